@@ -1,0 +1,1 @@
+//! Effect rows, and the limits that modules put on them.

@@ -1,0 +1,1 @@
+//! Type inference, which leaves a typed graph with explicit casts.

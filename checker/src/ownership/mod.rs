@@ -1,0 +1,1 @@
+//! Linear values and borrows.

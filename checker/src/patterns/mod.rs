@@ -1,0 +1,1 @@
+//! Exhaustiveness and unreachable arms.

@@ -1,0 +1,73 @@
+//! Effects, their groups, and the limits that a module puts on them.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{PortId, Span};
+
+macro_rules! capabilities {
+    ($($group:ident: $($name:ident = $tag:literal),+;)+) => {
+        /// An effect on the world outside the program. The value is its tag.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+        pub enum Capability { $($($name = $tag,)+)+ }
+
+        impl Capability {
+            pub const ALL: &[Capability] = &[$($(Capability::$name,)+)+];
+
+            pub fn name(self) -> &'static str {
+                match self { $($(Capability::$name => stringify!($name),)+)+ }
+            }
+
+            /// The capabilities that a name stands for: one, or a whole group.
+            pub fn named(name: &str) -> Option<&'static [Capability]> {
+                match name {
+                    $(stringify!($group) => Some(&[$(Capability::$name),+]),)+
+                    $($(stringify!($name) => Some(&[Capability::$name]),)+)+
+                    _ => None,
+                }
+            }
+        }
+
+        pub const CAPABILITY_GROUPS: &[&str] = &[$(stringify!($group)),+];
+    };
+}
+
+capabilities! {
+    Console: Print = 0x00, ReadLine = 0x01, Log = 0x0B;
+    Net: HttpGet = 0x02, HttpPost = 0x03, TcpConnect = 0x10, TcpRead = 0x11, TcpWrite = 0x12, TcpClose = 0x13,
+        TcpListen = 0x14, TcpAccept = 0x15;
+    Fs: FileRead = 0x04, FileWrite = 0x05, FileOpen = 0x16, FileReadBytes = 0x17, FileWriteBytes = 0x18,
+        FileClose = 0x19, FileStat = 0x1A, DirList = 0x1B;
+    Clock: Sleep = 0x08, Timestamp = 0x09, ClockNs = 0x1D, SleepMs = 0x1F;
+    Rand: Random = 0x0A, RandomBytes = 0x1E;
+    Env: EnvGet = 0x1C;
+    Threads: SendMessage = 0x0C, RecvMessage = 0x0D, ThreadSpawn = 0x20, ThreadJoin = 0x21, AtomicRead = 0x22,
+        AtomicWrite = 0x23, AtomicSwap = 0x24, AtomicAdd = 0x25, RwLockRead = 0x26, RwLockWrite = 0x27,
+        RwLockRelease = 0x28;
+    Native: MmapExec = 0x29, CallNative = 0x2A, FfiCall = 0x2B;
+}
+
+/// One member of an effect row.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Effect {
+    Capability(Capability),
+    Port(PortId),
+    Ref,
+    Exn,
+    Eval,
+}
+
+/// One entry of `allow […]` or `deny […]`. A group becomes one rule for each of its members.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Rule {
+    pub capability: Capability,
+    pub glob: Option<String>,
+    /// Absent for a rule from the command line.
+    pub span: Option<Span>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Policy {
+    /// `None` allows all that is not denied.
+    pub allow: Option<Vec<Rule>>,
+    pub deny: Vec<Rule>,
+}

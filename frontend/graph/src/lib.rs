@@ -1,0 +1,31 @@
+//! The program graph that every stage of irisc reads: nodes, types, effects, costs and built-ins.
+//!
+//! This crate is data and pure queries on it. It is internal to irisc and has no stable API.
+
+pub mod builtins;
+pub mod cost;
+pub mod diagnostic;
+pub mod effect;
+pub mod hash;
+pub mod joins;
+pub mod node;
+pub mod predicate;
+pub mod program;
+pub mod source;
+pub mod tables;
+pub mod types;
+pub mod walk;
+
+pub use builtins::Builtin;
+pub use cost::*;
+pub use diagnostic::*;
+pub use effect::*;
+pub use node::*;
+pub use predicate::*;
+pub use program::*;
+pub use source::*;
+pub use tables::*;
+pub use types::*;
+
+/// A name as it is written in the source.
+pub type Name = std::sync::Arc<str>;

@@ -1,0 +1,126 @@
+//! A whole program: its modules, definitions and nodes.
+
+use std::ops::{Index, IndexMut};
+
+use index_vec::IndexVec;
+use serde::{Deserialize, Serialize};
+
+use crate::*;
+
+index_vec::define_index_type! { pub struct DefId = u32; }
+index_vec::define_index_type! { pub struct ModuleId = u32; }
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Program {
+    pub sources: Sources,
+    pub tables: Tables,
+    /// Each module follows those that it imports, so the root is the last.
+    pub modules: IndexVec<ModuleId, Module>,
+    pub definitions: IndexVec<DefId, Definition>,
+    pub nodes: IndexVec<NodeId, Node>,
+    pub variables: IndexVec<VarId, Variable>,
+    /// Absent if the root module defines nothing.
+    pub entry: Option<DefId>,
+    /// The limits from the command line, which bind the whole run.
+    pub outer_policy: Option<PolicyId>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Module {
+    pub file: FileId,
+    pub imports: Vec<ModuleId>,
+    pub policy: Option<PolicyId>,
+    /// The record types in scope, imported ones first and the latest last. They may have free type variables.
+    pub records: Vec<TypeId>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Definition {
+    pub name: Name,
+    /// The span of the name.
+    pub span: Span,
+    pub module: ModuleId,
+    /// The parameters before `=`. If there are any, `body` is a `Lambda` that starts with them.
+    /// Otherwise the definition is a value, which is evaluated once, at its first use.
+    pub parameters: Vec<VarId>,
+    pub body: NodeId,
+    pub signature: Option<Clause<TypeId>>,
+    pub cost: Option<Clause<Cost>>,
+    pub effects: Option<Clause<Vec<Effect>>>,
+    pub contract: Option<Contract>,
+    /// Made by the compiler, and left out of reports.
+    pub synthetic: bool,
+    /// `Any` until the checker sets it.
+    pub ty: TypeId,
+}
+
+/// Something that a definition declares, and where.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Clause<T> {
+    pub value: T,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Contract {
+    pub requires: Vec<NodeId>,
+    pub ensures: Vec<NodeId>,
+    /// What `ensures` calls `result`.
+    pub result: VarId,
+}
+
+impl Program {
+    pub fn add_node(&mut self, kind: NodeKind, span: Span, ty: TypeId) -> NodeId {
+        self.nodes.push(Node { kind, span, ty })
+    }
+
+    pub fn add_variable(&mut self, name: Name, span: Span, ty: TypeId) -> VarId {
+        self.variables.push(Variable { name, span, declared: None, linear: false, version_of: None, ty })
+    }
+
+    /// Skips the `TypeAbst` and `TypeApp` nodes on top of `node`.
+    pub fn without_type_nodes(&self, mut node: NodeId) -> NodeId {
+        while let NodeKind::TypeAbst { body, .. } | NodeKind::TypeApp { body, .. } = self[node].kind {
+            node = body;
+        }
+        node
+    }
+
+    pub fn as_lambda(&self, node: NodeId) -> Option<&Lambda> {
+        match &self[self.without_type_nodes(node)].kind {
+            NodeKind::Lambda(lambda) => Some(lambda),
+            _ => None,
+        }
+    }
+
+    pub fn place(&self, node: NodeId) -> Place {
+        self.sources.place(self[node].span)
+    }
+}
+
+macro_rules! index_by {
+    ($($id:ty => $item:ty, $($field:ident).+;)+) => {$(
+        impl Index<$id> for Program {
+            type Output = $item;
+
+            fn index(&self, id: $id) -> &$item {
+                &self.$($field).+[id]
+            }
+        }
+
+        impl IndexMut<$id> for Program {
+            fn index_mut(&mut self, id: $id) -> &mut $item {
+                &mut self.$($field).+[id]
+            }
+        }
+    )+};
+}
+
+index_by! {
+    NodeId => Node, nodes;
+    VarId => Variable, variables;
+    DefId => Definition, definitions;
+    ModuleId => Module, modules;
+    DataId => DataType, tables.data;
+    ConstructorId => Constructor, tables.constructors;
+}

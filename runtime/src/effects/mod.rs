@@ -1,0 +1,1 @@
+//! The built-ins that reach the world outside the program.

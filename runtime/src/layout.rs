@@ -1,0 +1,119 @@
+//! How values lie in memory. Machine code and the runtime agree on this file and on nothing else.
+//!
+//! A value is a [`Class`] and 64 bits. Every heap object describes itself, and each of its slots holds
+//! those 64 bits at the same offset whatever the class. So what the compiler knows about a value only
+//! saves tests: it never changes the layout, and no list is ever converted.
+
+/// How to read the 64 bits of a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[repr(u64)]
+pub enum Class {
+    Int = 1,
+    Float = 2,
+    /// A pointer to an object, or an [`immediate`] if the lowest bit is set.
+    Word = 3,
+}
+
+/// In place of a class, says that a call failed and that [`Context`]'s thread holds the fault.
+pub const FAILED: u64 = 0;
+
+/// Words that are not pointers: a tag in the low 16 bits, and a payload in the high 32.
+pub mod immediate {
+    pub const BOOL: u64 = 1;
+    pub const INT32: u64 = 3;
+    pub const FLOAT32: u64 = 5;
+    /// A constructor without fields. The payload is the [`kind`](super::kind) that an object of it would have.
+    pub const CONSTRUCTOR: u64 = 7;
+    pub const PAYLOAD_SHIFT: u32 = 32;
+}
+
+/// The first word of every object.
+#[repr(C, align(8))]
+pub struct Header {
+    /// Positive: that many references, all on one thread.
+    /// Negative: shared between threads, and changed only atomically, by the runtime.
+    pub count: i32,
+    pub kind: u16,
+    /// For objects with inline slots, the [`Class`] of slot `i` in bits `2i` and `2i + 1`, and 0 after the last.
+    /// For a list or a view, the class of all elements, or [`MIXED`].
+    pub classes: u16,
+}
+
+pub const COUNT_OFFSET: i32 = 0;
+pub const KIND_OFFSET: i32 = 4;
+pub const CLASSES_OFFSET: i32 = 6;
+
+/// The `classes` of a list whose elements differ in class, and which keeps a byte for each elsewhere.
+pub const MIXED: u16 = 0;
+
+/// The most inline slots that an object has. A variant or a closure with more fields has one slot,
+/// which holds the sequence of them all.
+pub const MAX_SLOTS: usize = 8;
+
+pub mod kind {
+    /// Header, length, pointer to the slots, and up to [`MAX_SLOTS`](super::MAX_SLOTS) slots. `()` is one static tuple.
+    pub const TUPLE: u16 = 0;
+    /// Header, length, pointer to the elements, capacity, and what else the runtime needs. Owns its elements.
+    pub const LIST: u16 = 1;
+    /// Header, length, pointer into the elements of another sequence, and what else the runtime needs.
+    pub const VIEW: u16 = 2;
+    /// Header, length in bytes, pointer to the bytes, and what else the runtime needs.
+    /// Its `classes` has the bit [`ASCII`](super::ASCII).
+    pub const STRING: u16 = 3;
+    pub const MAP: u16 = 4;
+    /// Header, pointer to a [`Code`](super::Code), and slots.
+    pub const CLOSURE: u16 = 5;
+    /// A function that the runtime or the interpreter made.
+    pub const HOST_FUNCTION: u16 = 6;
+    /// Header, 64 bits, and what else the runtime needs. Its `classes` is the class of those bits.
+    pub const CELL: u16 = 7;
+    /// A stream or a Program.
+    pub const OPAQUE: u16 = 8;
+    /// Kinds from here to [`FIRST_CONSTRUCTOR`] are the runtime's own.
+    pub const FIRST_PRIVATE: u16 = 9;
+    /// Header and slots. The kind of a variant is this plus the id of its constructor.
+    pub const FIRST_CONSTRUCTOR: u16 = 16;
+}
+
+/// Set only if every byte of the string is below 128.
+pub const ASCII: u16 = 1;
+
+/// In sequences and strings.
+pub const LENGTH_OFFSET: i32 = 8;
+/// In sequences and strings. The elements of a sequence are 8 bytes apart.
+pub const DATA_OFFSET: i32 = 16;
+/// In lists: how many elements fit from the data pointer on.
+pub const CAPACITY_OFFSET: i32 = 24;
+pub const TUPLE_SLOTS_OFFSET: i32 = 24;
+pub const VARIANT_SLOTS_OFFSET: i32 = 8;
+pub const CLOSURE_CODE_OFFSET: i32 = 8;
+pub const CLOSURE_SLOTS_OFFSET: i32 = 16;
+pub const CELL_VALUE_OFFSET: i32 = 8;
+
+/// The machine code behind a closure.
+#[repr(C)]
+pub struct Code {
+    /// How many more arguments make the function run.
+    pub arity: u64,
+    /// Takes the closure and one argument, in the compiler's own calling convention.
+    pub apply: *const u8,
+    /// A C function of the closure, a pointer to `arity` values, and a pointer for the result.
+    /// It borrows the closure and takes over the arguments. It runs only through `native::call_closure`.
+    pub call: *const u8,
+}
+
+/// Tuples, variants and closures come from the free list for their exact size, which is at most this many words.
+pub const MAX_SMALL_WORDS: usize = 16;
+
+/// The part of a thread's state that machine code reaches through its pinned register.
+#[repr(C)]
+pub struct Context {
+    /// Code that would grow the stack below this address fails. Room for the runtime's own calls is left under it.
+    pub stack_limit: usize,
+    /// Not zero while an exception passes up through machine code.
+    pub raising: u64,
+    /// The stack pointer of the innermost entry into machine code, to which a fault returns.
+    pub escape: usize,
+    /// By size in words: a free block, whose first word points to the next, or null.
+    pub free: [*mut u8; MAX_SMALL_WORDS + 1],
+}

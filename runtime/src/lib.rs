@@ -1,0 +1,7 @@
+//! The run-time system that all three engines share.
+
+#![allow(unsafe_code)]
+
+pub mod effects;
+pub mod layout;
+pub mod native;

@@ -1,0 +1,1 @@
+//! The edge between machine code and the runtime.
