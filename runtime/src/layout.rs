@@ -100,6 +100,8 @@ pub struct Code {
     /// A C function of the closure, a pointer to `arity` values, and a pointer for the result.
     /// It borrows the closure and takes over the arguments. It runs only through `native::call_closure`.
     pub call: *const u8,
+    /// Tells this function from the others that the same call may reach.
+    pub member: u64,
 }
 
 /// Tuples, variants and closures come from the free list for their exact size, which is at most this many words.
@@ -116,4 +118,8 @@ pub struct Context {
     pub escape: usize,
     /// By size in words: a free block, whose first word points to the next, or null.
     pub free: [*mut u8; MAX_SMALL_WORDS + 1],
+    /// The results of a call that do not fit in registers.
+    pub spill: [u64; SPILL_WORDS],
 }
+
+pub const SPILL_WORDS: usize = 16;
