@@ -1,0 +1,66 @@
+"""The measurements beside the suite. Each takes `tiny`, which only shows that it works."""
+
+from collections.abc import Callable
+
+from generate import large_iris, large_ocaml
+from tools import PROGRAMS, Command, Sample, Target, Workshop, print_table, tool
+
+
+def show(title: str, best: dict[str, Sample]) -> None:
+    rows = [[name, f"{it.seconds * 1000:.1f}", f"{it.kilobytes / 1024:.1f}"] for name, it in best.items()]
+    print_table([[title, "ms", "peak MB"], *rows])
+
+
+def dynamic(shop: Workshop, tiny: bool) -> list[Target]:
+    folder, size = PROGRAMS / "dynamic", "1" if tiny else "200"
+    peers: dict[str, Command] = {"LuaJIT": [tool("luajit"), folder / "main.lua", size], "Node.js": [tool("node"), folder / "main.js", size]}
+    best = shop.race({"irisc jit": [shop.irisc, "jit", folder / "main.iris", size], **peers})
+    show("dynamic code", best)
+    return [Target(f"dynamic code against {peer}", best["irisc jit"].seconds / best[peer].seconds, 1) for peer in peers]
+
+
+def compile_time(shop: Workshop, tiny: bool) -> list[Target]:
+    lines = 100 if tiny else 10_000
+    jit: Command = [shop.irisc, "jit", shop.write("large.iris", large_iris(lines)), "3"]
+    ocamlopt: Command = [tool("ocamlopt"), shop.write("large.ml", large_ocaml(lines)), "-o", "large"]
+    best = shop.race({"irisc jit": jit, "ocamlopt": ocamlopt}, agree=False)
+    shop.race({"irisc jit": jit, "ocamlopt": ["./large", "3"]}, runs=1)
+    show(f"compiling {lines:,} lines", best)
+    return [Target("compile time against ocamlopt", best["irisc jit"].seconds / best["ocamlopt"].seconds, 1 / 3)]
+
+
+def scaling(shop: Workshop, tiny: bool) -> list[Target]:
+    lines, items = (20, 100) if tiny else (5000, 1_000_000)
+    commands: dict[str, Command] = {}
+    for n in (lines, 10 * lines):
+        commands[f"{n:,} lines"] = [shop.irisc, "jit", shop.write(f"large{n}.iris", large_iris(n)), "3"]
+    for n in (items, 10 * items):
+        commands[f"{n:,} items"] = [shop.irisc, "jit", PROGRAMS / "growth/main.iris", str(n)]
+    best = shop.race(commands, agree=False)
+    show("scaling", best)
+    source, more_source, data, more_data = (sample.seconds for sample in best.values())
+    return [Target("ten times the source", more_source / source, 13), Target("ten times the data", more_data / data, 13)]
+
+
+def start_up(shop: Workshop, tiny: bool) -> list[Target]:
+    empty = shop.build_c(shop.write("empty.c", "int main(void) {}\n"), "empty")
+    jit: Command = [shop.irisc, "jit", shop.write("line.iris", "let main = 6 * 7\n")]
+    best = shop.race({"irisc jit": jit, "empty process": [empty]}, agree=False, runs=1 if tiny else 200)
+    show("start-up", best)
+    return [Target("start-up against an empty process", best["irisc jit"].seconds / best["empty process"].seconds, 10)]
+
+
+def parallel(shop: Workshop, tiny: bool) -> list[Target]:
+    run: Command = [shop.irisc, "jit", PROGRAMS / "parallel/main.iris", "4" if tiny else "3000"]
+    best = shop.race({"map": [*run, "false"], "par_map": [*run, "true"]})
+    show("Collatz steps", best)
+    return [Target("speed of par_map against map", best["map"].seconds / best["par_map"].seconds, 1.7, at_least=True)]
+
+
+STUDIES: dict[str, Callable[[Workshop, bool], list[Target]]] = {
+    "dynamic": dynamic,
+    "compile-time": compile_time,
+    "scaling": scaling,
+    "start-up": start_up,
+    "parallel": parallel,
+}
