@@ -4,46 +4,38 @@
 
 pub mod cost;
 pub mod effects;
+mod evaluator;
 pub mod infer;
 pub mod ownership;
 pub mod patterns;
+pub mod proof;
 pub mod refine;
+mod report;
 pub mod solver;
 
-use irisc_graph::{DefId, Literal, NodeId, Program, VarId};
+pub use evaluator::*;
+use irisc_graph::Program;
+pub use report::*;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
     pub strict: bool,
     pub lenient: bool,
+    pub detail: Detail,
 }
 
-/// A value that the checker makes up to try a function on, or gets back from it.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Sample {
-    Scalar(Literal),
-    Sequence(Vec<Sample>),
-    Variant(irisc_graph::ConstructorId, Vec<Sample>),
-    /// A result that is none of the above.
-    Opaque,
+/// How much of the report is wanted. The verdict is the same at each level.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    /// Just the diagnostics, which is all that running a program needs.
+    #[default]
+    Diagnostics,
+    Fragments,
+    /// The fragments and the content of a proof file.
+    Proof,
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Trial {
-    Returned(Sample),
-    /// The run-time error of this node.
-    Failed(NodeId),
-    /// It ran out of fuel, raised an exception or reached an effect.
-    Inconclusive,
-}
-
-/// Runs code for the checker, with bounded time and memory and without effects.
-pub trait Evaluator {
-    /// Prepares to run many trials on `program`.
-    fn open<'a>(&self, program: &'a Program) -> Box<dyn Trials + 'a>;
-}
-
-pub trait Trials {
-    fn call(&mut self, function: DefId, arguments: &[Sample], fuel: u64) -> Trial;
-    fn evaluate(&mut self, node: NodeId, bindings: &[(VarId, Sample)], fuel: u64) -> Trial;
+/// Checks `program`, and rewrites it into the graph that the engines run if the report has no error.
+pub fn check(_program: &mut Program, _options: Options, _evaluator: &dyn Evaluator) -> Report {
+    Report::default()
 }

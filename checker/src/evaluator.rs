@@ -1,0 +1,33 @@
+//! How the checker runs code, to try a contract on inputs.
+
+use irisc_graph::{DefId, Literal, NodeId, Program, VarId};
+
+/// A value that the checker makes up to try a function on, or gets back from it.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Sample {
+    Scalar(Literal),
+    Sequence(Vec<Sample>),
+    Variant(irisc_graph::ConstructorId, Vec<Sample>),
+    /// A result that is none of the above.
+    Opaque,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Trial {
+    Returned(Sample),
+    /// The run-time error of this node.
+    Failed(NodeId),
+    /// It ran out of fuel, raised an exception or reached an effect.
+    Inconclusive,
+}
+
+/// Runs code for the checker, with bounded time and memory and without effects.
+pub trait Evaluator {
+    /// Prepares to run many trials on `program`.
+    fn open<'a>(&self, program: &'a Program) -> Box<dyn Trials + 'a>;
+}
+
+pub trait Trials {
+    fn call(&mut self, function: DefId, arguments: &[Sample], fuel: u64) -> Trial;
+    fn evaluate(&mut self, node: NodeId, bindings: &[(VarId, Sample)], fuel: u64) -> Trial;
+}
