@@ -1,1 +1,3 @@
+//! Turns IRIS source text into the program graph.
 
+pub mod stdlib;

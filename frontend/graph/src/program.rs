@@ -48,6 +48,9 @@ pub struct Definition {
     pub cost: Option<Clause<Cost>>,
     pub effects: Option<Clause<Vec<Effect>>>,
     pub contract: Option<Contract>,
+    /// The positions of the `&mut` parameters. If there are any, the function gives a tuple of its result and their
+    /// exit values, and `signature` and `ensures` are rewritten to say so.
+    pub in_out: Vec<u32>,
     /// Made by the compiler, and left out of reports.
     pub synthetic: bool,
     /// `Any` until the checker sets it.

@@ -1,5 +1,6 @@
 //! Source files and positions in them.
 
+use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use index_vec::IndexVec;
@@ -14,6 +15,13 @@ pub struct Span {
     pub file: FileId,
     pub start: u32,
     pub end: u32,
+}
+
+impl Span {
+    /// From the start of this span to the end of `last`.
+    pub fn to(self, last: Span) -> Span {
+        Span { end: last.end, ..self }
+    }
 }
 
 /// A line and a column, both counted from 1, the column in characters.
@@ -49,6 +57,9 @@ pub struct SourceFile {
     pub name: String,
     /// The decoded text, with `\n` for every line end.
     pub text: String,
+    /// Where the file was read from. Absent for a built-in module and for `-e`.
+    #[serde(skip)]
+    pub path: Option<PathBuf>,
     #[serde(skip)]
     lines: OnceLock<LineIndex>,
 }
@@ -60,7 +71,7 @@ pub struct Sources {
 
 impl Sources {
     pub fn add(&mut self, name: String, text: String) -> FileId {
-        self.files.push(SourceFile { name, text, lines: OnceLock::new() })
+        self.files.push(SourceFile { name, text, path: None, lines: OnceLock::new() })
     }
 
     pub fn text(&self, span: Span) -> &str {

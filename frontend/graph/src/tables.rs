@@ -81,6 +81,11 @@ impl DataId {
     pub const EXCEPTION: DataId = DataId::from_raw_unchecked(2);
 }
 
+impl PortId {
+    /// *Before checking:* the port of an `inject`, which only the type of its handler tells.
+    pub const UNRESOLVED: PortId = PortId::from_raw_unchecked(u32::MAX - 1);
+}
+
 impl FamilyId {
     pub const OPTION: FamilyId = FamilyId::from_raw_unchecked(0);
     pub const EXCEPTION: FamilyId = FamilyId::from_raw_unchecked(2);
