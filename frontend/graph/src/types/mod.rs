@@ -1,0 +1,195 @@
+//! Interned types.
+
+mod display;
+mod relation;
+
+use std::ops::Index;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap};
+use serde::{Deserialize, Serialize};
+
+pub use self::relation::Relation;
+use crate::{DataId, Name, NodeId, PortId, VarId};
+
+index_vec::define_index_type! { pub struct TypeId = u32; }
+index_vec::define_index_type! { pub struct TypeVarId = u32; }
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Type {
+    Any,
+    Int,
+    Int32,
+    Bool,
+    Float64,
+    Float32,
+    String,
+    /// `Unit` is the tuple without elements.
+    Tuple(Vec<TypeId>),
+    Program,
+    /// The source type `Tuple`: any sequence, map or stream.
+    Collection,
+    Record(Vec<(Name, TypeId)>),
+    List(TypeId),
+    Map(TypeId),
+    Stream(TypeId),
+    Ref(TypeId),
+    Arrow(TypeId, TypeId),
+    /// A declared sum with its arguments. All recursion in types passes through here.
+    Data(DataId, Vec<TypeId>),
+    Handler(PortId),
+    Var(TypeVarId),
+    Forall(Vec<TypeVarId>, TypeId),
+    Nat,
+    /// `Int(5)`.
+    Exactly(i64),
+    /// `[T; n]`: the length is an expression over the variables in scope.
+    Array(TypeId, NodeId),
+    /// `{binder: base | predicate}`.
+    Refined {
+        binder: VarId,
+        base: TypeId,
+        predicate: NodeId,
+    },
+    /// `%T`.
+    Linear(TypeId),
+    /// `&T`.
+    Borrow(TypeId),
+    /// `@T`, which at run time is a function of `()`.
+    Thunk(TypeId),
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct TypeVar {
+    /// Empty for a variable that inference made.
+    pub name: Name,
+    pub bound: Option<Bound>,
+}
+
+/// What the uses of an inferred type variable ask of it. `Any` meets every bound whose parts are `Any`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub enum Bound {
+    /// Int, Int32, Float64 or Float32.
+    Number,
+    /// Int or Int32.
+    Integer,
+    /// Float64 or Float32.
+    Real,
+    /// String or Int.
+    Key,
+    /// A sequence or a String.
+    Sized,
+    /// A sequence with elements of this type, or an Int if they may be Ints.
+    Foldable(TypeId),
+    /// A sequence whose first elements, as far as it has them, are of these types.
+    Prefix(Vec<TypeId>),
+}
+
+impl Type {
+    /// The types that this one is made of.
+    pub fn parts(&self) -> Vec<TypeId> {
+        let mut parts = Vec::new();
+        self.map_parts(|part| {
+            parts.push(part);
+            part
+        });
+        parts
+    }
+
+    /// The same form, made of other types.
+    pub fn map_parts(&self, mut change: impl FnMut(TypeId) -> TypeId) -> Type {
+        use Type::*;
+        match self {
+            Tuple(parts) => Tuple(parts.iter().copied().map(change).collect()),
+            Data(data, parts) => Data(*data, parts.iter().copied().map(change).collect()),
+            Record(fields) => Record(fields.iter().map(|(name, ty)| (name.clone(), change(*ty))).collect()),
+            List(part) => List(change(*part)),
+            Map(part) => Map(change(*part)),
+            Stream(part) => Stream(change(*part)),
+            Ref(part) => Ref(change(*part)),
+            Linear(part) => Linear(change(*part)),
+            Borrow(part) => Borrow(change(*part)),
+            Thunk(part) => Thunk(change(*part)),
+            Arrow(parameter, result) => Arrow(change(*parameter), change(*result)),
+            Forall(variables, body) => Forall(variables.clone(), change(*body)),
+            Array(element, length) => Array(change(*element), *length),
+            Refined { binder, base, predicate } => {
+                Refined { binder: *binder, base: change(*base), predicate: *predicate }
+            }
+            Any | Int | Int32 | Bool | Float64 | Float32 | String | Program | Collection | Handler(_) | Var(_)
+            | Nat | Exactly(_) => self.clone(),
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Types {
+    interned: IndexSet<Type, FxBuildHasher>,
+    pub variables: index_vec::IndexVec<TypeVarId, TypeVar>,
+}
+
+impl TypeId {
+    pub const ANY: TypeId = TypeId::from_raw_unchecked(0);
+    pub const INT: TypeId = TypeId::from_raw_unchecked(1);
+    pub const INT32: TypeId = TypeId::from_raw_unchecked(2);
+    pub const BOOL: TypeId = TypeId::from_raw_unchecked(3);
+    pub const FLOAT64: TypeId = TypeId::from_raw_unchecked(4);
+    pub const FLOAT32: TypeId = TypeId::from_raw_unchecked(5);
+    pub const STRING: TypeId = TypeId::from_raw_unchecked(6);
+    pub const UNIT: TypeId = TypeId::from_raw_unchecked(7);
+}
+
+impl Default for Types {
+    fn default() -> Types {
+        use Type::*;
+        // In the order of the constants on `TypeId`.
+        let interned = [Any, Int, Int32, Bool, Float64, Float32, String, Tuple(Vec::new())].into_iter().collect();
+        Types { interned, variables: Default::default() }
+    }
+}
+
+impl Types {
+    pub fn intern(&mut self, ty: Type) -> TypeId {
+        TypeId::new(self.interned.insert_full(ty).0)
+    }
+
+    pub fn fresh_variable(&mut self, name: Name) -> TypeVarId {
+        self.variables.push(TypeVar { name, bound: None })
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (TypeId, &Type)> {
+        self.interned.iter().enumerate().map(|(index, ty)| (TypeId::new(index), ty))
+    }
+
+    /// `ty` with each of `variables` replaced by its argument.
+    pub fn substitute(&mut self, ty: TypeId, variables: &[TypeVarId], arguments: &[TypeId]) -> TypeId {
+        let variables = variables.iter().map(|variable| self.intern(Type::Var(*variable)));
+        let mut done: FxHashMap<TypeId, TypeId> = variables.zip(arguments.iter().copied()).collect();
+        if done.iter().all(|(from, to)| from == to) { ty } else { self.replace(ty, &mut done) }
+    }
+
+    fn replace(&mut self, ty: TypeId, done: &mut FxHashMap<TypeId, TypeId>) -> TypeId {
+        if let Some(known) = done.get(&ty) {
+            return *known;
+        }
+        let replaced = match self[ty].clone() {
+            Type::Forall(variables, body) => {
+                let mut inside = done.clone();
+                inside.retain(|from, _| matches!(self[*from], Type::Var(variable) if !variables.contains(&variable)));
+                Type::Forall(variables, self.replace(body, &mut inside))
+            }
+            form => form.map_parts(|part| self.replace(part, done)),
+        };
+        let replaced = self.intern(replaced);
+        done.insert(ty, replaced);
+        replaced
+    }
+}
+
+impl Index<TypeId> for Types {
+    type Output = Type;
+
+    fn index(&self, id: TypeId) -> &Type {
+        &self.interned[id.index()]
+    }
+}
