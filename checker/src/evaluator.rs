@@ -1,6 +1,6 @@
 //! How the checker runs code, to try a contract on inputs.
 
-use irisc_graph::{DefId, Literal, NodeId, Program, VarId};
+use irisc_graph::{DefId, Literal, NodeId, Program};
 
 /// A value that the checker makes up to try a function on, or gets back from it.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,6 +28,9 @@ pub trait Evaluator {
 }
 
 pub trait Trials {
+    /// Applies a definition to `arguments`. A value that is no function is evaluated if there are none.
     fn call(&mut self, function: DefId, arguments: &[Sample], fuel: u64) -> Trial;
-    fn evaluate(&mut self, node: NodeId, bindings: &[(VarId, Sample)], fuel: u64) -> Trial;
+
+    /// Whether an integer `+`, `-`, `*`, `/`, `neg`, `abs` or `pow` wrapped during the last call.
+    fn wrapped(&self) -> bool;
 }

@@ -4,7 +4,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::Builtin;
 
-/// `left relation right`, evaluated without wrapping.
+/// The start of the message of each `Op::Require` that only the command line's arguments can break.
+/// Such a failure is wrong usage, and not a run-time error.
+pub const ARGUMENT_FAULT: &str = "the arguments break the contract";
+
+/// `left relation right`, evaluated without wrapping. If an operand is no integer or Bool, the ordinary built-ins apply.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ExactComparison {
     /// One of `Eq`, `Ne`, `Lt`, `Gt`, `Le` and `Ge`.
