@@ -14,7 +14,7 @@ mod report;
 pub mod solver;
 
 pub use evaluator::*;
-use irisc_graph::Program;
+use irisc_graph::{Program, Severity};
 pub use report::*;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -36,6 +36,17 @@ pub enum Detail {
 }
 
 /// Checks `program`, and rewrites it into the graph that the engines run if the report has no error.
-pub fn check(_program: &mut Program, _options: Options, _evaluator: &dyn Evaluator) -> Report {
-    Report::default()
+pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator) -> Report {
+    let mut diagnostics = Vec::new();
+    let inference = infer::elaborate(program, options, &mut diagnostics);
+    patterns::check(program, &inference, &mut diagnostics);
+    let verdicts = refine::verify(program, &inference, options, evaluator, &mut diagnostics);
+    if options.strict {
+        diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
+    }
+    let report = Report { diagnostics, fixes: inference.fixes, ..Report::default() };
+    if !report.has_errors() {
+        refine::instrument(program, verdicts);
+    }
+    report
 }

@@ -3,6 +3,7 @@
 //! This crate is data and pure queries on it. It is internal to irisc and has no stable API.
 
 pub mod builtins;
+pub mod components;
 pub mod cost;
 pub mod diagnostic;
 pub mod effect;

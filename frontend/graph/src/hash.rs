@@ -1,1 +1,0 @@
-//! Content addresses: BLAKE3 hashes of types and definitions that ignore names, comments and layout.
