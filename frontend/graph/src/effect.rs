@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{PortId, Span};
+use crate::{PortId, Span, Tables};
 
 macro_rules! capabilities {
     ($($group:ident: $($name:ident = $tag:literal),+;)+) => {
@@ -46,6 +46,15 @@ capabilities! {
     Native: MmapExec = 0x29, CallNative = 0x2A, FfiCall = 0x2B;
 }
 
+impl Capability {
+    /// Whether a glob can narrow it: it acts on a path, a host, a variable or a library.
+    pub fn has_subject(self) -> bool {
+        use Capability::*;
+        let in_group = |group| Capability::named(group).is_some_and(|members| members.contains(&self));
+        matches!(self, EnvGet | FfiCall) || in_group("Fs") || in_group("Net")
+    }
+}
+
 /// One member of an effect row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Effect {
@@ -54,6 +63,18 @@ pub enum Effect {
     Ref,
     Exn,
     Eval,
+}
+
+impl Effect {
+    pub fn name(self, tables: &Tables) -> &str {
+        match self {
+            Effect::Capability(capability) => capability.name(),
+            Effect::Port(port) => &tables.ports[port].name,
+            Effect::Ref => "Ref",
+            Effect::Exn => "Exn",
+            Effect::Eval => "Eval",
+        }
+    }
 }
 
 /// One entry of `allow […]` or `deny […]`. A group becomes one rule for each of its members.
@@ -70,4 +91,33 @@ pub struct Policy {
     /// `None` allows all that is not denied.
     pub allow: Option<Vec<Rule>>,
     pub deny: Vec<Rule>,
+}
+
+/// What a policy says about a capability before its subject is known.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Permission<'a> {
+    Granted,
+    /// Globs decide, as the program runs.
+    Depends,
+    Denied(&'a Rule),
+    /// There is an `allow` list, and it does not name the capability.
+    Unlisted,
+}
+
+impl Policy {
+    pub fn permission(&self, capability: Capability) -> Permission<'_> {
+        // On a capability without a subject, as `[Native "libm"]` puts one, a glob narrows nothing.
+        let whole = |rule: &&Rule| rule.glob.is_none() || !capability.has_subject();
+        let denials = || self.deny.iter().filter(|rule| rule.capability == capability);
+        let grants = || self.allow.iter().flatten().filter(|rule| rule.capability == capability);
+        if let Some(rule) = denials().find(whole) {
+            Permission::Denied(rule)
+        } else if self.allow.is_some() && grants().next().is_none() {
+            Permission::Unlisted
+        } else if denials().next().is_some() || (self.allow.is_some() && !grants().any(|rule| whole(&rule))) {
+            Permission::Depends
+        } else {
+            Permission::Granted
+        }
+    }
 }

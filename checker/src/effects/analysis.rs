@@ -1,0 +1,226 @@
+//! Walks the definitions, callees first, and records the inclusions between their rows.
+
+use index_vec::IndexVec;
+use irisc_graph::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::atoms::{Atom, Atoms};
+use super::constraints::{Constraints, Filter, Row, Site};
+use super::order::recursive_groups;
+use super::schemes::{Binding, TypeVariable};
+use super::shapes::{Content, Shape, ShapeId, Shapes};
+
+/// A type in the declaration of an exception or a port.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Declared {
+    Payload(u32, usize),
+    Method(PortId, u32),
+}
+
+/// The rows of a top-level definition.
+#[derive(Clone)]
+pub(super) struct Global {
+    pub binding: Binding,
+    /// The effects of evaluating it, which count at each use.
+    pub evaluation: Row,
+}
+
+/// The body of a lambda or of a top-level value.
+pub(super) struct Body {
+    pub row: Row,
+    pub owner: DefId,
+    /// The first parameter, which identifies a lambda even after its node has moved.
+    pub lambda: Option<VarId>,
+}
+
+pub(super) struct Analysis<'a> {
+    pub program: &'a Program,
+    pub rows: Constraints,
+    pub shapes: Shapes<'a>,
+    /// The row of the code that is being walked, and the node.
+    pub current: Row,
+    pub site: Site,
+    pub globals: IndexVec<DefId, Global>,
+    pub locals: IndexVec<VarId, Option<Binding>>,
+    pub type_variables: FxHashMap<TypeVarId, TypeVariable>,
+    pub flows: FxHashSet<(ShapeId, ShapeId, Row)>,
+    pub unfoldings: u32,
+    declared: FxHashMap<Declared, ShapeId>,
+    pub any_exception: Row,
+    pub only_failures: Filter,
+    /// For each module with a policy, all that its code does.
+    pub module_rows: IndexVec<ModuleId, Option<Row>>,
+    /// The bodies in those modules.
+    pub bodies: Vec<Body>,
+    pub predicates: Vec<(Site, Row)>,
+    seen_predicates: FxHashSet<NodeId>,
+    seen_types: FxHashSet<TypeId>,
+    /// Without a cell that holds code, no value has state that two of its uses could share.
+    pub has_tracked_cells: bool,
+}
+
+impl<'a> Analysis<'a> {
+    pub fn of(program: &'a Program, rejected: &FxHashSet<DefId>) -> Analysis<'a> {
+        let mut analysis = Analysis::new(program);
+        let groups = recursive_groups(program, rejected);
+        groups.iter().for_each(|group| analysis.define(group));
+        // The predicates of types may call any definition, so they come last.
+        for owner in groups.into_iter().flatten() {
+            analysis.site = Site { node: program[owner].body, owner };
+            program[owner].signature.iter().for_each(|signature| analysis.predicates_of(signature.value));
+            program.for_each_node(program[owner].body, |node| {
+                program[node].kind.for_each_binder(|binder| {
+                    program[binder].declared.into_iter().for_each(|ty| analysis.predicates_of(ty));
+                });
+            });
+        }
+        analysis
+    }
+
+    fn new(program: &'a Program) -> Analysis<'a> {
+        let (mut rows, mut shapes) = (Constraints::new(), Shapes::new(&program.tables));
+        let any_exception = rows.pinned_row();
+        Atom::exceptions(&program.tables).for_each(|atom| rows.add(any_exception, atom, None));
+        let root = program.modules.last_idx();
+        let bound = |id: ModuleId| program[id].policy.is_some() || (id == root && program.outer_policy.is_some());
+        let unknown = Global { binding: Binding::plain(ShapeId::INERT), evaluation: Row::PURE };
+        let is_cell = |node: &&Node| {
+            matches!(node.kind, NodeKind::Effect { op: EffectOp::Builtin(Builtin::RefNew), .. })
+        };
+        Analysis {
+            program,
+            current: Row::PURE,
+            site: Site { node: NodeId::new(0), owner: DefId::new(0) },
+            globals: program.definitions.iter().map(|_| unknown.clone()).collect(),
+            locals: program.variables.iter().map(|_| None).collect(),
+            type_variables: FxHashMap::default(),
+            flows: FxHashSet::default(),
+            unfoldings: 0,
+            declared: FxHashMap::default(),
+            any_exception,
+            only_failures: rows.filter(Atoms::all_but_failures(&program.tables)),
+            module_rows: program.modules.indices().map(|id| bound(id).then(|| rows.pinned_row())).collect(),
+            bodies: Vec::new(),
+            predicates: Vec::new(),
+            seen_predicates: FxHashSet::default(),
+            seen_types: FxHashSet::default(),
+            has_tracked_cells: program.nodes.iter().filter(is_cell).any(|n| shapes.content(n.ty) == Content::Tracked),
+            rows,
+            shapes,
+        }
+    }
+
+    fn define(&mut self, group: &[DefId]) {
+        let (program, mark) = (self.program, self.mark());
+        for &id in group {
+            let is_value = program.as_lambda(program[id].body).is_none();
+            let evaluation = if is_value { self.rows.pinned_row() } else { Row::PURE };
+            self.globals[id] = Global { binding: self.declare(program[id].ty), evaluation };
+        }
+        for &id in group {
+            let (definition, Global { binding, evaluation }) = (&program[id], self.globals[id].clone());
+            self.site = Site { node: definition.body, owner: id };
+            // Converting a function may run its effects, so it needs a row even where evaluating it does not.
+            self.current = if evaluation == Row::PURE { self.last_row(id) } else { evaluation };
+            let value = self.generic(definition.body);
+            self.flow(value, binding.shape);
+            self.note_body(evaluation, None);
+            if let Some(contract) = &definition.contract {
+                let result = self.spine(binding.shape, definition.parameters.len()).1;
+                self.locals[contract.result] = Some(Binding::plain(result));
+                contract.requires.iter().chain(&contract.ensures).for_each(|node| self.predicate(*node));
+            }
+        }
+        let (generic, stateful): (Vec<DefId>, Vec<DefId>) =
+            group.iter().partition(|id| self.can_generalise(program[**id].body));
+        stateful.into_iter().for_each(|id| self.pin(self.globals[id].binding.shape, mark));
+        for id in generic {
+            let mut binding = self.globals[id].binding.clone();
+            self.generalise(&mut binding, mark);
+            self.globals[id].binding = binding;
+        }
+    }
+
+    pub fn can_generalise(&self, value: NodeId) -> bool {
+        !self.has_tracked_cells
+            || matches!(self.program[value].kind, NodeKind::TypeAbst { .. } | NodeKind::Lambda(_) | NodeKind::Ref(_))
+    }
+
+    /// A binding of type `ty` whose value is still to come.
+    pub fn declare(&mut self, ty: TypeId) -> Binding {
+        let (variables, body) = match &self.program.tables.types[ty] {
+            Type::Forall(variables, body) => (variables.as_slice(), *body),
+            _ => (&[][..], ty),
+        };
+        self.bind_type_variables(variables);
+        let variables = if variables.is_empty() { Default::default() } else { variables.into() };
+        Binding { shape: self.fresh(body), variables, summary: None }
+    }
+
+    /// The rows of at most `count` calls in a row on `shape`, and their result.
+    pub fn spine(&self, mut shape: ShapeId, count: usize) -> (Vec<Row>, ShapeId) {
+        let mut rows = Vec::new();
+        while let Shape::Function(_, row, result) = self.shapes[shape]
+            && rows.len() < count
+        {
+            rows.push(row);
+            shape = result;
+        }
+        (rows, shape)
+    }
+
+    /// The rows whose union is the effects of a definition: those of evaluating it and of calling it.
+    pub fn own_rows(&self, id: DefId) -> Vec<Row> {
+        let count = match self.program[id].parameters.len() {
+            0 => usize::MAX,
+            count => count,
+        };
+        let mut rows = self.spine(self.globals[id].binding.shape, count).0;
+        rows.push(self.globals[id].evaluation);
+        rows
+    }
+
+    /// The row of the call that runs a function, or one for its evaluation if its type has no arrow.
+    fn last_row(&mut self, id: DefId) -> Row {
+        match self.own_rows(id).into_iter().rfind(|row| *row != Row::PURE) {
+            Some(row) => row,
+            None => {
+                self.globals[id].evaluation = self.rows.pinned_row();
+                self.globals[id].evaluation
+            }
+        }
+    }
+
+    pub fn note_body(&mut self, row: Row, lambda: Option<VarId>) {
+        let owner = self.site.owner;
+        if let Some(module_row) = self.module_rows[self.program[owner].module] {
+            self.link(row, module_row);
+            self.bodies.push(Body { row, owner, lambda });
+        }
+    }
+
+    pub fn declared(&mut self, key: Declared, ty: TypeId) -> ShapeId {
+        *self.declared.entry(key).or_insert_with(|| self.shapes.global(ty, &mut self.rows))
+    }
+
+    pub fn predicate(&mut self, node: NodeId) {
+        if self.seen_predicates.insert(node) {
+            let row = self.rows.pinned_row();
+            self.within(row, |this| this.visit(node));
+            self.predicates.push((Site { node, ..self.site }, row));
+        }
+    }
+
+    fn predicates_of(&mut self, ty: TypeId) {
+        if !self.seen_types.insert(ty) {
+            return;
+        }
+        let tables = &self.program.tables;
+        match &tables.types[ty] {
+            Type::Refined { predicate: node, .. } | Type::Array(_, node) => self.predicate(*node),
+            Type::Data(data, _) => tables.data[*data].fields.iter().flatten().for_each(|ty| self.predicates_of(*ty)),
+            _ => {}
+        }
+        tables.types[ty].parts().into_iter().for_each(|part| self.predicates_of(part));
+    }
+}

@@ -1,0 +1,150 @@
+//! The rows of exceptions, ports and handlers.
+
+use irisc_graph::*;
+use rustc_hash::FxHashMap;
+
+use super::analysis::{Analysis, Declared};
+use super::atoms::{Atom, Atoms};
+use super::constraints::Row;
+use super::schemes::Binding;
+use super::shapes::{Shape, ShapeId};
+
+impl Analysis<'_> {
+    pub fn effect(&mut self, op: EffectOp, args: &[NodeId], ty: TypeId) -> ShapeId {
+        match op {
+            EffectOp::Builtin(builtin) => {
+                let operands = self.visit_all(args);
+                let value = self.builtin(builtin, args, &operands, ty);
+                self.convert(value, ty)
+            }
+            EffectOp::Raise => {
+                let exception = self.visit(args[0]);
+                let row = self.exception_row(exception);
+                self.rows.include(row, self.current, self.only_failures, Some(self.site));
+                ShapeId::INERT
+            }
+            EffectOp::Try => self.try_catch(args[0], args[1]),
+            EffectOp::Inject(port) => self.inject(port, args[0], args[1]),
+            EffectOp::Call { port, method } => {
+                let arguments = self.visit_all(args);
+                let (parameters, result) = self.method(port, method);
+                arguments.into_iter().zip(parameters).for_each(|(argument, parameter)| self.flow(argument, parameter));
+                self.perform(Atom::port(port));
+                self.perform(Atom::UNKNOWN_FAILURE);
+                result
+            }
+            EffectOp::Limit(_) => {
+                let body = self.visit(args[0]);
+                self.apply(body, &[ShapeId::INERT])
+            }
+        }
+    }
+
+    fn exception_row(&mut self, value: ShapeId) -> Row {
+        match self.shapes[value] {
+            Shape::Exception(row) => row,
+            Shape::Inert => Row::PURE,
+            _ => self.any_exception,
+        }
+    }
+
+    fn try_catch(&mut self, body: NodeId, handler: NodeId) -> ShapeId {
+        let attempt = self.rows.row();
+        let result = self.within(attempt, |this| this.visit(body));
+        let failures = Atom::exceptions(&self.program.tables).chain([Atom::IO_FAILURE, Atom::UNKNOWN_FAILURE]);
+        let caught = self.rows.filter(failures.collect());
+        self.rows.include(attempt, self.current, caught, None);
+
+        // What the arms leave comes back through the `raise` in the last one.
+        let raised = self.rows.row();
+        self.rows.include(attempt, raised, self.only_failures, None);
+        let exception = self.shapes.intern(Shape::Exception(raised));
+        let recovery = match self.program.as_lambda(handler) {
+            Some(lambda) => {
+                self.locals[lambda.parameters[0]] = Some(Binding::plain(exception));
+                self.visit(lambda.body)
+            }
+            None => {
+                let handler = self.visit(handler);
+                self.apply(handler, &[exception])
+            }
+        };
+        self.shapes.intern(Shape::Either(vec![result, recovery]))
+    }
+
+    /// Matches an exception: each arm sees only what its pattern takes and the arms before it leave.
+    pub fn catch_arms(&mut self, scrutinee: NodeId, row: Row, arms: &[Arm]) -> Vec<ShapeId> {
+        let variable = match self.program[scrutinee].kind {
+            NodeKind::Ref(Target::Local(variable)) => Some(variable),
+            _ => None,
+        };
+        let whole = variable.and_then(|variable| self.locals[variable].clone());
+        let mut covered = Atoms::default();
+        let mut unguarded: FxHashMap<u32, Vec<&[Pattern]>> = FxHashMap::default();
+        let mut results = Vec::new();
+        for arm in arms {
+            let (filter, left) = (self.rows.filter(covered.clone()), self.rows.row());
+            self.rows.include(row, left, filter, None);
+            let value = self.shapes.intern(Shape::Exception(left));
+            variable.into_iter().for_each(|variable| self.locals[variable] = Some(Binding::plain(value)));
+            results.push(self.arm(arm, value));
+            let caught = match (&arm.pattern.kind, arm.guard) {
+                (_, Some(_)) => None,
+                (PatternKind::Wildcard | PatternKind::Bind(_), _) => break,
+                (PatternKind::Tag(tag), _) => u32::try_from(*tag).ok(),
+                (PatternKind::Constructor { data: DataId::EXCEPTION, tag, fields }, _) => {
+                    let rows = unguarded.entry(*tag).or_default();
+                    rows.push(fields);
+                    crate::patterns::exhaustive(self.program, rows).then_some(*tag)
+                }
+                _ => None,
+            };
+            if let Some(tag) = caught.filter(|tag| (*tag as usize) < self.program[DataId::EXCEPTION].fields.len()) {
+                covered.insert(Atom::exception(tag));
+                if self.program.tables.constructor(DataId::EXCEPTION, tag) == ConstructorId::IO_ERROR {
+                    covered.insert(Atom::IO_FAILURE);
+                }
+            }
+        }
+        variable.into_iter().for_each(|variable| self.locals[variable] = whole.clone());
+        results
+    }
+
+    fn inject(&mut self, port: PortId, handler: NodeId, body: NodeId) -> ShapeId {
+        let (handler, body) = (self.visit(handler), self.visit(body));
+        match self.shapes[handler] {
+            Shape::Handler(row) => self.run(row),
+            Shape::Inert => {}
+            _ => self.add_eval(self.current),
+        }
+        let inside = self.rows.row();
+        let result = self.within(inside, |this| this.apply(body, &[ShapeId::INERT]));
+        let handled = self.program.tables.ports.get(port).map(|_| Atom::port(port));
+        let handled = self.rows.filter(handled.into_iter().collect());
+        self.rows.include(inside, self.current, handled, None);
+        result
+    }
+
+    pub fn handler(&mut self, port: PortId, methods: &[ShapeId]) -> ShapeId {
+        let row = self.rows.row();
+        self.within(row, |this| {
+            for (index, method) in (0..).zip(methods) {
+                let (parameters, result) = this.method(port, index);
+                let answer = this.apply(*method, &parameters);
+                this.flow(answer, result);
+            }
+        });
+        self.shapes.intern(Shape::Handler(row))
+    }
+
+    /// The shapes of a method's parameters and result, which all its calls and handlers share.
+    fn method(&mut self, port: PortId, method: u32) -> (Vec<ShapeId>, ShapeId) {
+        let ty = self.program.tables.ports[port].methods[method as usize].ty;
+        let (mut parameters, mut shape) = (Vec::new(), self.declared(Declared::Method(port, method), ty));
+        while let Shape::Function(parameter, _, result) = self.shapes[shape] {
+            parameters.push(parameter);
+            shape = result;
+        }
+        (parameters, shape)
+    }
+}

@@ -1,0 +1,259 @@
+//! The shape and the effects of each kind of node.
+
+use irisc_graph::*;
+
+use super::analysis::Analysis;
+use super::atoms::Atom;
+use super::constraints::Row;
+use super::schemes::Binding;
+use super::shapes::{Shape, ShapeId};
+
+impl Analysis<'_> {
+    /// Adds the effects of `node` to the current row, and gives the shape of its value.
+    pub fn visit(&mut self, node: NodeId) -> ShapeId {
+        let outer = std::mem::replace(&mut self.site.node, node);
+        let value = self.evaluate(node);
+        let value = self.view(value, self.program[node].ty);
+        self.site.node = outer;
+        value
+    }
+
+    pub fn visit_all(&mut self, nodes: &[NodeId]) -> Vec<ShapeId> {
+        nodes.iter().map(|node| self.visit(*node)).collect()
+    }
+
+    /// Visits the value of a binding, whose type variables stay open.
+    pub fn generic(&mut self, value: NodeId) -> ShapeId {
+        match &self.program[value].kind {
+            NodeKind::TypeAbst { variables, body } => {
+                self.bind_type_variables(variables);
+                self.visit(*body)
+            }
+            _ => self.visit(value),
+        }
+    }
+
+    fn evaluate(&mut self, node: NodeId) -> ShapeId {
+        let Node { kind, ty, .. } = &self.program[node];
+        match kind {
+            NodeKind::Lit(_) => ShapeId::INERT,
+            NodeKind::Ref(target) => self.refer(*target, None),
+            NodeKind::TypeApp { body, args } => match self.program[*body].kind {
+                NodeKind::Ref(target) if !args.is_empty() => self.refer(target, Some(args)),
+                _ => {
+                    let value = self.visit(*body);
+                    self.convert(value, *ty)
+                }
+            },
+            NodeKind::TypeAbst { .. } => {
+                let value = self.generic(node);
+                self.convert(value, *ty)
+            }
+            NodeKind::Prim { op, args, .. } => self.primitive(op, args, *ty),
+            NodeKind::Effect { op, args } => self.effect(*op, args, *ty),
+            NodeKind::Apply { function, args } => {
+                let (function, args) = (self.visit(*function), self.visit_all(args));
+                self.apply(function, &args)
+            }
+            NodeKind::Lambda(lambda) => self.lambda(lambda),
+            NodeKind::Let { variable, value, body } => {
+                self.bind_let(*variable, *value);
+                self.visit(*body)
+            }
+            NodeKind::LetRec { bindings, body } => {
+                self.bind_recursively(bindings);
+                self.visit(*body)
+            }
+            NodeKind::Match { scrutinee, arms } => self.branches(*scrutinee, arms),
+            NodeKind::Guard { condition, then, otherwise } => {
+                self.visit(*condition);
+                let values = self.visit_all(&[*then, *otherwise]);
+                self.shapes.intern(Shape::Either(values))
+            }
+            NodeKind::Fold { stop, initial, step, input } => {
+                let stop = stop.map(|stop| self.visit(stop));
+                let [initial, step, input] = [initial, step, input].map(|operand| self.visit(*operand));
+                self.fold(stop, initial, step, input, *ty)
+            }
+            NodeKind::Unfold { seed, step, count } => {
+                let seed_type = self.program[*seed].ty;
+                let [seed, step, _] = [seed, step, count].map(|operand| self.visit(*operand));
+                let states = self.unfold(seed, seed_type, step);
+                self.convert(states, *ty)
+            }
+            NodeKind::Tuple(parts) => {
+                let parts = self.visit_all(parts);
+                self.shapes.intern(Shape::Tuple(parts))
+            }
+            NodeKind::Inject { data, tag, fields } => self.construct(*data, *tag, fields, *ty),
+            NodeKind::Project { base, field } => match (self.visit(*base), field) {
+                (base, Field::Position(position)) => self.project(base, *position as usize),
+                (base, Field::Named(_)) => self.element(base),
+            },
+            NodeKind::Extern { args, .. } => {
+                self.visit_all(args);
+                self.perform(Atom::capability(Capability::FfiCall));
+                self.perform(Atom::IO_FAILURE);
+                ShapeId::INERT
+            }
+        }
+    }
+
+    fn refer(&mut self, target: Target, arguments: Option<&[TypeId]>) -> ShapeId {
+        let binding = match target {
+            Target::Global(id) => {
+                self.run(self.globals[id].evaluation);
+                self.globals[id].binding.clone()
+            }
+            Target::Local(variable) => match &self.locals[variable] {
+                Some(binding) => binding.clone(),
+                // The binder of a refinement: nothing is known of its code, and nothing flows into it.
+                None => return self.fresh(self.program[variable].ty),
+            },
+        };
+        self.instantiate(&binding, arguments)
+    }
+
+    fn lambda(&mut self, lambda: &Lambda) -> ShapeId {
+        let parameters: Vec<ShapeId> = lambda.parameters.iter().map(|p| self.fresh(self.program[*p].ty)).collect();
+        for (variable, shape) in lambda.parameters.iter().zip(&parameters) {
+            self.locals[*variable] = Some(Binding::plain(*shape));
+        }
+        if let LambdaRole::Loop { invariants, .. } = &lambda.role {
+            invariants.iter().for_each(|invariant| self.predicate(*invariant));
+        }
+        let mut row = self.rows.row();
+        let mut shape = self.within(row, |this| this.visit(lambda.body));
+        self.note_body(row, Some(lambda.parameters[0]));
+        for parameter in parameters.into_iter().rev() {
+            shape = self.shapes.intern(Shape::Function(parameter, row, shape));
+            row = Row::PURE;
+        }
+        shape
+    }
+
+    fn bind_let(&mut self, variable: VarId, value: NodeId) {
+        let (mark, ty) = (self.mark(), self.program[variable].ty);
+        let mut binding = match self.program[value].kind {
+            NodeKind::TypeAbst { .. } => {
+                let binding = self.declare(ty);
+                let shape = self.generic(value);
+                self.flow(shape, binding.shape);
+                binding
+            }
+            _ if self.program[value].ty == ty => Binding::plain(self.visit(value)),
+            _ => {
+                let shape = self.visit(value);
+                Binding::plain(self.convert(shape, ty))
+            }
+        };
+        if self.can_generalise(value) {
+            self.generalise(&mut binding, mark);
+        }
+        self.locals[variable] = Some(binding);
+    }
+
+    fn bind_recursively(&mut self, bindings: &[(VarId, NodeId)]) {
+        let mark = self.mark();
+        let declared: Vec<Binding> = bindings.iter().map(|(name, _)| self.declare(self.program[*name].ty)).collect();
+        for ((name, _), binding) in bindings.iter().zip(&declared) {
+            self.locals[*name] = Some(binding.clone());
+        }
+        for ((_, value), binding) in bindings.iter().zip(&declared) {
+            let shape = self.generic(*value);
+            self.flow(shape, binding.shape);
+        }
+        for ((name, value), mut binding) in bindings.iter().zip(declared) {
+            // The loops and joins of a block nest deeply, and each is entered from one place.
+            let role = self.program.as_lambda(*value).map(|lambda| &lambda.role);
+            if !matches!(role, Some(LambdaRole::Join | LambdaRole::Loop { .. })) {
+                self.generalise(&mut binding, mark);
+                self.locals[*name] = Some(binding);
+            }
+        }
+    }
+
+    fn branches(&mut self, scrutinee: NodeId, arms: &[Arm]) -> ShapeId {
+        let value = self.visit(scrutinee);
+        let results = match self.shapes[value] {
+            Shape::Exception(row) => self.catch_arms(scrutinee, row, arms),
+            _ => arms.iter().map(|arm| self.arm(arm, value)).collect(),
+        };
+        self.shapes.intern(Shape::Either(results))
+    }
+
+    pub fn arm(&mut self, arm: &Arm, value: ShapeId) -> ShapeId {
+        self.bind_pattern(&arm.pattern, value);
+        arm.guard.map(|guard| self.visit(guard));
+        self.visit(arm.body)
+    }
+
+    fn bind_pattern(&mut self, pattern: &Pattern, value: ShapeId) {
+        match &pattern.kind {
+            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Tag(_) => {}
+            PatternKind::Bind(variable) => {
+                let shape = self.view(value, self.program[*variable].ty);
+                self.locals[*variable] = Some(Binding::plain(shape));
+            }
+            PatternKind::Tuple(parts) => {
+                for (position, part) in parts.iter().enumerate() {
+                    let shape = self.project(value, position);
+                    self.bind_pattern(part, shape);
+                }
+            }
+            PatternKind::Constructor { data, tag, fields } => {
+                for (index, field) in fields.iter().enumerate() {
+                    let shape = self.field(value, *data, *tag, index);
+                    self.bind_pattern(field, shape);
+                }
+            }
+            PatternKind::Record(fields) => {
+                let shape = self.element(value);
+                fields.iter().for_each(|(_, field)| self.bind_pattern(field, shape));
+            }
+        }
+    }
+
+    fn construct(&mut self, data: DataId, tag: u32, fields: &[NodeId], ty: TypeId) -> ShapeId {
+        let value = self.fresh(ty);
+        if let Shape::Exception(row) = self.shapes[value] {
+            self.rows.add(row, Atom::exception(tag), Some(self.site));
+        }
+        for (index, field) in fields.iter().enumerate() {
+            let (given, slot) = (self.visit(*field), self.field(value, data, tag, index));
+            self.flow(given, slot);
+        }
+        value
+    }
+
+    fn primitive(&mut self, op: &Op, args: &[NodeId], ty: TypeId) -> ShapeId {
+        let operands = self.visit_all(args);
+        let value = match op {
+            Op::Builtin(builtin) => self.builtin(*builtin, args, &operands, ty),
+            Op::List => self.shapes.intern(Shape::Tuple(operands)),
+            Op::Repeat => self.shapes.intern(Shape::Many(operands[0])),
+            Op::Index => self.element(operands[0]),
+            Op::Update => self.update(&operands, &args[1..args.len() - 1]),
+            Op::Cast(_) | Op::Annotate(_) | Op::Borrow => operands[0],
+            Op::Handler(port) => self.handler(*port, &operands),
+            Op::Require(_) | Op::Exact(_) | Op::Reflect(_) | Op::FieldPosition(_) => ShapeId::INERT,
+            Op::Record(_) | Op::With(_) => {
+                operands.into_iter().for_each(|operand| self.forget(operand));
+                ShapeId::DYNAMIC
+            }
+        };
+        self.convert(value, ty)
+    }
+
+    fn update(&mut self, operands: &[ShapeId], indices: &[NodeId]) -> ShapeId {
+        let mut changed = operands[operands.len() - 1];
+        for &index in indices.iter().rev() {
+            // A literal index names one field of a record, whose neighbours have other types.
+            changed = match self.program[self.program.without_type_nodes(index)].kind {
+                NodeKind::Lit(Literal::Int(position)) => self.shapes.intern(Shape::At(position as usize, changed)),
+                _ => self.shapes.intern(Shape::Many(changed)),
+            };
+        }
+        self.shapes.intern(Shape::Either(vec![operands[0], changed]))
+    }
+}

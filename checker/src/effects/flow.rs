@@ -1,0 +1,288 @@
+//! What it means for rows when a value moves from one shape to another, is called, or is taken apart.
+//!
+//! Wherever two shapes do not fit, the value is treated as passing through `Any`. So the analysis stays sound
+//! however loose the types are.
+
+use irisc_graph::{DataId, TypeId, TypeVarId};
+
+use super::analysis::{Analysis, Declared};
+use super::atoms::Atom;
+use super::constraints::{Filter, Row};
+use super::schemes::Bounded;
+use super::shapes::{Content, Shape, ShapeId};
+
+/// How deep two declarations of one sum are compared field by field.
+const MAX_UNFOLDINGS: u32 = 6;
+
+impl Analysis<'_> {
+    pub fn fresh(&mut self, ty: TypeId) -> ShapeId {
+        self.shapes.fresh(ty, &mut self.rows)
+    }
+
+    /// Moves `value` into a new shape for `ty`.
+    pub fn convert(&mut self, value: ShapeId, ty: TypeId) -> ShapeId {
+        let target = self.fresh(ty);
+        self.flow(value, target);
+        target
+    }
+
+    /// `value`, seen at a type that may have forgotten what it holds.
+    pub fn view(&mut self, value: ShapeId, ty: TypeId) -> ShapeId {
+        let tracked = self.shapes.content(ty) == Content::Tracked;
+        if tracked && !matches!(self.shapes[value], Shape::Either(_)) { value } else { self.convert(value, ty) }
+    }
+
+    /// Makes what is in `row` happen here.
+    pub fn run(&mut self, row: Row) {
+        self.rows.include(row, self.current, Filter::NONE, Some(self.site));
+    }
+
+    pub fn link(&mut self, from: Row, to: Row) {
+        self.rows.include(from, to, Filter::NONE, None);
+    }
+
+    pub fn perform(&mut self, atom: Atom) {
+        self.rows.add(self.current, atom, Some(self.site));
+    }
+
+    /// Records that `row` runs code that nothing is known about.
+    pub fn add_eval(&mut self, row: Row) {
+        self.rows.add(row, Atom::EVAL, Some(self.site));
+        self.rows.add(row, Atom::UNKNOWN_FAILURE, Some(self.site));
+    }
+
+    /// Does `work` as part of the code whose effects are `row`.
+    pub fn within<T>(&mut self, row: Row, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.current, row);
+        let result = work(self);
+        self.current = outer;
+        result
+    }
+
+    pub fn flow(&mut self, from: ShapeId, to: ShapeId) {
+        if from == to || from == ShapeId::INERT || (from == ShapeId::DYNAMIC && to == ShapeId::INERT) {
+            return;
+        }
+        if !self.flows.insert((from, to, self.current)) {
+            return;
+        }
+        match (self.shapes[from].clone(), self.shapes[to].clone()) {
+            (Shape::Either(values), _) => values.into_iter().for_each(|value| self.flow(value, to)),
+            (_, Shape::Dynamic | Shape::Inert) => self.escape(from),
+            (Shape::Dynamic, _) => self.taint(to),
+            (Shape::Function(parameter, row, result), Shape::Function(to_parameter, to_row, to_result)) => {
+                self.link(row, to_row);
+                // An argument becomes `Any` when the call is made.
+                self.within(to_row, |this| this.flow(to_parameter, parameter));
+                self.flow(result, to_result);
+            }
+            (Shape::Tuple(parts), Shape::Tuple(to_parts)) if parts.len() == to_parts.len() => {
+                parts.into_iter().zip(to_parts).for_each(|(part, to_part)| self.flow(part, to_part));
+            }
+            (Shape::Tuple(parts), Shape::Many(element)) => parts.into_iter().for_each(|part| self.flow(part, element)),
+            (Shape::Many(element), Shape::Tuple(parts)) => parts.into_iter().for_each(|part| self.flow(element, part)),
+            (Shape::At(position, part), Shape::Tuple(parts)) => {
+                parts.get(position).into_iter().for_each(|to_part| self.flow(part, *to_part));
+            }
+            (Shape::Many(element) | Shape::At(_, element), Shape::Many(to_element)) => self.flow(element, to_element),
+            (Shape::Stream(row, element), Shape::Stream(to_row, to_element)) => {
+                self.link(row, to_row);
+                self.flow(element, to_element);
+            }
+            (Shape::Cell(content), Shape::Cell(to_content)) => {
+                self.flow(content, to_content);
+                self.flow(to_content, content);
+            }
+            (Shape::Handler(row), Shape::Handler(to_row)) | (Shape::Exception(row), Shape::Exception(to_row)) => {
+                self.link(row, to_row);
+            }
+            (Shape::Data(data, row, arguments), Shape::Data(to_data, to_row, to_arguments)) if data == to_data => {
+                self.link(row, to_row);
+                arguments.into_iter().zip(to_arguments).for_each(|(part, to_part)| self.flow(part, to_part));
+                if self.shapes.facts(data).invariant {
+                    self.flow(to, from);
+                }
+            }
+            (Shape::Data(data, ..), Shape::Data(to_data, ..))
+                if self.same_family(data, to_data) && self.unfoldings < MAX_UNFOLDINGS =>
+            {
+                self.flow_by_fields(data, from, to);
+            }
+            _ => {
+                self.escape(from);
+                self.taint(to);
+            }
+        }
+    }
+
+    fn same_family(&self, a: DataId, b: DataId) -> bool {
+        self.program[a].family == self.program[b].family
+    }
+
+    fn flow_by_fields(&mut self, data: DataId, from: ShapeId, to: ShapeId) {
+        self.unfoldings += 1;
+        for (tag, fields) in (0..).zip(&self.program[data].fields) {
+            for index in 0..fields.len() {
+                let (field, to_field) = (self.field(from, data, tag, index), self.field(to, data, tag, index));
+                self.flow(field, to_field);
+            }
+        }
+        self.unfoldings -= 1;
+    }
+
+    /// `value` becomes `Any`, so the effects of all its code count here.
+    fn escape(&mut self, value: ShapeId) {
+        match self.shapes[value].clone() {
+            Shape::Inert | Shape::Dynamic | Shape::Exception(_) => {}
+            Shape::Variable(variable) => {
+                let row = self.latent_row(variable);
+                self.run(row);
+            }
+            Shape::Function(parameter, row, result) => {
+                self.run(row);
+                self.flow(ShapeId::DYNAMIC, parameter);
+                self.forget(result);
+            }
+            Shape::Tuple(parts) | Shape::Either(parts) => parts.into_iter().for_each(|part| self.forget(part)),
+            Shape::Many(element) | Shape::At(_, element) => self.forget(element),
+            Shape::Stream(row, element) => {
+                self.run(row);
+                self.forget(element);
+            }
+            Shape::Cell(content) => {
+                self.forget(content);
+                self.flow(ShapeId::DYNAMIC, content);
+            }
+            Shape::Handler(row) => self.run(row),
+            Shape::Data(data, row, arguments) => {
+                self.run(row);
+                arguments.into_iter().for_each(|argument| self.forget(argument));
+                if self.shapes.facts(data).invariant {
+                    self.flow(ShapeId::DYNAMIC, value);
+                }
+            }
+        }
+    }
+
+    pub fn forget(&mut self, value: ShapeId) {
+        self.flow(value, ShapeId::DYNAMIC);
+    }
+
+    /// A dynamic value arrives in `target`, so calling its code is `Eval`.
+    fn taint(&mut self, target: ShapeId) {
+        let shape = self.shapes[target].clone();
+        let mut arrive = |part| self.flow(ShapeId::DYNAMIC, part);
+        match shape {
+            Shape::Inert | Shape::Dynamic => {}
+            Shape::Variable(variable) => self.taint_variable(variable),
+            Shape::Function(parameter, row, result) => {
+                arrive(result);
+                self.add_eval(row);
+                self.within(row, |this| this.forget(parameter));
+            }
+            Shape::Tuple(parts) | Shape::Either(parts) => parts.into_iter().for_each(arrive),
+            Shape::Many(element) | Shape::At(_, element) => arrive(element),
+            Shape::Stream(row, element) => {
+                arrive(element);
+                self.add_eval(row);
+            }
+            Shape::Cell(content) => {
+                arrive(content);
+                self.forget(content);
+            }
+            Shape::Handler(row) => self.add_eval(row),
+            Shape::Exception(row) => self.link(self.any_exception, row),
+            Shape::Data(data, row, arguments) => {
+                arguments.into_iter().for_each(arrive);
+                self.add_eval(row);
+                if self.shapes.facts(data).has_exception {
+                    self.link(self.any_exception, row);
+                }
+                if self.shapes.facts(data).invariant {
+                    self.forget(target);
+                }
+            }
+        }
+    }
+
+    fn taint_variable(&mut self, variable: TypeVarId) {
+        let state = self.type_variables.entry(variable).or_default();
+        state.tainted = true;
+        for instance in std::mem::take(&mut state.instances) {
+            self.flow(ShapeId::DYNAMIC, instance);
+        }
+    }
+
+    pub fn bound(&self, variable: TypeVarId) -> Option<&Bounded> {
+        self.type_variables.get(&variable)?.bound.as_ref()
+    }
+
+    /// The effects of the code that a value of this type variable may hold.
+    pub fn latent_row(&self, variable: TypeVarId) -> Row {
+        // A variable that no binding generalises stands for no code.
+        self.type_variables.get(&variable).and_then(|state| state.latent).unwrap_or(Row::PURE)
+    }
+
+    /// Calls `function` here, and gives the result.
+    pub fn apply(&mut self, function: ShapeId, arguments: &[ShapeId]) -> ShapeId {
+        arguments.iter().fold(function, |function, argument| match self.shapes[function] {
+            // The result of a `raise`, or of a definition with an error.
+            Shape::Inert => ShapeId::INERT,
+            Shape::Function(parameter, row, result) => {
+                self.flow(*argument, parameter);
+                self.run(row);
+                result
+            }
+            _ => {
+                self.forget(function);
+                self.forget(*argument);
+                self.add_eval(self.current);
+                ShapeId::DYNAMIC
+            }
+        })
+    }
+
+    /// Any element of a sequence or a map.
+    pub fn element(&mut self, value: ShapeId) -> ShapeId {
+        match self.shapes[value].clone() {
+            Shape::Variable(variable) if let Some(Bounded::Elements(element)) = self.bound(variable) => *element,
+            Shape::Many(element) => element,
+            Shape::Tuple(parts) => self.shapes.intern(Shape::Either(parts)),
+            _ => self.unknown_part(value, Self::element),
+        }
+    }
+
+    pub fn project(&mut self, value: ShapeId, position: usize) -> ShapeId {
+        match &self.shapes[value] {
+            Shape::Variable(variable) if let Some(part) = self.bound(*variable).and_then(|bound| bound.at(position)) => part,
+            Shape::Many(element) => *element,
+            Shape::Tuple(parts) => parts.get(position).copied().unwrap_or(ShapeId::INERT),
+            _ => self.unknown_part(value, |this, one| this.project(one, position)),
+        }
+    }
+
+    pub fn field(&mut self, value: ShapeId, data: DataId, tag: u32, index: usize) -> ShapeId {
+        if data == DataId::EXCEPTION {
+            return self.declared(Declared::Payload(tag, index), self.program[data].fields[tag as usize][index]);
+        }
+        match self.shapes.field(value, tag, index, &mut self.rows) {
+            Some(field) => field,
+            None => self.unknown_part(value, |this, one| this.field(one, data, tag, index)),
+        }
+    }
+
+    /// A part of a value whose shape does not have one: `part` takes it from each alternative.
+    pub fn unknown_part(&mut self, value: ShapeId, mut part: impl FnMut(&mut Self, ShapeId) -> ShapeId) -> ShapeId {
+        match self.shapes[value].clone() {
+            Shape::Inert => ShapeId::INERT,
+            Shape::Either(values) => {
+                let parts = values.into_iter().map(|one| part(self, one)).collect();
+                self.shapes.intern(Shape::Either(parts))
+            }
+            _ => {
+                self.forget(value);
+                ShapeId::DYNAMIC
+            }
+        }
+    }
+}

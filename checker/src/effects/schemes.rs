@@ -1,0 +1,279 @@
+//! Row polymorphism: a binding is summarised by how the rows that callers fill reach the rows that they read.
+//!
+//! Only those rows are copied at a use. The effects that a function has by itself stay in its own rows,
+//! which every copy includes, so a first-order function costs nothing to use.
+
+use std::rc::Rc;
+
+use irisc_graph::{Bound, TypeId, TypeVarId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::analysis::Analysis;
+use super::atoms::Atom;
+use super::constraints::{Filter, Row};
+use super::shapes::{Shape, ShapeId};
+
+/// Where the rows and shapes of a binding start.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    row: Row,
+    shape: ShapeId,
+}
+
+#[derive(Clone)]
+pub(super) struct Binding {
+    pub shape: ShapeId,
+    pub variables: Rc<[TypeVarId]>,
+    /// Absent while the binding is being analysed, and for one that is not generalised.
+    pub summary: Option<Rc<Summary>>,
+}
+
+impl Binding {
+    pub fn plain(shape: ShapeId) -> Binding {
+        Binding { shape, variables: Rc::default(), summary: None }
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Summary {
+    copied: Vec<Row>,
+    /// From a row that callers fill to a copied row, or to one outside the binding.
+    inclusions: Vec<(Row, Row, Filter)>,
+    /// The rows that raise an exception that was passed in.
+    pub raising: Vec<Row>,
+}
+
+#[derive(Default)]
+pub(super) struct TypeVariable {
+    /// Holds the effects of a value of this type, for the places where one becomes `Any`.
+    pub latent: Option<Row>,
+    /// Whether a dynamic value is ever given this type.
+    pub tainted: bool,
+    /// What the variable stands for in recursive uses, until it is known to be tainted.
+    pub instances: Vec<ShapeId>,
+    pub bound: Option<Bounded>,
+}
+
+/// The parts that generic code takes from a value of a bounded type variable.
+#[derive(Clone)]
+pub(super) enum Bounded {
+    Elements(ShapeId),
+    Prefix(Vec<ShapeId>),
+}
+
+impl Bounded {
+    pub fn at(&self, position: usize) -> Option<ShapeId> {
+        match self {
+            Bounded::Elements(element) => Some(*element),
+            Bounded::Prefix(parts) => parts.get(position).copied(),
+        }
+    }
+
+    fn parts(&self) -> Vec<ShapeId> {
+        match self {
+            Bounded::Elements(element) => vec![*element],
+            Bounded::Prefix(parts) => parts.clone(),
+        }
+    }
+}
+
+/// The rows of a shape, by the direction in which values pass through them.
+#[derive(Default)]
+struct Interface {
+    inputs: Vec<Row>,
+    given_exceptions: FxHashSet<Row>,
+    outputs: FxHashSet<Row>,
+    seen: FxHashSet<(ShapeId, bool)>,
+}
+
+#[derive(Default)]
+struct Instance {
+    rows: FxHashMap<Row, Row>,
+    shapes: FxHashMap<ShapeId, ShapeId>,
+}
+
+impl Analysis<'_> {
+    pub fn mark(&self) -> Mark {
+        Mark { row: self.rows.next_row(), shape: self.shapes.next_shape() }
+    }
+
+    pub fn bind_type_variables(&mut self, variables: &[TypeVarId]) {
+        for variable in variables {
+            if self.latent_row(*variable) != Row::PURE {
+                continue;
+            }
+            let bound = match &self.program.tables.types.variables[*variable].bound {
+                Some(Bound::Foldable(element)) => Some(Bounded::Elements(self.fresh(*element))),
+                Some(Bound::Prefix(parts)) => Some(Bounded::Prefix(parts.iter().map(|ty| self.fresh(*ty)).collect())),
+                _ => None,
+            };
+            let state = self.type_variables.entry(*variable).or_default();
+            (state.latent, state.bound) = (Some(self.rows.row()), bound);
+        }
+    }
+
+    /// Keeps the rows of `shape` from being copied with a binding that is analysed together with it.
+    pub fn pin(&mut self, shape: ShapeId, mark: Mark) {
+        let mut interface = Interface::default();
+        self.find_interface(shape, false, mark, &mut interface);
+        interface.inputs.iter().chain(&interface.outputs).for_each(|row| self.rows.pin(*row));
+    }
+
+    pub fn generalise(&mut self, binding: &mut Binding, mark: Mark) {
+        let mut interface = Interface::default();
+        self.find_interface(binding.shape, false, mark, &mut interface);
+        for variable in binding.variables.iter() {
+            for part in self.bound(*variable).map(Bounded::parts).unwrap_or_default() {
+                self.find_interface(part, true, mark, &mut interface);
+            }
+        }
+        if interface.inputs.is_empty() && binding.variables.is_empty() {
+            return;
+        }
+        for input in interface.inputs.iter().filter(|row| !interface.given_exceptions.contains(row)) {
+            self.rows.add(*input, Atom::CALLBACK, None);
+        }
+        let latent: Vec<Row> = binding.variables.iter().map(|variable| self.latent_row(*variable)).collect();
+        let mut summary = Summary { copied: interface.inputs.clone(), ..Summary::default() };
+        for &input in interface.inputs.iter().chain(&latent) {
+            for (row, filter) in self.rows.reach(input, mark.row) {
+                let inner = self.rows.is_inner(row, mark.row);
+                if inner && !interface.outputs.contains(&row) {
+                    continue;
+                }
+                summary.inclusions.push((input, row, filter));
+                summary.copied.extend([input].into_iter().chain(inner.then_some(row)));
+                if interface.given_exceptions.contains(&input)
+                    && Atom::exceptions(&self.program.tables).any(|atom| self.rows.passes(filter, atom))
+                {
+                    summary.raising.push(row);
+                }
+            }
+        }
+        summary.copied.sort_unstable();
+        summary.copied.dedup();
+        summary.inclusions.sort_unstable();
+        binding.summary = Some(Rc::new(summary));
+    }
+
+    fn find_interface(&mut self, shape: ShapeId, inward: bool, mark: Mark, found: &mut Interface) {
+        if shape < mark.shape || !found.seen.insert((shape, inward)) {
+            return;
+        }
+        let (row, along, against) = match self.shapes[shape].clone() {
+            Shape::Inert | Shape::Dynamic | Shape::Variable(_) => return,
+            Shape::Function(parameter, row, result) => (row, vec![result], Some(parameter)),
+            Shape::Tuple(parts) | Shape::Either(parts) => (Row::PURE, parts, None),
+            Shape::Many(element) | Shape::At(_, element) => (Row::PURE, vec![element], None),
+            Shape::Stream(row, element) => (row, vec![element], None),
+            Shape::Cell(content) => (Row::PURE, vec![content], Some(content)),
+            Shape::Data(data, row, arguments) => (row, arguments, self.shapes.facts(data).invariant.then_some(shape)),
+            Shape::Handler(row) => (row, Vec::new(), None),
+            Shape::Exception(row) => {
+                found.given_exceptions.extend(inward.then_some(row));
+                (row, Vec::new(), None)
+            }
+        };
+        if self.rows.is_inner(row, mark.row) {
+            if inward {
+                found.inputs.push(row);
+            } else {
+                found.outputs.insert(row);
+            }
+        }
+        along.into_iter().for_each(|part| self.find_interface(part, inward, mark, found));
+        against.into_iter().for_each(|part| self.find_interface(part, !inward, mark, found));
+    }
+
+    /// The shape of one use of `binding`. Without `arguments`, it is used at its own type variables.
+    pub fn instantiate(&mut self, binding: &Binding, arguments: Option<&[TypeId]>) -> ShapeId {
+        if binding.summary.is_none() && binding.variables.is_empty() {
+            return binding.shape;
+        }
+        let mut copy = Instance::default();
+        if let Some(summary) = &binding.summary {
+            for &row in &summary.copied {
+                let instance = self.rows.row();
+                self.link(row, instance);
+                copy.rows.insert(row, instance);
+            }
+            for &(from, to, filter) in &summary.inclusions {
+                let site = Some(self.site);
+                self.rows.include(copy.row(from), copy.row(to), filter, site);
+            }
+        }
+        for (position, &variable) in binding.variables.iter().enumerate() {
+            let generic = self.shapes.intern(Shape::Variable(variable));
+            let actual = match arguments.and_then(|arguments| arguments.get(position)) {
+                Some(ty) => self.fresh(*ty),
+                None if binding.summary.is_none() => continue,
+                None => ShapeId::DYNAMIC,
+            };
+            copy.shapes.insert(generic, actual);
+            let latent = self.latent_row(variable);
+            if binding.summary.is_none() || copy.rows.contains_key(&latent) {
+                self.stand_in(actual, copy.row(latent));
+            }
+            let state = self.type_variables.entry(variable).or_default();
+            if state.tainted {
+                self.flow(ShapeId::DYNAMIC, actual);
+            } else if binding.summary.is_none() {
+                state.instances.push(actual);
+            }
+        }
+        for &variable in binding.variables.iter() {
+            self.meet_bound(variable, &mut copy);
+        }
+        self.copy(binding.shape, &mut copy)
+    }
+
+    /// Hands the parts of what `variable` stands for to the code that takes them.
+    fn meet_bound(&mut self, variable: TypeVarId, copy: &mut Instance) {
+        let Some(bound) = self.bound(variable).cloned() else { return };
+        let generic = self.shapes.intern(Shape::Variable(variable));
+        let actual = self.copy(generic, copy);
+        for (position, wanted) in bound.parts().into_iter().enumerate() {
+            let part = match bound {
+                Bounded::Elements(_) => self.element(actual),
+                Bounded::Prefix(_) => self.project(actual, position),
+            };
+            let wanted = self.copy(wanted, copy);
+            self.flow(part, wanted);
+        }
+    }
+
+    /// Puts the effects of `actual` in the latent row of the type variable that it stands for.
+    fn stand_in(&mut self, actual: ShapeId, latent: Row) {
+        self.within(latent, |this| this.forget(actual));
+    }
+
+    fn copy(&mut self, shape: ShapeId, copy: &mut Instance) -> ShapeId {
+        if shape <= ShapeId::DYNAMIC {
+            return shape;
+        }
+        if let Some(done) = copy.shapes.get(&shape) {
+            return *done;
+        }
+        let mut new = self.shapes[shape].clone();
+        let (row, parts): (Option<&mut Row>, Vec<&mut ShapeId>) = match &mut new {
+            Shape::Inert | Shape::Dynamic | Shape::Variable(_) => return shape,
+            Shape::Function(parameter, row, result) => (Some(row), vec![parameter, result]),
+            Shape::Tuple(parts) | Shape::Either(parts) => (None, parts.iter_mut().collect()),
+            Shape::Many(part) | Shape::At(_, part) | Shape::Cell(part) => (None, vec![part]),
+            Shape::Stream(row, element) => (Some(row), vec![element]),
+            Shape::Data(_, row, arguments) => (Some(row), arguments.iter_mut().collect()),
+            Shape::Handler(row) | Shape::Exception(row) => (Some(row), Vec::new()),
+        };
+        row.into_iter().for_each(|row| *row = copy.row(*row));
+        parts.into_iter().for_each(|part| *part = self.copy(*part, copy));
+        let new = self.shapes.intern(new);
+        copy.shapes.insert(shape, new);
+        new
+    }
+}
+
+impl Instance {
+    fn row(&self, row: Row) -> Row {
+        self.rows.get(&row).copied().unwrap_or(row)
+    }
+}
