@@ -124,7 +124,7 @@ impl<'a> Analysis<'a> {
             self.current = if evaluation == Row::PURE { self.last_row(id) } else { evaluation };
             let value = self.generic(definition.body);
             self.flow(value, binding.shape);
-            self.note_body(evaluation, None);
+            self.note_body(self.current, None);
             if let Some(contract) = &definition.contract {
                 let result = self.spine(binding.shape, definition.parameters.len()).1;
                 self.locals[contract.result] = Some(Binding::plain(result));
