@@ -95,7 +95,8 @@ impl Analysis<'_> {
                 (PatternKind::Constructor { data: DataId::EXCEPTION, tag, fields }, _) => {
                     let rows = unguarded.entry(*tag).or_default();
                     rows.push(fields);
-                    crate::patterns::exhaustive(self.program, rows).then_some(*tag)
+                    let types = &self.program[DataId::EXCEPTION].fields[*tag as usize];
+ crate::patterns::exhaustive(self.program, types, rows).then_some(*tag)
                 }
                 _ => None,
             };
