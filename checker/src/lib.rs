@@ -40,6 +40,7 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
     let mut diagnostics = Vec::new();
     let inference = infer::elaborate(program, options, &mut diagnostics);
     patterns::check(program, &inference, &mut diagnostics);
+    let rows = effects::check(program, &inference, &mut diagnostics);
     let verdicts = refine::verify(program, &inference, options, evaluator, &mut diagnostics);
     if options.strict {
         diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
@@ -47,6 +48,7 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
     let report = Report { diagnostics, fixes: inference.fixes, ..Report::default() };
     if !report.has_errors() {
         refine::instrument(program, verdicts);
+        effects::insert_limits(program, &rows);
     }
     report
 }

@@ -5,7 +5,21 @@ macro_rules! modules {
 }
 
 /// The name and the text of each module that `import "stdlib/NAME"` finds.
-pub const MODULES: &[(&str, &str)] = modules!["either", "file_ops", "http_server", "json", "linear_io", "list_ops", "map_ops", "math", "option", "path_ops", "result", "set_ops", "string_utils"];
+pub const MODULES: &[(&str, &str)] = modules![
+    "either",
+    "file_ops",
+    "http_server",
+    "json",
+    "linear_io",
+    "list_ops",
+    "map_ops",
+    "math",
+    "option",
+    "path_ops",
+    "result",
+    "set_ops",
+    "string_utils"
+];
 
 pub(crate) fn source(name: &str) -> Option<&'static str> {
     MODULES.iter().find(|module| module.0 == name).map(|module| module.1)

@@ -6,7 +6,6 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atoms::{Atom, Atoms};
 use super::constraints::{Constraints, Filter, Row, Site};
-use super::order::recursive_groups;
 use super::schemes::{Binding, TypeVariable};
 use super::shapes::{Content, Shape, ShapeId, Shapes};
 
@@ -84,9 +83,8 @@ impl<'a> Analysis<'a> {
         let root = program.modules.last_idx();
         let bound = |id: ModuleId| program[id].policy.is_some() || (id == root && program.outer_policy.is_some());
         let unknown = Global { binding: Binding::plain(ShapeId::INERT), evaluation: Row::PURE };
-        let is_cell = |node: &&Node| {
-            matches!(node.kind, NodeKind::Effect { op: EffectOp::Builtin(Builtin::RefNew), .. })
-        };
+        let is_cell =
+            |node: &&Node| matches!(node.kind, NodeKind::Effect { op: EffectOp::Builtin(Builtin::RefNew), .. });
         Analysis {
             program,
             current: Row::PURE,
@@ -223,4 +221,23 @@ impl<'a> Analysis<'a> {
         }
         tables.types[ty].parts().into_iter().for_each(|part| self.predicates_of(part));
     }
+}
+
+/// The accepted definitions, in groups that mention one another in bodies or contracts, callees first.
+fn recursive_groups(program: &Program, rejected: &FxHashSet<DefId>) -> Vec<Vec<DefId>> {
+    let callees = |definition: &Definition| {
+        let clauses = definition.contract.iter().flat_map(|contract| contract.requires.iter().chain(&contract.ensures));
+        let mut callees = Vec::new();
+        for &root in clauses.chain([&definition.body]) {
+            program.for_each_node(root, |node| {
+                if let NodeKind::Ref(Target::Global(callee)) = program[node].kind {
+                    callees.push(callee.index());
+                }
+            });
+        }
+        callees
+    };
+    let groups = components::strongly_connected(&program.definitions.iter().map(callees).collect::<Vec<_>>());
+    let accepted = |group: Vec<usize>| group.into_iter().map(DefId::new).filter(|id| !rejected.contains(id)).collect();
+    groups.into_iter().map(accepted).collect()
 }

@@ -97,7 +97,14 @@ impl Analysis<'_> {
         self.shapes.intern(Shape::Many(result))
     }
 
-    pub fn fold(&mut self, stop: Option<ShapeId>, initial: ShapeId, step: ShapeId, input: ShapeId, ty: TypeId) -> ShapeId {
+    pub fn fold(
+        &mut self,
+        stop: Option<ShapeId>,
+        initial: ShapeId,
+        step: ShapeId,
+        input: ShapeId,
+        ty: TypeId,
+    ) -> ShapeId {
         let (accumulator, element) = (self.convert(initial, ty), self.element(input));
         stop.map(|stop| self.apply(stop, &[accumulator]));
         let next = self.apply(step, &[accumulator, element]);

@@ -96,7 +96,7 @@ impl Analysis<'_> {
                     let rows = unguarded.entry(*tag).or_default();
                     rows.push(fields);
                     let types = &self.program[DataId::EXCEPTION].fields[*tag as usize];
- crate::patterns::exhaustive(self.program, types, rows).then_some(*tag)
+                    crate::patterns::exhaustive(self.program, types, rows).then_some(*tag)
                 }
                 _ => None,
             };

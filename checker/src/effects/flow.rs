@@ -254,7 +254,11 @@ impl Analysis<'_> {
 
     pub fn project(&mut self, value: ShapeId, position: usize) -> ShapeId {
         match &self.shapes[value] {
-            Shape::Variable(variable) if let Some(part) = self.bound(*variable).and_then(|bound| bound.at(position)) => part,
+            Shape::Variable(variable)
+                if let Some(part) = self.bound(*variable).and_then(|bound| bound.at(position)) =>
+            {
+                part
+            }
             Shape::Many(element) => *element,
             Shape::Tuple(parts) => parts.get(position).copied().unwrap_or(ShapeId::INERT),
             _ => self.unknown_part(value, |this, one| this.project(one, position)),

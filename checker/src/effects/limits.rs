@@ -78,7 +78,9 @@ fn entries(program: &Program, id: DefId, harmless: &Harmless) -> Vec<NodeId> {
         NodeKind::Effect { op: EffectOp::Try | EffectOp::Inject(_), args } => {
             run_in_place.insert(program.without_type_nodes(args[1]));
         }
-        NodeKind::Lambda(lambda) if !run_in_place.contains(&node) && !harmless.lambdas.contains(&lambda.parameters[0]) => {
+        NodeKind::Lambda(lambda)
+            if !run_in_place.contains(&node) && !harmless.lambdas.contains(&lambda.parameters[0]) =>
+        {
             entries.push(lambda.body);
         }
         _ => {}

@@ -13,7 +13,6 @@ mod control;
 mod expressions;
 mod flow;
 mod limits;
-mod order;
 mod schemes;
 mod shapes;
 mod verdicts;
@@ -53,7 +52,8 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
     let analysis = Analysis::of(program, &inference.rejected);
     let solution = analysis.rows.solve();
     let verdicts = Verdicts::new(&analysis, &solution, !inference.rejected.is_empty());
-    let effects: IndexVec<DefId, Vec<Effect>> = program.definitions.indices().map(|id| verdicts.effects_of(id)).collect();
+    let effects: IndexVec<DefId, Vec<Effect>> =
+        program.definitions.indices().map(|id| verdicts.effects_of(id)).collect();
 
     diagnostics.extend(effects.iter_enumerated().filter_map(|(id, effects)| verdicts.check_clause(id, effects)));
     verdicts.check_predicates(diagnostics);

@@ -208,7 +208,10 @@ impl<'a> Shapes<'a> {
 }
 
 fn has_row(ty: &Type) -> bool {
-    matches!(ty, Type::Arrow(..) | Type::Thunk(_) | Type::Stream(_) | Type::Handler(_) | Type::Data(DataId::EXCEPTION, _))
+    matches!(
+        ty,
+        Type::Arrow(..) | Type::Thunk(_) | Type::Stream(_) | Type::Handler(_) | Type::Data(DataId::EXCEPTION, _)
+    )
 }
 
 fn find_facts(tables: &Tables, data: DataId) -> DataFacts {

@@ -99,7 +99,9 @@ impl<'a> Verdicts<'a> {
     fn origin(&self, atom: Atom) -> String {
         let tables = &self.program.tables;
         match (atom.exception_tag(), atom.effect()) {
-            (Some(tag), _) => format!("`{}` comes from here", self.program[tables.constructor(DataId::EXCEPTION, tag)].name),
+            (Some(tag), _) => {
+                format!("`{}` comes from here", self.program[tables.constructor(DataId::EXCEPTION, tag)].name)
+            }
             (_, Some(Effect::Eval)) => "the code that this runs is not known until it runs".to_string(),
             (_, Some(Effect::Port(_))) => "the port is used here".to_string(),
             _ => "the effect happens here".to_string(),
@@ -109,8 +111,11 @@ impl<'a> Verdicts<'a> {
     pub fn check_clause(&self, id: DefId, effects: &[Effect]) -> Option<Diagnostic> {
         let definition = &self.program[id];
         let clause = definition.effects.as_ref()?;
-        let extra: Vec<Effect> =
-            effects.iter().copied().filter(|effect| !clause.value.contains(effect) && self.is_certain(effect)).collect();
+        let extra: Vec<Effect> = effects
+            .iter()
+            .copied()
+            .filter(|effect| !clause.value.contains(effect) && self.is_certain(effect))
+            .collect();
         let first = *extra.first()?;
         let (name, names) = (&definition.name, self.names(&extra));
         let noun = if extra.len() == 1 { "effect" } else { "effects" };
@@ -154,8 +159,10 @@ impl<'a> Verdicts<'a> {
             if let Some(effect) = self.effects_in(&[row]).into_iter().find(|effect| self.is_certain(effect)) {
                 let name = effect.name(&self.program.tables);
                 let message = format!("a predicate must be pure, but this one has the effect {name}");
-                let error = self.traced(IMPURE_PREDICATE, self.program[site.node].span, message, self.explain(&[row], effect));
-                let hint = "a proved predicate never runs, so do this in the body and let the predicate test the result";
+                let error =
+                    self.traced(IMPURE_PREDICATE, self.program[site.node].span, message, self.explain(&[row], effect));
+                let hint =
+                    "a proved predicate never runs, so do this in the body and let the predicate test the result";
                 diagnostics.push(error.with_hint(hint));
             }
         }
@@ -189,8 +196,10 @@ impl<'a> Verdicts<'a> {
             (None, false) => (format!("not allowed in {file}"), format!("add {name} to the `allow` list")),
         };
         let binds = ban.also.map(|what| format!(", which also binds {what}")).unwrap_or_default();
-        let message = format!("the effect {name} is {verdict}{binds}, but is reached through {}", chain.text(self.program));
-        let mut error = Diagnostic::error(FORBIDDEN_EFFECT, span, message).with_hint(format!("remove the call, or {hint}"));
+        let message =
+            format!("the effect {name} is {verdict}{binds}, but is reached through {}", chain.text(self.program));
+        let mut error =
+            Diagnostic::error(FORBIDDEN_EFFECT, span, message).with_hint(format!("remove the call, or {hint}"));
         if let Some(last) = chain.0.last().map(|site| self.program[site.node].span).filter(|last| *last != span) {
             error = error.with_label(last, "the effect happens here");
         }
