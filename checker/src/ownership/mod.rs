@@ -1,1 +1,150 @@
-//! Linear values and borrows.
+//! Checks that each linear value is used exactly once, and that no borrow of one outlives its call.
+//!
+//! Inference erases `%T`, `&T` and `@T`. This pass reads them from what was written, gives every expression a
+//! *shape* that says where it holds linear values, and follows each variable that holds one along every path.
+
+mod blocks;
+mod calls;
+mod errors;
+mod expressions;
+mod functions;
+mod ledger;
+mod patterns;
+mod relation;
+mod shape;
+
+use irisc_graph::components::DefinitionGroup;
+use irisc_graph::{DefId, Diagnostic, Program, Span, Type, TypeId, VarId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::blocks::Label;
+use self::ledger::{Binding, Ledger};
+use self::shape::{Lender, ShapeId, Shapes};
+use crate::infer::Inference;
+
+/// How often a recursive group is checked again with the shapes that the last round found.
+const MAX_ROUNDS: usize = 4;
+
+/// Reports every misuse of a linear value, a borrow or a thunk.
+pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Diagnostic>) {
+    let has_linear_type = program.tables.types.iter().any(|(_, ty)| matches!(ty, Type::Linear(_) | Type::Thunk(_)));
+    if !has_linear_type && !program.variables.iter().any(|variable| variable.linear) {
+        return;
+    }
+    let mut checker = Checker {
+        program,
+        shapes: Shapes::new(&program.tables),
+        globals: FxHashMap::default(),
+        bindings: FxHashMap::default(),
+        recursive: FxHashMap::default(),
+        labels: FxHashMap::default(),
+        ledger: Ledger::default(),
+        findings: Vec::new(),
+    };
+    for group in program.definition_groups() {
+        checker.group(&group, inference);
+    }
+    let linear = checker.linear_lenders();
+    let holds = |finding: &Finding| finding.only_if_linear.is_none_or(|lender| linear.contains(&lender));
+    diagnostics.extend(checker.findings.into_iter().filter(holds).map(|finding| finding.diagnostic));
+}
+
+struct Checker<'a> {
+    program: &'a Program,
+    shapes: Shapes<'a>,
+    globals: FxHashMap<DefId, ShapeId>,
+    /// The variables whose shape is not plain.
+    bindings: FxHashMap<VarId, Binding>,
+    /// The shape last found for each local recursive function.
+    recursive: FxHashMap<VarId, ShapeId>,
+    labels: FxHashMap<VarId, Label>,
+    ledger: Ledger,
+    findings: Vec<Finding>,
+}
+
+struct Finding {
+    diagnostic: Diagnostic,
+    /// A borrow may be kept unless it shows a linear value, which only the whole program tells.
+    only_if_linear: Option<Lender>,
+}
+
+/// The shape that a place asks of its value.
+#[derive(Clone, Copy)]
+struct Want {
+    shape: ShapeId,
+    /// The type of the place, for messages.
+    ty: Option<TypeId>,
+    /// Where that type was written.
+    origin: Option<Span>,
+}
+
+impl Want {
+    const PLAIN: Want = Want { shape: ShapeId::PLAIN, ty: None, origin: None };
+}
+
+/// The shape of an expression's value, or `None` if control never comes out of it.
+type Outcome = Option<ShapeId>;
+
+impl Checker<'_> {
+    fn group(&mut self, group: &DefinitionGroup, inference: &Inference) {
+        let program = self.program;
+        for &id in &group.members {
+            let shape = self.shapes.of_type(program[id].signature.as_ref().map_or(program[id].ty, |s| s.value));
+            self.globals.insert(id, shape);
+        }
+        let earlier = self.findings.len();
+        for _ in 0..MAX_ROUNDS {
+            self.findings.truncate(earlier);
+            let mut changed = false;
+            for &id in group.members.iter().filter(|id| !inference.rejected.contains(id)) {
+                let shape = self.definition(id);
+                changed |= self.globals.insert(id, shape) != Some(shape);
+            }
+            if !(changed && group.recursive) {
+                return;
+            }
+        }
+        group.members.iter().for_each(|id| self.report_unsettled(&program[*id].name, program[*id].span));
+    }
+
+    fn definition(&mut self, id: DefId) -> ShapeId {
+        let definition = &self.program[id];
+        self.ledger = Ledger::default();
+        self.bindings.clear();
+        let want = definition.signature.as_ref().map(|signature| self.declared(signature.value, signature.span));
+        let found = self.value(definition.body, want).unwrap_or(ShapeId::PLAIN);
+        let shape = want.map_or(found, |want| want.shape);
+        if self.shapes.holds(shape).linear && self.program.entry != Some(id) {
+            self.report_shared(id, definition.span);
+        }
+        shape
+    }
+
+    fn declared(&mut self, ty: TypeId, origin: Span) -> Want {
+        Want { shape: self.shapes.of_type(ty), ty: Some(ty), origin: Some(origin) }
+    }
+
+    fn is_droppable(&self, ty: TypeId) -> bool {
+        shape::is_droppable(&self.program.tables, ty)
+    }
+
+    /// The lenders that may show a linear value: owners, whoever they lend to, and those of a type that is
+    /// written with `%` somewhere. A scalar is copied when it is read, so its borrow shows nothing for long.
+    fn linear_lenders(&self) -> FxHashSet<Lender> {
+        let tables = &self.program.tables;
+        let mut takers: FxHashMap<Lender, Vec<Lender>> = FxHashMap::default();
+        self.shapes.loans.iter().for_each(|(lender, taker)| takers.entry(*lender).or_default().push(*taker));
+        let written = tables.types.iter().filter_map(|(_, ty)| match ty {
+            Type::Linear(inner) if !self.is_droppable(*inner) => Some(Lender::Caller(*inner)),
+            _ => None,
+        });
+        let mut pending: Vec<Lender> = written.chain([Lender::Owner]).collect();
+        let mut linear = FxHashSet::default();
+        while let Some(lender) = pending.pop() {
+            if !matches!(lender, Lender::Caller(ty) if shape::is_scalar(tables, ty)) && linear.insert(lender) {
+                pending.extend(takers.get(&lender).into_iter().flatten());
+            }
+        }
+        linear
+    }
+}

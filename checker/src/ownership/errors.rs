@@ -1,0 +1,167 @@
+//! The messages of this pass.
+
+use irisc_graph::{DefId, Diagnostic, NodeId, NodeKind, Span, Target, Type};
+
+use super::ledger::{Fence, Serial};
+use super::shape::{Lender, Shape, ShapeId};
+use super::{Checker, Finding, Want};
+
+const USED_AGAIN: u16 = 820;
+const NOT_USED: u16 = 821;
+const DISCARDED: u16 = 822;
+const USED_REPEATEDLY: u16 = 823;
+const LOSES_LINEARITY: u16 = 824;
+const BORROW_ESCAPES: u16 = 825;
+const USED_WHILE_LENT: u16 = 826;
+const SHARED: u16 = 827;
+
+const USE_IT: &str = "pass it to a function that takes a linear value, match it, or return it";
+
+fn escape(at: Span, how: &str) -> Diagnostic {
+    Diagnostic::error(BORROW_ESCAPES, at, format!("a borrow of a linear value cannot be {how}"))
+        .with_hint("a borrow lasts for one call: pass it to a `&` parameter, or match it and keep only its plain parts")
+}
+
+impl Checker<'_> {
+    fn report(&mut self, diagnostic: Diagnostic) {
+        self.findings.push(Finding { diagnostic, only_if_linear: None });
+    }
+
+    /// Reports the first fault of a variable. `write` gets the words that name it.
+    fn report_once(&mut self, serial: Serial, write: impl FnOnce(&str, Span, Option<Span>) -> Diagnostic) {
+        let account = self.ledger.accounts[serial];
+        self.ledger.accounts[serial].reported = true;
+        if !account.reported {
+            let binder = &self.program[account.variable];
+            let is_named = !self.is_temporary(account.variable) && &*binder.name != "_";
+            let subject =
+                if is_named { format!("the linear value `{}`", binder.name) } else { "a linear value".into() };
+            self.report(write(&subject, binder.span, account.last_use));
+        }
+    }
+
+    pub(super) fn report_used_again(&mut self, serial: Serial, at: Span) {
+        self.report_once(serial, |subject, binder, first| {
+            Diagnostic::error(USED_AGAIN, at, format!("{subject} is used again after it was used up"))
+                .with_label(first.unwrap_or(binder), "it is used up here")
+                .with_hint("it can be used only once: let earlier uses borrow it with `&`, or give it back")
+        });
+    }
+
+    /// The path that ends at `end` leaves a variable unused.
+    pub(super) fn report_lost(&mut self, serial: Serial, end: Span) {
+        if self.ledger.accounts[serial].droppable {
+            return;
+        }
+        self.report_once(serial, |subject, binder, other_use| match other_use {
+            Some(other_use) => {
+                Diagnostic::error(NOT_USED, end, format!("{subject} is not used on the path that ends here"))
+                    .with_label(other_use, "another path uses it here")
+                    .with_hint(format!("on every path, {USE_IT}"))
+            }
+            None => Diagnostic::error(NOT_USED, binder, format!("{subject} is never used"))
+                .with_label(end, "it is still unused here")
+                .with_hint(USE_IT),
+        });
+    }
+
+    pub(super) fn report_discarded(&mut self, at: Span, message: &str) {
+        self.report(
+            Diagnostic::error(DISCARDED, at, message).with_hint("name each linear part in a pattern, and use it"),
+        );
+    }
+
+    /// A use behind the fence at `position`.
+    pub(super) fn report_repeated(&mut self, serial: Serial, position: usize, at: Span) {
+        let (place, hint) = match self.ledger.fences[position] {
+            Fence::Guard => ("a guard, which may fail and leave it to the next arm", "borrow it with `&` here"),
+            Fence::Recursion => ("a recursive function that captures it", "make it a parameter of the function"),
+            _ => (
+                "a loop",
+                "borrow it with `&` in the loop and use it afterwards, or keep it in a `var` that each turn renews",
+            ),
+        };
+        self.report_once(serial, |subject, binder, _| {
+            Diagnostic::error(USED_REPEATEDLY, at, format!("{subject} cannot be used in {place}"))
+                .with_label(binder, "it is bound here")
+                .with_hint(hint)
+        });
+    }
+
+    pub(super) fn report_not_renewed(&mut self, serial: Serial, at: Span) {
+        self.report_once(serial, |subject, _, _| {
+            Diagnostic::error(USED_REPEATEDLY, at, format!("{subject} is used up here, but the loop may run again"))
+                .with_hint("give the `var` a new value on every path through the loop")
+        });
+    }
+
+    pub(super) fn report_captured_loan(&mut self, serial: Serial, at: Span) {
+        let reported = std::mem::replace(&mut self.ledger.accounts[serial].reported, true);
+        if !reported {
+            self.report(escape(at, "captured by a function"));
+        }
+    }
+
+    pub(super) fn note_escape(&mut self, lender: Lender, at: Span, how: &str) {
+        self.findings.push(Finding { diagnostic: escape(at, how), only_if_linear: Some(lender) });
+    }
+
+    pub(super) fn report_used_while_lent(&mut self, serial: Serial, loan: Span, at: Span) {
+        self.report_once(serial, |subject, _, _| {
+            Diagnostic::error(USED_WHILE_LENT, at, format!("{subject} is used up while it is lent"))
+                .with_label(loan, "it is lent here")
+                .with_hint("finish with the borrow first")
+        });
+    }
+
+    pub(super) fn report_shared(&mut self, id: DefId, at: Span) {
+        let message = format!("the top-level value `{}` is linear, but all its uses share it", self.program[id].name);
+        self.report(
+            Diagnostic::error(SHARED, at, message)
+                .with_hint("give it a parameter `()`, so that each call makes a new one"),
+        );
+    }
+
+    pub(super) fn report_unsettled(&mut self, name: &str, at: Span) {
+        let message = format!("where the result of `{name}` holds linear values cannot be inferred");
+        self.report(Diagnostic::error(LOSES_LINEARITY, at, message).with_hint("give it a signature"));
+    }
+
+    /// The value of `node` would shed an obligation in the place that wants it.
+    pub(super) fn report_misfit(&mut self, node: NodeId, found: ShapeId, want: Want) {
+        let program = self.program;
+        let value = &program[program.without_type_nodes(node)];
+        let name = match value.kind {
+            NodeKind::Ref(Target::Local(variable)) if !self.is_temporary(variable) => Some(&program[variable].name),
+            NodeKind::Ref(Target::Global(id)) => Some(&program[id].name),
+            _ => None,
+        };
+        let subject = name.map_or("this".into(), |name| format!("`{name}`"));
+        let what = match (&self.shapes[found], &value.kind) {
+            (Shape::Linear { .. }, NodeKind::Lambda(_)) => "this function captures a linear value".into(),
+            (Shape::Linear { .. }, _) => format!("{subject} is linear"),
+            _ if self.shapes.holds(found).linear => format!("{subject} holds a linear value"),
+            _ => format!("{subject} differs from its place in the linear values that it takes or gives"),
+        };
+        let text = want.ty.map(|ty| program.type_text(ty)).unwrap_or_default();
+        let (fault, hint) = match want.ty.map(|ty| &program.tables.types[ty]) {
+            _ if !self.shapes.holds(found).linear => (String::new(), "write the same `%` and `&` in both types"),
+            Some(Type::Borrow(_)) => (format!(", and a `{text}` parameter would never use it up"), "lend it with `&`"),
+            Some(Type::Var(_)) => (
+                ", so it cannot stand for a type variable, which may be copied or dropped".into(),
+                "give the function a signature that has `%` on this parameter",
+            ),
+            Some(Type::Any) => (", so it cannot become `Any`".into(), "give this place a type with `%`"),
+            Some(_) => (
+                format!(", so it cannot become a plain `{text}`"),
+                "declare the type with `%`, or lend the value with `&`",
+            ),
+            None => (", but here it could be copied or dropped".into(), USE_IT),
+        };
+        let mut diagnostic = Diagnostic::error(LOSES_LINEARITY, value.span, what + &fault).with_hint(hint);
+        if let Some(origin) = want.origin {
+            diagnostic = diagnostic.with_label(origin, "the expected type comes from here");
+        }
+        self.report(diagnostic);
+    }
+}

@@ -1,0 +1,231 @@
+//! Gives each expression its shape, in the order of evaluation.
+
+use irisc_graph::{DataId, Field, LambdaRole, NodeId, NodeKind, Span, Target, Type, TypeId, VarId};
+
+use super::ledger::Path;
+use super::shape::{Lender, Shape, ShapeId};
+use super::{Checker, Outcome, Want};
+
+/// The ways out of a branching expression.
+#[derive(Default)]
+pub(super) struct Exits {
+    paths: Vec<Path>,
+    values: Vec<(NodeId, ShapeId)>,
+}
+
+impl Checker<'_> {
+    /// Checks `node`. With a `want`, the outcome is the wanted shape, and a value that does not fit is reported.
+    pub(super) fn value(&mut self, node: NodeId, want: Option<Want>) -> Outcome {
+        let loans = self.ledger.lent.len();
+        let outcome = self.dispatch(node, want);
+        let is_argument = want.is_some_and(|want| self.shapes.holds(want.shape).borrow);
+        if !is_argument && !outcome.is_some_and(|shape| self.shapes.holds(shape).borrow) {
+            self.ledger.lent.truncate(loans);
+        }
+        outcome
+    }
+
+    fn dispatch(&mut self, node: NodeId, want: Option<Want>) -> Outcome {
+        let program = self.program;
+        let span = program[node].span;
+        let found = match &program[node].kind {
+            NodeKind::Let { variable, value, body } => return self.binding(*variable, *value, *body, want),
+            NodeKind::LetRec { bindings, body } => {
+                let roles = bindings.iter().filter_map(|binding| Some(&program.as_lambda(binding.1)?.role));
+                let is_block = roles.into_iter().all(|role| matches!(role, LambdaRole::Join | LambdaRole::Loop { .. }));
+                if is_block {
+                    return self.block(node, bindings, *body, want);
+                }
+                self.recursive_functions(bindings);
+                return self.value(*body, want);
+            }
+            NodeKind::Match { scrutinee, arms } => return self.matching(node, *scrutinee, arms, want),
+            NodeKind::Guard { condition, then, otherwise } => {
+                self.read(*condition)?;
+                let (before, mut exits) = (self.ledger.live.clone(), Exits::default());
+                for branch in [*then, *otherwise] {
+                    self.ledger.live.clone_from(&before);
+                    let outcome = self.value(branch, want);
+                    self.leave(&mut exits, branch, outcome);
+                }
+                return self.rejoin(node, exits);
+            }
+            NodeKind::TypeAbst { body, .. } => return self.value(*body, want),
+            NodeKind::TypeApp { body, .. } => return self.retyped(node, *body, want),
+            NodeKind::Effect { op, args } => return self.effect(node, *op, args, want),
+            NodeKind::Prim { op, args, .. } => return self.primitive(node, op, args, want),
+            NodeKind::Lambda(lambda) => self.closure(lambda, want),
+            NodeKind::Apply { function, args } => self.call(node, *function, args)?,
+            NodeKind::Lit(_) => ShapeId::PLAIN,
+            NodeKind::Ref(Target::Local(variable)) => self.take(*variable, span),
+            NodeKind::Ref(Target::Global(id)) => {
+                let shape = self.globals[id];
+                if self.shapes.holds(shape).linear && program.entry == Some(*id) {
+                    self.report_shared(*id, span);
+                }
+                shape
+            }
+            NodeKind::Tuple(parts) => {
+                let parts = self.elements(parts, want)?;
+                self.shapes.intern(Shape::Tuple(parts))
+            }
+            NodeKind::Inject { data, tag, fields } => self.construct(*data, *tag, fields, want)?,
+            NodeKind::Project { base, field } => {
+                self.project(*base, if let Field::Position(position) = field { *position as usize } else { 0 }, span)?
+            }
+            NodeKind::Fold { stop, initial, step, input } => {
+                for operand in stop.iter().chain([initial, step]) {
+                    self.value(*operand, Some(Want::PLAIN))?;
+                }
+                self.read(*input)?
+            }
+            NodeKind::Unfold { seed, step, count } => {
+                self.value(*seed, Some(Want::PLAIN))?;
+                self.value(*step, Some(Want::PLAIN))?;
+                self.read(*count)?
+            }
+            NodeKind::Extern { args, .. } => args.iter().try_fold(ShapeId::PLAIN, |_, arg| self.read(*arg))?,
+        };
+        Some(self.settle(node, found, want))
+    }
+
+    /// Puts the value of `node` in its place.
+    pub(super) fn settle(&mut self, node: NodeId, mut found: ShapeId, want: Option<Want>) -> ShapeId {
+        let Some(want) = want else { return found };
+        if !self.shapes.holds(want.shape).borrow {
+            found = self.keep(found, self.program[node].span, "used as a value of its own");
+        }
+        if !self.shapes.fits(found, want.shape) {
+            self.report_misfit(node, found, want);
+        }
+        want.shape
+    }
+
+    /// A change of type without a change of value.
+    pub(super) fn retyped(&mut self, node: NodeId, operand: NodeId, want: Option<Want>) -> Outcome {
+        if self.forgets_type(node, operand) {
+            self.value(operand, Some(Want { ty: Some(self.program[node].ty), ..Want::PLAIN }))
+        } else {
+            self.value(operand, want)
+        }
+    }
+
+    fn forgets_type(&self, whole: NodeId, part: NodeId) -> bool {
+        let is_dynamic = |ty: TypeId| matches!(self.program.tables.types[ty], Type::Any | Type::Collection);
+        is_dynamic(self.program[whole].ty) && !is_dynamic(self.program[part].ty)
+    }
+
+    fn binding(&mut self, variable: VarId, value: NodeId, body: NodeId, want: Option<Want>) -> Outcome {
+        let binder = &self.program[variable];
+        let mut declared = binder.declared.map(|ty| self.declared(ty, binder.span));
+        if let Some(declared) = declared.as_mut().filter(|_| binder.linear) {
+            declared.shape = self.shapes.linear(declared.shape, self.is_droppable(binder.ty));
+        }
+        let loans = self.ledger.lent.len();
+        let mut shape = self.value(value, declared)?;
+        if self.ledger.lent.len() > loans && !self.is_temporary(variable) {
+            self.note_escape(Lender::Owner, self.program[value].span, "stored in a variable");
+            self.ledger.lent.truncate(loans);
+            shape = ShapeId::PLAIN;
+        }
+        let mark = self.ledger.mark();
+        self.bind(variable, shape);
+        let outcome = self.value(body, want)?;
+        if self.ledger.live.last().is_some_and(|last| *last >= mark) {
+            self.close_scope(mark, self.last_span(body));
+        }
+        Some(outcome)
+    }
+
+    /// Whether the compiler made this variable, to order operands or to take a value apart.
+    pub(super) fn is_temporary(&self, variable: VarId) -> bool {
+        !self.program[variable].name.starts_with(|first: char| first.is_alphabetic() || first == '_')
+    }
+
+    /// Where the evaluation of `node` ends.
+    pub(super) fn last_span(&self, mut node: NodeId) -> Span {
+        while let NodeKind::Let { body, .. } = self.program[node].kind {
+            node = body;
+        }
+        self.program[node].span
+    }
+
+    /// Notes the current path as a way out, unless control never gets here.
+    pub(super) fn leave(&mut self, exits: &mut Exits, branch: NodeId, outcome: Outcome) {
+        if let Some(shape) = outcome {
+            exits.paths.push(Path { live: std::mem::take(&mut self.ledger.live), span: self.last_span(branch) });
+            exits.values.push((branch, shape));
+        }
+    }
+
+    /// Goes on after the branching expression `node`.
+    pub(super) fn rejoin(&mut self, node: NodeId, exits: Exits) -> Outcome {
+        self.meet(&exits.paths);
+        let merged = exits.values.iter().map(|value| value.1).reduce(|a, b| self.shapes.merge(a, b))?;
+        for (branch, shape) in exits.values {
+            if self.shapes.holds(shape).linear && self.forgets_type(node, branch) && exits.paths.len() > 1 {
+                self.report_misfit(branch, shape, Want { ty: Some(self.program[node].ty), ..Want::PLAIN });
+                return Some(ShapeId::PLAIN);
+            }
+            if shape != merged {
+                self.settle(branch, shape, Some(Want { shape: merged, ..Want::PLAIN }));
+            }
+        }
+        Some(merged)
+    }
+
+    /// The elements of a tuple or a list that is wanted as `want`.
+    pub(super) fn elements(&mut self, parts: &[NodeId], want: Option<Want>) -> Option<Vec<ShapeId>> {
+        let whole = want.map(|want| Want { shape: self.shapes.bare(want.shape), ty: None, ..want });
+        let element = |(position, part): (usize, &NodeId)| {
+            let place = whole.map(|whole| Want { shape: self.shapes.element(whole.shape, position), ..whole });
+            self.stored(*part, place)
+        };
+        parts.iter().enumerate().map(element).collect()
+    }
+
+    fn stored(&mut self, part: NodeId, place: Option<Want>) -> Outcome {
+        let place = place.filter(|place| place.shape != ShapeId::PLAIN && !self.shapes.holds(place.shape).borrow);
+        let shape = self.value(part, place)?;
+        Some(self.keep(shape, self.program[part].span, "stored in another value"))
+    }
+
+    fn construct(&mut self, data: DataId, tag: u32, fields: &[NodeId], want: Option<Want>) -> Outcome {
+        let declaration = &self.program[data];
+        // A wanted shape tells a lambda among the fields what it takes.
+        let expected = self.shapes.fields(want.map_or(ShapeId::PLAIN, |want| self.shapes.bare(want.shape)), data, tag);
+        let mut found = Vec::new();
+        for (field, shape) in fields.iter().zip(expected) {
+            let place = self.program.as_lambda(*field).map(|_| Want { shape, ty: None, origin: declaration.span });
+            found.push(self.stored(*field, place)?);
+        }
+        let mut whole = self.shapes.constructed(data, tag, &found);
+        if let Some(wanted) = want.map(|want| self.shapes.bare(want.shape))
+            && matches!(self.shapes[wanted], Shape::Data(other, _) if other == data)
+        {
+            whole = wanted;
+        }
+        for (position, shape) in self.shapes.fields(whole, data, tag).into_iter().enumerate() {
+            let ty = declaration.fields[tag as usize].get(position).copied().filter(|_| data != DataId::EXCEPTION);
+            self.settle(fields[position], found[position], Some(Want { shape, ty, origin: declaration.span }));
+        }
+        Some(whole)
+    }
+
+    /// `base.position`, which uses all of `base` up.
+    fn project(&mut self, base: NodeId, position: usize, at: Span) -> Outcome {
+        let whole = self.value(base, None)?;
+        let is_lent = matches!(self.shapes[whole], Shape::Borrow { .. });
+        let loses = match &self.shapes[self.shapes.bare(whole)] {
+            Shape::Tuple(parts) => {
+                parts.iter().enumerate().any(|(other, part)| other != position && self.shapes.holds(*part).obligation)
+            }
+            Shape::Many(part) => self.shapes.holds(*part).obligation,
+            _ => false,
+        };
+        if loses && !is_lent {
+            self.report_discarded(at, "taking one part of this value throws away another, which is linear");
+        }
+        Some(self.shapes.element(whole, position))
+    }
+}

@@ -1,0 +1,196 @@
+//! The account of linear variables: which are still to be used on the current path, and where the others went.
+
+use irisc_graph::{Span, VarId};
+
+use super::Checker;
+use super::shape::{Lender, Shape, ShapeId};
+
+/// Numbers the linear variables of a definition in the order in which they are bound.
+pub(super) type Serial = usize;
+
+#[derive(Clone, Copy)]
+pub(super) struct Account {
+    pub variable: VarId,
+    pub droppable: bool,
+    pub last_use: Option<Span>,
+    /// It has had its error, which would only echo at other places.
+    pub reported: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Binding {
+    pub shape: ShapeId,
+    /// Present if the variable holds something linear.
+    pub serial: Option<Serial>,
+    /// How many fences stand around the binder.
+    pub depth: usize,
+}
+
+/// Code that does not simply run once where it stands.
+pub(super) enum Fence {
+    Loop,
+    Guard,
+    Recursion,
+    Closure { moved: Vec<Serial>, lent: Vec<(Serial, Span)> },
+}
+
+/// One way through a branching expression.
+pub(super) struct Path {
+    pub live: Vec<Serial>,
+    pub span: Span,
+}
+
+#[derive(Default)]
+pub(super) struct Ledger {
+    pub accounts: Vec<Account>,
+    /// The variables that are not used yet, in ascending order.
+    pub live: Vec<Serial>,
+    /// Every use so far, on whatever path.
+    pub uses: Vec<Serial>,
+    /// The variables that are lent at this point, and where.
+    pub lent: Vec<(Serial, Span)>,
+    pub fences: Vec<Fence>,
+}
+
+impl Ledger {
+    pub(super) fn is_live(&self, serial: Serial) -> bool {
+        self.live.binary_search(&serial).is_ok()
+    }
+
+    /// Takes a variable off the current path, and says whether it was on it.
+    pub(super) fn strike(&mut self, serial: Serial) -> bool {
+        self.live.binary_search(&serial).map(|position| self.live.remove(position)).is_ok()
+    }
+
+    /// Everything that is bound from now on has this serial or a later one.
+    pub(super) fn mark(&self) -> Serial {
+        self.accounts.len()
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn bind(&mut self, variable: VarId, mut shape: ShapeId) {
+        let droppable = self.is_droppable(self.program[variable].ty);
+        if self.program[variable].linear {
+            shape = self.shapes.linear(shape, droppable);
+        }
+        let holds = self.shapes.holds(shape);
+        let serial = holds.linear.then(|| {
+            let droppable = droppable || !holds.obligation;
+            self.ledger.live.push(self.ledger.mark());
+            self.ledger.accounts.push(Account { variable, droppable, last_use: None, reported: false });
+            self.ledger.mark() - 1
+        });
+        if shape == ShapeId::PLAIN {
+            self.bindings.remove(&variable);
+        } else {
+            self.bindings.insert(variable, Binding { shape, serial, depth: self.ledger.fences.len() });
+        }
+    }
+
+    /// Ends the scope of the variables from `mark` on, on a path that ends at `end`.
+    pub(super) fn close_scope(&mut self, mark: Serial, end: Span) {
+        let first = self.ledger.live.partition_point(|serial| *serial < mark);
+        for serial in self.ledger.live.split_off(first) {
+            self.report_lost(serial, end);
+        }
+    }
+
+    /// A mention of a variable, which uses it up if it is linear.
+    pub(super) fn take(&mut self, variable: VarId, at: Span) -> ShapeId {
+        let Some(&Binding { shape, serial, depth }) = self.bindings.get(&variable) else { return ShapeId::PLAIN };
+        let Some(serial) = serial else {
+            let captures = |fence: &Fence| matches!(fence, Fence::Closure { .. } | Fence::Recursion);
+            let captured = self.ledger.fences[depth..].iter().any(captures);
+            return if captured { self.keep(shape, at, "captured by a function") } else { shape };
+        };
+        for position in depth..self.ledger.fences.len() {
+            match &mut self.ledger.fences[position] {
+                Fence::Closure { moved, .. } => moved.push(serial),
+                _ => self.report_repeated(serial, position, at),
+            }
+        }
+        if let Some(&(_, loan)) = self.ledger.lent.iter().find(|loan| loan.0 == serial) {
+            self.report_used_while_lent(serial, loan, at);
+        }
+        if !self.ledger.strike(serial) {
+            self.report_used_again(serial, at);
+        }
+        self.ledger.accounts[serial].last_use = Some(at);
+        self.ledger.uses.push(serial);
+        shape
+    }
+
+    /// `&variable`.
+    pub(super) fn lend(&mut self, variable: VarId, at: Span) -> ShapeId {
+        let Some(&Binding { shape, serial: Some(serial), depth }) = self.bindings.get(&variable) else {
+            return self.take(variable, at);
+        };
+        if !self.ledger.is_live(serial) {
+            self.report_used_again(serial, at);
+        }
+        for position in depth..self.ledger.fences.len() {
+            match &mut self.ledger.fences[position] {
+                Fence::Closure { lent, .. } => lent.push((serial, at)),
+                Fence::Recursion => self.report_captured_loan(serial, at),
+                Fence::Loop | Fence::Guard => {}
+            }
+        }
+        self.ledger.lent.push((serial, at));
+        self.shapes.borrow(shape, Lender::Owner)
+    }
+
+    /// A value that outlasts the call that it may be lent to. `how` says what becomes of it.
+    pub(super) fn keep(&mut self, shape: ShapeId, at: Span, how: &str) -> ShapeId {
+        if !self.shapes.holds(shape).borrow {
+            return shape;
+        }
+        match self.shapes[shape].clone() {
+            Shape::Borrow { inner, lender } => {
+                let is_linear = self.shapes.holds(inner).linear;
+                self.note_escape(if is_linear { Lender::Owner } else { lender }, at, how);
+                if is_linear { ShapeId::PLAIN } else { inner }
+            }
+            Shape::Linear { inner, droppable } => {
+                let inner = self.keep(inner, at, how);
+                self.shapes.linear(inner, droppable)
+            }
+            Shape::Many(part) => {
+                let part = self.keep(part, at, how);
+                self.shapes.intern(Shape::Many(part))
+            }
+            Shape::Tuple(parts) => {
+                let parts = parts.into_iter().map(|part| self.keep(part, at, how)).collect();
+                self.shapes.intern(Shape::Tuple(parts))
+            }
+            Shape::Data(data, parts) => {
+                let parts = parts.into_iter().map(|part| self.keep(part, at, how)).collect();
+                self.shapes.intern(Shape::Data(data, parts))
+            }
+            Shape::Plain | Shape::Cell(_) | Shape::Arrow(..) => shape,
+        }
+    }
+
+    /// Goes on from where `paths` meet. What one of them uses, all must use.
+    pub(super) fn meet(&mut self, paths: &[Path]) {
+        let Some((first, others)) = paths.split_first() else { return };
+        let mut common = first.live.clone();
+        for path in others {
+            if path.live != common {
+                common.retain(|serial| path.live.binary_search(serial).is_ok());
+            }
+        }
+        for path in paths.iter().filter(|path| path.live.len() > common.len()) {
+            for serial in path.live.iter().filter(|serial| common.binary_search(serial).is_err()) {
+                self.report_lost(*serial, path.span);
+            }
+        }
+        self.ledger.live = common;
+    }
+
+    /// Runs `check` behind a fence, and gives the fence back.
+    pub(super) fn behind<T>(&mut self, fence: Fence, check: impl FnOnce(&mut Self) -> T) -> (T, Option<Fence>) {
+        self.ledger.fences.push(fence);
+        (check(self), self.ledger.fences.pop())
+    }
+}

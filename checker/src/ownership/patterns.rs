@@ -1,0 +1,138 @@
+//! Matching uses a value up, and hands its linear parts to the variables of the pattern.
+
+use irisc_graph::{Arm, NodeId, NodeKind, Pattern, PatternKind};
+
+use super::expressions::Exits;
+use super::ledger::Fence;
+use super::shape::{Shape, ShapeId};
+use super::{Checker, Outcome, Want};
+
+impl Checker<'_> {
+    pub(super) fn matching(&mut self, node: NodeId, scrutinee: NodeId, arms: &[Arm], want: Option<Want>) -> Outcome {
+        let loans = self.ledger.lent.len();
+        let whole = match &self.program[scrutinee].kind {
+            // Several values that are matched at once are not stored anywhere.
+            NodeKind::Tuple(parts) => {
+                let parts = parts.iter().map(|part| self.value(*part, None)).collect::<Option<_>>()?;
+                self.shapes.intern(Shape::Tuple(parts))
+            }
+            _ => self.value(scrutinee, None)?,
+        };
+        let lent = self.ledger.lent.split_off(loans);
+        let (before, mut exits) = (self.ledger.live.clone(), Exits::default());
+        for (position, arm) in arms.iter().enumerate() {
+            self.ledger.live.clone_from(&before);
+            let mark = self.ledger.mark();
+            let rivals = arms.iter().enumerate().filter(|(other, _)| *other != position);
+            let rival = |(other, arm): (usize, _)| Rival::of(arm, other < position);
+            let rivals: Vec<Rival> =
+                if self.shapes.holds(whole).obligation { rivals.map(rival).collect() } else { vec![] };
+            if self.pattern(&arm.pattern, whole, &rivals) {
+                self.ledger.lent.extend(&lent);
+            }
+            if let Some(guard) = arm.guard {
+                let bound = self.ledger.live.clone();
+                self.behind(Fence::Guard, |checker| checker.read(guard));
+                self.ledger.live = bound;
+            }
+            let outcome = self.value(arm.body, want);
+            if outcome.is_some() && self.ledger.live.last().is_some_and(|last| *last >= mark) {
+                self.close_scope(mark, self.last_span(arm.body));
+            }
+            if !outcome.is_some_and(|shape| self.shapes.holds(shape).borrow) {
+                self.ledger.lent.truncate(loans);
+            }
+            self.leave(&mut exits, arm.body, outcome);
+        }
+        self.rejoin(node, exits)
+    }
+
+    /// Binds the variables of `pattern`, and says whether one of them is a borrow.
+    fn pattern(&mut self, pattern: &Pattern, whole: ShapeId, rivals: &[Rival]) -> bool {
+        let (fields, parts) = match &pattern.kind {
+            PatternKind::Bind(variable) => {
+                self.bind(*variable, whole);
+                return self.shapes.holds(whole).borrow;
+            }
+            PatternKind::Tuple(fields) => {
+                (fields, (0..fields.len()).map(|at| self.shapes.element(whole, at)).collect())
+            }
+            PatternKind::Constructor { data, tag, fields } => (fields, self.shapes.fields(whole, *data, *tag)),
+            PatternKind::Literal(_) | PatternKind::Record(_) => return false,
+            PatternKind::Wildcard | PatternKind::Tag(_) => {
+                if self.shapes.holds(whole).obligation && self.ignores_obligation(pattern, whole, rivals) {
+                    self.report_discarded(pattern.span, "this pattern throws a linear value away");
+                }
+                return false;
+            }
+        };
+        let mut borrows = false;
+        for (position, (field, part)) in fields.iter().zip(parts).enumerate() {
+            let rivals: Vec<Rival> = rivals.iter().filter_map(|rival| rival.field(pattern, position)).collect();
+            borrows |= self.pattern(field, part, &rivals);
+        }
+        borrows
+    }
+
+    /// Whether a pattern that binds nothing loses something. A value that the match tells apart is used up by that,
+    /// so only its linear fields count, and only those of the constructors that can come this far.
+    fn ignores_obligation(&mut self, pattern: &Pattern, whole: ShapeId, rivals: &[Rival]) -> bool {
+        let inspects = |pattern: &Pattern| !matches!(pattern.kind, PatternKind::Wildcard | PatternKind::Bind(_));
+        if !inspects(pattern) && !rivals.iter().any(|rival| inspects(rival.pattern)) {
+            return true;
+        }
+        let bare = self.shapes.bare(whole);
+        let Shape::Data(data, _) = self.shapes[bare] else { return self.shapes.holds(bare).obligation };
+        (0..self.program[data].fields.len() as u32).any(|tag| {
+            let arrives = match pattern.kind {
+                PatternKind::Tag(only) => only == i64::from(tag),
+                _ => !rivals.iter().any(|rival| rival.takes_all_of(tag)),
+            };
+            arrives && self.shapes.fields(bare, data, tag).iter().any(|field| self.shapes.holds(*field).obligation)
+        })
+    }
+}
+
+/// What another arm has at the same place of the value.
+#[derive(Clone, Copy)]
+struct Rival<'a> {
+    pattern: &'a Pattern,
+    /// The arm comes earlier, and matches whenever this part of it does.
+    wins: bool,
+}
+
+impl<'a> Rival<'a> {
+    fn of(arm: &'a Arm, is_earlier: bool) -> Rival<'a> {
+        Rival { pattern: &arm.pattern, wins: is_earlier && arm.guard.is_none() }
+    }
+
+    /// The rival of the field at `position` of `pattern`.
+    fn field(self, pattern: &Pattern, position: usize) -> Option<Rival<'a>> {
+        let fields = match (&self.pattern.kind, &pattern.kind) {
+            (PatternKind::Tuple(fields), PatternKind::Tuple(own)) if fields.len() == own.len() => fields,
+            (PatternKind::Constructor { tag, fields, .. }, PatternKind::Constructor { tag: own, .. }) if tag == own => {
+                fields
+            }
+            _ => return None,
+        };
+        let rest_matches = fields.iter().enumerate().all(|(other, field)| other == position || always_matches(field));
+        Some(Rival { pattern: fields.get(position)?, wins: self.wins && rest_matches })
+    }
+
+    fn takes_all_of(self, tag: u32) -> bool {
+        self.wins
+            && match &self.pattern.kind {
+                PatternKind::Constructor { tag: own, fields, .. } => *own == tag && fields.iter().all(always_matches),
+                PatternKind::Tag(own) => *own == i64::from(tag),
+                _ => always_matches(self.pattern),
+            }
+    }
+}
+
+fn always_matches(pattern: &Pattern) -> bool {
+    match &pattern.kind {
+        PatternKind::Wildcard | PatternKind::Bind(_) => true,
+        PatternKind::Tuple(fields) => fields.iter().all(always_matches),
+        _ => false,
+    }
+}
