@@ -1,3 +1,19 @@
-//! Turns IRIS source text into the program graph.
+//! Turns IRIS source text into the program graph, and formats it.
+//!
+//! Everything here recurses over the syntax, so call it on a thread with a large stack.
+//! This crate is internal to irisc and has no stable API.
 
+mod codes;
+mod decode;
+mod limits;
+mod load;
+mod lower;
+mod render;
 pub mod stdlib;
+mod suggest;
+mod syntax;
+
+pub use decode::decode;
+pub use load::{Disk, Files, LoadOptions, load};
+pub use render::render;
+pub use syntax::{BLOCK_KEYWORDS, Declared, KEYWORDS, outline};

@@ -1,0 +1,214 @@
+//! Reads a file and all that it imports.
+
+use std::cell::OnceCell;
+use std::io::{self, Read};
+use std::path::{Component, Path, PathBuf};
+
+use irisc_graph::{Diagnostic, FileId, ModuleId, Program, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::lower::{self, Unit};
+use crate::syntax::tree::{DeclarationKind, Text};
+use crate::{codes, decode, limits, stdlib, suggest, syntax};
+
+/// Where source files come from.
+pub trait Files {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
+
+    /// The same for all paths that lead to one file.
+    fn identity(&self, path: &Path) -> PathBuf {
+        without_dots(path)
+    }
+}
+
+/// The file system.
+pub struct Disk;
+
+impl Files for Disk {
+    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
+        // One byte over the limit shows that a file is too large, even an endless one.
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)?.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+
+    fn identity(&self, path: &Path) -> PathBuf {
+        path.canonicalize().unwrap_or_else(|_| without_dots(path))
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct LoadOptions {
+    /// An expression in the file's scope, which becomes the entry.
+    pub expression: Option<String>,
+}
+
+/// Lowers the file at `path` and its imports to a graph that is not yet checked.
+///
+/// With errors, the program holds what could be made out: a faulty expression is `(() : Any)`.
+pub fn load(path: &Path, files: &dyn Files, options: LoadOptions) -> (Program, Vec<Diagnostic>) {
+    let texts = Texts::default();
+    let (program, diagnostics, units, loaded, importers) = Default::default();
+    let mut loader = Loader { files, texts: &texts, program, diagnostics, units, loaded, importers };
+    match files.read(path) {
+        Ok(bytes) => {
+            loader.module(Origin::File(path.to_owned()), &bytes);
+        }
+        Err(error) => {
+            let message = format!("cannot read `{}`: {}", path.display(), cause(&error));
+            return (loader.program, vec![Diagnostic::error(codes::UNREADABLE, None, message)]);
+        }
+    }
+    let Loader { mut program, mut diagnostics, units, .. } = loader;
+    let expression = options.expression.as_ref().and_then(|text| {
+        let file = program.sources.add("<expression>".into(), text.clone());
+        syntax::parse_expression(text, file).map_err(|error| diagnostics.push(error)).ok()
+    });
+    lower::lower(&units, expression.as_ref(), &mut program, &mut diagnostics);
+
+    // A generic alias is lowered for each use, and would repeat its errors.
+    let mut seen = FxHashSet::default();
+    diagnostics.retain(|diagnostic| seen.insert((diagnostic.span, diagnostic.message.clone())));
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span);
+    (program, diagnostics)
+}
+
+/// Owns the texts that the syntax trees borrow from, and grows while they are borrowed.
+#[derive(Default)]
+struct Texts(OnceCell<(String, Box<Texts>)>);
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Origin {
+    File(PathBuf),
+    Builtin(String),
+}
+
+struct Loader<'s> {
+    files: &'s dyn Files,
+    /// The empty end of the chain.
+    texts: &'s Texts,
+    program: Program,
+    diagnostics: Vec<Diagnostic>,
+    units: Vec<Unit<'s>>,
+    loaded: FxHashMap<Origin, ModuleId>,
+    /// The files whose imports are being loaded, outermost first.
+    importers: Vec<(Origin, FileId)>,
+}
+
+impl Loader<'_> {
+    fn identity(&self, origin: &Origin) -> Origin {
+        match origin {
+            Origin::File(path) => Origin::File(self.files.identity(path)),
+            builtin => builtin.clone(),
+        }
+    }
+
+    fn module(&mut self, origin: Origin, bytes: &[u8]) -> ModuleId {
+        let (text, fault) = decode::decode_lossy(bytes);
+        let (name, path) = match &origin {
+            Origin::File(path) => (path.display().to_string(), Some(path.clone())),
+            Origin::Builtin(name) => (format!("stdlib/{name}.iris"), None),
+        };
+        let file = self.program.sources.add(name, text.clone());
+        self.program.sources.files[file].path = path;
+        let (text, rest) = self.texts.0.get_or_init(|| (text, Box::default()));
+        self.texts = rest;
+
+        let is_readable = fault.is_none();
+        let tree = syntax::parse(if is_readable { text } else { "" }, file, &mut self.diagnostics);
+        let in_file = |fault: Diagnostic| Diagnostic { span: fault.span.map(|span| Span { file, ..span }), ..fault };
+        self.diagnostics.extend(fault.map(in_file));
+
+        let identity = self.identity(&origin);
+        self.importers.push((identity.clone(), file));
+        let mut imports = Vec::new();
+        for declaration in &tree.declarations {
+            if let DeclarationKind::Import { path, alias } = &declaration.kind {
+                imports.push((*alias, self.import(&origin, path).map_err(|error| self.diagnostics.push(error)).ok()));
+            }
+        }
+        self.importers.pop();
+        let module = ModuleId::new(self.units.len());
+        self.units.push(Unit { file, tree, imports, is_readable });
+        self.loaded.insert(identity, module);
+        module
+    }
+
+    fn import(&mut self, importer: &Origin, path: &Text) -> Result<ModuleId, Diagnostic> {
+        let (origin, bytes) = self.find(importer, path)?;
+        let identity = self.identity(&origin);
+        if let Some(module) = self.loaded.get(&identity) {
+            return Ok(*module);
+        }
+        if let Some(first) = self.importers.iter().position(|(importer, _)| *importer == identity) {
+            let cycle = self.importers[first..].iter().chain([&self.importers[first]]);
+            let names: Vec<&str> = cycle.map(|(_, file)| self.program.sources.files[*file].name.as_str()).collect();
+            let message = format!("these imports form a cycle: {}", names.join(" -> "));
+            let error = Diagnostic::error(codes::IMPORT_CYCLE, path.span, message);
+            return Err(error.with_hint("Move what the files share into a file that imports none of them."));
+        }
+        if self.program.sources.files.len() >= limits::FILES {
+            let message = format!("this program has more than the limit of {} files", limits::FILES);
+            return Err(Diagnostic::error(codes::TOO_LARGE, path.span, message).with_hint("Merge some of them."));
+        }
+        Ok(self.module(origin, &bytes))
+    }
+
+    /// Looks beside the importer, and then in the standard library.
+    fn find(&self, importer: &Origin, path: &Text) -> Result<(Origin, Vec<u8>), Diagnostic> {
+        let written = path.value.as_str();
+        let mut library_name = written.strip_prefix("stdlib/");
+        let mut failure = format!("there is no module `{written}`");
+        match importer {
+            Origin::Builtin(_) => library_name = library_name.or(Some(written)),
+            Origin::File(importer) => {
+                let folder = importer.parent().unwrap_or(Path::new(""));
+                let with_extension = (!written.ends_with(".iris")).then(|| format!("{written}.iris"));
+                for candidate in with_extension.as_deref().into_iter().chain([written]) {
+                    let candidate = folder.join(candidate.trim_start_matches("./"));
+                    match self.files.read(&candidate) {
+                        Ok(bytes) => return Ok((Origin::File(candidate), bytes)),
+                        Err(_) if library_name.is_some() => {}
+                        Err(error) => failure = format!("cannot read `{}`: {}", candidate.display(), cause(&error)),
+                    }
+                }
+            }
+        }
+        let stem = |name: &'_ str| name.strip_suffix(".iris").unwrap_or(name).to_owned();
+        if let Some(name) = library_name.map(stem)
+            && let Some(text) = stdlib::source(&name)
+        {
+            return Ok((Origin::Builtin(name), text.into()));
+        }
+        let names = || stdlib::MODULES.iter().map(|module| module.0);
+        let wanted = stem(written.rsplit('/').next().unwrap_or(written));
+        let hint = match names().find(|name| *name == wanted).or_else(|| suggest::closest(&wanted, names())) {
+            Some(name) => suggest::did_you_mean(&format!("stdlib/{name}")),
+            None if library_name.is_some() => format!("The standard library has {}.", suggest::listed(names())),
+            None => "The path is relative to the file that imports it.".to_owned(),
+        };
+        Err(Diagnostic::error(codes::UNREADABLE, path.span, failure).with_hint(hint))
+    }
+}
+
+fn cause(error: &io::Error) -> String {
+    match error.kind() {
+        io::ErrorKind::NotFound => "there is no such file".to_owned(),
+        io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
+        _ => error.to_string(),
+    }
+}
+
+fn without_dots(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for component in path.components() {
+        match component {
+            Component::CurDir => {}
+            Component::ParentDir if plain.file_name().is_some() => {
+                plain.pop();
+            }
+            other => plain.push(other),
+        }
+    }
+    plain
+}

@@ -1,0 +1,172 @@
+//! Lowers contracts, costs, effects, and `allow` and `deny`.
+
+use irisc_graph::*;
+
+use super::Lowerer;
+use super::functions::Head;
+use super::locals::Meaning;
+use super::names::TypeName;
+use crate::syntax::tree::{self as ast, ClauseKind, Expr, ExprKind, Ident, Path, Text};
+use crate::{codes, suggest};
+
+/// What a definition declares beside its type.
+#[derive(Default)]
+pub(super) struct Clauses {
+    pub cost: Option<Clause<Cost>>,
+    pub effects: Option<Clause<Vec<Effect>>>,
+    pub contract: Option<Contract>,
+}
+
+const ALWAYS_ALLOWED: [(&str, Effect); 3] = [("Ref", Effect::Ref), ("Exn", Effect::Exn), ("Eval", Effect::Eval)];
+
+impl<'a> Lowerer<'a> {
+    /// The parameters must be in scope.
+    pub(super) fn clauses(&mut self, written: &'a [ast::Clause<'a>], head: &Head<'a>) -> Clauses {
+        let mut clauses = Clauses::default();
+        for clause in written {
+            let span = clause.span;
+            let earlier = match &clause.kind {
+                ClauseKind::Cost(cost) => {
+                    let value = self.cost(cost).unwrap_or(Cost::Unknown);
+                    clauses.cost.replace(Clause { value, span }).map(|first| ("cost", first.span))
+                }
+                ClauseKind::Effects(names) => {
+                    let value = names.iter().flat_map(|name| self.effects(name)).collect();
+                    clauses.effects.replace(Clause { value, span }).map(|first| ("effects", first.span))
+                }
+                ClauseKind::Requires(predicate) | ClauseKind::Ensures(predicate) => {
+                    let contract = clauses.contract.get_or_insert_with(|| Contract {
+                        requires: Vec::new(),
+                        ensures: Vec::new(),
+                        result: self.variable("result", span),
+                    });
+                    match clause.kind {
+                        ClauseKind::Requires(_) => contract.requires.push(self.predicate(predicate)),
+                        _ => contract.ensures.push(self.postcondition(predicate, contract.result, head)),
+                    }
+                    None
+                }
+            };
+            if let Some((text, first)) = earlier {
+                self.duplicate("clause", Ident { text, span }, first);
+            }
+        }
+        clauses
+    }
+
+    fn postcondition(&mut self, predicate: &'a Expr<'a>, result: VarId, head: &Head<'a>) -> NodeId {
+        let depth = self.scope.locals.depth();
+        let part = |position| Meaning::Part(result, vec![Field::Position(position)]);
+        for (position, name) in (1..).zip(head.in_out_names()) {
+            self.scope.locals.bind(name, part(position));
+        }
+        let meaning = if head.in_out.is_empty() { Meaning::Constant(result) } else { part(0) };
+        self.scope.locals.bind(Ident { text: "result", span: predicate.span }, meaning);
+        let node = self.predicate(predicate);
+        self.scope.locals.unbind_to(depth);
+        node
+    }
+
+    fn cost(&mut self, written: &Expr) -> Option<Cost> {
+        let (name, arguments) = match &written.unparenthesized().kind {
+            ExprKind::Name(path) => (path.name.text, &[][..]),
+            ExprKind::Construct(path, arguments) => (path.name.text, &arguments[..]),
+            ExprKind::Apply(head, arguments) => match (head.as_bare_name(), &arguments[..]) {
+                (Some(name), [Expr { kind: ExprKind::Tuple(arguments), .. }]) => (name.text, &arguments[..]),
+                (name, _) => (name.map_or("", |name| name.text), &arguments[..]),
+            },
+            _ => ("", &[][..]),
+        };
+        Some(match (name, arguments) {
+            ("Zero", []) => Cost::Zero,
+            ("Unknown", []) => Cost::Unknown,
+            ("Const", [steps]) => Cost::Const(self.cost_number(steps)?),
+            ("Linear", [size]) => Cost::Linear(self.cost_variable(size)?),
+            ("NLogN", [size]) => Cost::NLogN(self.cost_variable(size)?),
+            ("Polynomial", [size, degree]) => Cost::Polynomial(self.cost_variable(size)?, self.cost_number(degree)?),
+            ("Sum", [a, b]) => Cost::Sum(Box::new(self.cost(a)?), Box::new(self.cost(b)?)),
+            ("Sup", [a, b]) => Cost::Sup(Box::new(self.cost(a)?), Box::new(self.cost(b)?)),
+            ("Mul", [a, b]) => Cost::Mul(Box::new(self.cost(a)?), Box::new(self.cost(b)?)),
+            _ => {
+                let hint = "A cost is `Zero`, `Const(k)`, `Linear(v)`, `NLogN(v)`, `Polynomial(v, d)`, `Sum(a, b)` or `Unknown`.";
+                self.error(codes::BAD_COST, written.span, "this is not a cost", hint);
+                return None;
+            }
+        })
+    }
+
+    fn cost_number<T: TryFrom<i64>>(&mut self, written: &Expr) -> Option<T> {
+        if let ExprKind::Literal(Literal::Int(value)) = written.unparenthesized().kind
+            && let Ok(value) = T::try_from(value)
+        {
+            return Some(value);
+        }
+        let hint = "Write it as a literal that is not negative, as in `Const(3)` or `Polynomial(n, 2)`.";
+        self.error(codes::BAD_COST, written.span, "expected a whole number in this cost", hint);
+        None
+    }
+
+    fn cost_variable(&mut self, written: &Expr) -> Option<VarId> {
+        let locals = &self.scope.locals;
+        match written.as_bare_name().and_then(|name| locals.find(name.text)).map(|(_, local)| &local.meaning) {
+            Some(Meaning::Constant(variable) | Meaning::Function(variable, _) | Meaning::Part(variable, _)) => {
+                Some(*variable)
+            }
+            Some(Meaning::Mutable(slot)) => Some(locals.version(*slot)),
+            None => {
+                let hint = match suggest::listed(locals.since(0).iter().map(|local| local.name.text)) {
+                    none if none.is_empty() => {
+                        "This definition has no parameters, so its cost is `Const(k)`.".to_owned()
+                    }
+                    parameters => format!("A cost grows with a parameter. This function has {parameters}."),
+                };
+                let message = format!("`{}` is not a parameter", self.program.sources.text(written.span));
+                self.error(codes::BAD_COST, written.span, message, hint);
+                None
+            }
+        }
+    }
+
+    fn effects(&mut self, path: &Path) -> Vec<Effect> {
+        let name = path.name;
+        if path.bare().is_none() || matches!(self.type_in_scope(name.text), Some(TypeName::Port(_))) {
+            return self.port(&path.qualifiers, name).map(Effect::Port).into_iter().collect();
+        }
+        match ALWAYS_ALLOWED.iter().find(|(known, _)| *known == name.text) {
+            Some((_, effect)) => vec![*effect],
+            None => self.capabilities(name).iter().copied().map(Effect::Capability).collect(),
+        }
+    }
+
+    fn capabilities(&mut self, name: Ident) -> &'static [Capability] {
+        Capability::named(name.text).unwrap_or_else(|| {
+            let single = Capability::ALL.iter().map(|capability| capability.name());
+            let known = single.chain(CAPABILITY_GROUPS.iter().copied()).chain(ALWAYS_ALLOWED.map(|(name, _)| name));
+            let groups =
+                || format!("The groups of effects are {}.", suggest::listed(CAPABILITY_GROUPS.iter().copied()));
+            let hint = suggest::closest(name.text, known).map_or_else(groups, suggest::did_you_mean);
+            self.error(codes::UNKNOWN_EFFECT, name.span, format!("unknown effect `{}`", name.text), hint);
+            &[]
+        })
+    }
+
+    pub(super) fn policy(&mut self, allows: bool, permissions: &[(Ident, Option<Text>)]) {
+        let mut rules = Vec::new();
+        for (name, glob) in permissions {
+            let is_port = matches!(self.type_in_scope(name.text), Some(TypeName::Port(_)));
+            if !is_port && ALWAYS_ALLOWED.iter().all(|(known, _)| *known != name.text) {
+                let span = Some(glob.as_ref().map_or(name.span, |glob| name.span.to(glob.span)));
+                let rule = |&capability| Rule { capability, glob: glob.as_ref().map(|glob| glob.value.clone()), span };
+                rules.extend(self.capabilities(*name).iter().map(rule));
+            } else if !allows {
+                let message = format!("`{}` is always allowed, and cannot be denied", name.text);
+                let hint = "To keep it out of a function, give the function an `[effects: …]` clause without it.";
+                self.error(codes::UNKNOWN_EFFECT, name.span, message, hint);
+            }
+        }
+        let Program { modules, tables, .. } = &mut *self.program;
+        let id = *modules[self.scope.module].policy.get_or_insert_with(|| tables.policies.push(Policy::default()));
+        let policy = &mut tables.policies[id];
+        if allows { policy.allow.get_or_insert_default() } else { &mut policy.deny }.extend(rules);
+    }
+}

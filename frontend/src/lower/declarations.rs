@@ -1,0 +1,304 @@
+//! Lowers a module: first declares all its names, so that their order is free, and then fills them in.
+
+use irisc_graph::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::names::{Constructor, Entry, Global, Namespace, Table, TypeName};
+use super::types::Alias;
+use super::{Lowerer, Scope, Unit};
+use crate::codes;
+use crate::syntax::tree::{self as ast, ArgumentStyle, DeclarationKind, Ident, TypeBody, TypeDefinition, TypeKind};
+
+/// A constructor's name and the types of its fields.
+type Variant<'a> = (Ident<'a>, &'a [ast::Type<'a>]);
+
+/// A declaration that has its name, and waits for its contents.
+enum Pending<'a> {
+    Sum(DataId, &'a TypeDefinition<'a>, Vec<Variant<'a>>),
+    Alias(usize),
+    Exception(u32, &'a [ast::Type<'a>]),
+    Port(PortId, &'a [(Ident<'a>, ast::Type<'a>)]),
+    Extern(ExternId, &'a ast::Type<'a>),
+}
+
+pub(super) fn predefined_families() -> FxHashMap<Vec<(&'static str, usize)>, FamilyId> {
+    let result = Tables::default().data[DataId::RESULT].family;
+    [(vec![("Some", 1), ("None", 0)], FamilyId::OPTION), (vec![("Ok", 1), ("Err", 1)], result)].into_iter().collect()
+}
+
+impl<'a> Lowerer<'a> {
+    pub(super) fn module(&mut self, unit: &'a Unit<'a>) {
+        let module = self.open_module(unit);
+        let declarations = &unit.tree.declarations;
+        let mut pending = self.declare_types(declarations);
+        let mut definitions = Vec::new();
+        for declaration in declarations {
+            match &declaration.kind {
+                DeclarationKind::Let(group) => {
+                    let takes_over_at = if group.recursive { group.span.start } else { group.span.end };
+                    for (binding, name) in group.bindings.iter().filter_map(|binding| Some((binding, binding.name()?)))
+                    {
+                        let id = self.add_definition(name.text, name.span);
+                        if name.text != "_" {
+                            self.declare(
+                                "definition",
+                                |n| &mut n.values,
+                                name,
+                                Global::Definition(id, binding),
+                                takes_over_at,
+                            );
+                        }
+                        definitions.push((id, binding));
+                    }
+                }
+                DeclarationKind::Extern { library, name, ty } => {
+                    let (library, symbol) = (library.value.clone(), name.text.to_owned());
+                    let function = Extern { library, symbol, parameters: Vec::new(), result: TypeId::ANY };
+                    let id = self.program.tables.externs.push(function);
+                    self.declare("definition", |n| &mut n.values, *name, Global::Extern(id), name.span.start);
+                    pending.push(Pending::Extern(id, ty));
+                }
+                DeclarationKind::Exception(variant) => {
+                    let tag = self.add_exception(variant.name.text, variant.fields().len(), variant.name.span);
+                    let constructor = Constructor { data: DataId::EXCEPTION, tag };
+                    self.declare("constructor", |n| &mut n.constructors, variant.name, constructor, 0);
+                    pending.push(Pending::Exception(tag, variant.fields()));
+                }
+                DeclarationKind::Policy { allows, permissions } => self.policy(*allows, permissions),
+                DeclarationKind::Import { .. } | DeclarationKind::Type(_) | DeclarationKind::Port { .. } => {}
+            }
+        }
+        pending.into_iter().for_each(|declaration| self.complete(declaration));
+        self.publish_records();
+        for (id, binding) in &definitions {
+            self.scope = Scope { definition: Some(*id), ..Scope::new(module, &unit.tree.jumps) };
+            self.definition(*id, binding);
+        }
+        let main = definitions.iter().find(|(id, _)| &*self.program[*id].name == "main");
+        self.program.entry = main.or(definitions.last()).map(|(id, _)| *id);
+    }
+
+    pub(super) fn entry_expression(&mut self, expression: &'a ast::Expr<'a>, jumps: &'a [ast::Jump<'a>]) {
+        let id = self.add_definition("<expression>", expression.span);
+        self.scope = Scope { definition: Some(id), ..Scope::new(self.scope.module, jumps) };
+        self.program[id].body = self.function(&[], expression, None, expression.span).node;
+        self.program[id].synthetic = true;
+        self.program.entry = Some(id);
+    }
+
+    fn open_module(&mut self, unit: &'a Unit<'a>) -> ModuleId {
+        let mut seen = FxHashSet::default();
+        let imports = unit.imports.iter().filter_map(|import| import.1).filter(|module| seen.insert(*module)).collect();
+        let module = self.program.modules.push(Module { file: unit.file, imports, policy: None, records: Vec::new() });
+        let unparsed: FxHashSet<&str> = unit.tree.unparsed.iter().copied().collect();
+        let lacks_import = unparsed.contains("import") || unit.imports.iter().any(|import| import.1.is_none());
+        let is_incomplete = !unit.is_readable || lacks_import;
+        self.namespaces.push(Namespace { jumps: &unit.tree.jumps, unparsed, is_incomplete, ..Namespace::default() });
+        self.scope = Scope::new(module, &unit.tree.jumps);
+        for (alias, imported) in &unit.imports {
+            let is_new =
+                |alias: &Ident| self.namespace().modules.get(alias.text).is_none_or(|old| old.item != *imported);
+            if let Some(alias) = alias.filter(is_new) {
+                self.declare("module name", |n| &mut n.modules, alias, *imported, 0);
+            }
+        }
+        module
+    }
+
+    fn declare<T>(
+        &mut self,
+        what: &str,
+        table: for<'n> fn(&'n mut Namespace<'a>) -> &'n mut Table<'a, T>,
+        name: Ident<'a>,
+        item: T,
+        takes_over_at: u32,
+    ) {
+        let entry = Entry { item, span: name.span, takes_over_at };
+        let first = table(&mut self.namespaces[self.scope.module.index()]).entry(name.text).or_insert(entry).span;
+        if first != name.span {
+            self.duplicate(what, name, first);
+        }
+    }
+
+    fn add_definition(&mut self, name: &str, span: Span) -> DefId {
+        self.program.definitions.push(Definition {
+            name: name.into(),
+            span,
+            module: self.scope.module,
+            parameters: Vec::new(),
+            body: NodeId::new(0),
+            signature: None,
+            cost: None,
+            effects: None,
+            contract: None,
+            in_out: Vec::new(),
+            synthetic: false,
+            ty: TypeId::ANY,
+        })
+    }
+
+    /// Gives its tag. Its fields have the type `Any` until they are set.
+    pub(super) fn add_exception(&mut self, name: &str, arity: usize, span: Span) -> u32 {
+        self.add_constructor(FamilyId::EXCEPTION, name, arity, span);
+        let fields = &mut self.program[DataId::EXCEPTION].fields;
+        fields.push(vec![TypeId::ANY; arity]);
+        fields.len() as u32 - 1
+    }
+
+    fn add_constructor(&mut self, family: FamilyId, name: &str, arity: usize, span: Span) {
+        if self.program.tables.add_constructor(family, name.into(), arity).index() == ConstructorId::LIMIT {
+            let message = format!("this program has more than the limit of {} constructors", ConstructorId::LIMIT);
+            self.error(codes::TOO_LARGE, span, message, "Let one constructor hold an Int or a String instead.");
+        }
+    }
+
+    fn declare_types(&mut self, declarations: &'a [ast::Declaration<'a>]) -> Vec<Pending<'a>> {
+        let definitions = declarations.iter().filter_map(|declaration| match &declaration.kind {
+            DeclarationKind::Type(definition) => Some((definition.name.text, definition.parameters.len())),
+            _ => None,
+        });
+        let arities: FxHashMap<&str, usize> = definitions.collect();
+        let mut pending = Vec::new();
+        for declaration in declarations {
+            let (name, meaning, declaration) = match &declaration.kind {
+                DeclarationKind::Type(definition) => {
+                    let (meaning, declaration) = self.declare_type(definition, &arities);
+                    (definition.name, meaning, declaration)
+                }
+                DeclarationKind::Port { name, methods } => {
+                    self.require_distinct("method", methods.iter().map(|method| method.0));
+                    let unknown = methods.iter().map(|method| Method { name: method.0.text.into(), ty: TypeId::ANY });
+                    let port = Port { name: name.text.into(), methods: unknown.collect(), span: name.span };
+                    let id = self.program.tables.ports.push(port);
+                    (*name, TypeName::Port(id), Pending::Port(id, methods))
+                }
+                _ => continue,
+            };
+            self.declare("type or port", |n| &mut n.types, name, meaning, 0);
+            pending.push(declaration);
+        }
+        pending
+    }
+
+    fn declare_type(
+        &mut self,
+        definition: &'a TypeDefinition<'a>,
+        arities: &FxHashMap<&str, usize>,
+    ) -> (TypeName, Pending<'a>) {
+        self.require_distinct("type parameter", definition.parameters.iter().copied());
+        let types = &mut self.program.tables.types;
+        let parameters = definition.parameters.iter().map(|name| types.fresh_variable(name.text.into())).collect();
+        let variants: Vec<Variant> = match &definition.body {
+            TypeBody::Sum(variants) => variants.iter().map(|variant| (variant.name, variant.fields())).collect(),
+            TypeBody::Single(body) => match body.as_constructor().filter(|_| !self.is_alias(definition, body, arities))
+            {
+                Some(variant) => vec![variant],
+                None => {
+                    self.aliases.push(Alias::new(self.scope.module, definition, body, parameters));
+                    return (TypeName::Alias(self.aliases.len() - 1), Pending::Alias(self.aliases.len() - 1));
+                }
+            },
+        };
+        let (name, span) = (definition.name.text.into(), Some(definition.name.span));
+        let family = self.family(&variants);
+        let fields = variants.iter().map(|(_, fields)| vec![TypeId::ANY; fields.len()]).collect();
+        let data = self.program.tables.data.push(DataType { name, parameters, family, fields, span });
+        for (tag, (name, _)) in (0..).zip(&variants) {
+            self.declare("constructor", |n| &mut n.constructors, *name, Constructor { data, tag }, 0);
+        }
+        (TypeName::Data(data), Pending::Sum(data, definition, variants))
+    }
+
+    /// Whether the lone `B …` of `type A = B …` names another type, which takes such arguments.
+    fn is_alias(&self, definition: &TypeDefinition, body: &ast::Type, arities: &FxHashMap<&str, usize>) -> bool {
+        let TypeKind::Named(path, arguments, style) = &body.kind else { return true };
+        let name = path.name.text;
+        if definition.parameters.iter().any(|parameter| parameter.text == name) {
+            return arguments.is_empty();
+        }
+        let meaning = self.type_in_scope(name).filter(|_| !arities.contains_key(name));
+        let is_predefined =
+            matches!(meaning, Some(TypeName::Predefined(_) | TypeName::Data(DataId::OPTION | DataId::RESULT)));
+        match meaning.map(|meaning| self.type_arity(meaning)).or(arities.get(name).copied()) {
+            None => self.namespace().unparsed.contains(name) && arguments.is_empty(),
+            Some(_) if name == definition.name.text => false,
+            Some(_) if arguments.is_empty() => *style == ArgumentStyle::Spaced,
+            Some(arity) => arity == arguments.len() && (is_predefined || *style == ArgumentStyle::Spaced),
+        }
+    }
+
+    fn family(&mut self, variants: &[Variant<'a>]) -> FamilyId {
+        let shape: Vec<_> = variants.iter().map(|(name, fields)| (name.text, fields.len())).collect();
+        if let Some(family) = self.families.get(&shape) {
+            return *family;
+        }
+        let family = self.program.tables.families.push(Family { constructors: Vec::new() });
+        variants.iter().for_each(|(name, fields)| self.add_constructor(family, name.text, fields.len(), name.span));
+        self.families.insert(shape, family);
+        family
+    }
+
+    fn complete(&mut self, declaration: Pending<'a>) {
+        self.scope = Scope::new(self.scope.module, self.scope.jumps);
+        self.scope.types.declares_records = true;
+        match declaration {
+            Pending::Sum(data, definition, variants) => {
+                let arguments = self.as_types(&self.program[data].parameters.clone());
+                self.scope.types.bind_all(&definition.parameters, &arguments);
+                self.program[data].fields = variants.iter().map(|(_, fields)| self.types(fields)).collect();
+            }
+            Pending::Alias(alias) => self.declare_alias(alias),
+            Pending::Exception(tag, fields) => {
+                self.program[DataId::EXCEPTION].fields[tag as usize] = self.types(fields)
+            }
+            Pending::Port(port, methods) => {
+                for (index, (name, written)) in methods.iter().enumerate() {
+                    let ty = self.annotation(written);
+                    if self.parameters_and_result(ty).0.is_empty() && ty != TypeId::ANY {
+                        let message = format!("the method `{}` needs a function type", name.text);
+                        self.error(
+                            codes::BAD_SIGNATURE,
+                            written.span,
+                            message,
+                            "With nothing to pass, write `Unit -> …`.",
+                        );
+                    }
+                    self.program.tables.ports[port].methods[index].ty = ty;
+                }
+            }
+            Pending::Extern(id, written) => self.complete_extern(id, written),
+        }
+    }
+
+    fn complete_extern(&mut self, id: ExternId, written: &'a ast::Type<'a>) {
+        let errors = self.diagnostics.len();
+        let ty = self.ty(written);
+        let (parameters, result) = self.parameters_and_result(ty);
+        let is_c_type = |ty: &TypeId| {
+            use Type::*;
+            *ty == TypeId::UNIT
+                || matches!(self.program.tables.types[*ty], Int | Int32 | Bool | Float64 | Float32 | String)
+        };
+        if errors == self.diagnostics.len()
+            && (parameters.is_empty() || !parameters.iter().chain([&result]).all(is_c_type))
+        {
+            let hint = "It takes and gives Int, Int32, Bool, Float64, Float32, String or Unit, as in `Unit -> Int32`.";
+            self.error(codes::BAD_SIGNATURE, written.span, "a C function cannot have this type", hint);
+        }
+        let function = &mut self.program.tables.externs[id];
+        (function.parameters, function.result) = (parameters, result);
+    }
+
+    fn publish_records(&mut self) {
+        self.records.sort_by_key(|(span, _)| span.end);
+        let module = &self.program[self.scope.module];
+        let imported = module.imports.iter().flat_map(|import| self.program[*import].records.iter().copied());
+        let mut records: Vec<TypeId> = imported.chain(self.records.drain(..).map(|(_, ty)| ty)).collect();
+        // Of equal types the latest stays.
+        let mut seen = FxHashSet::default();
+        records.reverse();
+        records.retain(|ty| seen.insert(*ty));
+        records.reverse();
+        self.program[self.scope.module].records = records;
+    }
+}

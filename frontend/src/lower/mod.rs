@@ -1,0 +1,125 @@
+//! From syntax trees to the graph: resolves names and removes sugar.
+
+mod blocks;
+mod calls;
+mod clauses;
+mod cycles;
+mod declarations;
+mod exceptions;
+mod expressions;
+mod flow;
+mod functions;
+mod in_out;
+mod locals;
+mod names;
+mod nodes;
+mod patterns;
+mod types;
+
+use irisc_graph::{DefId, Diagnostic, FamilyId, FileId, ModuleId, Program, Span, TypeId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::syntax::tree::{Expr, File, Ident, Jump};
+use flow::Body;
+use locals::Locals;
+use names::Namespace;
+use types::{Alias, TypeScope};
+
+/// A parsed file.
+pub(crate) struct Unit<'s> {
+    pub file: FileId,
+    pub tree: File<'s>,
+    /// The alias and the module of each import. The module is absent if it could not be loaded.
+    pub imports: Vec<(Option<Ident<'s>>, Option<ModuleId>)>,
+    /// Whether its text could be decoded.
+    pub is_readable: bool,
+}
+
+struct Lowerer<'a> {
+    program: &'a mut Program,
+    diagnostics: &'a mut Vec<Diagnostic>,
+    /// By module.
+    namespaces: Vec<Namespace<'a>>,
+    aliases: Vec<Alias<'a>>,
+    alias_expansions: usize,
+    /// The families of sum types, by the names and the numbers of fields of their constructors.
+    families: FxHashMap<Vec<(&'a str, usize)>, FamilyId>,
+    /// The record types that the current module declares.
+    records: Vec<(Span, TypeId)>,
+    /// The names of the functions whose writes to `&mut` parameters a `try` can see.
+    observed: FxHashSet<&'a str>,
+    /// For each such function, by its name's span, the tag of the exception that carries those writes.
+    carriers: FxHashMap<Span, u32>,
+    scope: Scope<'a>,
+    body: Body,
+}
+
+/// What names mean at the current place.
+struct Scope<'a> {
+    module: ModuleId,
+    definition: Option<DefId>,
+    jumps: &'a [Jump<'a>],
+    locals: Locals<'a>,
+    types: TypeScope<'a>,
+    /// The enclosing local functions without `rec`, whose names are not yet bound.
+    unfinished: Vec<&'a str>,
+}
+
+impl<'a> Scope<'a> {
+    fn new(module: ModuleId, jumps: &'a [Jump<'a>]) -> Scope<'a> {
+        let (locals, types, unfinished) = Default::default();
+        Scope { module, definition: None, jumps, locals, types, unfinished }
+    }
+}
+
+/// Adds the units, each of which follows those that it imports, to the program. An expression becomes the entry.
+pub(crate) fn lower<'a>(
+    units: &'a [Unit<'a>],
+    expression: Option<&'a (Expr<'a>, File<'a>)>,
+    program: &'a mut Program,
+    diagnostics: &'a mut Vec<Diagnostic>,
+) {
+    let files = units.iter().map(|unit| &unit.tree).chain(expression.map(|(_, file)| file));
+    let mut lowerer = Lowerer {
+        program,
+        diagnostics,
+        namespaces: Vec::new(),
+        aliases: Vec::new(),
+        alias_expansions: 0,
+        families: declarations::predefined_families(),
+        records: Vec::new(),
+        observed: in_out::observed_functions(files.flat_map(|file| &file.loans)),
+        carriers: FxHashMap::default(),
+        scope: Scope::new(ModuleId::new(0), &[]),
+        body: Body::default(),
+    };
+    for unit in units {
+        lowerer.module(unit);
+    }
+    if let Some((expression, file)) = expression {
+        lowerer.entry_expression(expression, &file.jumps);
+    }
+    cycles::check(lowerer.program, lowerer.diagnostics);
+}
+
+impl Lowerer<'_> {
+    fn error(&mut self, number: u16, span: Span, message: impl Into<String>, hint: impl Into<String>) {
+        self.diagnostics.push(Diagnostic::error(number, span, message).with_hint(hint));
+    }
+
+    fn duplicate(&mut self, what: &str, name: Ident, first: Span) {
+        let error = Diagnostic::error(crate::codes::DUPLICATE, name.span, format!("duplicate {what} `{}`", name.text));
+        self.diagnostics.push(error.with_label(first, "the first one").with_hint("Rename or remove one of them."));
+    }
+
+    /// Reports the names that occur twice, and says whether there are none.
+    fn require_distinct<'n>(&mut self, what: &str, names: impl IntoIterator<Item = Ident<'n>>) -> bool {
+        let (mut seen, errors) = (FxHashMap::default(), self.diagnostics.len());
+        for name in names {
+            if let Some(first) = seen.insert(name.text, name.span) {
+                self.duplicate(what, name, first);
+            }
+        }
+        self.diagnostics.len() == errors
+    }
+}

@@ -1,0 +1,190 @@
+//! The state that turning pest's pairs into the syntax tree needs.
+
+use std::collections::VecDeque;
+
+use irisc_graph::{Diagnostic, FileId, Span};
+use pest::Parser;
+use pest::iterators::Pairs;
+
+use super::tree::{File, Ident, Jump, JumpKind, Path};
+use super::{BLOCK_KEYWORDS, Grammar, Pair, Parsed, Rule, mistakes};
+use crate::{codes, limits};
+
+pub(super) struct Builder<'s> {
+    pub text: &'s str,
+    file: FileId,
+    /// Where the text of the current pairs starts.
+    base: usize,
+    pub tree: File<'s>,
+    pub context: Context<'s>,
+    /// The columns of the arms of those enclosing matches that could go on after the current expression.
+    pub arm_columns: Vec<usize>,
+    /// Arms that the parser gave to an inner match, on their way out to the match that they belong to.
+    pub outer_arms: VecDeque<Pair<'s>>,
+}
+
+/// What encloses the current phrase.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Context<'s> {
+    pub function_name: &'s str,
+    pub function_start: u32,
+    pub loop_start: Option<u32>,
+    pub inside_try: bool,
+    pub inside_block: bool,
+    chain: usize,
+}
+
+impl<'s> Builder<'s> {
+    pub fn new(text: &'s str, file: FileId) -> Builder<'s> {
+        let (tree, context, arm_columns, outer_arms) = Default::default();
+        Builder { text, file, base: 0, tree, context, arm_columns, outer_arms }
+    }
+
+    pub fn finish(mut self) -> File<'s> {
+        self.tree.jumps.sort_by_key(|jump| jump.at);
+        self.tree
+    }
+
+    /// Parses the phrase at `offset`. The pair that it gives holds no mistake.
+    pub fn parse(&mut self, rule: Rule, offset: usize) -> Parsed<Pair<'s>> {
+        self.base = offset;
+        self.context = Context::default();
+        self.arm_columns.clear();
+        self.outer_arms.clear();
+        let rest = &self.text[offset..];
+        // The grammar accepts any text, so the parser fails only when it runs out of stack.
+        let pair = Grammar::parse(rule, rest).ok().and_then(|mut pairs| pairs.next());
+        let pair = pair.ok_or_else(|| mistakes::too_deep(self.span_of(offset, offset)))?;
+        if pair.as_span().end() == rest.len()
+            && let Some(mistake) = self.first_mistake(&pair)
+        {
+            return Err(mistake);
+        }
+        Ok(pair)
+    }
+
+    pub fn span_of(&self, start: usize, end: usize) -> Span {
+        Span { file: self.file, start: start as u32, end: end as u32 }
+    }
+
+    /// A rule that ends in an optional part also spans the white space after it.
+    pub fn span(&self, pair: &Pair<'s>) -> Span {
+        let span = pair.as_span();
+        self.span_of(self.base + span.start(), self.base + span.end())
+    }
+
+    pub fn ident(&self, pair: &Pair<'s>) -> Ident<'s> {
+        Ident { text: pair.as_str(), span: self.span(pair) }
+    }
+
+    /// The name of a variable.
+    pub fn name(&self, pair: &Pair<'s>) -> Parsed<Ident<'s>> {
+        let name = self.ident(pair);
+        if self.context.inside_block && BLOCK_KEYWORDS.contains(&name.text) {
+            let message = format!("`{}` is a reserved word inside a block", name.text);
+            let hint = match name.text {
+                "break" | "return" | "while" | "for" | "var" => {
+                    "It starts a statement. Inside an expression, put the statement in `do { … }`; or choose another name."
+                }
+                _ => "Choose another name.",
+            };
+            return Err(Diagnostic::error(codes::RESERVED_WORD, name.span, message).with_hint(hint));
+        }
+        Ok(name)
+    }
+
+    pub fn path(&self, pair: &Pair<'s>) -> Path<'s> {
+        let mut name = self.ident(pair);
+        let mut qualifiers = Vec::new();
+        while let Some((first, rest)) = name.text.split_once('.') {
+            let end = name.span.start + first.len() as u32;
+            qualifiers.push(Ident { text: first, span: Span { end, ..name.span } });
+            name = Ident { text: rest, span: Span { start: end + 1, ..name.span } };
+        }
+        Path { qualifiers, name }
+    }
+
+    /// Builds a phrase, and then returns to the present context.
+    pub fn scoped<T>(&mut self, build: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let outer = self.context;
+        let built = build(self);
+        self.context = outer;
+        built
+    }
+
+    pub fn enter_function(&mut self, name: &'s str, start: u32) {
+        let context = &mut self.context;
+        (context.function_name, context.function_start) = (name, start);
+        (context.loop_start, context.inside_try) = (None, false);
+    }
+
+    /// Counts a link of a flat chain, which becomes a level of the graph, until the current context ends.
+    pub fn lengthen_chain(&mut self, at: Span) -> Parsed<()> {
+        self.context.chain += 1;
+        if self.context.chain <= limits::CHAIN {
+            return Ok(());
+        }
+        let message = format!("this chain is longer than the limit of {} steps", limits::CHAIN);
+        let error = Diagnostic::error(codes::TOO_DEEP, Span { end: at.start, ..at }, message);
+        Err(error.with_hint("Split it into several definitions, or fold over a list."))
+    }
+
+    pub fn note_write(&mut self, name: Ident<'s>) {
+        let owner = self.context.function_start;
+        self.tree.jumps.push(Jump { kind: JumpKind::Write(name.text), at: name.span.start, owner });
+    }
+}
+
+/// The children of a pair, without the keywords that say nothing more than their rule does.
+pub(super) struct Parts<'s> {
+    next: Option<Pair<'s>>,
+    rest: Pairs<'s, Rule>,
+}
+
+impl<'s> Parts<'s> {
+    pub fn of(pair: Pair<'s>) -> Parts<'s> {
+        let mut parts = Parts { next: None, rest: pair.into_inner() };
+        parts.next();
+        parts
+    }
+
+    pub fn peek(&self) -> Option<&Pair<'s>> {
+        self.next.as_ref()
+    }
+
+    pub fn rule(&self) -> Option<Rule> {
+        self.peek().map(Pair::as_rule)
+    }
+
+    pub fn take(&mut self, rule: Rule) -> Option<Pair<'s>> {
+        if self.rule() == Some(rule) { self.next() } else { None }
+    }
+
+    pub fn skip_if(&mut self, rule: Rule) -> bool {
+        Parts::take(self, rule).is_some()
+    }
+
+    /// A child that the grammar guarantees.
+    pub fn pop(&mut self) -> Pair<'s> {
+        self.next().expect("the grammar requires another part")
+    }
+
+    pub fn next(&mut self) -> Option<Pair<'s>> {
+        use Rule::*;
+        let is_noise = |pair: &Pair| {
+            matches!(
+                pair.as_rule(),
+                AND | AS | BREAK | CASE | CATCH | DENY | DO | ELSE | ENSURES | EXCEPTION | EXTERN | FOR | FORALL
+            ) || matches!(
+                pair.as_rule(),
+                HANDLER | IF | IMPORT | IN | INJECT | INVARIANT | LET | MATCH | MUT | PORT | REQUIRES | RETURN | THEN
+            ) || matches!(pair.as_rule(), TRY | TYPE | VAR | WHEN | WHILE | WITH | EOI)
+        };
+        std::mem::replace(&mut self.next, self.rest.find(|pair| !is_noise(pair)))
+    }
+
+    /// Builds each of the next children that has this rule.
+    pub fn each<T>(&mut self, rule: Rule, mut build: impl FnMut(Pair<'s>) -> Parsed<T>) -> Parsed<Vec<T>> {
+        std::iter::from_fn(|| self.take(rule)).map(&mut build).collect()
+    }
+}

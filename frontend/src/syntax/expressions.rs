@@ -1,0 +1,310 @@
+//! Builds expressions: precedence, brackets that touch, and the columns of match arms.
+
+use std::collections::VecDeque;
+use std::mem::take;
+
+use irisc_graph::{Diagnostic, Span};
+
+use super::builder::{Builder, Parts};
+use super::tree::*;
+use super::{Pair, Parsed, Rule};
+use crate::codes;
+
+impl<'s> Builder<'s> {
+    /// An expression that something other than a match arm must follow.
+    pub(super) fn expr(&mut self, pair: Pair<'s>) -> Parsed<Expr<'s>> {
+        self.enclosed(|this| this.trailing_expr(pair))
+    }
+
+    fn boxed(&mut self, pair: Pair<'s>) -> Parsed<Box<Expr<'s>>> {
+        self.expr(pair).map(Box::new)
+    }
+
+    /// Builds a phrase that no arm of an enclosing match can be part of.
+    pub(super) fn enclosed<T>(&mut self, build: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        let columns = take(&mut self.arm_columns);
+        let built = build(self);
+        self.arm_columns = columns;
+        built
+    }
+
+    /// The expression at the end of a phrase.
+    fn trailing_expr(&mut self, pair: Pair<'s>) -> Parsed<Expr<'s>> {
+        self.scoped(|this| this.binary(&mut Parts::of(pair), 0))
+    }
+
+    fn binary(&mut self, parts: &mut Parts<'s>, loosest: u8) -> Parsed<Expr<'s>> {
+        let mut left = self.operand(parts)?;
+        let mut compared = false;
+        while let Some(operator) = parts.peek().map(operator).filter(|next| next.precedence() >= loosest) {
+            let at = self.span(&parts.pop());
+            self.lengthen_chain(at)?;
+            if operator.precedence() == Operator::COMPARISON && std::mem::replace(&mut compared, true) {
+                let error = Diagnostic::error(codes::CHAINED_COMPARISON, at, "comparisons cannot be chained");
+                return Err(error.with_hint("Join two comparisons with `&&`, as in `a < b && b < c`."));
+            }
+            let right = self.binary(parts, operator.precedence() + 1)?;
+            let span = left.span.to(right.span);
+            left = Expr { kind: ExprKind::Binary(Box::new(left), operator, at, Box::new(right)), span };
+        }
+        Ok(left)
+    }
+
+    fn operand(&mut self, parts: &mut Parts<'s>) -> Parsed<Expr<'s>> {
+        if let Some(prefix) = parts.take(Rule::prefix) {
+            let (start, operator) = (self.span(&prefix), operator(&prefix));
+            self.lengthen_chain(start)?;
+            let operand = match parts.take(Rule::number) {
+                Some(number) => {
+                    let kind = ExprKind::Literal(self.literal(&number, operator == Operator::Sub)?);
+                    self.application(Expr { kind, span: self.span(&number) }, parts)?
+                }
+                None => self.operand(parts)?,
+            };
+            return Ok(Expr { span: start.to(operand.span), kind: ExprKind::Prefix(operator, Box::new(operand)) });
+        }
+        let head = self.atom(parts.pop())?;
+        self.application(head, parts)
+    }
+
+    fn application(&mut self, head: Expr<'s>, parts: &mut Parts<'s>) -> Parsed<Expr<'s>> {
+        let head = self.suffixes(head, parts)?;
+        let mut arguments = Vec::new();
+        while parts.rule().is_some_and(|rule| rule != Rule::operator) {
+            let argument = self.atom(parts.pop())?;
+            self.lengthen_chain(argument.span)?;
+            arguments.push(self.suffixes(argument, parts)?);
+        }
+        let Some(last) = arguments.last() else { return Ok(head) };
+        if let ExprKind::Name(callee) = &head.unparenthesized().kind
+            && arguments.iter().any(lends)
+        {
+            let (caller, inside_try) = (self.context.function_name, self.context.inside_try);
+            self.tree.loans.push(Loan { caller, callee: callee.name.text, inside_try });
+        }
+        Ok(Expr { span: head.span.to(last.span), kind: ExprKind::Apply(Box::new(head), arguments) })
+    }
+
+    fn suffixes(&mut self, mut base: Expr<'s>, parts: &mut Parts<'s>) -> Parsed<Expr<'s>> {
+        while let Some(next) = parts.peek() {
+            let (rule, at) = (next.as_rule(), self.span(next));
+            let (touches, span) = (at.start == base.span.end, base.span.to(at));
+            let kind = match (rule, base.kind) {
+                (Rule::projection, kind) => {
+                    let field = Ident { text: &parts.pop().as_str()[1..], span: Span { start: at.start + 1, ..at } };
+                    ExprKind::Project(Box::new(Expr { kind, ..base }), field)
+                }
+                (Rule::list, kind) if touches => match self.atom(parts.pop())?.kind {
+                    ExprKind::List(mut index) if index.len() == 1 => {
+                        ExprKind::Index(Box::new(Expr { kind, ..base }), Box::new(index.remove(0)))
+                    }
+                    _ => {
+                        let message = "a `[` that touches a value indexes it, and holds one index";
+                        let hint = "To pass a list as an argument, put a space before the `[`.";
+                        return Err(Diagnostic::error(codes::SYNTAX, at, message).with_hint(hint));
+                    }
+                },
+                (Rule::parentheses | Rule::section, ExprKind::Name(path)) if touches && path.name.is_capitalized() => {
+                    let fields = self.atom(parts.pop())?;
+                    let fields = match fields.kind {
+                        ExprKind::Tuple(fields) => fields,
+                        ExprKind::Parenthesized(field) => vec![*field],
+                        _ => vec![fields],
+                    };
+                    ExprKind::Construct(Box::new(path), fields)
+                }
+                (_, kind) => return Ok(Expr { kind, ..base }),
+            };
+            self.lengthen_chain(at)?;
+            base = Expr { kind, span };
+        }
+        Ok(base)
+    }
+
+    pub(super) fn atom(&mut self, pair: Pair<'s>) -> Parsed<Expr<'s>> {
+        let span = self.span(&pair);
+        let kind = match pair.as_rule() {
+            Rule::name => ExprKind::Name(Path { qualifiers: Vec::new(), name: self.name(&pair)? }),
+            Rule::path => ExprKind::Name(self.path(&pair)),
+            Rule::number | Rule::string | Rule::character | Rule::boolean => {
+                ExprKind::Literal(self.literal(&pair, false)?)
+            }
+            Rule::RAISE => ExprKind::Raise,
+            Rule::block => return self.block(pair),
+            Rule::let_in | Rule::if_else | Rule::lambda | Rule::match_with | Rule::try_catch | Rule::inject => {
+                return self.scoped(|this| this.open_ended(pair));
+            }
+            rule => self.bracketed(rule, Parts::of(pair))?,
+        };
+        Ok(Expr { kind, span })
+    }
+
+    /// An atom whose last token is its own.
+    fn bracketed(&mut self, rule: Rule, mut parts: Parts<'s>) -> Parsed<ExprKind<'s>> {
+        Ok(match rule {
+            Rule::section => ExprKind::Section(operator(&parts.pop())),
+            Rule::parentheses => {
+                let mut elements = parts.each(Rule::expr, |element| self.expr(element))?;
+                match parts.take(Rule::ty) {
+                    Some(ty) => ExprKind::Annotated(Box::new(elements.remove(0)), Box::new(self.ty(ty)?)),
+                    None if elements.len() != 1 || parts.skip_if(Rule::comma) => ExprKind::Tuple(elements),
+                    None => ExprKind::Parenthesized(Box::new(elements.remove(0))),
+                }
+            }
+            Rule::list => {
+                let mut elements = parts.each(Rule::expr, |element| self.expr(element))?;
+                if parts.skip_if(Rule::semicolon) {
+                    ExprKind::Repeat(Box::new(elements.remove(0)), self.boxed(parts.pop())?)
+                } else {
+                    ExprKind::List(elements)
+                }
+            }
+            Rule::record => {
+                let base = parts.take(Rule::expr).map(|base| self.boxed(base)).transpose()?;
+                ExprKind::Record(base, self.labelled(Rule::field, parts)?)
+            }
+            Rule::named_arguments => ExprKind::NamedArguments(self.labelled(Rule::named_argument, parts)?),
+            Rule::handler => {
+                let port = Box::new(self.path(&parts.pop()));
+                ExprKind::Handler(port, parts.each(Rule::binding, |method| self.binding(method, false))?)
+            }
+            Rule::lend => {
+                let name = self.name(&parts.pop())?;
+                self.note_write(name);
+                ExprKind::Lend(name)
+            }
+            Rule::borrow => ExprKind::Borrow(Box::new(self.atom(parts.pop())?)),
+            Rule::thunk_name => ExprKind::Force(Box::new(self.atom(parts.pop())?)),
+            _ => ExprKind::Do(Box::new(self.block(parts.pop())?)),
+        })
+    }
+
+    fn labelled(&mut self, rule: Rule, mut parts: Parts<'s>) -> Parsed<Vec<(Ident<'s>, Expr<'s>)>> {
+        parts.each(rule, |field| {
+            let mut parts = Parts::of(field);
+            Ok((self.ident(&parts.pop()), self.expr(parts.pop())?))
+        })
+    }
+
+    /// A phrase that starts with a keyword and reaches as far to the right as it can.
+    fn open_ended(&mut self, pair: Pair<'s>) -> Parsed<Expr<'s>> {
+        let (rule, start) = (pair.as_rule(), self.span(&pair));
+        let mut parts = Parts::of(pair);
+        let (last, kind) = match rule {
+            Rule::lambda => {
+                let parameters = self.pattern_atoms(parts.pop())?;
+                self.enter_function("", start.start + 1);
+                let body = self.trailing_expr(parts.pop())?;
+                (body.span, ExprKind::Lambda(parameters, Box::new(body)))
+            }
+            Rule::let_in => {
+                let groups = parts.each(Rule::let_group, |group| {
+                    self.lengthen_chain(self.span(&group))?;
+                    self.let_group(group, false)
+                })?;
+                let body = self.trailing_expr(parts.pop())?;
+                (body.span, ExprKind::Let(groups, Box::new(body)))
+            }
+            Rule::inject => {
+                let (mut handlers, mut next) = (Vec::new(), parts.pop());
+                while let Some(following) = parts.next() {
+                    self.lengthen_chain(self.span(&next))?;
+                    handlers.push(self.expr(std::mem::replace(&mut next, following))?);
+                }
+                let body = self.trailing_expr(next)?;
+                (body.span, ExprKind::Inject(handlers, Box::new(body)))
+            }
+            Rule::if_else => self.conditional(parts)?,
+            _ => {
+                let subject = self.scoped(|this| {
+                    this.context.inside_try |= rule == Rule::try_catch;
+                    this.boxed(parts.pop())
+                })?;
+                let arms = self.arms(parts)?;
+                let last = arms.last().map_or(start, |arm| arm.span);
+                (
+                    last,
+                    if rule == Rule::try_catch { ExprKind::Try(subject, arms) } else { ExprKind::Match(subject, arms) },
+                )
+            }
+        };
+        Ok(Expr { kind, span: start.to(last) })
+    }
+
+    fn conditional(&mut self, mut parts: Parts<'s>) -> Parsed<(Span, ExprKind<'s>)> {
+        let mut branches: Vec<(Expr, Expr)> = Vec::new();
+        while let Some(first) = parts.next() {
+            self.lengthen_chain(self.span(&first))?;
+            let Some(branch) = parts.next() else {
+                let last = if first.as_rule() == Rule::block { self.block(first) } else { self.trailing_expr(first) }?;
+                return Ok((last.span, ExprKind::If(branches, Some(Box::new(last)))));
+            };
+            let condition = self.expr(first)?;
+            branches.push((
+                condition,
+                if branch.as_rule() == Rule::block { self.block(branch) } else { self.expr(branch) }?,
+            ));
+        }
+        Ok((branches[branches.len() - 1].1.span, ExprKind::If(branches, None)))
+    }
+
+    /// The arms of a match. The parser gives the innermost match all the arms that follow, so those from the first
+    /// one in an outer match's column are handed back.
+    fn arms(&mut self, mut parts: Parts<'s>) -> Parsed<Vec<Arm<'s>>> {
+        let mut pending: VecDeque<Pair> = std::iter::from_fn(|| parts.next()).collect();
+        let outer = self.arm_columns.len();
+        let mut arms = Vec::new();
+        while let Some(pair) = pending.pop_front() {
+            let start = self.span(&pair);
+            if let Some(column) = self.column(start.start as usize, arms.is_empty())
+                && !self.arm_columns[outer..].contains(&column)
+            {
+                if !arms.is_empty() && self.arm_columns[..outer].contains(&column) {
+                    pending.push_front(pair);
+                    self.outer_arms = pending;
+                    break;
+                }
+                self.arm_columns.push(column);
+            }
+            let by_tag = pair.as_rule() == Rule::case_arm;
+            let mut parts = Parts::of(pair);
+            parts.skip_if(Rule::bar);
+            let (pattern, mut body, mut guard) = (self.pattern(parts.pop())?, parts.pop(), None);
+            if let Some(last) = parts.next() {
+                guard = Some(self.expr(std::mem::replace(&mut body, last))?);
+            }
+            let body = self.trailing_expr(body)?;
+            arms.push(Arm { by_tag, pattern, guard, span: start.to(body.span), body });
+            if !self.outer_arms.is_empty() {
+                self.outer_arms.append(&mut pending);
+                pending = take(&mut self.outer_arms);
+            }
+        }
+        self.arm_columns.truncate(outer);
+        Ok(arms)
+    }
+
+    /// The column of `offset`, if it starts a line or `anywhere` is set. No arm is indented beyond a few screens.
+    fn column(&self, offset: usize, anywhere: bool) -> Option<usize> {
+        const WIDEST: usize = 50_000;
+        let limit = if anywhere { 200 } else { WIDEST };
+        let mut before = self.text[..offset].chars().rev().take(limit).enumerate();
+        let stop = before.find(|(_, c)| *c == '\n' || !anywhere && !c.is_whitespace());
+        match stop {
+            Some((column, '\n')) => Some(column),
+            None if anywhere => self.column(offset, false),
+            _ => None,
+        }
+    }
+}
+
+fn operator(pair: &Pair) -> Operator {
+    Operator::from_text(pair.as_str()).expect("the grammar admits only operators here")
+}
+
+fn lends(argument: &Expr) -> bool {
+    match &argument.unparenthesized().kind {
+        ExprKind::NamedArguments(arguments) => arguments.iter().any(|(_, argument)| lends(argument)),
+        kind => matches!(kind, ExprKind::Lend(_)),
+    }
+}

@@ -1,0 +1,267 @@
+//! Puts the mistakes that the grammar marks into plain words.
+
+use irisc_graph::{Diagnostic, Span};
+
+use super::builder::Builder;
+use super::{DECLARATION_WORDS, KEYWORDS, Lexeme, Pair, Rule, lexemes};
+use crate::{codes, limits, suggest};
+
+/// What a rule that marks a mistake was looking for, and the advice that suits it if nothing more is known.
+fn expectation(rule: Rule) -> Option<(&'static str, &'static str)> {
+    const LET: &str = "A definition looks like `let name parameters : Type = value`.";
+    Some(match rule {
+        Rule::no_arrow => ("`->`", "A lambda looks like `\\x -> value`, and an arm like `| pattern -> value`."),
+        Rule::no_block => ("`{`", "Statements go between braces."),
+        Rule::no_block_end => ("`}`", "Close the block."),
+        Rule::no_catch => ("`catch`", "Write `try value catch | Problem(x) -> other`."),
+        Rule::no_close_angle => ("`,` or `>`", "Type arguments look like `Result<Int, String>`."),
+        Rule::no_close_brace => ("`,` or `}`", "Separate the entries with commas, and close the brace."),
+        Rule::no_close_bracket => ("`,` or `]`", "Separate the elements with commas, and close the bracket."),
+        Rule::no_close_paren => ("`,` or `)`", "Separate the elements with commas, and close the parenthesis."),
+        Rule::no_colon => ("`:`", "A colon follows the name."),
+        Rule::no_declaration => (
+            "a declaration",
+            "A file consists of `let`, `type`, `import`, `exception`, `port`, `extern`, `allow` and `deny`.",
+        ),
+        Rule::no_dot => ("`.`", "A generic type looks like `forall a b. a -> b`."),
+        Rule::no_effect => ("an effect, `,` or `]`", "Effects have capitals, as in `[Print, FileRead]`."),
+        Rule::no_else => ("`else`", "`if … then …` needs an `else`. Write `else ()` if there is nothing to do."),
+        Rule::no_end => ("the end of the expression", "Give one expression."),
+        Rule::no_equals => ("`=`", LET),
+        Rule::no_expression => ("an expression", "A value is missing here, such as a number, a name or a call."),
+        Rule::no_field => ("the name of a field", "A record looks like `{ x = 1 }`, and its type like `{ x: Int }`."),
+        Rule::no_for_in => ("`in`", "A loop looks like `for i in 0..n { … }` or `for x in xs { … }`."),
+        Rule::no_in => ("`in`", "A local definition looks like `let name = value in rest`."),
+        Rule::no_name => ("a name", "The name of a value starts with a small letter."),
+        Rule::no_open_bracket => ("`[`", "The effects go in brackets, as in `allow [Print]`."),
+        Rule::no_pattern => ("a name or a pattern", "A pattern looks like `x`, `_`, `0`, `(a, b)` or `Some(x)`."),
+        Rule::no_record => (
+            "`=` or `with`",
+            "A record looks like `{ x = 1 }` or `{ p with x = 1 }`. A block of statements starts with `do {`.",
+        ),
+        Rule::no_room => ("less nesting", ""),
+        Rule::no_semicolon => ("`;`", "A statement ends with `;`."),
+        Rule::no_string => ("a string", "Write the name of the file or library in double quotes."),
+        Rule::no_then => ("`then`", "Write `if condition then a else b`, or in a block `if condition { … }`."),
+        Rule::no_type => ("a type", "A type looks like `Int`, `List<String>`, `(Int, Bool)` or `Int -> Int`."),
+        Rule::no_upper => {
+            ("a name that starts with a capital", "Types, constructors, ports and modules have capitals.")
+        }
+        Rule::no_with => ("`with`", "Write `match value with | pattern -> result`."),
+        _ => return None,
+    })
+}
+
+/// Advice for a habit from another language.
+fn habit(rule: Rule, previous: &str, found: &str) -> Option<&'static str> {
+    Some(match (rule, previous, found) {
+        (_, "/", "/" | "*") | (_, _, "#") | (Rule::no_declaration, _, "/") | (_, "(", "*") => {
+            "A comment starts with `--`."
+        }
+        (_, _, "=>") | (Rule::no_expression, "=", ">") => "The arrow is `->`.",
+        (_, "+", "+") | (_, _, "^") => {
+            "Join strings with `str_concat`, and lists with `list_concat`. A power is `pow`."
+        }
+        (_, "*", "*") => "A power is `pow a b`.",
+        (_, "<", "<") | (_, ">", ">") | (_, _, "~") => "The bit operations are functions: `shl`, `shr`, `bitnot`.",
+        (_, "<", ">") | (_, "/", "=") => "Inequality is `!=`.",
+        (Rule::no_expression, "+" | "-" | "*", "=") => "Write the assignment out, as in `x := x + 1;`.",
+        (Rule::no_expression, "(", "+" | "/" | "%" | "<" | ">" | "==") => {
+            "A section has no operand. Write a lambda, as in `\\x -> x + 1`."
+        }
+        (Rule::no_semicolon, _, "=") => "Assign with `:=`, and compare with `==`.",
+        (Rule::no_then | Rule::no_block | Rule::no_close_paren, _, "=") => "Compare with `==`.",
+        (Rule::no_close_brace, _, ";") => "`name = value` in braces is a record. In a block, assign with `:=`.",
+        (Rule::no_equals, _, ":=" | "==") => "A declaration gives its value with `=`.",
+        (Rule::no_equals | Rule::no_record, _, ":") => "A field gets its value with `=`, as in `{ x = 1 }`.",
+        (Rule::no_close_paren, _, ":") => {
+            "The type of a parameter goes in the function's signature, as in `let f x : Int -> Int = …`."
+        }
+        (Rule::no_type, ":", _) if found.starts_with(|first: char| first.is_ascii_digit() || first == '"') => {
+            "`(x : T)` is an annotation. Arguments by name need a function of two or more parameters."
+        }
+        (Rule::no_arrow, _, "|") => "Each pattern needs an arm of its own.",
+        (_, _, "and") if rule != Rule::no_pattern => "Conditions are joined with `&&` and `||`.",
+        (_, _, "->") if rule != Rule::no_pattern => "A lambda starts with a backslash, as in `\\x -> x + 1`.",
+        (Rule::no_semicolon, _, _) => return None,
+        (_, _, ":=") => "An assignment is a statement of a block: `do { x := 1; }`.",
+        (Rule::no_declaration, _, "in") => "A top-level `let` has no `in`. Start with `let main =`.",
+        (Rule::no_declaration | Rule::no_in, _, ";") => {
+            "Only the statements of a `do { … }` block end with `;`. Elsewhere write `let _ = first in second`."
+        }
+        (Rule::no_declaration, _, ")" | "]" | "}") => "Nothing is open that this could close.",
+        (Rule::no_declaration | Rule::no_in | Rule::no_close_paren, _, "if" | "match" | "try" | "!") => {
+            "As an argument, this needs parentheses around it."
+        }
+        (Rule::no_declaration, _, "=") => "Compare with `==`. Or does this line lack its `let`?",
+        _ => return None,
+    })
+}
+
+pub(super) fn too_deep(span: Span) -> Diagnostic {
+    let message = format!("this is nested more deeply than the limit of {} levels", limits::NESTING);
+    Diagnostic::error(codes::TOO_DEEP, span, message).with_hint("Move the inner parts into definitions of their own.")
+}
+
+/// The surroundings of a mistake.
+struct Scene<'s> {
+    rule: Rule,
+    /// The lexemes of the declaration before the mistake, without comments.
+    before: Vec<Lexeme<'s>>,
+    /// Absent at the end of the text.
+    found: Option<Lexeme<'s>>,
+    /// Where the unfinished phrase starts.
+    phrase: usize,
+}
+
+impl<'s> Builder<'s> {
+    pub(super) fn first_mistake(&self, root: &Pair<'s>) -> Option<Diagnostic> {
+        // A mistake takes the rest of the text, so the phrases that hold it are those before it that reach the end.
+        let end = root.as_span().end();
+        let mut phrases = Vec::new();
+        let marker = root.clone().into_inner().flatten().find(|pair| {
+            let is_marker = expectation(pair.as_rule()).is_some();
+            if !is_marker && pair.as_span().end() == end {
+                phrases.push(pair.clone());
+            }
+            is_marker
+        })?;
+        let at = self.span(&marker).start as usize;
+        if marker.as_rule() == Rule::no_room {
+            return Some(too_deep(self.span_of(at, at)));
+        }
+        let parent = phrases.into_iter().rfind(|phrase| phrase.clone().into_inner().any(|child| child == marker));
+        let parent = parent.unwrap_or_else(|| root.clone());
+        // Of a chain of `let`s, only the last is unfinished.
+        let siblings = parent.clone().into_inner().take_while(|child| *child != marker);
+        let last_let = siblings.filter(|child| child.as_rule() == Rule::let_group).last();
+        let phrase = last_let.unwrap_or(parent);
+        let line_end = self.text[at..].find('\n').map_or(self.text.len(), |length| at + length);
+        let before = lexemes(&self.text[..at], self.span(root).start as usize);
+        Some(self.describe(Scene {
+            rule: marker.as_rule(),
+            before: before.filter(|lexeme| !lexeme.is_comment()).collect(),
+            found: lexemes(&self.text[..line_end], at).next(),
+            phrase: self.span(&phrase).start as usize,
+        }))
+    }
+
+    fn describe(&self, scene: Scene<'s>) -> Diagnostic {
+        let Scene { mut rule, mut before, mut found, mut phrase } = scene;
+        let span_of = |lexeme: Lexeme| self.span_of(lexeme.start, lexeme.end());
+        if let Some(error) = self.unclosed_string(&before, found) {
+            return error;
+        }
+        if let Some(error) = found.and_then(|found| stray_character(found.text, span_of(found))) {
+            return error;
+        }
+        let starts_declaration =
+            |lexeme: &Lexeme| DECLARATION_WORDS.contains(&lexeme.text) && self.text[..lexeme.start].ends_with('\n');
+        // A definition without a body takes the next definition for a local one, which then lacks its `in`.
+        if rule == Rule::no_in
+            && found.is_none_or(|found| starts_declaration(&found))
+            && let Some(next) = before.iter().position(|lexeme| lexeme.start == phrase && starts_declaration(lexeme))
+        {
+            (rule, found, phrase) = (Rule::no_expression, Some(before[next]), 0);
+            before.truncate(next);
+        }
+        let (expected, advice) = expectation(rule).unwrap_or_default();
+        let previous = before.last().copied();
+        let is_cut_short = previous.is_some() && found.is_none_or(|found| starts_declaration(&found));
+        let on_later_line = previous.zip(found).is_some_and(|(a, b)| self.text[a.end()..b.start].contains('\n'));
+        let span = match (previous, found) {
+            (_, Some(found)) if !is_cut_short && !(rule == Rule::no_semicolon && on_later_line) => span_of(found),
+            _ => previous.map_or(self.span_of(0, 0), |last| self.span_of(last.end(), last.end())),
+        };
+        let (previous, word) = (previous.map_or("", |last| last.text), found.map_or("", |found| found.text));
+        if !is_cut_short && KEYWORDS.contains(&word) && wants_name(rule, previous, word) {
+            let message = format!("`{word}` is a reserved word, and cannot be a name");
+            return Diagnostic::error(codes::RESERVED_WORD, span, message)
+                .with_hint(format!("Choose another name, such as `{word}_`."));
+        }
+        let description = match found {
+            None => "the end of the text".to_owned(),
+            Some(_) if is_cut_short => "the next declaration".to_owned(),
+            Some(_) if word.starts_with('"') => "a string".to_owned(),
+            Some(_) => format!("`{}`", word.chars().take(40).collect::<String>()),
+        };
+        let misspelt =
+            suggest::closest(word, DECLARATION_WORDS.iter().copied()).filter(|_| rule == Rule::no_declaration);
+        let hint = habit(rule, previous, word).map(str::to_owned).or(misspelt.map(suggest::did_you_mean));
+        let error = Diagnostic::error(codes::SYNTAX, span, format!("expected {expected}, but found {description}"));
+        let error = error.with_hint(hint.unwrap_or_else(|| advice.to_owned()));
+        match self.opener(rule, &before, phrase) {
+            Some((opener, label)) => error.with_label(span_of(opener), label),
+            None => error,
+        }
+    }
+
+    /// The bracket or keyword that still waits for its partner.
+    fn opener(&self, rule: Rule, before: &[Lexeme<'s>], phrase: usize) -> Option<(Lexeme<'s>, String)> {
+        let mut own = before.iter().filter(|lexeme| lexeme.start >= phrase);
+        let (opener, complaint) = match rule {
+            Rule::no_close_paren | Rule::no_close_bracket | Rule::no_close_brace | Rule::no_block_end => {
+                (own.find(|lexeme| matches!(lexeme.text, "(" | "[" | "{"))?, "is still open")
+            }
+            Rule::no_in => (own.next()?, "has no `in`"),
+            Rule::no_else => (own.next()?, "has no `else`"),
+            Rule::no_catch => (own.next()?, "has no `catch`"),
+            _ => return None,
+        };
+        Some((*opener, format!("this `{}` {complaint}", opener.text)))
+    }
+
+    /// A string may span lines, but in a declaration with a mistake it more likely lacks its closing quote.
+    fn unclosed_string(&self, before: &[Lexeme], found: Option<Lexeme>) -> Option<Diagnostic> {
+        let lone_quote = found.filter(|found| matches!(found.text, "\"" | "'"));
+        let spans_lines = |lexeme: &&Lexeme| lexeme.text.starts_with('"') && lexeme.text.contains('\n');
+        let opener = before.iter().find(spans_lines).copied().or(lone_quote)?;
+        let first_line = self.text[opener.start..].lines().next().unwrap_or("");
+        if let Some((offset, quote)) = first_line.match_indices(CURLY_QUOTES).last() {
+            let start = opener.start + offset;
+            return stray_character(quote, self.span_of(start, start + quote.len()));
+        }
+        let (what, hint) = match opener.text {
+            "'" => ("character", "A character looks like `'a'`. A name cannot hold a `'`."),
+            _ => ("string", "End it with `\"`. Inside a string, a quote is `\\\"` and a backslash is `\\\\`."),
+        };
+        let span = self.span_of(opener.start, opener.start + 1);
+        Some(Diagnostic::error(codes::BAD_STRING, span, format!("this {what} has no closing quote")).with_hint(hint))
+    }
+}
+
+const CURLY_QUOTES: [char; 8] = ['“', '”', '„', '‘', '’', '‚', '«', '»'];
+
+/// Whether a keyword stands where the writer must have meant a name.
+fn wants_name(rule: Rule, previous: &str, word: &str) -> bool {
+    match rule {
+        Rule::no_name | Rule::no_field => true,
+        Rule::no_pattern => word != "when",
+        Rule::no_equals | Rule::no_arrow => !matches!(word, "let" | "if" | "match" | "do" | "in" | "try" | "case"),
+        Rule::no_close_brace => previous == ",",
+        _ => false,
+    }
+}
+
+fn stray_character(text: &str, span: Span) -> Option<Diagnostic> {
+    let character = text.chars().next().filter(|c| c.is_control() || !c.is_ascii() && !c.is_alphanumeric())?;
+    let code = format!("U+{:04X}", u32::from(character));
+    let (message, hint) = match character {
+        _ if CURLY_QUOTES.contains(&character) => (
+            format!("`{character}` is a curly quote, which a word processor may have put here"),
+            "Use straight quotes: `\"` around a string, and `'` around a character.",
+        ),
+        '–' | '—' | '−' | '‐' | '‑' => {
+            (format!("`{character}` ({code}) is a typographic dash"), "Use `-` for a minus, and `--` for a comment.")
+        }
+        '\0' => ("this file holds a NUL character, so it may not be text".to_owned(), "Save the file as UTF-8."),
+        _ if character.escape_debug().len() > 1 => {
+            (format!("there is an invisible character here, {code}"), "Delete it, or type the line again.")
+        }
+        _ => (
+            format!("`{character}` ({code}) has no meaning outside a string or a comment"),
+            "Operators and punctuation are plain ASCII.",
+        ),
+    };
+    Some(Diagnostic::error(codes::STRAY_CHARACTER, span, message).with_hint(hint))
+}
