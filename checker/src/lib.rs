@@ -2,19 +2,21 @@
 //!
 //! This crate is internal to irisc and has no stable API.
 
-pub mod cost;
+mod cost;
+mod derive;
 pub mod effects;
 mod evaluator;
 pub mod infer;
 pub mod ownership;
-pub mod patterns;
+mod patterns;
 pub mod proof;
 pub mod refine;
 mod report;
 pub mod solver;
 
 pub use evaluator::*;
-use irisc_graph::{Program, Severity};
+use irisc_graph::{Diagnostic, Program, Severity};
+use irisc_kernel::Kernel;
 pub use report::*;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -42,13 +44,32 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
     patterns::check(program, &inference, &mut diagnostics);
     let rows = effects::check(program, &inference, &mut diagnostics);
     let verdicts = refine::verify(program, &inference, options, evaluator, &mut diagnostics);
+    let reports = options.detail >= Detail::Fragments;
+    let mut kernel = if reports { Kernel::auditing(program) } else { Kernel::new(program) };
+    let theorems = derive::theorems(program, &mut kernel, &inference, &verdicts, &mut diagnostics);
+    let costs = cost::check(program, &theorems, &mut diagnostics);
+
     if options.strict {
         diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
     }
-    let report = Report { diagnostics, fixes: inference.fixes, ..Report::default() };
+    diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
+    let findings = Findings { program, inference: &inference, rows: &rows, verdicts: &verdicts, theorems: &theorems };
+    let fragments = if reports { findings.fragments(&mut kernel, costs, &diagnostics) } else { Vec::new() };
+    let report = Report { fragments, diagnostics, fixes: inference.fixes, proof: None };
     if !report.has_errors() {
         refine::instrument(program, verdicts);
         effects::insert_limits(program, &rows);
     }
     report
+}
+
+/// The conditions of the program's obligations as an SMT-LIB script, or its type errors.
+pub fn conditions(program: &mut Program, options: Options) -> Result<String, Vec<Diagnostic>> {
+    let mut diagnostics = Vec::new();
+    let inference = infer::elaborate(program, options, &mut diagnostics);
+    if diagnostics.iter().any(Diagnostic::is_error) {
+        Err(diagnostics)
+    } else {
+        Ok(refine::smt_lib(program, &inference))
+    }
 }

@@ -1,1 +1,107 @@
-//! Declared and derived cost bounds.
+//! Holds declared costs against the cost that the kernel derives, and against the growth that an analysis finds.
+
+mod class;
+mod growth;
+mod operations;
+mod recursion;
+mod value;
+
+use class::{Class, Estimate, Symbol};
+use growth::Growth;
+use irisc_graph::{Clause, Cost, DefId, Diagnostic, Program};
+
+use crate::derive::Proved;
+use crate::{CostReport, CostVerdict};
+
+const TOO_MANY_STEPS: u16 = 601;
+const CLASS_UNDERSTATED: u16 = 602;
+
+/// From this tier on, a derived cost above the declared one is an error.
+const ENFORCED_FROM_TIER: u8 = 2;
+
+pub(crate) struct Costs<'a> {
+    program: &'a Program,
+    growth: Growth<'a>,
+}
+
+/// Reports each declared cost that is too low.
+pub(crate) fn check<'a>(program: &'a Program, theorems: &[Proved], diagnostics: &mut Vec<Diagnostic>) -> Costs<'a> {
+    let mut costs = Costs { program, growth: Growth::new(program) };
+    for proved in theorems {
+        let Some(declared) = &program[proved.definition].cost else { continue };
+        let found = costs.growth.time(proved.definition);
+        let (steps, class) = (costs.too_many_steps(proved, declared), costs.understated(proved, declared, &found));
+        // Counting steps is beside the point once the class is wrong, unless the count is an error.
+        diagnostics.extend(steps.filter(|steps| class.is_none() || steps.is_error()));
+        diagnostics.extend(class);
+    }
+    costs
+}
+
+impl Costs<'_> {
+    pub fn report(&mut self, proved: &Proved) -> CostReport {
+        let (program, found) = (self.program, self.growth.time(proved.definition));
+        let declared = program[proved.definition].cost.as_ref().map(|declared| {
+            let exceeded = self.too_many_steps(proved, declared).or(self.understated(proved, declared, &found));
+            let bounded = found.high.as_ref().is_some_and(|high| within(high, &declared.value));
+            let verdict = match exceeded {
+                Some(_) => CostVerdict::Exceeded,
+                None if declared.value.is_unknown() => CostVerdict::Assumed,
+                None if bounded => CostVerdict::Confirmed,
+                None if proved.meets_declared_cost => CostVerdict::Derived,
+                None => CostVerdict::Assumed,
+            };
+            (declared.value.text(program), verdict)
+        });
+        let derived = proved.derived_cost.text(program);
+        let found = match (&found.high, found.low.text(program)) {
+            (Some(high), _) if high.is_constant() && proved.derived_cost.is_unknown() => "Const(1)".into(),
+            (Some(high), _) if high.is_constant() => derived.clone(),
+            (Some(high), _) => high.text(program).unwrap_or_else(|| "Unknown".into()),
+            (None, Some(low)) => format!("at least {low}"),
+            (None, None) => "Unknown".into(),
+        };
+        CostReport { declared, derived, found }
+    }
+
+    fn name(&self, definition: DefId) -> &str {
+        &self.program[definition].name
+    }
+
+    fn too_many_steps(&self, proved: &Proved, declared: &Clause<Cost>) -> Option<Diagnostic> {
+        if proved.meets_declared_cost || proved.derived_cost.is_unknown() {
+            return None;
+        }
+        let (derived, written) = (proved.derived_cost.text(self.program), declared.value.text(self.program));
+        let message =
+            format!("`{}` declares the cost {written}, but its body costs {derived}", self.name(proved.definition));
+        let report = if proved.tier >= ENFORCED_FROM_TIER { Diagnostic::error } else { Diagnostic::warning };
+        let hint = format!("each primitive operation is one step; declare `[cost: {derived}]`, or do less");
+        Some(report(TOO_MANY_STEPS, declared.span, message).with_hint(hint))
+    }
+
+    fn understated(&self, proved: &Proved, declared: &Clause<Cost>, found: &Estimate) -> Option<Diagnostic> {
+        let class = found.low.text(self.program).filter(|_| !within(&found.low, &declared.value))?;
+        let (name, written) = (self.name(proved.definition), declared.value.text(self.program));
+        let message = format!("`{name}` declares the cost {written}, but its time grows as {class}");
+        let hint = match class.as_str() {
+            class if class.contains("Exponential(") => {
+                "no clause names that class; declare `[cost: Unknown]`, or make fewer recursive calls".into()
+            }
+            class if class.contains("Mul(") || class.contains("Log(") => {
+                "declare a class that is at least this in the parameter that matters, such as `Linear`".into()
+            }
+            class => format!("declare `[cost: {class}]`, or make the function faster"),
+        };
+        Some(Diagnostic::warning(CLASS_UNDERSTATED, declared.span, message).with_hint(hint))
+    }
+}
+
+/// Whether a class keeps to a declaration: in each parameter that it names with the others fixed, or else in all.
+fn within(class: &Class, declared: &Cost) -> bool {
+    match declared.variables().as_slice() {
+        _ if declared.is_unknown() => true,
+        [] => class.is_constant(),
+        named => named.iter().all(|variable| class.degree(Symbol::Size(*variable)) <= declared.degree(*variable)),
+    }
+}

@@ -1,7 +1,9 @@
 //! What `irisc check` says about a program.
 
+mod fragments;
 mod render;
 
+pub(crate) use fragments::Findings;
 use irisc_graph::{DefId, Diagnostic, Name, Span};
 
 #[derive(Clone, Debug, Default)]
@@ -31,10 +33,11 @@ pub struct Fragment {
     pub tier: u8,
     pub cost: CostReport,
     pub effects: Vec<String>,
-    /// How many steps of its theorem are `trust`.
-    pub trusted: usize,
+    /// The steps of its theorem that are `trust`.
+    pub trusted: Vec<Remark>,
     pub proved: usize,
-    pub open: Vec<OpenObligation>,
+    /// The obligations that are neither proved nor refuted, and are checked at run time.
+    pub open: Vec<Remark>,
     /// The parameter on which induction shows that its recursion ends.
     pub induction: Option<Name>,
     /// An earlier definition that the kernel shows it equal to.
@@ -45,9 +48,8 @@ pub struct Fragment {
     pub proof: String,
 }
 
-/// Something that is neither proved nor refuted, and is checked at run time.
 #[derive(Clone, Debug)]
-pub struct OpenObligation {
+pub struct Remark {
     pub span: Span,
     pub description: String,
 }
@@ -64,8 +66,11 @@ pub struct CostReport {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum CostVerdict {
+    /// By the growth analysis.
     Confirmed,
-    /// Neither confirmed nor contradicted.
+    /// The kernel derives it, and the analysis cannot tell.
+    Derived,
+    /// Neither can tell.
     Assumed,
     Exceeded,
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use irisc_graph::{Diagnostic, Sources, Span};
 use serde_json::{Value, json};
 
-use super::{CostReport, CostVerdict, Fragment, Report};
+use super::{CostReport, CostVerdict, Fragment, Remark, Report};
 
 /// How many digits of a hash the text shows.
 const SHORT_HASH: usize = 16;
@@ -33,13 +33,13 @@ impl Fragment {
     fn text(&self, sources: &Sources) -> String {
         let mut lines = vec![format!("{} : {}", self.name, self.ty)];
         lines.push(format!("  tier {}, cost {}", self.tier, self.cost.in_full()));
-        let open = self.open.len();
-        lines.push(format!("  obligations: {} proved, {open} open; trust steps: {}", self.proved, self.trusted));
-        for obligation in &self.open {
-            lines.push(format!("  open at {}: {}", place(obligation.span, sources), obligation.description));
+        lines.push(format!("  obligations: {} proved, {} open", self.proved, self.open.len()));
+        for (kind, remarks) in [("open", &self.open), ("trust", &self.trusted)] {
+            let line = |remark: &Remark| format!("  {kind} at {}: {}", place(remark.span, sources), remark.description);
+            lines.extend(remarks.iter().map(line));
         }
         lines.extend(self.induction.iter().map(|parameter| format!("  recursion ends, by induction on {parameter}")));
-        lines.extend(self.same_as.iter().map(|other| format!("  equal to `{other}`")));
+        lines.extend(self.same_as.iter().map(|other| format!("  same graph as `{other}`")));
         lines.push(format!("  hash {:.SHORT_HASH$}, proof {:.SHORT_HASH$}", self.hash, self.proof));
         lines.push(match self.effects.as_slice() {
             [] => format!("Fragment `{}`: pure (no effects)\n", self.name),
@@ -55,7 +55,7 @@ impl Fragment {
             "tier": self.tier,
             "cost": self.cost.to_string(),
             "effects": self.effects,
-            "trusted": self.trusted,
+            "trusted": self.trusted.len(),
             "proved": self.proved,
             "open": self.open.len(),
             "hash": self.hash,
@@ -70,6 +70,7 @@ impl CostReport {
         let Some((declared, verdict)) = declared else { return format!("{found} (derived {derived})") };
         let verdict = match verdict {
             CostVerdict::Confirmed => "confirmed",
+            CostVerdict::Derived => "met by the count of steps",
             CostVerdict::Assumed => "assumed",
             CostVerdict::Exceeded => "exceeded",
         };
@@ -80,7 +81,7 @@ impl CostReport {
 impl fmt::Display for CostReport {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match &self.declared {
-            Some((declared, CostVerdict::Confirmed)) => write!(out, "{declared}"),
+            Some((declared, CostVerdict::Confirmed | CostVerdict::Derived)) => write!(out, "{declared}"),
             Some((declared, CostVerdict::Assumed)) => write!(out, "{declared} (assumed)"),
             Some((_, CostVerdict::Exceeded)) | None => write!(out, "{}", self.found),
         }

@@ -1,0 +1,51 @@
+//! Equality of closed terms. A term is its content address, so two nodes with one address are one term.
+
+use irisc_graph::{NodeId, NodeKind};
+
+use super::wrong_kind;
+use crate::theorem::Rule;
+use crate::{Derived, Judgment, Kernel, Refusal, Theorem, ensure};
+
+fn sides(premise: &Theorem) -> Derived<(NodeId, NodeId)> {
+    let Judgment::Equal(left, right) = *premise.judgment() else { return Err(Refusal("the premise is no equation")) };
+    Ok((left, right))
+}
+
+impl Kernel<'_> {
+    /// Rule 4. `e = e`, for two nodes that hold the same term `e`
+    pub fn refl(&mut self, left: NodeId, right: NodeId) -> Derived {
+        let address = |node| self.hashes()?.closed_term(self.program, node);
+        let same = left == right || address(left).is_some_and(|left| Some(left) == address(right));
+        ensure(same, "the nodes do not hold the same closed term")?;
+        self.step(Rule::Refl, self.top_level(), [], Judgment::Equal(left, right), &[])
+    }
+
+    /// Rule 5. `a = b` gives `b = a`
+    pub fn symm(&mut self, premise: &Theorem) -> Derived {
+        let (a, b) = sides(premise)?;
+        self.step(Rule::Symm, self.top_level(), [premise], Judgment::Equal(b, a), &[])
+    }
+
+    /// Rule 6. `a = b` and `b = c` give `a = c`
+    pub fn trans(&mut self, first: &Theorem, second: &Theorem) -> Derived {
+        let ((a, b), (middle, c)) = (sides(first)?, sides(second)?);
+        ensure(b == middle, "the equations do not share their middle")?;
+        self.step(Rule::Trans, self.top_level(), [first, second], Judgment::Equal(a, c), &[])
+    }
+
+    /// Rule 7. `f = g` and `a = b` give `f a = g b`, with one equation for each argument
+    pub fn congr(&mut self, left: NodeId, right: NodeId, function: &Theorem, arguments: &[Theorem]) -> Derived {
+        let (NodeKind::Apply { function: f, args: a }, NodeKind::Apply { function: g, args: b }) =
+            (&self.program[left].kind, &self.program[right].kind)
+        else {
+            return wrong_kind();
+        };
+        ensure(sides(function)? == (*f, *g), "the equation is about other functions")?;
+        ensure(a.len() == b.len() && a.len() == arguments.len(), "there is not one equation for each argument")?;
+        for ((a, b), premise) in a.iter().zip(b).zip(arguments) {
+            ensure(sides(premise)? == (*a, *b), "the equation is about other arguments")?;
+        }
+        let premises = [function].into_iter().chain(arguments);
+        self.step(Rule::Congr, self.top_level(), premises, Judgment::Equal(left, right), &[])
+    }
+}

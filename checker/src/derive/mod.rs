@@ -1,0 +1,107 @@
+//! Derives each definition's theorem by calling the kernel's rules. Nothing here is trusted.
+
+mod body;
+mod tier;
+
+use body::Body;
+use irisc_graph::hash::Digest;
+use irisc_graph::*;
+use irisc_kernel::{Derived, Kernel, Refusal, Theorem};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::infer::Inference;
+use crate::refine::Verdicts;
+
+const NO_THEOREM: u16 = 932;
+
+/// A definition with its theorem.
+pub(crate) struct Proved {
+    pub definition: DefId,
+    pub theorem: Theorem,
+    /// By the kinds of its nodes, so at most 2.
+    pub tier: u8,
+    /// Before it is weakened to the declared cost.
+    pub derived_cost: Cost,
+    pub meets_declared_cost: bool,
+    /// Where each `trust` step is, and why.
+    pub trusts: Vec<(Span, &'static str)>,
+}
+
+/// The theorem of each definition that has a type, callees first.
+pub(crate) fn theorems(
+    program: &Program,
+    kernel: &mut Kernel,
+    inference: &Inference,
+    verdicts: &Verdicts,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> Vec<Proved> {
+    let mut theorems = Vec::new();
+    for group in program.definition_groups() {
+        for &definition in group.members.iter().filter(|member| !inference.rejected.contains(member)) {
+            let body = Body::new(program, kernel, &inference.trusted, definition, verdicts.of(definition));
+            match prove(program, body, definition, &group) {
+                Ok(proved) => theorems.push(proved),
+                Err(Refusal(reason)) => {
+                    let Definition { name, span, .. } = &program[definition];
+                    let message = format!("the proof kernel gives `{name}` no theorem: {reason}");
+                    let hint = "this is a fault in irisc; please report it, with this program";
+                    diagnostics.push(Diagnostic::error(NO_THEOREM, *span, message).with_hint(hint));
+                }
+            }
+        }
+    }
+    theorems
+}
+
+fn prove(program: &Program, mut body: Body, definition: DefId, group: &components::DefinitionGroup) -> Derived<Proved> {
+    let mut theorem = body.define()?;
+    let Body { kernel, cases, trusts, .. } = body;
+    // Only a report shows the induction, so a kernel that makes none is spared it.
+    if group.recursive && group.members.len() == 1 && kernel.hashes().is_some() {
+        let positions = 0..program.as_lambda(program[definition].body).map_or(0, |lambda| lambda.parameters.len());
+        let induction =
+            |at| kernel.structural_ind(&theorem, at, &cases).or_else(|_| kernel.nat_ind(&theorem, at, &cases));
+        theorem = positions.map(induction).find_map(Result::ok).unwrap_or(theorem);
+    }
+    let derived_cost = theorem.defined()?.cost.clone();
+    let declared = program[definition].cost.as_ref().map(|declared| declared.value.clone());
+    let order = declared.and_then(|declared| kernel.cost_leq_rule(derived_cost.clone(), declared).ok());
+    if let Some(order) = &order {
+        theorem = kernel.cost_subsume(&theorem, order)?;
+    }
+    let tier = tier::by_node_kinds(program, definition, group.recursive);
+    Ok(Proved { definition, theorem, tier, derived_cost, meets_declared_cost: order.is_some(), trusts })
+}
+
+/// For each function that has the hash of an earlier one, the first of them, if the kernel finds the two equal.
+pub(crate) fn duplicates(program: &Program, kernel: &mut Kernel, functions: &[DefId]) -> FxHashMap<DefId, DefId> {
+    // For each hash, its first function and the theorem that the latest one's body equals that one's.
+    let mut classes: FxHashMap<Digest, (DefId, DefId, Theorem)> = FxHashMap::default();
+    let (mut duplicates, mut seen) = (FxHashMap::default(), FxHashSet::default());
+    let hashes: Vec<Digest> = functions.iter().filter_map(|id| Some(kernel.hashes()?.definition(*id))).collect();
+    let repeated: FxHashSet<Digest> = hashes.iter().copied().filter(|hash| !seen.insert(*hash)).collect();
+    for (&function, hash) in functions.iter().zip(hashes).filter(|(_, hash)| repeated.contains(hash)) {
+        let body = program[function].body;
+        let next = match classes.get(&hash) {
+            None => kernel.refl(body, body).map(|equation| (function, equation)),
+            Some((first, latest, chain)) => equal(program, kernel, program[*latest].body, body)
+                .and_then(|link| kernel.symm(&link))
+                .and_then(|link| Ok((*first, kernel.trans(&link, chain)?))),
+        };
+        let Ok((first, equation)) = next else { continue };
+        duplicates.extend((first != function).then_some((function, first)));
+        classes.insert(hash, (first, function, equation));
+    }
+    duplicates
+}
+
+fn equal(program: &Program, kernel: &mut Kernel, left: NodeId, right: NodeId) -> Derived {
+    let (NodeKind::Apply { function: f, args: a }, NodeKind::Apply { function: g, args: b }) =
+        (&program[left].kind, &program[right].kind)
+    else {
+        return kernel.refl(left, right);
+    };
+    let function = equal(program, kernel, *f, *g)?;
+    let arguments: Derived<Vec<Theorem>> = a.iter().zip(b).map(|(a, b)| equal(program, kernel, *a, *b)).collect();
+    kernel.congr(left, right, &function, &arguments?)
+}
