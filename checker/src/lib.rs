@@ -42,6 +42,7 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
     let mut diagnostics = Vec::new();
     let inference = infer::elaborate(program, options, &mut diagnostics);
     patterns::check(program, &inference, &mut diagnostics);
+    ownership::check(program, &inference, &mut diagnostics);
     let rows = effects::check(program, &inference, &mut diagnostics);
     let verdicts = refine::verify(program, &inference, options, evaluator, &mut diagnostics);
     let reports = options.detail >= Detail::Fragments;
