@@ -1,1 +1,59 @@
-fn main() {}
+//! The `irisc` command.
+
+#![expect(dead_code, unused_imports)]
+
+mod arguments;
+mod commands;
+mod files;
+mod limits;
+mod overlay;
+mod pipeline;
+mod render;
+mod sandbox;
+mod status;
+mod terminal;
+mod watch;
+
+use std::panic::PanicHookInfo;
+use std::process::ExitCode;
+use std::thread;
+
+use status::{Failure, Outcome};
+
+/// The compiler's passes recurse over the graph. Only the pages that they touch take memory.
+const STACK_BYTES: usize = 2 << 30;
+const SMALLEST_STACK_BYTES: usize = 8 << 20;
+
+fn main() -> ExitCode {
+    std::panic::set_hook(Box::new(internal_error));
+    on_large_stack(commands::run).map_or_else(|failure| ExitCode::from(failure as u8), |()| ExitCode::SUCCESS)
+}
+
+fn on_large_stack(work: fn() -> Outcome) -> Outcome {
+    let mut bytes = address_space_cap().map_or(STACK_BYTES, |cap| (cap / 8).min(STACK_BYTES));
+    loop {
+        match thread::Builder::new().stack_size(bytes).spawn(work) {
+            Ok(thread) => return thread.join().unwrap_or(Err(Failure::Internal)),
+            Err(_) if bytes > SMALLEST_STACK_BYTES => bytes /= 2,
+            Err(error) => return Err(Failure::Rejected.because(format!("cannot start a thread: {error}"))),
+        }
+    }
+}
+
+fn address_space_cap() -> Option<usize> {
+    rustix::process::getrlimit(rustix::process::Resource::As).current?.try_into().ok()
+}
+
+fn internal_error(panic: &PanicHookInfo) {
+    let place = panic.location().map(|place| format!(" ({}:{})", place.file(), place.line())).unwrap_or_default();
+    terminal::error(format!(
+        "internal error in irisc {}: {}{place}\n  hint: this is a fault of irisc; please report it with your program",
+        env!("CARGO_PKG_VERSION"),
+        panic.payload_as_str().unwrap_or("no cause is known"),
+    ));
+    let trace = std::backtrace::Backtrace::capture();
+    if trace.status() == std::backtrace::BacktraceStatus::Captured {
+        terminal::note(trace.to_string());
+    }
+    std::process::exit(Failure::Internal as i32)
+}

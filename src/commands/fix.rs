@@ -1,0 +1,70 @@
+//! `irisc fix`: writes the true signatures into old code.
+
+use std::path::{Path, PathBuf};
+
+use irisc_checker::Detail;
+
+use crate::overlay::Overlay;
+use crate::pipeline::{Analysis, Checking};
+use crate::status::{Failure, Outcome};
+use crate::{files, terminal};
+
+/// A mended signature can show that its callers' are wrong too, so mending goes in rounds.
+const MOST_ROUNDS: usize = 20;
+
+#[derive(clap::Args)]
+pub struct Fix {
+    /// Source files, or folders of them. The files that they import are left alone
+    #[arg(value_name = "FILE", required = true)]
+    paths: Vec<PathBuf>,
+}
+
+impl Fix {
+    pub fn run(self) -> Outcome {
+        let mut verdict = Ok(());
+        for path in files::sources(&self.paths)? {
+            verdict = fix(&path).and(verdict);
+        }
+        verdict
+    }
+}
+
+fn fix(path: &Path) -> Outcome {
+    let bytes = files::read(path)?;
+    let lenient = Checking { lenient: true, ..Checking::default() };
+    let mut analysis = lenient.analyse(path, &Overlay::default(), None, Detail::Fragments);
+    let (mut mended, mut changes) = (None, String::new());
+    for _ in 0..MOST_ROUNDS {
+        let Some(text) = apply_fixes(&analysis, &mut changes) else { break };
+        analysis = lenient.analyse(path, &Overlay::of(path, text.clone()), None, Detail::Fragments);
+        mended = Some(text);
+    }
+    if analysis.report.has_errors() {
+        let errors = analysis.report.diagnostics.iter().filter(|it| it.is_error());
+        terminal::diagnostics(&analysis.program.sources, errors);
+        return Err(Failure::Rejected.because(format!("{} is unchanged, as it has other errors", path.display())));
+    }
+    match mended {
+        Some(text) => files::rewrite_source(path, &bytes, &text).and_then(|()| terminal::print(changes)),
+        None => terminal::print(format!("{}: nothing to fix\n", path.display())),
+    }
+}
+
+/// The root file's text with its fixes, if it has any. Each is described in `changes`.
+fn apply_fixes(Analysis { program, report }: &Analysis, changes: &mut String) -> Option<String> {
+    let (root, sources) = (program.modules.last()?.file, &program.sources);
+    let file = &sources.files[root];
+    let mut fixes: Vec<_> = report.fixes.iter().filter(|fix| fix.span.file == root).collect();
+    fixes.sort_by_key(|fix| fix.span);
+    let (mut text, mut copied) = (String::new(), 0);
+    for fix in fixes {
+        let old = sources.text(fix.span);
+        if fix.span.start as usize >= copied && old != fix.replacement {
+            text.extend([&file.text[copied..fix.span.start as usize], &fix.replacement]);
+            copied = fix.span.end as usize;
+            *changes +=
+                &format!("{}:{}: `{old}` is now `{}`\n", file.name, sources.place(fix.span).line, fix.replacement);
+        }
+    }
+    (copied > 0).then(|| text + &file.text[copied..])
+}

@@ -1,0 +1,69 @@
+//! From source text to the checked graph, which every command starts from.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use irisc_checker::{Detail, Report};
+use irisc_frontend::{Disk, Files, LoadOptions};
+use irisc_graph::Program;
+
+use crate::limits::Limits;
+use crate::sandbox::Sandboxed;
+use crate::status::{Failure, Outcome};
+use crate::terminal;
+
+#[derive(clap::Args, Clone, Default)]
+pub struct Checking {
+    /// Make warnings errors, and forbid Any, trust steps and open obligations
+    #[arg(long, conflicts_with = "lenient")]
+    pub strict: bool,
+    /// Read each contradicted signature as a placeholder, with a warning
+    #[arg(long)]
+    pub lenient: bool,
+    #[command(flatten)]
+    pub limits: Limits,
+}
+
+pub struct Analysis {
+    pub program: Program,
+    pub report: Report,
+}
+
+impl Checking {
+    /// Loads `path` and its imports, and checks them. With an `expression`, that is the entry.
+    pub fn analyse(&self, path: &Path, files: &dyn Files, expression: Option<&str>, detail: Detail) -> Analysis {
+        let options = LoadOptions { expression: expression.map(str::to_owned) };
+        let (mut program, diagnostics) = irisc_frontend::load(path, files, options);
+        let mut report = Report { diagnostics, ..Report::default() };
+        if !report.has_errors() {
+            program.outer_policy = self.limits.policy().map(|policy| program.tables.policies.push(policy));
+            let options = irisc_checker::Options { strict: self.strict, lenient: self.lenient, detail };
+            let checked = irisc_checker::check(&mut program, options, &Sandboxed);
+            report = Report { diagnostics: [report.diagnostics, checked.diagnostics].concat(), ..checked };
+        }
+        Analysis { program, report }
+    }
+
+    /// The graph for an engine. Errors are shown, and warnings only counted.
+    pub fn compile(&self, path: &Path, expression: Option<&str>) -> Outcome<Arc<Program>> {
+        let Analysis { program, report } = self.analyse(path, &Disk, expression, Detail::Diagnostics);
+        terminal::diagnostics(&program.sources, report.diagnostics.iter().filter(|it| it.is_error()));
+        let warnings = report.diagnostics.iter().filter(|it| !it.is_error()).count();
+        if warnings > 0 {
+            let warnings = terminal::counted(warnings, "warning");
+            terminal::note(format!("{warnings}, which `irisc check {}` shows\n", path.display()));
+        }
+        if report.has_errors() { Err(Failure::Rejected) } else { Ok(Arc::new(program)) }
+    }
+
+    /// These options as the command line spells them.
+    pub fn words(&self) -> Vec<String> {
+        let flags = [(self.strict, "--strict"), (self.lenient, "--lenient")];
+        flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned()).chain(self.limits.words()).collect()
+    }
+}
+
+/// The files that `program` was read from.
+pub fn paths(program: &Program) -> impl Iterator<Item = &Path> {
+    program.sources.files.iter().filter_map(|file| file.path.as_deref())
+}

@@ -1,0 +1,93 @@
+//! Checks and runs one case, and compares what happens with what it says.
+
+use regex_lite::RegexBuilder;
+
+use super::case::{Case, FILE, said};
+use crate::support::{Engine, IRISC, Outcome, finish};
+
+/// Gives the diagnostics of a case that passes, and otherwise the reason why it does not.
+pub fn judge(case: &Case, engines: &[Engine]) -> Result<String, String> {
+    let flags = case.words("flags");
+    let flags: Vec<&str> = flags.iter().map(String::as_str).collect();
+    let folder = case.folder();
+    let checked = finish(folder.command(IRISC).arg("check").args(&flags).arg(FILE), "");
+    judge_check(case.program(), &checked).map_err(|fault| format!("check: {fault}\n{}", checked.stderr))?;
+    if !(case.said("out").is_empty() && case.said("fails").is_empty()) {
+        judge_runs(case, &flags, engines)?;
+    }
+    Ok(checked.stderr)
+}
+
+fn judge_check(program: &str, checked: &Outcome) -> Result<(), String> {
+    let errors = said(program, "error");
+    require(checked.status == i32::from(!errors.is_empty()), || format!("exited with {}", checked.status))?;
+    for wanted in errors.into_iter().chain(said(program, "warns")) {
+        let (family, pattern) = wanted.split_once(' ').unwrap_or((wanted, ""));
+        let found = checked.stderr.contains(&format!("[{family}")) && mentions(&checked.stderr, pattern);
+        require(found, || format!("no diagnostic like `{wanted}`"))?;
+    }
+    for (line, number) in program.lines().zip(1..) {
+        if line.split_once("-- error:").is_some_and(|(code, _)| !code.trim().is_empty()) {
+            let place = format!("{FILE}:{number}:");
+            require(checked.stderr.contains(&place), || format!("no diagnostic points at line {number}"))?;
+        }
+    }
+    let clean = program.lines().any(|line| line == "-- clean");
+    require(!clean || !checked.stderr.contains("warning"), || "gave a warning".to_owned())?;
+    for pattern in said(program, "report") {
+        require(matches(&checked.stdout, pattern, false), || format!("`{pattern}` is not in:\n{}", checked.stdout))?;
+    }
+    Ok(())
+}
+
+fn judge_runs(case: &Case, flags: &[&str], engines: &[Engine]) -> Result<(), String> {
+    let input: String = case.said("stdin").into_iter().flat_map(|line| [line, "\n"]).collect();
+    let wanted = |engine: &&Engine| case.said("modes").first().is_none_or(|modes| modes.contains(engine.name()));
+    let mut first: Option<(&str, String)> = None;
+    for &engine in engines.iter().filter(wanted) {
+        let (name, folder) = (engine.name(), case.folder());
+        let mut program = folder.program(engine, flags, FILE).map_err(|failed| format!("build: {failed:#?}"))?;
+        let outcome = finish(program.args(case.words("args")), &input);
+        judge_run(case, &outcome).map_err(|fault| format!("{name}: {fault}\n{}", outcome.stderr))?;
+        let errors = comparable(&outcome.stderr.replace(folder.path("").to_str().unwrap(), ""));
+        let (other, expected) = first.get_or_insert((name, errors.clone()));
+        require(errors == *expected, || format!("{other} says:\n{expected}but {name} says:\n{errors}"))?;
+    }
+    Ok(())
+}
+
+fn judge_run(case: &Case, outcome: &Outcome) -> Result<(), String> {
+    let (wanted, failures) = (case.said("out"), case.said("fails"));
+    let status = if failures.is_empty() { 0 } else { 3 };
+    require(outcome.status == status, || format!("exited with {}", outcome.status))?;
+    let printed: Vec<&str> = outcome.stdout.lines().collect();
+    require(printed == wanted, || format!("wanted {wanted:#?}, got {:#?}", &printed[..printed.len().min(40)]))?;
+    failures.iter().try_for_each(|it| require(mentions(&outcome.stderr, it), || format!("no error like `{it}`")))
+}
+
+/// The part of stderr on which all engines must agree. An executable does not count warnings, and
+/// the calls listed under an error, like the call at which the stack ends, depend on inlining.
+fn comparable(stderr: &str) -> String {
+    if matches(stderr, "^error.*(stack|out of memory)", true) {
+        return "out of stack or memory\n".to_owned();
+    }
+    let kept = stderr.lines().filter(|line| !matches(line, r"^\d+ warnings?\b|^\s+(called from|in) |^\s+…", false));
+    kept.flat_map(|line| [line, "\n"]).collect()
+}
+
+/// Messages quote the source, whose comments must not satisfy a pattern.
+fn mentions(stderr: &str, pattern: &str) -> bool {
+    let comments = RegexBuilder::new("-- (error|warns|fails):.*").build().unwrap();
+    matches(&comments.replace_all(stderr, ""), pattern, true)
+}
+
+fn matches(text: &str, pattern: &str, ignore_case: bool) -> bool {
+    match RegexBuilder::new(pattern).case_insensitive(ignore_case).multi_line(true).build() {
+        Ok(regex) => regex.is_match(text),
+        Err(error) => panic!("the pattern `{pattern}` is not valid: {error}"),
+    }
+}
+
+fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<(), String> {
+    if holds { Ok(()) } else { Err(fault()) }
+}

@@ -1,0 +1,1 @@
+//! Tests of the code generator that a case file cannot express.

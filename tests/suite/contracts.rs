@@ -1,0 +1,1 @@
+//! Tests of contracts and the solver that a case file cannot express.

@@ -1,0 +1,1 @@
+//! Tests of effects, threads and C calls that a case file cannot express.

@@ -1,0 +1,1 @@
+//! Tests of linear values that a case file cannot express.

@@ -1,0 +1,1 @@
+//! Tests of reports and proof files that a case file cannot express.

@@ -1,0 +1,1 @@
+//! Tests of source text and the formatter that a case file cannot express.

@@ -1,0 +1,1 @@
+//! Tests of type inference that a case file cannot express.
