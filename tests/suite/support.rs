@@ -38,7 +38,7 @@ impl Engine {
             return all.filter(|engine| *engine != Engine::Build || cfg!(has_runtime_archive)).collect();
         };
         let named = |name| all.clone().find(|engine| engine.name() == name).expect("engines are interp, jit and build");
-        listed.split(',').map(named).collect()
+        listed.split_terminator(',').map(named).collect()
     }
 }
 
