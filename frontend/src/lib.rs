@@ -5,6 +5,7 @@
 
 mod codes;
 mod decode;
+mod format;
 mod limits;
 mod load;
 mod lower;
@@ -14,6 +15,7 @@ mod suggest;
 mod syntax;
 
 pub use decode::decode;
+pub use format::format;
 pub use load::{Disk, Files, LoadOptions, load};
 pub use render::render;
 pub use syntax::{BLOCK_KEYWORDS, Declared, KEYWORDS, outline};
