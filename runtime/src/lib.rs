@@ -1,7 +1,37 @@
 //! The run-time system that all three engines share.
+//!
+//! This crate is internal to irisc and has no stable API.
 
 #![allow(unsafe_code)]
 
+pub mod builtins;
+pub mod cast;
+pub mod cell;
+pub mod compare;
 pub mod effects;
+pub mod exact;
+pub mod fault;
+pub mod function;
+pub mod heap;
+pub mod hosted;
+pub mod image;
 pub mod layout;
+pub mod map;
 pub mod native;
+pub mod number;
+pub mod output;
+pub mod sequence;
+pub mod session;
+pub mod show;
+mod stream;
+pub mod string;
+pub mod value;
+
+pub use fault::{Fault, SharedFault};
+pub use image::Image;
+pub use irisc_graph::Builtin;
+pub use sequence::Sequence;
+pub use value::{Lent, RawValue, Shared, Value, Variant, View};
+
+/// What an operation of a running program gives.
+pub type Outcome<T = Value> = Result<T, Fault>;

@@ -1,0 +1,207 @@
+//! The built-ins without an effect on the outside world, and those that print.
+
+mod folds;
+mod lists;
+mod register;
+mod sort;
+mod strings;
+
+pub use folds::fold;
+use irisc_graph::{Builtin, ConstructorId};
+pub use register::{BuiltinFn, Implementation, IntoValue, run_for_machine_code};
+
+use crate::fault::EXCERPT;
+use crate::number::{self, Number};
+use crate::{Fault, Outcome, Value, cell, compare, map, output, sequence, show, stream, string};
+
+macro_rules! binary {
+    ($operation:ident) => {
+        |a: &Value, b: &Value| number::arithmetic(Builtin::$operation, a, b)
+    };
+}
+
+macro_rules! unary {
+    ($operation:ident) => {
+        |a: &Value| number::unary(Builtin::$operation, a)
+    };
+}
+
+macro_rules! relation {
+    ($relation:ident) => {
+        |a: &Value, b: &Value| compare::relation(Builtin::$relation, a, b)
+    };
+}
+
+crate::register! {
+    Add => binary!(Add),
+    Sub => binary!(Sub),
+    Mul => binary!(Mul),
+    Div => binary!(Div),
+    Mod => binary!(Mod),
+    Neg => unary!(Neg),
+    Abs => unary!(Abs),
+    Min => binary!(Min),
+    Max => binary!(Max),
+    Pow => binary!(Pow),
+    Eq => relation!(Eq),
+    Ne => relation!(Ne),
+    Lt => relation!(Lt),
+    Gt => relation!(Gt),
+    Le => relation!(Le),
+    Ge => relation!(Ge),
+    BitAnd => binary!(BitAnd),
+    BitOr => binary!(BitOr),
+    BitXor => binary!(BitXor),
+    BitNot => unary!(BitNot),
+    Shl => binary!(Shl),
+    Shr => binary!(Shr),
+    Popcount => unary!(Popcount),
+    Clz => unary!(Clz),
+    Rotl => binary!(Rotl),
+    Rotr => binary!(Rotr),
+
+    IntToFloat => Value::to_float,
+    FloatToInt => to_int,
+    FloatToBits => |x: &Value| Ok(bits_of(x.to_float()?)),
+    BitsToFloat => |n: &Value| Ok(f64::from_bits(n.to_int()? as u64)),
+    BoolToInt => |b: &Value| b.to_bool().map(i64::from),
+    ToInt32 => |x: &Value| Ok(Value::int32(Number::of(x)?.to_i32())),
+    ToFloat32 => |x: &Value| Ok(Value::float32(Number::of(x)?.to_f32())),
+    ToInt => to_int,
+    ToFloat => Value::to_float,
+    MathSqrt => unary!(MathSqrt),
+    MathLog => unary!(MathLog),
+    MathExp => unary!(MathExp),
+    MathSin => unary!(MathSin),
+    MathCos => unary!(MathCos),
+    MathPi => || Ok(std::f64::consts::PI),
+    MathE => || Ok(std::f64::consts::E),
+    MathFloor => |x: &Value| rounded(x, f64::floor),
+    MathCeil => |x: &Value| rounded(x, f64::ceil),
+    MathRound => |x: &Value| rounded(x, f64::round),
+
+    Fold => |initial: &Value, step: &Value, input: &Value| fold(None, initial.clone(), step, input),
+    FoldUntil => |stop: &Value, initial: &Value, step: &Value, input: &Value| fold(Some(stop), initial.clone(), step, input),
+    Unfold => folds::unfold,
+    MapList => folds::map,
+    Filter => folds::filter,
+    Zip => lists::zip,
+    SortBy => sort::sort_by,
+
+    ListLen => lists::length,
+    ListNth => lists::nth,
+    ListSet => lists::set,
+    ListAppend => |list: Value, element: &Value| sequence::push(list, element.clone()),
+    ListConcat => sequence::concat,
+    ListTake => |list: Value, count: &Value| sequence::take(list, count.to_int()?),
+    ListDrop => |list: Value, count: &Value| sequence::skip(list, count.to_int()?),
+    ListRange => |low: &Value, high: &Value| sequence::range(low.to_int()?, high.to_int()?),
+    ListSort => sort::sort,
+    ListDedup => lists::dedup,
+    TupleGet => lists::tuple_get,
+    IsUnit => |value: &Value| Ok(value.is_unit()),
+
+    StateEmpty => || Ok(map::empty()),
+    MapInsert => |map: Value, key: &Value, value: &Value| map::insert(map, key, value.clone()),
+    MapGet => map::get,
+    MapFind => map_find,
+    MapRemove => map::remove,
+    MapContainsKey => map::contains,
+    MapKeys => |map: &Value| listed(map, |key, _| key),
+    MapValues => |map: &Value| listed(map, |_, value| value.clone()),
+    MapSize => |map: &Value| Ok(map::of(map)?.map_or(0, map::Map::len)),
+
+    StrLen => string::char_count,
+    StrConcat => string::concat,
+    StrEq => |a: &Value, b: &Value| Ok(a.to_bytes()? == b.to_bytes()?),
+    StrContains => |text: &Value, part: &Value| Ok(strings::find(text.to_bytes()?, part.to_bytes()?).is_some()),
+    StrStartsWith => |text: &Value, part: &Value| Ok(text.to_bytes()?.starts_with(part.to_bytes()?)),
+    StrEndsWith => |text: &Value, part: &Value| Ok(text.to_bytes()?.ends_with(part.to_bytes()?)),
+    StrTrim => strings::trim,
+    StrUpper => |text: &Value| strings::recased(text, str::to_uppercase),
+    StrLower => |text: &Value| strings::recased(text, str::to_lowercase),
+    StrSlice => |text: &Value, from: &Value, to: &Value| string::slice(text, from.to_int()?, to.to_int()?),
+    StrSplit => strings::split,
+    StrJoin => strings::join,
+    StrReplace => strings::replace,
+    StrChars => strings::chars,
+    CharAt => |text: &Value, position: &Value| string::char_at(text, position.to_int()?),
+    StrFromChars => strings::from_chars,
+    StrIndexOf => strings::index_of,
+    StrToInt => |text: &Value| strings::parsed::<i64>(text),
+    StrToFloat => |text: &Value| strings::parsed::<f64>(text),
+    IntToString => strings::from_int,
+    FloatToString => strings::from_float,
+    FloatFormat => strings::float_format,
+    Show => strings::shown,
+    BufNew => || string::new(b""),
+    BufPush => string::concat,
+    BufFinish => |buffer: &Value| buffer.to_bytes().map(|_| buffer.clone()),
+    BytesFromInts => strings::from_bytes,
+    BytesConcat => string::concat,
+    BytesLen => |bytes: &Value| Ok(bytes.to_bytes()?.len()),
+    BytesAt => strings::byte_at,
+
+    LazyUnfold => stream::unfold,
+    LazyTake => |stream: &Value, count: &Value| stream::take(stream, count.to_int()?),
+    LazyMap => stream::map,
+
+    RefNew => |value: &Value| Ok(cell::new(value.clone())),
+    RefGet => cell::get,
+    RefSet => |cell: &Value, value: &Value| cell::set(cell, value.clone()),
+
+    Assert => assert,
+    AssertEq => assert_eq,
+
+    Print => |value: &Value| print(value, b"\n"),
+    PrintInline => |value: &Value| print(value, b""),
+    Log => log,
+}
+
+fn to_int(number: &Value) -> Outcome<i64> {
+    Ok(Number::of(number)?.to_i64())
+}
+
+/// The sign of a NaN depends on the processor and on whether it was computed at compile time, so it is left out.
+fn bits_of(number: f64) -> i64 {
+    (if number.is_nan() { number.abs() } else { number }).to_bits() as i64
+}
+
+fn rounded(number: &Value, round: fn(f64) -> f64) -> Outcome<i64> {
+    number.as_integer().map_or_else(|| Ok(round(number.to_float()?) as i64), Ok)
+}
+
+fn map_find(map: &Value, key: &Value) -> Outcome {
+    Ok(match map::find(map, key)? {
+        Some(value) => Value::variant(ConstructorId::SOME, [value.owned()]),
+        None => Value::variant(ConstructorId::NONE, []),
+    })
+}
+
+fn listed(map: &Value, pick: fn(Value, &Value) -> Value) -> Outcome {
+    let Some(map) = map::of(map)? else { return Ok(Value::unit()) };
+    sequence::collect(map.sorted().map(|(key, value)| Ok(pick(key, &value))))
+}
+
+fn assert(condition: &Value) -> Outcome<()> {
+    if condition.to_bool()? { Ok(()) } else { Err(Fault::error("assertion failed")) }
+}
+
+fn assert_eq(left: &Value, right: &Value) -> Outcome<()> {
+    if compare::equal(left, right)? {
+        return Ok(());
+    }
+    let [left, right] = [left, right].map(|value| show::excerpt(value, 10 * EXCERPT));
+    Err(Fault::error(format!("assertion failed: the values differ\n   left: {left}\n  right: {right}")))
+}
+
+fn print(value: &Value, end: &[u8]) -> Outcome<()> {
+    output::write_value(value, end)
+}
+
+fn log(value: &Value) -> Outcome<()> {
+    let mut line = Vec::new();
+    show::write(value, &mut line)?;
+    line.push(b'\n');
+    output::write_error(&line)
+}

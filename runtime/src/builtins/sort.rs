@@ -1,0 +1,85 @@
+//! Stable sorting. The standard library's sorts may panic on an inconsistent order and cannot stop at a fault,
+//! and a program's comparator can give either.
+
+use std::cmp::Ordering;
+
+use crate::{Fault, Lent, Outcome, Sequence, Value, View, compare, function, heap, sequence};
+
+/// Runs up to this long are sorted by insertion.
+const SHORT: usize = 6;
+
+pub(super) fn sort(list: Value) -> Outcome {
+    let elements = list.to_sequence()?;
+    if elements.as_ints().is_some() {
+        return sequence::sort_ints(list);
+    }
+    sorted(elements, |a, b| Ok(compare::compare(a, b)? == Some(Ordering::Less)))
+}
+
+pub(super) fn sort_by(comparator: &Value, list: &Value) -> Outcome {
+    let mut takes_pair = function::arity(comparator) == Some(1);
+    sorted(list.to_sequence()?, |a, b| {
+        if takes_pair {
+            let verdict = function::call(comparator, &mut [Value::tuple([a.clone(), b.clone()])])?;
+            if !verdict.is_function() {
+                return is_before(&verdict);
+            }
+            // It was written as `\a -> \b -> …`.
+            takes_pair = false;
+        }
+        is_before(&function::call(comparator, &mut [a.clone(), b.clone()])?)
+    })
+}
+
+#[inline]
+fn is_before(verdict: &Value) -> Outcome<bool> {
+    match verdict.view() {
+        View::Bool(truth) => Ok(truth),
+        View::Int(number) => Ok(number < 0),
+        View::Int32(number) => Ok(number < 0),
+        View::Float(number) => Ok(number < 0.0),
+        View::Float32(number) => Ok(number < 0.0),
+        _ => Err(Fault::mismatch("an Int or a Bool from the comparator", verdict)),
+    }
+}
+
+fn sorted(elements: Sequence, mut is_less: impl FnMut(&Value, &Value) -> Outcome<bool>) -> Outcome {
+    heap::check_room(elements.len() * size_of::<Lent>() * 2)?;
+    let mut order: Vec<Lent> = elements.iter().collect();
+    merge_sort(&mut order, &mut Vec::new(), &mut is_less)?;
+    sequence::collect(order.into_iter().map(|element| Ok(element.owned())))
+}
+
+fn merge_sort<'a>(
+    items: &mut [Lent<'a>],
+    scratch: &mut Vec<Lent<'a>>,
+    is_less: &mut impl FnMut(&Value, &Value) -> Outcome<bool>,
+) -> Outcome<()> {
+    if items.len() <= SHORT {
+        for end in 1..items.len() {
+            let mut position = end;
+            while position > 0 && is_less(&items[position], &items[position - 1])? {
+                items.swap(position, position - 1);
+                position -= 1;
+            }
+        }
+        return Ok(());
+    }
+    let middle = items.len() / 2;
+    merge_sort(&mut items[..middle], scratch, is_less)?;
+    merge_sort(&mut items[middle..], scratch, is_less)?;
+    if !is_less(&items[middle], &items[middle - 1])? {
+        return Ok(());
+    }
+    scratch.clear();
+    scratch.extend_from_slice(&items[..middle]);
+    let (mut left, mut right) = (0, middle);
+    while left < middle && right < items.len() {
+        let from_right = is_less(&items[right], &scratch[left])?;
+        items[left + right - middle] = *std::hint::select_unpredictable(from_right, &items[right], &scratch[left]);
+        right += usize::from(from_right);
+        left += usize::from(!from_right);
+    }
+    items[left + right - middle..right].copy_from_slice(&scratch[left..]);
+    Ok(())
+}

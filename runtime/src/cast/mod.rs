@@ -1,0 +1,108 @@
+//! Checks a dynamic value as it crosses into annotated code, and converts its numbers as the type asks.
+
+mod proxy;
+mod shape;
+mod walk;
+
+use irisc_graph::{Place, TypeId};
+pub use proxy::{enter_proxy, is_proxy};
+pub use shape::Shape;
+pub(crate) use shape::{Form, Shapes};
+
+use crate::{Fault, Outcome, Value, image, show};
+
+/// `Op::Cast`.
+#[inline]
+pub fn cast(value: Value, ty: TypeId, place: Place) -> Outcome {
+    Check::new(ty, place).apply(value)
+}
+
+/// Checks what is written to a cell against the cell's type.
+pub(crate) fn write(value: Value, shape: Shape) -> Outcome {
+    Check { shape, place: None, role: Role::Written }.apply(value)
+}
+
+/// A cast that is ready to be applied.
+#[derive(Clone, Copy, Debug)]
+pub struct Check {
+    pub(crate) shape: Shape,
+    /// Absent where the operation that causes the check has a place of its own.
+    place: Option<Place>,
+    role: Role,
+}
+
+/// What the checked value is to the cast that the program asked for.
+#[derive(Clone, Copy, Debug)]
+enum Role {
+    Operand,
+    Argument,
+    Result,
+    Element,
+    Written,
+}
+
+impl Check {
+    #[inline]
+    pub fn new(ty: TypeId, place: Place) -> Check {
+        let shape = image::with_shapes(|tables, shapes| shapes.of_type(tables, ty));
+        Check { shape, place: Some(place), role: Role::Operand }
+    }
+
+    #[inline]
+    pub fn apply(&self, value: Value) -> Outcome {
+        if walk::plainly_fits(&value, self.shape) {
+            return Ok(value);
+        }
+        match walk::convert(&value, self) {
+            Ok(converted) => Ok(converted.unwrap_or(value)),
+            Err(fault) => Err(self.place.into_iter().fold(fault, Fault::at)),
+        }
+    }
+
+    fn part(&self, shape: Shape, role: Role) -> Check {
+        Check { shape, place: self.place, role }
+    }
+
+    /// The fault for a value, or a part of one, that should have been a `wanted`.
+    #[cold]
+    fn failure(&self, found: String, wanted: Shape, is_part: bool) -> Fault {
+        let expected = self.shape.text();
+        let role = match self.role {
+            Role::Operand => "",
+            Role::Argument => " as the function's argument",
+            Role::Result => " as the function's result",
+            Role::Element => " as the stream's element",
+            Role::Written => " as the cell's content",
+        };
+        let inside = if is_part { format!(" inside it, in place of {}", wanted.text()) } else { String::new() };
+        Fault::error(format!("expected {expected}{role}, but found {found}{inside}"))
+    }
+
+    #[cold]
+    fn mismatch(&self, found: &Value, wanted: Shape, is_part: bool) -> Fault {
+        self.failure(show::described(found), wanted, is_part)
+    }
+}
+
+/// Checks that wait for one value. However many are added, there are at most two for each type.
+#[derive(Clone, Debug, Default)]
+pub struct Checks(Vec<Check>);
+
+impl Checks {
+    /// Adds a check at one end. Of those for the same type the two outermost stay: one fails first, and the
+    /// other converts last.
+    pub fn push(&mut self, check: Check) {
+        let mut alike = self.0.iter().enumerate().filter(|(_, other)| other.shape == check.shape);
+        if let Some((second, _)) = alike.nth(1) {
+            self.0.remove(second);
+        }
+        if !check.shape.is_any() {
+            self.0.push(check);
+        }
+    }
+
+    /// Applies the checks, starting with the one that was added last.
+    pub fn apply(&self, value: Value) -> Outcome {
+        self.0.iter().rev().try_fold(value, |value, check| check.apply(value))
+    }
+}

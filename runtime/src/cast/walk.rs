@@ -1,0 +1,204 @@
+//! Walks a value beside a shape, without recursion, and copies only the parts that change.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::{Check, Form, Role, Shape, proxy};
+use crate::cell::{self, Constrained};
+use crate::layout::Class;
+use crate::{Outcome, Sequence, Value, View, image, map, stream};
+
+/// A part that took this many steps is remembered, in case the walk reaches it again by another path.
+const WORTH_REMEMBERING: usize = 64;
+
+/// Whether the value fits as it is, where that shows in constant time.
+#[inline]
+pub(super) fn plainly_fits(value: &Value, shape: Shape) -> bool {
+    match *shape {
+        Form::Any => true,
+        Form::Int => value.class() == Class::Int,
+        Form::Float64 => value.class() == Class::Float,
+        Form::Bool => value.as_bool().is_some(),
+        Form::String => value.as_bytes().is_some(),
+        Form::Collection => value.as_sequence().is_some(),
+        Form::List(element) => value.as_sequence().is_some_and(|elements| match *element {
+            Form::Any => true,
+            Form::Int if elements.common_class() == Some(Class::Int) => true,
+            Form::Float64 if elements.common_class() == Some(Class::Float) => true,
+            _ => elements.is_empty(),
+        }),
+        _ => false,
+    }
+}
+
+/// A value whose parts are being checked.
+struct Frame {
+    whole: Value,
+    shape: Shape,
+    /// The parts of a map or a cell as a sequence, and otherwise the whole again.
+    parts: Value,
+    /// One for each part, or one for all.
+    shapes: &'static [Shape],
+    next: usize,
+    /// Once a part has changed, all parts up to the next.
+    converted: Vec<Value>,
+    steps_before: usize,
+}
+
+enum Progress {
+    /// The converted value, or `None` if it fits as it is.
+    Done(Option<Value>),
+    Entered,
+}
+
+struct Walk<'a> {
+    check: &'a Check,
+    frames: SmallVec<[Frame; 4]>,
+    steps: usize,
+    /// By address and shape: the value, which is kept so that its address stays its own, and what it became.
+    remembered: FxHashMap<(u64, Shape), (Value, Option<Value>)>,
+}
+
+/// The converted value, or `None` if it fits as it is.
+pub(super) fn convert(value: &Value, check: &Check) -> Outcome<Option<Value>> {
+    let mut walk = Walk { check, frames: SmallVec::new(), steps: 0, remembered: FxHashMap::default() };
+    let mut progress = walk.enter(value, check.shape)?;
+    loop {
+        if let Progress::Done(converted) = progress {
+            match walk.frames.last_mut() {
+                Some(frame) => frame.accept(converted),
+                None => return Ok(converted),
+            }
+        }
+        progress = walk.advance()?;
+    }
+}
+
+impl Frame {
+    fn parts(&self) -> Sequence<'_> {
+        parts_of(&self.parts, self.shapes.len())
+    }
+
+    fn accept(&mut self, converted: Option<Value>) {
+        self.next += 1;
+        if let Some(converted) = converted {
+            let unchanged = parts_of(&self.parts, self.shapes.len()).slice(self.converted.len()..self.next - 1);
+            self.converted.extend(unchanged.values().chain([converted]));
+        }
+    }
+
+    fn finish(&mut self) -> Outcome<Option<Value>> {
+        if self.converted.is_empty() {
+            return Ok(None);
+        }
+        let mut parts = std::mem::take(&mut self.converted);
+        parts.extend(self.parts().slice(parts.len()..self.next).values());
+        Ok(Some(match self.whole.view() {
+            View::Variant(variant) => Value::variant(variant.constructor, parts),
+            View::Map(map) => map::with_values(map, parts.into_iter()),
+            View::Cell => return cell::convert(&self.whole, &*self.parts().at(0)?, parts.remove(0)).map(|()| None),
+            _ => Value::tuple(parts),
+        }))
+    }
+}
+
+fn parts_of(value: &Value, arity: usize) -> Sequence<'_> {
+    match value.view() {
+        View::Variant(variant) => variant.fields(arity),
+        View::Sequence(elements) => elements,
+        _ => Sequence::EMPTY,
+    }
+}
+
+impl Walk<'_> {
+    /// Goes on to the next part of the innermost frame that needs work, or leaves the frame.
+    fn advance(&mut self) -> Outcome<Progress> {
+        let Some(frame) = self.frames.last_mut() else { return Ok(Progress::Done(None)) };
+        let parts = parts_of(&frame.parts, frame.shapes.len());
+        while let Some(part) = parts.get(frame.next) {
+            self.steps += 1;
+            let shape = frame.shapes[frame.next.min(frame.shapes.len() - 1)];
+            if !plainly_fits(&part, shape) {
+                let part = part.owned();
+                return self.enter(&part, shape);
+            }
+            frame.next += 1;
+        }
+        let converted = frame.finish()?;
+        if let Some(Frame { whole, shape, parts, steps_before, .. }) = self.frames.pop() {
+            drop(parts);
+            // Besides the frame's reference, a part has that of its parent.
+            if self.steps - steps_before >= WORTH_REMEMBERING && !self.frames.is_empty() && whole.references() > 2 {
+                self.remembered.insert((whole.bits(), shape), (whole, converted.clone()));
+            }
+        }
+        Ok(Progress::Done(converted))
+    }
+
+    fn enter(&mut self, value: &Value, shape: Shape) -> Outcome<Progress> {
+        use std::slice::from_ref;
+        let (fits, becomes) = (Ok(Progress::Done(None)), |value| Ok(Progress::Done(Some(value))));
+        if !self.remembered.is_empty()
+            && let Some(object) = value.object()
+            && let Some((_, converted)) = self.remembered.get(&(object as u64, shape))
+        {
+            return Ok(Progress::Done(converted.clone()));
+        }
+        let is_part = !self.frames.is_empty();
+        let (parts, shapes) = match (shape.form(), value.view()) {
+            _ if plainly_fits(value, shape) => return fits,
+            (Form::Int32, View::Int32(_)) | (Form::Float32, View::Float32(_)) => return fits,
+            (Form::Int, View::Bool(truth)) => return becomes(Value::int(truth.into())),
+            (Form::Bool, View::Int(number @ (0 | 1))) => return becomes(Value::bool(number == 1)),
+            (Form::Int32, View::Int(number)) if number == i64::from(number as i32) => {
+                return becomes(Value::int32(number as i32));
+            }
+            (Form::Float64, View::Int(number)) => return becomes(Value::float(number as f64)),
+            (Form::Float64, View::Int32(number)) => return becomes(Value::float(number.into())),
+            (Form::Float32, View::Int(number)) => return becomes(Value::float32(number as f32)),
+            (Form::Float32, View::Int32(number)) => return becomes(Value::float32(number as f32)),
+            (Form::Float32, View::Float(number)) => return becomes(Value::float32(number as f32)),
+            (Form::Program, View::Opaque(opaque)) if opaque.type_name() == "Program" => return fits,
+            (Form::Collection, View::Map(_)) => return fits,
+            (Form::Collection, _) if stream::is_stream(value) => return fits,
+            (Form::Tuple(fields, _), View::Sequence(elements)) if fields.len() == elements.len() => {
+                (value.clone(), &fields[..])
+            }
+            (Form::List(element), View::Sequence(_)) => (value.clone(), from_ref(element)),
+            (Form::Map(_), View::Sequence(elements)) if elements.is_empty() => return fits,
+            (Form::Map(element), View::Map(_)) if element.is_any() => return fits,
+            (Form::Map(element), View::Map(map)) => {
+                (Value::list(map.values().map(|value| value.owned())), from_ref(element))
+            }
+            (Form::Stream(element), _) if stream::is_stream(value) => {
+                let check = (!element.is_any()).then(|| self.check.part(*element, Role::Element));
+                return Ok(Progress::Done(check.and_then(|check| stream::checked(value, check))));
+            }
+            (Form::Function(parameter, result), View::Function) if parameter.is_any() && result.is_any() => {
+                return fits;
+            }
+            (Form::Function(..), View::Function) => {
+                return Ok(Progress::Done(proxy::wrap(value, self.check.part(shape, Role::Operand))));
+            }
+            (Form::Cell(content), View::Cell) if content.is_any() => return fits,
+            (Form::Cell(content), View::Cell) => match cell::constrain(value, *content)? {
+                Constrained::Already => return fits,
+                Constrained::Now(narrowed, held) => (Value::tuple([held]), narrowed.alone()),
+                Constrained::Never(other) => {
+                    return Err(self.check.failure(format!("a Ref<{}>", other.text()), shape, is_part));
+                }
+            },
+            (Form::Data { .. }, View::Variant(variant)) => {
+                match image::with_shapes(|tables, shapes| shapes.of_fields(tables, shape, variant.constructor)) {
+                    Some([]) => return fits,
+                    Some(fields) => (value.clone(), fields),
+                    None => return Err(self.check.mismatch(value, shape, is_part)),
+                }
+            }
+            _ => return Err(self.check.mismatch(value, shape, is_part)),
+        };
+        let (whole, steps_before) = (value.clone(), self.steps);
+        self.frames.push(Frame { whole, shape, parts, shapes, next: 0, converted: Vec::new(), steps_before });
+        Ok(Progress::Entered)
+    }
+}

@@ -1,0 +1,154 @@
+//! What threads have in common: chunks from the system, free lists that were handed in, and the leak count.
+
+use std::ptr::null_mut;
+use std::sync::atomic::{AtomicIsize, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use super::{WORD, is_switched_on, limit, out_of_memory, thread};
+use crate::layout::MAX_SMALL_WORDS;
+
+const HUGE_PAGE: usize = 2 << 20;
+const FIRST_CHUNKS: usize = 256 << 10;
+
+#[derive(Clone, Copy)]
+pub(super) struct Chunk {
+    pub start: *mut u64,
+    pub words: usize,
+}
+
+struct Pool {
+    chunks: Vec<Chunk>,
+    /// By size in words, the heads of whole free lists.
+    lists: [Vec<*mut u8>; MAX_SMALL_WORDS + 1],
+    mapped: usize,
+}
+
+// SAFETY: no thread refers to the memory in the pool.
+unsafe impl Send for Pool {}
+
+static POOL: Mutex<Pool> =
+    Mutex::new(Pool { chunks: Vec::new(), lists: [const { Vec::new() }; MAX_SMALL_WORDS + 1], mapped: 0 });
+/// A bit for each size of which the pool has a list.
+static STOCKED: AtomicUsize = AtomicUsize::new(0);
+/// The sum of the balances that threads have reported.
+static LIVE_WORDS: AtomicIsize = AtomicIsize::new(0);
+
+fn pool() -> MutexGuard<'static, Pool> {
+    POOL.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(super) fn new_chunk() -> Chunk {
+    let mut pool = pool();
+    if let Some(chunk) = pool.chunks.pop() {
+        return chunk;
+    }
+    // A small program stays small, and a large one takes few page faults.
+    let (bytes, slack) = if pool.mapped < HUGE_PAGE { (FIRST_CHUNKS, 0) } else { (HUGE_PAGE, HUGE_PAGE) };
+    let bytes = bytes.max((pool.mapped / 8).next_multiple_of(bytes));
+    pool.mapped += bytes;
+    drop(pool);
+    if limit::charge_machine(bytes).is_err() {
+        out_of_memory();
+    }
+    let (protection, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
+    // SAFETY: a new anonymous mapping, of which the slack leaves room to align the start.
+    unsafe {
+        let mapping = libc::mmap(null_mut(), bytes + slack, protection, flags, -1, 0).cast::<u8>();
+        if mapping == libc::MAP_FAILED.cast() {
+            out_of_memory();
+        }
+        let start = mapping.add(mapping.align_offset(slack.max(1)));
+        if slack > 0 {
+            advise_huge_pages(start, bytes);
+        }
+        Chunk { start: start.cast(), words: bytes / WORD }
+    }
+}
+
+/// Asks for huge pages behind a block from `malloc`, if it is large enough to gain from them.
+#[inline]
+pub(super) fn prefer_huge_pages(block: *mut u8, bytes: usize) {
+    if bytes >= 2 * HUGE_PAGE {
+        // Whole pages, so that a mapping of its own is not split and `realloc` can still move it cheaply.
+        // SAFETY: `sysconf` has no preconditions.
+        let offset = block as usize % unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+        advise_huge_pages(block.wrapping_sub(offset), bytes + offset + WORD);
+    }
+}
+
+#[cfg(target_os = "linux")]
+fn advise_huge_pages(start: *mut u8, bytes: usize) {
+    // SAFETY: the advice changes no contents, and its failure does not matter.
+    unsafe { libc::madvise(start.cast(), bytes, libc::MADV_HUGEPAGE) };
+}
+
+#[cfg(not(target_os = "linux"))]
+fn advise_huge_pages(_: *mut u8, _: usize) {}
+
+/// Takes a whole free list from the pool.
+pub(super) fn adopt(words: usize) -> Option<*mut u8> {
+    if STOCKED.load(Relaxed) & (1 << words) == 0 {
+        return None;
+    }
+    let mut pool = pool();
+    let list = pool.lists[words].pop()?;
+    if pool.lists[words].is_empty() {
+        STOCKED.fetch_and(!(1 << words), Relaxed);
+    }
+    drop(pool);
+    // SAFETY: the state is this thread's own, and so is the list now.
+    unsafe { (*thread()).balance += counted_words(list, words) };
+    Some(list)
+}
+
+/// Hands this thread's free lists to the pool, so that a thread which only frees does not hoard them.
+pub(super) fn donate() {
+    for words in 1..=MAX_SMALL_WORDS {
+        // SAFETY: the state is this thread's own.
+        unsafe {
+            let list = std::mem::replace(&mut (*thread()).context.free[words], null_mut());
+            if !list.is_null() {
+                (*thread()).balance -= counted_words(list, words);
+                let mut pool = pool();
+                pool.lists[words].push(list);
+                STOCKED.fetch_or(1 << words, Relaxed);
+            }
+        }
+    }
+}
+
+/// The words on a free list. Only the leak check needs them, so only it pays for the walk.
+unsafe fn counted_words(mut block: *mut u8, words: usize) -> isize {
+    let mut total = 0;
+    if checks_leaks() {
+        while !block.is_null() {
+            total += words as isize;
+            // SAFETY: each free block starts with the link to the next.
+            block = unsafe { *block.cast() };
+        }
+    }
+    total
+}
+
+/// Gives up all that this thread keeps for later, and reports its balance. The thread may go on afterwards.
+pub fn retire_thread() {
+    crate::string::forget_characters();
+    donate();
+    // SAFETY: the state is this thread's own.
+    let thread = unsafe { &mut *thread() };
+    let chunk = std::mem::replace(&mut thread.chunk, Chunk { start: null_mut(), words: 0 });
+    LIVE_WORDS.fetch_add(std::mem::take(&mut thread.balance), Relaxed);
+    if chunk.words >= MAX_SMALL_WORDS {
+        pool().chunks.push(chunk);
+    }
+}
+
+pub(crate) fn checks_leaks() -> bool {
+    static CHECKS: OnceLock<bool> = OnceLock::new();
+    *CHECKS.get_or_init(|| is_switched_on("IRISC_CHECK_LEAKS"))
+}
+
+/// What is still in use, once every thread has retired. A negative number means that something was freed twice.
+pub(crate) fn leaked_bytes() -> isize {
+    LIVE_WORDS.load(Relaxed) * WORD as isize
+}

@@ -1,0 +1,160 @@
+//! What a running program knows about itself.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::marker::PhantomData;
+use std::sync::{Arc, OnceLock};
+
+use irisc_graph::{DefId, Definition, Name, NodeKind, Op, Place, PolicyId, Program, Tables};
+
+use crate::cast::Shapes;
+use crate::session::Parameter;
+
+pub struct Image {
+    /// In an executable without Program values, only the tables and the names of the files are left of it.
+    program: Arc<Program>,
+    parameters: Vec<Parameter>,
+    policies: Vec<PolicyId>,
+    /// Each definition, with its start unless the compiler made it.
+    outline: OnceLock<Vec<(Option<Place>, Name)>>,
+    /// Whether a result of `()` is printed too.
+    pub print_unit: bool,
+    attachment: OnceLock<Box<dyn Any + Send + Sync>>,
+}
+
+impl Image {
+    pub fn new(program: &Arc<Program>) -> Image {
+        let root_policy = program.modules.last().and_then(|root| root.policy);
+        Image {
+            program: program.clone(),
+            parameters: Parameter::of_entry(program),
+            policies: program.outer_policy.into_iter().chain(root_policy).collect(),
+            outline: OnceLock::new(),
+            print_unit: false,
+            attachment: OnceLock::new(),
+        }
+    }
+
+    /// The form that an executable carries. Only the same version of the runtime reads it.
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let reflects = |kind: &NodeKind| matches!(kind, NodeKind::Prim { op: Op::Reflect(_), .. });
+        let mut stripped = Program::default();
+        let program = if self.program.nodes.iter().any(|node| reflects(&node.kind)) {
+            &*self.program
+        } else {
+            stripped.tables = self.program.tables.clone();
+            self.program
+                .sources
+                .files
+                .iter()
+                .for_each(|file| _ = stripped.sources.add(file.name.clone(), String::new()));
+            &stripped
+        };
+        let parts = (program, &self.parameters, &self.policies, self.outline(), self.print_unit);
+        postcard::to_allocvec(&parts).expect("every part has a known length")
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Result<Image, postcard::Error> {
+        let (program, parameters, policies, outline, print_unit): (_, _, _, Vec<_>, _) = postcard::from_bytes(bytes)?;
+        Ok(Image { program, parameters, policies, outline: outline.into(), print_unit, attachment: OnceLock::new() })
+    }
+
+    pub fn tables(&self) -> &Tables {
+        &self.program.tables
+    }
+
+    /// The graph, which an executable has only if it has Program values.
+    pub fn program(&self) -> &Arc<Program> {
+        &self.program
+    }
+
+    /// The parameters of the entry. If it is a value that is written as a lambda, they are the lambda's.
+    pub fn parameters(&self) -> &[Parameter] {
+        &self.parameters
+    }
+
+    /// The limits that bind the whole run: those of the command line, and those of the root module.
+    pub fn policies(&self) -> &[PolicyId] {
+        &self.policies
+    }
+
+    /// State that another crate keeps for as long as the image lasts. There is room for one type of it.
+    pub fn attachment<T: Any + Send + Sync + Default>(&self) -> &T {
+        self.attachment.get_or_init(|| Box::<T>::default()).downcast_ref().expect("one type is attached")
+    }
+
+    fn outline(&self) -> &[(Option<Place>, Name)] {
+        self.outline.get_or_init(|| {
+            let start =
+                |definition: &Definition| (!definition.synthetic).then(|| self.program.sources.place(definition.span));
+            self.program.definitions.iter().map(|definition| (start(definition), definition.name.clone())).collect()
+        })
+    }
+
+    pub fn definition_name(&self, definition: DefId) -> &str {
+        self.outline().get(definition.index()).map_or("?", |(_, name)| name)
+    }
+
+    /// `file:line:column`, and the definition that the place is in.
+    pub fn describe(&self, place: Place) -> String {
+        let file = self.program.sources.files.get(place.file).map_or("?", |file| &file.name);
+        let position = |place: Place| (place.line, place.column);
+        let written = self.outline().iter().filter_map(|(start, name)| Some(((*start)?, name)));
+        let before = written.filter(|(start, _)| start.file == place.file && position(*start) <= position(place));
+        let definition = before.max_by_key(|(start, _)| position(*start));
+        let name = definition.map_or(String::new(), |(_, name)| format!(", in `{name}`"));
+        format!("{file}:{}:{}{name}", place.line, place.column)
+    }
+}
+
+struct Current {
+    image: Arc<Image>,
+    shapes: RefCell<Shapes>,
+}
+
+thread_local! {
+    static CURRENT: RefCell<Option<Current>> = const { RefCell::new(None) };
+}
+
+/// While it lasts, an image is the one that this thread runs.
+pub struct Entered {
+    earlier: Option<Current>,
+    on_one_thread: PhantomData<*mut ()>,
+}
+
+impl Drop for Entered {
+    fn drop(&mut self) {
+        CURRENT.replace(self.earlier.take());
+    }
+}
+
+impl Image {
+    pub fn enter(self: Arc<Image>) -> Entered {
+        let earlier = CURRENT.replace(Some(Current { image: self, shapes: RefCell::default() }));
+        Entered { earlier, on_one_thread: PhantomData }
+    }
+
+    pub fn try_current() -> Option<Arc<Image>> {
+        CURRENT.with_borrow(|current| current.as_ref().map(|current| current.image.clone()))
+    }
+
+    /// The image that this thread runs.
+    pub fn current() -> Arc<Image> {
+        with_current(|current| current.image.clone())
+    }
+
+    #[inline]
+    pub(crate) fn with_current<T>(work: impl FnOnce(&Image) -> T) -> T {
+        with_current(|current| work(&current.image))
+    }
+}
+
+#[inline]
+fn with_current<T>(work: impl FnOnce(&Current) -> T) -> T {
+    CURRENT.with_borrow(|current| work(current.as_ref().expect("code runs only on a thread that has an image")))
+}
+
+#[inline]
+pub(crate) fn with_shapes<T>(work: impl FnOnce(&Tables, &mut Shapes) -> T) -> T {
+    with_current(|current| work(current.image.tables(), &mut current.shapes.borrow_mut()))
+}

@@ -1,0 +1,276 @@
+//! Operations on sequences. Those that take one by value update it in place if nothing else refers to it.
+
+use std::ops::Range;
+
+use super::list::List;
+use super::{Sequence, view};
+use crate::layout::{Class, MAX_SLOTS, kind};
+use crate::{Fault, Outcome, Value, heap};
+
+/// An empty list with room for `capacity` elements, which are expected to be of `class`.
+#[inline]
+pub fn with_capacity(capacity: usize, class: Class) -> Outcome {
+    // SAFETY: the list is new.
+    Ok(unsafe { Value::from_object(List::allocate(0, capacity, class)?) })
+}
+
+/// The list of the values, or the first fault among them.
+#[inline]
+pub fn collect(values: impl Iterator<Item = Outcome>) -> Outcome {
+    let mut result = with_capacity(values.size_hint().0, Class::Int)?;
+    let list = unique(&mut result, 0)?;
+    for value in values {
+        list.push(value?)?;
+    }
+    Ok(result)
+}
+
+/// `[value; count]`.
+pub fn repeat(value: Value, count: i64) -> Outcome {
+    let length = usize::try_from(count).map_err(|_| Fault::negative_length(count))?;
+    let mut result = with_capacity(length, value.class())?;
+    let list = unique(&mut result, 0)?;
+    // SAFETY: the list has room for `length` elements of this class, and takes a reference for each.
+    unsafe {
+        if let Some(object) = value.object() {
+            heap::retain_many(object, length)?;
+        }
+        std::slice::from_raw_parts_mut(list.data.cast(), length).fill(std::mem::MaybeUninit::new(value.bits()));
+    }
+    list.length = length;
+    Ok(result)
+}
+
+/// The Ints from `low` up to but without `high`.
+pub fn range(low: i64, high: i64) -> Outcome {
+    let length = if high > low { high.abs_diff(low) as usize } else { 0 };
+    let mut result = with_capacity(length, Class::Int)?;
+    let list = unique(&mut result, 0)?;
+    for index in 0..length {
+        // SAFETY: the list has room for `length` Ints.
+        unsafe { list.data.add(index).write(low.wrapping_add(index as i64) as u64) };
+    }
+    list.length = length;
+    Ok(result)
+}
+
+/// What `fold`, `map` and `filter` run over.
+#[derive(Clone, Copy)]
+pub enum Input<'a> {
+    /// The Ints from 0 up to but without this one.
+    Below(usize),
+    Elements(Sequence<'a>),
+}
+
+impl<'a> Input<'a> {
+    #[inline]
+    pub fn of(value: &'a Value) -> Outcome<Input<'a>> {
+        let count = || value.as_int().or(value.as_bool().map(i64::from));
+        let input = value.as_sequence().map(Input::Elements).or_else(|| Some(Input::Below(count()?.max(0) as usize)));
+        input.ok_or_else(|| Fault::mismatch("a tuple, a list or an Int", value))
+    }
+
+    #[inline]
+    pub fn get(self, index: usize) -> Option<Value> {
+        match self {
+            Input::Below(count) => (index < count).then(|| Value::int(index as i64)),
+            Input::Elements(elements) => elements.get(index).map(|element| element.owned()),
+        }
+    }
+
+    #[inline]
+    pub fn values(self) -> impl ExactSizeIterator<Item = Value> {
+        let count = match self {
+            Input::Below(count) => count,
+            Input::Elements(elements) => elements.len(),
+        };
+        (0..count).map(move |index| self.get(index).unwrap_or_default())
+    }
+}
+
+/// The [`Input`] of a fold as a sequence.
+pub fn elements(value: Value) -> Outcome {
+    match Input::of(&value)? {
+        Input::Below(count) => range(0, count as i64),
+        Input::Elements(_) => Ok(value),
+    }
+}
+
+#[inline]
+pub fn get(sequence: &Value, index: i64) -> Outcome {
+    Ok(sequence.to_sequence()?.at(index)?.owned())
+}
+
+/// The list behind a value, if it may be changed in place.
+#[inline(always)]
+fn as_unique(sequence: &mut Value) -> Option<&mut List> {
+    let list = sequence.object().filter(|_| sequence.is_unique())?.cast::<List>();
+    // SAFETY: the value holds the only reference, and the kind is tested.
+    unsafe {
+        let kind = (*list.cast::<crate::layout::Header>()).kind;
+        (kind == kind::LIST || kind == kind::VIEW && view::reclaim(list)).then(|| &mut *list)
+    }
+}
+
+/// Makes a value a unique list, by a copy with room for `extra` more if need be.
+#[inline(always)]
+fn unique(sequence: &mut Value, extra: usize) -> Outcome<&mut List> {
+    if as_unique(sequence).is_none() {
+        *sequence = copy(sequence.to_sequence()?, extra)?;
+    }
+    // SAFETY: either way the value now holds the only reference to a list.
+    Ok(unsafe { &mut *(sequence.bits() as *mut List) })
+}
+
+#[inline(never)]
+fn copy(elements: Sequence, extra: usize) -> Outcome {
+    let list: *mut List = List::allocate(0, elements.len().saturating_add(extra), Class::Int)?;
+    // SAFETY: the list is new.
+    unsafe {
+        let result = Value::from_object(list);
+        (*list).extend(elements)?;
+        Ok(result)
+    }
+}
+
+/// The same elements in an object of the kind `LIST` with a count of 1.
+#[inline]
+pub fn make_unique_list(mut sequence: Value) -> Outcome {
+    unique(&mut sequence, 0)?;
+    Ok(sequence)
+}
+
+#[inline]
+pub fn set(mut sequence: Value, index: i64, element: Value) -> Outcome {
+    sequence.to_sequence()?.at(index)?;
+    unique(&mut sequence, 0)?.replace(index as usize, element)?;
+    Ok(sequence)
+}
+
+/// The sequence after `sequence[i][j]… := element`. Rows that are unique are not copied.
+pub fn update(mut sequence: Value, indices: &[Value], element: Value) -> Outcome {
+    let Some((index, inner)) = indices.split_first() else { return Ok(element) };
+    sequence.to_sequence()?;
+    let index = index.to_int()?;
+    if inner.is_empty() {
+        return set(sequence, index, element);
+    }
+    sequence.to_sequence()?.at(index)?.to_sequence()?;
+    let list = unique(&mut sequence, 0)?;
+    let row = list.replace(index as usize, Value::bool(false))?;
+    list.replace(index as usize, update(row, inner, element)?)?;
+    Ok(sequence)
+}
+
+#[inline]
+pub fn push(mut sequence: Value, element: Value) -> Outcome {
+    if let Some(list) = as_unique(&mut sequence) {
+        list.push(element)?;
+        return Ok(sequence);
+    }
+    let bits = element.bits();
+    // SAFETY: `element` keeps the one slot's value alive.
+    joined(sequence, unsafe { Sequence::packed(&raw const bits, element.class() as u16) })
+}
+
+/// `list_concat`: a second argument that is no sequence is appended.
+pub fn concat(mut first: Value, second: &Value) -> Outcome {
+    let Some(tail) = second.as_sequence() else { return push(first, second.clone()) };
+    let head = first.to_sequence()?;
+    if tail.is_empty() {
+        return Ok(first);
+    } else if head.is_empty() {
+        return Ok(second.clone());
+    } else if head.len() <= MAX_SLOTS && tail.len() >= 4 * view::LONG {
+        // SAFETY: a sequence that long is a list or a view.
+        return unsafe { view::prepended(head, second.bits() as *mut List) };
+    }
+    match as_unique(&mut first) {
+        Some(list) => list.extend(tail).map(|()| first),
+        None => joined(first, tail),
+    }
+}
+
+/// Adds to a sequence that cannot be changed in place.
+#[inline(never)]
+fn joined(first: Value, tail: Sequence) -> Outcome {
+    let head = first.to_sequence()?;
+    let length = head.len() + tail.len();
+    let mut capacity = if length <= MAX_SLOTS { length.next_multiple_of(4) } else { length };
+    if head.len() >= view::LONG {
+        let list = first.bits() as *mut List;
+        // SAFETY: a sequence that long is a list or a view.
+        let reach = unsafe {
+            if let Some(result) = view::extended(list, tail) {
+                return Ok(result);
+            }
+            if first.kind() == Some(kind::VIEW) { view::reach(list) } else { head.len() }
+        };
+        // A list that has filled its storage will likely grow on, and a prefix be followed by the rest.
+        capacity = if reach == head.len() { length + head.len() / 2 } else { reach.clamp(length, 4 * length) };
+    }
+    let mut result = copy(head, capacity - head.len())?;
+    unique(&mut result, 0)?.extend(tail)?;
+    Ok(result)
+}
+
+/// The first `count` elements, or as many as there are.
+pub fn take(sequence: Value, count: i64) -> Outcome {
+    let length = sequence.to_sequence()?.len();
+    part(sequence, 0..count.clamp(0, length as i64) as usize)
+}
+
+/// All but the first `count` elements.
+pub fn skip(sequence: Value, count: i64) -> Outcome {
+    let length = sequence.to_sequence()?.len();
+    part(sequence, count.clamp(0, length as i64) as usize..length)
+}
+
+#[inline]
+fn part(mut sequence: Value, range: Range<usize>) -> Outcome {
+    if range.len() == sequence.to_sequence()?.len() {
+        return Ok(sequence);
+    }
+    // A short part does not keep a large block alive.
+    let is_worth_keeping = |list: &&mut List| range.len() > MAX_SLOTS || list.capacity <= 4 * view::LONG;
+    if let Some(list) = as_unique(&mut sequence).filter(is_worth_keeping) {
+        list.keep(range.start, range.len());
+        Ok(sequence)
+    } else if range.len() <= MAX_SLOTS {
+        Ok(Value::tuple(sequence.to_sequence()?.slice(range).values()))
+    } else {
+        // SAFETY: a sequence that long is a list or a view, and the range lies inside it.
+        Ok(unsafe { view::part(sequence.bits() as *mut List, range.start, range.len()) })
+    }
+}
+
+/// Sorts a sequence whose elements are known to be all Ints.
+pub(crate) fn sort_ints(mut sequence: Value) -> Outcome {
+    let list = unique(&mut sequence, 0)?;
+    if list.header.classes == Class::Int as u16 {
+        // SAFETY: the list is unique, and holds Ints.
+        unsafe { std::slice::from_raw_parts_mut(list.data.cast::<i64>(), list.length) }.sort_unstable();
+    }
+    Ok(sequence)
+}
+
+/// If the sequence is short and nothing else refers to it, offers each object in it to `visit` to take or to
+/// change. This lets an engine give up the parts of a tuple that it will not read again.
+pub fn for_each_owned_part(sequence: &mut Value, mut visit: impl FnMut(usize, &mut Value)) {
+    let is_owner = matches!(sequence.kind(), Some(kind::TUPLE | kind::LIST)) && sequence.is_unique();
+    let Some(elements) = sequence.as_sequence().filter(|elements| is_owner && elements.len() <= view::LONG) else {
+        return;
+    };
+    for (index, element) in elements.iter().enumerate().filter(|(_, element)| element.object().is_some()) {
+        // SAFETY: the sequence is unique. The slot's reference moves out, and a value of its class moves in.
+        unsafe {
+            let slot = elements.data.add(index).cast_mut();
+            let mut part = Value::from_raw(element.as_raw());
+            *slot = Value::bool(false).bits();
+            visit(index, &mut part);
+            if part.class() == Class::Word {
+                *slot = part.into_raw().bits;
+            }
+        }
+    }
+}

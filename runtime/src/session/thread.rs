@@ -1,0 +1,100 @@
+//! Threads that run a program: each has a very large stack, of which only the used part takes memory.
+
+use std::io;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex, PoisonError};
+use std::thread::{Builder, JoinHandle};
+
+use crate::{Image, heap};
+
+const LARGEST_STACK: usize = 1 << 30;
+const SMALLEST_STACK: usize = 2 << 20;
+/// Left below the limit for the runtime, C functions and thread-local data.
+const RESERVE: usize = 512 << 10;
+
+/// How many threads that [`spawn`] started have yet to end.
+static SPAWNED: AtomicUsize = AtomicUsize::new(0);
+
+pub fn has_other_threads() -> bool {
+    SPAWNED.load(SeqCst) > 0
+}
+
+/// While it lasts, code that would grow this thread's stack by more than some size fails.
+pub struct StackLimit(usize);
+
+impl StackLimit {
+    pub fn below_here(bytes: usize) -> StackLimit {
+        let marker = 0u8;
+        let limit = (&raw const marker as usize).saturating_sub(bytes);
+        // SAFETY: the context is this thread's own.
+        StackLimit(unsafe { std::mem::replace(&mut (*heap::context()).stack_limit, limit) })
+    }
+}
+
+impl Drop for StackLimit {
+    fn drop(&mut self) {
+        // SAFETY: the context is this thread's own.
+        unsafe { (*heap::context()).stack_limit = self.0 };
+    }
+}
+
+/// The largest stack that leaves most of the memory and of the address space to others.
+fn stack_size(share: usize) -> usize {
+    let cap = |resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: libc::RLIM_INFINITY };
+        // SAFETY: the pointer is to a valid `rlimit`.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur as usize
+    };
+    let room = (cap(libc::RLIMIT_AS).min(cap(libc::RLIMIT_DATA)) / share).min(heap::machine_memory() / 2);
+    room.clamp(SMALLEST_STACK, LARGEST_STACK) / SMALLEST_STACK * SMALLEST_STACK
+}
+
+/// Starts a thread, with ever smaller stacks until the system grants one.
+fn start<H>(mut stack: usize, attempt: impl Fn(Builder, usize) -> io::Result<H>) -> io::Result<H> {
+    loop {
+        match attempt(Builder::new().stack_size(stack), stack) {
+            Err(_) if stack / 4 >= SMALLEST_STACK => stack /= 4,
+            outcome => return outcome,
+        }
+    }
+}
+
+/// Runs the work, which waits in a slot so that a failed attempt to start the thread does not lose it.
+fn perform<T>(image: Arc<Image>, stack: usize, slot: &Mutex<Option<impl FnOnce() -> T>>) -> T {
+    let work = slot.lock().unwrap_or_else(PoisonError::into_inner).take().expect("only one thread starts");
+    let (_image, _limit) = (image.enter(), StackLimit::below_here(stack - RESERVE));
+    let result = work();
+    heap::retire_thread();
+    result
+}
+
+/// Runs `work` on a new thread that is set up for the program, and waits for it.
+pub fn on_program_thread<T: Send>(image: Arc<Image>, work: impl FnOnce() -> T + Send) -> Result<T, String> {
+    heap::tune_malloc();
+    let (slot, image) = (&Mutex::new(Some(work)), &image);
+    std::thread::scope(|scope| {
+        let attempt =
+            |builder: Builder, stack| builder.spawn_scoped(scope, move || perform(image.clone(), stack, slot));
+        let thread = start(stack_size(4), attempt).map_err(|error| format!("cannot start the program: {error}"))?;
+        thread.join().map_err(|_| "internal fault in the runtime".to_owned())
+    })
+}
+
+/// Runs `work` on a further thread of the program.
+pub fn spawn<T: Send + 'static>(
+    image: Arc<Image>,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> io::Result<JoinHandle<T>> {
+    let slot = Arc::new(Mutex::new(Some(work)));
+    SPAWNED.fetch_add(1, SeqCst);
+    let attempt = |builder: Builder, stack| {
+        let (image, slot) = (image.clone(), slot.clone());
+        builder.spawn(move || {
+            let result = perform(image, stack, &slot);
+            SPAWNED.fetch_sub(1, SeqCst);
+            result
+        })
+    };
+    start(stack_size(256), attempt).inspect_err(|_| _ = SPAWNED.fetch_sub(1, SeqCst))
+}

@@ -1,0 +1,208 @@
+//! Values as text, at any depth.
+
+use std::io::Write;
+
+use rustc_hash::FxHashSet;
+
+use crate::fault::EXCERPT;
+use crate::{Image, Outcome, Value, View, cell, heap, string};
+
+/// The decimal digits of a number, written at the end of `buffer`.
+#[inline]
+pub(crate) fn decimal(number: i64, buffer: &mut [u8; 20]) -> &[u8] {
+    let (mut rest, mut start) = (number.unsigned_abs(), buffer.len());
+    loop {
+        start -= 1;
+        buffer[start] = b'0' + (rest % 10) as u8;
+        rest /= 10;
+        if rest == 0 {
+            break;
+        }
+    }
+    if number < 0 {
+        start -= 1;
+        buffer[start] = b'-';
+    }
+    &buffer[start..]
+}
+
+/// Adds what `print` writes for a value: a string bare, and anything else as it would be written in a program.
+pub fn write(value: &Value, out: &mut Vec<u8>) -> Outcome<()> {
+    match value.view() {
+        View::String(bytes) => out.extend_from_slice(bytes),
+        View::Int(number) => out.extend_from_slice(decimal(number, &mut [0; _])),
+        _ => return Writer::new(Image::try_current().as_deref(), out, usize::MAX).write(value),
+    }
+    Ok(())
+}
+
+/// The start of a value's text, for a message. A string is quoted.
+pub fn excerpt(value: &Value, limit: usize) -> String {
+    excerpt_in(Image::try_current().as_deref(), value, limit)
+}
+
+pub(crate) fn excerpt_in(image: Option<&Image>, value: &Value, limit: usize) -> String {
+    let mut out = Vec::new();
+    let is_whole = Writer::new(image, &mut out, limit).write(value).is_ok() && out.len() <= limit;
+    let kept = string::characters(&out).scan(0, |end, next| {
+        *end += next.len();
+        Some(*end).filter(|end| *end <= limit)
+    });
+    let text = String::from_utf8_lossy(&out[..kept.last().unwrap_or(0)]);
+    if is_whole { text.into_owned() } else { format!("{text}…") }
+}
+
+/// The type of a value, as far as its outermost layer tells.
+pub(crate) fn type_name(value: &Value) -> String {
+    let name = match value.view() {
+        View::Int(_) => "Int",
+        View::Int32(_) => "Int32",
+        View::Float(_) => "Float64",
+        View::Float32(_) => "Float32",
+        View::Bool(_) => "Bool",
+        View::String(_) => "String",
+        View::Sequence(elements) if elements.is_empty() => "Unit",
+        View::Sequence(_) => "Tuple",
+        View::Map(_) => "Map",
+        View::Function => "function",
+        View::Cell => "Ref",
+        View::Opaque(opaque) => opaque.type_name(),
+        View::Variant(variant) => {
+            let declared = Image::try_current().and_then(|image| {
+                let family = image.tables().constructors.get(variant.constructor)?.family;
+                Some(image.tables().data.iter().rev().find(|data| data.family == family)?.name.to_string())
+            });
+            return declared.unwrap_or_else(|| "variant".to_owned());
+        }
+    };
+    name.to_owned()
+}
+
+/// A phrase such as `the String "a"`.
+pub(crate) fn described(value: &Value) -> String {
+    match value.view() {
+        View::Function | View::Opaque(_) => format!("a {}", type_name(value)),
+        _ => format!("the {} {}", type_name(value), excerpt(value, EXCERPT)),
+    }
+}
+
+enum Task {
+    Value(Value),
+    Text(&'static str),
+    /// The elements of a sequence or the fields of a variant from a position on, and the closing parenthesis.
+    Rest(Value, usize),
+    LeaveCell(u64),
+}
+
+struct Writer<'a> {
+    image: Option<&'a Image>,
+    out: &'a mut Vec<u8>,
+    /// Writing stops soon after the text has grown past this length.
+    limit: usize,
+    tasks: Vec<Task>,
+    /// The cells whose content is being written.
+    open_cells: FxHashSet<u64>,
+}
+
+impl<'a> Writer<'a> {
+    fn new(image: Option<&'a Image>, out: &'a mut Vec<u8>, limit: usize) -> Writer<'a> {
+        Writer { image, out, limit, tasks: Vec::new(), open_cells: FxHashSet::default() }
+    }
+
+    fn write(mut self, value: &Value) -> Outcome<()> {
+        self.value(value)?;
+        while let Some(task) = self.tasks.pop().filter(|_| self.out.len() <= self.limit) {
+            if self.out.capacity() - self.out.len() < 64 {
+                heap::check_room(self.out.capacity())?;
+            }
+            match task {
+                Task::Value(value) => self.value(&value)?,
+                Task::Text(text) => self.text(text),
+                Task::Rest(whole, position) => self.rest(whole, position)?,
+                Task::LeaveCell(cell) => drop(self.open_cells.remove(&cell)),
+            }
+        }
+        Ok(())
+    }
+
+    fn text(&mut self, text: &str) {
+        self.out.extend_from_slice(text.as_bytes());
+    }
+
+    fn value(&mut self, value: &Value) -> Outcome<()> {
+        match value.view() {
+            View::Int(number) => self.out.extend_from_slice(decimal(number, &mut [0; _])),
+            View::Int32(number) => self.out.extend_from_slice(decimal(number.into(), &mut [0; _])),
+            View::Float(number) => _ = write!(self.out, "{number:?}"),
+            View::Float32(number) => _ = write!(self.out, "{number:?}"),
+            View::Bool(truth) => self.text(if truth { "true" } else { "false" }),
+            View::String(bytes) => self.quoted(bytes),
+            View::Function => self.text("<function>"),
+            View::Opaque(opaque) => self.text(&opaque.show()),
+            View::Sequence(_) => self.open(value),
+            View::Variant(variant) => {
+                let declared = self.image.and_then(|image| image.tables().constructors.get(variant.constructor));
+                self.text(declared.map_or("<constructor>", |constructor| &constructor.name));
+                if !variant.slots.is_empty() {
+                    self.open(value);
+                }
+            }
+            View::Map(map) => {
+                self.text("{");
+                self.tasks.push(Task::Text("}"));
+                for (position, (key, value)) in map.sorted().enumerate().rev() {
+                    self.tasks.extend([Task::Value(value.owned()), Task::Text(": "), Task::Value(key)]);
+                    self.tasks.extend((position > 0).then_some(Task::Text(", ")));
+                }
+            }
+            View::Cell if self.open_cells.insert(value.bits()) => {
+                self.text("Ref(");
+                self.tasks.extend([Task::LeaveCell(value.bits()), Task::Text(")"), Task::Value(cell::get(value)?)]);
+            }
+            View::Cell => self.text("<cycle>"),
+        }
+        Ok(())
+    }
+
+    fn open(&mut self, whole: &Value) {
+        self.text("(");
+        self.tasks.push(Task::Rest(whole.clone(), 0));
+    }
+
+    fn rest(&mut self, whole: Value, position: usize) -> Outcome<()> {
+        let (parts, end) = match whole.view() {
+            View::Variant(variant) => {
+                let declared = self.image.and_then(|image| image.tables().constructors.get(variant.constructor));
+                (variant.fields(declared.map_or(0, |constructor| constructor.arity as usize)), ")")
+            }
+            _ => (whole.to_sequence()?, if position == 1 { ",)" } else { ")" }),
+        };
+        let Some(part) = parts.get(position).map(|part| part.owned()) else {
+            self.text(end);
+            return Ok(());
+        };
+        if position > 0 {
+            self.text(", ");
+        }
+        self.tasks.push(Task::Rest(whole, position + 1));
+        self.value(&part)
+    }
+
+    fn quoted(&mut self, bytes: &[u8]) {
+        self.text("\"");
+        for character in string::characters(bytes).take(self.limit) {
+            match *character {
+                [b'"'] => self.text("\\\""),
+                [b'\\'] => self.text("\\\\"),
+                [b'\n'] => self.text("\\n"),
+                [b'\t'] => self.text("\\t"),
+                [b'\r'] => self.text("\\r"),
+                [0] => self.text("\\0"),
+                [control @ (..0x20 | 0x7F)] => _ = write!(self.out, "\\u{{{control:X}}}"),
+                [stray @ 0x80..=0xFF] => _ = write!(self.out, "\\x{stray:02X}"),
+                _ => self.out.extend_from_slice(character),
+            }
+        }
+        self.text("\"");
+    }
+}

@@ -1,0 +1,98 @@
+//! Lazy streams. A stream is a recipe: each `lazy_take` runs it from its seed, and nothing is remembered.
+
+use crate::cast::Check;
+use crate::hosted::Opaque;
+use crate::{Fault, Outcome, Value, function, sequence};
+
+pub(crate) enum Stream {
+    /// The state is the seed and the function that steps it.
+    Unfold,
+    /// The state is another stream and a function.
+    Map,
+    /// The state is another stream, and `()`.
+    Checked(Check),
+}
+
+impl Opaque for Stream {
+    fn type_name(&self) -> &'static str {
+        "Stream"
+    }
+
+    fn show(&self) -> String {
+        "<stream>".to_owned()
+    }
+
+    fn equals(&self, other: &dyn Opaque) -> Option<bool> {
+        (other.type_name() != self.type_name()).then_some(false)
+    }
+}
+
+pub(crate) fn is_stream(value: &Value) -> bool {
+    value.downcast::<Stream>().is_some()
+}
+
+fn parts(stream: &Value) -> Outcome<(&Stream, Value, Value)> {
+    let (stage, state) = stream.downcast::<Stream>().ok_or_else(|| Fault::mismatch("a Stream", stream))?;
+    Ok((stage, sequence::get(state, 0)?, sequence::get(state, 1)?))
+}
+
+fn with_function(stage: Stream, source: &Value, function: &Value) -> Outcome {
+    if !function.is_function() {
+        return Err(Fault::not_a_function(function));
+    }
+    Ok(Value::opaque(stage, Value::tuple([source.clone(), function.clone()])))
+}
+
+pub(crate) fn unfold(seed: &Value, step: &Value) -> Outcome {
+    with_function(Stream::Unfold, seed, step)
+}
+
+pub(crate) fn map(stream: &Value, function: &Value) -> Outcome {
+    parts(stream)?;
+    with_function(Stream::Map, stream, function)
+}
+
+/// A stream that checks each element as it is taken, or `None` if this one already does.
+pub(crate) fn checked(stream: &Value, check: Check) -> Option<Value> {
+    let mut inner = stream.clone();
+    while let Ok((Stream::Checked(earlier), source, _)) = parts(&inner) {
+        if earlier.shape == check.shape {
+            return None;
+        }
+        inner = source;
+    }
+    Some(Value::opaque(Stream::Checked(check), Value::tuple([stream.clone(), Value::unit()])))
+}
+
+pub(crate) fn take(stream: &Value, count: i64) -> Outcome {
+    let mut stages = Vec::new();
+    let mut source = stream.clone();
+    let (mut state, step) = loop {
+        let (stage, inner, function) = parts(&source)?;
+        match stage {
+            Stream::Unfold => break (inner, function),
+            Stream::Map => stages.push((None, function)),
+            Stream::Checked(check) => stages.push((Some(*check), function)),
+        }
+        source = inner;
+    };
+    let mut taken = Value::unit();
+    for _ in 0..count {
+        let next = function::call(&step, &mut [state])?;
+        let mut element = match next.as_sequence().map(|pair| pair.len()) {
+            Some(0) => break,
+            Some(2) => sequence::get(&next, 0)?,
+            _ => return Err(Fault::mismatch("a pair of an element and the next state, or ()", &next)),
+        };
+        state = sequence::get(&next, 1)?;
+        drop(next);
+        for (check, function) in stages.iter().rev() {
+            element = match check {
+                Some(check) => check.apply(element)?,
+                None => function::call(function, &mut [element])?,
+            };
+        }
+        taken = sequence::push(taken, element)?;
+    }
+    Ok(taken)
+}

@@ -1,0 +1,319 @@
+//! Strings: bytes that are usually UTF-8. A short one holds them itself, and a long one points into a buffer.
+//!
+//! Several strings may point into one buffer, which grows at its end without disturbing them. So appending
+//! takes amortised constant time for each byte even while the old string is in use, and long slices are free.
+
+mod chars;
+
+use std::cell::Cell;
+use std::mem::offset_of;
+use std::ptr::null_mut;
+use std::sync::atomic::AtomicPtr;
+
+pub use chars::{char_at, char_count, slice};
+pub(crate) use chars::{characters, count_in, prepare_to_share};
+
+use crate::heap::{self, BUFFER, Object, WORD};
+use crate::layout::{self, ASCII, Header, MAX_SMALL_WORDS, kind};
+use crate::{Fault, Outcome, Value};
+
+#[repr(C)]
+struct Text {
+    header: Header,
+    length: usize,
+    data: *mut u8,
+    /// In a short string, whose bytes follow, its size in words. In a long one, the address of its buffer.
+    storage: usize,
+}
+
+#[repr(C)]
+struct LongText {
+    text: Text,
+    /// Made when a string that is not ASCII is first measured or indexed.
+    index: AtomicPtr<chars::Index>,
+}
+
+/// Its bytes follow it.
+#[repr(C)]
+struct Buffer {
+    header: Header,
+    /// No string sees the bytes from here on.
+    used: usize,
+    capacity: usize,
+}
+
+const TEXT_WORDS: usize = size_of::<Text>() / WORD;
+const LONG_WORDS: usize = size_of::<LongText>() / WORD;
+const BUFFER_WORDS: usize = size_of::<Buffer>() / WORD;
+const MAX_SHORT: usize = (MAX_SMALL_WORDS - TEXT_WORDS) * WORD;
+
+const _: () = assert!(
+    offset_of!(Text, length) == layout::LENGTH_OFFSET as usize
+        && offset_of!(Text, data) == layout::DATA_OFFSET as usize
+);
+
+/// # Safety
+/// Here and below, the object is a live string. It stays so, unchanged, for `'a`.
+#[inline(always)]
+pub(crate) unsafe fn bytes<'a>(object: Object) -> &'a [u8] {
+    let text = object.cast::<Text>();
+    // SAFETY: the caller's promise.
+    unsafe { std::slice::from_raw_parts((*text).data, (*text).length) }
+}
+
+#[inline(always)]
+pub(crate) unsafe fn buffer_of(object: Object) -> Option<Object> {
+    // SAFETY: the caller's promise.
+    let storage = unsafe { (*object.cast::<Text>()).storage };
+    (storage > MAX_SMALL_WORDS).then_some(storage as Object)
+}
+
+#[inline(always)]
+fn text_of(string: &Value) -> Outcome<*mut Text> {
+    string.object_of(kind::STRING).map(Object::cast).ok_or_else(|| Fault::mismatch("a String", string))
+}
+
+/// Whether the value is a string that is known to be ASCII.
+#[inline(always)]
+pub(crate) fn is_ascii(string: &Value) -> bool {
+    // SAFETY: the value keeps its object alive.
+    string.object_of(kind::STRING).is_some_and(|object| unsafe { (*object).classes } & ASCII != 0)
+}
+
+#[inline(always)]
+fn header(ascii: bool) -> Header {
+    Header { count: 1, kind: kind::STRING, classes: if ascii { ASCII } else { 0 } }
+}
+
+/// Copies bytes, without a call for the few that most strings have.
+#[inline(always)]
+unsafe fn copy(bytes: &[u8], to: *mut u8) {
+    #[inline(always)]
+    unsafe fn both_ends<T>(from: *const u8, to: *mut u8, length: usize) {
+        let last = length - size_of::<T>();
+        // SAFETY: the length is from one to two times the size of `T`.
+        unsafe {
+            to.cast::<T>().write_unaligned(from.cast::<T>().read_unaligned());
+            to.add(last).cast::<T>().write_unaligned(from.add(last).cast::<T>().read_unaligned());
+        }
+    }
+    // SAFETY: the caller has room for the bytes at `to`, apart from where they are.
+    unsafe {
+        match bytes.len() {
+            1 => *to = bytes[0],
+            length @ 2..4 => both_ends::<u16>(bytes.as_ptr(), to, length),
+            length @ 4..8 => both_ends::<u32>(bytes.as_ptr(), to, length),
+            length @ 8..=16 => both_ends::<u64>(bytes.as_ptr(), to, length),
+            length => to.copy_from_nonoverlapping(bytes.as_ptr(), length),
+        }
+    }
+}
+
+/// A string of `head` and `tail`, with room for about `spare` more bytes.
+#[inline(always)]
+fn joined(head: &[u8], tail: &[u8], spare: usize, ascii: bool) -> Outcome {
+    let length = head.len() + tail.len();
+    // SAFETY: the new blocks have room for their fields and for `length` bytes.
+    unsafe {
+        let (string, data) = if length <= MAX_SHORT {
+            let words = TEXT_WORDS + (length + spare).min(MAX_SHORT).div_ceil(WORD);
+            let text = heap::allocate_small(words).cast::<Text>();
+            let data = text.add(1).cast();
+            text.write(Text { header: header(ascii), length, data, storage: words });
+            (Value::from_object(text), data)
+        } else {
+            let words = length.saturating_add(spare).div_ceil(WORD);
+            let buffer = heap::allocate(BUFFER_WORDS + words)?.cast::<Buffer>();
+            let header = Header { count: 1, kind: BUFFER, classes: 0 };
+            buffer.write(Buffer { header, used: length, capacity: words * WORD });
+            let data = buffer.add(1).cast();
+            (long(buffer, data, length, ascii), data)
+        };
+        copy(head, data);
+        if !tail.is_empty() {
+            copy(tail, data.add(head.len()));
+        }
+        Ok(string)
+    }
+}
+
+/// A string that takes over a reference to the buffer in which its bytes lie.
+unsafe fn long(buffer: *mut Buffer, data: *mut u8, length: usize, ascii: bool) -> Value {
+    let string = heap::allocate_small(LONG_WORDS).cast::<LongText>();
+    let text = Text { header: header(ascii), length, data, storage: buffer as usize };
+    // SAFETY: the block is new, and of the right size.
+    unsafe {
+        string.write(LongText { text, index: AtomicPtr::new(null_mut()) });
+        Value::from_object(string)
+    }
+}
+
+thread_local! {
+    /// The strings of one ASCII character, made on demand. Each entry is null or owns a reference.
+    static CHARACTERS: [Cell<Object>; 128] = const { [const { Cell::new(null_mut()) }; 128] };
+}
+
+#[inline]
+fn character(byte: u8) -> Outcome {
+    CHARACTERS.with(|characters| {
+        let entry = &characters[usize::from(byte & 0x7F)];
+        // SAFETY: the entry owns a reference. One that has been shared is replaced, to keep the counting plain.
+        unsafe {
+            if entry.get().is_null() || heap::count(entry.get()) < 0 {
+                forget(entry);
+                entry.set(joined(&[byte], &[], 0, true)?.into_raw().bits as Object);
+            }
+            heap::retain(entry.get());
+            Ok(Value::from_object(entry.get()))
+        }
+    })
+}
+
+fn forget(entry: &Cell<Object>) {
+    let object = entry.replace(null_mut());
+    if !object.is_null() {
+        // SAFETY: the entry owned a reference.
+        unsafe { heap::drop_object(object) }
+    }
+}
+
+pub(crate) fn forget_characters() {
+    CHARACTERS.with(|characters| characters.iter().for_each(forget));
+}
+
+/// A string of these bytes.
+#[inline]
+pub fn new(bytes: &[u8]) -> Outcome {
+    with_bytes(bytes, bytes.is_ascii())
+}
+
+#[inline(always)]
+fn with_bytes(bytes: &[u8], ascii: bool) -> Outcome {
+    match bytes {
+        [byte] if ascii => character(*byte),
+        _ => joined(bytes, &[], 0, ascii),
+    }
+}
+
+/// An empty string that can take `capacity` bytes without moving.
+pub(crate) fn with_capacity(capacity: usize) -> Outcome {
+    if capacity <= MAX_SHORT {
+        return joined(&[], &[], capacity, true);
+    }
+    let string = joined(&[0; MAX_SHORT + 1], &[], capacity - MAX_SHORT - 1, true)?;
+    // SAFETY: the string is new.
+    unsafe { (*text_of(&string)?).length = 0 };
+    Ok(string)
+}
+
+impl Value {
+    /// The process ends with an error if there is no memory for the string.
+    pub fn string(bytes: impl AsRef<[u8]>) -> Value {
+        new(bytes.as_ref()).unwrap_or_else(|_| heap::out_of_memory())
+    }
+}
+
+/// The bytes of a string in a range.
+#[inline]
+pub(crate) fn part(string: &Value, range: std::ops::Range<usize>) -> Outcome {
+    let text = text_of(string)?;
+    // SAFETY: the value keeps the string alive, and a part of its bytes lies in the same buffer.
+    unsafe {
+        let part = &bytes(text.cast())[range];
+        if part.len() > MAX_SHORT
+            && let Some(buffer) = buffer_of(text.cast())
+            // A small part does not keep a large buffer alive.
+            && part.len() >= (*buffer.cast::<Buffer>()).capacity / 4
+        {
+            heap::retain(buffer);
+            return Ok(long(buffer.cast(), part.as_ptr().cast_mut(), part.len(), is_ascii(string)));
+        }
+        with_bytes(part, is_ascii(string) || part.is_ascii())
+    }
+}
+
+#[inline]
+pub fn concat(first: Value, second: &Value) -> Outcome {
+    text_of(&first)?;
+    append_known(first, second.to_bytes()?, is_ascii(second))
+}
+
+pub(crate) fn append(string: Value, tail: &[u8]) -> Outcome {
+    append_known(string, tail, tail.is_ascii())
+}
+
+#[inline]
+fn append_known(string: Value, tail: &[u8], tail_is_ascii: bool) -> Outcome {
+    let text = text_of(&string)?;
+    if tail.is_empty() {
+        return Ok(string);
+    }
+    let (unique, ascii) = (string.is_unique(), tail_is_ascii && is_ascii(&string));
+    // SAFETY: bytes are written only where no other string sees them, and inside the block. A buffer moves only
+    // if this string alone refers to it, and then the tail lies elsewhere.
+    unsafe {
+        let (old, new) = ((*text).length, (*text).length + tail.len());
+        match buffer_of(text.cast()).map(Object::cast::<Buffer>) {
+            None if unique && new <= ((*text).storage - TEXT_WORDS) * WORD => {}
+            None => return joined(bytes(text.cast()), tail, if unique { new } else { 0 }, ascii),
+            Some(mut buffer) => {
+                let start = (*text).data.offset_from_unsigned(buffer.add(1).cast());
+                let count = heap::count(buffer.cast());
+                let fits = start + new <= (*buffer).capacity;
+                let is_alone = unique && count == 1;
+                if is_alone && !fits && start == 0 {
+                    buffer = grow(buffer, new.max(2 * old))?;
+                    ((*text).storage, (*text).data) = (buffer as usize, buffer.add(1).cast());
+                } else if !(fits && (is_alone || count > 0 && (*buffer).used == start + old)) {
+                    return joined(bytes(text.cast()), tail, if is_alone || !fits { old / 2 } else { 0 }, ascii);
+                }
+                (*buffer).used = start + new;
+                if !unique {
+                    copy(tail, (*text).data.add(old));
+                    heap::retain(buffer.cast());
+                    return Ok(long(buffer, (*text).data, new, ascii));
+                }
+            }
+        }
+        copy(tail, (*text).data.add(old));
+        (*text).length = new;
+        (*text).header.classes = header(ascii).classes;
+    }
+    Ok(string)
+}
+
+#[cold]
+unsafe fn grow(buffer: *mut Buffer, capacity: usize) -> Outcome<*mut Buffer> {
+    let words = capacity.div_ceil(WORD);
+    // SAFETY: the caller alone refers to the buffer, and asks for more than its capacity.
+    unsafe {
+        let old = BUFFER_WORDS + (*buffer).capacity / WORD;
+        let buffer = heap::grow(buffer.cast(), old, BUFFER_WORDS + words)?.cast::<Buffer>();
+        (*buffer).capacity = words * WORD;
+        Ok(buffer)
+    }
+}
+
+/// # Safety
+/// The object is a dead string.
+#[inline]
+pub(crate) unsafe fn destroy(object: Object) {
+    // SAFETY: nothing else refers to the string, and `storage` tells its size.
+    unsafe {
+        match buffer_of(object) {
+            None => heap::free_small(object.cast(), (*object.cast::<Text>()).storage),
+            Some(buffer) => {
+                chars::drop_index(object.cast());
+                heap::free_small(object.cast(), LONG_WORDS);
+                heap::drop_object(buffer);
+            }
+        }
+    }
+}
+
+/// # Safety
+/// The object is a dead buffer.
+pub(crate) unsafe fn destroy_buffer(object: Object) {
+    // SAFETY: nothing else refers to the buffer, and its capacity tells its size.
+    unsafe { heap::free(object.cast(), BUFFER_WORDS + (*object.cast::<Buffer>()).capacity / WORD) }
+}

@@ -1,0 +1,316 @@
+//! Values: a class and 64 bits, which own a reference if they point to an object.
+
+mod convert;
+mod variant;
+
+use std::marker::PhantomData;
+use std::mem::ManuallyDrop;
+use std::ops::Deref;
+
+use irisc_graph::Literal;
+pub use variant::Variant;
+
+use crate::heap::{self, Object};
+use crate::hosted::{self, Opaque};
+use crate::layout::{Class, FAILED, immediate, kind};
+use crate::map::Map;
+use crate::{Sequence, string};
+
+/// A value of a running program. It stays on its thread unless it is wrapped in [`Shared`].
+#[repr(C)]
+pub struct Value {
+    class: Class,
+    bits: u64,
+    on_one_thread: PhantomData<*mut ()>,
+}
+
+/// A value as machine code passes it. Copying it does no counting.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RawValue {
+    pub class: u64,
+    pub bits: u64,
+}
+
+impl RawValue {
+    /// What a function gives to machine code after it has left a fault with the thread.
+    pub const FAILED: RawValue = RawValue { class: FAILED, bits: 0 };
+}
+
+/// What a value is.
+#[derive(Clone, Copy)]
+pub enum View<'a> {
+    Int(i64),
+    Int32(i32),
+    Float(f64),
+    Float32(f32),
+    Bool(bool),
+    String(&'a [u8]),
+    Sequence(Sequence<'a>),
+    Map(&'a Map),
+    Variant(Variant<'a>),
+    Function,
+    Cell,
+    /// A stream or a Program.
+    Opaque(&'a dyn Opaque),
+}
+
+impl Value {
+    /// # Safety
+    /// The value takes over a reference to the object.
+    #[inline(always)]
+    pub(crate) unsafe fn from_object<T>(object: *mut T) -> Value {
+        Value { class: Class::Word, bits: object as u64, on_one_thread: PhantomData }
+    }
+
+    /// # Safety
+    /// `raw` is a valid value and not [`RawValue::FAILED`], and the result takes over its reference.
+    #[inline(always)]
+    pub unsafe fn from_raw(raw: RawValue) -> Value {
+        // SAFETY: the two types have one layout.
+        unsafe { std::mem::transmute(raw) }
+    }
+
+    #[inline(always)]
+    pub fn into_raw(self) -> RawValue {
+        ManuallyDrop::new(self).as_raw()
+    }
+
+    #[inline(always)]
+    pub fn as_raw(&self) -> RawValue {
+        RawValue { class: self.class as u64, bits: self.bits }
+    }
+
+    #[inline(always)]
+    pub const fn int(number: i64) -> Value {
+        Value { class: Class::Int, bits: number as u64, on_one_thread: PhantomData }
+    }
+
+    #[inline(always)]
+    pub const fn float(number: f64) -> Value {
+        Value { class: Class::Float, bits: number.to_bits(), on_one_thread: PhantomData }
+    }
+
+    #[inline(always)]
+    const fn immediate(tag: u64, payload: u32) -> Value {
+        let bits = (payload as u64) << immediate::PAYLOAD_SHIFT | tag;
+        Value { class: Class::Word, bits, on_one_thread: PhantomData }
+    }
+
+    #[inline(always)]
+    pub const fn bool(truth: bool) -> Value {
+        Value::immediate(immediate::BOOL, truth as u32)
+    }
+
+    #[inline(always)]
+    pub const fn int32(number: i32) -> Value {
+        Value::immediate(immediate::INT32, number as u32)
+    }
+
+    #[inline(always)]
+    pub const fn float32(number: f32) -> Value {
+        Value::immediate(immediate::FLOAT32, number.to_bits())
+    }
+
+    #[inline(always)]
+    pub fn unit() -> Value {
+        // SAFETY: references to the static `()` are not counted.
+        unsafe { Value::from_object(heap::unit()) }
+    }
+
+    pub fn literal(literal: &Literal) -> Value {
+        match *literal {
+            Literal::Int(number) => Value::int(number),
+            Literal::Int32(number) => Value::int32(number),
+            Literal::Float64(number) => Value::float(number),
+            Literal::Float32(number) => Value::float32(number),
+            Literal::Bool(truth) => Value::bool(truth),
+            Literal::String(ref text) => Value::string(text.as_bytes()),
+        }
+    }
+
+    #[inline(always)]
+    pub fn class(&self) -> Class {
+        self.class
+    }
+
+    #[inline(always)]
+    pub(crate) fn bits(&self) -> u64 {
+        self.bits
+    }
+
+    #[inline(always)]
+    pub(crate) fn object(&self) -> Option<Object> {
+        (self.class == Class::Word && self.bits & 1 == 0).then_some(self.bits as Object)
+    }
+
+    #[inline(always)]
+    pub(crate) fn kind(&self) -> Option<u16> {
+        // SAFETY: the value keeps its object alive.
+        self.object().map(|object| unsafe { (*object).kind })
+    }
+
+    #[inline(always)]
+    pub(crate) fn object_of(&self, kind: u16) -> Option<Object> {
+        (self.kind() == Some(kind)).then_some(self.bits as Object)
+    }
+
+    /// Whether this is the only reference to an object, which may therefore be updated in place.
+    #[inline(always)]
+    pub fn is_unique(&self) -> bool {
+        // SAFETY: the value keeps its object alive.
+        self.object().is_some_and(|object| unsafe { heap::count(object) } == 1)
+    }
+
+    /// How many references the object has, or 0 if the value is no object.
+    pub(crate) fn references(&self) -> u32 {
+        // SAFETY: the value keeps its object alive.
+        self.object().map_or(0, |object| unsafe { heap::count(object) }.unsigned_abs())
+    }
+
+    /// Marks the value and all that it reaches as shared between threads.
+    pub fn share(&self) {
+        if let Some(object) = self.object() {
+            // SAFETY: the value keeps its object alive.
+            unsafe { heap::share(object) }
+        }
+    }
+
+    #[inline(always)]
+    pub fn lend(&self) -> Lent<'_> {
+        // SAFETY: `self` keeps the value alive.
+        unsafe { Lent::new(self.class, self.bits) }
+    }
+
+    #[inline]
+    pub fn view(&self) -> View<'_> {
+        self.lend().view()
+    }
+}
+
+impl Clone for Value {
+    #[inline(always)]
+    fn clone(&self) -> Value {
+        if let Some(object) = self.object() {
+            // SAFETY: the value keeps its object alive.
+            unsafe { heap::retain(object) }
+        }
+        Value { ..*self }
+    }
+}
+
+impl Drop for Value {
+    #[inline(always)]
+    fn drop(&mut self) {
+        if let Some(object) = self.object() {
+            // SAFETY: the value owns a reference.
+            unsafe { heap::drop_object(object) }
+        }
+    }
+}
+
+impl Default for Value {
+    /// The Int 0, which costs nothing to drop.
+    #[inline(always)]
+    fn default() -> Value {
+        Value::int(0)
+    }
+}
+
+impl std::fmt::Debug for Value {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&crate::show::excerpt(self, 1000))
+    }
+}
+
+/// A value inside another, which keeps it alive. It stands for a `&Value`, since a slot does not hold its class.
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct Lent<'a> {
+    class: Class,
+    bits: u64,
+    owner: PhantomData<&'a Value>,
+}
+
+impl<'a> Lent<'a> {
+    /// # Safety
+    /// The value is valid, and something keeps it alive for `'a`.
+    #[inline(always)]
+    pub(crate) unsafe fn new(class: Class, bits: u64) -> Lent<'a> {
+        Lent { class, bits, owner: PhantomData }
+    }
+
+    #[inline(always)]
+    pub fn owned(self) -> Value {
+        Value::clone(&self)
+    }
+
+    #[inline]
+    pub fn view(self) -> View<'a> {
+        let payload = (self.bits >> immediate::PAYLOAD_SHIFT) as u32;
+        match self.class {
+            Class::Int => View::Int(self.bits as i64),
+            Class::Float => View::Float(f64::from_bits(self.bits)),
+            Class::Word if self.bits & 1 == 1 => match self.bits & 0xFFFF {
+                immediate::BOOL => View::Bool(payload != 0),
+                immediate::INT32 => View::Int32(payload as i32),
+                immediate::FLOAT32 => View::Float32(f32::from_bits(payload)),
+                _ => View::Variant(Variant::without_fields(payload as u16)),
+            },
+            // SAFETY: the object lives for `'a`, and each module gets the kind that it defines.
+            Class::Word => unsafe {
+                let object = self.bits as Object;
+                match (*object).kind {
+                    kind::TUPLE | kind::LIST | kind::VIEW => View::Sequence(Sequence::of(object)),
+                    kind::STRING => View::String(string::bytes(object)),
+                    kind::MAP => View::Map(Map::of(object)),
+                    kind::CLOSURE | kind::HOST_FUNCTION => View::Function,
+                    kind::CELL => View::Cell,
+                    kind::OPAQUE => View::Opaque(hosted::opaque(object)),
+                    _ => View::Variant(Variant::of(object)),
+                }
+            },
+        }
+    }
+
+    #[inline(always)]
+    pub fn as_sequence(self) -> Option<Sequence<'a>> {
+        // SAFETY: the object is a sequence, and lives for `'a`.
+        (self.kind()? <= kind::VIEW).then(|| unsafe { Sequence::of(self.bits as Object) })
+    }
+}
+
+impl Deref for Lent<'_> {
+    type Target = Value;
+
+    #[inline(always)]
+    fn deref(&self) -> &Value {
+        // SAFETY: the two types have one layout, and a shared reference cannot drop the value.
+        unsafe { &*std::ptr::from_ref(self).cast() }
+    }
+}
+
+/// A value that any thread may use.
+#[derive(Clone, Debug)]
+pub struct Shared(Value);
+
+// SAFETY: all that the value reaches is counted atomically, and is immutable or locked.
+unsafe impl Send for Shared {}
+// SAFETY: as for `Send`.
+unsafe impl Sync for Shared {}
+
+impl Shared {
+    pub fn new(value: Value) -> Shared {
+        value.share();
+        Shared(value)
+    }
+
+    #[inline]
+    pub fn get(&self) -> &Value {
+        &self.0
+    }
+
+    pub fn into_inner(self) -> Value {
+        self.0
+    }
+}
