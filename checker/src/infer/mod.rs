@@ -40,10 +40,22 @@
 //!   becomes `Let`s and a `Tuple` of projections, or `Op::Update`s if the type of `r` is unknown.
 //! - An annotated function that dynamic code may call becomes `let f = … in \x -> f (cast x)`, with a `Wrapper` lambda.
 
-use irisc_graph::{DefId, Diagnostic, NodeId, Program};
+mod codes;
+mod contracts;
+mod judge;
+pub mod rewrite;
+mod solve;
+mod walk;
+
+use irisc_graph::{Builtin, DefId, Diagnostic, NodeId, NodeKind, Op, Program, Type};
 use rustc_hash::FxHashSet;
 
+use self::solve::{Cause, Findings};
+use self::walk::Settings;
 use crate::{Fix, Options};
+
+/// Each round follows what it learns through the whole program, so few need more than three.
+const MAX_ROUNDS: usize = 24;
 
 /// What inference found out, beside the types that it wrote into the graph.
 #[derive(Debug, Default)]
@@ -57,9 +69,43 @@ pub struct Inference {
     pub dynamic: FxHashSet<DefId>,
     /// The true text of each signature that has a placeholder.
     pub fixes: Vec<Fix>,
+    /// The changes to the shape of the graph, in the order in which they were made.
+    pub edits: Vec<rewrite::Edit>,
 }
 
 /// Gives every node, variable and definition its type, and replaces the forms that depend on types.
-pub fn elaborate(_program: &mut Program, _options: Options, _diagnostics: &mut Vec<Diagnostic>) -> Inference {
-    Inference::default()
+pub fn elaborate(program: &mut Program, options: Options, diagnostics: &mut Vec<Diagnostic>) -> Inference {
+    let mut inference = Inference { edits: contracts::implied_ints(program), ..Inference::default() };
+    inference.edits.iter().for_each(|edit| _ = rewrite::apply(program, edit));
+
+    let settings = Settings { lenient: options.lenient, has_narrow_numbers: has_narrow_numbers(program), probe: false };
+    let mut findings = Findings::default();
+    let mut typing = walk::walk(program, &findings, settings);
+    for _ in 1..MAX_ROUNDS {
+        if !findings.learn(&typing.solver.evidence, options.lenient) {
+            break;
+        }
+        typing = walk::walk(program, &findings, settings);
+    }
+
+    let needs_probe = findings.weakened.values().any(|cause| matches!(cause, Cause::Unit | Cause::Contradicted));
+    let probe = needs_probe.then(|| walk::walk(program, &findings, Settings { probe: true, ..settings }));
+    let true_types = probe.map(|probe| judge::true_types(probe, &findings)).unwrap_or_default();
+    diagnostics.extend(judge::judge(program, typing, &findings, true_types, options, &mut inference));
+    inference
+}
+
+fn has_narrow_numbers(program: &Program) -> bool {
+    let narrows = |kind: &NodeKind| matches!(kind, NodeKind::Prim { op: Op::Builtin(Builtin::ToInt32 | Builtin::ToFloat32), .. });
+    let is_narrow = |ty| matches!(program.tables.types[ty], Type::Int32 | Type::Float32);
+    let annotations = program.variables.iter().filter_map(|variable| variable.declared);
+    let signatures = program.definitions.iter().filter_map(|definition| Some(definition.signature.as_ref()?.value));
+    let fields = program.tables.data.iter().flat_map(|data| data.fields.iter().flatten().copied());
+    let externs = program.tables.externs.iter().flat_map(|it| it.parameters.iter().copied().chain([it.result]));
+    let parts = program.tables.types.iter().flat_map(|(_, form)| form.parts());
+    annotations.chain(signatures).chain(fields).chain(externs).chain(parts).any(is_narrow)
+        || program.nodes.iter().any(|node| match node.kind {
+            NodeKind::Prim { op: Op::Annotate(ty), .. } => is_narrow(ty),
+            ref kind => narrows(kind),
+        })
 }

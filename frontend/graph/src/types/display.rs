@@ -17,12 +17,6 @@ impl Program {
     pub fn type_text(&self, ty: TypeId) -> String {
         Printer::new(&self.tables, Some(self)).text(ty)
     }
-
-    /// Two types of one message, in which a name stands for the same variable.
-    pub fn type_texts(&self, first: TypeId, second: TypeId) -> (String, String) {
-        let mut printer = Printer::new(&self.tables, Some(self));
-        (printer.text(first), printer.text(second))
-    }
 }
 
 struct Printer<'a> {

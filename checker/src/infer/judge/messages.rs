@@ -1,0 +1,218 @@
+//! What is said when a value contradicts what is wanted of it.
+
+use irisc_graph::{Builtin, DataId, Diagnostic, EffectOp, NodeId, NodeKind, Op, Span, Target};
+
+use super::Judge;
+use crate::infer::codes;
+use crate::infer::solve::{Head, Origin, Ty};
+use crate::infer::walk::{Goal, Why};
+
+/// Source text longer than this is not quoted.
+const MAX_QUOTE: usize = 40;
+
+const OPERATORS: [(Builtin, &str); 6] = {
+    use Builtin::*;
+    [(Add, "+"), (Sub, "-"), (Mul, "*"), (Div, "/"), (Mod, "%"), (Neg, "-")]
+};
+
+impl Judge<'_> {
+    /// A type in a sentence.
+    pub(super) fn describe(&mut self, ty: Ty) -> String {
+        let words = match self.solver.as_term(ty).map(|term| term.head) {
+            Some(Head::Number | Head::Real | Head::Order) => "a number",
+            Some(Head::Integer) => "an integer",
+            Some(Head::Key) => "a String or an Int",
+            Some(Head::Sized) => "a sequence or a String",
+            Some(Head::Foldable) => "a sequence or an Int",
+            Some(Head::At(0) | Head::Prefix) => "a sequence that is not empty",
+            Some(Head::At(position)) => return format!("a sequence of at least {} elements", u64::from(position) + 1),
+            Some(Head::Step) => "a pair or `()`",
+            _ => {
+                let ty = self.solver.export_for_message(ty);
+                return format!("`{}`", self.solver.tables.type_text(ty));
+            }
+        };
+        words.to_owned()
+    }
+
+    /// What an operation needs. The parts of that are not its concern.
+    fn describe_need(&mut self, ty: Ty) -> String {
+        match self.solver.head(ty).filter(|_| !self.solver.is_ground(ty)) {
+            Some(Head::List) => "a sequence".to_owned(),
+            Some(Head::Map) => "a map".to_owned(),
+            Some(Head::Stream) => "a stream".to_owned(),
+            Some(Head::Ref) => "a cell".to_owned(),
+            Some(Head::Arrow) => "a function".to_owned(),
+            _ => self.describe(ty),
+        }
+    }
+
+    /// The text of `node` in quotes, if it is short.
+    fn quote(&self, node: NodeId, otherwise: &str) -> String {
+        let text = self.program.sources.text(self.program[node].span);
+        if text.len() <= MAX_QUOTE && !text.contains('\n') { format!("`{text}`") } else { otherwise.to_owned() }
+    }
+
+    pub(super) fn report_mismatch(&mut self, node: NodeId, actual: Ty, goal: Goal, (found, wanted): (Ty, Ty)) {
+        let span = self.program[node].span;
+        let repeats = |(last, why): (Span, Why)| {
+            last.file == span.file && span.start <= last.start && last.end <= span.end && (why == goal.why || last == span)
+        };
+        if self.last_mismatch.replace((span, goal.why)).is_some_and(repeats) {
+            return self.inference.rejected.extend(self.current);
+        }
+        let is_whole = self.solver.value(goal.ty) == Some(wanted);
+        let is_number = is_whole && self.solver.head(actual) == Some(Head::Any);
+        let is = if is_number { "a number".to_owned() } else { self.describe(actual) };
+        let inside = match is_whole {
+            true => String::new(),
+            false => format!(": {} comes where {} is needed", self.describe(found), self.describe(wanted)),
+        };
+        let error = |number, message: String| Diagnostic::error(number, span, message);
+        let diagnostic = match goal.why {
+            Why::Operand { parent, .. } => {
+                let (name, need) = (self.operation_name(parent), self.describe_need(goal.ty));
+                match is_whole {
+                    true => error(codes::WRONG_OPERAND, format!("{name} needs {need}, but this is {is}")),
+                    false => error(codes::WRONG_OPERAND, format!("{name} cannot use this {is}{inside}")),
+                }
+            }
+            Why::Condition => error(codes::NOT_A_CONDITION, format!("a condition must be `Bool`, but this is {is}")),
+            Why::Projection => return self.report_projection(span, actual, goal.ty),
+            Why::Callee { parent, given } if is_whole => return self.report_callee(node, actual, parent, given),
+            Why::Use { function, span: used } => {
+                let (name, need) = (self.quote(function, "the function"), self.describe_need(goal.ty));
+                error(codes::HOPELESS_CALL, format!("{name} needs {need} here, but this is {is}"))
+                    .with_label(used, "every call uses the argument here")
+            }
+            why => {
+                let message = format!("expected {}, but this is {is}{inside}", self.describe(goal.ty));
+                self.source_of(why).into_iter().fold(error(codes::MISMATCH, message), |it, (at, text)| it.with_label(at, text))
+            }
+        };
+        let hint = self.subtraction_hint(node, actual, goal).unwrap_or_else(|| self.hint(found, wanted, goal.why));
+        self.report(diagnostic.with_hint(hint));
+    }
+
+    fn operation_name(&self, node: NodeId) -> String {
+        let name = match &self.program[node].kind {
+            NodeKind::Prim { op: Op::Builtin(builtin), args, .. } => {
+                let text = self.program.sources.text(self.program[node].span);
+                let is_named = text.starts_with(builtin.name()) && self.program[args[0]].span.start > self.program[node].span.start;
+                let operator = OPERATORS.iter().find(|operator| operator.0 == *builtin && !is_named);
+                operator.map_or(builtin.name(), |operator| operator.1)
+            }
+            NodeKind::Effect { op: EffectOp::Builtin(builtin), .. } => builtin.name(),
+            NodeKind::Effect { op: EffectOp::Raise, .. } => "raise",
+            NodeKind::Fold { stop: Some(_), .. } => "fold_until",
+            NodeKind::Fold { .. } => "fold",
+            NodeKind::Unfold { .. } => "unfold",
+            NodeKind::Prim { op: Op::Repeat, .. } => "[value; count]",
+            _ => return "indexing".to_owned(),
+        };
+        format!("`{name}`")
+    }
+
+    fn report_projection(&mut self, span: Span, actual: Ty, wanted: Ty) {
+        let (is, length) = (self.describe(actual), self.solver.view(actual).filter(|term| term.head.is_product()));
+        let message = match self.solver.head(wanted) {
+            Some(Head::At(position)) => format!("{is} has no position {position}"),
+            _ => format!("{is} has no elements to assign to"),
+        };
+        let hint = match length.map(|term| term.parts.len()) {
+            Some(0) => "`()` is the empty sequence".to_owned(),
+            Some(length) => format!("positions count from 0, so the last one is {}", length - 1),
+            None if matches!(self.solver.head(actual), Some(Head::Data(_))) => "take a variant apart with `match`".to_owned(),
+            None => "only tuples, records and lists have positions".to_owned(),
+        };
+        self.report(Diagnostic::error(codes::NO_SUCH_POSITION, span, message).with_hint(hint));
+    }
+
+    fn report_callee(&mut self, node: NodeId, actual: Ty, call: NodeId, given: u32) {
+        let NodeKind::Apply { function, args } = self.program[call].kind.clone() else { return };
+        let (is, extra) = (self.describe(actual), self.program[args[given as usize]].span);
+        let name = self.quote(function, "this");
+        let message = match given {
+            0 => format!("{name} is {is}, and not a function"),
+            1 => format!("{name} takes 1 argument and gives {is}, but it is given {}", args.len()),
+            _ => format!("{name} takes {given} arguments and gives {is}, but it is given {}", args.len()),
+        };
+        let diagnostic = Diagnostic::error(codes::NOT_A_FUNCTION, self.program[node].span, message)
+            .with_label(extra, "nothing takes this argument")
+            .with_hint("an operator, a comma or a pair of parentheses may be missing");
+        self.report(diagnostic);
+    }
+
+    /// The place that an expectation comes from.
+    fn source_of(&self, why: Why) -> Option<(Span, String)> {
+        let program = &*self.program;
+        let declaration = |target| match target {
+            Target::Global(id) => {
+                let span = program[id].signature.as_ref().map_or(program[id].span, |signature| signature.span);
+                (span, &program[id].name)
+            }
+            Target::Local(id) => (program[id].span, &program[id].name),
+        };
+        match why {
+            Why::Declared(target) => {
+                let (span, name) = declaration(target);
+                Some((span, format!("`{name}` is declared with this type")))
+            }
+            Why::Annotation(node) => Some((program[node].span, "this annotation asks for it".to_owned())),
+            Why::Argument { function, index } => {
+                let NodeKind::Ref(target) = program[program.without_type_nodes(function)].kind else { return None };
+                let (span, name) = declaration(target);
+                Some((span, format!("argument {} of `{name}` gets its type here", index + 1)))
+            }
+            Why::Constructor { data, tag } => {
+                let name = &program[program.tables.constructor(data, tag)].name;
+                Some((program[data].span?, format!("`{name}` is declared here")))
+            }
+            Why::Method { port, method } => {
+                let port = &program.tables.ports[port];
+                Some((port.span, format!("`{}` is declared in this port", port.methods[method as usize].name)))
+            }
+            _ => None,
+        }
+    }
+
+    /// `f -1` subtracts from `f`.
+    fn subtraction_hint(&self, node: NodeId, actual: Ty, goal: Goal) -> Option<String> {
+        let Why::Operand { parent, index: 0 } = goal.why else { return None };
+        let NodeKind::Prim { op: Op::Builtin(Builtin::Sub), args, .. } = &self.program[parent].kind else { return None };
+        let [function, argument] = [node, args[1]].map(|node| self.program.sources.text(self.program[node].span));
+        let argument = argument.split_whitespace().next().filter(|_| self.solver.head(actual) == Some(Head::Arrow))?;
+        Some(format!("this `-` subtracts; to pass a negative argument, write `{function} (-{argument})`"))
+    }
+
+    fn hint(&self, found: Ty, wanted: Ty, why: Why) -> String {
+        use Head::*;
+        let (Some(from), Some(to)) = (self.solver.head(found), self.solver.head(wanted)) else { return Default::default() };
+        let wants_number = to.is_numeric() || matches!(to, Number | Integer | Real);
+        let is_operator = matches!(why, Why::Operand { .. }) && to == Number;
+        let in_signature = |ty| matches!(self.solver.origin(ty), Some(Origin::Signature(position)) if position.is_int);
+        let text = match (from, to) {
+            (Var(_), _) | (_, Var(_)) => "a type variable stands for whatever type a caller picks, so nothing may be assumed about it",
+            (_, Bool | Condition) if from.is_numeric() => "compare the number, as in `n != 0`",
+            (String, _) if is_operator => "`str_concat` joins strings, and `str_to_int` reads a number from one",
+            (String, _) if wants_number && to != Bool => "`str_to_int` and `str_to_float` read a number from a string",
+            (_, String) if from.is_numeric() => "`show` gives the text of any value",
+            (Float64 | Float32, Int | Integer | Key) => "`float_to_int` and `math_round` make an Int of a float",
+            (Int32, Int | Key | Foldable) => "`to_int` widens an Int32",
+            (Int | Bit | Bool, Int32) => "`to_int32` narrows an Int",
+            (Float32 | Int32, Float64) => "`to_float` converts any number to a Float64",
+            (Float64 | Int32, Float32) => "`to_float32` converts any number to a Float32",
+            (Arrow, _) => "this is a function: either it lacks an argument, or it has a parameter too many",
+            (Data(DataId::OPTION | DataId::RESULT), _) if !matches!(to, Data(_)) => "take the value out with `match`",
+            (Record(_), Record(_)) => "record types are the same only if they have the same fields in the same order",
+            (Tuple | Record(_), Tuple | Record(_)) => "the two have different numbers of elements",
+            (Ref, Ref) => "a cell is read and written, so the type of its content must be just the same",
+            (String, List | Foldable | At(_)) => "`str_chars` gives the characters of a string as a list",
+            (Int | Bit, List) if matches!(why, Why::Operand { .. }) => "`list_range 0 n` gives the Ints below `n`",
+            _ if in_signature(found) || in_signature(wanted) => "if `Int` stands for anything here, `irisc fix` writes the true signature",
+            _ if matches!(why, Why::Operand { .. } | Why::Use { .. } | Why::Condition) => "this fails whenever it runs, so pass another value",
+            _ => "change the value, or the type that is written for it",
+        };
+        text.to_owned()
+    }
+}

@@ -1,0 +1,215 @@
+//! The judge. With the types final, it reports what can never work, and writes types and casts into the graph.
+
+mod casts;
+mod fit;
+mod matches;
+mod messages;
+mod operations;
+mod placeholders;
+mod strict;
+mod tail_calls;
+
+use irisc_graph::{DefId, Diagnostic, NodeId, Program, Span, Target, Type, TypeId, TypeVarId};
+use rustc_hash::FxHashMap;
+
+pub(super) use self::placeholders::true_types;
+use super::Inference;
+use super::rewrite::{self, Edit};
+use super::solve::{Findings, Position, Solver, Ty};
+use super::walk::{Binding, Step, Typing, Why};
+use crate::Options;
+
+struct Judge<'a> {
+    /// Its tables are out of date until the end: the solver has them.
+    program: &'a mut Program,
+    solver: Solver,
+    bindings: FxHashMap<Target, Binding>,
+    arities: FxHashMap<Target, usize>,
+    findings: &'a Findings,
+    /// The true text of each position that is not believed, where it can be told.
+    true_types: FxHashMap<Position, String>,
+    options: Options,
+    inference: &'a mut Inference,
+    diagnostics: Vec<Diagnostic>,
+    current: Option<DefId>,
+    fits: FxHashMap<(Ty, Ty, bool), fit::Fit>,
+    unfoldings: u32,
+    /// The latest mismatch. One around it, for the same reason, would only repeat it.
+    last_mismatch: Option<(Span, Why)>,
+    tails: tail_calls::TailCycles,
+    placeholders: placeholders::Placeholders,
+}
+
+pub(super) fn judge(
+    program: &mut Program,
+    typing: Typing,
+    findings: &Findings,
+    true_types: FxHashMap<Position, String>,
+    options: Options,
+    inference: &mut Inference,
+) -> Vec<Diagnostic> {
+    let Typing { solver, nodes, bindings, arities, steps, .. } = typing;
+    let tails = tail_calls::TailCycles::of(program);
+    let mut judge = Judge {
+        program,
+        solver,
+        bindings,
+        arities,
+        findings,
+        true_types,
+        options,
+        inference,
+        diagnostics: Vec::new(),
+        current: None,
+        fits: FxHashMap::default(),
+        unfoldings: 0,
+        last_mismatch: None,
+        tails,
+        placeholders: Default::default(),
+    };
+    for (node, ty) in nodes.iter_enumerated() {
+        judge.program[node].ty = judge.solver.export(*ty);
+    }
+    judge.write_bindings();
+    let dynamic = judge.dynamic_places(&nodes);
+    for (definition, step) in steps {
+        judge.current = definition;
+        judge.step(step);
+    }
+    judge.check_deferred_results();
+    judge.report_signatures();
+    judge.report_dynamic(dynamic);
+    judge.program.tables = judge.solver.tables;
+    judge.diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
+    judge.diagnostics
+}
+
+impl Judge<'_> {
+    fn write_bindings(&mut self) {
+        let variables = self.program.variables.indices().map(Target::Local);
+        for target in self.program.definitions.indices().map(Target::Global).chain(variables) {
+            let Some(body) = self.bindings.get(&target).map(|binding| binding.ty) else { continue };
+            let (body, variables) = (self.solver.export(body), self.variables(target));
+            let ty = if variables.is_empty() { body } else { self.intern(Type::Forall(variables, body)) };
+            match target {
+                Target::Global(id) => self.program[id].ty = ty,
+                Target::Local(id) => self.program[id].ty = ty,
+            }
+        }
+    }
+
+    /// The variables of an inferred type. A caller may have made some of them `Any` since it was generalised.
+    fn variables(&self, target: Target) -> Vec<TypeVarId> {
+        let template = self.bindings.get(&target).and_then(|binding| binding.template.as_ref());
+        template.iter().flat_map(|template| template.variables()).filter_map(|it| self.solver.variable(it)).collect()
+    }
+
+    fn type_of(&self, target: Target) -> TypeId {
+        match target {
+            Target::Global(id) => self.program[id].ty,
+            Target::Local(id) => self.program[id].ty,
+        }
+    }
+
+    fn step(&mut self, step: Step) {
+        match step {
+            Step::Edge { node, actual, goal } => self.edge(node, actual, goal),
+            Step::Reference { node, target, arguments, ty } => self.reference(node, target, &arguments, ty),
+            Step::Instantiate { node, arguments, ty } => {
+                let arguments = arguments.iter().map(|argument| self.solver.export(*argument)).collect();
+                let ty = self.solver.export(ty);
+                self.wrap(Edit::Instantiate { node, arguments }, ty);
+            }
+            Step::Generalise { node, target } => {
+                let variables = self.variables(target);
+                if !variables.is_empty() {
+                    self.wrap(Edit::Abstract { node, variables }, self.type_of(target));
+                }
+            }
+            Step::Abstract { node, ty } => {
+                let variables = self.solver.as_forall(ty).map_or_else(Vec::new, |forall| forall.0.to_vec());
+                let ty = self.solver.export(ty);
+                self.wrap(Edit::Abstract { node, variables }, ty);
+            }
+            Step::Restricted { node, goal } => self.report_restricted(node, goal),
+            Step::Narrow { node } => self.narrow(node),
+            Step::Arithmetic { node, left, right } => self.arithmetic(node, left, right),
+            Step::Comparison { node, left, right, orders } => self.comparison(node, left, right, orders),
+            Step::Truth { node, ty } => self.truth(node, ty),
+            Step::Fields { node, base, fields } => self.fields(node, base, &fields),
+            Step::Record { node, positions } => self.edit(Edit::Record { node, positions }),
+            Step::Match { node, patterns } => self.matching(node, &patterns),
+            Step::Inject { node, handler } => self.inject(node, handler),
+            Step::Annotation { node, written } => self.annotation(node, written),
+            Step::InOut { node, variable, parameter } => self.in_out(node, variable, parameter),
+            Step::Signature { owner, value, weakened } => self.weaken(owner, value, weakened),
+        }
+    }
+
+    fn reference(&mut self, node: NodeId, target: Target, copies: &[Ty], ty: Ty) {
+        let own = self.type_of(target);
+        self.program[node].ty = own;
+        let template = self.bindings.get(&target).and_then(|binding| binding.template.clone());
+        if let (Some(template), Type::Forall(variables, body)) = (template, self.solver.tables.types[own].clone()) {
+            let mut arguments = Vec::new();
+            for (index, class) in template.variables().enumerate() {
+                if self.solver.variable(class).is_some() {
+                    arguments.push(self.solver.export(copies.get(index).copied().unwrap_or(class)));
+                }
+            }
+            let instance = self.solver.tables.types.substitute(body, &variables, &arguments);
+            self.wrap(Edit::Instantiate { node, arguments }, instance);
+        }
+        let ty = self.solver.export(ty);
+        self.retype(node, ty);
+    }
+
+    fn intern(&mut self, form: Type) -> TypeId {
+        self.solver.tables.types.intern(form)
+    }
+
+    fn edit(&mut self, edit: Edit) {
+        let applied = rewrite::apply(self.program, &edit);
+        debug_assert!(applied.is_some(), "{edit:?} does not suit the graph");
+        self.inference.edits.push(edit);
+    }
+
+    /// Makes an edit that puts a node of the type `ty` in the place of another, which moves to the first new number.
+    fn wrap(&mut self, edit: Edit, ty: TypeId) {
+        let (Some(node), moved) = (edit.node(), self.program.nodes.next_idx()) else { return };
+        self.edit(edit);
+        self.follow(node, moved);
+        self.program[node].ty = ty;
+    }
+
+    /// Keeps what is known about a node that has moved.
+    fn follow(&mut self, from: NodeId, to: NodeId) {
+        for known in [&mut self.inference.trusted, &mut self.tails.inside] {
+            if known.remove(&from) {
+                known.insert(to);
+            }
+        }
+    }
+
+    fn retype(&mut self, node: NodeId, ty: TypeId) {
+        if self.program[node].ty != ty {
+            self.wrap(Edit::Instantiate { node, arguments: Vec::new() }, ty);
+        }
+    }
+
+    fn trust(&mut self, node: NodeId, ty: TypeId) {
+        self.wrap(Edit::Instantiate { node, arguments: Vec::new() }, ty);
+        self.inference.trusted.insert(node);
+    }
+
+    fn report(&mut self, diagnostic: Diagnostic) {
+        if diagnostic.is_error() {
+            match self.current {
+                Some(id) => _ = self.inference.rejected.insert(id),
+                // The fault is in a type, which any definition may rely on.
+                None => self.inference.rejected.extend(self.program.definitions.indices()),
+            }
+        }
+        self.diagnostics.push(diagnostic);
+    }
+}

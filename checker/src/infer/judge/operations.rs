@@ -1,0 +1,176 @@
+//! The steps for numbers, comparisons, fields, handlers and annotations.
+
+use irisc_graph::{Diagnostic, EffectOp, Field, NodeId, NodeKind, Op, PortId, Span, TypeId, VarId};
+
+use super::Judge;
+use crate::infer::codes;
+use crate::infer::rewrite::{self, Edit};
+use crate::infer::solve::{FieldId, Head, Ty};
+use crate::infer::walk::Goal;
+
+impl Judge<'_> {
+    pub(super) fn narrow(&mut self, node: NodeId) {
+        let (span, ty) = (self.program[node].span, self.program[node].ty);
+        let NodeKind::Lit(literal) = &self.program[node].kind else { return };
+        if rewrite::converted(literal, ty).is_some() {
+            return self.edit(Edit::Literal { node, ty });
+        }
+        let message = format!("`{}` is used as an Int32, and does not fit in one", self.program.sources.text(span));
+        let hint = "an Int32 lies between -2147483648 and 2147483647; `to_int32` wraps a larger number";
+        self.report(Diagnostic::error(codes::NARROW_LITERAL, span, message).with_hint(hint));
+    }
+
+    pub(super) fn arithmetic(&mut self, node: NodeId, left: Ty, right: Ty) {
+        let (Some(from), Some(to)) = (self.number_head(left), self.number_head(right)) else { return };
+        let is_float = |head: Head| head.is_float() || head == Head::Real;
+        let span = self.program[node].span;
+        if from.mixes_widths(to) {
+            let message = format!("{} and {} do not mix", self.describe(left), self.describe(right));
+            let hint = if from.is_float() { "`to_float` or `to_float32`" } else { "`to_int` or `to_int32`" };
+            let hint = format!("convert one side with {hint}");
+            self.report(Diagnostic::error(codes::MIXED_WIDTHS, span, message).with_hint(hint));
+        } else if self.options.strict && is_float(from) != is_float(to) && from != Head::Number && to != Head::Number {
+            self.report_widening(span);
+        }
+    }
+
+    /// The head of a number type, or the bound of a variable that stands for one.
+    fn number_head(&self, ty: Ty) -> Option<Head> {
+        let head = self.solver.head(ty).or_else(|| Some(self.solver.bound(ty)?.head))?;
+        (head.is_numeric() || matches!(head, Head::Number | Head::Integer | Head::Real)).then_some(head)
+    }
+
+    pub(super) fn comparison(&mut self, node: NodeId, left: Ty, right: Ty, orders: bool) {
+        let (Some(from), Some(to)) = (self.solver.head(left), self.solver.head(right)) else { return };
+        if from.is_numeric() && to.is_numeric() {
+            if orders || !from.mixes_widths(to) {
+                self.arithmetic(node, left, right);
+            }
+            return;
+        }
+        let (message, hint) = if from == Head::Arrow || to == Head::Arrow {
+            ("functions cannot be compared".to_owned(), "if you meant to compare a result, an argument is missing")
+        } else if orders && !from.is_ordered_with(to) {
+            let message = format!("there is no order between {} and {}", self.describe(left), self.describe(right));
+            (message, "`<` orders two numbers, two strings, two sequences or two variants")
+        } else {
+            return;
+        };
+        self.report(Diagnostic::error(codes::INCOMPARABLE, self.program[node].span, message).with_hint(hint));
+    }
+
+    /// `&&` and `||` give a Bool, even if their second operand is only a condition.
+    pub(super) fn truth(&mut self, node: NodeId, ty: Ty) {
+        match &self.program[node].kind {
+            _ if self.solver.head(ty) == Some(Head::Bool) => {}
+            NodeKind::Lit(literal) if rewrite::converted(literal, TypeId::BOOL).is_some() => self.cast(node, TypeId::BOOL),
+            _ if self.tails.continues(self.program, node) => self.retype(node, TypeId::BOOL),
+            _ => self.wrap(Edit::Truth { node }, TypeId::BOOL),
+        }
+    }
+
+    pub(super) fn fields(&mut self, node: NodeId, base: Ty, fields: &[FieldId]) {
+        let span = self.program[node].span;
+        let found: Vec<Option<u32>> = fields.iter().map(|field| self.field_position(span, base, *field)).collect();
+        let positions: Vec<u32> = found.iter().map(|position| position.unwrap_or(0)).collect();
+        if !matches!(self.program[node].kind, NodeKind::Prim { op: Op::With(_), .. }) {
+            return self.edit(Edit::Field { node, position: positions[0] });
+        }
+        let record = self.solver.view(base).filter(|term| term.head.is_product() && !found.contains(&None));
+        let first_new = self.program.nodes.len();
+        self.edit(Edit::With { node, positions, length: record.as_ref().map(|term| term.parts.len() as u32) });
+        for new in (first_new..self.program.nodes.len()).map(NodeId::new) {
+            if let (NodeKind::Project { field: Field::Position(position), .. }, Some(record)) =
+                (&self.program[new].kind, &record)
+            {
+                self.program[new].ty = self.solver.export(record.parts[*position as usize]);
+            }
+        }
+    }
+
+    /// Where a field lies in a value of the type `base`. If it has no place there, that is reported.
+    pub(super) fn field_position(&mut self, span: Span, base: Ty, field: FieldId) -> Option<u32> {
+        let (name, term) = (self.solver.fields[field].name.clone(), self.solver.view(base));
+        let names = term.as_ref().and_then(|term| self.solver.names(term.head));
+        let position = self.solver.fields[field].position;
+        let is_there = match (&term, &names) {
+            (_, Some(names)) => names.contains(&name),
+            (Some(term), _) if term.head == Head::Tuple => position.is_none_or(|at| (at as usize) < term.parts.len()),
+            (Some(term), _) => term.head == Head::List || term.head.is_dynamic(),
+            (None, _) => true,
+        };
+        if is_there && position.is_some() {
+            return position;
+        }
+        let diagnostic = if is_there {
+            Diagnostic::error(codes::UNKNOWN_FIELD, span, format!("no record type has a field `{name}`"))
+                .with_hint(format!("declare one, as in `type T = {{ {name}: Int }}`, or check the spelling"))
+        } else {
+            let message = format!("{} has no field `{name}`", self.describe(base));
+            let is_near = |known: &&irisc_graph::Name| strsim::osa_distance(known, &name) <= name.len().div_ceil(3);
+            match &names {
+                Some(names) => Diagnostic::error(codes::NO_SUCH_FIELD, span, message).with_hint(
+                    match names.iter().find(is_near).filter(|_| name.len() > 1) {
+                        Some(near) => format!("did you mean `{near}`?"),
+                        None => format!("its fields are `{}`", names.join("`, `")),
+                    },
+                ),
+                None => Diagnostic::error(codes::NO_SUCH_POSITION, span, message).with_hint("only a record has fields"),
+            }
+        };
+        self.report(diagnostic);
+        None
+    }
+
+    pub(super) fn inject(&mut self, node: NodeId, handler: Ty) {
+        let NodeKind::Effect { op: EffectOp::Inject(_), args } = &self.program[node].kind else { return };
+        let span = self.program[args[0]].span;
+        let port = match self.solver.head(handler) {
+            Some(Head::Handler(port)) => port,
+            Some(Head::Any) if self.program.tables.ports.len() == 1 => PortId::new(0),
+            head => {
+                let message = match head {
+                    None | Some(Head::Any) => "it cannot be told which port this handler is for".to_owned(),
+                    Some(_) => format!("`inject` needs a handler, but this is {}", self.describe(handler)),
+                };
+                let hint = "give `inject` the handler of one port, made with `handler Name { … }`";
+                return self.report(Diagnostic::error(codes::NOT_A_HANDLER, span, message).with_hint(hint));
+            }
+        };
+        self.edit(Edit::Port { node, port });
+    }
+
+    pub(super) fn annotation(&mut self, node: NodeId, written: TypeId) {
+        let NodeKind::Prim { args, .. } = &self.program[node].kind else { return };
+        let (inner, ty) = (args[0], self.program[node].ty);
+        let keeps = self.solver.relation.erase(&mut self.solver.tables, written) != written;
+        self.retype(inner, ty);
+        self.edit(Edit::Annotation { node, keeps });
+        if !keeps {
+            self.follow(inner, node);
+        }
+    }
+
+    /// The callee's writes end up in the caller's `var`, so the two must agree exactly.
+    pub(super) fn in_out(&mut self, node: NodeId, variable: VarId, parameter: Ty) {
+        let Some(declared) = self.program[variable].declared else { return };
+        let own = self.solver.import(declared);
+        if self.fit(own, parameter).clash.is_some() {
+            return;
+        }
+        let (given, wanted) = (self.solver.export(own), self.solver.export(parameter));
+        if !self.solver.relation.fits(&mut self.solver.tables, wanted, given) || self.fit(own, parameter).needs_cast {
+            let message = format!("this `&mut` parameter is {}, but the `var` is {}", self.describe(parameter), self.describe(own));
+            let diagnostic = Diagnostic::error(codes::IN_OUT_MISMATCH, self.program[node].span, message)
+                .with_label(self.program[variable].span, "it is declared with that type")
+                .with_hint("the function may write any value of its type, so the two must be the same");
+            self.report(diagnostic);
+        }
+    }
+
+    pub(super) fn report_restricted(&mut self, node: NodeId, goal: Goal) {
+        let message = format!("this is computed once, so it cannot have the polymorphic type {}", self.describe(goal.ty));
+        let hint = "only a function, a constructor or a literal can be polymorphic: give it a parameter, or a fixed type";
+        self.report(Diagnostic::error(codes::VALUE_RESTRICTION, self.program[node].span, message).with_hint(hint));
+    }
+}

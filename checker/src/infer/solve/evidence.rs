@@ -1,0 +1,207 @@
+//! What one round of inference learns for the next: which signatures are not to be believed, and which literals are
+//! narrow. The terms of signatures and literals carry their origin, so that they are known wherever they arrive.
+
+use std::hash::Hash;
+
+use irisc_graph::{DefId, NodeId, Target, TypeVarId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Head, Link, Solver, Ty};
+
+/// A parameter or the result of a signature.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(in crate::infer) struct Position {
+    pub owner: Target,
+    /// The result follows the parameters.
+    pub index: u32,
+    pub is_result: bool,
+    /// It is written just `Int`, so it may be a placeholder.
+    pub is_int: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(in crate::infer) enum Origin {
+    Signature(Position),
+    /// What a fold over this parameter gives to its function.
+    Counter(Position),
+    Literal(NodeId, Option<DefId>),
+}
+
+/// Why a position is read as `Any`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(in crate::infer) enum Cause {
+    /// An Int parameter is used as a sequence.
+    Sequence,
+    /// An Int result is `()`.
+    Unit,
+    /// An Int parameter is only folded over, and some call may pass a sequence.
+    Folded,
+    /// Any other contradiction, under `--lenient`.
+    Contradicted,
+}
+
+/// What the rounds so far have found.
+#[derive(Debug, Default)]
+pub(in crate::infer) struct Findings {
+    pub weakened: FxHashMap<Position, Cause>,
+    pub narrowed: FxHashSet<NodeId>,
+    /// Written type variables that a dynamic value is given for. No check can tell whether it has that type.
+    pub unfaithful: FxHashSet<TypeVarId>,
+}
+
+#[derive(Debug, Default)]
+pub(in crate::infer) struct Evidence {
+    pub narrowed: Vec<NodeId>,
+    pub same_width: Vec<(NodeId, NodeId)>,
+    unfaithful: Vec<TypeVarId>,
+    placeholders: Vec<(Position, Cause)>,
+    contradicted: Vec<Position>,
+    /// Values of the first position are given for the second.
+    passes: Vec<(Position, Position)>,
+    folded: Vec<Position>,
+    /// Used as a number.
+    counted: FxHashSet<Position>,
+    /// Given something that is, or may be, a sequence.
+    offered: Vec<Position>,
+}
+
+impl Position {
+    fn is_int_parameter(self) -> bool {
+        self.is_int && !self.is_result
+    }
+}
+
+impl Solver {
+    fn position(&self, ty: Ty) -> Option<Position> {
+        match self.origin(ty)? {
+            Origin::Signature(position) => Some(position),
+            _ => None,
+        }
+    }
+
+    /// The type of the numbers that a fold over an Int of the type `limit` counts through.
+    pub(super) fn counter_of(&mut self, limit: Ty) -> Ty {
+        match self.position(limit).filter(|position| position.is_int_parameter()) {
+            Some(position) => self.with_origin(Ty::INT, Origin::Counter(position)),
+            None => Ty::INT,
+        }
+    }
+
+    /// The `Any` that two terms give together. It remembers if one is from a signature that is not believed.
+    pub(super) fn loose_join(&self, left: Ty, right: Ty) -> Ty {
+        let is_loose = |ty: &Ty| self.head(*ty) == Some(Head::Any) && self.origin(*ty).is_some();
+        [left, right].into_iter().find(is_loose).unwrap_or(Ty::ANY)
+    }
+
+    pub(super) fn note_counted(&mut self, ty: Ty) {
+        self.evidence.counted.extend(self.position(ty));
+    }
+
+    pub(super) fn note_meeting(&mut self, actual: Ty, wanted: Ty, link: Link) {
+        use Head::*;
+        let (source, target) = (self.origin(actual), self.position(wanted));
+        let (Some(from), Some(to)) = (self.head(actual), self.head(wanted)) else { return };
+        let is_unit = from == Tuple && self.as_term(actual).is_some_and(|term| term.parts.is_empty());
+        let evidence = &mut self.evidence;
+        if let (Any, Var(variable)) = (from, to) {
+            evidence.unfaithful.push(variable);
+        }
+        if let Some(target) = target.filter(|target| target.is_int_parameter()) {
+            evidence.offered.extend((from.is_sequence() || from.is_dynamic()).then_some(target));
+        }
+        if let Some(Origin::Signature(source)) = source {
+            evidence.passes.extend(target.map(|target| (source, target)));
+            match to {
+                Foldable => evidence.folded.push(source),
+                Number | Integer | Real | Key | Float64 | Float32 => _ = evidence.counted.insert(source),
+                Int if target.is_none() => _ = evidence.counted.insert(source),
+                _ => {}
+            }
+        }
+        if link != Link::Never {
+            return;
+        }
+        let wants_sequence = to.is_sequence() || matches!(to, Collection | Sized | Prefix | At(_));
+        match (source, target) {
+            (Some(Origin::Counter(source)), _) => evidence.placeholders.push((source, Cause::Sequence)),
+            (Some(Origin::Signature(source)), _) if source.is_int_parameter() && wants_sequence => {
+                // Giving a parameter back as the result is no use of it.
+                match target.filter(|target| target.is_result) {
+                    Some(_) => evidence.contradicted.push(source),
+                    None => evidence.placeholders.push((source, Cause::Sequence)),
+                }
+            }
+            (_, Some(target)) if target.is_int && target.is_result && is_unit => {
+                evidence.placeholders.push((target, Cause::Unit))
+            }
+            // Old code writes `Int` for anything, so of two signatures that is the one to doubt.
+            (Some(Origin::Signature(source)), Some(target)) if source.is_int && !target.is_int => {
+                evidence.contradicted.push(source)
+            }
+            (_, Some(target)) => evidence.contradicted.push(target),
+            (Some(Origin::Signature(source)), None) => evidence.contradicted.push(source),
+            _ => {}
+        }
+    }
+}
+
+/// All that can be reached from `roots` over the `edges`, in a fixed order.
+fn reachable<T: Copy + Eq + Hash>(roots: Vec<T>, edges: impl Iterator<Item = (T, T)>) -> Vec<T> {
+    let mut next: FxHashMap<T, Vec<T>> = FxHashMap::default();
+    if !roots.is_empty() {
+        edges.for_each(|(from, to)| next.entry(from).or_default().push(to));
+    }
+    let (mut pending, mut seen, mut found) = (roots, FxHashSet::default(), Vec::new());
+    while let Some(item) = pending.pop() {
+        if seen.insert(item) {
+            found.push(item);
+            pending.extend(next.remove(&item).unwrap_or_default());
+        }
+    }
+    found
+}
+
+impl Findings {
+    /// Takes in what a round has shown, and says whether any of it is new.
+    pub fn learn(&mut self, evidence: &Evidence, lenient: bool) -> bool {
+        let before = self.size();
+        self.narrowed.extend(reachable(evidence.narrowed.clone(), evidence.same_width.iter().copied()));
+        self.unfaithful.extend(&evidence.unfaithful);
+        for (position, cause) in &evidence.placeholders {
+            self.weakened.entry(*position).or_insert(*cause);
+        }
+        let passes = || evidence.passes.iter().copied();
+        let parameters = || passes().filter(|(from, to)| from.is_int_parameter() && to.is_int_parameter());
+        let backwards = || parameters().map(|(from, to)| (to, from));
+        self.spread(Cause::Sequence, self.with_cause(Cause::Sequence), backwards());
+        let results = passes().filter(|(_, to)| to.is_int && to.is_result);
+        self.spread(Cause::Unit, self.with_cause(Cause::Unit), results);
+
+        let is_uncounted = |position: &Position| position.is_int_parameter() && !evidence.counted.contains(position);
+        let folded = evidence.folded.iter().copied().filter(is_uncounted).collect();
+        let folded = FxHashSet::from_iter(reachable(folded, backwards().filter(|edge| is_uncounted(&edge.1))));
+        let offered = evidence.offered.iter().copied().filter(|position| folded.contains(position)).collect();
+        self.spread(Cause::Folded, offered, parameters().filter(|edge| folded.contains(&edge.1)));
+
+        // A placeholder may be all that was wrong, so contradictions count only once there are no new ones.
+        if lenient && self.size() == before {
+            let roots = evidence.contradicted.iter().chain(self.weakened.keys()).copied().collect();
+            self.spread(Cause::Contradicted, roots, passes().filter(|(_, to)| to.is_int));
+        }
+        self.size() > before
+    }
+
+    fn size(&self) -> usize {
+        self.weakened.len() + self.narrowed.len() + self.unfaithful.len()
+    }
+
+    fn with_cause(&self, cause: Cause) -> Vec<Position> {
+        self.weakened.iter().filter(|entry| *entry.1 == cause).map(|entry| *entry.0).collect()
+    }
+
+    fn spread(&mut self, cause: Cause, roots: Vec<Position>, edges: impl Iterator<Item = (Position, Position)>) {
+        for position in reachable(roots, edges) {
+            self.weakened.entry(position).or_insert(cause);
+        }
+    }
+}

@@ -1,0 +1,149 @@
+//! The constraint solver.
+//!
+//! A type is a *term*, which never changes, or a *class*: the union-find set of places whose type is not written.
+//! Values flow into a class, and its value is their join, at worst `Any`. So no constraint ever fails here; whether
+//! an operation can succeed is judged later, on the final types. What a class is used for waits on it, and runs again
+//! each time its value grows. A class that nothing flows into takes its type from its uses, by unification.
+
+mod arithmetic;
+mod defaults;
+mod evidence;
+mod flow;
+mod meeting;
+mod records;
+mod schemes;
+mod terms;
+mod written;
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use index_vec::IndexVec;
+use irisc_graph::{DataId, DefId, Name, Relation, Tables, TypeId, TypeVarId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub(super) use self::arithmetic::{Numbers, Operation};
+pub(super) use self::evidence::{Cause, Evidence, Findings, Origin, Position};
+pub(super) use self::meeting::{Direction, Link};
+pub(super) use self::records::{FieldId, FieldUse, Place};
+pub(super) use self::schemes::Template;
+use self::terms::{Class, Entry};
+pub(super) use self::terms::{Head, Term, Ty};
+
+/// The level of the classes of top-level values that were not generalised. Terms without classes have level 0.
+const WEAK_LEVEL: u32 = 1;
+
+/// Something that depends on the value of a class.
+#[derive(Clone, Copy, Debug)]
+enum Use {
+    /// The value flows into this class.
+    Flow(Ty),
+    /// The value must meet a term. If it does so only with a check or a conversion, `blame` cannot keep its type.
+    Need { wanted: Ty, blame: Option<Ty> },
+    /// The type to take if nothing else gives one.
+    Prefer(Ty),
+    /// This class becomes `Any` if the value does.
+    Mirror(Ty),
+    Arithmetic(Operation),
+    Compare { other: Ty, orders: bool },
+    Field { field: FieldId, result: Ty },
+    /// `result` is the value with `part` at `place`.
+    Update { place: Place, part: Ty, result: Ty },
+}
+
+/// How much had been made when a `let` was entered.
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    entries: usize,
+    stuck: usize,
+    failed: usize,
+}
+
+pub(super) struct Solver {
+    pub tables: Tables,
+    pub relation: Relation,
+    pub evidence: Evidence,
+    pub fields: IndexVec<FieldId, FieldUse>,
+    /// The definition being inferred.
+    pub current: Option<DefId>,
+    entries: IndexVec<Ty, Entry>,
+    shared_terms: FxHashMap<(Head, Rc<[Ty]>), Ty>,
+    field_names: Vec<Rc<[Name]>>,
+    field_name_numbers: FxHashMap<Rc<[Name]>, u32>,
+    quantifiers: Vec<Rc<[TypeVarId]>>,
+    level: u32,
+    /// Uses to run, because their class has a new value.
+    ready: VecDeque<(Ty, Use)>,
+    /// Uses of classes that had no value when the use was added.
+    stuck: Vec<(Ty, Use)>,
+    /// Classes with a use that their value cannot serve.
+    failed: Vec<Ty>,
+    /// Whether two terms with parts met, for those that were compared.
+    met: FxHashMap<(Ty, Ty, Option<Ty>), bool>,
+    unfoldings: u32,
+    instances: Vec<schemes::Instance>,
+    imported: FxHashMap<TypeId, Ty>,
+    exported: FxHashMap<Ty, TypeId>,
+    /// What a class is exported as if nothing tells its type.
+    unknown: TypeId,
+    written_records: FxHashSet<Ty>,
+    /// The sums that share their constructors with another declaration.
+    redeclared: FxHashSet<DataId>,
+}
+
+impl Solver {
+    pub fn new(tables: Tables) -> Solver {
+        let mut declarations = vec![0; tables.families.len()];
+        tables.data.iter().for_each(|data| declarations[data.family.index()] += 1);
+        let redeclared = tables.data.indices().filter(|data| declarations[tables.data[*data].family.index()] > 1);
+        let mut solver = Solver {
+            redeclared: redeclared.collect(),
+            tables,
+            relation: Relation::default(),
+            evidence: Evidence::default(),
+            fields: IndexVec::new(),
+            current: None,
+            entries: IndexVec::new(),
+            shared_terms: FxHashMap::default(),
+            field_names: Vec::new(),
+            field_name_numbers: FxHashMap::default(),
+            quantifiers: Vec::new(),
+            level: WEAK_LEVEL,
+            ready: VecDeque::new(),
+            stuck: Vec::new(),
+            failed: Vec::new(),
+            met: FxHashMap::default(),
+            unfoldings: 0,
+            instances: Vec::new(),
+            imported: FxHashMap::default(),
+            exported: FxHashMap::default(),
+            unknown: TypeId::UNIT,
+            written_records: FxHashSet::default(),
+        };
+        for head in Ty::CONSTANT_HEADS {
+            solver.term(head, &[]);
+        }
+        solver
+    }
+
+    /// Starts a `let`, whose classes may be generalised.
+    pub fn enter(&mut self) -> Mark {
+        self.level += 1;
+        Mark { entries: self.entries.len(), stuck: self.stuck.len(), failed: self.failed.len() }
+    }
+
+    /// Ends the `let` whose values have `types`, and decides the classes that belong to it alone.
+    pub fn leave(&mut self, mark: Mark, types: &[Ty]) {
+        self.level -= 1;
+        self.settle(mark, self.level, types);
+    }
+
+    /// Decides all that is still open.
+    pub fn finish(&mut self) {
+        self.settle(Mark { entries: 0, stuck: 0, failed: 0 }, 0, &[]);
+    }
+
+    pub fn is_redeclared(&self, data: DataId) -> bool {
+        self.redeclared.contains(&data)
+    }
+}

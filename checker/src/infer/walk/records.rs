@@ -1,0 +1,185 @@
+//! Record literals, fields, and updates of records and lists.
+
+use irisc_graph::{Literal, Name, NodeId, NodeKind, Op, Type, TypeId};
+
+use super::{Goal, Step, Walk, Why};
+use crate::infer::solve::{FieldId, FieldUse, Head, Place, Ty};
+
+/// The record types that some field names may belong to.
+#[derive(Clone, Debug)]
+pub(super) enum Candidates {
+    /// The latest declared one, and whether there is no other.
+    Declared(TypeId, bool),
+    /// None is declared, but a literal has these fields.
+    Literal(Vec<Name>),
+    None,
+}
+
+impl Walk<'_> {
+    /// The records that have all of `names`, and if `exactly`, no other field.
+    fn candidates(&mut self, at: NodeId, names: &[Name], exactly: bool) -> Candidates {
+        let program = self.program;
+        let module = self.solver.current.map(|id| program[id].module);
+        let module = module.or_else(|| program.modules.position(|module| module.file == program[at].span.file));
+        let Some(module) = module else { return Candidates::None };
+        let suits = |fields: &[&Name]| {
+            (!exactly || fields.len() == names.len()) && names.iter().all(|name| fields.contains(&name))
+        };
+        let search = || {
+            let mut declared = program[module].records.iter().rev().filter(|record| match &program.tables.types[**record] {
+                Type::Record(fields) => suits(&fields.iter().map(|field| &field.0).collect::<Vec<_>>()),
+                _ => false,
+            });
+            if let Some(latest) = declared.next() {
+                return Candidates::Declared(*latest, declared.all(|other| other == latest));
+            }
+            let literal = |node: &irisc_graph::Node| match &node.kind {
+                NodeKind::Prim { op: Op::Record(fields), .. } if suits(&fields.iter().collect::<Vec<_>>()) => {
+                    Some(Candidates::Literal(fields.clone()))
+                }
+                _ => None,
+            };
+            if exactly { Candidates::None } else { program.nodes.iter().rev().find_map(literal).unwrap_or(Candidates::None) }
+        };
+        self.records.entry((module, names.to_vec(), exactly)).or_insert_with(search).clone()
+    }
+
+    /// Uses of the fields `names` of a value of the type `base`.
+    pub(super) fn field_uses(&mut self, at: NodeId, base: Ty, names: &[Name]) -> Vec<FieldId> {
+        let is_known = self.solver.as_term(base).is_some_and(|term| matches!(term.head, Head::Record(_)));
+        let fallback = match if is_known { Candidates::None } else { self.candidates(at, names, false) } {
+            Candidates::Declared(record, _) => Some(self.solver.import_generic(record)),
+            Candidates::Literal(fields) => {
+                let (head, parts) = (self.solver.record_head(&fields), self.solver.fresh_parts(fields.len()));
+                Some(self.solver.term(head, &parts))
+            }
+            Candidates::None => None,
+        };
+        let usage = |name: &Name| FieldUse { name: name.clone(), fallback, position: None, record: None, certain: false };
+        names.iter().map(|name| self.solver.fields.push(usage(name))).collect()
+    }
+
+    /// The part at `place` of `node`, which has the type `base`.
+    pub(super) fn projection(&mut self, node: NodeId, base: Ty, place: Place) -> Ty {
+        let part = self.solver.part(base, place);
+        let head = match place {
+            Place::Position(position) => Head::At(position),
+            Place::Index => Head::List,
+            Place::Field(_) => return part,
+        };
+        let wanted = self.solver.term(head, &[part]);
+        self.judge_edge(node, base, Goal::claim(wanted, Why::Projection));
+        part
+    }
+
+    pub(super) fn field(&mut self, node: NodeId, record: NodeId, name: &Name) -> Ty {
+        let base = self.infer(record);
+        let fields = self.field_uses(node, base, std::slice::from_ref(name));
+        let part = self.solver.part(base, Place::Field(fields[0]));
+        self.step(Step::Fields { node, base, fields });
+        part
+    }
+
+    /// Where each of `names` lies in the record type `ty`, if that has them all.
+    fn positions_in(&self, ty: Ty, names: &[Name]) -> Option<Vec<u32>> {
+        let fields = self.solver.names(self.solver.head(ty)?)?;
+        names.iter().map(|name| Some(fields.iter().position(|field| field == name)? as u32)).collect()
+    }
+
+    pub(super) fn record(&mut self, node: NodeId, names: &[Name], values: &[NodeId], goal: Option<Goal>) -> Ty {
+        let has_just_these = |goal: &Goal| {
+            self.positions_in(goal.ty, names).is_some()
+                && self.solver.view(goal.ty).is_some_and(|term| term.parts.len() == names.len())
+        };
+        // A record type that is only a guess gives its order, but not the types of its fields.
+        let (model, binding) = match goal.filter(has_just_these) {
+            Some(goal) => (Some(goal.ty), Some(goal).filter(|goal| !self.solver.is_class(goal.ty))),
+            None => match self.candidates(node, names, true) {
+                Candidates::Declared(record, is_only) => {
+                    let ty = self.solver.import_generic(record);
+                    (Some(ty), (is_only && !self.settings.lenient).then(|| Goal::new(ty, Why::RecordField)))
+                }
+                _ => (None, None),
+            },
+        };
+        let as_written = || (0..names.len() as u32).collect();
+        let positions: Vec<u32> = model.and_then(|model| self.positions_in(model, names)).unwrap_or_else(as_written);
+        let head = model.and_then(|model| self.solver.head(model)).unwrap_or_else(|| self.solver.record_head(names));
+        let wanted = binding.and_then(|goal| self.solver.as_term(goal.ty));
+        let mut parts = vec![Ty::ANY; names.len()];
+        for (value, position) in values.iter().zip(&positions) {
+            let goal = binding.zip(wanted.as_ref()).map(|(goal, term)| goal.part(term.parts[*position as usize]));
+            parts[*position as usize] = self.infer_or_check(*value, goal);
+        }
+        self.step(Step::Record { node, positions });
+        self.solver.term(head, &parts)
+    }
+
+    pub(super) fn record_update(&mut self, node: NodeId, names: &[Name], args: &[NodeId], goal: Option<Goal>) -> Ty {
+        let goal = goal.filter(|goal| !self.solver.is_class(goal.ty) && self.positions_in(goal.ty, names).is_some());
+        let base = self.infer_or_check(args[0], goal);
+        let fields = self.field_uses(node, base, names);
+        let mut ty = base;
+        for (field, value) in fields.iter().zip(&args[1..]) {
+            ty = self.replace(ty, Place::Field(*field), goal, &mut |walk, _, goal| walk.infer_or_check(*value, goal));
+        }
+        self.step(Step::Fields { node, base, fields });
+        ty
+    }
+
+    /// The type of `base` with a new part at `place`. `part` gives the type of that, from the goal for it.
+    fn replace(
+        &mut self,
+        base: Ty,
+        place: Place,
+        goal: Option<Goal>,
+        part: &mut dyn FnMut(&mut Self, Place, Option<Goal>) -> Ty,
+    ) -> Ty {
+        let written = self.solver.is_written_record(base).then(|| Goal::new(base, Why::RecordField));
+        let goal = goal.filter(|goal| goal.ty == base).or(written);
+        let wanted = goal.and_then(|goal| {
+            let term = self.solver.as_term(base)?;
+            let position = self.solver.position_in(base, place).filter(|_| term.head.is_product());
+            let is_uniform = term.head.is_sequence() && term.parts.iter().all(|part| *part == term.parts[0]);
+            let position = position.or((is_uniform && !matches!(place, Place::Field(_))).then_some(0))?;
+            Some(goal.part(*term.parts.get(position as usize)?))
+        });
+        let new = part(self, place, wanted);
+        if wanted.is_some_and(|wanted| wanted.ty == new) { base } else { self.solver.updated(base, place, new) }
+    }
+
+    /// `list[i][j]… := value`.
+    pub(super) fn update(&mut self, node: NodeId, args: &[NodeId], goal: Option<Goal>) -> Ty {
+        let base = self.infer(args[0]);
+        self.update_from(node, args, 1, base, goal)
+    }
+
+    fn update_from(&mut self, node: NodeId, args: &[NodeId], index: usize, base: Ty, goal: Option<Goal>) -> Ty {
+        let place = match &self.program[args[index]].kind {
+            NodeKind::Prim { op: Op::FieldPosition(name), .. } => {
+                let fields = self.field_uses(node, base, std::slice::from_ref(name));
+                let place = Place::Field(fields[0]);
+                self.nodes[args[index]] = Ty::INT;
+                self.step(Step::Fields { node: args[index], base, fields });
+                place
+            }
+            kind => {
+                self.operand(node, args, index, Ty::INT);
+                let is_product = self.solver.head(base).is_some_and(Head::is_product);
+                match kind {
+                    NodeKind::Lit(Literal::Int(at)) if is_product => u32::try_from(*at).map_or(Place::Index, Place::Position),
+                    _ => Place::Index,
+                }
+            }
+        };
+        let subject = if index == 1 { args[0] } else { node };
+        self.replace(base, place, goal, &mut |walk, place, goal| {
+            let old = walk.projection(subject, base, place);
+            if index + 2 == args.len() {
+                walk.infer_or_check(args[index + 1], goal)
+            } else {
+                walk.update_from(node, args, index + 1, goal.map_or(old, |goal| goal.ty), goal)
+            }
+        })
+    }
+}
