@@ -96,7 +96,8 @@ pub fn elaborate(program: &mut Program, options: Options, diagnostics: &mut Vec<
 }
 
 fn has_narrow_numbers(program: &Program) -> bool {
-    let narrows = |kind: &NodeKind| matches!(kind, NodeKind::Prim { op: Op::Builtin(Builtin::ToInt32 | Builtin::ToFloat32), .. });
+    let narrows =
+        |kind: &NodeKind| matches!(kind, NodeKind::Prim { op: Op::Builtin(Builtin::ToInt32 | Builtin::ToFloat32), .. });
     let is_narrow = |ty| matches!(program.tables.types[ty], Type::Int32 | Type::Float32);
     let annotations = program.variables.iter().filter_map(|variable| variable.declared);
     let signatures = program.definitions.iter().filter_map(|definition| Some(definition.signature.as_ref()?.value));

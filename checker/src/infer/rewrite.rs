@@ -8,29 +8,68 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Edit {
-    Cast { node: NodeId, ty: TypeId },
-    Abstract { node: NodeId, variables: Vec<TypeVarId> },
+    Cast {
+        node: NodeId,
+        ty: TypeId,
+    },
+    Abstract {
+        node: NodeId,
+        variables: Vec<TypeVarId>,
+    },
     /// Without arguments, a retyping.
-    Instantiate { node: NodeId, arguments: Vec<TypeId> },
+    Instantiate {
+        node: NodeId,
+        arguments: Vec<TypeId>,
+    },
     /// Converts a literal to a number type or to Bool.
-    Literal { node: NodeId, ty: TypeId },
+    Literal {
+        node: NodeId,
+        ty: TypeId,
+    },
     /// Makes a Bool of a condition.
-    Truth { node: NodeId },
+    Truth {
+        node: NodeId,
+    },
     /// Makes `\x… -> f x…` of the function `f`.
-    Expand { node: NodeId, parameters: u32 },
+    Expand {
+        node: NodeId,
+        parameters: u32,
+    },
     /// Resolves a projection by name, or the position of a field.
-    Field { node: NodeId, position: u32 },
+    Field {
+        node: NodeId,
+        position: u32,
+    },
     /// Resolves a record literal, given the position of each field as it is written.
-    Record { node: NodeId, positions: Vec<u32> },
+    Record {
+        node: NodeId,
+        positions: Vec<u32>,
+    },
     /// Resolves `{ r with … }`. The length is that of the record, if its type is known.
-    With { node: NodeId, positions: Vec<u32>, length: Option<u32> },
+    With {
+        node: NodeId,
+        positions: Vec<u32>,
+        length: Option<u32>,
+    },
     /// Resolves the record patterns of a match, each before those inside it.
-    Patterns { node: NodeId, layouts: Vec<Layout> },
-    Port { node: NodeId, port: PortId },
+    Patterns {
+        node: NodeId,
+        layouts: Vec<Layout>,
+    },
+    Port {
+        node: NodeId,
+        port: PortId,
+    },
     /// Resolves `(e : T)`, to a `let` if `T` is to be kept.
-    Annotation { node: NodeId, keeps: bool },
+    Annotation {
+        node: NodeId,
+        keeps: bool,
+    },
     /// Sets the signature of a definition or the annotation of a variable.
-    Declare { owner: Target, ty: TypeId },
+    Declare {
+        owner: Target,
+        ty: TypeId,
+    },
 }
 
 /// The length of a record, and the positions of the fields that a pattern names.
@@ -67,7 +106,9 @@ pub fn apply(program: &mut Program, edit: &Edit) -> Option<()> {
 
 fn declare(program: &mut Program, edit: &Edit) -> Option<()> {
     match *edit {
-        Edit::Declare { owner: Target::Global(id), ty } => program.definitions.get_mut(id)?.signature.as_mut()?.value = ty,
+        Edit::Declare { owner: Target::Global(id), ty } => {
+            program.definitions.get_mut(id)?.signature.as_mut()?.value = ty
+        }
         Edit::Declare { owner: Target::Local(id), ty } => program.variables.get_mut(id)?.declared = Some(ty),
         _ => return None,
     }
@@ -104,7 +145,8 @@ impl Editor<'_> {
             Edit::Instantiate { arguments, .. } => NodeKind::TypeApp { body: self.moved(), args: arguments.clone() },
             Edit::Truth { .. } => {
                 let condition = self.moved();
-                let [then, otherwise] = [true, false].map(|value| self.add(NodeKind::Lit(Literal::Bool(value)), TypeId::BOOL));
+                let [then, otherwise] =
+                    [true, false].map(|value| self.add(NodeKind::Lit(Literal::Bool(value)), TypeId::BOOL));
                 NodeKind::Guard { condition, then, otherwise }
             }
             Edit::Expand { parameters, .. } => self.expanded(*parameters)?,
@@ -122,7 +164,9 @@ impl Editor<'_> {
             (Edit::Field { position, .. }, Project { base, field: Field::Named(_) }) => {
                 Project { base, field: Field::Position(*position) }
             }
-            (Edit::Field { position, .. }, Prim { op: Op::FieldPosition(_), .. }) => Lit(Literal::Int(i64::from(*position))),
+            (Edit::Field { position, .. }, Prim { op: Op::FieldPosition(_), .. }) => {
+                Lit(Literal::Int(i64::from(*position)))
+            }
             (Edit::Record { positions, .. }, Prim { op: Op::Record(_), args, .. }) => self.record(positions, args)?,
             (Edit::With { positions, length, .. }, Prim { op: Op::With(_), args, .. }) => {
                 (positions.len() + 1 == args.len()).then_some(())?;
@@ -136,9 +180,9 @@ impl Editor<'_> {
                 arms.iter_mut().try_for_each(|arm| resolve_pattern(&mut arm.pattern, &mut layouts))?;
                 Match { scrutinee, arms }
             }
-            (Edit::Port { port, .. }, Effect { op: EffectOp::Inject(_), args }) => {
-                (port.index() < self.program.tables.ports.len()).then_some(Effect { op: EffectOp::Inject(*port), args })?
-            }
+            (Edit::Port { port, .. }, Effect { op: EffectOp::Inject(_), args }) => (port.index()
+                < self.program.tables.ports.len())
+            .then_some(Effect { op: EffectOp::Inject(*port), args })?,
             (Edit::Annotation { keeps: false, .. }, Prim { op: Op::Annotate(_), args, .. }) => {
                 let inner = &mut self.program[args[0]];
                 let (span, kind) = (inner.span, std::mem::replace(&mut inner.kind, Tuple(Vec::new())));

@@ -39,7 +39,8 @@ impl Judge<'_> {
         if let Some(known) = self.fits.get(&(actual, wanted, binds)) {
             return *known;
         }
-        let (from, to, meeting) = (self.solver.head(actual), self.solver.head(wanted), self.solver.meeting(actual, wanted));
+        let (from, to, meeting) =
+            (self.solver.head(actual), self.solver.head(wanted), self.solver.meeting(actual, wanted));
         let mut fit = Fit::default();
         match meeting.link {
             _ if !binds => {}

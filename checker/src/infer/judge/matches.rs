@@ -72,7 +72,9 @@ impl Judge<'_> {
             (PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Record(_), _) | (_, Head::Any) => true,
             (PatternKind::Literal(Literal::String(_)), head) => head == Head::String,
             // `()` equals 0.
-            (PatternKind::Literal(Literal::Int(0)), head) => head.is_numeric() || is_unit(0) || head == Head::Collection,
+            (PatternKind::Literal(Literal::Int(0)), head) => {
+                head.is_numeric() || is_unit(0) || head == Head::Collection
+            }
             (PatternKind::Literal(_), head) => head.is_numeric(),
             (PatternKind::Tag(_), head) => head.is_numeric() || matches!(head, Head::Data(_)),
             (PatternKind::Tuple(parts), head) if head.is_product() => parts.len() == term.parts.len(),

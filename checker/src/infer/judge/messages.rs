@@ -56,7 +56,10 @@ impl Judge<'_> {
     pub(super) fn report_mismatch(&mut self, node: NodeId, actual: Ty, goal: Goal, (found, wanted): (Ty, Ty)) {
         let span = self.program[node].span;
         let repeats = |(last, why): (Span, Why)| {
-            last.file == span.file && span.start <= last.start && last.end <= span.end && (why == goal.why || last == span)
+            last.file == span.file
+                && span.start <= last.start
+                && last.end <= span.end
+                && (why == goal.why || last == span)
         };
         if self.last_mismatch.replace((span, goal.why)).is_some_and(repeats) {
             return self.inference.rejected.extend(self.current);
@@ -87,7 +90,9 @@ impl Judge<'_> {
             }
             why => {
                 let message = format!("expected {}, but this is {is}{inside}", self.describe(goal.ty));
-                self.source_of(why).into_iter().fold(error(codes::MISMATCH, message), |it, (at, text)| it.with_label(at, text))
+                self.source_of(why)
+                    .into_iter()
+                    .fold(error(codes::MISMATCH, message), |it, (at, text)| it.with_label(at, text))
             }
         };
         let hint = self.subtraction_hint(node, actual, goal).unwrap_or_else(|| self.hint(found, wanted, goal.why));
@@ -98,7 +103,8 @@ impl Judge<'_> {
         let name = match &self.program[node].kind {
             NodeKind::Prim { op: Op::Builtin(builtin), args, .. } => {
                 let text = self.program.sources.text(self.program[node].span);
-                let is_named = text.starts_with(builtin.name()) && self.program[args[0]].span.start > self.program[node].span.start;
+                let is_named = text.starts_with(builtin.name())
+                    && self.program[args[0]].span.start > self.program[node].span.start;
                 let operator = OPERATORS.iter().find(|operator| operator.0 == *builtin && !is_named);
                 operator.map_or(builtin.name(), |operator| operator.1)
             }
@@ -122,7 +128,9 @@ impl Judge<'_> {
         let hint = match length.map(|term| term.parts.len()) {
             Some(0) => "`()` is the empty sequence".to_owned(),
             Some(length) => format!("positions count from 0, so the last one is {}", length - 1),
-            None if matches!(self.solver.head(actual), Some(Head::Data(_))) => "take a variant apart with `match`".to_owned(),
+            None if matches!(self.solver.head(actual), Some(Head::Data(_))) => {
+                "take a variant apart with `match`".to_owned()
+            }
             None => "only tuples, records and lists have positions".to_owned(),
         };
         self.report(Diagnostic::error(codes::NO_SUCH_POSITION, span, message).with_hint(hint));
@@ -179,7 +187,9 @@ impl Judge<'_> {
     /// `f -1` subtracts from `f`.
     fn subtraction_hint(&self, node: NodeId, actual: Ty, goal: Goal) -> Option<String> {
         let Why::Operand { parent, index: 0 } = goal.why else { return None };
-        let NodeKind::Prim { op: Op::Builtin(Builtin::Sub), args, .. } = &self.program[parent].kind else { return None };
+        let NodeKind::Prim { op: Op::Builtin(Builtin::Sub), args, .. } = &self.program[parent].kind else {
+            return None;
+        };
         let [function, argument] = [node, args[1]].map(|node| self.program.sources.text(self.program[node].span));
         let argument = argument.split_whitespace().next().filter(|_| self.solver.head(actual) == Some(Head::Arrow))?;
         Some(format!("this `-` subtracts; to pass a negative argument, write `{function} (-{argument})`"))
@@ -187,12 +197,16 @@ impl Judge<'_> {
 
     fn hint(&self, found: Ty, wanted: Ty, why: Why) -> String {
         use Head::*;
-        let (Some(from), Some(to)) = (self.solver.head(found), self.solver.head(wanted)) else { return Default::default() };
+        let (Some(from), Some(to)) = (self.solver.head(found), self.solver.head(wanted)) else {
+            return Default::default();
+        };
         let wants_number = to.is_numeric() || matches!(to, Number | Integer | Real);
         let is_operator = matches!(why, Why::Operand { .. }) && to == Number;
         let in_signature = |ty| matches!(self.solver.origin(ty), Some(Origin::Signature(position)) if position.is_int);
         let text = match (from, to) {
-            (Var(_), _) | (_, Var(_)) => "a type variable stands for whatever type a caller picks, so nothing may be assumed about it",
+            (Var(_), _) | (_, Var(_)) => {
+                "a type variable stands for whatever type a caller picks, so nothing may be assumed about it"
+            }
             (_, Bool | Condition) if from.is_numeric() => "compare the number, as in `n != 0`",
             (String, _) if is_operator => "`str_concat` joins strings, and `str_to_int` reads a number from one",
             (String, _) if wants_number && to != Bool => "`str_to_int` and `str_to_float` read a number from a string",
@@ -209,8 +223,12 @@ impl Judge<'_> {
             (Ref, Ref) => "a cell is read and written, so the type of its content must be just the same",
             (String, List | Foldable | At(_)) => "`str_chars` gives the characters of a string as a list",
             (Int | Bit, List) if matches!(why, Why::Operand { .. }) => "`list_range 0 n` gives the Ints below `n`",
-            _ if in_signature(found) || in_signature(wanted) => "if `Int` stands for anything here, `irisc fix` writes the true signature",
-            _ if matches!(why, Why::Operand { .. } | Why::Use { .. } | Why::Condition) => "this fails whenever it runs, so pass another value",
+            _ if in_signature(found) || in_signature(wanted) => {
+                "if `Int` stands for anything here, `irisc fix` writes the true signature"
+            }
+            _ if matches!(why, Why::Operand { .. } | Why::Use { .. } | Why::Condition) => {
+                "this fails whenever it runs, so pass another value"
+            }
             _ => "change the value, or the type that is written for it",
         };
         text.to_owned()

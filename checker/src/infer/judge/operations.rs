@@ -63,7 +63,9 @@ impl Judge<'_> {
     pub(super) fn truth(&mut self, node: NodeId, ty: Ty) {
         match &self.program[node].kind {
             _ if self.solver.head(ty) == Some(Head::Bool) => {}
-            NodeKind::Lit(literal) if rewrite::converted(literal, TypeId::BOOL).is_some() => self.cast(node, TypeId::BOOL),
+            NodeKind::Lit(literal) if rewrite::converted(literal, TypeId::BOOL).is_some() => {
+                self.cast(node, TypeId::BOOL)
+            }
             _ if self.tails.continues(self.program, node) => self.retype(node, TypeId::BOOL),
             _ => self.wrap(Edit::Truth { node }, TypeId::BOOL),
         }
@@ -160,7 +162,11 @@ impl Judge<'_> {
         }
         let (given, wanted) = (self.solver.export(own), self.solver.export(parameter));
         if !self.solver.relation.fits(&mut self.solver.tables, wanted, given) || self.fit(own, parameter).needs_cast {
-            let message = format!("this `&mut` parameter is {}, but the `var` is {}", self.describe(parameter), self.describe(own));
+            let message = format!(
+                "this `&mut` parameter is {}, but the `var` is {}",
+                self.describe(parameter),
+                self.describe(own)
+            );
             let diagnostic = Diagnostic::error(codes::IN_OUT_MISMATCH, self.program[node].span, message)
                 .with_label(self.program[variable].span, "it is declared with that type")
                 .with_hint("the function may write any value of its type, so the two must be the same");
@@ -169,8 +175,10 @@ impl Judge<'_> {
     }
 
     pub(super) fn report_restricted(&mut self, node: NodeId, goal: Goal) {
-        let message = format!("this is computed once, so it cannot have the polymorphic type {}", self.describe(goal.ty));
-        let hint = "only a function, a constructor or a literal can be polymorphic: give it a parameter, or a fixed type";
+        let message =
+            format!("this is computed once, so it cannot have the polymorphic type {}", self.describe(goal.ty));
+        let hint =
+            "only a function, a constructor or a literal can be polymorphic: give it a parameter, or a fixed type";
         self.report(Diagnostic::error(codes::VALUE_RESTRICTION, self.program[node].span, message).with_hint(hint));
     }
 }

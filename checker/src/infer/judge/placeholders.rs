@@ -73,7 +73,9 @@ impl Judge<'_> {
 
     /// An Int that is only folded over takes Ints, and sequences as a placeholder.
     pub(super) fn folded_argument(&mut self, node: NodeId, actual: Ty, goal: Goal) {
-        let Some(Origin::Signature(position)) = self.solver.as_term(goal.ty).and_then(|term| term.origin) else { return };
+        let Some(Origin::Signature(position)) = self.solver.as_term(goal.ty).and_then(|term| term.origin) else {
+            return;
+        };
         let Some(head) = self.solver.head(actual) else { return };
         if self.findings.weakened.get(&position) != Some(&Cause::Folded) {
             return;
@@ -105,7 +107,8 @@ impl Judge<'_> {
                     (_, None) => "Any",
                 };
                 let piece = &mut pieces[position.index as usize + 1];
-                let text = if text.contains("->") && !position.is_result { format!("({text})") } else { text.to_owned() };
+                let text =
+                    if text.contains("->") && !position.is_result { format!("({text})") } else { text.to_owned() };
                 if std::mem::replace(piece, text) != *piece {
                     changed.push((*position, cause));
                 }
@@ -147,7 +150,8 @@ impl Judge<'_> {
     fn pieces(&self, signature: &Weakened) -> Vec<String> {
         let tables = &self.solver.tables;
         let positions = Parts::of(&tables.types, signature.written, signature.parameters).positions;
-        let (source, shown) = (self.program.sources.text(self.signature_place(signature.owner).0), tables.type_text(signature.written));
+        let (source, shown) =
+            (self.program.sources.text(self.signature_place(signature.owner).0), tables.type_text(signature.written));
         let own = split_signature(source, positions.len()).filter(|_| matches!(signature.owner, Target::Global(_)));
         own.or_else(|| split_signature(&shown, positions.len())).unwrap_or_else(|| {
             [String::new()].into_iter().chain(positions.iter().map(|position| tables.type_text(*position))).collect()
@@ -162,9 +166,10 @@ fn complaint(name: &str, position: Position, cause: Cause) -> (u16, String) {
             (codes::SEQUENCE_PLACEHOLDER, format!("{place} of `{name}` is declared `Int`, but is used as a sequence"))
         }
         Cause::Unit => (codes::UNIT_PLACEHOLDER, format!("the result of `{name}` is declared `Int`, but is `()`")),
-        Cause::Contradicted => {
-            (codes::CONTRADICTED_SIGNATURE, format!("{place} of `{name}` does not have the type that is declared for it"))
-        }
+        Cause::Contradicted => (
+            codes::CONTRADICTED_SIGNATURE,
+            format!("{place} of `{name}` does not have the type that is declared for it"),
+        ),
     }
 }
 

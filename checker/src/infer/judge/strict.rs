@@ -45,9 +45,12 @@ impl Judge<'_> {
             });
             let Some((.., node)) = best else { continue };
             self.inference.dynamic.insert(id);
-            let signature = definition.signature.as_ref().filter(|_| is_dynamic(&solver.tables.types, definition.ty, &mut known));
+            let signature =
+                definition.signature.as_ref().filter(|_| is_dynamic(&solver.tables.types, definition.ty, &mut known));
             places.push(match signature {
-                Some(signature) => DynamicPlace { definition: id, span: signature.span, ty: self.bindings[&Target::Global(id)].ty },
+                Some(signature) => {
+                    DynamicPlace { definition: id, span: signature.span, ty: self.bindings[&Target::Global(id)].ty }
+                }
                 None => DynamicPlace { definition: id, span: program[node].span, ty: types[node] },
             });
         }
@@ -85,7 +88,11 @@ impl Judge<'_> {
         for DynamicPlace { definition, span, ty } in places.into_iter().filter(is_own).collect::<Vec<_>>() {
             let (message, hint) = match self.solver.conflict(ty) {
                 Some((first, second)) => (
-                    format!("this may be {} or {}, so it has no static type", self.describe(first), self.describe(second)),
+                    format!(
+                        "this may be {} or {}, so it has no static type",
+                        self.describe(first),
+                        self.describe(second)
+                    ),
                     "`--strict` forbids `Any`: make the two agree, or wrap them in the constructors of a sum type",
                 ),
                 None => (
@@ -103,7 +110,11 @@ impl Judge<'_> {
         if fit.widens {
             self.report_widening(span);
         } else if fit.needs_length && !self.is_built_in(span) {
-            let message = format!("this is {}, which may not have the length of {}", self.describe(actual), self.describe(goal.ty));
+            let message = format!(
+                "this is {}, which may not have the length of {}",
+                self.describe(actual),
+                self.describe(goal.ty)
+            );
             let hint = "`--strict` forbids checks of types at run time: build the tuple from the elements";
             self.report(Diagnostic::error(codes::STRICT_DYNAMIC, span, message).with_hint(hint));
         }
@@ -111,7 +122,8 @@ impl Judge<'_> {
 
     pub(super) fn report_widening(&mut self, span: Span) {
         if !self.is_built_in(span) {
-            let hint = "`--strict` forbids that: write a literal as `2.0`, and convert anything else with `int_to_float`";
+            let hint =
+                "`--strict` forbids that: write a literal as `2.0`, and convert anything else with `int_to_float`";
             let message = "an Int is converted to a float here, without being asked to";
             self.report(Diagnostic::error(codes::STRICT_CONVERSION, span, message).with_hint(hint));
         }

@@ -43,7 +43,9 @@ fn successors(program: &Program, call: NodeId, found: &mut Vec<(NodeId, Target)>
     for arg in args {
         match &program[*arg].kind {
             NodeKind::Ref(target) => found.push((*arg, *target)),
-            NodeKind::Lambda(lambda) => for_each_tail_call(program, lambda.body, |call| successors(program, call, found)),
+            NodeKind::Lambda(lambda) => {
+                for_each_tail_call(program, lambda.body, |call| successors(program, call, found))
+            }
             _ => {}
         }
     }
@@ -56,7 +58,9 @@ impl TailCycles {
         for node in &program.nodes {
             match &node.kind {
                 NodeKind::Let { variable, value, .. } => functions.push((Target::Local(*variable), *value)),
-                NodeKind::LetRec { bindings, .. } => functions.extend(bindings.iter().map(|it| (Target::Local(it.0), it.1))),
+                NodeKind::LetRec { bindings, .. } => {
+                    functions.extend(bindings.iter().map(|it| (Target::Local(it.0), it.1)))
+                }
                 _ => {}
             }
         }

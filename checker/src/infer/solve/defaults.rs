@@ -226,7 +226,8 @@ impl Solver {
     fn cyclic_classes(&self, mark: Mark, outer: u32) -> Vec<Ty> {
         let (mut on_path, mut cyclic) = (FxHashMap::default(), Vec::new());
         for class in self.classes_since(mark, outer) {
-            if self.as_class(class).and_then(|class| class.value.or(class.bound)).is_some_and(|v| self.level_of(v) > 0) {
+            if self.as_class(class).and_then(|class| class.value.or(class.bound)).is_some_and(|v| self.level_of(v) > 0)
+            {
                 self.search_cycles(class, class, outer, &mut on_path, &mut cyclic);
             }
         }

@@ -27,7 +27,7 @@ pub(super) use self::evidence::{Cause, Evidence, Findings, Origin, Position};
 pub(super) use self::meeting::{Direction, Link};
 pub(super) use self::records::{FieldId, FieldUse, Place};
 pub(super) use self::schemes::Template;
-use self::terms::{Class, Entry};
+use self::terms::Entry;
 pub(super) use self::terms::{Head, Term, Ty};
 
 /// The level of the classes of top-level values that were not generalised. Terms without classes have level 0.
@@ -39,16 +39,29 @@ enum Use {
     /// The value flows into this class.
     Flow(Ty),
     /// The value must meet a term. If it does so only with a check or a conversion, `blame` cannot keep its type.
-    Need { wanted: Ty, blame: Option<Ty> },
+    Need {
+        wanted: Ty,
+        blame: Option<Ty>,
+    },
     /// The type to take if nothing else gives one.
     Prefer(Ty),
     /// This class becomes `Any` if the value does.
     Mirror(Ty),
     Arithmetic(Operation),
-    Compare { other: Ty, orders: bool },
-    Field { field: FieldId, result: Ty },
+    Compare {
+        other: Ty,
+        orders: bool,
+    },
+    Field {
+        field: FieldId,
+        result: Ty,
+    },
     /// `result` is the value with `part` at `place`.
-    Update { place: Place, part: Ty, result: Ty },
+    Update {
+        place: Place,
+        part: Ty,
+        result: Ty,
+    },
 }
 
 /// How much had been made when a `let` was entered.

@@ -179,7 +179,8 @@ impl Solver {
             Head::Forall(_) => false,
             _ => parts.iter().any(inside),
         };
-        let term = self.entries.push(Entry::Term(Term { head, parts: key.1.clone(), origin: None, level, takes_values }));
+        let term =
+            self.entries.push(Entry::Term(Term { head, parts: key.1.clone(), origin: None, level, takes_values }));
         self.shared_terms.insert(key, term);
         term
     }

@@ -221,7 +221,9 @@ impl Solver {
             Head::Program => Type::Program,
             Head::Collection => Type::Collection,
             Head::Tuple | Head::Prefix | Head::Step | Head::Sized => Type::Tuple(parts),
-            Head::Record(number) => Type::Record(self.field_names[number as usize].iter().cloned().zip(parts).collect()),
+            Head::Record(number) => {
+                Type::Record(self.field_names[number as usize].iter().cloned().zip(parts).collect())
+            }
             Head::List | Head::Foldable | Head::Tail | Head::At(_) => Type::List(parts[0]),
             Head::Map => Type::Map(parts[0]),
             Head::Stream => Type::Stream(parts[0]),

@@ -72,7 +72,13 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub(super) fn recursive(&mut self, node: NodeId, group: &[(VarId, NodeId)], body: NodeId, goal: Option<Goal>) -> Ty {
+    pub(super) fn recursive(
+        &mut self,
+        node: NodeId,
+        group: &[(VarId, NodeId)],
+        body: NodeId,
+        goal: Option<Goal>,
+    ) -> Ty {
         let program = self.program;
         let role = |member: &(VarId, NodeId)| program.as_lambda(member.1).map(|lambda| &lambda.role);
         if group.iter().all(|member| matches!(role(member), Some(LambdaRole::Join | LambdaRole::Loop { .. }))) {

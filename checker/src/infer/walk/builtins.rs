@@ -28,7 +28,9 @@ impl Walk<'_> {
         let call = &mut Call { node, args, types, variables: [None; 3] };
         let info = builtin.info();
         match builtin {
-            _ if matches!(info.result, Sig::Number | Sig::Integer | Sig::Real) => return self.arithmetic(call, info.result),
+            _ if matches!(info.result, Sig::Number | Sig::Integer | Sig::Real) => {
+                return self.arithmetic(call, info.result);
+            }
             Eq | Ne | Lt | Gt | Le | Ge | AssertEq => {
                 let (left, right, orders) = (call.types[0], call.types[1], matches!(builtin, Lt | Gt | Le | Ge));
                 self.solver.comparison(left, right, orders);

@@ -34,7 +34,8 @@ impl Walk<'_> {
     fn inferred_mentions(&self, id: DefId) -> Vec<usize> {
         let (program, mut mentions) = (self.program, Vec::new());
         let mut roots = vec![program[id].body];
-        roots.extend(program[id].contract.iter().flat_map(|contract| contract.requires.iter().chain(&contract.ensures)));
+        roots
+            .extend(program[id].contract.iter().flat_map(|contract| contract.requires.iter().chain(&contract.ensures)));
         while let Some(root) = roots.pop() {
             program.for_each_node(root, |node| match &program[node].kind {
                 NodeKind::Ref(Target::Global(other)) if program[*other].signature.is_none() => {

@@ -26,7 +26,9 @@ impl Walk<'_> {
                 let args: Vec<NodeId> = stop.iter().chain([initial, step, input]).copied().collect();
                 self.builtin(node, if stop.is_some() { Builtin::FoldUntil } else { Builtin::Fold }, &args, goal)
             }
-            NodeKind::Unfold { seed, step, count } => self.builtin(node, Builtin::Unfold, &[*seed, *step, *count], goal),
+            NodeKind::Unfold { seed, step, count } => {
+                self.builtin(node, Builtin::Unfold, &[*seed, *step, *count], goal)
+            }
             NodeKind::Effect { op, args } => self.effect(node, *op, args, goal),
             NodeKind::Tuple(parts) => self.tuple(parts, goal),
             NodeKind::Inject { data, tag, fields } => self.constructor(*data, *tag, fields, goal),

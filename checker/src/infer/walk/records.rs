@@ -26,10 +26,11 @@ impl Walk<'_> {
             (!exactly || fields.len() == names.len()) && names.iter().all(|name| fields.contains(&name))
         };
         let search = || {
-            let mut declared = program[module].records.iter().rev().filter(|record| match &program.tables.types[**record] {
-                Type::Record(fields) => suits(&fields.iter().map(|field| &field.0).collect::<Vec<_>>()),
-                _ => false,
-            });
+            let mut declared =
+                program[module].records.iter().rev().filter(|record| match &program.tables.types[**record] {
+                    Type::Record(fields) => suits(&fields.iter().map(|field| &field.0).collect::<Vec<_>>()),
+                    _ => false,
+                });
             if let Some(latest) = declared.next() {
                 return Candidates::Declared(*latest, declared.all(|other| other == latest));
             }
@@ -39,7 +40,11 @@ impl Walk<'_> {
                 }
                 _ => None,
             };
-            if exactly { Candidates::None } else { program.nodes.iter().rev().find_map(literal).unwrap_or(Candidates::None) }
+            if exactly {
+                Candidates::None
+            } else {
+                program.nodes.iter().rev().find_map(literal).unwrap_or(Candidates::None)
+            }
         };
         self.records.entry((module, names.to_vec(), exactly)).or_insert_with(search).clone()
     }
@@ -55,7 +60,8 @@ impl Walk<'_> {
             }
             Candidates::None => None,
         };
-        let usage = |name: &Name| FieldUse { name: name.clone(), fallback, position: None, record: None, certain: false };
+        let usage =
+            |name: &Name| FieldUse { name: name.clone(), fallback, position: None, record: None, certain: false };
         names.iter().map(|name| self.solver.fields.push(usage(name))).collect()
     }
 
@@ -167,7 +173,9 @@ impl Walk<'_> {
                 self.operand(node, args, index, Ty::INT);
                 let is_product = self.solver.head(base).is_some_and(Head::is_product);
                 match kind {
-                    NodeKind::Lit(Literal::Int(at)) if is_product => u32::try_from(*at).map_or(Place::Index, Place::Position),
+                    NodeKind::Lit(Literal::Int(at)) if is_product => {
+                        u32::try_from(*at).map_or(Place::Index, Place::Position)
+                    }
                     _ => Place::Index,
                 }
             }

@@ -82,7 +82,8 @@ impl Walk<'_> {
         };
         if let Some(written) = written.filter(|_| !self.findings.weakened.is_empty()) {
             let parts = Parts::of(&self.program.tables.types, written, leading_parameters(self.program, value).0);
-            let weakened: Vec<_> = positions(owner, &parts).filter(|p| self.findings.weakened.contains_key(p)).collect();
+            let weakened: Vec<_> =
+                positions(owner, &parts).filter(|p| self.findings.weakened.contains_key(p)).collect();
             if !weakened.is_empty() {
                 self.step(Step::Signature { owner, value, weakened });
             }

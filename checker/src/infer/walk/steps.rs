@@ -30,19 +30,37 @@ pub(in crate::infer) enum Why {
     Declared(Target),
     /// `(e : T)`.
     Annotation(NodeId),
-    Argument { function: NodeId, index: u32 },
-    Constructor { data: DataId, tag: u32 },
+    Argument {
+        function: NodeId,
+        index: u32,
+    },
+    Constructor {
+        data: DataId,
+        tag: u32,
+    },
     RecordField,
-    Method { port: PortId, method: u32 },
+    Method {
+        port: PortId,
+        method: u32,
+    },
     Extern(ExternId),
     Cell,
-    Operand { parent: NodeId, index: u32 },
+    Operand {
+        parent: NodeId,
+        index: u32,
+    },
     Condition,
     Projection,
     /// The function of the call `parent`, once it has had this many arguments.
-    Callee { parent: NodeId, given: u32 },
+    Callee {
+        parent: NodeId,
+        given: u32,
+    },
     /// An argument for a parameter that `function` always uses at `span`.
-    Use { function: NodeId, span: Span },
+    Use {
+        function: NodeId,
+        span: Span,
+    },
 }
 
 impl Goal {
@@ -79,31 +97,91 @@ pub(in crate::infer) struct TypedPattern {
 
 #[derive(Debug)]
 pub(in crate::infer) enum Step {
-    Edge { node: NodeId, actual: Ty, goal: Goal },
+    Edge {
+        node: NodeId,
+        actual: Ty,
+        goal: Goal,
+    },
     /// `arguments` are those for an inferred polymorphic type. A recursive mention has none.
-    Reference { node: NodeId, target: Target, arguments: Vec<Ty>, ty: Ty },
+    Reference {
+        node: NodeId,
+        target: Target,
+        arguments: Vec<Ty>,
+        ty: Ty,
+    },
     /// Of a written `forall`.
-    Instantiate { node: NodeId, arguments: Vec<Ty>, ty: Ty },
+    Instantiate {
+        node: NodeId,
+        arguments: Vec<Ty>,
+        ty: Ty,
+    },
     /// The value of a binding with an inferred polymorphic type.
-    Generalise { node: NodeId, target: Target },
+    Generalise {
+        node: NodeId,
+        target: Target,
+    },
     /// A value that is checked against a written `forall`.
-    Abstract { node: NodeId, ty: Ty },
+    Abstract {
+        node: NodeId,
+        ty: Ty,
+    },
     /// A computation that is given a written `forall`.
-    Restricted { node: NodeId, goal: Goal },
-    Narrow { node: NodeId },
-    Arithmetic { node: NodeId, left: Ty, right: Ty },
-    Comparison { node: NodeId, left: Ty, right: Ty, orders: bool },
+    Restricted {
+        node: NodeId,
+        goal: Goal,
+    },
+    Narrow {
+        node: NodeId,
+    },
+    Arithmetic {
+        node: NodeId,
+        left: Ty,
+        right: Ty,
+    },
+    Comparison {
+        node: NodeId,
+        left: Ty,
+        right: Ty,
+        orders: bool,
+    },
     /// The second operand of `&&` or `||`.
-    Truth { node: NodeId, ty: Ty },
+    Truth {
+        node: NodeId,
+        ty: Ty,
+    },
     /// `node` is a projection, the position of a field, or an update of a record.
-    Fields { node: NodeId, base: Ty, fields: Vec<FieldId> },
+    Fields {
+        node: NodeId,
+        base: Ty,
+        fields: Vec<FieldId>,
+    },
     /// The position of each field as it is written.
-    Record { node: NodeId, positions: Vec<u32> },
-    Match { node: NodeId, patterns: Vec<TypedPattern> },
-    Inject { node: NodeId, handler: Ty },
-    Annotation { node: NodeId, written: TypeId },
+    Record {
+        node: NodeId,
+        positions: Vec<u32>,
+    },
+    Match {
+        node: NodeId,
+        patterns: Vec<TypedPattern>,
+    },
+    Inject {
+        node: NodeId,
+        handler: Ty,
+    },
+    Annotation {
+        node: NodeId,
+        written: TypeId,
+    },
     /// A `var` that is passed for the `&mut` parameter of the type `parameter`.
-    InOut { node: NodeId, variable: VarId, parameter: Ty },
+    InOut {
+        node: NodeId,
+        variable: VarId,
+        parameter: Ty,
+    },
     /// A signature with positions that are read as `Any`.
-    Signature { owner: Target, value: NodeId, weakened: Vec<Position> },
+    Signature {
+        owner: Target,
+        value: NodeId,
+        weakened: Vec<Position>,
+    },
 }
