@@ -7,12 +7,12 @@ mod sort;
 mod strings;
 
 pub use folds::fold;
-use irisc_graph::{Builtin, ConstructorId};
+use irisc_graph::{Builtin, Capability, ConstructorId};
 pub use register::{BuiltinFn, Implementation, IntoValue, run_for_machine_code};
 
 use crate::fault::EXCERPT;
 use crate::number::{self, Number};
-use crate::{Fault, Outcome, Value, cell, compare, map, output, sequence, show, stream, string};
+use crate::{Fault, Outcome, Value, cell, compare, effects, map, output, sequence, show, stream, string};
 
 macro_rules! binary {
     ($operation:ident) => {
@@ -196,10 +196,12 @@ fn assert_eq(left: &Value, right: &Value) -> Outcome<()> {
 }
 
 fn print(value: &Value, end: &[u8]) -> Outcome<()> {
+    effects::permit(Capability::Print)?;
     output::write_value(value, end)
 }
 
 fn log(value: &Value) -> Outcome<()> {
+    effects::permit(Capability::Log)?;
     let mut line = Vec::new();
     show::write(value, &mut line)?;
     line.push(b'\n');

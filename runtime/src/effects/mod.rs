@@ -1,1 +1,80 @@
-//! The built-ins that reach the world outside the program.
+//! The effects: the one implementation that all engines call, with the limits that bind it.
+//!
+//! Executables keep only the code that they reach. So `scope`, `limits` and `world`, which every program needs,
+//! do not refer to HTTP, the thread pool or the dynamic loader.
+
+mod coordination;
+mod ffi;
+mod files;
+mod glob;
+mod handles;
+mod http;
+mod limits;
+mod parallel;
+mod paths;
+mod scope;
+mod sharing;
+mod system;
+mod tcp;
+mod threads;
+mod world;
+
+pub use ffi::{CText, call_extern, extern_address, ffi_call, string_from_c};
+pub use limits::permit;
+pub use scope::{call_port, finish, inject, is_alone, limits_in_force, start, with_limits};
+
+use crate::Fault;
+
+crate::register! {
+    ReadLine => system::read_line,
+    Sleep => system::sleep,
+    SleepMs => system::sleep_ms,
+    Timestamp => system::timestamp,
+    ClockNs => system::clock_ns,
+    Random => system::random,
+    RandomInt => system::random_int,
+    RandomFloat => system::random_float,
+    RandomBytes => system::random_bytes,
+    EnvGet => system::env_get,
+    FileRead => files::file_read,
+    FileWrite => files::file_write,
+    FileOpen => files::file_open,
+    FileReadBytes => files::file_read_bytes,
+    FileWriteBytes => files::file_write_bytes,
+    FileClose => files::file_close,
+    FileStat => files::file_stat,
+    DirList => files::dir_list,
+    TcpConnect => tcp::tcp_connect,
+    TcpRead => tcp::tcp_read,
+    TcpWrite => tcp::tcp_write,
+    TcpClose => tcp::tcp_close,
+    TcpListen => tcp::tcp_listen,
+    TcpListenOn => tcp::tcp_listen_on,
+    TcpPort => tcp::tcp_port,
+    TcpAccept => tcp::tcp_accept,
+    HttpGet => http::http_get,
+    HttpPost => http::http_post,
+    ThreadSpawn => threads::thread_spawn,
+    ThreadJoin => threads::thread_join,
+    SendMessage => sharing::send_message,
+    RecvMessage => sharing::recv_message,
+    AtomicRead => sharing::atomic_read,
+    AtomicWrite => sharing::atomic_write,
+    AtomicSwap => sharing::atomic_swap,
+    AtomicAdd => sharing::atomic_add,
+    RwLockRead => sharing::rwlock_read,
+    RwLockWrite => sharing::rwlock_write,
+    RwLockRelease => sharing::rwlock_release,
+    ParMap => parallel::par_map,
+    ParFold => parallel::par_fold,
+    ParZipWith => parallel::par_zip_with,
+    MmapExec => ffi::mmap_exec,
+    CallNative => ffi::call_native,
+    FfiCall => ffi::ffi_call_for_int,
+}
+
+/// An `IoError` that says what could not be done, and the system's reason.
+fn failure(action: std::fmt::Arguments, error: std::io::Error) -> Fault {
+    let reason = error.to_string();
+    Fault::io(format!("cannot {action}: {}", reason.split(" (os error").next().unwrap_or(&reason)))
+}

@@ -10,7 +10,7 @@ use std::sync::Arc;
 pub use arguments::{Parameter, read_arguments};
 pub use thread::{StackLimit, has_other_threads, on_program_thread, spawn};
 
-use crate::{Image, Outcome, Value, heap, output};
+use crate::{Image, Outcome, Value, effects, heap, output};
 
 pub const USAGE_ERROR: i32 = 2;
 pub const RUN_TIME_ERROR: i32 = 3;
@@ -43,7 +43,7 @@ pub fn run(image: Arc<Image>, arguments: &[OsString], body: impl FnOnce(Vec<Valu
         };
         let work = AT_EXIT.take();
         if ending.is_ok() && heap::checks_leaks() {
-            let is_alone = !has_other_threads();
+            let is_alone = effects::finish();
             work.into_iter().rev().for_each(|free| free());
             return Ok(is_alone);
         }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{Builder, JoinHandle};
 
-use crate::{Image, heap};
+use crate::{Image, effects, heap};
 
 const LARGEST_STACK: usize = 1 << 30;
 const SMALLEST_STACK: usize = 2 << 20;
@@ -72,6 +72,12 @@ fn perform<T>(image: Arc<Image>, stack: usize, slot: &Mutex<Option<impl FnOnce()
 /// Runs `work` on a new thread that is set up for the program, and waits for it.
 pub fn on_program_thread<T: Send>(image: Arc<Image>, work: impl FnOnce() -> T + Send) -> Result<T, String> {
     heap::tune_malloc();
+    let work = || {
+        effects::start(&image);
+        let result = work();
+        effects::finish();
+        result
+    };
     let (slot, image) = (&Mutex::new(Some(work)), &image);
     std::thread::scope(|scope| {
         let attempt =

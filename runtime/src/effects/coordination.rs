@@ -1,0 +1,167 @@
+//! Where threads wait for one another: channels, locks and joins, under one lock so that a deadlock can be seen.
+
+use std::cell::Cell;
+use std::collections::VecDeque;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::thread::{self, JoinHandle, Thread, ThreadId};
+
+use rustc_hash::FxHashMap;
+
+use super::world::lock;
+use crate::{Fault, Image, Outcome, Shared, SharedFault, output};
+
+/// What a thread can wait for.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Event {
+    Message(String),
+    Release(String),
+    End(i64),
+}
+
+#[derive(Default)]
+pub(super) struct Lock {
+    pub value: Option<Shared>,
+    /// Once for each time that a thread took it.
+    pub readers: Vec<ThreadId>,
+    pub writer: Option<ThreadId>,
+}
+
+/// A thread that has not been joined.
+#[derive(Default)]
+pub(super) struct Spawned {
+    pub thread: Option<JoinHandle<()>>,
+    pub outcome: Option<Result<Shared, SharedFault>>,
+}
+
+struct Waiter {
+    thread: Thread,
+    woken: Arc<AtomicBool>,
+    counted: bool,
+}
+
+#[derive(Default)]
+pub(super) struct State {
+    pub channels: FxHashMap<String, VecDeque<Shared>>,
+    pub locks: FxHashMap<String, Lock>,
+    pub threads: FxHashMap<i64, Spawned>,
+    /// The spawned threads that have not ended.
+    pub alive: usize,
+    blocked: usize,
+    waiters: FxHashMap<Event, VecDeque<Waiter>>,
+}
+
+#[derive(Default)]
+pub(super) struct Coordinator(Mutex<State>);
+
+thread_local! {
+    /// Set while the thread does its share of a `par_*` call. The caller then counts as running for all of them.
+    pub(super) static IN_PARALLEL: Cell<bool> = const { Cell::new(false) };
+}
+
+impl Coordinator {
+    pub fn state(&self) -> MutexGuard<'_, State> {
+        lock(&self.0)
+    }
+
+    /// Repeats `attempt` after each `event` until it gives a value, or until no thread is left to cause one.
+    pub fn wait<T>(
+        &self,
+        event: impl Fn() -> Event,
+        mut attempt: impl FnMut(&mut State) -> Outcome<Option<T>>,
+    ) -> Outcome<T> {
+        let mut flushed = false;
+        loop {
+            let mut state = self.state();
+            if let Some(value) = attempt(&mut state)? {
+                return Ok(value);
+            }
+            if !std::mem::replace(&mut flushed, true) {
+                drop(state);
+                output::flush()?;
+                continue;
+            }
+            let counted = !IN_PARALLEL.get();
+            // The threads are the spawned ones and the first, so all the others are blocked.
+            if counted && state.blocked == state.alive {
+                return Err(state.deadlock(&event()));
+            }
+            let woken = Arc::new(AtomicBool::new(false));
+            state.blocked += usize::from(counted);
+            let waiter = Waiter { thread: thread::current(), woken: woken.clone(), counted };
+            state.waiters.entry(event()).or_default().push_back(waiter);
+            drop(state);
+            while !woken.load(Ordering::Acquire) {
+                thread::park();
+            }
+        }
+    }
+
+    /// Says whether all spawned threads have their outcome, and if so waits until they are gone.
+    pub fn settle(&self) -> bool {
+        let mut state = self.state();
+        if state.alive > 0 {
+            return false;
+        }
+        let ended: Vec<_> = state.threads.values_mut().filter_map(|spawned| spawned.thread.take()).collect();
+        drop(state);
+        ended.into_iter().for_each(|thread| drop(thread.join()));
+        true
+    }
+}
+
+impl State {
+    /// Wakes at most `count` of the threads that wait for `event`, those that came first.
+    pub fn wake(&mut self, event: impl FnOnce() -> Event, count: usize) {
+        if self.waiters.is_empty() {
+            return;
+        }
+        let event = event();
+        let Some(waiters) = self.waiters.get_mut(&event) else { return };
+        for waiter in waiters.drain(..count.min(waiters.len())) {
+            self.blocked -= usize::from(waiter.counted);
+            waiter.woken.store(true, Ordering::Release);
+            waiter.thread.unpark();
+        }
+        if waiters.is_empty() {
+            self.waiters.remove(&event);
+        }
+    }
+
+    /// Records the end of the current thread, and gives back its locks.
+    pub fn end_thread(&mut self, handle: i64, outcome: Result<Shared, SharedFault>) {
+        self.threads.entry(handle).or_default().outcome = Some(outcome);
+        self.alive -= 1;
+        let me = thread::current().id();
+        let mut events = vec![Event::End(handle)];
+        for (key, lock) in
+            self.locks.iter_mut().filter(|(_, lock)| lock.writer == Some(me) || lock.readers.contains(&me))
+        {
+            lock.writer = None;
+            lock.readers.retain(|reader| *reader != me);
+            events.push(Event::Release(key.clone()));
+        }
+        events.into_iter().for_each(|event| self.wake(|| event, usize::MAX));
+        if self.blocked > self.alive {
+            // Each looks again, and the last to find nothing reports the deadlock.
+            let events: Vec<Event> = self.waiters.keys().cloned().collect();
+            events.into_iter().for_each(|event| self.wake(|| event, usize::MAX));
+        }
+    }
+
+    fn deadlock(&self, event: &Event) -> Fault {
+        let wanted = match event {
+            Event::Message(channel) => format!("send a message on `{channel}`"),
+            Event::Release(key) => format!("release the lock `{key}`"),
+            Event::End(handle) => format!("let thread {handle} end"),
+        };
+        let failures = self
+            .threads
+            .iter()
+            .filter_map(|(handle, spawned)| Some((handle, spawned.outcome.as_ref()?.as_ref().err()?)));
+        let cause = failures.min_by_key(|failure| failure.0).map(|(handle, fault)| {
+            format!("\nthread {handle} had failed: {}", fault.clone().into_fault().render(&Image::current()).trim_end())
+        });
+        Fault::error(format!("deadlock: no thread is running that could {wanted}{}", cause.unwrap_or_default()))
+    }
+}

@@ -1,0 +1,83 @@
+//! The table of open files, sockets and machine code. A handle is never reused, so a stale one cannot reach another's.
+
+use std::any::Any;
+use std::io::Read;
+use std::sync::atomic::{AtomicI64, Ordering};
+use std::sync::{Arc, Mutex};
+
+use rustc_hash::FxHashMap;
+
+use super::scope::with_world;
+use super::world::lock;
+use crate::{Fault, Outcome, Value, heap};
+
+pub(super) trait Resource: Any + Send + Sync {
+    /// With its article, as in "a file".
+    const KIND: &'static str;
+}
+
+struct Entry {
+    kind: &'static str,
+    resource: Arc<dyn Any + Send + Sync>,
+}
+
+#[derive(Default)]
+pub(super) struct Handles {
+    last: AtomicI64,
+    open: Mutex<FxHashMap<i64, Entry>>,
+}
+
+impl Handles {
+    /// Threads take their handles from the same numbers.
+    pub fn next(&self) -> i64 {
+        self.last.fetch_add(1, Ordering::Relaxed) + 1
+    }
+}
+
+pub(super) fn open<R: Resource>(resource: R) -> Value {
+    with_world(|world| {
+        let handle = world.handles.next();
+        lock(&world.handles.open).insert(handle, Entry { kind: R::KIND, resource: Arc::new(resource) });
+        Value::int(handle)
+    })
+}
+
+pub(super) fn get<R: Resource>(handle: &Value) -> Outcome<Arc<R>> {
+    let handle = handle.to_int()?;
+    let found = with_world(|world| match lock(&world.handles.open).get(&handle) {
+        Some(entry) => entry.resource.clone().downcast().map_err(|_| format!("is {}, not {}", entry.kind, R::KIND)),
+        None if (1..=world.handles.last.load(Ordering::Relaxed)).contains(&handle) => {
+            Err(format!("is closed, or is not {}", R::KIND))
+        }
+        None => Err("was never opened".to_string()),
+    });
+    found.map_err(|problem| Fault::io(format!("handle {handle} {problem}")))
+}
+
+pub(super) fn close(handle: &Value) -> Outcome {
+    let handle = handle.to_int()?;
+    match with_world(|world| lock(&world.handles.open).remove(&handle)) {
+        Some(_) => Ok(Value::unit()),
+        None => Err(Fault::io(format!("handle {handle} is closed"))),
+    }
+}
+
+/// How many bytes a read may give.
+pub(super) fn byte_count(max: &Value, handle: &Value) -> Outcome<u64> {
+    let (max, handle) = (max.to_int()?, handle.to_int()?);
+    u64::try_from(max).map_err(|_| Fault::io(format!("cannot read {max} bytes from handle {handle}")))
+}
+
+/// Reads to the end. An endless source runs into the limit on memory, and not into the system's.
+pub(super) fn read_all(mut source: impl Read, failed: impl FnOnce(std::io::Error) -> Fault) -> Outcome {
+    const STEP: usize = 16 << 20;
+    let mut bytes = Vec::new();
+    loop {
+        match source.by_ref().take(STEP as u64).read_to_end(&mut bytes) {
+            // The buffer, its growth and the string all need room.
+            Ok(STEP) => heap::check_room(3 * bytes.len())?,
+            Ok(_) => return Ok(Value::string(bytes)),
+            Err(error) => return Err(failed(error)),
+        }
+    }
+}

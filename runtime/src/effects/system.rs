@@ -1,0 +1,98 @@
+//! Standard input, clocks, randomness and the environment.
+
+use std::ffi::OsStr;
+use std::fs::File;
+use std::io::{BufRead, Read};
+use std::os::unix::ffi::OsStrExt;
+use std::time::Duration;
+
+use irisc_graph::Capability;
+
+use super::limits::{Subject, permit, permit_on};
+use super::{failure, handles};
+use crate::{Fault, Outcome, Value, heap, output};
+
+pub(super) fn read_line(_: &Value) -> Outcome {
+    const STEP: usize = 16 << 20;
+    permit(Capability::ReadLine)?;
+    output::flush()?;
+    let (mut input, mut line) = (std::io::stdin().lock(), Vec::new());
+    loop {
+        let read = input.by_ref().take(STEP as u64).read_until(b'\n', &mut line);
+        if read.map_err(|error| failure(format_args!("read standard input"), error))? < STEP || line.ends_with(b"\n") {
+            break;
+        }
+        heap::check_room(3 * line.len())?;
+    }
+    let text = line.strip_suffix(b"\n").map_or(&line[..], |text| text.strip_suffix(b"\r").unwrap_or(text));
+    Ok(if line.is_empty() { Value::unit() } else { Value::string(text) })
+}
+
+fn wait(capability: Capability, milliseconds: &Value) -> Outcome {
+    permit(capability)?;
+    let milliseconds = u64::try_from(milliseconds.to_int()?).unwrap_or(0);
+    output::flush()?;
+    std::thread::sleep(Duration::from_millis(milliseconds));
+    Ok(Value::unit())
+}
+
+pub(super) fn sleep(milliseconds: &Value) -> Outcome {
+    wait(Capability::Sleep, milliseconds)
+}
+
+pub(super) fn sleep_ms(milliseconds: &Value) -> Outcome {
+    wait(Capability::SleepMs, milliseconds)
+}
+
+fn nanoseconds(clock: libc::clockid_t) -> i64 {
+    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    // SAFETY: the pointer is to a live `timespec`.
+    unsafe { libc::clock_gettime(clock, &mut time) };
+    time.tv_sec * 1_000_000_000 + time.tv_nsec
+}
+
+pub(super) fn timestamp(_: &Value) -> Outcome {
+    permit(Capability::Timestamp)?;
+    Ok(Value::int(nanoseconds(libc::CLOCK_REALTIME) / 1_000_000))
+}
+
+pub(super) fn clock_ns(_: &Value) -> Outcome {
+    permit(Capability::ClockNs)?;
+    Ok(Value::int(nanoseconds(libc::CLOCK_MONOTONIC)))
+}
+
+pub(super) fn random(_: &Value) -> Outcome {
+    permit(Capability::Random)?;
+    Ok(Value::int(fastrand::i64(0..)))
+}
+
+pub(super) fn random_int(low: &Value, high: &Value) -> Outcome {
+    permit(Capability::Random)?;
+    let (low, high) = (low.to_int()?, high.to_int()?);
+    if low > high {
+        return Err(Fault::io(format!("cannot pick a random Int from the empty range {low} to {high}")));
+    }
+    Ok(Value::int(fastrand::i64(low..=high)))
+}
+
+pub(super) fn random_float() -> Outcome {
+    permit(Capability::Random)?;
+    Ok(Value::float(fastrand::f64()))
+}
+
+pub(super) fn random_bytes(count: &Value) -> Outcome {
+    permit(Capability::RandomBytes)?;
+    let count = count.to_int()?;
+    let count = usize::try_from(count).map_err(|_| Fault::io(format!("cannot make {count} random bytes")))?;
+    heap::check_room(count)?;
+    let failed = |error| failure(format_args!("read `/dev/urandom`"), error);
+    handles::read_all(File::open("/dev/urandom").map_err(failed)?.take(count as u64), failed)
+}
+
+pub(super) fn env_get(name: &Value) -> Outcome {
+    let name = name.to_bytes()?;
+    permit_on(Capability::EnvGet, &[], || Some(Subject::Name(String::from_utf8_lossy(name).into_owned())))?;
+    // With `=` in it, a name could match the start of another variable's entry.
+    let value = if name.contains(&b'=') { None } else { std::env::var_os(OsStr::from_bytes(name)) };
+    Ok(value.map_or_else(Value::unit, |value| Value::string(value.as_bytes())))
+}

@@ -1,0 +1,41 @@
+//! The state that all threads of one run share.
+
+use std::any::Any;
+use std::sync::atomic::AtomicUsize;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use irisc_graph::Tables;
+use rustc_hash::FxHashMap;
+
+use super::coordination::Coordinator;
+use super::handles::Handles;
+use super::limits::Rules;
+use crate::Shared;
+
+#[derive(Default)]
+pub(super) struct World {
+    /// By `PolicyId`.
+    pub policies: Vec<Arc<Rules>>,
+    pub handles: Handles,
+    pub coordinator: Coordinator,
+    pub atomics: Mutex<FxHashMap<String, Shared>>,
+    /// By `ExternId`: the address of the C function, or 0 before its first call.
+    pub externs: Vec<AtomicUsize>,
+    /// The pool of the `par_*` built-ins, behind `Any` so that other programs do not link it.
+    pub pool: Mutex<Option<Box<dyn Any + Send>>>,
+}
+
+impl World {
+    pub fn new(tables: &Tables) -> World {
+        World {
+            policies: tables.policies.iter().map(|policy| Arc::new(Rules::new(policy))).collect(),
+            externs: tables.externs.iter().map(|_| AtomicUsize::new(0)).collect(),
+            ..World::default()
+        }
+    }
+}
+
+/// No lock here is held while IRIS code runs, so a poisoned one still guards consistent data.
+pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
