@@ -84,6 +84,8 @@ pub const LENGTH_OFFSET: i32 = 8;
 pub const DATA_OFFSET: i32 = 16;
 /// In lists: how many elements fit from the data pointer on.
 pub const CAPACITY_OFFSET: i32 = 24;
+/// In [`MIXED`] lists and views: a pointer to the class of each element, a byte each.
+pub const MIXED_CLASSES_OFFSET: i32 = 40;
 pub const TUPLE_SLOTS_OFFSET: i32 = 24;
 pub const VARIANT_SLOTS_OFFSET: i32 = 8;
 pub const CLOSURE_CODE_OFFSET: i32 = 8;
@@ -116,10 +118,14 @@ pub struct Context {
     pub raising: u64,
     /// The stack pointer of the innermost entry into machine code, to which a fault returns.
     pub escape: usize,
+    /// The frame pointer of the machine code that last called a helper that may fail.
+    pub frame: usize,
+    /// The inlined calls that led to that helper, or -1.
+    pub trail: i64,
     /// By size in words: a free block, whose first word points to the next, or null.
     pub free: [*mut u8; MAX_SMALL_WORDS + 1],
     /// The results of a call that do not fit in registers.
     pub spill: [u64; SPILL_WORDS],
 }
 
-pub const SPILL_WORDS: usize = 16;
+pub const SPILL_WORDS: usize = 48;

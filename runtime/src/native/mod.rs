@@ -1,8 +1,61 @@
 //! The edge between machine code and the runtime.
 
-use crate::{Fault, Value};
+mod crossing;
+mod escape;
+mod executable;
+mod helpers;
+mod statics;
+mod trace;
 
-/// Runs a closure of machine code on exactly as many arguments as its arity, which it takes.
-pub fn call_closure(_closure: &Value, _args: &mut [Value]) -> Result<Value, Fault> {
-    Err(Fault::error("no machine code is loaded"))
+use std::mem::MaybeUninit;
+
+pub use executable::{Argument, Manifest, Version};
+pub use helpers::Helper;
+pub use statics::{Constant, Loaded, Part, Statics};
+pub use trace::{Call, CodeMap, Trail};
+
+use crate::layout::{CLOSURE_CODE_OFFSET, Code};
+use crate::{Fault, RawValue, Value, heap};
+
+/// The address of the one `()`.
+pub fn unit_address() -> *const u8 {
+    Value::unit().into_raw().bits as *const u8
+}
+
+/// Calls a closure of machine code with as many arguments as its code asks for, and takes them.
+pub(crate) fn call_closure(closure: &Value, args: &mut [Value]) -> Result<Value, Fault> {
+    let object = closure.as_raw().bits;
+    // SAFETY: a closure points to its code, and the compiler gives an entry to each one that the runtime can reach.
+    unsafe {
+        let code = &**((object + CLOSURE_CODE_OFFSET as u64) as *const *const Code);
+        run(code.call, object, args)
+    }
+}
+
+/// Runs a root or the code of a top-level value, and takes the arguments.
+///
+/// # Safety
+/// `entry` is the thunk of a function that was compiled for such arguments, and its module is [`Loaded`].
+pub unsafe fn call_entry(entry: *const u8, args: &mut [Value]) -> Result<Value, Fault> {
+    // A chain of top-level values is a recursion that no machine code tests.
+    if heap::stack_is_exhausted() {
+        return Err(Fault::stack_overflow());
+    }
+    // SAFETY: the caller's promise. Such a function ignores its closure.
+    unsafe { run(entry, unit_address() as u64, args) }
+}
+
+unsafe fn run(thunk: *const u8, closure: u64, args: &mut [Value]) -> Result<Value, Fault> {
+    let context = heap::context();
+    let mut result = MaybeUninit::<RawValue>::uninit();
+    // SAFETY: the context is this thread's. The code takes over the arguments, so they are overwritten and not
+    // dropped, and it writes the result unless it is abandoned.
+    unsafe {
+        let has_returned = escape::enter(closure, args.as_mut_ptr() as u64, result.as_mut_ptr() as u64, thunk, context);
+        args.iter_mut().for_each(|arg| std::ptr::write(arg, Value::int(0)));
+        if std::mem::take(&mut (*context).raising) == 0 && has_returned {
+            return Ok(Value::from_raw(result.assume_init()));
+        }
+    }
+    Err(crossing::pending())
 }

@@ -1,0 +1,264 @@
+//! Expands calls, returns and the checks that end a run.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{F32, F64, I32, I64};
+use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind, Type, Value};
+use irisc_graph::{Builtin, DefId, Place};
+use irisc_runtime::layout::{self, Class, Context, kind};
+use irisc_runtime::native::{Call, Helper};
+
+use super::Symbol;
+use super::function::Translator;
+use super::glue::*;
+use crate::ir::{FuncId, GlobalId, Op, Ty, Var};
+
+impl Translator<'_> {
+    pub fn call(&mut self, op: &Op, args: &[Var], results: &[Ty]) -> Vec<Value> {
+        match *op {
+            Op::Call(callee, place) => {
+                let (callee, words) = (self.function_ref(callee), self.all_words(args));
+                let call = self.w.traced(Call { place, outer: self.trail }, |w| w.ins().call(callee, &words));
+                self.collect_results(call, results)
+            }
+            Op::Apply(place) => {
+                let (host, done) = (self.w.create_block(), self.meeting(&[I64, I64]));
+                let (signature, code, words) = self.closure_entry(args, host);
+                let call = self
+                    .w
+                    .traced(Call { place, outer: self.trail }, |w| w.ins().call_indirect(signature, code, &words));
+                let result = self.w.inst_results(call).to_vec();
+                self.jump(done, &result);
+                let result = self.apply_in_runtime(args, place, host);
+                self.meet(done, &result)
+            }
+            Op::Global { global, definition, raises, place } => self.global(global, definition, raises, place),
+            Op::Builtin { builtin, place, catchable } => self.builtin(builtin, args, place, catchable),
+            Op::Helper(helper) => self.helper(helper, args, results),
+            Op::Foreign { narrow } => self.foreign(narrow, args, results),
+            _ => unreachable!("{op:?} is no call"),
+        }
+    }
+
+    pub fn tail_call(&mut self, op: &Op, args: &[Var]) {
+        match *op {
+            Op::Call(callee, _) => {
+                let (callee, words) = (self.function_ref(callee), self.all_words(args));
+                self.w.ins().return_call(callee, &words);
+            }
+            Op::Apply(place) => {
+                let host = self.w.create_block();
+                let (signature, code, words) = self.closure_entry(args, host);
+                self.w.ins().return_call_indirect(signature, code, &words);
+                let result = self.apply_in_runtime(args, place, host);
+                self.w.ins().return_(&result);
+            }
+            _ => unreachable!("{op:?} is no tail call"),
+        }
+    }
+
+    fn function_ref(&mut self, callee: FuncId) -> clif::FuncRef {
+        self.w.callee(Symbol::Function(callee), || signature_of(&self.module.functions[callee]))
+    }
+
+    pub fn return_results(&mut self, results: &[Var]) {
+        let (mut in_registers, mut offset) = (Vec::new(), SPILL_OFFSET);
+        for (word, (_, is_in_register)) in self.all_words(results).into_iter().zip(result_words(&self.function.results))
+        {
+            if is_in_register {
+                in_registers.push(word);
+            } else {
+                let context = self.w.context();
+                self.w.store(word, context, offset);
+                offset += 8;
+            }
+        }
+        self.w.ins().return_(&in_registers);
+    }
+
+    fn collect_results(&mut self, call: clif::Inst, results: &[Ty]) -> Vec<Value> {
+        let (mut in_registers, mut offset) = (self.w.inst_results(call).to_vec().into_iter(), SPILL_OFFSET - 8);
+        let fetch = |(ty, is_in_register): (Type, bool)| {
+            is_in_register.then(|| in_registers.next()).flatten().unwrap_or_else(|| {
+                let context = self.w.context();
+                offset += 8;
+                self.w.ins().load(ty, TRUSTED, context, offset)
+            })
+        };
+        result_words(results).into_iter().map(fetch).collect()
+    }
+
+    /// Goes on with what a call of a closure needs, and to `host` if the function is not one.
+    fn closure_entry(&mut self, args: &[Var], host: clif::Block) -> (clif::SigRef, Value, Vec<Value>) {
+        let found = self.kind(args[0]);
+        self.continue_if_imm(found, IntCC::Equal, kind::CLOSURE.into(), host, &[]);
+        let words = self.all_words(args).split_off(1);
+        let code = self.w.load_word(words[0], layout::CLOSURE_CODE_OFFSET);
+        let entry = self.w.load_word(code, offset_of!(layout::Code, apply) as i32);
+        (self.w.import_signature(own_signature([Ty::Object, Ty::Dyn], &[Ty::Dyn])), entry, words)
+    }
+
+    fn apply_in_runtime(&mut self, args: &[Var], place: Place, host: clif::Block) -> Vec<Value> {
+        self.w.switch_to_block(host);
+        self.note_frame();
+        let mut words = self.all_words(args);
+        words.extend([self.place(place), self.w.word(self.module.catches.into())]);
+        self.w.call_c(Symbol::Helper(Helper::Apply), &words, &[I64, I64])
+    }
+
+    /// Before a helper that may fail, tells it where to start its list of calls.
+    fn note_frame(&mut self) {
+        let (context, frame) = (self.w.context(), self.w.ins().get_frame_pointer(I64));
+        let trail = self.w.word(self.trail.map_or(-1, i64::from));
+        self.w.store(frame, context, offset_of!(Context, frame) as i32);
+        self.w.store(trail, context, offset_of!(Context, trail) as i32);
+    }
+
+    fn place(&mut self, place: Place) -> Value {
+        self.w.word(place.to_bits() as i64)
+    }
+
+    fn global(&mut self, global: GlobalId, definition: DefId, raises: bool, place: Place) -> Vec<Value> {
+        let (force, done) = (self.cold_block(), self.meeting(&[I64, I64]));
+        let slot = self.w.address(Symbol::State, 8 * (self.module.constants.len() + 2 * global.index()));
+        let class =
+            if self.module.threaded { self.w.ins().atomic_load(I64, TRUSTED, slot) } else { self.w.load_word(slot, 0) };
+        self.continue_if(class, force, &[]);
+        let bits = self.w.load_word(slot, 8);
+        self.jump(done, &[class, bits]);
+
+        self.w.switch_to_block(force);
+        self.note_frame();
+        let convention = self.w.c_convention();
+        let thunk = self.w.callee(Symbol::Thunk(self.module.globals[global]), || signature(convention, [I64; 3], &[]));
+        let code = self.w.ins().func_addr(I64, thunk);
+        let flags =
+            [definition.index() as i64, raises.into(), self.module.threaded.into()].map(|flag| self.w.word(flag));
+        let args = [slot, code, flags[0], flags[1], flags[2], self.place(place)];
+        let value = self.call_saving(Helper::Force, &args);
+        let words = [self.w.load_word(value, 0), self.w.load_word(value, 8)];
+        self.meet(done, &words)
+    }
+
+    /// Calls a helper that gives one word, on a path that is seldom taken.
+    pub fn call_saving(&mut self, helper: Helper, args: &[Value]) -> Value {
+        let callee = self.w.callee(Symbol::Saving(helper, args.len()), || saving_signature(args.len()));
+        self.w.ins().call(callee, args);
+        let context = self.w.context();
+        self.w.load_word(context, SPILL_OFFSET)
+    }
+
+    /// The address of an array of values on the stack.
+    pub fn pack(&mut self, vars: &[Var]) -> Value {
+        let size = 16 * vars.len().max(1) as u32;
+        let new_slot = || self.w.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, size, 3));
+        let slot = *self.argument_slot.get_or_insert_with(new_slot);
+        let known = &mut self.w.func.sized_stack_slots[slot].size;
+        *known = size.max(*known);
+        let array = self.w.ins().stack_addr(I64, slot, 0);
+        for (position, var) in vars.iter().enumerate() {
+            let (class, value) = (self.class(*var), self.value(*var));
+            self.w.store(class, array, 16 * position as i32);
+            self.w.store(value, array, 16 * position as i32 + 8);
+        }
+        array
+    }
+
+    fn builtin(&mut self, builtin: Builtin, args: &[Var], place: Place, catchable: bool) -> Vec<Value> {
+        let args = [self.pack(args), self.place(place)];
+        let result = self.w.call_c(Symbol::Builtin(builtin), &args, &[I64, I64]);
+        let (failed, done) = (self.cold_block(), self.meeting(&[I64, I64]));
+        self.continue_if_imm(result[0], IntCC::NotEqual, layout::FAILED as i64, failed, &[]);
+        self.jump(done, &result);
+        self.w.switch_to_block(failed);
+        self.note_frame();
+        if catchable {
+            self.w.call_c(Symbol::Helper(Helper::RaisePending), &[], &[]);
+            let filler = self.w.word(Class::Int as i64);
+            return self.meet(done, &[filler, filler]);
+        }
+        self.w.call_c(Symbol::Helper(Helper::FailPending), &[], &[]);
+        self.trap();
+        self.w.switch_to_block(done);
+        self.w.block_params(done).to_vec()
+    }
+
+    fn helper(&mut self, helper: Helper, args: &[Var], results: &[Ty]) -> Vec<Value> {
+        if !helper.is_pure() {
+            self.note_frame();
+        }
+        let packed =
+            if helper.takes_array() { args.iter().take_while(|var| self.ty(**var) == Ty::Dyn).count() } else { 0 };
+        let mut words = if helper.takes_array() {
+            vec![self.pack(&args[..packed]), self.w.word(packed as i64)]
+        } else {
+            Vec::new()
+        };
+        words.extend(self.all_words(&args[packed..]));
+        let results: Vec<Type> = results.iter().flat_map(|ty| machine_types(*ty)).copied().collect();
+        self.w.call_c(Symbol::Helper(helper), &words, &results)
+    }
+
+    fn foreign(&mut self, narrow: u64, args: &[Var], results: &[Ty]) -> Vec<Value> {
+        let is_narrow = |position: usize| narrow.checked_shr(position as u32).is_some_and(|bits| bits & 1 != 0);
+        let mut words = Vec::new();
+        for (position, &arg) in args.iter().enumerate().skip(1) {
+            let value = self.value(arg);
+            words.push(match (self.ty(arg), is_narrow(position)) {
+                (Ty::Object, _) => self.w.load_word(value, layout::DATA_OFFSET),
+                (Ty::Float, true) => self.w.ins().fdemote(F32, value),
+                (_, true) => self.w.ins().ireduce(I32, value),
+                (_, false) => value,
+            });
+        }
+        let result = results.first().map(|ty| match (ty, is_narrow(0)) {
+            (Ty::Float, true) => F32,
+            (_, true) => I32,
+            (_, false) => machine_types(*ty)[0],
+        });
+        let params: Vec<Type> = words.iter().map(|word| self.w.func.dfg.value_type(*word)).collect();
+        let signature = signature(self.w.c_convention(), params, result.as_slice());
+        let (signature, address) = (self.w.import_signature(signature), self.value(args[0]));
+        let call = self.w.ins().call_indirect(signature, address, &words);
+        let values = self.w.inst_results(call).to_vec();
+        let widen = |value: Value| match result {
+            Some(F32) => self.w.ins().fpromote(F64, value),
+            Some(I32) => self.w.ins().sextend(I64, value),
+            _ => value,
+        };
+        values.into_iter().map(widen).collect()
+    }
+
+    pub fn raising(&mut self) -> Value {
+        let context = self.w.context();
+        let flag = self.w.load_word(context, offset_of!(Context, raising) as i32);
+        self.w.ins().icmp_imm_s(IntCC::NotEqual, flag, 0)
+    }
+
+    pub fn check(&mut self, helper: Helper, args: &[Var], place: Place) {
+        let condition = self.value(args[0]);
+        self.fail_unless(condition, helper, &args[1..], place);
+    }
+
+    pub fn check_stack(&mut self, place: Place) {
+        let (context, top) = (self.w.context(), self.w.ins().get_frame_pointer(I64));
+        let limit = self.w.load_word(context, offset_of!(Context, stack_limit) as i32);
+        let has_room = self.w.ins().icmp(IntCC::UnsignedGreaterThan, top, limit);
+        self.fail_unless(has_room, Helper::FailStack, &[], place);
+    }
+
+    fn fail_unless(&mut self, condition: Value, helper: Helper, details: &[Var], place: Place) {
+        let (failed, passed) = (self.cold_block(), self.w.create_block());
+        self.w.ins().brif(condition, passed, &[], failed, &[]);
+        self.w.seal_block(failed);
+        self.w.seal_block(passed);
+        self.w.switch_to_block(failed);
+        self.note_frame();
+        let mut words = self.all_words(details);
+        words.push(self.place(place));
+        self.w.call_c(Symbol::Helper(helper), &words, &[]);
+        self.trap();
+        self.w.switch_to_block(passed);
+    }
+}

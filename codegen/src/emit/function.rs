@@ -1,0 +1,344 @@
+//! Translates the blocks and exits of one function, and sends each operation to its expansion.
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::{I8, I64};
+use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, TrapCode, Type, Value};
+use cranelift_frontend::{Switch, Variable};
+use index_vec::IndexVec;
+use irisc_runtime::native::Trail;
+use smallvec::SmallVec;
+
+use super::Symbol;
+use super::glue::{Legend, Writer, machine_types, signature_of};
+use crate::ir::flow::{Dominators, Flow, loops};
+use crate::ir::*;
+
+/// The most instructions in a loop's test that is copied to the loop's end.
+const MAX_ROTATED: usize = 4;
+
+/// The machine words of a variable: for a `Dyn`, the class and then the bits.
+pub(super) type Words = SmallVec<[Value; 2]>;
+
+#[derive(Clone)]
+enum Binding<'a> {
+    Unset,
+    Words(Words),
+    /// Made anew at each use, so that it takes no register in between.
+    Constant(&'a Op),
+    /// Set in each copy of a loop's test.
+    Variables(SmallVec<[Variable; 2]>),
+}
+
+pub(super) struct Translator<'a> {
+    pub w: Writer<'a>,
+    pub module: &'a Module,
+    pub function: &'a Function,
+    bindings: IndexVec<Var, Binding<'a>>,
+    blocks: IndexVec<BlockId, Option<clif::Block>>,
+    is_rotated: IndexVec<BlockId, bool>,
+    /// The current block is in an innermost loop that makes no calls.
+    pub in_tight_loop: bool,
+    /// That of the current instruction.
+    pub trail: Trail,
+    /// The stack slot for the arguments of the runtime, which all calls share.
+    pub argument_slot: Option<clif::StackSlot>,
+}
+
+pub(super) fn translate<'a>(mut w: Writer<'a>, module: &'a Module, function: &'a Function) -> Legend {
+    let flow = Flow::new(function);
+    let params = w.start(signature_of(function));
+    let mut this = Translator {
+        w,
+        module,
+        function,
+        bindings: function.per_var(Binding::Unset),
+        blocks: function.per_block(None),
+        is_rotated: function.per_block(false),
+        in_tight_loop: false,
+        trail: None,
+        argument_slot: None,
+    };
+    let is_tight = this.plan_loops(&flow);
+    this.bind_all(function.params(), &params);
+    for &id in &flow.order {
+        if this.is_rotated[id] {
+            continue;
+        }
+        if id != BlockId::ENTRY {
+            let block = this.block(id);
+            this.w.switch_to_block(block);
+            let params = this.w.block_params(block).to_vec();
+            this.bind_all(&function.blocks[id].params, &params);
+        }
+        this.in_tight_loop = is_tight[id];
+        this.body(&function.blocks[id]);
+    }
+    this.w.finish()
+}
+
+impl<'a> Translator<'a> {
+    /// Picks the loops whose test moves to their end, and finds the blocks of tight loops.
+    fn plan_loops(&mut self, flow: &Flow) -> IndexVec<BlockId, bool> {
+        let function = self.function;
+        let mut is_tight = function.per_block(false);
+        if !flow.order.iter().any(|block| flow.is_loop_head(*block)) {
+            return is_tight;
+        }
+        for found in loops(flow, &Dominators::new(function, flow)) {
+            let mut usual = found.blocks.iter().map(|id| &function.blocks[*id]).filter(|block| !block.cold);
+            if !usual.any(|block| block.insts.iter().any(|inst| inst.op.is_call())) {
+                found.blocks.iter().for_each(|id| is_tight[*id] = true);
+            }
+            let head = &function.blocks[found.head];
+            let predecessors = &flow.predecessors[found.head];
+            self.is_rotated[found.head] = self.w.target.rotates_loops
+                && matches!(head.exit, Exit::Branch(..))
+                && head.exit.targets().iter().any(|target| !found.blocks.contains(target))
+                && head.exit.targets().iter().all(|target| flow.predecessors[*target].len() == 1)
+                && head.insts.len() <= MAX_ROTATED
+                && head.insts.iter().all(|inst| inst.op.is_speculable() && !inst.op.is_constant())
+                && predecessors.len() <= 3
+                && predecessors.iter().all(|from| matches!(function.blocks[*from].exit, Exit::Jump(..)));
+            if self.is_rotated[found.head] {
+                for var in head.definitions() {
+                    let variables = machine_types(function.types[var]).iter().map(|ty| self.w.declare_var(*ty));
+                    self.bindings[var] = Binding::Variables(variables.collect());
+                }
+            }
+        }
+        is_tight
+    }
+
+    fn block(&mut self, id: BlockId) -> clif::Block {
+        *self.blocks[id].get_or_insert_with(|| {
+            let (block, source) = (self.w.create_block(), &self.function.blocks[id]);
+            for ty in source.params.iter().flat_map(|var| machine_types(self.function.types[*var])) {
+                self.w.append_block_param(block, *ty);
+            }
+            if source.cold || matches!(source.exit, Exit::Unreachable) {
+                self.w.set_cold_block(block);
+            }
+            block
+        })
+    }
+
+    pub fn ty(&self, var: Var) -> Ty {
+        self.function.types[var]
+    }
+
+    pub fn as_const(&self, var: Var) -> Option<i64> {
+        match self.bindings[var] {
+            Binding::Constant(Op::Const(bits)) => Some(*bits),
+            _ => None,
+        }
+    }
+
+    pub fn words(&mut self, var: Var) -> Words {
+        match self.bindings[var].clone() {
+            Binding::Words(words) => words,
+            Binding::Variables(variables) => variables.iter().map(|variable| self.w.use_var(*variable)).collect(),
+            Binding::Constant(op) => [self.constant(op, self.ty(var))][..].into(),
+            Binding::Unset => unreachable!("{var} is used before it is defined"),
+        }
+    }
+
+    pub fn all_words(&mut self, vars: &[Var]) -> Vec<Value> {
+        vars.iter().flat_map(|var| self.words(*var)).collect()
+    }
+
+    /// The variable's one word, or the bits of a `Dyn`.
+    pub fn value(&mut self, var: Var) -> Value {
+        let words = self.words(var);
+        words[words.len() - 1]
+    }
+
+    fn bind_all(&mut self, vars: &[Var], mut words: &[Value]) {
+        for &var in vars {
+            let (own, rest) = words.split_at(self.ty(var).words());
+            words = rest;
+            match &self.bindings[var] {
+                Binding::Variables(variables) => {
+                    variables.iter().zip(own).for_each(|(variable, word)| self.w.def_var(*variable, *word))
+                }
+                _ => self.bindings[var] = Binding::Words(own.into()),
+            }
+        }
+    }
+
+    fn constant(&mut self, op: &Op, ty: Ty) -> Value {
+        match (op, ty) {
+            (Op::Const(bits), Ty::Float) => self.w.ins().f64const(f64::from_bits(*bits as u64)),
+            (Op::Const(bits), Ty::Bool) => self.w.ins().iconst(I8, *bits),
+            (Op::Const(bits), _) => self.w.word(*bits),
+            (Op::Constant(index), _) => {
+                let address = self.w.address(Symbol::State, 8 * *index as usize);
+                self.w.load_word(address, 0)
+            }
+            _ => self.w.address(Symbol::Unit, 0),
+        }
+    }
+
+    fn body(&mut self, block: &'a Block) {
+        for inst in &block.insts {
+            if inst.op.is_constant() {
+                self.bindings[inst.results[0]] = Binding::Constant(&inst.op);
+            } else {
+                self.trail = inst.trail;
+                let words = self.inst(inst);
+                self.bind_all(&inst.results, &words);
+            }
+        }
+        self.trail = None;
+        match &block.exit {
+            Exit::Unreachable => self.trap(),
+            Exit::Jump(target, args) if self.is_rotated[*target] => {
+                let (head, words) = (&self.function.blocks[*target], self.all_words(args));
+                self.bind_all(&head.params, &words);
+                self.body(head);
+            }
+            Exit::Jump(target, args) => {
+                let (target, words) = (self.block(*target), self.all_words(args));
+                self.jump(target, &words);
+            }
+            Exit::Branch(condition, targets) => {
+                let (condition, [then, otherwise]) = (self.value(*condition), targets.map(|target| self.block(target)));
+                self.w.ins().brif(condition, then, &[], otherwise, &[]);
+            }
+            Exit::Switch(key, cases, targets) => {
+                let mut switch = Switch::new();
+                cases
+                    .iter()
+                    .zip(targets)
+                    .for_each(|(case, target)| switch.set_entry((*case as u64).into(), self.block(*target)));
+                let (key, default) = (self.value(*key), self.block(targets[cases.len()]));
+                switch.emit(&mut self.w, key, default);
+            }
+            Exit::Return(results) => self.return_results(results),
+            Exit::TailCall(op, args) => self.tail_call(op, args),
+        }
+    }
+
+    fn inst(&mut self, inst: &Inst) -> Vec<Value> {
+        let Inst { op, args, results, .. } = inst;
+        let types: SmallVec<[Ty; 2]> = results.iter().map(|var| self.ty(*var)).collect();
+        let word = match op {
+            Op::Const(_) | Op::Unit | Op::Constant(_) => self.constant(op, types[0]),
+            Op::Binary(binary) => self.binary(*binary, args[0], args[1]),
+            Op::Unary(unary) => self.unary(*unary, args[0], types[0]),
+            Op::Compare(relation) => self.comparison(*relation, args[0], args[1]),
+            Op::Select => {
+                let words = self.all_words(args);
+                self.w.ins().select(words[0], words[1], words[2])
+            }
+            Op::Widen if types[0] == Ty::Dyn => return vec![self.class(args[0]), self.bits(args[0])],
+            Op::Widen | Op::Narrow | Op::Bits => {
+                let bits = self.bits(args[0]);
+                self.bits_as(bits, types[0])
+            }
+            Op::Class => self.class(args[0]),
+            Op::Kind => self.kind(args[0]),
+            Op::Member | Op::Length | Op::Data | Op::IsAscii | Op::Byte => self.read(op, args),
+            Op::Element => return self.element(args, types[0]),
+            Op::Peek(position) => return self.peek(args[0], *position, types[0]),
+            Op::Field(position, cell) => {
+                let object = self.value(args[0]);
+                return self.field(object, *position, cell.container, types[0]);
+            }
+            Op::Tuple | Op::Variant(_) | Op::Closure(_) => self.new_object(op, args),
+            Op::Push => self.push(args[0], args[1]),
+            Op::Store(old, cell) => self.store(args, *old, cell.as_ref()),
+            Op::Global { .. }
+            | Op::Call(..)
+            | Op::Apply(_)
+            | Op::Builtin { .. }
+            | Op::Helper(_)
+            | Op::Foreign { .. } => {
+                return self.call(op, args, &types);
+            }
+            Op::Raising => self.raising(),
+            Op::Check(..) | Op::CheckStack(_) | Op::Retain | Op::Release | Op::Unpack(..) => {
+                match op {
+                    Op::Check(helper, place) => self.check(*helper, args, *place),
+                    Op::CheckStack(place) => self.check_stack(*place),
+                    Op::Unpack(cell, positions) => {
+                        let object = self.value(args[0]);
+                        self.unpack(object, cell, &args[1..], positions)
+                    }
+                    _ => self.count(op, args[0]),
+                }
+                return Vec::new();
+            }
+        };
+        vec![word]
+    }
+
+    pub fn trap(&mut self) {
+        self.w.ins().trap(TrapCode::unwrap_user(1));
+    }
+
+    pub fn jump(&mut self, target: clif::Block, words: &[Value]) {
+        let args: Vec<BlockArg> = words.iter().map(|word| BlockArg::Value(*word)).collect();
+        self.w.ins().jump(target, &args);
+    }
+
+    pub fn cold_block(&mut self) -> clif::Block {
+        let block = self.w.create_block();
+        self.w.set_cold_block(block);
+        block
+    }
+
+    pub fn meeting(&mut self, types: &[Type]) -> clif::Block {
+        let block = self.w.create_block();
+        for ty in types {
+            self.w.append_block_param(block, *ty);
+        }
+        block
+    }
+
+    /// Jumps to a block from `meeting`, goes on there, and gives its parameters.
+    pub fn meet(&mut self, block: clif::Block, words: &[Value]) -> Vec<Value> {
+        self.jump(block, words);
+        self.w.switch_to_block(block);
+        self.w.block_params(block).to_vec()
+    }
+
+    /// Goes on where `condition` holds, and to `otherwise` with `words` where it does not.
+    pub fn continue_if(&mut self, condition: Value, otherwise: clif::Block, words: &[Value]) {
+        let next = self.w.create_block();
+        if self.w.current_block().is_some_and(|block| self.w.func.layout.is_cold(block)) {
+            self.w.set_cold_block(next);
+        }
+        let args: Vec<BlockArg> = words.iter().map(|word| BlockArg::Value(*word)).collect();
+        self.w.ins().brif(condition, next, &[], otherwise, &args);
+        self.w.seal_block(next);
+        self.w.switch_to_block(next);
+    }
+
+    pub fn continue_if_imm(
+        &mut self,
+        left: Value,
+        relation: IntCC,
+        right: i64,
+        otherwise: clif::Block,
+        words: &[Value],
+    ) {
+        let condition = self.w.ins().icmp_imm_s(relation, left, right);
+        self.continue_if(condition, otherwise, words);
+    }
+
+    pub fn class(&mut self, var: Var) -> Value {
+        match self.ty(var).class() {
+            Some(class) => self.w.word(class as i64),
+            None => self.words(var)[0],
+        }
+    }
+
+    pub fn bits(&mut self, var: Var) -> Value {
+        let value = self.value(var);
+        if self.ty(var) == Ty::Float { self.w.ins().bitcast(I64, clif::MemFlagsData::new(), value) } else { value }
+    }
+
+    pub fn bits_as(&mut self, bits: Value, ty: Ty) -> Value {
+        if ty == Ty::Float { self.w.ins().bitcast(clif::types::F64, clif::MemFlagsData::new(), bits) } else { bits }
+    }
+}

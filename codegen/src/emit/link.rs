@@ -1,0 +1,194 @@
+//! Compiles all functions of a module, and places them with their data in a JIT or an object file.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::Signature;
+use cranelift_module::{self as module, DataDescription, DataId, Linkage, ModuleReloc, ModuleRelocTarget};
+use irisc_runtime::layout;
+use irisc_runtime::native::CodeMap;
+use rustc_hash::FxHashMap;
+
+use super::glue::Legend;
+use super::{Scratch, Symbol, Target};
+use crate::ir::{self, FuncId};
+use crate::{Error, parallel};
+
+/// The name that a symbol is linked by, and that a profiler shows. `suffix` keeps two modules in one file apart.
+pub(super) fn name(source: &ir::Module, symbol: Symbol, suffix: &str) -> String {
+    match symbol {
+        Symbol::Function(id) => format!("{}{suffix}", source.label(id)),
+        Symbol::Thunk(id) => format!("{}.thunk{suffix}", source.label(id)),
+        Symbol::Saving(helper, _) => format!("iris.saving.{}{suffix}", helper.name()),
+        Symbol::Helper(helper) => format!("iris_{}", helper.name()),
+        Symbol::Builtin(builtin) => format!("iris_builtin_{builtin:?}"),
+        Symbol::State => format!("iris.state{suffix}"),
+        Symbol::Codes => format!("iris.codes{suffix}"),
+        Symbol::Unit => "iris_unit".into(),
+    }
+}
+
+/// Machine code whose relocations number into `symbols`.
+pub(super) struct Compiled {
+    bytes: Vec<u8>,
+    alignment: u64,
+    relocations: Vec<ModuleReloc>,
+    symbols: Vec<Symbol>,
+    map: CodeMap,
+}
+
+/// What the runtime needs to run a module.
+pub(super) struct Linked {
+    pub state: DataId,
+    /// The thunk of each root.
+    pub entries: Vec<module::FuncId>,
+    pub maps: Vec<CodeMap>,
+}
+
+impl Scratch {
+    /// Compiles the function in the context.
+    pub fn finish(&mut self, target: &Target, Legend { symbols, calls }: Legend) -> Result<Compiled, Error> {
+        self.compile(target)?;
+        let code = self.context.compiled_code().ok_or_else(|| Error::new("no code was made"))?;
+        let relocation = |found| ModuleReloc::from_mach_reloc(found, &self.context.func, module::FuncId::from_u32(0));
+        let relocations = code.buffer.relocs().iter().map(relocation).collect();
+        let traced = code.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
+        let map =
+            CodeMap { calls: traced.map(|range| (range.start, range.end, calls[range.loc.bits() as usize])).collect() };
+        Ok(Compiled {
+            map,
+            bytes: code.code_buffer().to_vec(),
+            alignment: u64::from(code.buffer.alignment).max(32),
+            relocations,
+            symbols,
+        })
+    }
+}
+
+pub(super) struct Linker<'a> {
+    pub output: &'a mut dyn module::Module,
+    source: &'a ir::Module,
+    suffix: &'a str,
+    declared: FxHashMap<Symbol, ModuleRelocTarget>,
+    /// The functions that are declared and not yet defined.
+    pending: Vec<Symbol>,
+}
+
+impl<'a> Linker<'a> {
+    pub fn new(output: &'a mut dyn module::Module, source: &'a ir::Module, suffix: &'a str) -> Linker<'a> {
+        Linker { output, source, suffix, declared: FxHashMap::default(), pending: Vec::new() }
+    }
+
+    /// Defines all that the roots need.
+    pub fn link(&mut self, target: &Target) -> Result<Linked, Error> {
+        let source = self.source;
+        let roots: Result<Vec<_>, _> = source.roots.iter().map(|root| self.function(Symbol::Thunk(*root))).collect();
+        source.defined().try_for_each(|(id, _)| self.declare(Symbol::Function(id)).map(drop))?;
+        let (mut state, mut maps) = (DataDescription::new(), Vec::new());
+        let slots = source.constants.len() + 2 * source.globals.len();
+        let codes = self.codes()?;
+        self.define_data(Symbol::Codes, codes)?;
+
+        while !self.pending.is_empty() {
+            let batch = std::mem::take(&mut self.pending);
+            let compiled = parallel::map(&batch, Scratch::new, |scratch, symbol| {
+                let legend = scratch.translate(source, target, *symbol);
+                scratch.finish(target, legend)
+            });
+            for (symbol, code) in batch.into_iter().zip(compiled) {
+                let (id, mut code) = (self.function(symbol)?, code?);
+                if !code.map.calls.is_empty() {
+                    let function = state.import_function(id.into());
+                    state.write_function_addr(8 * (slots + maps.len()) as u32, function);
+                    maps.push(std::mem::take(&mut code.map));
+                }
+                self.define_function(id, code)?;
+            }
+        }
+        state.define(vec![0; 8 * (slots + maps.len() + 1)].into());
+        Ok(Linked { state: self.define_data(Symbol::State, state)?, entries: roots?, maps })
+    }
+
+    /// The symbols that the runtime must provide.
+    pub fn imports(&self) -> impl Iterator<Item = Symbol> {
+        self.declared
+            .keys()
+            .copied()
+            .filter(|symbol| matches!(symbol, Symbol::Helper(_) | Symbol::Builtin(_) | Symbol::Unit))
+    }
+
+    pub fn define_function(&mut self, id: module::FuncId, mut code: Compiled) -> Result<(), Error> {
+        for relocation in &mut code.relocations {
+            match &mut relocation.name {
+                ModuleRelocTarget::User { index, .. } => {
+                    relocation.name = self.declare(code.symbols[*index as usize])?
+                }
+                ModuleRelocTarget::FunctionOffset(function, _) => *function = id,
+                _ => {}
+            }
+        }
+        self.output.define_function_bytes(id, code.alignment, &code.bytes, &code.relocations).map_err(Error::new)
+    }
+
+    pub fn define_data(&mut self, symbol: Symbol, mut data: DataDescription) -> Result<DataId, Error> {
+        let id = DataId::from_name(&self.declare(symbol)?);
+        data.set_align(16);
+        self.output.define_data(id, &data).map_err(Error::new)?;
+        Ok(id)
+    }
+
+    fn function(&mut self, symbol: Symbol) -> Result<module::FuncId, Error> {
+        Ok(module::FuncId::from_name(&self.declare(symbol)?))
+    }
+
+    fn declare(&mut self, symbol: Symbol) -> Result<ModuleRelocTarget, Error> {
+        if let Some(known) = self.declared.get(&symbol) {
+            return Ok(known.clone());
+        }
+        let name = name(self.source, symbol, self.suffix);
+        // The calls are already compiled, so linking needs no true signatures.
+        let signature = Signature::new(self.output.isa().default_call_conv());
+        let declared = match symbol {
+            Symbol::Function(_) | Symbol::Thunk(_) | Symbol::Saving(..) => {
+                self.pending.push(symbol);
+                self.output.declare_function(&name, Linkage::Local, &signature).map(Into::into)
+            }
+            Symbol::Helper(_) | Symbol::Builtin(_) => {
+                self.output.declare_function(&name, Linkage::Import, &signature).map(Into::into)
+            }
+            Symbol::State | Symbol::Codes => {
+                self.output.declare_data(&name, Linkage::Local, true, false).map(Into::into)
+            }
+            Symbol::Unit => self.output.declare_data(&name, Linkage::Import, true, false).map(Into::into),
+        };
+        let declared: ModuleRelocTarget = declared.map_err(Error::new)?;
+        self.declared.insert(symbol, declared.clone());
+        Ok(declared)
+    }
+
+    /// An array of `layout::Code`.
+    fn codes(&mut self) -> Result<DataDescription, Error> {
+        let mut data = DataDescription::new();
+        let mut bytes = vec![0; size_of::<layout::Code>() * self.source.codes.len().max(1)];
+        for (id, code) in self.source.codes.iter_enumerated() {
+            let start = id.index() * size_of::<layout::Code>();
+            for (offset, number) in
+                [(offset_of!(layout::Code, arity), code.arity), (offset_of!(layout::Code, member), id.index())]
+            {
+                bytes[start + offset..][..8].copy_from_slice(&(number as u64).to_le_bytes());
+            }
+            let used = |entry: Option<FuncId>| entry.filter(|entry| self.source.functions[*entry].is_defined());
+            let entries = [
+                (offset_of!(layout::Code, apply), used(code.apply).map(Symbol::Function)),
+                (offset_of!(layout::Code, call), used(code.call).map(Symbol::Thunk)),
+            ];
+            for (offset, symbol) in entries {
+                if let Some(symbol) = symbol {
+                    let function = data.import_function(self.declare(symbol)?);
+                    data.write_function_addr((start + offset) as u32, function);
+                }
+            }
+        }
+        data.define(bytes.into());
+        Ok(data)
+    }
+}

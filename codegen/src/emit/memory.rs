@@ -1,0 +1,284 @@
+//! Expands reads, allocation and updates in place, by the layout that the runtime defines.
+
+use std::mem::offset_of;
+
+use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
+use irisc_runtime::layout::{self, Class, Context, immediate, kind};
+use irisc_runtime::native::Helper;
+
+use super::Symbol;
+use super::function::Translator;
+use super::glue::{TRUSTED, machine_types};
+use crate::ir::{Cell, Container, Op, Ty, Var, constructor_kind, pseudo_kind};
+
+const KIND_SHIFT: i64 = 8 * layout::KIND_OFFSET as i64;
+const CLASSES_SHIFT: i64 = 8 * layout::CLASSES_OFFSET as i64;
+
+pub(super) fn slots_offset(container: Container) -> i32 {
+    match container {
+        Container::Tuple => layout::TUPLE_SLOTS_OFFSET,
+        Container::Variant => layout::VARIANT_SLOTS_OFFSET,
+        Container::Closure => layout::CLOSURE_SLOTS_OFFSET,
+    }
+}
+
+pub(super) fn size_in_words(container: Container, slots: usize) -> usize {
+    slots_offset(container) as usize / 8 + slots
+}
+
+pub(super) fn free_list_offset(words: usize) -> i32 {
+    (offset_of!(Context, free) + 8 * words) as i32
+}
+
+impl Translator<'_> {
+    pub fn load_kind(&mut self, object: Value) -> Value {
+        self.w.ins().uload16(I64, TRUSTED, object, layout::KIND_OFFSET)
+    }
+
+    fn load_classes(&mut self, object: Value) -> Value {
+        self.w.ins().uload16(I64, TRUSTED, object, layout::CLASSES_OFFSET)
+    }
+
+    pub fn kind(&mut self, var: Var) -> Value {
+        let (ty, bits) = (self.ty(var), self.bits(var));
+        if ty == Ty::Object {
+            return self.load_kind(bits);
+        }
+        let done = self.meeting(&[I64]);
+        if ty.class() != Some(Class::Word) {
+            let class = self.class(var);
+            let unboxed = self.w.ins().iadd_imm_s(class, pseudo_kind::UNBOXED);
+            self.continue_if_imm(class, IntCC::Equal, Class::Word as i64, done, &[unboxed]);
+        }
+        if ty != Ty::Tag {
+            let (not_object, low_bit) = (self.w.create_block(), self.w.ins().band_imm_s(bits, 1));
+            self.continue_if_imm(low_bit, IntCC::Equal, 0, not_object, &[]);
+            let found = self.load_kind(bits);
+            self.jump(done, &[found]);
+            self.w.switch_to_block(not_object);
+        }
+        let tag = self.w.ins().band_imm_s(bits, i64::from(u16::MAX));
+        let is_constructor = self.w.ins().icmp_imm_s(IntCC::Equal, tag, immediate::CONSTRUCTOR as i64);
+        let payload = self.w.ins().ushr_imm_s(bits, i64::from(immediate::PAYLOAD_SHIFT));
+        let other = self.w.ins().iadd_imm_s(tag, pseudo_kind::IMMEDIATE);
+        let found = self.w.ins().select(is_constructor, payload, other);
+        self.meet(done, &[found])[0]
+    }
+
+    pub fn read(&mut self, op: &Op, args: &[Var]) -> Value {
+        let words = self.all_words(args);
+        match op {
+            Op::Length => self.w.load_word(words[0], layout::LENGTH_OFFSET),
+            Op::Data => self.w.load_word(words[0], layout::DATA_OFFSET),
+            Op::Member => {
+                let code = self.w.load_word(words[0], layout::CLOSURE_CODE_OFFSET);
+                self.w.load_word(code, offset_of!(layout::Code, member) as i32)
+            }
+            Op::IsAscii => {
+                let classes = self.load_classes(words[0]);
+                let flag = self.w.ins().band_imm_s(classes, i64::from(layout::ASCII));
+                self.w.ins().icmp_imm_s(IntCC::NotEqual, flag, 0)
+            }
+            _ => {
+                let address = self.w.ins().iadd(words[1], words[2]);
+                self.w.ins().uload8(I64, TRUSTED, address, 0)
+            }
+        }
+    }
+
+    fn element_address(&mut self, data: Value, index: Value) -> Value {
+        let offset = self.w.ins().ishl_imm_s(index, 3);
+        self.w.ins().iadd(data, offset)
+    }
+
+    pub fn element(&mut self, args: &[Var], ty: Ty) -> Vec<Value> {
+        let words = self.all_words(args);
+        self.element_at(words[0], words[1], words[2], ty)
+    }
+
+    fn element_at(&mut self, sequence: Value, data: Value, index: Value, ty: Ty) -> Vec<Value> {
+        let address = self.element_address(data, index);
+        let value = self.w.ins().load(machine_types(ty)[0], TRUSTED, address, 0);
+        if ty == Ty::Dyn { vec![self.element_class(sequence, index), value] } else { vec![value] }
+    }
+
+    fn element_class(&mut self, sequence: Value, index: Value) -> Value {
+        let (list, done) = (self.w.create_block(), self.meeting(&[I64]));
+        let (found, classes) = (self.load_kind(sequence), self.load_classes(sequence));
+        self.continue_if_imm(found, IntCC::Equal, kind::TUPLE.into(), list, &[]);
+        let shift = self.w.ins().iadd(index, index);
+        let shifted = self.w.ins().ushr(classes, shift);
+        let class = self.w.ins().band_imm_s(shifted, 3);
+        self.jump(done, &[class]);
+        self.w.switch_to_block(list);
+        self.continue_if_imm(classes, IntCC::Equal, layout::MIXED.into(), done, &[classes]);
+        let bytes = self.w.load_word(sequence, layout::MIXED_CLASSES_OFFSET);
+        let address = self.w.ins().iadd(bytes, index);
+        let class = self.w.ins().uload8(I64, TRUSTED, address, 0);
+        self.meet(done, &[class])[0]
+    }
+
+    pub fn peek(&mut self, sequence: Var, position: u32, ty: Ty) -> Vec<Value> {
+        let (sequence, done) = (self.value(sequence), self.meeting(machine_types(ty)));
+        let filler = match ty {
+            Ty::Float => vec![self.w.ins().f64const(0.0)],
+            Ty::Object => vec![self.w.address(Symbol::Unit, 0)],
+            _ => vec![self.w.word(immediate::BOOL as i64); ty.words()],
+        };
+        let length = self.w.load_word(sequence, layout::LENGTH_OFFSET);
+        self.continue_if_imm(length, IntCC::UnsignedGreaterThan, position.into(), done, &filler);
+        let (data, index) = (self.w.load_word(sequence, layout::DATA_OFFSET), self.w.word(position.into()));
+        let element = self.element_at(sequence, data, index, ty);
+        self.meet(done, &element)
+    }
+
+    pub fn field(&mut self, object: Value, position: u32, container: Container, ty: Ty) -> Vec<Value> {
+        if container == Container::Tuple {
+            // Any sequence of the right length may stand for a tuple.
+            let (data, index) = (self.w.load_word(object, layout::DATA_OFFSET), self.w.word(position.into()));
+            return self.element_at(object, data, index, ty);
+        }
+        self.inline_slot(object, position, container, ty)
+    }
+
+    pub fn inline_slot(&mut self, object: Value, position: u32, container: Container, ty: Ty) -> Vec<Value> {
+        let value =
+            self.w.ins().load(machine_types(ty)[0], TRUSTED, object, slots_offset(container) + 8 * position as i32);
+        if ty != Ty::Dyn {
+            return vec![value];
+        }
+        let classes = self.load_classes(object);
+        let shifted = self.w.ins().ushr_imm_s(classes, 2 * i64::from(position));
+        vec![self.w.ins().band_imm_s(shifted, 3), value]
+    }
+
+    /// The header of a unique object of a kind, with the classes of `slots`.
+    fn header(&mut self, object_kind: i64, slots: &[Var]) -> Value {
+        let shifts = (0..).map(|position| CLASSES_SHIFT + 2 * position);
+        let known =
+            slots.iter().zip(shifts.clone()).filter_map(|(var, shift)| Some((self.ty(*var).class()? as i64) << shift));
+        let known = known.fold(1 | object_kind << KIND_SHIFT, |header, class| header | class);
+        let mut header = self.w.word(known);
+        for (var, shift) in slots.iter().zip(shifts) {
+            if self.ty(*var) == Ty::Dyn {
+                let class = self.class(*var);
+                let class = self.w.ins().ishl_imm_s(class, shift);
+                header = self.w.ins().bor(header, class);
+            }
+        }
+        header
+    }
+
+    pub fn new_object(&mut self, op: &Op, slots: &[Var]) -> Value {
+        let (container, object_kind) = match op {
+            Op::Variant(constructor) => (Container::Variant, constructor_kind(*constructor)),
+            Op::Closure(_) => (Container::Closure, kind::CLOSURE.into()),
+            _ => (Container::Tuple, kind::TUPLE.into()),
+        };
+        let object = self.allocate(size_in_words(container, slots.len()));
+        let header = self.header(object_kind, slots);
+        self.w.store(header, object, 0);
+        if let Op::Closure(code) = op {
+            let code = self.w.address(Symbol::Codes, code.index() * size_of::<layout::Code>());
+            self.w.store(code, object, layout::CLOSURE_CODE_OFFSET);
+        } else if container == Container::Tuple {
+            let (length, data) = (
+                self.w.word(slots.len() as i64),
+                self.w.ins().iadd_imm_s(object, i64::from(layout::TUPLE_SLOTS_OFFSET)),
+            );
+            self.w.store(length, object, layout::LENGTH_OFFSET);
+            self.w.store(data, object, layout::DATA_OFFSET);
+        }
+        for (position, slot) in slots.iter().enumerate() {
+            let value = self.value(*slot);
+            self.w.store(value, object, slots_offset(container) + 8 * position as i32);
+        }
+        object
+    }
+
+    fn allocate(&mut self, words: usize) -> Value {
+        let (refill, done) = (self.cold_block(), self.meeting(&[I64]));
+        let context = self.w.context();
+        let block = self.w.load_word(context, free_list_offset(words));
+        self.continue_if(block, refill, &[]);
+        let (next, context) = (self.w.load_word(block, 0), self.w.context());
+        self.w.store(next, context, free_list_offset(words));
+        self.jump(done, &[block]);
+        self.w.switch_to_block(refill);
+        let words = self.w.word(words as i64);
+        let block = self.call_saving(Helper::Refill, &[words]);
+        self.meet(done, &[block])[0]
+    }
+
+    /// Goes on if nothing else refers to the list, and all its elements have the class of `element`.
+    fn require_own_list(&mut self, list: Value, element: Var, otherwise: clif::Block) {
+        let (found, wanted) = (self.w.load_word(list, 0), self.header(kind::LIST.into(), &[element]));
+        let is_own = self.w.ins().icmp(IntCC::Equal, found, wanted);
+        self.continue_if(is_own, otherwise, &[]);
+    }
+
+    /// A list of mixed classes always takes the slow path, which should then be a plain call.
+    fn call_for_element(&mut self, helper: Helper, args: &[Value], element: Var) -> Value {
+        if self.in_tight_loop && self.ty(element) != Ty::Dyn {
+            return self.call_saving(helper, args);
+        }
+        self.w.call_c(Symbol::Helper(helper), args, &[I64])[0]
+    }
+
+    pub fn push(&mut self, list: Var, element: Var) -> Value {
+        let (slow, done, list) = (self.cold_block(), self.meeting(&[I64]), self.value(list));
+        self.require_own_list(list, element, slow);
+        let (length, capacity) =
+            (self.w.load_word(list, layout::LENGTH_OFFSET), self.w.load_word(list, layout::CAPACITY_OFFSET));
+        let has_room = self.w.ins().icmp(IntCC::UnsignedLessThan, length, capacity);
+        self.continue_if(has_room, slow, &[]);
+        let (data, value) = (self.w.load_word(list, layout::DATA_OFFSET), self.value(element));
+        let (address, longer) = (self.element_address(data, length), self.w.ins().iadd_imm_s(length, 1));
+        self.w.store(value, address, 0);
+        self.w.store(longer, list, layout::LENGTH_OFFSET);
+        self.jump(done, &[list]);
+
+        self.w.switch_to_block(slow);
+        let args = [list, self.class(element), self.bits(element)];
+        let list = self.call_for_element(Helper::Push, &args, element);
+        self.meet(done, &[list])[0]
+    }
+
+    pub fn store(&mut self, args: &[Var], old: Ty, cell: Option<&Cell>) -> Value {
+        let &[outermost, ref path @ .., last, element] = args else {
+            unreachable!("a store has a list, an index and an element")
+        };
+        let (slow, done, outer) = (self.cold_block(), self.meeting(&[I64]), self.value(outermost));
+        let mut list = outer;
+        for index in path {
+            self.require_own_list(list, outermost, slow);
+            let (data, index) = (self.w.load_word(list, layout::DATA_OFFSET), self.value(*index));
+            list = self.element_at(list, data, index, Ty::Object)[0];
+        }
+        self.require_own_list(list, element, slow);
+        let (data, index, value) = (self.w.load_word(list, layout::DATA_OFFSET), self.value(last), self.value(element));
+        let address = self.element_address(data, index);
+        // The old element has the class of the new one.
+        let may_be_object = old.is_counted() && !matches!(self.ty(element), Ty::Int | Ty::Float);
+        let replaced = may_be_object.then(|| [self.class(element), self.w.load_word(address, 0)]);
+        self.w.store(value, address, 0);
+        match (replaced, cell) {
+            (Some([_, tuple]), Some(cell)) => self.unpack(tuple, cell, &[], &[]),
+            (Some(replaced), None) => self.release(&replaced, old),
+            (None, _) => {}
+        }
+        self.jump(done, &[outer]);
+
+        self.w.switch_to_block(slow);
+        let updated = if path.is_empty() {
+            let args = [outer, self.value(last), self.class(element), self.bits(element)];
+            self.call_for_element(Helper::Store, &args, element)
+        } else {
+            let args = [self.pack(args), self.w.word(args.len() as i64)];
+            self.call_for_element(Helper::StoreNested, &args, element)
+        };
+        self.meet(done, &[updated])[0]
+    }
+}

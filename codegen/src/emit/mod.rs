@@ -1,0 +1,125 @@
+//! From the intermediate form to machine code, through Cranelift.
+
+mod arithmetic;
+mod calls;
+mod counts;
+mod function;
+mod glue;
+pub(crate) mod jit;
+mod link;
+mod memory;
+pub(crate) mod object;
+
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::OwnedTargetIsa;
+use cranelift_codegen::settings::{self, Configurable};
+use cranelift_codegen::{Context, ir as clif};
+use cranelift_frontend::FunctionBuilderContext;
+use irisc_graph::Builtin;
+use irisc_runtime::native::Helper;
+
+use self::glue::Legend;
+use crate::ir::{self, FuncId};
+use crate::options::Pass;
+use crate::{Error, Options, Stage};
+
+/// What machine code refers to. Each becomes an address when the code is linked.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Symbol {
+    Function(FuncId),
+    /// The C function through which the runtime calls an entry function.
+    Thunk(FuncId),
+    /// Calls a helper of this many words, and saves every register. A loop with a rare call thus keeps its own.
+    Saving(Helper, usize),
+    Helper(Helper),
+    Builtin(Builtin),
+    /// The constants, the top-level values and the addresses of the functions, as `native::Statics` lays them out.
+    State,
+    Codes,
+    Unit,
+}
+
+struct Target {
+    isa: OwnedTargetIsa,
+    /// The runtime is linked next to the code, so a call to it can be relative.
+    is_static: bool,
+    rotates_loops: bool,
+}
+
+impl Target {
+    fn host(options: &Options, is_static: bool) -> Result<Target, Error> {
+        let mut flags = settings::builder();
+        let on = |is_on: bool| if is_on { "true" } else { "false" };
+        for (name, value) in [
+            ("opt_level", if options.runs(Pass::Cranelift) { "speed" } else { "none" }),
+            ("is_pic", on(is_static)),
+            ("enable_verifier", on(cfg!(debug_assertions))),
+            ("enable_pinned_reg", "true"),
+            ("preserve_frame_pointers", "true"),
+            ("enable_probestack", "true"),
+            ("probestack_strategy", "inline"),
+            ("unwind_info", "false"),
+            ("log2_min_function_alignment", "5"),
+        ] {
+            flags.set(name, value).map_err(Error::new)?;
+        }
+        let isa =
+            cranelift_native::builder().map_err(Error::new)?.finish(settings::Flags::new(flags)).map_err(Error::new)?;
+        Ok(Target { isa, is_static, rotates_loops: options.runs(Pass::Rotate) })
+    }
+}
+
+/// What one thread reuses from function to function.
+struct Scratch {
+    context: Context,
+    builder: FunctionBuilderContext,
+}
+
+impl Scratch {
+    fn new() -> Scratch {
+        Scratch { context: Context::new(), builder: FunctionBuilderContext::new() }
+    }
+
+    /// Leaves the Cranelift function for `symbol` in the context.
+    fn translate(&mut self, module: &ir::Module, target: &Target, symbol: Symbol) -> Legend {
+        self.context.clear();
+        let writer = glue::Writer::new(&mut self.context.func, &mut self.builder, target);
+        match symbol {
+            Symbol::Function(id) => function::translate(writer, module, &module.functions[id]),
+            Symbol::Thunk(id) => glue::thunk(writer, id, &module.functions[id]),
+            Symbol::Saving(helper, words) => glue::saving_call(writer, helper, words),
+            _ => Legend::default(),
+        }
+    }
+
+    fn compile(&mut self, target: &Target) -> Result<&cranelift_codegen::CompiledCode, Error> {
+        self.context
+            .compile(&*target.isa, &mut ControlPlane::default())
+            .map_err(|error| Error::new(format!("{:?}", error.inner)))
+    }
+}
+
+/// Cranelift's own form of each function, or its assembly.
+pub(crate) fn listing(module: &ir::Module, stage: Stage, options: &Options) -> Result<String, Error> {
+    let target = Target::host(options, false)?;
+    let (mut scratch, mut text) = (Scratch::new(), String::new());
+    for (id, _) in module.defined() {
+        let symbols = scratch.translate(module, &target, Symbol::Function(id)).symbols;
+        text += &format!("; {}\n", module.label(id));
+        for (index, symbol) in symbols.iter().enumerate() {
+            text += &format!(
+                ";   {} is {}\n",
+                clif::UserExternalName::new(0, index as u32),
+                link::name(module, *symbol, "")
+            );
+        }
+        if stage == Stage::Asm {
+            scratch.context.set_disasm(true);
+            text += scratch.compile(&target)?.vcode.as_deref().unwrap_or_default();
+        } else {
+            text += &scratch.context.func.display().to_string();
+        }
+        text.push('\n');
+    }
+    Ok(text)
+}

@@ -1,0 +1,279 @@
+//! The compiler's own intermediate form: typed SSA with block parameters.
+//!
+//! Until references are counted it is purely functional: an update of a list gives a new list, so
+//! passes may share, move and delete operations without thinking about memory.
+
+mod builder;
+pub(crate) mod calls;
+pub(crate) mod flow;
+mod op;
+mod print;
+pub(crate) mod verify;
+
+use index_vec::IndexVec;
+use indexmap::IndexSet;
+use irisc_runtime::layout::Class;
+use irisc_runtime::native::{Call, CodeMap, Constant, Statics, Trail};
+use smallvec::SmallVec;
+
+pub(crate) use builder::Builder;
+pub(crate) use op::*;
+
+index_vec::define_index_type! { pub(crate) struct Var = u32; DISPLAY_FORMAT = "v{}"; }
+index_vec::define_index_type! { pub(crate) struct BlockId = u32; DISPLAY_FORMAT = "b{}"; }
+index_vec::define_index_type! { pub(crate) struct FuncId = u32; }
+index_vec::define_index_type! { pub(crate) struct CodeId = u32; }
+index_vec::define_index_type! { pub(crate) struct GlobalId = u32; }
+
+pub(crate) type Vars = SmallVec<[Var; 4]>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Ty {
+    Int,
+    Float,
+    Bool,
+    /// A word that is an immediate.
+    Tag,
+    /// A word that is a pointer.
+    Object,
+    /// A `Tag` or an `Object`.
+    Word,
+    /// A class and 64 bits.
+    Dyn,
+}
+
+impl Ty {
+    pub fn is_counted(self) -> bool {
+        matches!(self, Ty::Object | Ty::Word | Ty::Dyn)
+    }
+
+    /// The class of every value of the type, if they share one.
+    pub fn class(self) -> Option<Class> {
+        match self {
+            Ty::Int => Some(Class::Int),
+            Ty::Float => Some(Class::Float),
+            Ty::Tag | Ty::Object | Ty::Word => Some(Class::Word),
+            Ty::Bool | Ty::Dyn => None,
+        }
+    }
+
+    pub fn words(self) -> usize {
+        if self == Ty::Dyn { 2 } else { 1 }
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Module {
+    pub functions: IndexVec<FuncId, Function>,
+    pub codes: IndexVec<CodeId, Code>,
+    /// The entry function that computes each top-level value.
+    pub globals: IndexVec<GlobalId, FuncId>,
+    pub constants: IndexSet<Constant, rustc_hash::FxBuildHasher>,
+    pub roots: Vec<FuncId>,
+    /// The calls that inlining removed, which a run-time error still lists.
+    pub trails: Vec<Call>,
+    /// Values may be shared between threads, so a count is tested before it is raised.
+    pub threaded: bool,
+    /// The program has a `try`, so an exception must pass up through its callers.
+    pub catches: bool,
+}
+
+/// What a closure on the heap points to.
+#[derive(Clone, Debug)]
+pub(crate) struct Code {
+    pub arity: usize,
+    /// Present if the program applies functions that it knows nothing about.
+    pub apply: Option<FuncId>,
+    /// Present if the runtime may call the closure.
+    pub call: Option<FuncId>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Linkage {
+    /// Only called directly, so passes may change its signature.
+    #[default]
+    Private,
+    /// Takes over a closure and one `Dyn`, and gives a `Dyn`.
+    Apply,
+    /// Called from the runtime: borrows a closure, takes over `Dyn`s, and gives a `Dyn`.
+    Entry,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Function {
+    pub name: String,
+    pub linkage: Linkage,
+    pub results: Vec<Ty>,
+    /// The first is the entry, which holds the parameters and is never jumped to. Empty once nothing uses the function.
+    pub blocks: IndexVec<BlockId, Block>,
+    pub types: IndexVec<Var, Ty>,
+    /// For each parameter, whether the caller keeps its reference. Empty until references are counted.
+    pub borrows: Vec<bool>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Block {
+    pub params: Vars,
+    pub insts: Vec<Inst>,
+    pub exit: Exit,
+    pub cold: bool,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Inst {
+    pub op: Op,
+    pub args: Vars,
+    pub results: Vars,
+    /// The call that this was inlined at, in `Module::trails`.
+    pub trail: Trail,
+}
+
+/// Only a jump passes arguments.
+#[derive(Clone, Debug, Default)]
+pub(crate) enum Exit {
+    #[default]
+    Unreachable,
+    Jump(BlockId, Vars),
+    Branch(Var, [BlockId; 2]),
+    /// One more target than keys: the last is the default.
+    Switch(Var, Vec<i64>, Vec<BlockId>),
+    Return(Vars),
+    /// `Op::Call` or `Op::Apply` in tail position.
+    TailCall(Op, Vars),
+}
+
+impl BlockId {
+    pub const ENTRY: BlockId = BlockId::from_raw_unchecked(0);
+}
+
+impl Exit {
+    pub fn targets(&self) -> &[BlockId] {
+        match self {
+            Exit::Jump(target, _) => std::slice::from_ref(target),
+            Exit::Branch(_, targets) => targets,
+            Exit::Switch(_, _, targets) => targets,
+            Exit::Unreachable | Exit::Return(_) | Exit::TailCall(..) => &[],
+        }
+    }
+
+    pub fn targets_mut(&mut self) -> &mut [BlockId] {
+        match self {
+            Exit::Jump(target, _) => std::slice::from_mut(target),
+            Exit::Branch(_, targets) => targets,
+            Exit::Switch(_, _, targets) => targets,
+            Exit::Unreachable | Exit::Return(_) | Exit::TailCall(..) => &mut [],
+        }
+    }
+
+    pub fn args(&self) -> &[Var] {
+        match self {
+            Exit::Jump(_, args) | Exit::Return(args) | Exit::TailCall(_, args) => args,
+            Exit::Branch(var, _) | Exit::Switch(var, ..) => std::slice::from_ref(var),
+            Exit::Unreachable => &[],
+        }
+    }
+
+    pub fn args_mut(&mut self) -> &mut [Var] {
+        match self {
+            Exit::Jump(_, args) | Exit::Return(args) | Exit::TailCall(_, args) => args,
+            Exit::Branch(var, _) | Exit::Switch(var, ..) => std::slice::from_mut(var),
+            Exit::Unreachable => &mut [],
+        }
+    }
+}
+
+impl Inst {
+    pub fn new(op: Op, args: &[Var], results: &[Var]) -> Inst {
+        Inst { op, args: args.into(), results: results.into(), trail: None }
+    }
+}
+
+impl Block {
+    /// Every operation with its operands, a tail call included.
+    pub fn ops(&self) -> impl Iterator<Item = (&Op, &[Var])> {
+        let tail = match &self.exit {
+            Exit::TailCall(op, args) => Some((op, &args[..])),
+            _ => None,
+        };
+        self.insts.iter().map(|inst| (&inst.op, &inst.args[..])).chain(tail)
+    }
+
+    pub fn uses(&self) -> impl Iterator<Item = Var> {
+        self.insts.iter().flat_map(|inst| &inst.args).chain(self.exit.args()).copied()
+    }
+
+    pub fn uses_mut(&mut self) -> impl Iterator<Item = &mut Var> {
+        self.insts.iter_mut().flat_map(|inst| &mut inst.args).chain(self.exit.args_mut())
+    }
+
+    /// Renames every variable and every target.
+    pub fn rename(&mut self, var: impl Fn(Var) -> Var, target: impl Fn(BlockId) -> BlockId) {
+        self.uses_mut().for_each(|used| *used = var(*used));
+        let results = self.insts.iter_mut().flat_map(|inst| &mut inst.results);
+        self.params.iter_mut().chain(results).for_each(|defined| *defined = var(*defined));
+        self.exit.targets_mut().iter_mut().for_each(|block| *block = target(*block));
+    }
+
+    pub fn definitions(&self) -> impl Iterator<Item = Var> {
+        self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
+    }
+}
+
+impl Function {
+    pub fn is_defined(&self) -> bool {
+        !self.blocks.is_empty()
+    }
+
+    pub fn params(&self) -> &[Var] {
+        &self.blocks[BlockId::ENTRY].params
+    }
+
+    pub fn ops(&self) -> impl Iterator<Item = (&Op, &[Var])> {
+        self.blocks.iter().flat_map(Block::ops)
+    }
+
+    /// A table with `value` for each variable.
+    pub fn per_var<T: Clone>(&self, value: T) -> IndexVec<Var, T> {
+        index_vec::index_vec![value; self.types.len()]
+    }
+
+    pub fn per_block<T: Clone>(&self, value: T) -> IndexVec<BlockId, T> {
+        index_vec::index_vec![value; self.blocks.len()]
+    }
+
+    /// The bits of each variable that is a constant.
+    pub fn constants(&self) -> IndexVec<Var, Option<i64>> {
+        let mut constants = self.per_var(None);
+        for inst in self.blocks.iter().flat_map(|block| &block.insts) {
+            if let Op::Const(bits) = inst.op {
+                constants[inst.results[0]] = Some(bits);
+            }
+        }
+        constants
+    }
+
+    /// The block that defines each variable.
+    pub fn homes(&self) -> IndexVec<Var, BlockId> {
+        let mut homes = self.per_var(BlockId::ENTRY);
+        for (id, block) in self.blocks.iter_enumerated() {
+            block.definitions().for_each(|var| homes[var] = id);
+        }
+        homes
+    }
+
+    /// Roughly how much machine code the function makes.
+    pub fn size(&self) -> usize {
+        self.blocks.iter().map(|block| 1 + block.insts.iter().map(|inst| inst.op.size()).sum::<usize>()).sum()
+    }
+}
+
+impl Module {
+    pub fn into_statics(self, functions: Vec<CodeMap>) -> Statics {
+        let constants = self.constants.into_iter().collect();
+        Statics { constants, globals: self.globals.len(), is_threaded: self.threaded, trails: self.trails, functions }
+    }
+
+    pub fn defined(&self) -> impl Iterator<Item = (FuncId, &Function)> {
+        self.functions.iter_enumerated().filter(|(_, function)| function.is_defined())
+    }
+}

@@ -1,0 +1,246 @@
+//! The operations of the intermediate form, and what passes may assume about each.
+
+use std::sync::Arc;
+
+use irisc_graph::{Builtin, ConstructorId, DefId, Place};
+use irisc_runtime::native::Helper;
+
+use super::{CodeId, FuncId, GlobalId, Ty};
+
+/// What `Op::Kind` gives for values that have no object kind.
+pub(crate) mod pseudo_kind {
+    /// Plus the class, for an Int or a Float64.
+    pub const UNBOXED: i64 = 0x1_0000;
+    /// Plus the tag, for an immediate that is no constructor.
+    pub const IMMEDIATE: i64 = 0x2_0000;
+
+    pub fn of_immediate(bits: i64) -> i64 {
+        use irisc_runtime::layout::immediate::{CONSTRUCTOR, PAYLOAD_SHIFT};
+        let tag = i64::from(bits as u16);
+        if tag == CONSTRUCTOR as i64 { bits >> PAYLOAD_SHIFT } else { IMMEDIATE + tag }
+    }
+}
+
+pub(crate) fn constructor_kind(constructor: ConstructorId) -> i64 {
+    i64::from(irisc_runtime::layout::kind::FIRST_CONSTRUCTOR) + constructor.index() as i64
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Binary {
+    Add,
+    Sub,
+    Mul,
+    /// On Ints, the divisor is not zero.
+    Div,
+    Rem,
+    /// The dividend is not negative, and the divisor is positive.
+    UnsignedDiv,
+    UnsignedRem,
+    And,
+    Or,
+    Xor,
+    Shl,
+    Shr,
+    Rotl,
+    Rotr,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Unary {
+    Neg,
+    Abs,
+    Popcount,
+    Clz,
+    Sqrt,
+    Floor,
+    Ceil,
+    /// The Int that the low 32 bits spell.
+    WrapInt32,
+    /// The nearest Float32, as a Float64.
+    RoundFloat32,
+    IntToFloat,
+    /// Rounds once, which two conversions would not.
+    IntToFloat32,
+    /// Truncates and saturates.
+    FloatToInt,
+    BoolToInt,
+    /// The same 64 bits as the result's type.
+    Reinterpret,
+    Float32ToBits,
+    BitsToFloat32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Relation {
+    Eq,
+    Ne,
+    Lt,
+    Le,
+    /// Less, as unsigned numbers.
+    Below,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Container {
+    Tuple,
+    Variant,
+    Closure,
+}
+
+/// A small object whose slots are all known.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Cell {
+    pub container: Container,
+    pub slots: Arc<[Ty]>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Op {
+    /// The bits of an Int, a Float, a Bool or a Tag.
+    Const(i64),
+    Unit,
+    /// An object from the module's constants.
+    Constant(u32),
+    Binary(Binary),
+    Unary(Unary),
+    Compare(Relation),
+    Select,
+
+    /// The same value as a `Word` or a `Dyn`.
+    Widen,
+    /// The same value as the result's type, here where more is known about it.
+    Narrow,
+    /// The class of a `Dyn`.
+    Class,
+    /// The 64 bits of a word or a `Dyn`.
+    Bits,
+    /// The kind of an object or a constructor, or else a `pseudo_kind`.
+    Kind,
+    /// The `CodeId` of a closure.
+    Member,
+
+    /// Of a sequence, or of a string in bytes.
+    Length,
+    /// The address of a sequence's elements or a string's bytes.
+    Data,
+    IsAscii,
+    /// Operands: a string, its `Data` and an index in range.
+    Byte,
+    /// Operands: a sequence, its `Data` and an index in range.
+    Element,
+    /// The element of a sequence at this position, or a harmless value if there is none.
+    Peek(u32),
+    Field(u32, Cell),
+
+    Tuple,
+    Variant(ConstructorId),
+    Closure(CodeId),
+    /// Operands: a sequence and an element.
+    Push,
+    /// Operands: a sequence, one index in range for each level, and an element. It has the type of the old
+    /// element, and its slots if that is a small tuple.
+    Store(Ty, Option<Cell>),
+
+    /// A top-level value, which is computed at its first use.
+    Global {
+        global: GlobalId,
+        definition: DefId,
+        raises: bool,
+        place: Place,
+    },
+    Call(FuncId, Place),
+    /// Applies any value to one argument.
+    Apply(Place),
+    /// A built-in of the runtime, on `Dyn`s. A failure ends the run, unless `catchable`: then it may set `Raising`.
+    Builtin {
+        builtin: Builtin,
+        place: Place,
+        catchable: bool,
+    },
+    /// A function of the runtime that machine code has for itself.
+    Helper(Helper),
+    /// A C function. Operands: its address and its arguments. `narrow` has a bit for each 32-bit argument, and
+    /// its lowest is for the result.
+    Foreign {
+        narrow: u64,
+    },
+    /// Whether an exception is on its way.
+    Raising,
+    /// Unless the first operand holds, calls the helper with the others and the place. The helper never returns.
+    Check(Helper, Place),
+    CheckStack(Place),
+
+    Retain,
+    Release,
+    /// Releases the first operand, and keeps the others, which are its fields at these positions.
+    Unpack(Cell, Vec<u32>),
+}
+
+impl Op {
+    /// Without its result, the operation may be left out.
+    pub fn is_removable(&self) -> bool {
+        match self {
+            Op::Helper(helper) => helper.is_pure(),
+            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::Raising => true,
+            _ => self.is_repeatable() && !matches!(self, Op::Global { .. } | Op::Check(..) | Op::CheckStack(_)),
+        }
+    }
+
+    /// A second run on the same operands does nothing new.
+    pub fn is_repeatable(&self) -> bool {
+        use Op::*;
+        match self {
+            Const(_) | Unit | Constant(_) | Binary(_) | Unary(_) | Compare(_) | Select | Widen | Narrow | Class
+            | Bits | Kind | Member | Length | Data | IsAscii | Byte | Element | Peek(_) | Field(..) | Check(..)
+            | CheckStack(_) => true,
+            Global { raises, .. } => !raises,
+            _ => false,
+        }
+    }
+
+    /// It is cheap, and safe wherever its operands are defined.
+    pub fn is_speculable(&self) -> bool {
+        use self::Binary::{Div, Rem, UnsignedDiv, UnsignedRem};
+        use Op::*;
+        match self {
+            Binary(binary) => !matches!(binary, Div | Rem | UnsignedDiv | UnsignedRem),
+            Const(_) | Unit | Constant(_) | Unary(_) | Compare(_) | Select | Widen | Class | Bits | Kind => true,
+            Length | Data | IsAscii => true,
+            _ => false,
+        }
+    }
+
+    /// Machine code makes the value anew at each use.
+    pub fn is_constant(&self) -> bool {
+        matches!(self, Op::Const(_) | Op::Unit | Op::Constant(_))
+    }
+
+    /// Whether the operation takes over the reference of the operand at `position`. `Call` is not covered.
+    pub fn consumes(&self, position: usize) -> bool {
+        match self {
+            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::Apply(_) => true,
+            Op::Builtin { builtin, .. } => position == 0 && builtin.info().updates,
+            Op::Helper(helper) => helper.consumes(),
+            _ => false,
+        }
+    }
+
+    /// Whether its usual path leaves the function's own code.
+    pub fn is_call(&self) -> bool {
+        matches!(self, Op::Call(..) | Op::Apply(_) | Op::Builtin { .. } | Op::Helper(_) | Op::Foreign { .. })
+    }
+
+    /// Whether a run-time error can start at or below this operation.
+    pub fn may_fail(&self) -> bool {
+        self.is_call() || matches!(self, Op::Check(..) | Op::Global { .. })
+    }
+
+    pub fn size(&self) -> usize {
+        match self {
+            Op::Const(_) | Op::Unit | Op::Constant(_) | Op::Widen | Op::Narrow | Op::Class | Op::Bits => 0,
+            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::Global { .. } => 5,
+            call if call.is_call() => 3,
+            _ => 1,
+        }
+    }
+}

@@ -1,0 +1,39 @@
+//! The switches of the code generator.
+
+/// An optimisation that can be switched off. None of them changes what a program does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Pass {
+    Fuse,
+    Inline,
+    Simplify,
+    Ranges,
+    Hoist,
+    Select,
+    Rotate,
+    Borrow,
+    Unpack,
+    Cranelift,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// A bit for each position in `PASSES`.
+    disabled: u32,
+}
+
+impl Options {
+    /// The names of the optimisations, in the order in which they run.
+    pub const PASSES: &[&str] =
+        &["fuse", "inline", "simplify", "ranges", "hoist", "select", "rotate", "borrow", "unpack", "cranelift"];
+
+    /// Switches off the pass with this name, and says whether there is one.
+    pub fn disable(&mut self, name: &str) -> bool {
+        let position = Options::PASSES.iter().position(|pass| *pass == name);
+        self.disabled |= position.map_or(0, |position| 1 << position);
+        position.is_some()
+    }
+
+    pub(crate) fn runs(&self, pass: Pass) -> bool {
+        self.disabled & (1 << pass as u32) == 0
+    }
+}

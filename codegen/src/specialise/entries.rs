@@ -1,0 +1,124 @@
+//! The functions that the runtime calls: roots, top-level values, callbacks and closures.
+
+use irisc_graph::{DefId, Place};
+use irisc_runtime::native::Argument;
+
+use super::calls::Operand;
+use super::groups::Member;
+use super::lowering::{Ends, Lowering, Val, shapes_of};
+use super::shape::ShapeId;
+use super::{CodeKey, Specialiser, Task};
+use crate::ir::*;
+
+pub(super) fn argument_shape(argument: &Argument) -> ShapeId {
+    match argument {
+        Argument::Int => ShapeId::INT,
+        Argument::Float => ShapeId::FLOAT,
+        Argument::Bool => ShapeId::BOOL,
+        Argument::String => ShapeId::STRING,
+        Argument::Any => ShapeId::ANY,
+    }
+}
+
+impl Specialiser<'_> {
+    /// The definition that a task belongs to, and the name and linkage of its function.
+    pub fn describe(&self, task: Task) -> (DefId, String, Linkage) {
+        let name_of = |definition: DefId| self.program[definition].name.to_string();
+        let of_code = |code: CodeId, linkage| match &self.codes[code.index()] {
+            CodeKey::Member(_, Member::Closure(function, _)) => {
+                let (definition, name, _) = self.describe(Task::Function(*function));
+                (definition, name, linkage)
+            }
+            _ => (DefId::new(0), "callback".into(), linkage),
+        };
+        match task {
+            Task::Function(function) => {
+                let function = &self.functions.all[function];
+                let local = function.name.as_ref().map_or(String::new(), |name| format!(".{name}"));
+                (function.definition, name_of(function.definition) + &local, Linkage::Private)
+            }
+            Task::Value(definition) | Task::Root(definition) => (definition, name_of(definition), Linkage::Entry),
+            Task::Apply(code) => of_code(code, Linkage::Apply),
+            Task::Call(code) => of_code(code, Linkage::Entry),
+        }
+    }
+}
+
+impl Lowering<'_, '_> {
+    pub fn entry_body(&mut self, task: Task, shapes: &[ShapeId], ends: &mut Ends) {
+        let closure = self.b.add_param(BlockId::ENTRY, Ty::Object);
+        let parameters: Vec<Var> = shapes.iter().map(|_| self.b.add_param(BlockId::ENTRY, Ty::Dyn)).collect();
+        let args = parameters.into_iter().zip(shapes).map(|(parameter, shape)| self.read_slot(parameter, *shape));
+        if let Some(args) = args.collect::<Option<Vec<Val>>>() {
+            self.run_task(task, closure, &args, ends);
+        }
+    }
+
+    fn run_task(&mut self, task: Task, closure: Var, args: &[Val], ends: &mut Ends) -> Option<()> {
+        let place = self.program.sources.place(self.program[self.definition].span);
+        let function = match task {
+            Task::Function(_) => return None,
+            Task::Value(definition) => return self.lower_into(self.program[definition].body, ends),
+            Task::Root(definition) => self.global(definition, place)?,
+            Task::Apply(code) | Task::Call(code) => match self.world.codes[code.index()].clone() {
+                CodeKey::Member(group, member) => return self.apply_member(closure, group, member, args, place, ends),
+                CodeKey::Callback(shape, _, place) => {
+                    let function = self.read_callback(closure, shape)?;
+                    return self.apply_into(
+                        function,
+                        &args.iter().cloned().map(Operand::Ready).collect::<Vec<_>>(),
+                        place,
+                        ends,
+                    );
+                }
+            },
+        };
+        self.apply_into(function, &args.iter().cloned().map(Operand::Ready).collect::<Vec<_>>(), place, ends)
+    }
+
+    /// The value of a top-level definition.
+    pub fn global(&mut self, definition: DefId, place: Place) -> Option<Val> {
+        let (program, body) = (self.program, self.program[definition].body);
+        if program.as_lambda(body).is_some() {
+            let function = self.world.functions.lambda(program, body, definition);
+            return Some(self.closure(function, Vec::new()));
+        }
+        if self.world.functions.is_trivial(program, definition) {
+            return self.lower(body);
+        }
+        let (function, summary) = self.callee(Task::Value(definition), Vec::new());
+        let global = *self.world.globals.entry(definition).or_insert_with(|| self.world.module.globals.push(function));
+        self.observables += usize::from(summary.is_observable);
+        let value = self.b.value(Op::Global { global, definition, raises: summary.raises, place }, &[], Ty::Dyn);
+        if summary.raises {
+            self.pass_on_exception();
+        }
+        self.read_slot(value, summary.result)
+    }
+
+    /// A closure for the runtime to call with arguments of the given stored shapes, and what it will give.
+    pub fn callback(&mut self, function: &Val, arguments: Vec<ShapeId>, place: Place) -> (Var, ShapeId) {
+        let code = self.world.code(CodeKey::Callback(function.shape, arguments.clone(), place), arguments.len());
+        let (entry, summary) = self.callee(Task::Call(code), arguments);
+        self.world.module.codes[code].call = Some(entry);
+        let mut leaves = Vec::new();
+        self.flatten(function.clone(), &mut leaves);
+        let closure = self.closure_object(code, &leaves);
+        (self.b.widen(closure, Ty::Dyn), summary.result)
+    }
+
+    /// A callback keeps each register apart, so that the function inside stays known.
+    fn flatten(&self, val: Val, leaves: &mut Vec<Val>) {
+        match self.parts(&val) {
+            Some(parts) => parts.into_iter().for_each(|part| self.flatten(part, leaves)),
+            None => leaves.push(val),
+        }
+    }
+
+    fn read_callback(&mut self, closure: Var, shape: ShapeId) -> Option<Val> {
+        let mut leaves = Vec::new();
+        self.flatten(Val { shape, vars: Vars::new() }, &mut leaves);
+        let leaves = self.read_fields(closure, Container::Closure, &shapes_of(&leaves))?;
+        Some(Val { shape, vars: leaves.into_iter().flat_map(|leaf| leaf.vars).collect() })
+    }
+}

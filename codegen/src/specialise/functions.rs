@@ -1,0 +1,168 @@
+//! What the graph alone says about lambdas and definitions, worked out once for all copies.
+
+use std::rc::Rc;
+
+use index_vec::IndexVec;
+use irisc_graph::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+index_vec::define_index_type! { pub(super) struct FunctionId = u32; }
+
+/// The most nodes in a top-level value that is computed again at each use.
+const MAX_TRIVIAL_NODES: usize = 48;
+
+/// A lambda, lifted: it takes its captures before its parameters.
+pub(super) struct Function {
+    pub node: NodeId,
+    pub definition: DefId,
+    pub name: Option<Name>,
+    pub captures: Rc<[VarId]>,
+    pub arity: usize,
+    /// The functions of its `let rec`, which all have the same captures.
+    pub siblings: Rc<[(VarId, FunctionId)]>,
+}
+
+/// What the program as a whole does.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Traits {
+    pub has_threads: bool,
+    /// Without a `try`, an exception ends the run like any fault.
+    pub catches: bool,
+    /// A Program value may build values that no machine code has seen.
+    pub evaluates: bool,
+    /// One more than the highest position that is projected.
+    pub projected: u32,
+}
+
+pub(super) struct Functions {
+    pub traits: Traits,
+    pub all: IndexVec<FunctionId, Function>,
+    by_node: FxHashMap<NodeId, FunctionId>,
+    join_groups: FxHashMap<DefId, FxHashSet<NodeId>>,
+    /// How many nodes each trivial value has, those of the values that it uses included.
+    trivial: FxHashMap<DefId, Option<usize>>,
+}
+
+impl Functions {
+    pub fn new(program: &Program) -> Functions {
+        let mut traits = Traits::default();
+        for node in &program.nodes {
+            use Builtin::{ParFold, ParMap, ParZipWith, ThreadSpawn};
+            match node.kind {
+                NodeKind::Effect { op: EffectOp::Try, .. } => traits.catches = true,
+                NodeKind::Prim { op: Op::Reflect(_), .. } => traits.evaluates = true,
+                NodeKind::Effect { op: EffectOp::Builtin(ThreadSpawn), .. }
+                | NodeKind::Prim { op: Op::Builtin(ParMap | ParFold | ParZipWith), .. } => traits.has_threads = true,
+                // Channels, atomics and locks mark what they hold as shared, even on one thread.
+                NodeKind::Effect { op: EffectOp::Builtin(builtin), .. } => traits.has_threads |= shares_values(builtin),
+                NodeKind::Project { field: Field::Position(position), .. } => {
+                    traits.projected = traits.projected.max(position.saturating_add(1))
+                }
+                _ => {}
+            }
+        }
+        let (by_node, join_groups, trivial) = Default::default();
+        Functions { traits, all: IndexVec::new(), by_node, join_groups, trivial }
+    }
+
+    /// The function of a lambda that no `LetRec` binds.
+    pub fn lambda(&mut self, program: &Program, node: NodeId, definition: DefId) -> FunctionId {
+        let node = program.without_type_nodes(node);
+        *self.by_node.entry(node).or_insert_with(|| {
+            let is_top = program.without_type_nodes(program[definition].body) == node;
+            let captures = if is_top { Vec::new() } else { program.free_variables([node]) };
+            let name = (!is_top).then(|| "lambda".into());
+            let arity = arity(program, node);
+            self.all.push(Function { node, definition, name, captures: captures.into(), arity, siblings: Rc::new([]) })
+        })
+    }
+
+    /// The functions of a `LetRec`.
+    pub fn recursive(
+        &mut self,
+        program: &Program,
+        bindings: &[(VarId, NodeId)],
+        definition: DefId,
+    ) -> Rc<[(VarId, FunctionId)]> {
+        let nodes = || bindings.iter().map(|binding| program.without_type_nodes(binding.1));
+        if let Some(known) = nodes().next().and_then(|node| self.by_node.get(&node)) {
+            return self.all[*known].siblings.clone();
+        }
+        let first = self.all.next_idx();
+        let siblings: Rc<[_]> =
+            bindings.iter().enumerate().map(|(index, binding)| (binding.0, first + index)).collect();
+        let free = program.free_variables(nodes()).into_iter();
+        let captures: Rc<[VarId]> =
+            free.filter(|variable| bindings.iter().all(|binding| binding.0 != *variable)).collect();
+        for (node, (variable, id)) in nodes().zip(siblings.iter()) {
+            let name = Some(program[*variable].name.clone());
+            let (captures, siblings) = (captures.clone(), siblings.clone());
+            self.all.push(Function { node, definition, name, captures, arity: arity(program, node), siblings });
+            self.by_node.insert(node, *id);
+        }
+        siblings
+    }
+
+    pub fn is_join_group(&mut self, program: &Program, node: NodeId, definition: DefId) -> bool {
+        let groups = self.join_groups.entry(definition);
+        groups.or_insert_with(|| joins::join_groups(program, program[definition].body)).contains(&node)
+    }
+
+    /// Whether a top-level value is so plain that each use may compute it anew, and so see it as a constant.
+    pub fn is_trivial(&mut self, program: &Program, definition: DefId) -> bool {
+        self.trivial_size(program, definition).is_some()
+    }
+
+    fn trivial_size(&mut self, program: &Program, definition: DefId) -> Option<usize> {
+        if let Some(known) = self.trivial.get(&definition) {
+            return *known;
+        }
+        self.trivial.insert(definition, None);
+        let body = program[definition].body;
+        let size = literal_size(program, body).or_else(|| self.arithmetic_size(program, body));
+        let size = size.filter(|size| *size <= MAX_TRIVIAL_NODES);
+        self.trivial.insert(definition, size);
+        size
+    }
+
+    fn arithmetic_size(&mut self, program: &Program, node: NodeId) -> Option<usize> {
+        use Builtin::*;
+        match &program[program.without_type_nodes(node)].kind {
+            NodeKind::Lit(_) => Some(1),
+            NodeKind::Ref(Target::Global(other)) if program.as_lambda(program[*other].body).is_some() => Some(1),
+            NodeKind::Ref(Target::Global(other)) => self.trivial_size(program, *other),
+            NodeKind::Prim {
+                op: Op::Builtin(Add | Sub | Mul | Div | Neg | Shl | MathPi | MathE | IntToFloat),
+                args,
+                ..
+            }
+            | NodeKind::Prim { op: Op::Cast(TypeId::ANY | TypeId::INT | TypeId::FLOAT64), args, .. } => {
+                args.iter().try_fold(1, |size, arg| Some(size + self.arithmetic_size(program, *arg)?))
+            }
+            _ => None,
+        }
+    }
+}
+
+fn shares_values(builtin: Builtin) -> bool {
+    let threads = Capability::named("Threads").unwrap_or_default();
+    builtin == Builtin::GraphEval
+        || matches!(builtin.info().effect, Some(Effect::Capability(used)) if threads.contains(&used))
+}
+
+fn arity(program: &Program, node: NodeId) -> usize {
+    program.as_lambda(node).map_or(0, |lambda| lambda.parameters.len())
+}
+
+/// The number of nodes in data that is written out in full.
+pub(super) fn literal_size(program: &Program, node: NodeId) -> Option<usize> {
+    match &program[program.without_type_nodes(node)].kind {
+        NodeKind::Lit(_) => Some(1),
+        NodeKind::Tuple(parts)
+        | NodeKind::Inject { fields: parts, .. }
+        | NodeKind::Prim { op: Op::List | Op::Cast(TypeId::ANY), args: parts, .. } => {
+            parts.iter().try_fold(1, |size, part| Some(size + literal_size(program, *part)?))
+        }
+        _ => None,
+    }
+}

@@ -1,0 +1,217 @@
+//! From the graph to the intermediate form: one copy of a function for each list of shapes that reaches it.
+//!
+//! Lowering is also the flow analysis. A copy is lowered with what is known so far about its callees and about
+//! groups, and again whenever that grows. Static types play no part: code relies only on shapes and on tests.
+
+mod arithmetic;
+mod builtins;
+mod calls;
+mod casts;
+mod comparisons;
+mod control;
+mod effects;
+mod entries;
+mod expressions;
+mod facts;
+mod functions;
+mod groups;
+mod lowering;
+mod objects;
+mod patterns;
+mod pipelines;
+mod sequences;
+mod shape;
+mod values;
+
+use std::collections::BTreeSet;
+
+use index_vec::IndexVec;
+use indexmap::IndexSet;
+use irisc_graph::{DefId, FamilyId, NodeId, Place, Program};
+use irisc_runtime::native::Argument;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use crate::Options;
+use crate::ir::{self, CodeId, FuncId, GlobalId};
+use functions::{FunctionId, Functions};
+use groups::{GroupId, Member};
+use lowering::Lowering;
+use shape::{ShapeId, Shapes};
+
+/// Past this many copies of one function, further calls share a copy for the join of their shapes.
+const MAX_COPIES: usize = 96;
+
+/// Compiles what the roots reach. Each root is a definition and what its arguments will be.
+pub(crate) fn specialise(program: &Program, roots: &[(DefId, Vec<Argument>)], options: &Options) -> ir::Module {
+    let mut specialiser = Specialiser::new(program, options);
+    for (definition, arguments) in roots {
+        let arguments = arguments.iter().map(entries::argument_shape).collect();
+        let root = specialiser.copy(Task::Root(*definition), arguments);
+        specialiser.module.roots.push(root);
+    }
+    loop {
+        specialiser.settle(FuncId::new(0));
+        if !specialiser.add_dynamic_entries() {
+            break;
+        }
+    }
+    ir::calls::remove_unused(&mut specialiser.module);
+    specialiser.module
+}
+
+/// What a copy computes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+enum Task {
+    /// A lambda. Its parameters start with its captures.
+    Function(FunctionId),
+    /// A top-level value.
+    Value(DefId),
+    /// A definition applied to the program's arguments.
+    Root(DefId),
+    /// A closure on the heap applied to one argument of which nothing is known.
+    Apply(CodeId),
+    /// A closure on the heap called by the runtime.
+    Call(CodeId),
+}
+
+/// What callers rely on. It only grows.
+#[derive(Clone, Copy, PartialEq)]
+struct Summary {
+    result: ShapeId,
+    raises: bool,
+    /// It may fail, have an effect or run forever.
+    is_observable: bool,
+}
+
+struct Copy {
+    task: Task,
+    parameters: Vec<ShapeId>,
+    summary: Summary,
+    /// The shapes that each loop carries.
+    loops: FxHashMap<(NodeId, u32), Vec<ShapeId>>,
+    callers: FxHashSet<FuncId>,
+    is_being_lowered: bool,
+    /// It lets a function be called where its identity is unknown.
+    loses_functions: bool,
+}
+
+/// What the code of a closure on the heap stands for.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+enum CodeKey {
+    Member(GroupId, Member),
+    /// A function of this shape, which the runtime calls with arguments of these shapes.
+    Callback(ShapeId, Vec<ShapeId>, Place),
+}
+
+struct Specialiser<'a> {
+    program: &'a Program,
+    options: &'a Options,
+    module: ir::Module,
+    shapes: Shapes,
+    functions: Functions,
+    copies: IndexVec<FuncId, Copy>,
+    by_shapes: FxHashMap<(Task, Vec<ShapeId>), FuncId>,
+    /// For each function, how many copies it has, and the parameters of the shared one.
+    crowding: FxHashMap<FunctionId, (usize, Option<Vec<ShapeId>>)>,
+    outdated: BTreeSet<FuncId>,
+    codes: IndexSet<CodeKey, FxBuildHasher>,
+    globals: FxHashMap<DefId, GlobalId>,
+    family_groups: FxHashMap<FamilyId, Option<GroupId>>,
+}
+
+impl<'a> Specialiser<'a> {
+    fn new(program: &'a Program, options: &'a Options) -> Specialiser<'a> {
+        let functions = Functions::new(program);
+        Specialiser {
+            program,
+            options,
+            module: ir::Module {
+                threaded: functions.traits.has_threads,
+                catches: functions.traits.catches,
+                ..ir::Module::default()
+            },
+            shapes: Shapes::new(),
+            functions,
+            copies: IndexVec::new(),
+            by_shapes: FxHashMap::default(),
+            crowding: FxHashMap::default(),
+            outdated: BTreeSet::new(),
+            codes: IndexSet::default(),
+            globals: FxHashMap::default(),
+            family_groups: FxHashMap::default(),
+        }
+    }
+
+    /// The copy of `task` for these shapes, or for wider ones. It is up to date unless it is being lowered.
+    fn copy(&mut self, task: Task, mut parameters: Vec<ShapeId>) -> FuncId {
+        if let Task::Function(function) = task
+            && !self.by_shapes.contains_key(&(task, parameters.clone()))
+        {
+            let (count, shared) = self.crowding.entry(function).or_default();
+            *count += 1;
+            if *count > MAX_COPIES {
+                parameters = self.shapes.join_each(shared.as_ref().unwrap_or(&parameters), &parameters);
+                *shared = Some(parameters.clone());
+            }
+        }
+        let id = *self.by_shapes.entry((task, parameters.clone())).or_insert_with(|| {
+            self.module.functions.push(ir::Function::default());
+            let id = self.copies.push(Copy {
+                task,
+                parameters,
+                summary: Summary { result: ShapeId::NEVER, raises: false, is_observable: false },
+                loops: FxHashMap::default(),
+                callers: FxHashSet::default(),
+                is_being_lowered: false,
+                loses_functions: false,
+            });
+            self.outdated.insert(id);
+            id
+        });
+        if !self.module.functions[id].is_defined() && !self.copies[id].is_being_lowered {
+            self.settle(id);
+        }
+        id
+    }
+
+    /// Lowers the outdated copies from `first` on, the latest first, until none is left.
+    fn settle(&mut self, first: FuncId) {
+        loop {
+            self.outdated.extend(self.shapes.groups.outdated.drain(..));
+            let next = self.outdated.range(first..).rev().find(|id| !self.copies[**id].is_being_lowered);
+            let Some(&id) = next else { return };
+            self.outdated.remove(&id);
+            self.copies[id].is_being_lowered = true;
+            let (function, summary) = Lowering::run(self, id);
+            self.module.functions[id] = function;
+            let copy = &mut self.copies[id];
+            copy.is_being_lowered = false;
+            if std::mem::replace(&mut copy.summary, summary) != summary {
+                self.outdated.extend(copy.callers.drain());
+            }
+        }
+    }
+
+    fn code(&mut self, key: CodeKey, arity: usize) -> CodeId {
+        let (index, is_new) = self.codes.insert_full(key);
+        if is_new {
+            self.module.codes.push(ir::Code { arity, apply: None, call: None });
+        }
+        CodeId::new(index)
+    }
+
+    /// If any function may be called unknown, gives every closure the entries for that. Says whether it added one.
+    fn add_dynamic_entries(&mut self) -> bool {
+        let (functions, mut codes) = ir::calls::reachable(&self.module);
+        if !functions.iter().any(|function| self.copies[*function].loses_functions) {
+            return false;
+        }
+        codes.retain(|code| self.module.codes[*code].call.is_none());
+        for &code in &codes {
+            let arguments = vec![ShapeId::ANY; self.module.codes[code].arity];
+            self.module.codes[code].apply = Some(self.copy(Task::Apply(code), vec![ShapeId::ANY]));
+            self.module.codes[code].call = Some(self.copy(Task::Call(code), arguments));
+        }
+        !codes.is_empty()
+    }
+}

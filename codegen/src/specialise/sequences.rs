@@ -1,0 +1,226 @@
+//! Reads and updates sequences. What the shapes leave open is tested, and the runtime reports what fails.
+
+use irisc_graph::{Builtin, NodeId, Place};
+use irisc_runtime::layout::MAX_SLOTS;
+use irisc_runtime::native::Helper;
+
+use super::functions::literal_size;
+use super::lowering::{Detour, Lowering, Val};
+use super::shape::{Sequence, ShapeId, kinds};
+use super::values::Want;
+use crate::ir::*;
+
+/// A longer literal is built in pieces, so that its items need not all be live at once.
+const MAX_PIECE: usize = 64;
+
+impl Lowering<'_, '_> {
+    pub fn sequence_literal(
+        &mut self,
+        node: NodeId,
+        items: &[NodeId],
+        make: fn(&mut Self, Vec<Val>) -> Val,
+    ) -> Option<Val> {
+        if items.len() <= MAX_PIECE || literal_size(self.program, node).is_some() {
+            let items = self.lower_all(items)?;
+            return Some(make(self, items));
+        }
+        items.chunks(MAX_PIECE).try_fold(Val::unit(), |list, piece| {
+            let items = self.lower_all(piece)?;
+            let piece = self.list(items);
+            self.runtime_builtin(Builtin::ListConcat, &[list, piece], self.place(node))
+        })
+    }
+
+    pub fn list(&mut self, items: Vec<Val>) -> Val {
+        if items.is_empty() {
+            return Val::unit();
+        }
+        let element = self.world.shapes.join_all(items.iter().map(|item| item.shape));
+        Val::new(self.world.shapes.list(element), self.new_sequence(&items))
+    }
+
+    /// The same value in its stored form.
+    pub fn on_heap(&mut self, val: &Val) -> Val {
+        let shape = self.world.shapes.stored(val.shape);
+        self.coerce(val.clone(), shape)
+    }
+
+    /// The length of a value that is a sequence.
+    pub fn length(&mut self, sequence: &Val) -> Var {
+        match self.shapes()[sequence.shape].as_tuple() {
+            Some((items, _)) => self.b.int(items.len() as i64),
+            None if sequence.shape == ShapeId::UNIT => self.b.int(0),
+            None => self.b.value(Op::Length, &[sequence.var()], Ty::Int),
+        }
+    }
+
+    /// The element of a sequence at an index that is in range.
+    pub fn element(&mut self, sequence: &Val, index: Var) -> Option<Val> {
+        let shape = self.world.shapes.element(sequence.shape);
+        if let Some(items) = self.parts(sequence)
+            && items.len() <= MAX_SLOTS
+            && items
+                .iter()
+                .all(|item| item.shape == shape && matches!(shape, ShapeId::INT | ShapeId::FLOAT | ShapeId::BOOL))
+        {
+            let choose = |chosen, (position, item): (usize, &Val)| {
+                let is_here = self.b.compare_with(Relation::Eq, index, position as i64);
+                self.b.select(is_here, item.var(), chosen)
+            };
+            return Some(Val::new(shape, items.iter().enumerate().skip(1).fold(items[0].var(), choose)));
+        }
+        if shape == ShapeId::NEVER {
+            return None;
+        }
+        let object = self.slot(sequence);
+        let slot = self.b.element(object, index, self.shapes().slot_type(shape));
+        self.read_slot(slot, shape)
+    }
+
+    fn check_index(&mut self, sequence: &Val, index: Var, proved: bool, place: Place) {
+        let length = self.length(sequence);
+        let is_known = self
+            .b
+            .as_const(index)
+            .zip(self.b.as_const(length))
+            .is_some_and(|(index, length)| (0..length).contains(&index));
+        if !proved && !is_known {
+            let is_in_range = self.b.compare(Relation::Below, index, length);
+            self.check(is_in_range, Helper::FailIndex, &[index, length], place);
+        }
+    }
+
+    /// The element of a sequence at a fixed position that is in range.
+    fn item(&mut self, sequence: &Val, position: usize) -> Option<Val> {
+        match &self.shapes()[sequence.shape].sequence {
+            Sequence::Tuple(items, _) if items.len() <= MAX_SLOTS || self.parts(sequence).is_some() => {
+                self.items(sequence, items.len())?.get(position).cloned()
+            }
+            _ => {
+                let (shape, index) = (self.shapes().item(sequence.shape, position), self.b.int(position as i64));
+                let object = self.slot(sequence);
+                let slot = self.b.element(object, index, self.shapes().slot_type(shape));
+                self.read_slot(slot, shape)
+            }
+        }
+    }
+
+    pub fn project(&mut self, base: &Val, position: u32, place: Place) -> Option<Val> {
+        let fast = |this: &mut Self, rest: &mut Detour| {
+            let (sequence, index) = (this.assume(base, Want::Sequence, rest)?, this.b.int(position.into()));
+            this.check_index(&sequence, index, false, place);
+            let peeked = this.world.functions.traits.projected.min(MAX_SLOTS as u32);
+            match this.shapes()[sequence.shape].sequence {
+                // It is used as a tuple, so read all its fields now, for the reason that `read_fields` gives.
+                Sequence::List(shape) if position < peeked && this.shapes().slot_type(shape).is_counted() => {
+                    let ty = this.shapes().slot_type(shape);
+                    let slots: Vec<Var> =
+                        (0..peeked).map(|at| this.b.value(Op::Peek(at), &[sequence.var()], ty)).collect();
+                    this.read_slot(slots[position as usize], shape)
+                }
+                _ => this.item(&sequence, position as usize),
+            }
+        };
+        self.with_fallback(fast, |this| {
+            let value = this.dynamic(base);
+            this.fail(Helper::FailSequence, &[value], place)
+        })
+    }
+
+    pub fn index(&mut self, list: &Val, index: &Val, proved: bool, place: Place) -> Option<Val> {
+        let fast = |this: &mut Self, rest: &mut Detour| {
+            let (sequence, index) = (this.assume(list, Want::Sequence, rest)?, this.assume_int(index, rest)?);
+            this.check_index(&sequence, index, proved, place);
+            match this.b.as_const(index) {
+                Some(position) => this.item(&sequence, usize::try_from(position).ok()?),
+                None => this.element(&sequence, index),
+            }
+        };
+        self.with_fallback(fast, |this| {
+            let value = this.runtime_builtin(Builtin::ListNth, &[list.clone(), index.clone()], place);
+            // With an Int it can only fail. Saying so keeps the element borrowed from the list.
+            value.filter(|_| index.shape != ShapeId::INT)
+        })
+    }
+
+    pub fn append(&mut self, list: &Val, element: &Val, rest: &mut Detour) -> Option<Val> {
+        let sequence = self.assume(list, Want::Sequence, rest)?;
+        let shape = self.world.updated_list(sequence.shape, 1, element.shape);
+        let args = [self.slot(&sequence), self.slot(element)];
+        Some(Val::new(shape, self.b.value(Op::Push, &args, Ty::Object)))
+    }
+
+    /// The operands are a list, one index for each level and an element.
+    pub fn store(&mut self, args: &[Val], proved: bool, place: Place, rest: &mut Detour) -> Option<Val> {
+        let [list, indices @ .., element] = args else { return None };
+        let outer = self.assume(list, Want::Sequence, rest)?;
+        let (mut level, mut operands) = (self.on_heap(&outer), Vec::new());
+        for (depth, index) in indices.iter().enumerate() {
+            let (sequence, index) = (self.assume(&level, Want::Sequence, rest)?, self.assume_int(index, rest)?);
+            self.check_index(&sequence, index, proved, place);
+            if depth == 0 {
+                operands.push(self.slot(&sequence));
+            }
+            operands.push(index);
+            level = self.element(&sequence, index)?;
+        }
+        operands.push(self.slot(element));
+        let shape = self.world.updated_list(outer.shape, indices.len(), element.shape);
+        let old = self.shapes()[level.shape].as_tuple().map(|tuple| tuple.0).filter(|items| items.len() <= MAX_SLOTS);
+        let slots = old.map(|items| items.iter().map(|item| self.shapes().slot_type(*item)).collect());
+        let op = Op::Store(
+            self.shapes().slot_type(level.shape),
+            slots.map(|slots| Cell { container: Container::Tuple, slots }),
+        );
+        Some(Val::new(shape, self.b.value(op, &operands, Ty::Object)))
+    }
+
+    pub fn update(&mut self, args: &[Val], proved: bool, place: Place) -> Option<Val> {
+        if let Some(updated) = self.update_tuple(args, place) {
+            return updated;
+        }
+        self.with_fallback(
+            |this, rest| this.store(args, proved, place, rest),
+            |this| {
+                let shape = this.world.updated_list(args[0].shape, args.len() - 2, args.last()?.shape);
+                let args = this.dynamics(args);
+                let list = this.call_helper(Helper::Update, &args, place, Ty::Object);
+                this.read_slot(list, shape)
+            },
+        )
+    }
+
+    /// An update at a fixed position of a tuple keeps it a tuple. Gives `None` if this is no such update.
+    pub fn update_tuple(&mut self, args: &[Val], place: Place) -> Option<Option<Val>> {
+        let [tuple, index, rest @ ..] = args else { return None };
+        let count = self.shapes()[tuple.shape].as_tuple()?.0.len();
+        let position = self.b.as_const(*index.vars.first().filter(|_| index.shape == ShapeId::INT)?)?;
+        let position = usize::try_from(position).ok().filter(|position| *position < count && count <= 2 * MAX_SLOTS)?;
+        let mut items = self.items(tuple, count)?;
+        let updated = match rest {
+            [element] => Some(element.clone()),
+            _ => self.update(&[&items[position..=position], rest].concat(), false, place),
+        };
+        Some(updated.map(|item| {
+            items[position] = item;
+            self.tuple(items)
+        }))
+    }
+
+    pub fn repeat(&mut self, element: &Val, count: &Val, place: Place) -> Option<Val> {
+        let (args, shape) = ([self.dynamic(element), self.dynamic(count)], self.world.shapes.list(element.shape));
+        let list = self.call_helper(Helper::Repeat, &args, place, Ty::Object);
+        self.read_slot(list, shape)
+    }
+
+    /// The length of a sequence, or that of a string in bytes.
+    pub fn list_length(&mut self, val: &Val, rest: &mut Detour) -> Option<Val> {
+        let want = if self.may_be(val, kinds::STRING) && !self.shapes()[val.shape].may_be_sequence() {
+            Want::Just(ShapeId::STRING)
+        } else {
+            Want::Sequence
+        };
+        let sized = self.assume(val, want, rest)?;
+        Some(Val::new(ShapeId::INT, self.length(&sized)))
+    }
+}

@@ -1,0 +1,107 @@
+//! How values and faults cross between machine code and its helpers.
+
+use std::mem::ManuallyDrop;
+
+use irisc_graph::Place;
+
+use super::escape;
+use super::trace::Origin;
+use crate::layout::Class;
+use crate::{Fault, Outcome, RawValue, Value, fault, heap, sequence};
+
+/// The bits of a value that is a pointer.
+pub(super) type Object = u64;
+
+pub(super) fn word(bits: Object) -> RawValue {
+    RawValue { class: Class::Word as u64, bits }
+}
+
+/// # Safety
+/// The value is live, and stays so while the result is used.
+pub(super) unsafe fn lent(value: RawValue) -> ManuallyDrop<Value> {
+    // SAFETY: the caller's promise.
+    ManuallyDrop::new(unsafe { Value::from_raw(value) })
+}
+
+/// The result of an operation that can only run out of memory.
+pub(super) fn object(outcome: Outcome) -> Object {
+    outcome.unwrap_or_else(|_| heap::out_of_memory()).into_raw().bits
+}
+
+/// Live values on the stack of machine code, and their number.
+#[repr(C)]
+pub(super) struct Array(*const RawValue, usize);
+
+impl Array {
+    pub(super) fn lent<'a>(self) -> &'a [Value] {
+        // SAFETY: only machine code makes an `Array`, and the values outlive the helper.
+        unsafe { std::slice::from_raw_parts(self.0.cast(), self.1) }
+    }
+
+    /// # Safety
+    /// Machine code has handed over its references.
+    pub(super) unsafe fn owned(self) -> impl ExactSizeIterator<Item = Value> + DoubleEndedIterator {
+        // SAFETY: the caller's promise.
+        self.lent().iter().map(|value| unsafe { Value::from_raw(value.as_raw()) })
+    }
+
+    /// Stores the last value into the first, at the indices between them.
+    ///
+    /// # Safety
+    /// As for [`Array::owned`].
+    pub(super) unsafe fn update(self) -> Outcome {
+        let [list, indices @ .., element] = self.lent() else { return Ok(Value::unit()) };
+        // SAFETY: the caller's promise. An index that holds a reference is an error, which ends the run.
+        unsafe { sequence::update(Value::from_raw(list.as_raw()), indices, Value::from_raw(element.as_raw())) }
+    }
+}
+
+/// The fault that a built-in or machine code has left with the thread.
+pub(super) fn pending() -> Fault {
+    fault::take_pending().unwrap_or_else(|| Fault::error("machine code failed without a cause"))
+}
+
+/// Runs `work`, and leaves its fault, with its place and calls, with the thread.
+#[inline(always)]
+unsafe fn attempt<T>(place: u64, work: impl FnOnce() -> Outcome<T>) -> Result<T, bool> {
+    let origin = Origin::current();
+    work().map_err(|fault| {
+        let mut fault = fault.at(Place::from_bits(place));
+        let is_exception = fault.exception().is_some();
+        if !is_exception {
+            // SAFETY: the caller's promise.
+            unsafe { origin.add_calls(&mut fault) };
+        }
+        fault::set_pending(fault);
+        is_exception
+    })
+}
+
+/// Runs `work`, and abandons the machine code if it fails.
+///
+/// # Safety
+/// Here and below, the caller is a helper that holds nothing to drop, and machine code noted its frame for it.
+#[inline(always)]
+pub(super) unsafe fn settle<T>(place: u64, work: impl FnOnce() -> Outcome<T>) -> T {
+    // SAFETY: the caller's promise.
+    unsafe { attempt(place, work).unwrap_or_else(|_| escape::abandon(heap::context())) }
+}
+
+/// Like [`settle`], but an exception only sets the flag, and the result is then a filler.
+#[inline(always)]
+pub(super) unsafe fn raise_or_settle(place: u64, work: impl FnOnce() -> Outcome) -> RawValue {
+    // SAFETY: the caller's promise, and the context is this thread's.
+    unsafe {
+        match attempt(place, work) {
+            Ok(value) => return value.into_raw(),
+            Err(true) => (*heap::context()).raising = 1,
+            Err(false) => escape::abandon(heap::context()),
+        }
+    }
+    Value::int(0).into_raw()
+}
+
+pub(super) unsafe fn fail(place: u64, fault: impl FnOnce() -> Fault) -> ! {
+    // SAFETY: the caller's promise.
+    match unsafe { settle::<std::convert::Infallible>(place, || Err(fault())) } {}
+}

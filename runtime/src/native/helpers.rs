@@ -1,0 +1,180 @@
+//! The functions that machine code calls besides the built-ins. Each only adapts a function of the runtime.
+//!
+//! All are C functions that trust their caller, the compiler: an `Object` is a live object of the expected kind,
+//! a `RawValue` is a live value, and an `Array` has its length.
+
+use std::ffi::{CStr, c_char, c_int};
+
+use irisc_graph::{ComparisonId, DefId, ExternId, Place, PolicyId, PortId, TypeId};
+use smallvec::SmallVec;
+
+use super::crossing::*;
+use super::statics::Slot;
+use super::{call_entry, escape, executable};
+use crate::layout::Class;
+use crate::{Fault, Image, RawValue, Value, View, cast, effects, exact, function, heap, sequence};
+
+macro_rules! helpers {
+    ($($(#[$flag:ident])* $helper:ident fn $name:ident($($parameter:ident: $ty:ty),*) $(-> $result:ty)? $body:block)+) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Helper { $($helper,)+ }
+
+        impl Helper {
+            /// The C symbol is this with `iris_` in front.
+            pub fn name(self) -> &'static str {
+                match self { $(Helper::$helper => stringify!($name),)+ }
+            }
+
+            pub fn address(self) -> *const u8 {
+                match self { $(Helper::$helper => $name as *const u8,)+ }
+            }
+
+            fn has(self, flag: &str) -> bool {
+                match self { $(Helper::$helper => [$(stringify!($flag),)* ""].contains(&flag),)+ }
+            }
+        }
+
+        $(
+            #[unsafe(export_name = concat!("iris_", stringify!($name)))]
+            #[allow(unused_unsafe)]
+            unsafe extern "C" fn $name($($parameter: $ty),*) $(-> $result)? {
+                // SAFETY: see the top of the file.
+                unsafe { $body }
+            }
+        )+
+    };
+}
+
+impl Helper {
+    /// It has no effect and does not fail, so a call whose result is unused may be left out.
+    pub fn is_pure(self) -> bool {
+        self.has("pure")
+    }
+
+    /// Its leading values come as an `Array`.
+    pub fn takes_array(self) -> bool {
+        self.has("array")
+    }
+
+    /// Whether it takes over the references of its operands. Otherwise it borrows them.
+    pub fn consumes(self) -> bool {
+        self.has("consumes")
+    }
+}
+
+helpers! {
+    Main fn main(count: c_int, words: *const *const c_char, table: &executable::Executable) -> c_int {
+        executable::run(count, words, table)
+    }
+
+    Refill fn refill(words: usize) -> *mut u8 { heap::refill(words) }
+    RetainShared fn retain_shared(object: Object) { heap::retain_shared(object) }
+    Release fn release(object: Object) { heap::release(object) }
+
+    #[pure] NewList fn new_list(capacity: i64, class: Class) -> Object {
+        // The loop that fills it may still fail, so a vast capacity is no error yet.
+        object(sequence::with_capacity(capacity.clamp(0, 1 << 26) as usize, class))
+    }
+    #[pure] #[array] #[consumes] NewSequence fn new_sequence(items: Array) -> Object {
+        object(Ok(Value::tuple(items.owned())))
+    }
+    Push fn push(list: Object, element: RawValue) -> Object {
+        object(sequence::push(Value::from_raw(word(list)), Value::from_raw(element)))
+    }
+    Store fn store(list: Object, index: i64, element: RawValue) -> Object {
+        object(sequence::set(Value::from_raw(word(list)), index, Value::from_raw(element)))
+    }
+    StoreNested fn store_nested(operands: Array) -> Object { object(operands.update()) }
+    #[array] #[consumes] Update fn update(operands: Array, place: u64) -> Object {
+        settle(place, || operands.update()).into_raw().bits
+    }
+    #[consumes] Repeat fn repeat(element: RawValue, count: RawValue, place: u64) -> Object {
+        let (element, count) = (Value::from_raw(element), Value::from_raw(count));
+        settle(place, || sequence::repeat(element, count.to_int()?)).into_raw().bits
+    }
+    Count fn count_to_fold_over(value: RawValue, place: u64) -> usize {
+        settle(place, || Ok(sequence::Input::of(&lent(value))?.values().len()))
+    }
+    #[pure] SameBytes fn same_bytes(left: Object, right: Object) -> bool {
+        lent(word(left)).as_bytes() == lent(word(right)).as_bytes()
+    }
+    #[pure] CaseNumber fn case_number(value: RawValue) -> i64 {
+        let value = lent(value);
+        match value.view() {
+            View::Variant(variant) => Image::current().tables().constructors[variant.constructor].tag.into(),
+            _ => value.as_integer().unwrap_or(i64::MIN),
+        }
+    }
+    Truth fn truth(value: RawValue, place: u64) -> bool { settle(place, || lent(value).to_bool()) }
+    #[consumes] Cast fn check_type(value: RawValue, ty: usize, place: u64) -> RawValue {
+        settle(place, || cast::cast(Value::from_raw(value), TypeId::new(ty), Place::from_bits(place))).into_raw()
+    }
+    #[array] Exact fn exact_comparison(operands: Array, id: usize, place: u64) -> bool {
+        settle(place, || exact::exact(ComparisonId::new(id), operands.lent()))
+    }
+
+    Apply fn apply(callee: RawValue, argument: RawValue, place: u64, catches: u64) -> RawValue {
+        let call = || function::call(&Value::from_raw(callee), &mut [Value::from_raw(argument)]);
+        if catches != 0 { raise_or_settle(place, call) } else { settle(place, call).into_raw() }
+    }
+    Force fn force(slot: &Slot, code: *const u8, name: usize, raises: u64, shares: u64, place: u64) -> *const RawValue {
+        static FILLER: RawValue = RawValue { class: Class::Int as u64, bits: 0 };
+        let compute = || call_entry(code, &mut []).inspect(|value| if shares != 0 { value.share() });
+        let fill = || match slot.fill(compute)? {
+            true => Ok(Value::bool(true)),
+            false => Err(Fault::cyclic_value(Image::current().definition_name(DefId::new(name)))),
+        };
+        if raises != 0 { raise_or_settle(place, fill); } else { settle(place, fill); }
+        if (*heap::context()).raising == 0 { std::ptr::from_ref(slot).cast() } else { &FILLER }
+    }
+
+    #[consumes] Raise fn raise(exception: RawValue, place: u64) -> RawValue {
+        raise_or_settle(place, || Err(Fault::raise(Value::from_raw(exception))))
+    }
+    RaisePending fn raise_pending() { raise_or_settle(0, || Err(pending())); }
+    Catch fn catch_exception() -> RawValue {
+        (*heap::context()).raising = 0;
+        pending().exception().cloned().unwrap_or_default().into_raw()
+    }
+    Inject fn inject(handler: RawValue, body: RawValue, port: usize, place: u64) -> RawValue {
+        raise_or_settle(place, || effects::inject(PortId::new(port), &lent(handler), &lent(body)))
+    }
+    #[array] #[consumes] CallPort fn call_port(arguments: Array, port: usize, method: usize, place: u64) -> RawValue {
+        let call = || effects::call_port(PortId::new(port), method as u32, &mut arguments.owned().collect::<SmallVec<[Value; 4]>>());
+        raise_or_settle(place, call)
+    }
+    IsLimited fn is_limited(policy: usize) -> bool { effects::limits_in_force(PolicyId::new(policy)) }
+    Limit fn limit(body: RawValue, policy: usize, place: u64) -> RawValue {
+        raise_or_settle(place, || effects::with_limits(PolicyId::new(policy), &lent(body)))
+    }
+
+    #[array] FfiCall fn ffi_call(operands: Array, result: usize, place: u64) -> RawValue {
+        let operands = operands.lent();
+        raise_or_settle(place, || effects::ffi_call(&operands[0], &operands[1], &operands[2], TypeId::new(result)))
+    }
+    #[array] CallExtern fn call_extern(arguments: Array, id: usize, place: u64) -> RawValue {
+        raise_or_settle(place, || effects::call_extern(ExternId::new(id), arguments.lent()))
+    }
+    ExternAddress fn extern_address(id: usize, place: u64) -> RawValue {
+        raise_or_settle(place, || effects::extern_address(ExternId::new(id)).map(|address| Value::int(address as i64)))
+    }
+    ToCString fn to_c_string(string: Object, place: u64) -> RawValue {
+        let copy = || Ok(Value::string(CStr::from_ptr(effects::CText::new(&lent(word(string)))?.as_ptr()).to_bytes_with_nul()));
+        raise_or_settle(place, copy)
+    }
+    #[array] FromCString fn from_c_string(_arguments: Array, text: *const c_char, place: u64) -> RawValue {
+        raise_or_settle(place, || effects::string_from_c(text))
+    }
+
+    FailPending fn fail_pending() -> ! { fail(0, pending) }
+    FailRaised fn not_raising(_place: u64) -> ! { escape::abandon(heap::context()) }
+    FailStack fn fail_stack(place: u64) -> ! { fail(place, Fault::stack_overflow) }
+    FailIndex fn index_in_range(index: i64, length: usize, place: u64) -> ! { fail(place, || Fault::out_of_range(index, length)) }
+    FailDivisor fn divisor_not_zero(place: u64) -> ! { fail(place, Fault::zero_divisor) }
+    FailMatch fn some_arm_matches(value: RawValue, place: u64) -> ! { fail(place, || Fault::no_match(&lent(value))) }
+    FailNotFunction fn is_function(value: RawValue, place: u64) -> ! { fail(place, || Fault::not_a_function(&lent(value))) }
+    FailSequence fn is_sequence(value: RawValue, place: u64) -> ! { fail(place, || Fault::not_a_sequence(&lent(value))) }
+    FailRequire fn contract(message: Object, place: u64) -> ! {
+        fail(place, || Fault::error(lent(word(message)).to_text().unwrap_or_default()))
+    }
+}

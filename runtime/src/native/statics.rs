@@ -1,0 +1,158 @@
+//! The constants and top-level values of compiled code.
+
+use std::fmt;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Condvar, Mutex, PoisonError};
+use std::thread::{self, ThreadId};
+
+use irisc_graph::ConstructorId;
+use serde::{Deserialize, Serialize};
+
+use super::trace::{self, Call, CodeMap};
+use crate::layout::Class;
+use crate::{Fault, RawValue, Value};
+
+/// An object that is made once, before the code runs.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Constant {
+    String(Arc<str>),
+    Sequence(Vec<Part>),
+    Variant(ConstructorId, Vec<Part>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub enum Part {
+    /// The class and the bits of a value that is no object.
+    Plain(u64, u64),
+    Unit,
+    /// The constant at this position.
+    Earlier(u32),
+}
+
+impl fmt::Display for Constant {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Constant::String(text) => write!(out, "{text:?}"),
+            Constant::Sequence(parts) => write!(out, "sequence of {}", parts.len()),
+            Constant::Variant(constructor, _) => write!(out, "variant.{}", constructor.index()),
+        }
+    }
+}
+
+/// What a module's state holds: a word for each constant, two for each top-level value, and the address of each
+/// of `functions`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Statics {
+    pub constants: Vec<Constant>,
+    pub globals: usize,
+    pub is_threaded: bool,
+    pub trails: Vec<Call>,
+    pub functions: Vec<CodeMap>,
+}
+
+/// A state that has been filled. Dropping it frees what it holds.
+pub struct Loaded {
+    state: usize,
+    statics: Arc<Statics>,
+}
+
+impl Loaded {
+    /// # Safety
+    /// `state` is the unused, writable state of a module that was compiled with `statics`.
+    pub unsafe fn new(state: *mut u64, statics: &Arc<Statics>) -> Loaded {
+        let mut made: Vec<Value> = Vec::with_capacity(statics.constants.len());
+        for constant in &statics.constants {
+            let part = |part: &Part| match *part {
+                // SAFETY: the compiler gives only numbers and immediates in this way.
+                Part::Plain(class, bits) => unsafe { Value::from_raw(RawValue { class, bits }) },
+                Part::Unit => Value::unit(),
+                Part::Earlier(position) => made[position as usize].clone(),
+            };
+            let value = match constant {
+                Constant::String(text) => Value::string(text.as_bytes()),
+                Constant::Sequence(parts) => Value::tuple(parts.iter().map(part)),
+                Constant::Variant(constructor, parts) => Value::variant(*constructor, parts.iter().map(part)),
+            };
+            made.push(value);
+        }
+        for (position, value) in made.into_iter().enumerate() {
+            if statics.is_threaded {
+                value.share();
+            }
+            // SAFETY: the state has a word for each constant.
+            unsafe { state.add(position).write(value.into_raw().bits) };
+        }
+        // SAFETY: the addresses follow the top-level values.
+        let addresses = unsafe {
+            std::slice::from_raw_parts(
+                state.add(statics.constants.len() + 2 * statics.globals),
+                statics.functions.len(),
+            )
+        };
+        trace::register(statics.clone(), addresses);
+        Loaded { state: state as usize, statics: statics.clone() }
+    }
+}
+
+impl Drop for Loaded {
+    fn drop(&mut self) {
+        // A thread that nobody joined may still be reading them.
+        if self.statics.is_threaded && crate::session::has_other_threads() {
+            return;
+        }
+        // SAFETY: `new` was given a state of this size.
+        let words = unsafe {
+            std::slice::from_raw_parts(
+                self.state as *const u64,
+                self.statics.constants.len() + 2 * self.statics.globals,
+            )
+        };
+        let (constants, globals) = words.split_at(self.statics.constants.len());
+        let constants = constants.iter().map(|bits| RawValue { class: Class::Word as u64, bits: *bits });
+        let globals = globals.chunks(2).map(|slot| RawValue { class: slot[0], bits: slot[1] });
+        for value in constants.chain(globals).filter(|value| value.class != 0) {
+            // SAFETY: each filled slot owns one reference, and no code runs any more.
+            drop(unsafe { Value::from_raw(value) });
+        }
+    }
+}
+
+/// A top-level value. Its class is 0 until it has been computed.
+#[repr(C)]
+pub(super) struct Slot {
+    class: AtomicU64,
+    bits: AtomicU64,
+}
+
+/// The slots that are being computed, and by whom.
+static CLAIMS: Mutex<Vec<(usize, ThreadId)>> = Mutex::new(Vec::new());
+static RELEASED: Condvar = Condvar::new();
+
+impl Slot {
+    /// Fills the slot, or waits for the thread that is doing so. Gives `Ok(false)` if that is this very thread.
+    pub(super) fn fill(&self, compute: impl FnOnce() -> Result<Value, Fault>) -> Result<bool, Fault> {
+        let claim = (self as *const Slot as usize, thread::current().id());
+        let mut claims = CLAIMS.lock().unwrap_or_else(PoisonError::into_inner);
+        while let Some(holder) = claims.iter().find(|held| held.0 == claim.0) {
+            if *holder == claim {
+                return Ok(false);
+            }
+            claims = RELEASED.wait(claims).unwrap_or_else(PoisonError::into_inner);
+        }
+        if self.class.load(Ordering::Acquire) != 0 {
+            return Ok(true);
+        }
+        claims.push(claim);
+        drop(claims);
+
+        let outcome = compute().map(|value| {
+            let value = value.into_raw();
+            self.bits.store(value.bits, Ordering::Relaxed);
+            self.class.store(value.class, Ordering::Release);
+            true
+        });
+        CLAIMS.lock().unwrap_or_else(PoisonError::into_inner).retain(|held| *held != claim);
+        RELEASED.notify_all();
+        outcome
+    }
+}

@@ -1,0 +1,80 @@
+//! Lists the IRIS calls that led to a fault in machine code, by following the frame pointers.
+
+use std::sync::{Arc, Mutex, PoisonError};
+
+use irisc_graph::Place;
+use serde::{Deserialize, Serialize};
+
+use super::Statics;
+use crate::{Fault, heap};
+
+/// More than a fault shows.
+const MAX_FRAMES: usize = 32;
+
+/// A position in `Statics::trails`.
+pub type Trail = Option<u32>;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Call {
+    pub place: Place,
+    /// The call that this one was inlined at.
+    pub outer: Trail,
+}
+
+/// The calls of one function, each with the range of its machine code.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct CodeMap {
+    pub calls: Vec<(u32, u32, Call)>,
+}
+
+/// The module that was loaded last, with the address of each of its functions. Only that one runs.
+static CURRENT: Mutex<Option<(Arc<Statics>, Vec<u64>)>> = Mutex::new(None);
+
+pub(super) fn register(statics: Arc<Statics>, addresses: &[u64]) {
+    *CURRENT.lock().unwrap_or_else(PoisonError::into_inner) = Some((statics, addresses.to_vec()));
+}
+
+/// Where machine code called the runtime.
+#[derive(Clone, Copy)]
+pub(super) struct Origin {
+    frame: usize,
+    trail: Trail,
+}
+
+impl Origin {
+    /// Must be read before any more machine code runs.
+    pub(super) fn current() -> Origin {
+        // SAFETY: the context is this thread's.
+        let context = unsafe { &*heap::context() };
+        Origin { frame: context.frame, trail: context.trail.try_into().ok() }
+    }
+
+    /// # Safety
+    /// The frame is still on the stack.
+    pub(super) unsafe fn add_calls(self, fault: &mut Fault) {
+        let current = CURRENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let Some((statics, addresses)) = &*current else { return };
+        let inlined = |trail: Trail| statics.trails.get(trail? as usize).copied();
+        let mut add = |call: Option<Call>| {
+            std::iter::successors(call, |call| inlined(call.outer))
+                .take(MAX_FRAMES)
+                .for_each(|call| fault.add_call(call.place))
+        };
+        add(inlined(self.trail));
+        // SAFETY: the context is this thread's.
+        let (mut frame, outermost) = (self.frame, unsafe { (*heap::context()).escape });
+        for _ in 0..MAX_FRAMES {
+            if frame >= outermost {
+                break;
+            }
+            // SAFETY: each frame of machine code starts with the caller's frame pointer and the return address.
+            let [outer, resume] = unsafe { *(frame as *const [u64; 2]) };
+            let find = |(map, start): (&CodeMap, &u64)| {
+                let offset = u32::try_from(resume.checked_sub(*start)?).ok()?;
+                Some(map.calls.iter().find(|(from, to, _)| *from < offset && offset <= *to)?.2)
+            };
+            add(statics.functions.iter().zip(addresses).find_map(find));
+            frame = outer as usize;
+        }
+    }
+}
