@@ -40,6 +40,7 @@ pub enum Detail {
 /// Checks `program`, and rewrites it into the graph that the engines run if the report has no error.
 pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator) -> Report {
     let mut diagnostics = Vec::new();
+    let source = (options.detail == Detail::Proof).then(|| proof::Source::of(program));
     let inference = infer::elaborate(program, options, &mut diagnostics);
     patterns::check(program, &inference, &mut diagnostics);
     ownership::check(program, &inference, &mut diagnostics);
@@ -56,7 +57,9 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
     let findings = Findings { program, inference: &inference, rows: &rows, verdicts: &verdicts, theorems: &theorems };
     let fragments = if reports { findings.fragments(&mut kernel, costs, &diagnostics) } else { Vec::new() };
-    let report = Report { fragments, diagnostics, fixes: inference.fixes, proof: None };
+    let source = source.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
+    let proof = source.and_then(|source| proof::write(source, &findings).map_err(|fault| diagnostics.push(fault)).ok());
+    let report = Report { fragments, diagnostics, fixes: inference.fixes, proof };
     if !report.has_errors() {
         refine::instrument(program, verdicts);
         effects::insert_limits(program, &rows);

@@ -1,0 +1,148 @@
+//! The program as the front end gives it: its address, and the numbers by which a proof names its parts.
+//!
+//! The numbers follow a walk of the declarations in the order of their addresses. So they depend neither on the order
+//! of the text nor on how the front end happens to allocate.
+
+use indexmap::IndexSet;
+use irisc_graph::hash::{Digest, Hashes};
+use irisc_graph::*;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::container::Writer;
+
+pub(super) type Numbered<T> = IndexSet<T, FxBuildHasher>;
+
+#[derive(Default)]
+pub(crate) struct Source {
+    pub(super) address: Digest,
+    pub(super) definitions: Numbered<DefId>,
+    pub(super) data: Numbered<DataId>,
+    pub(super) ports: Numbered<PortId>,
+    pub(super) nodes: Numbered<NodeId>,
+    pub(super) variables: Numbered<VarId>,
+    pub(super) type_variables: Numbered<TypeVarId>,
+    /// The definition that binds each variable.
+    pub(super) owners: FxHashMap<VarId, DefId>,
+    /// How many nodes and variables there are, so far as they have been given numbers or passed over.
+    counted: (usize, usize),
+}
+
+impl Source {
+    pub fn of(program: &Program) -> Source {
+        let (hashes, tables) = (Hashes::of(program), &program.tables);
+        let mut source = Source {
+            definitions: program.definitions.indices().collect(),
+            data: tables.data.indices().collect(),
+            ports: tables.ports.indices().collect(),
+            counted: (program.nodes.len(), program.variables.len()),
+            ..Source::default()
+        };
+        source.definitions.sort_by_key(|id| (program[*id].module, hashes.definition(*id)));
+        source.data.sort_by_key(|id| hashes.data(*id));
+        source.ports.sort_by_key(|id| hashes.port(*id));
+        source.address = source.address(program, &hashes);
+
+        let (definitions, data, ports) = (source.definitions.clone(), source.data.clone(), source.ports.clone());
+        let mut walk = Walk { program, source: &mut source, seen: FxHashSet::default() };
+        for data in data.into_iter().map(|id| &program[id]) {
+            walk.source.type_variables.extend(&data.parameters);
+            data.fields.iter().flatten().for_each(|field| walk.ty(*field));
+        }
+        ports.into_iter().flat_map(|id| &tables.ports[id].methods).for_each(|method| walk.ty(method.ty));
+        program.modules.iter().flat_map(|module| &module.records).for_each(|record| walk.ty(*record));
+        for id in definitions {
+            let first = walk.source.variables.len();
+            walk.definition(&program[id]);
+            walk.source.owners.extend(walk.source.variables[first..].iter().map(|variable| (*variable, id)));
+        }
+        source
+    }
+
+    /// Numbers the nodes and variables that edits have added, in the order in which they were made.
+    pub(super) fn catch_up(&mut self, program: &Program) {
+        self.nodes.extend(program.nodes.indices().skip(self.counted.0));
+        self.variables.extend(program.variables.indices().skip(self.counted.1));
+        self.counted = (program.nodes.len(), program.variables.len());
+    }
+
+    fn address(&self, program: &Program, hashes: &Hashes) -> Digest {
+        let mut out = Writer::default();
+        let list = |out: &mut Writer, digests: Vec<Digest>| out.bytes(&Digest::of_all(digests).0);
+        list(&mut out, self.data.iter().map(|id| hashes.data(*id)).collect());
+        list(&mut out, self.ports.iter().map(|id| hashes.port(*id)).collect());
+        for (id, module) in program.modules.iter_enumerated() {
+            let own = self.definitions.iter().filter(|definition| program[**definition].module == id);
+            list(&mut out, own.map(|definition| hashes.definition(*definition)).collect());
+            // The order of record types decides what a field's name means.
+            list(&mut out, module.records.iter().map(|record| hashes.ty(program, *record)).collect());
+            let policy = module.policy.map(|policy| &program.tables.policies[policy]);
+            for rules in [policy.and_then(|policy| policy.allow.as_ref()), policy.map(|policy| &policy.deny)] {
+                out.number(rules.map_or(0, |rules| rules.len() + 1));
+                for rule in rules.into_iter().flatten() {
+                    out.number(rule.capability as usize);
+                    out.bytes(rule.glob.as_ref().map_or(String::new(), |glob| format!("={glob}")).as_bytes());
+                }
+            }
+        }
+        Digest::of(&out.0)
+    }
+}
+
+struct Walk<'a> {
+    program: &'a Program,
+    source: &'a mut Source,
+    seen: FxHashSet<TypeId>,
+}
+
+impl Walk<'_> {
+    fn definition(&mut self, definition: &Definition) {
+        self.node(definition.body);
+        definition.signature.iter().for_each(|signature| self.ty(signature.value));
+        if let Some(contract) = &definition.contract {
+            self.variable(contract.result);
+            contract.requires.iter().chain(&contract.ensures).for_each(|clause| self.node(*clause));
+        }
+    }
+
+    fn variable(&mut self, variable: VarId) {
+        self.source.variables.insert(variable);
+        self.program[variable].declared.into_iter().for_each(|ty| self.ty(ty));
+    }
+
+    fn node(&mut self, root: NodeId) {
+        let program = self.program;
+        program.for_each_node(root, |node| {
+            self.source.nodes.insert(node);
+            program[node].kind.for_each_binder(|variable| self.variable(variable));
+            match &program[node].kind {
+                NodeKind::Prim { op: Op::Annotate(ty) | Op::Cast(ty), .. } => self.ty(*ty),
+                NodeKind::Lambda(Lambda { role: LambdaRole::Loop { invariants, .. }, .. }) => {
+                    invariants.iter().for_each(|invariant| self.node(*invariant))
+                }
+                NodeKind::Extern { function, .. } => {
+                    let function = &program.tables.externs[*function];
+                    function.parameters.iter().chain([&function.result]).for_each(|ty| self.ty(*ty))
+                }
+                _ => {}
+            }
+        });
+    }
+
+    fn ty(&mut self, ty: TypeId) {
+        if !self.seen.insert(ty) {
+            return;
+        }
+        let form = &self.program.tables.types[ty];
+        match form {
+            Type::Var(variable) => self.source.type_variables.extend([variable]),
+            Type::Forall(variables, _) => self.source.type_variables.extend(variables),
+            Type::Array(_, length) => self.node(*length),
+            Type::Refined { binder, predicate, .. } => {
+                self.variable(*binder);
+                self.node(*predicate);
+            }
+            _ => {}
+        }
+        form.parts().into_iter().for_each(|part| self.ty(part));
+    }
+}
