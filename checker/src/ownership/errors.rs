@@ -33,7 +33,7 @@ impl Checker<'_> {
         self.ledger.accounts[serial].reported = true;
         if !account.reported {
             let binder = &self.program[account.variable];
-            let is_named = !self.is_temporary(account.variable) && &*binder.name != "_";
+            let is_named = !self.is_temporary(account.variable);
             let subject =
                 if is_named { format!("the linear value `{}`", binder.name) } else { "a linear value".into() };
             self.report(write(&subject, binder.span, account.last_use));

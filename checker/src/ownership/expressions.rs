@@ -137,9 +137,9 @@ impl Checker<'_> {
         Some(outcome)
     }
 
-    /// Whether the compiler made this variable, to order operands or to take a value apart.
+    /// Whether nothing in the source can mention this variable: it orders operands, or takes a value apart.
     pub(super) fn is_temporary(&self, variable: VarId) -> bool {
-        !self.program[variable].name.starts_with(|first: char| first.is_alphabetic() || first == '_')
+        matches!(&*self.program[variable].name, "_" | "")
     }
 
     /// Where the evaluation of `node` ends.
