@@ -15,11 +15,11 @@ const BORROW_ESCAPES: u16 = 825;
 const USED_WHILE_LENT: u16 = 826;
 const SHARED: u16 = 827;
 
-const USE_IT: &str = "pass it to a function that takes a linear value, match it, or return it";
+const USE_IT: &str = "Pass it to a function that takes a linear value, match it, or return it.";
 
 fn escape(at: Span, how: &str) -> Diagnostic {
     Diagnostic::error(BORROW_ESCAPES, at, format!("a borrow of a linear value cannot be {how}"))
-        .with_hint("a borrow lasts for one call: pass it to a `&` parameter, or match it and keep only its plain parts")
+        .with_hint("A borrow lasts for one call: pass it to a `&` parameter, or match it and keep only its plain parts.")
 }
 
 impl Checker<'_> {
@@ -44,41 +44,48 @@ impl Checker<'_> {
         self.report_once(serial, |subject, binder, first| {
             Diagnostic::error(USED_AGAIN, at, format!("{subject} is used again after it was used up"))
                 .with_label(first.unwrap_or(binder), "it is used up here")
-                .with_hint("it can be used only once: let earlier uses borrow it with `&`, or give it back")
+                .with_hint("It can be used only once: let earlier uses borrow it with `&`, or give it back.")
         });
     }
 
-    /// The path that ends at `end` leaves a variable unused.
+    /// The path that ends at `end` leaves a variable unused. The message waits for the uses on later paths.
     pub(super) fn report_lost(&mut self, serial: Serial, end: Span) {
-        if self.ledger.accounts[serial].droppable {
-            return;
+        let account = &mut self.ledger.accounts[serial];
+        if !account.droppable && !std::mem::replace(&mut account.reported, true) {
+            self.ledger.lost.push((serial, end));
         }
-        self.report_once(serial, |subject, binder, other_use| match other_use {
-            Some(other_use) => {
-                Diagnostic::error(NOT_USED, end, format!("{subject} is not used on the path that ends here"))
-                    .with_label(other_use, "another path uses it here")
-                    .with_hint(format!("on every path, {USE_IT}"))
-            }
-            None => Diagnostic::error(NOT_USED, binder, format!("{subject} is never used"))
-                .with_label(end, "it is still unused here")
-                .with_hint(USE_IT),
-        });
+    }
+
+    pub(super) fn write_losses(&mut self) {
+        for (serial, end) in std::mem::take(&mut self.ledger.lost) {
+            self.ledger.accounts[serial].reported = false;
+            self.report_once(serial, |subject, binder, other_use| match other_use {
+                Some(other_use) => {
+                    Diagnostic::error(NOT_USED, end, format!("{subject} is not used on the path that ends here"))
+                        .with_label(other_use, "another path uses it here")
+                        .with_hint(format!("{USE_IT} Do so on every path."))
+                }
+                None => Diagnostic::error(NOT_USED, binder, format!("{subject} is never used"))
+                    .with_label(end, "it is still unused here")
+                    .with_hint(USE_IT),
+            });
+        }
     }
 
     pub(super) fn report_discarded(&mut self, at: Span, message: &str) {
         self.report(
-            Diagnostic::error(DISCARDED, at, message).with_hint("name each linear part in a pattern, and use it"),
+            Diagnostic::error(DISCARDED, at, message).with_hint("Name each linear part in a pattern, and use it."),
         );
     }
 
     /// A use behind the fence at `position`.
     pub(super) fn report_repeated(&mut self, serial: Serial, position: usize, at: Span) {
         let (place, hint) = match self.ledger.fences[position] {
-            Fence::Guard => ("a guard, which may fail and leave it to the next arm", "borrow it with `&` here"),
-            Fence::Recursion => ("a recursive function that captures it", "make it a parameter of the function"),
+            Fence::Guard => ("a guard, which may fail and leave it to the next arm", "Borrow it with `&` here."),
+            Fence::Recursion => ("a recursive function that captures it", "Make it a parameter of the function."),
             _ => (
                 "a loop",
-                "borrow it with `&` in the loop and use it afterwards, or keep it in a `var` that each turn renews",
+                "Borrow it with `&` in the loop and use it afterwards, or keep it in a `var` that each turn renews.",
             ),
         };
         self.report_once(serial, |subject, binder, _| {
@@ -91,7 +98,7 @@ impl Checker<'_> {
     pub(super) fn report_not_renewed(&mut self, serial: Serial, at: Span) {
         self.report_once(serial, |subject, _, _| {
             Diagnostic::error(USED_REPEATEDLY, at, format!("{subject} is used up here, but the loop may run again"))
-                .with_hint("give the `var` a new value on every path through the loop")
+                .with_hint("Give the `var` a new value on every path through the loop.")
         });
     }
 
@@ -110,7 +117,7 @@ impl Checker<'_> {
         self.report_once(serial, |subject, _, _| {
             Diagnostic::error(USED_WHILE_LENT, at, format!("{subject} is used up while it is lent"))
                 .with_label(loan, "it is lent here")
-                .with_hint("finish with the borrow first")
+                .with_hint("Finish with the borrow first.")
         });
     }
 
@@ -118,13 +125,13 @@ impl Checker<'_> {
         let message = format!("the top-level value `{}` is linear, but all its uses share it", self.program[id].name);
         self.report(
             Diagnostic::error(SHARED, at, message)
-                .with_hint("give it a parameter `()`, so that each call makes a new one"),
+                .with_hint("Give it a parameter `()`, so that each call makes a new one."),
         );
     }
 
     pub(super) fn report_unsettled(&mut self, name: &str, at: Span) {
         let message = format!("where the result of `{name}` holds linear values cannot be inferred");
-        self.report(Diagnostic::error(LOSES_LINEARITY, at, message).with_hint("give it a signature"));
+        self.report(Diagnostic::error(LOSES_LINEARITY, at, message).with_hint("Give it a signature."));
     }
 
     /// The value of `node` would shed an obligation in the place that wants it.
@@ -145,16 +152,16 @@ impl Checker<'_> {
         };
         let text = want.ty.map(|ty| program.type_text(ty)).unwrap_or_default();
         let (fault, hint) = match want.ty.map(|ty| &program.tables.types[ty]) {
-            _ if !self.shapes.holds(found).linear => (String::new(), "write the same `%` and `&` in both types"),
-            Some(Type::Borrow(_)) => (format!(", and a `{text}` parameter would never use it up"), "lend it with `&`"),
+            _ if !self.shapes.holds(found).linear => (String::new(), "Write the same `%` and `&` in both types."),
+            Some(Type::Borrow(_)) => (format!(", and a `{text}` parameter would never use it up"), "Lend it with `&`."),
             Some(Type::Var(_)) => (
                 ", so it cannot stand for a type variable, which may be copied or dropped".into(),
-                "give the function a signature that has `%` on this parameter",
+                "Give the function a signature that has `%` on this parameter.",
             ),
-            Some(Type::Any) => (", so it cannot become `Any`".into(), "give this place a type with `%`"),
+            Some(Type::Any) => (", so it cannot become `Any`".into(), "Give this place a type with `%`."),
             Some(_) => (
                 format!(", so it cannot become a plain `{text}`"),
-                "declare the type with `%`, or lend the value with `&`",
+                "Declare the type with `%`, or lend the value with `&`.",
             ),
             None => (", but here it could be copied or dropped".into(), USE_IT),
         };

@@ -73,7 +73,9 @@ impl Checker<'_> {
     pub(super) fn recursive_functions(&mut self, bindings: &[(VarId, NodeId)]) {
         let (program, earlier, live) = (self.program, self.findings.len(), self.ledger.live.clone());
         let reported: Vec<bool> = live.iter().map(|serial| self.ledger.accounts[*serial].reported).collect();
+        let lost = self.ledger.lost.len();
         for _ in 0..MAX_ROUNDS {
+            self.ledger.lost.truncate(lost);
             self.findings.truncate(earlier);
             live.iter().zip(&reported).for_each(|(serial, was)| self.ledger.accounts[*serial].reported = *was);
             for &(name, _) in bindings {

@@ -49,6 +49,8 @@ pub(super) struct Ledger {
     pub uses: Vec<Serial>,
     /// The variables that are lent at this point, and where.
     pub lent: Vec<(Serial, Span)>,
+    /// The variables that some path leaves unused, and the end of that path.
+    pub lost: Vec<(Serial, Span)>,
     pub fences: Vec<Fence>,
 }
 

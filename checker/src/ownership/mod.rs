@@ -113,6 +113,7 @@ impl Checker<'_> {
         self.bindings.clear();
         let want = definition.signature.as_ref().map(|signature| self.declared(signature.value, signature.span));
         let found = self.value(definition.body, want).unwrap_or(ShapeId::PLAIN);
+        self.write_losses();
         let shape = want.map_or(found, |want| want.shape);
         if self.shapes.holds(shape).linear && self.program.entry != Some(id) {
             self.report_shared(id, definition.span);

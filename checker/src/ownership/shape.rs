@@ -14,7 +14,7 @@ impl ShapeId {
 /// Whose value a borrow shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Lender {
-    /// A linear variable of this function.
+    /// A value that is known to be linear.
     Owner,
     /// Whoever passes a parameter of the type `&T`, for this `T`.
     Caller(TypeId),
@@ -140,6 +140,7 @@ impl<'a> Shapes<'a> {
     /// A part of `whole` as its holder sees it: the linear parts of a borrow are only lent.
     pub(super) fn seen_through(&mut self, whole: ShapeId, part: ShapeId) -> ShapeId {
         match self[whole] {
+            Shape::Borrow { .. } if self.holds(part).obligation => self.borrow(part, Lender::Owner),
             Shape::Borrow { lender, .. } if self.holds(part).linear => self.borrow(part, lender),
             _ => part,
         }
