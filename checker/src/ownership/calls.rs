@@ -151,9 +151,7 @@ impl Checker<'_> {
                 (_, None) => self.shapes.element(place, 0),
             };
         }
-        if self.shapes.holds(place).obligation {
-            self.report_discarded(self.program[element].span, "this overwrites a linear value that is not used yet");
-        }
+        self.overwrite(place, self.program[element].span);
         self.value(element, Some(Want { shape: place, ..Want::PLAIN }))?;
         Some(shape)
     }

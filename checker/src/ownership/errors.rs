@@ -18,8 +18,9 @@ const SHARED: u16 = 827;
 const USE_IT: &str = "Pass it to a function that takes a linear value, match it, or return it.";
 
 fn escape(at: Span, how: &str) -> Diagnostic {
-    Diagnostic::error(BORROW_ESCAPES, at, format!("a borrow of a linear value cannot be {how}"))
-        .with_hint("A borrow lasts for one call: pass it to a `&` parameter, or match it and keep only its plain parts.")
+    Diagnostic::error(BORROW_ESCAPES, at, format!("a borrow of a linear value cannot be {how}")).with_hint(
+        "A borrow lasts for one call: pass it to a `&` parameter, or match it and keep only its plain parts.",
+    )
 }
 
 impl Checker<'_> {

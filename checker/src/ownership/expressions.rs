@@ -65,10 +65,7 @@ impl Checker<'_> {
                 }
                 shape
             }
-            NodeKind::Tuple(parts) => {
-                let parts = self.elements(parts, want)?;
-                self.shapes.intern(Shape::Tuple(parts))
-            }
+            NodeKind::Tuple(parts) => self.tuple(parts, want, span)?,
             NodeKind::Inject { data, tag, fields } => self.construct(*data, *tag, fields, want)?,
             NodeKind::Project { base, field } => {
                 self.project(*base, if let Field::Position(position) = field { *position as usize } else { 0 }, span)?
@@ -172,6 +169,43 @@ impl Checker<'_> {
             }
         }
         Some(merged)
+    }
+
+    fn tuple(&mut self, parts: &[NodeId], want: Option<Want>, at: Span) -> Outcome {
+        let Some(original) = parts.iter().find_map(|part| self.kept_from(*part)) else {
+            let parts = self.elements(parts, want)?;
+            return Some(self.shapes.intern(Shape::Tuple(parts)));
+        };
+        // `{ original with … }` moves the fields that it keeps, all in one use.
+        let (whole, mut fields) = (self.take(original, at), Vec::new());
+        for (position, part) in parts.iter().enumerate() {
+            let mut field = self.shapes.element(whole, position);
+            if self.kept_from(*part).is_none() {
+                self.overwrite(field, at);
+                field = self.value(*part, None)?;
+            }
+            fields.push(self.keep(field, at, "stored in another value"));
+        }
+        let updated = self.shapes.intern(Shape::Tuple(fields));
+        match self.shapes[whole] {
+            Shape::Linear { droppable, .. } => Some(self.shapes.linear(updated, droppable)),
+            _ => Some(updated),
+        }
+    }
+
+    /// The record that `field` is kept from by an update, which alone reads fields of a temporary.
+    fn kept_from(&self, field: NodeId) -> Option<VarId> {
+        let kind = |node| &self.program[self.program.without_type_nodes(node)].kind;
+        let NodeKind::Project { base, .. } = kind(field) else { return None };
+        let NodeKind::Ref(Target::Local(record)) = *kind(*base) else { return None };
+        let is_update = self.is_temporary(record) && self.program[field].span == self.program[*base].span;
+        (is_update && self.bindings.contains_key(&record)).then_some(record)
+    }
+
+    pub(super) fn overwrite(&mut self, old: ShapeId, at: Span) {
+        if self.shapes.holds(old).obligation {
+            self.report_discarded(at, "this overwrites a linear value that is not used yet");
+        }
     }
 
     /// The elements of a tuple or a list that is wanted as `want`.
