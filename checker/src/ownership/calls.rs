@@ -15,7 +15,7 @@ impl Checker<'_> {
             NodeKind::Ref(Target::Local(label)) if self.labels.contains_key(label) => {
                 return self.jump(*label, args, program[node].span);
             }
-            NodeKind::Lambda(lambda) if lambda.parameters.len() == args.len() => {
+            NodeKind::Lambda(lambda) if lambda.parameters.len() >= args.len() => {
                 return self.run_in_place(lambda, args);
             }
             NodeKind::Ref(Target::Local(variable)) => {
@@ -90,7 +90,6 @@ impl Checker<'_> {
         let program = self.program;
         let found = match (op, args) {
             (Op::Cast(_) | Op::Annotate(_), [operand]) => return self.retyped(node, *operand, want),
-            (Op::Builtin(builtin), _) => self.builtin(*builtin, args)?,
             (Op::Borrow, [operand]) => self.borrowed(*operand, program[node].span)?,
             (Op::List, _) => {
                 let parts = self.elements(args, want)?;
@@ -105,7 +104,7 @@ impl Checker<'_> {
                 self.value(*element, Some(Want::PLAIN))?;
                 self.read(*count)?
             }
-            (Op::Index, [list, index]) => {
+            (Op::Index | Op::Builtin(Builtin::ListNth), [list, index]) => {
                 let whole = self.value(*list, None)?;
                 self.read(*index)?;
                 match (self.shapes[whole].clone(), &self.shapes[self.shapes.bare(whole)]) {
@@ -113,6 +112,7 @@ impl Checker<'_> {
                     _ => self.settle_read(*list, whole),
                 }
             }
+            (Op::Builtin(builtin), _) => self.builtin(*builtin, args)?,
             (Op::Update, [whole, indices @ .., element]) => self.update(*whole, indices, *element)?,
             (Op::Reflect(id), _) => {
                 let shape = self.globals.get(id).copied().unwrap_or(ShapeId::PLAIN);

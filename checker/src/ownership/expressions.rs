@@ -1,6 +1,6 @@
 //! Gives each expression its shape, in the order of evaluation.
 
-use irisc_graph::{DataId, Field, LambdaRole, NodeId, NodeKind, Span, Target, Type, TypeId, VarId};
+use irisc_graph::{DataId, Field, LambdaRole, NodeId, NodeKind, Op, Span, Target, Type, TypeId, VarId};
 
 use super::ledger::Path;
 use super::shape::{Lender, Shape, ShapeId};
@@ -120,8 +120,12 @@ impl Checker<'_> {
         }
         let loans = self.ledger.lent.len();
         let mut shape = self.value(value, declared)?;
-        if self.ledger.lent.len() > loans && !self.is_temporary(variable) {
-            self.note_escape(Lender::Owner, self.program[value].span, "stored in a variable");
+        if let Some(&(owner, _)) = self.ledger.lent.get(loans) {
+            if self.is_temporary(variable) && self.ledger.lent.len() == loans + 1 && self.is_loan(value) {
+                self.aliases.insert(variable, self.ledger.accounts[owner].variable);
+            } else {
+                self.note_escape(Lender::Owner, self.program[value].span, "stored in a variable");
+            }
             self.ledger.lent.truncate(loans);
             shape = ShapeId::PLAIN;
         }
@@ -132,6 +136,10 @@ impl Checker<'_> {
             self.close_scope(mark, self.last_span(body));
         }
         Some(outcome)
+    }
+
+    fn is_loan(&self, node: NodeId) -> bool {
+        matches!(self.program[self.program.without_type_nodes(node)].kind, NodeKind::Prim { op: Op::Borrow, .. })
     }
 
     /// Whether nothing in the source can mention this variable: it orders operands, or takes a value apart.

@@ -64,7 +64,10 @@ impl Checker<'_> {
         let shapes: Vec<ShapeId> = lambda.parameters.iter().zip(args).map(argument).collect::<Option<_>>()?;
         let (mark, end) = (self.ledger.mark(), self.last_span(lambda.body));
         lambda.parameters.iter().zip(shapes).for_each(|(parameter, shape)| self.bind(*parameter, shape));
-        let result = self.value(lambda.body, None)?;
+        let result = match lambda.parameters[args.len()..].to_vec() {
+            parameters if parameters.is_empty() => self.value(lambda.body, None)?,
+            parameters => self.closure(&Lambda { parameters, ..lambda.clone() }, None),
+        };
         self.close_scope(mark, end);
         Some(self.keep(result, end, "returned"))
     }

@@ -100,6 +100,9 @@ impl Checker<'_> {
 
     /// A mention of a variable, which uses it up if it is linear.
     pub(super) fn take(&mut self, variable: VarId, at: Span) -> ShapeId {
+        if let Some(owner) = self.aliases.get(&variable) {
+            return self.lend(*owner, at);
+        }
         let Some(&Binding { shape, serial, depth }) = self.bindings.get(&variable) else { return ShapeId::PLAIN };
         let Some(serial) = serial else {
             let captures = |fence: &Fence| matches!(fence, Fence::Closure { .. } | Fence::Recursion);

@@ -37,6 +37,7 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
         globals: FxHashMap::default(),
         bindings: FxHashMap::default(),
         recursive: FxHashMap::default(),
+        aliases: FxHashMap::default(),
         labels: FxHashMap::default(),
         ledger: Ledger::default(),
         findings: Vec::new(),
@@ -57,6 +58,8 @@ struct Checker<'a> {
     bindings: FxHashMap<VarId, Binding>,
     /// The shape last found for each local recursive function.
     recursive: FxHashMap<VarId, ShapeId>,
+    /// The temporaries that hold `&x`, and their `x`. Such a loan lasts only while the temporary is read.
+    aliases: FxHashMap<VarId, VarId>,
     labels: FxHashMap<VarId, Label>,
     ledger: Ledger,
     findings: Vec<Finding>,
