@@ -297,12 +297,14 @@ impl<'a> Growth<'a> {
             Symbol::Element => Some(elements.clone()),
         };
         // A range from `i` to `i + 3` is short, however large `i` is.
-        let starts = summary.parameters.iter().zip(arguments).filter(|pair| self.subtracted.contains(pair.0));
-        let starts = starts.fold(Estimate::CONSTANT, |all, (_, start)| all.plus(start.size.clone()));
+        let starts: Vec<VarId> = summary.parameters.iter().copied().filter(|p| self.subtracted.contains(p)).collect();
+        let start =
+            starts.iter().filter_map(|p| argument(*p)).fold(Estimate::CONSTANT, |all, a| all.plus(a.size.clone()));
         let instance = |estimate: &Estimate| {
-            let estimate = estimate.substitute(&sizes);
-            let may_cancel = starts.high.as_ref().is_none_or(|starts| starts.shares_a_symbol(&estimate.low));
-            if may_cancel { estimate.at_most() } else { estimate }
+            let ends = || estimate.substitute(&constants(&starts)).substitute(&sizes).low;
+            let may_cancel =
+                !start.is_constant() && start.high.as_ref().is_none_or(|start| start.shares_a_symbol(&ends()));
+            if may_cancel { estimate.substitute(&sizes).at_most() } else { estimate.substitute(&sizes) }
         };
         let Value { size, element, origin, function, .. } = &summary.result;
         let origin = origin.and_then(|(variable, change)| match argument(variable) {

@@ -86,6 +86,8 @@ impl Growth<'_> {
         match self.program.tables.types[self.program[node].ty] {
             _ if self.is_number(node) => Estimate::CONSTANT,
             Type::String | Type::List(_) | Type::Map(_) => value.size.clone(),
+            // Generic code counts a comparison as a step.
+            Type::Var(_) => Estimate::CONSTANT,
             _ => value.size.at_most(),
         }
     }

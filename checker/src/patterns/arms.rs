@@ -3,6 +3,7 @@
 use irisc_graph::*;
 use rustc_hash::FxHashMap;
 
+use super::lengths::Lengths;
 use super::matrix::{Domain, Head, OutOfBudget, Position, Question, Row, Search, Test};
 
 pub(super) struct Arms<'a> {
@@ -25,6 +26,8 @@ struct LoweredArm {
 struct Scoped<'a> {
     ty: TypeId,
     scope: Option<&'a Scope<'a>>,
+    /// The expression that gives the value, where it is known.
+    source: Option<(NodeId, &'a Lengths<'a>)>,
 }
 
 struct Scope<'a> {
@@ -39,10 +42,10 @@ struct Impossible;
 const WHOLE: Position = 0;
 
 impl<'a> Arms<'a> {
-    pub fn new(program: &'a Program, scrutinee: TypeId, arms: &[Arm]) -> Arms<'a> {
+    pub fn new(program: &'a Program, ty: TypeId, source: Option<(NodeId, &Lengths)>, arms: &[Arm]) -> Arms<'a> {
         let mut this = Arms::empty(program, arms.len());
         for (index, arm) in arms.iter().enumerate() {
-            if let Ok(test) = this.lower(&arm.pattern, WHOLE, Scoped { ty: scrutinee, scope: None }) {
+            if let Ok(test) = this.lower(&arm.pattern, WHOLE, Scoped { ty, scope: None, source }) {
                 this.arms.push(LoweredArm { index, test, guarded: arm.guard.is_some() });
             }
         }
@@ -52,8 +55,9 @@ impl<'a> Arms<'a> {
     /// Rows of patterns for the fields of one constructor, read as tuples.
     pub fn of_fields(program: &'a Program, types: &[TypeId], rows: &[&[Pattern]]) -> Arms<'a> {
         let mut this = Arms::empty(program, rows.len());
+        let types: Vec<Scoped> = types.iter().map(|ty| Scoped { ty: *ty, scope: None, source: None }).collect();
         for (index, row) in rows.iter().enumerate() {
-            if let Ok(test) = this.test(WHOLE, Head::Sequence(row.len()), row, types, None) {
+            if let Ok(test) = this.test(WHOLE, Head::Sequence(row.len()), row, &types) {
                 this.arms.push(LoweredArm { index, test: Some(test), guarded: false });
             }
         }
@@ -123,11 +127,12 @@ impl<'a> Arms<'a> {
         }
     }
 
-    fn lower(&mut self, pattern: &Pattern, position: Position, ty: Scoped) -> Result<Option<Test>, Impossible> {
+    fn lower(&mut self, pattern: &Pattern, position: Position, mut at: Scoped) -> Result<Option<Test>, Impossible> {
         let tables = &self.program.tables;
-        let Scoped { ty, scope } = resolve(&tables.types, ty);
+        at.ty = at.source.and_then(|(node, lengths)| lengths.written_array(node)).unwrap_or(at.ty);
+        let Scoped { ty, scope, source } = resolve(&tables.types, at);
         let shape = &tables.types[ty];
-        let mut inner_scope = None;
+        let (mut inner_scope, mut parts): (_, &[NodeId]) = (None, &[]);
         let (head, domain, fields, field_types): (_, _, &[Pattern], Vec<TypeId>) = match &pattern.kind {
             PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Record(_) => return Ok(None),
             PatternKind::Literal(literal) => {
@@ -139,7 +144,12 @@ impl<'a> Arms<'a> {
                 (head, domain, &[], Vec::new())
             }
             PatternKind::Tuple(fields) => {
-                let (domain, types) = self.elements(shape, fields.len())?;
+                let (mut domain, types) = self.elements(shape, fields.len())?;
+                let written_out = source.and_then(|(node, lengths)| lengths.elements(node));
+                if let Some(elements) = written_out.filter(|elements| elements.len() == fields.len()) {
+                    // No other length needs an arm, but one that has an arm is no mistake.
+                    (parts, domain) = (elements, if domain == Domain::List { Domain::Dynamic } else { domain });
+                }
                 (Head::Sequence(fields.len()), domain, fields, types)
             }
             PatternKind::Constructor { data, tag, fields } => {
@@ -156,7 +166,12 @@ impl<'a> Arms<'a> {
             }
         };
         self.domains[position] = self.domains[position].max(domain);
-        self.test(position, head, fields, &field_types, inner_scope.as_ref().or(scope)).map(Some)
+        let field = |index: usize| Scoped {
+            ty: field_types.get(index).copied().unwrap_or(TypeId::ANY),
+            scope: inner_scope.as_ref().or(scope),
+            source: parts.get(index).copied().zip(source.map(|source| source.1)),
+        };
+        self.test(position, head, fields, &(0..fields.len()).map(field).collect::<Vec<_>>()).map(Some)
     }
 
     fn test(
@@ -164,17 +179,15 @@ impl<'a> Arms<'a> {
         position: Position,
         head: Head,
         fields: &[Pattern],
-        types: &[TypeId],
-        scope: Option<&Scope>,
+        types: &[Scoped],
     ) -> Result<Test, Impossible> {
         let mut tests = Vec::new();
-        for (index, field) in fields.iter().enumerate() {
+        for (index, (field, ty)) in fields.iter().zip(types).enumerate() {
             let at = *self.fields.entry((position, head.clone(), index)).or_insert_with(|| {
                 self.domains.push(Domain::Known);
                 self.domains.len() - 1
             });
-            let ty = types.get(index).copied().unwrap_or(TypeId::ANY);
-            tests.extend(self.lower(field, at, Scoped { ty, scope })?);
+            tests.extend(self.lower(field, at, *ty)?);
         }
         Ok(Test { position, head, fields: tests })
     }
@@ -205,7 +218,7 @@ fn resolve<'a>(types: &Types, mut at: Scoped<'a>) -> Scoped<'a> {
             Type::Var(variable) => {
                 let Some(scope) = at.scope else { return at };
                 let argument = scope.parameters.iter().zip(scope.arguments).find(|pair| pair.0 == variable);
-                at = Scoped { ty: argument.map_or(TypeId::ANY, |pair| *pair.1), scope: scope.outer };
+                at = Scoped { ty: argument.map_or(TypeId::ANY, |pair| *pair.1), scope: scope.outer, source: None };
             }
             _ => return at,
         }

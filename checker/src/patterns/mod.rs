@@ -1,12 +1,14 @@
 //! Checks that each match covers every value, and that each arm can be reached.
 
 mod arms;
+mod lengths;
 mod matrix;
 #[cfg(test)]
 mod tests;
 
 use arms::Arms;
 use irisc_graph::*;
+use lengths::Lengths;
 use matrix::{OutOfBudget, Question};
 
 use crate::infer::Inference;
@@ -23,13 +25,16 @@ const SHOWN: usize = 8;
 pub(crate) fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Diagnostic>) {
     for (_, definition) in program.definitions.iter_enumerated().filter(|(id, _)| !inference.rejected.contains(id)) {
         let clauses = definition.contract.iter().flat_map(|contract| contract.requires.iter().chain(&contract.ensures));
+        let mut lengths = Lengths::new(program);
+        lengths.note_parameters(definition.signature.as_ref().map(|signature| signature.value), definition.body);
         for &root in clauses.chain([&definition.body]) {
             program.for_each_node(root, |node| {
+                lengths.note(node);
                 let NodeKind::Match { scrutinee, arms } = &program[node].kind else { return };
                 let subject = Match {
                     span: program[node].span,
                     arms,
-                    lowered: Arms::new(program, program[*scrutinee].ty, arms),
+                    lowered: Arms::new(program, program[*scrutinee].ty, Some((*scrutinee, &lengths)), arms),
                     is_binding: arms.len() == 1 && arms[0].pattern.span.start <= program[*scrutinee].span.start,
                 };
                 diagnostics.extend(subject.coverage(definition.signature.is_some()));

@@ -126,7 +126,7 @@ fn agrees_with_enumeration() {
             .collect();
         let passes =
             |value: &Pattern, arms: &[Arm]| arms.iter().all(|a| a.guard.is_some() || !matches(&a.pattern, value));
-        let lowered = Arms::new(&program, ty, &arms);
+        let lowered = Arms::new(&program, ty, None, &arms);
 
         let reached =
             |i: usize| values.iter().any(|value| matches(&arms[i].pattern, value) && passes(value, &arms[..i]));
@@ -166,7 +166,7 @@ fn wide_matches_stay_within_the_budget() {
     let singles = (0..64).rev().map(|column| vec![(column, true)]);
     let last = [(0..64).map(|column| (column, false)).collect()];
     let (program, ty, arms) = boolean_match(64, pairs.chain(singles).chain(last));
-    let lowered = Arms::new(&program, ty, &arms);
+    let lowered = Arms::new(&program, ty, None, &arms);
     assert_eq!(lowered.uncovered(Question::Coverage).ok(), Some(None));
     assert_eq!(lowered.unreachable().ok(), Some(Vec::new()));
 }

@@ -67,7 +67,9 @@ impl Fragment {
 impl CostReport {
     fn in_full(&self) -> String {
         let CostReport { declared, derived, found } = self;
-        let Some((declared, verdict)) = declared else { return format!("{found} (derived {derived})") };
+        let Some((declared, verdict)) = declared else {
+            return if found == derived { found.clone() } else { format!("{found} (derived {derived})") };
+        };
         let verdict = match verdict {
             CostVerdict::Confirmed => "confirmed",
             CostVerdict::Derived => "met by the count of steps",
