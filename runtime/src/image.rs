@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::cell::RefCell;
 use std::marker::PhantomData;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use irisc_graph::{DefId, Definition, Name, NodeKind, Op, Place, PolicyId, Program, Tables};
 
@@ -19,7 +19,7 @@ pub struct Image {
     outline: OnceLock<Vec<(Option<Place>, Name)>>,
     /// Whether a result of `()` is printed too.
     pub print_unit: bool,
-    attachment: OnceLock<Box<dyn Any + Send + Sync>>,
+    attachment: Mutex<Option<Arc<dyn Any + Send + Sync>>>,
 }
 
 impl Image {
@@ -31,7 +31,7 @@ impl Image {
             policies: program.outer_policy.into_iter().chain(root_policy).collect(),
             outline: OnceLock::new(),
             print_unit: false,
-            attachment: OnceLock::new(),
+            attachment: Mutex::default(),
         }
     }
 
@@ -56,7 +56,7 @@ impl Image {
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Image, postcard::Error> {
         let (program, parameters, policies, outline, print_unit): (_, _, _, Vec<_>, _) = postcard::from_bytes(bytes)?;
-        Ok(Image { program, parameters, policies, outline: outline.into(), print_unit, attachment: OnceLock::new() })
+        Ok(Image { program, parameters, policies, outline: outline.into(), print_unit, attachment: Mutex::default() })
     }
 
     pub fn tables(&self) -> &Tables {
@@ -78,9 +78,15 @@ impl Image {
         &self.policies
     }
 
-    /// State that another crate keeps for as long as the image lasts. There is room for one type of it.
-    pub fn attachment<T: Any + Send + Sync + Default>(&self) -> &T {
-        self.attachment.get_or_init(|| Box::<T>::default()).downcast_ref().expect("one type is attached")
+    /// State that another crate keeps for the run, made when it is first asked for. There is room for one type.
+    pub fn attachment<T: Any + Send + Sync>(&self, make: impl FnOnce(&Arc<Program>) -> T) -> Arc<T> {
+        let mut attachment = self.attachment.lock().unwrap_or_else(PoisonError::into_inner);
+        let attachment = attachment.get_or_insert_with(|| Arc::new(make(&self.program)));
+        attachment.clone().downcast().expect("one type is attached")
+    }
+
+    pub(crate) fn drop_attachment(&self) {
+        self.attachment.lock().unwrap_or_else(PoisonError::into_inner).take();
     }
 
     fn outline(&self) -> &[(Option<Place>, Name)] {

@@ -186,7 +186,7 @@ impl Shapes {
         }
     }
 
-    /// The shapes of a constructor's fields, or `None` if it does not belong to the type.
+    /// The shapes of a constructor's fields, if they need a check, or `None` if it does not belong to the type.
     #[inline]
     pub(super) fn of_fields(&mut self, tables: &Tables, sum: Shape, id: ConstructorId) -> Option<&'static [Shape]> {
         if let Some(fields) = self.of_fields.get(&(sum, id)) {
@@ -195,6 +195,11 @@ impl Shapes {
         let Form::Data { data, family, arguments, .. } = sum.0 else { return None };
         let constructor = tables.constructors.get(id).filter(|constructor| constructor.family == *family)?;
         let data = tables.data.get(*data)?;
+        // A constructor has checked its fields against its own declaration, and that may be all there is to ask.
+        let is_sole = tables.data.iter().filter(|other| other.family == *family).count() == 1;
+        if is_sole && arguments.iter().all(|argument| argument.is_any()) {
+            return Some(self.of_fields.entry((sum, id)).or_insert(&[]));
+        }
         let mut eraser = Eraser { tables, variables: &data.parameters, arguments, done: &mut FxHashMap::default() };
         let Form::Tuple(fields, _) = eraser.tuple(data.fields.get(constructor.tag as usize)?.iter().copied()).0 else {
             return None;

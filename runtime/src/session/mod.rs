@@ -8,7 +8,7 @@ use std::ffi::OsString;
 use std::sync::Arc;
 
 pub use arguments::{Parameter, read_arguments};
-pub use thread::{StackLimit, has_other_threads, on_program_thread, spawn};
+pub use thread::{StackLimit, has_other_threads, on_program_thread, spawn, stack_bytes};
 
 use crate::{Image, Outcome, Value, effects, heap, output};
 
@@ -45,6 +45,7 @@ pub fn run(image: Arc<Image>, arguments: &[OsString], body: impl FnOnce(Vec<Valu
         if ending.is_ok() && heap::checks_leaks() {
             let is_alone = effects::finish();
             work.into_iter().rev().for_each(|free| free());
+            image.drop_attachment();
             return Ok(is_alone);
         }
         std::mem::forget(work);

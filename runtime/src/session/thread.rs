@@ -2,7 +2,7 @@
 
 use std::io;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use std::thread::{Builder, JoinHandle};
 
 use crate::{Image, effects, heap};
@@ -50,6 +50,12 @@ fn stack_size(share: usize) -> usize {
     room.clamp(SMALLEST_STACK, LARGEST_STACK) / SMALLEST_STACK * SMALLEST_STACK
 }
 
+/// How much stack a program may use on its first thread.
+pub fn stack_bytes() -> usize {
+    static BYTES: OnceLock<usize> = OnceLock::new();
+    *BYTES.get_or_init(|| stack_size(5))
+}
+
 /// Starts a thread, with ever smaller stacks until the system grants one.
 fn start<H>(mut stack: usize, attempt: impl Fn(Builder, usize) -> io::Result<H>) -> io::Result<H> {
     loop {
@@ -82,7 +88,7 @@ pub fn on_program_thread<T: Send>(image: Arc<Image>, work: impl FnOnce() -> T + 
     std::thread::scope(|scope| {
         let attempt =
             |builder: Builder, stack| builder.spawn_scoped(scope, move || perform(image.clone(), stack, slot));
-        let thread = start(stack_size(4), attempt).map_err(|error| format!("cannot start the program: {error}"))?;
+        let thread = start(stack_bytes(), attempt).map_err(|error| format!("cannot start the program: {error}"))?;
         thread.join().map_err(|_| "internal fault in the runtime".to_owned())
     })
 }

@@ -1,0 +1,88 @@
+//! The nodes of a definition as a program sees them: those that were written, without what the checker added.
+
+use irisc_graph::{Builtin, DefId, EffectOp, NodeId, NodeKind, Op, Program, Target};
+
+/// A node's number is its position here. The root comes first, and each node before its children.
+pub(super) struct Outline(pub Vec<Visible>);
+
+pub(super) struct Visible {
+    pub node: NodeId,
+    pub children: Vec<usize>,
+}
+
+impl Outline {
+    pub fn of(program: &Program, definition: DefId) -> Outline {
+        let body = program[definition].body;
+        let mut nodes: Vec<Visible> = Vec::new();
+        let mut pending = vec![(None::<usize>, program.as_lambda(body).map_or(body, |lambda| lambda.body))];
+        while let Some((parent, node)) = pending.pop() {
+            let (number, node, first) = (nodes.len(), written(program, node), pending.len());
+            parent.inspect(|parent| nodes[*parent].children.push(number));
+            nodes.push(Visible { node, children: Vec::new() });
+            program[node].kind.for_each_child(|child| pending.push((Some(number), child)));
+            pending[first..].reverse();
+        }
+        Outline(nodes)
+    }
+}
+
+/// Looks through the type nodes, casts, limits and contract checks around a node.
+fn written(program: &Program, mut node: NodeId) -> NodeId {
+    let is_check = |node: NodeId| matches!(program[node].kind, NodeKind::Prim { op: Op::Require(_), .. });
+    let skip_checks = |mut node: NodeId| loop {
+        match program[program.without_type_nodes(node)].kind {
+            NodeKind::Let { value, body, .. } if is_check(value) => node = body,
+            _ => return program.without_type_nodes(node),
+        }
+    };
+    loop {
+        node = skip_checks(node);
+        node = match &program[node].kind {
+            NodeKind::Prim { op: Op::Cast(_) | Op::Borrow, args, .. } if args.len() == 1 => args[0],
+            NodeKind::Effect { op: EffectOp::Limit(_), args } => {
+                match args.first().and_then(|it| program.as_lambda(*it)) {
+                    Some(lambda) => lambda.body,
+                    None => return node,
+                }
+            }
+            // `let result = e in` some checks `result`.
+            NodeKind::Let { variable, value, body }
+                if skip_checks(*body) != program.without_type_nodes(*body)
+                    && matches!(program[skip_checks(*body)].kind, NodeKind::Ref(Target::Local(used)) if used == *variable) =>
+            {
+                *value
+            }
+            _ => return node,
+        };
+    }
+}
+
+pub(super) fn kind_number(kind: &NodeKind) -> i64 {
+    match kind {
+        NodeKind::Prim { .. } => 0,
+        NodeKind::Apply { .. } => 1,
+        NodeKind::Lambda(_) => 2,
+        NodeKind::Let { .. } => 3,
+        NodeKind::Match { .. } => 4,
+        NodeKind::Lit(_) => 5,
+        NodeKind::Ref(_) => 6,
+        NodeKind::Fold { .. } => 8,
+        NodeKind::Unfold { .. } => 9,
+        NodeKind::Effect { .. } => 10,
+        NodeKind::Tuple(_) => 11,
+        NodeKind::Inject { .. } => 12,
+        NodeKind::Project { .. } => 13,
+        NodeKind::TypeAbst { .. } => 14,
+        NodeKind::TypeApp { .. } => 15,
+        NodeKind::LetRec { .. } => 16,
+        NodeKind::Guard { .. } => 17,
+        NodeKind::Extern { .. } => 19,
+    }
+}
+
+/// The operations that have an opcode, each with it.
+pub(super) fn opcodes() -> impl Iterator<Item = (i64, Builtin)> {
+    use Builtin::*;
+    let arithmetic = (0..).zip([Add, Sub, Mul, Div, Mod, Neg, Abs, Min, Max, Pow]);
+    arithmetic.chain((16..).zip([BitAnd, BitOr, BitXor, BitNot, Shl, Shr])).chain((32..).zip([Eq, Ne, Lt, Gt, Le, Ge]))
+}
