@@ -5,17 +5,19 @@
 
 use std::collections::VecDeque;
 
+use irisc_graph::components::strongly_connected;
 use irisc_graph::*;
 use rustc_hash::FxHashMap;
 
 use crate::codes;
 
 pub(super) fn check(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
-    let mut search = Search { program, visits: FxHashMap::default(), stack: Vec::new(), diagnostics };
-    for id in program.definitions.indices() {
-        if is_value(program, id) && !search.visits.contains_key(&id) {
-            search.visit(id);
-        }
+    let needed = |id| needs(program, id).into_iter().map(|(other, _)| other.index()).collect();
+    let edges: Vec<Vec<usize>> = program.definitions.indices().map(needed).collect();
+    for component in strongly_connected(&edges) {
+        let is_cycle = component.len() > 1 || edges[component[0]].contains(&component[0]);
+        let first_value = component.into_iter().map(DefId::new).filter(|id| is_cycle && is_value(program, *id)).min();
+        diagnostics.extend(first_value.map(|value| report(program, value)));
     }
 }
 
@@ -58,60 +60,26 @@ fn needs(program: &Program, id: DefId) -> Vec<(DefId, Span)> {
     needed
 }
 
-/// Tarjan's search for strongly connected components.
-struct Search<'a> {
-    program: &'a Program,
-    /// The position on the stack of each definition that was seen, until its component is complete.
-    visits: FxHashMap<DefId, Option<usize>>,
-    stack: Vec<DefId>,
-    diagnostics: &'a mut Vec<Diagnostic>,
-}
-
-impl Search<'_> {
-    /// Gives the lowest position on the stack that `id` leads back to.
-    fn visit(&mut self, id: DefId) -> usize {
-        let position = self.stack.len();
-        self.visits.insert(id, Some(position));
-        self.stack.push(id);
-        let reached = needs(self.program, id).into_iter().map(|(other, _)| match self.visits.get(&other) {
-            Some(seen) => seen.unwrap_or(usize::MAX),
-            None => self.visit(other),
-        });
-        let lowest = reached.min().unwrap_or(usize::MAX);
-        if lowest >= position {
-            let component = self.stack.split_off(position);
-            if let Some(value) = component.iter().find(|member| lowest == position && is_value(self.program, **member))
-            {
-                self.report(*value);
-            }
-            self.visits.extend(component.into_iter().map(|member| (member, None)));
+/// Shows the shortest way from a value back to itself.
+fn report(program: &Program, value: DefId) -> Diagnostic {
+    const LONGEST_SHOWN: usize = 8;
+    let (mut came_from, mut queue) = (FxHashMap::default(), VecDeque::from([value]));
+    while let Some(id) = queue.pop_front().filter(|_| !came_from.contains_key(&value)) {
+        for (other, span) in needs(program, id) {
+            came_from.entry(other).or_insert_with(|| {
+                queue.push_back(other);
+                (id, span)
+            });
         }
-        lowest
     }
-
-    fn report(&mut self, value: DefId) {
-        const LONGEST_SHOWN: usize = 8;
-        let program = self.program;
-        let (mut came_from, mut queue) = (FxHashMap::default(), VecDeque::from([value]));
-        while let Some(id) = queue.pop_front().filter(|_| !came_from.contains_key(&value)) {
-            for (other, span) in needs(program, id) {
-                came_from.entry(other).or_insert_with(|| {
-                    queue.push_back(other);
-                    (id, span)
-                });
-            }
-        }
-        let steps = std::iter::successors(came_from.get(&value), |(id, _)| came_from.get(id).filter(|_| *id != value));
-        let mut steps: Vec<&(DefId, Span)> = steps.collect();
-        steps.reverse();
-        let name = &*program[value].name;
-        let shown = steps.iter().take(LONGEST_SHOWN).map(|(id, _)| &*program[*id].name);
-        let cycle: Vec<&str> = shown.chain((steps.len() > LONGEST_SHOWN).then_some("…")).chain([name]).collect();
-        let message = format!("the value `{name}` depends on itself, in the cycle {}", cycle.join(" -> "));
-        let mut error = Diagnostic::error(codes::CIRCULAR, program[value].span, message);
-        error.labels.extend(steps.last().map(|(_, span)| (*span, format!("`{name}` is needed here"))));
-        self.diagnostics.push(
-            error.with_hint("A `let` without parameters is evaluated once. Break the cycle, or make it a function."),
-        );
-    }
+    let steps = std::iter::successors(came_from.get(&value), |(id, _)| came_from.get(id).filter(|_| *id != value));
+    let mut steps: Vec<&(DefId, Span)> = steps.collect();
+    steps.reverse();
+    let name = &*program[value].name;
+    let shown = steps.iter().take(LONGEST_SHOWN).map(|(id, _)| &*program[*id].name);
+    let cycle: Vec<&str> = shown.chain((steps.len() > LONGEST_SHOWN).then_some("…")).chain([name]).collect();
+    let message = format!("the value `{name}` depends on itself, in the cycle {}", cycle.join(" -> "));
+    let mut error = Diagnostic::error(codes::CIRCULAR, program[value].span, message);
+    error.labels.extend(steps.last().map(|(_, span)| (*span, format!("`{name}` is needed here"))));
+    error.with_hint("A `let` without parameters is evaluated once. Break the cycle, or make it a function.")
 }

@@ -274,9 +274,10 @@ impl<'a> Lowerer<'a> {
         }
         match kind.noun {
             "name" => "Define it with `let`, or import the module that has it.",
+            "type" if !name.is_capitalized() => "Make it a parameter of the type, as in `type Box<a> = Box(a)`.",
             "type" => "Declare it with `type`, or import it. A type variable starts with a small letter.",
             "port" => "Declare it with `port`, or import it.",
-            _ => "Declare it with `type` or `exception`, or import it. The name of a variable starts with a small letter.",
+            _ => "Declare it with `type` or `exception`, or import it. A variable starts with a small letter.",
         }
         .to_owned()
     }
@@ -298,6 +299,7 @@ fn borrowed_word(name: &str) -> Option<&'static str> {
         "return" | "var" | "while" | "for" | "break" => "Statements belong in a block: `do { … }`.",
         "null" | "nil" => "Use `None` for a missing value, or `()` for an empty one.",
         "println" | "printf" | "puts" => "`print` writes a value and a line end.",
+        "result" => "`result` names the function's value only in `ensures`. Elsewhere, define it with `let`.",
         "len" => "Use `list_len` or `str_len`.",
         "sqrt" | "sin" | "cos" | "exp" | "floor" | "ceil" | "round" | "pi" => "Its name starts with `math_`.",
         _ => return None,

@@ -84,7 +84,7 @@ impl<'s> Builder<'s> {
             let message = format!("`{}` is a reserved word inside a block", name.text);
             let hint = match name.text {
                 "break" | "return" | "while" | "for" | "var" => {
-                    "It starts a statement. Inside an expression, put the statement in `do { … }`; or choose another name."
+                    "Choose another name. Or, for a statement inside an expression, put it in `do { … }`."
                 }
                 _ => "Choose another name.",
             };

@@ -11,7 +11,7 @@ fn expectation(rule: Rule) -> Option<(&'static str, &'static str)> {
     const LET: &str = "A definition looks like `let name parameters : Type = value`.";
     Some(match rule {
         Rule::no_arrow => ("`->`", "A lambda looks like `\\x -> value`, and an arm like `| pattern -> value`."),
-        Rule::no_block => ("`{`", "Statements go between braces."),
+        Rule::no_block => ("`{`", "The body follows in braces, as in `while n > 0 { … }`."),
         Rule::no_block_end => ("`}`", "Close the block."),
         Rule::no_catch => ("`catch`", "Write `try value catch | Problem(x) -> other`."),
         Rule::no_close_angle => ("`,` or `>`", "Type arguments look like `Result<Int, String>`."),
@@ -72,7 +72,9 @@ fn habit(rule: Rule, previous: &str, found: &str) -> Option<&'static str> {
         (Rule::no_semicolon, _, "=") => "Assign with `:=`, and compare with `==`.",
         (Rule::no_then | Rule::no_block | Rule::no_close_paren, _, "=") => "Compare with `==`.",
         (Rule::no_close_brace, _, ";") => "`name = value` in braces is a record. In a block, assign with `:=`.",
-        (Rule::no_equals, _, ":=" | "==") => "A declaration gives its value with `=`.",
+        (Rule::no_equals, _, ":=" | "==") | (Rule::no_type, ":", "=") => {
+            "A declaration gives its value with `=`, and any type before that, after a `:`."
+        }
         (Rule::no_equals | Rule::no_record, _, ":") => "A field gets its value with `=`, as in `{ x = 1 }`.",
         (Rule::no_close_paren, _, ":") => {
             "The type of a parameter goes in the function's signature, as in `let f x : Int -> Int = …`."
@@ -82,7 +84,10 @@ fn habit(rule: Rule, previous: &str, found: &str) -> Option<&'static str> {
         }
         (Rule::no_arrow, _, "|") => "Each pattern needs an arm of its own.",
         (_, _, "and") if rule != Rule::no_pattern => "Conditions are joined with `&&` and `||`.",
-        (_, _, "->") if rule != Rule::no_pattern => "A lambda starts with a backslash, as in `\\x -> x + 1`.",
+        (_, _, "->") if !matches!(rule, Rule::no_pattern | Rule::no_dot) => {
+            "A lambda starts with a backslash, as in `\\x -> x + 1`."
+        }
+        (Rule::no_semicolon, _, ":=") => "The statement before this assignment seems to lack its `;`.",
         (Rule::no_semicolon, _, _) => return None,
         (_, _, ":=") => "An assignment is a statement of a block: `do { x := 1; }`.",
         (Rule::no_declaration, _, "in") => "A top-level `let` has no `in`. Start with `let main =`.",
@@ -90,7 +95,7 @@ fn habit(rule: Rule, previous: &str, found: &str) -> Option<&'static str> {
             "Only the statements of a `do { … }` block end with `;`. Elsewhere write `let _ = first in second`."
         }
         (Rule::no_declaration, _, ")" | "]" | "}") => "Nothing is open that this could close.",
-        (Rule::no_declaration | Rule::no_in | Rule::no_close_paren, _, "if" | "match" | "try" | "!") => {
+        (Rule::no_declaration | Rule::no_close_paren, _, "if" | "match" | "try" | "!") => {
             "As an argument, this needs parentheses around it."
         }
         (Rule::no_declaration, _, "=") => "Compare with `==`. Or does this line lack its `let`?",
@@ -137,7 +142,11 @@ impl<'s> Builder<'s> {
         let last_let = siblings.filter(|child| child.as_rule() == Rule::let_group).last();
         let phrase = last_let.unwrap_or(parent);
         let line_end = self.text[at..].find('\n').map_or(self.text.len(), |length| at + length);
-        let before = lexemes(&self.text[..at], self.span(root).start as usize);
+        // Text that starts no declaration may be the rest of the one before it.
+        let start = self.span(root);
+        let previous = self.tree.declarations.last().map(|previous| previous.span);
+        let previous = previous.filter(|span| span.end == start.start && marker.as_rule() == Rule::no_declaration);
+        let before = lexemes(&self.text[..at], previous.unwrap_or(start).start as usize);
         Some(self.describe(Scene {
             rule: marker.as_rule(),
             before: before.filter(|lexeme| !lexeme.is_comment()).collect(),
@@ -165,12 +174,18 @@ impl<'s> Builder<'s> {
             (rule, found, phrase) = (Rule::no_expression, Some(before[next]), 0);
             before.truncate(next);
         }
-        let (expected, advice) = expectation(rule).unwrap_or_default();
         let previous = before.last().copied();
         let is_cut_short = previous.is_some() && found.is_none_or(|found| starts_declaration(&found));
         let on_later_line = previous.zip(found).is_some_and(|(a, b)| self.text[a.end()..b.start].contains('\n'));
+        let (expected, advice) = match rule {
+            Rule::no_declaration if previous.is_some() && !on_later_line => {
+                ("the declaration to end", "Is an operator or a parenthesis missing before this?")
+            }
+            _ => expectation(rule).unwrap_or_default(),
+        };
+        let belongs_after_previous = is_cut_short || rule == Rule::no_semicolon && on_later_line;
         let span = match (previous, found) {
-            (_, Some(found)) if !is_cut_short && !(rule == Rule::no_semicolon && on_later_line) => span_of(found),
+            (_, Some(found)) if !belongs_after_previous => span_of(found),
             _ => previous.map_or(self.span_of(0, 0), |last| self.span_of(last.end(), last.end())),
         };
         let (previous, word) = (previous.map_or("", |last| last.text), found.map_or("", |found| found.text));
@@ -217,7 +232,7 @@ impl<'s> Builder<'s> {
         let spans_lines = |lexeme: &&Lexeme| lexeme.text.starts_with('"') && lexeme.text.contains('\n');
         let opener = before.iter().find(spans_lines).copied().or(lone_quote)?;
         let first_line = self.text[opener.start..].lines().next().unwrap_or("");
-        if let Some((offset, quote)) = first_line.match_indices(CURLY_QUOTES).last() {
+        if let Some((offset, quote)) = first_line.match_indices(CURLY_QUOTES).next_back() {
             let start = opener.start + offset;
             return stray_character(quote, self.span_of(start, start + quote.len()));
         }

@@ -81,7 +81,15 @@ pub(crate) fn parse<'s>(text: &'s str, file: FileId, diagnostics: &mut Vec<Diagn
                 recovering &= first_word(text[offset..].trim_start()) == "in";
             }
             Err(error) => {
-                let at = error.span.map_or(offset, |span| span.start as usize).max(offset);
+                let at = error.span.map_or(offset, |span| span.start as usize);
+                // What follows a declaration on its line is a faulty part of it.
+                let continues = at < offset || !text[offset..at].contains('\n') && text[offset..at].trim().is_empty();
+                if let Some(previous) =
+                    builder.tree.declarations.pop_if(|it| continues && it.span.end as usize == offset)
+                {
+                    offset = previous.span.start as usize;
+                }
+                let at = at.max(offset);
                 let is_limit = error.number >= crate::codes::TOO_DEEP;
                 if !recovering || first_word(&text[at..]) != "in" {
                     diagnostics.push(error);

@@ -1,1 +1,0 @@
-//! Tests of source text and the formatter that a case file cannot express.
