@@ -1,11 +1,11 @@
 //! The `irisc` command.
 
-#![expect(dead_code, unused_imports)]
-
 mod arguments;
+mod builtins;
 mod commands;
 mod files;
 mod limits;
+mod link;
 mod overlay;
 mod pipeline;
 mod render;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use irisc_checker::{Detail, Report};
 use irisc_frontend::{Disk, Files, LoadOptions};
-use irisc_graph::Program;
+use irisc_graph::{Diagnostic, Program, Sources};
 
 use crate::limits::Limits;
 use crate::sandbox::Sandboxed;
@@ -61,6 +61,17 @@ impl Checking {
         let flags = [(self.strict, "--strict"), (self.lenient, "--lenient")];
         flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned()).chain(self.limits.words()).collect()
     }
+}
+
+/// The graph as the front end leaves it. Its errors are shown.
+pub fn load_unchecked(path: &Path, expression: Option<String>) -> Outcome<Program> {
+    let (program, diagnostics) = irisc_frontend::load(path, &Disk, LoadOptions { expression });
+    if diagnostics.iter().any(|it| it.is_error()) { Err(reject(&program.sources, &diagnostics)) } else { Ok(program) }
+}
+
+pub fn reject(sources: &Sources, diagnostics: &[Diagnostic]) -> Failure {
+    terminal::diagnostics(sources, diagnostics);
+    Failure::Rejected
 }
 
 /// The files that `program` was read from.

@@ -1,10 +1,19 @@
 //! The commands, one in each file.
 
+mod bench;
+mod build;
 mod check;
 mod completions;
+mod emit;
 mod explain;
 mod fix;
+mod fmt;
+mod jit;
+mod lsp;
+mod options;
+mod repl;
 mod replay;
+mod test;
 
 use clap::{CommandFactory, FromArgMatches};
 
@@ -15,14 +24,31 @@ use crate::status::{Failure, Outcome};
 #[derive(clap::Parser)]
 #[command(name = "irisc", version)]
 enum Command {
+    /// Compile a program in memory, and run it
+    #[command(visible_alias = "run")]
+    Jit(jit::Jit),
+    /// Write a standalone executable
+    Build(build::Build),
     /// Report each function's type, tier, cost, obligations and effects
     Check(check::Check),
     /// Derive every theorem of a proof file again, with the kernel alone
     Replay(replay::Replay),
+    /// Run the definitions whose names start with test_
+    Test(test::Test),
+    /// Format source files in place
+    Fmt(fmt::Fmt),
     /// Rewrite placeholder and contradicted signatures to the true ones
     Fix(fix::Fix),
+    /// Evaluate definitions and expressions as they are typed
+    Repl(repl::Repl),
+    /// Time a program on the interpreter, on the JIT and as an executable
+    Bench(bench::Bench),
+    /// Print a stage of compilation
+    Emit(emit::Emit),
     /// Explain an error or a warning
     Explain(explain::Explain),
+    /// Serve an editor, with the Language Server Protocol on stdin and stdout
+    Lsp(lsp::Lsp),
     /// Print a completion script for a shell
     Completions(completions::Completions),
 }
@@ -43,10 +69,18 @@ pub fn run() -> Outcome {
 impl Command {
     fn run(self) -> Outcome {
         match self {
+            Command::Jit(command) => command.run(),
+            Command::Build(command) => command.run(),
             Command::Check(command) => command.run(),
             Command::Replay(command) => command.run(),
+            Command::Test(command) => command.run(),
+            Command::Fmt(command) => command.run(),
             Command::Fix(command) => command.run(),
+            Command::Repl(command) => command.run(),
+            Command::Bench(command) => command.run(),
+            Command::Emit(command) => command.run(),
             Command::Explain(command) => command.run(),
+            Command::Lsp(command) => command.run(),
             Command::Completions(command) => command.run(),
         }
     }

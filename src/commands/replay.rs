@@ -2,11 +2,8 @@
 
 use std::path::PathBuf;
 
-use irisc_frontend::{Disk, LoadOptions};
-use irisc_graph::Diagnostic;
-
-use crate::files;
-use crate::status::{Failure, Outcome};
+use crate::{files, pipeline};
+use crate::status::Outcome;
 use crate::terminal::{self, counted};
 
 #[derive(clap::Args)]
@@ -20,16 +17,9 @@ pub struct Replay {
 impl Replay {
     pub fn run(self) -> Outcome {
         let proof = files::read(&self.proof)?;
-        let (program, diagnostics) = irisc_frontend::load(&self.file, &Disk, LoadOptions::default());
+        let program = pipeline::load_unchecked(&self.file, None)?;
         let sources = program.sources.clone();
-        let refuse = |diagnostics: &[Diagnostic]| {
-            terminal::diagnostics(&sources, diagnostics);
-            Failure::Rejected
-        };
-        if diagnostics.iter().any(Diagnostic::is_error) {
-            return Err(refuse(&diagnostics));
-        }
-        let replayed = irisc_checker::proof::replay(&proof, program).map_err(|refusal| refuse(&[refusal]))?;
+        let replayed = irisc_checker::proof::replay(&proof, program).map_err(|refusal| pipeline::reject(&sources, &[refusal]))?;
         terminal::print(format!(
             "replayed {} in {}; obligations: {} proved, {} open; trust steps: {}\n",
             counted(replayed.theorems, "theorem"),

@@ -1,0 +1,29 @@
+//! The types of built-ins, as the manual and the language server show them.
+
+use irisc_graph::Builtin;
+use irisc_graph::builtins::Sig;
+
+pub fn signature(builtin: Builtin) -> String {
+    arrows(builtin.info().parameters, &builtin.info().result)
+}
+
+fn arrows(parameters: &[Sig], result: &Sig) -> String {
+    let parameter = |sig: &Sig| if matches!(sig, Sig::Function(..)) { format!("({})", text(sig)) } else { text(sig) };
+    parameters.iter().map(parameter).chain([text(result)]).collect::<Vec<_>>().join(" -> ")
+}
+
+fn text(sig: &Sig) -> String {
+    match sig {
+        Sig::Float => "Float64".to_owned(),
+        Sig::Str => "String".to_owned(),
+        Sig::A | Sig::B | Sig::C => format!("{sig:?}").to_lowercase(),
+        Sig::List(element) => format!("List<{}>", text(element)),
+        Sig::Map(value) => format!("Map<{}>", text(value)),
+        Sig::Stream(element) => format!("Stream<{}>", text(element)),
+        Sig::Cell(content) => format!("Ref<{}>", text(content)),
+        Sig::Maybe(value) => format!("Option<{}>", text(value)),
+        Sig::Tuple(parts) => format!("({})", parts.iter().map(text).collect::<Vec<_>>().join(", ")),
+        Sig::Function(parameters, result) => arrows(parameters, result),
+        plain => format!("{plain:?}"),
+    }
+}

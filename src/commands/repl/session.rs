@@ -1,0 +1,152 @@
+//! The declarations entered so far, which make one source file.
+
+use std::io::{self, IsTerminal};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::sync::Arc;
+
+use irisc_checker::Detail;
+use irisc_frontend::Declared;
+use irisc_graph::Span;
+
+use super::entry::{Kind, classify};
+use crate::commands::options::Runnable;
+use crate::overlay::Overlay;
+use crate::pipeline::{Analysis, Checking};
+use crate::status::{Failure, Outcome};
+use crate::{files, terminal};
+
+/// The session's place in messages. Imports are relative to it, and so to the working directory.
+const PATH: &str = "<repl>";
+
+#[derive(Clone)]
+struct Declaration {
+    text: String,
+    names: Vec<String>,
+}
+
+pub struct Session {
+    checking: Checking,
+    declarations: Vec<Declaration>,
+    /// For completion.
+    names: Vec<String>,
+}
+
+/// What the process that evaluates an expression is told.
+#[derive(serde::Serialize, serde::Deserialize)]
+struct Request {
+    session: String,
+    expression: String,
+}
+
+impl Session {
+    pub fn new(checking: Checking) -> Session {
+        Session { checking, declarations: Vec::new(), names: Vec::new() }
+    }
+
+    pub fn names(&self) -> &[String] {
+        &self.names
+    }
+
+    pub fn text(&self) -> String {
+        source(&self.declarations)
+    }
+
+    pub fn reset(&mut self) {
+        *self = Session::new(self.checking.clone());
+    }
+
+    pub fn enter(&mut self, entry: &str) -> Outcome {
+        match classify(entry).0 {
+            Kind::Declarations(declared) => self.declare(entry, declared),
+            Kind::Expression => self.evaluate(entry),
+        }
+    }
+
+    /// Imports `file` under its own name with a capital. Each later entry reads it anew.
+    pub fn load(&mut self, file: &str) -> Outcome {
+        let stem = Path::new(file).file_stem().ok_or_else(|| Failure::Usage.because(":load needs a file"))?;
+        let stem: String = stem.to_string_lossy().chars().filter(char::is_ascii_alphanumeric).collect();
+        let name = match stem.split_at_checked(1) {
+            Some((first, rest)) if !first.starts_with(char::is_numeric) => first.to_uppercase() + rest,
+            _ => format!("File{stem}"),
+        };
+        let import = format!("import \"{}\" as {name}", file.replace('\\', "\\\\").replace('"', "\\\""));
+        self.declarations.retain(|declaration| declaration.text != import);
+        self.enter(&import)?;
+        terminal::print(format!("loaded {file} as {name}\n"))
+    }
+
+    pub fn show_type(&self, expression: &str) -> Outcome {
+        let Analysis { program, .. } = check(&self.checking, self.text(), Some(expression), usize::MAX)?;
+        let entry = program.entry.ok_or(Failure::Rejected)?;
+        terminal::print(format!("{}\n", program.type_text(program[entry].ty)))
+    }
+
+    /// A declaration takes the place of an earlier one of the same name.
+    fn declare(&mut self, entry: &str, declared: Vec<Declared>) -> Outcome {
+        let new_names: Vec<String> = declared.iter().flat_map(|each| each.names.clone()).collect();
+        let mut kept = self.declarations.clone();
+        kept.retain(|old| !old.names.iter().any(|name| new_names.contains(name)));
+        let earlier = source(&kept);
+        // An entry of `()` keeps the last definition from being checked as if it were run.
+        let Analysis { program, report } = check(&self.checking, format!("{earlier}{entry}\n"), Some("()"), earlier.len())?;
+
+        let text = |span: Span| entry[span.start as usize..span.end as usize].trim_end().to_owned();
+        kept.extend(declared.into_iter().map(|each| Declaration { text: text(each.span), names: each.names }));
+        self.declarations = kept;
+        let definitions = program.definitions.iter().filter(|it| !it.synthetic).map(|it| &it.name);
+        let constructors = program.tables.constructors.iter().map(|it| &it.name);
+        self.names = definitions.chain(constructors).map(|name| name.to_string()).collect();
+
+        for fragment in report.fragments.iter().filter(|it| new_names.iter().any(|name| **name == *it.name)) {
+            terminal::print(format!("{} : {}\n", fragment.name, fragment.ty))?;
+            let is_value = program.as_lambda(program[fragment.definition].body).is_none();
+            if is_value && !fragment.effects.is_empty() {
+                let (name, effects) = (&fragment.name, fragment.effects.join(", "));
+                terminal::note(format!("note: each entry that uses `{name}` evaluates it anew, with its effects ({effects})\n"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Runs in another process, which Ctrl-C, a fault in C code or a lack of memory can end without harm.
+    fn evaluate(&self, expression: &str) -> Outcome {
+        let (irisc, folder) = (files::own_binary()?, files::scratch_folder()?);
+        let request = serde_json::json!(Request { session: self.text(), expression: expression.to_owned() });
+        let path = folder.path().join("request.json");
+        files::write(&path, request.to_string().as_bytes(), files::PLAIN)?;
+        // Piped input is the session's own, and not the program's.
+        let input = if io::stdin().is_terminal() { Stdio::inherit() } else { Stdio::null() };
+        let mut command = Command::new(&irisc);
+        command.arg("repl").args(self.checking.words()).arg("--evaluate").arg(path).stdin(input);
+        let status = command.status().map_err(|error| files::cannot("run", &irisc, &error))?;
+        status.code().map_or_else(|| Err(Failure::RunTime.because(format!("interrupted ({status})"))), Failure::check)
+    }
+}
+
+/// The other side of [`Session::evaluate`].
+pub fn serve(request: &Path, checking: &Checking) -> Outcome {
+    let Request { session, expression } = serde_json::from_slice(&files::read(request)?)
+        .map_err(|error| Failure::Usage.because(format!("{} is no request: {error}", request.display())))?;
+    let program = check(checking, session, Some(&expression), usize::MAX)?.program;
+    let runnable = Runnable::new(Arc::new(program)).ok_or(Failure::Rejected)?;
+    crate::commands::jit::run(runnable, &[], Default::default())
+}
+
+fn source(declarations: &[Declaration]) -> String {
+    declarations.iter().flat_map(|declaration| [&declaration.text, "\n"]).collect()
+}
+
+/// Shows all errors, and the warnings that are new: those about `expression`, or about `text` from `new_from` on.
+fn check(checking: &Checking, text: String, expression: Option<&str>, new_from: usize) -> Outcome<Analysis> {
+    let path = Path::new(PATH);
+    let analysis = checking.analyse(path, &Overlay::of(path, text), expression, Detail::Fragments);
+    let Analysis { program, report } = &analysis;
+    let root = program.modules.last().map(|module| module.file);
+    let expression = program.entry.map(|entry| program[program[entry].body].span.file);
+    let is_new = |span: Span| if Some(span.file) == root { span.start as usize >= new_from } else { Some(span.file) == expression };
+    let shown = report.diagnostics.iter().filter(|it| it.is_error() || it.span.is_some_and(is_new));
+    terminal::diagnostics(&program.sources, shown);
+    if report.has_errors() { Err(Failure::Rejected) } else { Ok(analysis) }
+}

@@ -1,0 +1,136 @@
+//! `irisc test`: runs the definitions whose names start with `test_`.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use irisc_codegen::{Jit, Root};
+use irisc_graph::{DefId, NodeKind, Program, Target, Type, TypeId, VarId};
+use irisc_runtime::{Fault, Image, Value, View, function, output, session};
+
+use crate::pipeline::Checking;
+use crate::status::{Failure, Outcome};
+use crate::terminal::{self, Colour};
+use crate::{files, watch};
+
+const PREFIX: &str = "test_";
+
+#[derive(clap::Args)]
+pub struct Test {
+    /// Source files, or folders of them
+    #[arg(value_name = "PATH", default_value = ".")]
+    paths: Vec<PathBuf>,
+    /// Run only the tests with this in their name
+    #[arg(short, long, value_name = "TEXT")]
+    filter: Option<String>,
+    #[command(flatten)]
+    checking: Checking,
+    /// Run again whenever a source changes
+    #[arg(long)]
+    watch: bool,
+}
+
+impl Test {
+    pub fn run(self) -> Outcome {
+        if self.watch {
+            return watch::watch(&self.paths);
+        }
+        let mut verdicts = Vec::new();
+        for path in files::sources(&self.paths)? {
+            if self.paths.contains(&path) || may_have_tests(&path) {
+                // A file that cannot be run counts as one failure.
+                verdicts.extend(self.run_file(&path).unwrap_or_else(|_| vec![announce(&path.display(), Err(String::new()))]));
+            }
+        }
+        let passed = verdicts.iter().filter(|passed| **passed).count();
+        terminal::print(format!("{passed} passed, {} failed\n", verdicts.len() - passed))?;
+        if passed == verdicts.len() { Ok(()) } else { Err(Failure::Rejected) }
+    }
+
+    /// Says for each test whether it passed.
+    fn run_file(&self, path: &Path) -> Outcome<Vec<bool>> {
+        // An entry of `()` keeps `main` or the last helper from being checked as if it were run.
+        let program = self.checking.compile(path, Some("()"))?;
+        let chosen = |name: &str| name.starts_with(PREFIX) && name.contains(self.filter.as_deref().unwrap_or(""));
+        let own = program.definitions.indices().filter(|&id| program[id].module == program.modules.last_idx());
+        let tests: Vec<DefId> = own.filter(|&id| !program[id].synthetic && chosen(&program[id].name)).collect();
+        let image = Arc::new(Image::new(&program));
+        let ran = session::on_program_thread(image.clone(), move || run_tests(&program, &image, &tests));
+        ran.flatten().map_err(|cause| Failure::Rejected.because(cause))
+    }
+}
+
+fn may_have_tests(path: &Path) -> bool {
+    let text = std::fs::read(path).ok().and_then(|bytes| irisc_frontend::decode(&bytes).ok());
+    text.is_none_or(|text| text.contains(PREFIX))
+}
+
+fn run_tests(program: &Arc<Program>, image: &Image, tests: &[DefId]) -> Result<Vec<bool>, String> {
+    let arguments: Vec<Result<Vec<Value>, String>> = tests.iter().map(|&test| arguments(program, test)).collect();
+    let runnable = tests.iter().zip(&arguments).filter_map(|(&definition, given)| Some((definition, given.as_ref().ok()?)));
+    let roots: Vec<Root> = runnable.map(|(definition, arguments)| Root { definition, arguments }).collect();
+    let code = Jit::compile(program, &roots, &Default::default()).map_err(|error| error.to_string())?;
+    let mut called = 0;
+    let run = |(&test, arguments): (&DefId, Result<Vec<Value>, String>)| {
+        let verdict = arguments.and_then(|arguments| {
+            called += 1;
+            let result = code.call(called - 1, arguments).and_then(saturate);
+            output::flush().and(result).map_err(|fault| fault.render(image)).and_then(|result| judge(&result))
+        });
+        let (file, name) = (&program.sources.files[program[test].span.file].name, &program[test].name);
+        announce(&format!("{file}: {name}"), verdict)
+    };
+    Ok(tests.iter().zip(arguments).map(run).collect())
+}
+
+/// Each parameter gets 0, or `()` if that is its type. Proofs may rest on what else a parameter claims to be.
+fn arguments(program: &Program, test: DefId) -> Result<Vec<Value>, String> {
+    let definition = &program[test];
+    let mut used = Vec::new();
+    program.for_each_node(definition.body, |node| {
+        if let NodeKind::Ref(Target::Local(variable)) = program[node].kind {
+            used.push(variable);
+        }
+    });
+    let unconstrained = definition.contract.as_ref().is_none_or(|contract| contract.requires.is_empty());
+    let mut declared = definition.signature.as_ref().map(|signature| signature.value);
+    let argument = |parameter: VarId| {
+        let arrow = declared.and_then(|ty| if let Type::Arrow(a, b) = program.tables.types[ty] { Some((a, b)) } else { None });
+        let takes_zero = declared.is_none() || arrow.is_some_and(|(ty, _)| ty == TypeId::INT || ty == TypeId::ANY);
+        declared = arrow.map(|(_, rest)| rest).or(declared);
+        if program[parameter].ty == TypeId::UNIT {
+            Ok(Value::unit())
+        } else if !used.contains(&parameter) || takes_zero && unconstrained {
+            Ok(Value::int(0))
+        } else {
+            Err(format!("a test gets no arguments, and this one needs `{}`", program[parameter].name))
+        }
+    };
+    definition.parameters.iter().copied().map(argument).collect()
+}
+
+/// A test that is a lambda has not run until it is called.
+fn saturate(result: Value) -> Result<Value, Fault> {
+    match function::arity(&result) {
+        Some(count) => function::call(&result, &mut vec![Value::int(0); count]),
+        None => Ok(result),
+    }
+}
+
+fn judge(result: &Value) -> Result<(), String> {
+    match result.view() {
+        View::Bool(false) => Err("it gave false".to_owned()),
+        View::Int(number) if number < 0 => Err(format!("it gave {number}")),
+        View::Int32(number) if number < 0 => Err(format!("it gave {number}")),
+        View::Function => Err("it gave a function".to_owned()),
+        _ => Ok(()),
+    }
+}
+
+fn announce(name: &dyn std::fmt::Display, verdict: Result<(), String>) -> bool {
+    let (colour, mark) = if verdict.is_ok() { (Colour::Green, "ok  ") } else { (Colour::Red, "FAIL") };
+    let reason: String = verdict.as_ref().err().iter().flat_map(|it| it.lines()).flat_map(|it| ["     ", it, "\n"]).collect();
+    // If stdout is broken, the last line reports that.
+    let _ = terminal::print(format!("{} {name}\n{reason}", terminal::paint(io::stdout(), colour, mark)));
+    verdict.is_ok()
+}
