@@ -1,22 +1,77 @@
-//! Lets the checker try contracts.
+//! Lets the checker try contracts on the interpreter. Neither of them knows the other.
+
+use std::sync::Arc;
 
 use irisc_checker::{Evaluator, Sample, Trial, Trials};
-use irisc_graph::{DefId, Program};
+use irisc_graph::{DefId, Literal, Program};
+use irisc_interpreter::{Sandbox, Stopped};
+use irisc_runtime::{Value, View};
+
+/// How many parts of a result are copied for the checker. With sharing, a small value can have any number.
+const LARGEST_SAMPLE: usize = 1000;
 
 pub struct Sandboxed;
 
+struct Runs<'a> {
+    program: &'a Program,
+    sandbox: Sandbox,
+}
+
 impl Evaluator for Sandboxed {
-    fn open<'a>(&self, _: &'a Program) -> Box<dyn Trials + 'a> {
-        Box::new(Sandboxed)
+    fn open<'a>(&self, program: &'a Program) -> Box<dyn Trials + 'a> {
+        Box::new(Runs { program, sandbox: Sandbox::new(Arc::new(program.clone())) })
     }
 }
 
-impl Trials for Sandboxed {
-    fn call(&mut self, _: DefId, _: &[Sample], _: u64) -> Trial {
-        Trial::Inconclusive
+impl Trials for Runs<'_> {
+    fn call(&mut self, function: DefId, arguments: &[Sample], fuel: u64) -> Trial {
+        let Some(arguments) = values(arguments) else { return Trial::Inconclusive };
+        match self.sandbox.call(function, arguments, fuel) {
+            Ok(result) => Trial::Returned(self.sample(&result, &mut { LARGEST_SAMPLE })),
+            Err(Stopped::Failed(node)) => Trial::Failed(node),
+            Err(Stopped::Inconclusive) => Trial::Inconclusive,
+        }
     }
 
     fn wrapped(&self) -> bool {
-        false
+        self.sandbox.wrapped()
+    }
+}
+
+fn values(samples: &[Sample]) -> Option<Vec<Value>> {
+    let value = |sample: &Sample| match sample {
+        Sample::Scalar(literal) => Some(Value::literal(literal)),
+        Sample::Sequence(elements) => Some(Value::tuple(values(elements)?)),
+        Sample::Variant(constructor, fields) => Some(Value::variant(*constructor, values(fields)?)),
+        Sample::Opaque => None,
+    };
+    samples.iter().map(value).collect()
+}
+
+impl Runs<'_> {
+    fn sample(&self, value: &Value, room: &mut usize) -> Sample {
+        let (constructor, parts) = match value.view() {
+            View::Int(number) => return Sample::Scalar(Literal::Int(number)),
+            View::Int32(number) => return Sample::Scalar(Literal::Int32(number)),
+            View::Float(number) => return Sample::Scalar(Literal::Float64(number)),
+            View::Float32(number) => return Sample::Scalar(Literal::Float32(number)),
+            View::Bool(truth) => return Sample::Scalar(Literal::Bool(truth)),
+            View::String(bytes) => {
+                return str::from_utf8(bytes)
+                    .map_or(Sample::Opaque, |text| Sample::Scalar(Literal::String(text.into())));
+            }
+            View::Sequence(elements) => (None, elements),
+            View::Variant(variant) => {
+                (Some(variant.constructor), variant.fields(self.program[variant.constructor].arity as usize))
+            }
+            _ => return Sample::Opaque,
+        };
+        let Some(left) = room.checked_sub(parts.len()) else { return Sample::Opaque };
+        *room = left;
+        let parts = parts.iter().map(|part| self.sample(&part, room)).collect();
+        match constructor {
+            Some(constructor) => Sample::Variant(constructor, parts),
+            None => Sample::Sequence(parts),
+        }
     }
 }

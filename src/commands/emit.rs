@@ -33,7 +33,8 @@ impl Emit {
     pub fn run(self) -> Outcome {
         let generated = |stage| {
             let program = self.source.runnable()?.program;
-            irisc_codegen::emit(&program, stage, &self.passes.options()).map_err(|error| Failure::Rejected.because(error))
+            irisc_codegen::emit(&program, stage, &self.passes.options())
+                .map_err(|error| Failure::Rejected.because(error))
         };
         terminal::print(match self.stage {
             Stage::Graph => render::outline(&*self.source.compile()?),

@@ -62,7 +62,8 @@ fn apply_fixes(Analysis { program, report }: &Analysis, changes: &mut String) ->
         if fix.span.start as usize >= copied && old != fix.replacement {
             text.extend([&file.text[copied..fix.span.start as usize], &fix.replacement]);
             copied = fix.span.end as usize;
-            *changes += &format!("{}:{}: `{old}` is now `{}`\n", file.name, sources.place(fix.span).line, fix.replacement);
+            *changes +=
+                &format!("{}:{}: `{old}` is now `{}`\n", file.name, sources.place(fix.span).line, fix.replacement);
         }
     }
     (copied > 0).then(|| text + &file.text[copied..])

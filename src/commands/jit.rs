@@ -23,14 +23,19 @@ pub struct Jit {
 impl Jit {
     pub fn run(self) -> Outcome {
         let Invocation { source, arguments } = self.invocation;
-        if self.watch { watch::watch(&[source.file]) } else { run(source.runnable()?, &arguments, self.passes.options()) }
+        if self.watch {
+            watch::watch(&[source.file])
+        } else {
+            run(source.runnable()?, &arguments, self.passes.options())
+        }
     }
 }
 
 pub fn run(Runnable { program, entry, image }: Runnable, arguments: &[OsString], options: Options) -> Outcome {
     Failure::check(session::run(image, arguments, move |arguments: Vec<Value>| {
         let root = Root { definition: entry, arguments: &arguments };
-        let code = irisc_codegen::Jit::compile(&program, &[root], &options).map_err(|error| Fault::error(error.to_string()))?;
+        let code = irisc_codegen::Jit::compile(&program, &[root], &options)
+            .map_err(|error| Fault::error(error.to_string()))?;
         let result = code.call(0, arguments);
         session::at_exit(|| drop(code));
         result

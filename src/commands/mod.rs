@@ -8,6 +8,7 @@ mod emit;
 mod explain;
 mod fix;
 mod fmt;
+mod interp;
 mod jit;
 mod lsp;
 mod options;
@@ -27,6 +28,8 @@ enum Command {
     /// Compile a program in memory, and run it
     #[command(visible_alias = "run")]
     Jit(jit::Jit),
+    /// Run a program on the reference interpreter
+    Interp(interp::Interp),
     /// Write a standalone executable
     Build(build::Build),
     /// Report each function's type, tier, cost, obligations and effects
@@ -70,6 +73,7 @@ impl Command {
     fn run(self) -> Outcome {
         match self {
             Command::Jit(command) => command.run(),
+            Command::Interp(command) => command.run(),
             Command::Build(command) => command.run(),
             Command::Check(command) => command.run(),
             Command::Replay(command) => command.run(),

@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::{files, pipeline};
 use crate::status::Outcome;
 use crate::terminal::{self, counted};
+use crate::{files, pipeline};
 
 #[derive(clap::Args)]
 pub struct Replay {
@@ -19,7 +19,8 @@ impl Replay {
         let proof = files::read(&self.proof)?;
         let program = pipeline::load_unchecked(&self.file, None)?;
         let sources = program.sources.clone();
-        let replayed = irisc_checker::proof::replay(&proof, program).map_err(|refusal| pipeline::reject(&sources, &[refusal]))?;
+        let replayed =
+            irisc_checker::proof::replay(&proof, program).map_err(|refusal| pipeline::reject(&sources, &[refusal]))?;
         terminal::print(format!(
             "replayed {} in {}; obligations: {} proved, {} open; trust steps: {}\n",
             counted(replayed.theorems, "theorem"),

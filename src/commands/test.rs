@@ -39,7 +39,9 @@ impl Test {
         for path in files::sources(&self.paths)? {
             if self.paths.contains(&path) || may_have_tests(&path) {
                 // A file that cannot be run counts as one failure.
-                verdicts.extend(self.run_file(&path).unwrap_or_else(|_| vec![announce(&path.display(), Err(String::new()))]));
+                verdicts.extend(
+                    self.run_file(&path).unwrap_or_else(|_| vec![announce(&path.display(), Err(String::new()))]),
+                );
             }
         }
         let passed = verdicts.iter().filter(|passed| **passed).count();
@@ -67,7 +69,8 @@ fn may_have_tests(path: &Path) -> bool {
 
 fn run_tests(program: &Arc<Program>, image: &Image, tests: &[DefId]) -> Result<Vec<bool>, String> {
     let arguments: Vec<Result<Vec<Value>, String>> = tests.iter().map(|&test| arguments(program, test)).collect();
-    let runnable = tests.iter().zip(&arguments).filter_map(|(&definition, given)| Some((definition, given.as_ref().ok()?)));
+    let runnable =
+        tests.iter().zip(&arguments).filter_map(|(&definition, given)| Some((definition, given.as_ref().ok()?)));
     let roots: Vec<Root> = runnable.map(|(definition, arguments)| Root { definition, arguments }).collect();
     let code = Jit::compile(program, &roots, &Default::default()).map_err(|error| error.to_string())?;
     let mut called = 0;
@@ -95,7 +98,8 @@ fn arguments(program: &Program, test: DefId) -> Result<Vec<Value>, String> {
     let unconstrained = definition.contract.as_ref().is_none_or(|contract| contract.requires.is_empty());
     let mut declared = definition.signature.as_ref().map(|signature| signature.value);
     let argument = |parameter: VarId| {
-        let arrow = declared.and_then(|ty| if let Type::Arrow(a, b) = program.tables.types[ty] { Some((a, b)) } else { None });
+        let arrow =
+            declared.and_then(|ty| if let Type::Arrow(a, b) = program.tables.types[ty] { Some((a, b)) } else { None });
         let takes_zero = declared.is_none() || arrow.is_some_and(|(ty, _)| ty == TypeId::INT || ty == TypeId::ANY);
         declared = arrow.map(|(_, rest)| rest).or(declared);
         if program[parameter].ty == TypeId::UNIT {
@@ -129,7 +133,8 @@ fn judge(result: &Value) -> Result<(), String> {
 
 fn announce(name: &dyn std::fmt::Display, verdict: Result<(), String>) -> bool {
     let (colour, mark) = if verdict.is_ok() { (Colour::Green, "ok  ") } else { (Colour::Red, "FAIL") };
-    let reason: String = verdict.as_ref().err().iter().flat_map(|it| it.lines()).flat_map(|it| ["     ", it, "\n"]).collect();
+    let reason: String =
+        verdict.as_ref().err().iter().flat_map(|it| it.lines()).flat_map(|it| ["     ", it, "\n"]).collect();
     // If stdout is broken, the last line reports that.
     let _ = terminal::print(format!("{} {name}\n{reason}", terminal::paint(io::stdout(), colour, mark)));
     verdict.is_ok()

@@ -48,6 +48,7 @@ fn colour(kind: &NodeKind) -> &'static str {
 }
 
 fn html(text: &str) -> String {
-    let short = text.char_indices().nth(WIDEST).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]));
+    let short =
+        text.char_indices().nth(WIDEST).map_or_else(|| text.to_owned(), |(end, _)| format!("{}…", &text[..end]));
     short.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('\\', "\\\\")
 }

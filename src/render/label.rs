@@ -90,7 +90,9 @@ fn effect(program: &Program, op: EffectOp) -> String {
         EffectOp::Raise => "raise".to_owned(),
         EffectOp::Try => "try".to_owned(),
         EffectOp::Inject(port) => format!("inject {}", ports[port].name),
-        EffectOp::Call { port, method } => format!("{}.{}", ports[port].name, ports[port].methods[method as usize].name),
+        EffectOp::Call { port, method } => {
+            format!("{}.{}", ports[port].name, ports[port].methods[method as usize].name)
+        }
         EffectOp::Limit(_) => "limit".to_owned(),
     }
 }

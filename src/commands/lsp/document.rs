@@ -31,7 +31,10 @@ impl Range {
     pub fn around(text: &str) -> Range {
         let ends = text.matches(['\n', '\r']).count() - text.matches("\r\n").count();
         let last = text.rsplit(['\n', '\r']).next().unwrap_or_default();
-        Range { start: Position::default(), end: Position { line: ends as u32, character: last.encode_utf16().count() as u32 } }
+        Range {
+            start: Position::default(),
+            end: Position { line: ends as u32, character: last.encode_utf16().count() as u32 },
+        }
     }
 }
 

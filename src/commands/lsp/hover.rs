@@ -21,7 +21,8 @@ pub fn describe(analysis: &Analysis, symbol: Symbol, module: impl Fn(FileId) -> 
         Symbol::Data(id) => (sum(program, id), String::new()),
         Symbol::Port(id) => {
             let port = &program.tables.ports[id];
-            let methods: Vec<_> = port.methods.iter().map(|it| format!("{} : {}", it.name, program.type_text(it.ty))).collect();
+            let methods: Vec<_> =
+                port.methods.iter().map(|it| format!("{} : {}", it.name, program.type_text(it.ty))).collect();
             (format!("port {} {{ {} }}", port.name, methods.join(", ")), String::new())
         }
     };
@@ -31,7 +32,8 @@ pub fn describe(analysis: &Analysis, symbol: Symbol, module: impl Fn(FileId) -> 
 fn definition(program: &Program, id: DefId, fragments: &[Fragment]) -> (String, String) {
     let definition = &program[id];
     let before = &program.sources.files[definition.span.file].text[..definition.span.start as usize];
-    let mut comment: Vec<&str> = before.rsplit('\n').skip(1).map_while(|line| line.strip_prefix("--")).map(str::trim).collect();
+    let mut comment: Vec<&str> =
+        before.rsplit('\n').skip(1).map_while(|line| line.strip_prefix("--")).map(str::trim).collect();
     comment.reverse();
     let comment = comment.join("\n");
     let Some(fragment) = fragments.iter().find(|it| it.name == definition.name && !it.rejected) else {
@@ -41,7 +43,8 @@ fn definition(program: &Program, id: DefId, fragments: &[Fragment]) -> (String, 
     let Fragment { name, ty, cost, tier, proved, .. } = fragment;
     let effects = if fragment.effects.is_empty() { "none (pure)".to_owned() } else { fragment.effects.join(", ") };
     let open = fragment.open.len();
-    let facts = format!("- effects: {effects}\n- cost: {cost}\n- tier {tier}\n- obligations: {proved} proved, {open} open");
+    let facts =
+        format!("- effects: {effects}\n- cost: {cost}\n- tier {tier}\n- obligations: {proved} proved, {open} open");
     (format!("{name} : {ty}"), format!("{facts}\n\n{comment}"))
 }
 

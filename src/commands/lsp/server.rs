@@ -44,7 +44,9 @@ impl Server {
         let path = path_of(uri);
         let text = match method.as_str() {
             "textDocument/didOpen" => params["textDocument"]["text"].as_str(),
-            "textDocument/didChange" => params["contentChanges"].as_array().and_then(|all| all.last()?["text"].as_str()),
+            "textDocument/didChange" => {
+                params["contentChanges"].as_array().and_then(|all| all.last()?["text"].as_str())
+            }
             "textDocument/didSave" => None,
             "textDocument/didClose" => {
                 self.documents.remove(uri);

@@ -39,8 +39,10 @@ impl<'a> Cursor<'a> {
 
     pub fn symbol(&self, program: &Program) -> Option<Symbol> {
         let word = &self.text[self.start..self.end];
-        let covers = |span: Span| span.file == ROOT && span.start as usize <= self.start && self.end <= span.end as usize;
-        let local = |id: VarId| (*program[id].name == *word).then(|| Symbol::Local(program[id].version_of.unwrap_or(id)));
+        let covers =
+            |span: Span| span.file == ROOT && span.start as usize <= self.start && self.end <= span.end as usize;
+        let local =
+            |id: VarId| (*program[id].name == *word).then(|| Symbol::Local(program[id].version_of.unwrap_or(id)));
         let global = |id: DefId| (*program[id].name == *word).then_some(Symbol::Global(id));
 
         let mut definitions = program.definitions.indices().filter(|&id| covers(program[id].span));
@@ -54,7 +56,8 @@ impl<'a> Cursor<'a> {
         };
         let tables = &program.tables;
         let declares = |data: &DataType| {
-            *data.name == *word || tables.families[data.family].constructors.iter().any(|&id| *program[id].name == *word)
+            *data.name == *word
+                || tables.families[data.family].constructors.iter().any(|&id| *program[id].name == *word)
         };
         (definitions.find_map(global).or_else(|| nodes.into_iter().find_map(used)).or_else(|| binders.find_map(local)))
             .or_else(|| Builtin::named(word).filter(|_| self.qualifier().is_none()).map(Symbol::Builtin))

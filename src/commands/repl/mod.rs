@@ -76,7 +76,9 @@ impl Repl {
                     session.reset();
                     Ok(())
                 }
-                _ if command.starts_with(':') => Err(Failure::Usage.because(format!("no command {command}; try :help"))),
+                _ if command.starts_with(':') => {
+                    Err(Failure::Usage.because(format!("no command {command}; try :help")))
+                }
                 _ => session.enter(&entry),
             };
         }

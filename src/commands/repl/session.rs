@@ -90,7 +90,8 @@ impl Session {
         kept.retain(|old| !old.names.iter().any(|name| new_names.contains(name)));
         let earlier = source(&kept);
         // An entry of `()` keeps the last definition from being checked as if it were run.
-        let Analysis { program, report } = check(&self.checking, format!("{earlier}{entry}\n"), Some("()"), earlier.len())?;
+        let Analysis { program, report } =
+            check(&self.checking, format!("{earlier}{entry}\n"), Some("()"), earlier.len())?;
 
         let text = |span: Span| entry[span.start as usize..span.end as usize].trim_end().to_owned();
         kept.extend(declared.into_iter().map(|each| Declaration { text: text(each.span), names: each.names }));
@@ -104,7 +105,9 @@ impl Session {
             let is_value = program.as_lambda(program[fragment.definition].body).is_none();
             if is_value && !fragment.effects.is_empty() {
                 let (name, effects) = (&fragment.name, fragment.effects.join(", "));
-                terminal::note(format!("note: each entry that uses `{name}` evaluates it anew, with its effects ({effects})\n"));
+                terminal::note(format!(
+                    "note: each entry that uses `{name}` evaluates it anew, with its effects ({effects})\n"
+                ));
             }
         }
         Ok(())
@@ -145,7 +148,9 @@ fn check(checking: &Checking, text: String, expression: Option<&str>, new_from: 
     let Analysis { program, report } = &analysis;
     let root = program.modules.last().map(|module| module.file);
     let expression = program.entry.map(|entry| program[program[entry].body].span.file);
-    let is_new = |span: Span| if Some(span.file) == root { span.start as usize >= new_from } else { Some(span.file) == expression };
+    let is_new = |span: Span| {
+        if Some(span.file) == root { span.start as usize >= new_from } else { Some(span.file) == expression }
+    };
     let shown = report.diagnostics.iter().filter(|it| it.is_error() || it.span.is_some_and(is_new));
     terminal::diagnostics(&program.sources, shown);
     if report.has_errors() { Err(Failure::Rejected) } else { Ok(analysis) }
