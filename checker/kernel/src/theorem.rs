@@ -175,18 +175,25 @@ impl Kernel<'_> {
             return Ok(Theorem { context, judgment, counts, digest: Digest::default() });
         };
         let program = self.program;
-        let cost = |cost| Encoder::new(program).cost_address(cost);
-        hashed.extend(match &judgment {
-            Judgment::Typing(typing) => [encoder.type_address(hashes, typing.ty), cost(&typing.cost)],
+        let mut bytes = vec![rule as u8];
+        let costs = match &judgment {
+            Judgment::Typing(typing) => {
+                hashed.push(encoder.type_address(hashes, typing.ty));
+                [Some(&typing.cost), None]
+            }
             Judgment::Defined(defined) => {
                 // The next definition numbers its type variables afresh, so that their order does not matter.
                 *encoder = Encoder::new(program);
-                [hashes.definition(defined.definition), cost(&defined.cost)]
+                hashed.push(hashes.definition(defined.definition));
+                [Some(&defined.cost), None]
             }
-            Judgment::Equal(left, right) => [left, right].map(|n| hashes.closed_term(program, *n).unwrap_or_default()),
-            Judgment::AtMost(less, more) => [cost(less), cost(more)],
-        });
-        let mut bytes = vec![rule as u8];
+            Judgment::Equal(left, right) => {
+                hashed.extend([left, right].into_iter().filter_map(|node| hashes.closed_term(program, *node)));
+                [None, None]
+            }
+            Judgment::AtMost(less, more) => [Some(less), Some(more)],
+        };
+        costs.into_iter().flatten().for_each(|cost| bytes.extend(Encoder::new(program).cost_bytes(cost)));
         hashed.iter().chain(evidence).for_each(|digest| bytes.extend_from_slice(&digest.0));
         Ok(Theorem { context, judgment, counts, digest: Digest::of(&bytes) })
     }

@@ -116,9 +116,8 @@ impl Growth<'_> {
         }
         let element = match self.program.tables.types[self.program[*input_node].ty] {
             _ if self.is_number(*input_node) => Value::sized(input.size.clone()),
-            Type::List(_) | Type::Tuple(_) | Type::Record(_) => input.an_element(),
-            // It may be a number, whose elements are as large as itself, or a list.
-            _ => input.a_field(),
+            Type::Any | Type::Var(_) if self.takes_numbers(nodes[nodes.len() - 2]) => input.a_field(),
+            _ => input.an_element(),
         };
         let change = match &step.function {
             Some((Callee::Known(summary), given)) => {
@@ -139,6 +138,14 @@ impl Growth<'_> {
             work = work.then(self.apply(stop, vec![accumulator.clone()]).1);
         }
         (accumulator, work.repeated(&count))
+    }
+
+    /// Whether the step of a fold may be given Ints. If so, the input may be an Int, with elements as large as itself.
+    fn takes_numbers(&self, step: NodeId) -> bool {
+        let types = &self.program.tables.types;
+        let Type::Arrow(_, rest) = types[self.program[step].ty] else { return true };
+        let Type::Arrow(element, _) = types[rest] else { return true };
+        matches!(types[element], Type::Any | Type::Int | Type::Var(_))
     }
 
     /// Whether the test of a `fold_until` is an inequality, which a few steps may meet whatever the input's length.

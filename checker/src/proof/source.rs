@@ -60,8 +60,8 @@ impl Source {
 
     /// Numbers the nodes and variables that edits have added, in the order in which they were made.
     pub(super) fn catch_up(&mut self, program: &Program) {
-        self.nodes.extend(program.nodes.indices().skip(self.counted.0));
-        self.variables.extend(program.variables.indices().skip(self.counted.1));
+        self.nodes.extend((self.counted.0..program.nodes.len()).map(NodeId::new));
+        self.variables.extend((self.counted.1..program.variables.len()).map(VarId::new));
         self.counted = (program.nodes.len(), program.variables.len());
     }
 

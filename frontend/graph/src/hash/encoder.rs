@@ -42,8 +42,9 @@ impl<'a> Encoder<'a> {
         address
     }
 
-    pub fn cost_address(&mut self, cost: &Cost) -> Digest {
-        self.hashed(|this| this.cost(cost))
+    pub fn cost_bytes(mut self, cost: &Cost) -> Vec<u8> {
+        self.cost(cost);
+        self.bytes
     }
 
     pub(super) fn term_address(&mut self, hashes: &Hashes, node: NodeId) -> Digest {

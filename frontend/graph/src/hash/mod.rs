@@ -4,12 +4,13 @@
 //! It leaves out the names of definitions, variables and types, positions, and the order of declarations.
 //! The names of constructors, fields and ports count, as they are part of a type's structure.
 
+mod cycle;
 mod encoder;
 
 use std::fmt;
 
 pub use encoder::Encoder;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::components::strongly_connected;
 use crate::{DataId, DefId, NodeId, PortId, Program, TypeId};
@@ -77,7 +78,7 @@ impl Hashes {
                 let inside: FxHashMap<usize, usize> = members.iter().copied().zip(0..).collect();
                 let edges =
                     |member: &usize| mentions[*member].iter().filter_map(|to| inside.get(to).copied()).collect();
-                addresses = tie_the_knot(&addresses, &members.iter().map(edges).collect::<Vec<_>>());
+                addresses = cycle::addresses(&addresses, &members.iter().map(edges).collect::<Vec<_>>());
             }
             hashes.addresses.extend(members.iter().map(|member| items[*member]).zip(addresses));
         }
@@ -108,44 +109,4 @@ impl Hashes {
     fn address(&self, item: Item) -> Digest {
         self.addresses.get(&item).copied().unwrap_or_default()
     }
-}
-
-/// Gives addresses to the members of a cycle, from their outlines and their ordered edges, whatever their numbering.
-fn tie_the_knot(outlines: &[Digest], edges: &[Vec<usize>]) -> Vec<Digest> {
-    let step = |colours: &[Digest]| -> Vec<Digest> {
-        let neighbours = |member: usize| edges[member].iter().map(|to| colours[*to]);
-        let colour = |member| Digest::of_all([outlines[member], colours[member]].into_iter().chain(neighbours(member)));
-        (0..edges.len()).map(colour).collect()
-    };
-    let classes = |colours: &[Digest]| {
-        let mut sizes: FxHashMap<Digest, usize> = FxHashMap::default();
-        colours.iter().for_each(|colour| *sizes.entry(*colour).or_default() += 1);
-        sizes
-    };
-    // Tell the members apart until one is unique and can number the rest, or until those left alike are the same.
-    let mut colours = outlines.to_vec();
-    loop {
-        let sizes = classes(&colours);
-        let unique = (0..edges.len()).filter(|member| sizes[&colours[*member]] == 1);
-        if let Some(root) = unique.min_by_key(|member| colours[*member]) {
-            let (mut order, mut seen, mut next) = (vec![root], FxHashSet::from_iter([root]), 0);
-            while let Some(&member) = order.get(next) {
-                colours[member] = Digest::of(&(next as u64).to_le_bytes());
-                order.extend(edges[member].iter().filter(|to| seen.insert(**to)));
-                next += 1;
-            }
-            break;
-        }
-        let refined = step(&colours);
-        if classes(&refined).len() == sizes.len() {
-            break;
-        }
-        colours = refined;
-    }
-    let members = step(&colours);
-    let mut sorted = members.clone();
-    sorted.sort();
-    sorted.dedup();
-    let group = Digest::of_all(sorted);
-    members.into_iter().map(|member| Digest::of_all([group, member])).collect()
 }
