@@ -53,6 +53,7 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
 
     if options.strict {
         diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
+        derive::forbid_trust(&theorems, &mut diagnostics);
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
     let findings = Findings { program, inference: &inference, rows: &rows, verdicts: &verdicts, theorems: &theorems };

@@ -75,7 +75,8 @@ impl Costs<'_> {
         let (derived, written) = (proved.derived_cost.text(self.program), declared.value.text(self.program));
         let message =
             format!("`{}` declares the cost {written}, but its body costs {derived}", self.name(proved.definition));
-        let report = if proved.tier >= ENFORCED_FROM_TIER { Diagnostic::error } else { Diagnostic::warning };
+        let report =
+            if proved.tier(self.program) >= ENFORCED_FROM_TIER { Diagnostic::error } else { Diagnostic::warning };
         let hint = format!("each primitive operation is one step; declare `[cost: {derived}]`, or do less");
         Some(report(TOO_MANY_STEPS, declared.span, message).with_hint(hint))
     }

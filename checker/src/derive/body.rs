@@ -12,7 +12,6 @@ const PLACEHOLDER: Refusal = Refusal("a signature gives a type that the code doe
 pub(super) struct Body<'a, 'p> {
     program: &'a Program,
     pub kernel: &'a mut Kernel<'p>,
-    definition: DefId,
     placeholders: &'a FxHashSet<NodeId>,
     /// The conditions of the proved obligations that are not yet in a theorem, in their order, by node.
     refinements: FxHashMap<NodeId, Vec<(usize, &'a [Valid])>>,
@@ -23,32 +22,32 @@ pub(super) struct Body<'a, 'p> {
 }
 
 impl<'a, 'p> Body<'a, 'p> {
-    pub fn new(
-        program: &'a Program,
-        kernel: &'a mut Kernel<'p>,
-        placeholders: &'a FxHashSet<NodeId>,
-        definition: DefId,
-        obligations: &'a [Obligation],
-    ) -> Self {
-        let mut refinements: FxHashMap<NodeId, Vec<_>> = FxHashMap::default();
-        for (order, obligation) in obligations.iter().enumerate() {
-            let conditions = obligation.proof.as_deref().map(|conditions| (order, conditions));
-            refinements.entry(obligation.node).or_default().extend(conditions);
-        }
-        let split = program.as_lambda(program[definition].body).map(|lambda| program.without_type_nodes(lambda.body));
-        Body { program, kernel, definition, placeholders, refinements, split, cases: Vec::new(), trusts: Vec::new() }
+    pub fn new(program: &'a Program, kernel: &'a mut Kernel<'p>, placeholders: &'a FxHashSet<NodeId>) -> Self {
+        let (refinements, cases, trusts) = Default::default();
+        Body { program, kernel, placeholders, refinements, split: None, cases, trusts }
     }
 
-    pub fn define(&mut self) -> Derived {
-        let definition = &self.program[self.definition];
+    /// Types an expression in the context of its own free variables.
+    pub fn open_term(&mut self, node: NodeId) -> Derived {
+        let context = self.bind(self.kernel.top_level(), self.program.free_variables([node]))?;
+        self.derive(context, node)
+    }
+
+    pub fn define(&mut self, id: DefId, obligations: &'a [Obligation]) -> Derived {
+        let (program, definition) = (self.program, &self.program[id]);
+        for (order, obligation) in obligations.iter().enumerate() {
+            let conditions = obligation.proof.as_deref().map(|conditions| (order, conditions));
+            self.refinements.entry(obligation.node).or_default().extend(conditions);
+        }
+        self.split = program.as_lambda(definition.body).map(|lambda| program.without_type_nodes(lambda.body));
         let body = self.derive(self.kernel.top_level(), definition.body)?;
         // The obligations that are left are those of clauses, which speak of the function as a whole.
         let mut rest: Vec<_> = self.refinements.drain().flat_map(|(_, conditions)| conditions).collect();
         rest.sort_by_key(|(order, _)| *order);
         let body = self.refine(body, rest)?;
-        self.kernel.define(self.definition, &body).or_else(|Refusal(reason)| {
+        self.kernel.define(id, &body).or_else(|Refusal(reason)| {
             self.trusts.push((definition.span, reason));
-            self.kernel.trust_definition(self.definition, &body)
+            self.kernel.trust_definition(id, &body)
         })
     }
 

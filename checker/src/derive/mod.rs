@@ -10,7 +10,7 @@ use irisc_kernel::{Derived, Kernel, Refusal, Theorem};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::infer::Inference;
-use crate::refine::Verdicts;
+use crate::refine::{Obligation, Verdicts};
 
 const NO_THEOREM: u16 = 932;
 
@@ -18,13 +18,19 @@ const NO_THEOREM: u16 = 932;
 pub(crate) struct Proved {
     pub definition: DefId,
     pub theorem: Theorem,
-    /// By the kinds of its nodes, so at most 2.
-    pub tier: u8,
+    recursive: bool,
     /// Before it is weakened to the declared cost.
     pub derived_cost: Cost,
     pub meets_declared_cost: bool,
     /// Where each `trust` step is, and why.
     pub trusts: Vec<(Span, &'static str)>,
+}
+
+impl Proved {
+    /// By the kinds of its nodes, so at most 2.
+    pub fn tier(&self, program: &Program) -> u8 {
+        tier::by_node_kinds(program, self.definition, self.recursive)
+    }
 }
 
 /// The theorem of each definition that has a type, callees first.
@@ -38,8 +44,8 @@ pub(crate) fn theorems(
     let mut theorems = Vec::new();
     for group in program.definition_groups() {
         for &definition in group.members.iter().filter(|member| !inference.rejected.contains(member)) {
-            let body = Body::new(program, kernel, &inference.trusted, definition, verdicts.of(definition));
-            match prove(program, body, definition, &group) {
+            let body = Body::new(program, kernel, &inference.trusted);
+            match prove(program, body, definition, verdicts.of(definition), &group) {
                 Ok(proved) => theorems.push(proved),
                 Err(Refusal(reason)) => {
                     let Definition { name, span, .. } = &program[definition];
@@ -53,8 +59,14 @@ pub(crate) fn theorems(
     theorems
 }
 
-fn prove(program: &Program, mut body: Body, definition: DefId, group: &components::DefinitionGroup) -> Derived<Proved> {
-    let mut theorem = body.define()?;
+fn prove<'a>(
+    program: &Program,
+    mut body: Body<'a, '_>,
+    definition: DefId,
+    obligations: &'a [Obligation],
+    group: &components::DefinitionGroup,
+) -> Derived<Proved> {
+    let mut theorem = body.define(definition, obligations)?;
     let Body { kernel, cases, trusts, .. } = body;
     // Only a report shows the induction, so a kernel that makes none is spared it.
     if group.recursive && group.members.len() == 1 && kernel.hashes().is_some() {
@@ -69,8 +81,25 @@ fn prove(program: &Program, mut body: Body, definition: DefId, group: &component
     if let Some(order) = &order {
         theorem = kernel.cost_subsume(&theorem, order)?;
     }
-    let tier = tier::by_node_kinds(program, definition, group.recursive);
-    Ok(Proved { definition, theorem, tier, derived_cost, meets_declared_cost: order.is_some(), trusts })
+    let recursive = group.recursive;
+    Ok(Proved { definition, theorem, recursive, derived_cost, meets_declared_cost: order.is_some(), trusts })
+}
+
+/// Refuses the `trust` steps of a program that has no other error.
+pub(crate) fn forbid_trust(theorems: &[Proved], diagnostics: &mut Vec<Diagnostic>) {
+    if !diagnostics.iter().any(Diagnostic::is_error) {
+        diagnostics.extend(theorems.iter().filter_map(|proved| proved.trusts.first()).map(|(span, reason)| {
+            let message = format!("`--strict` forbids `trust`, and the proof kernel has no rule for this: {reason}");
+            Diagnostic::error(NO_THEOREM, *span, message).with_hint("write the types of the functions around it")
+        }));
+    }
+}
+
+/// How many `trust` steps the types inside predicates need. Conditions are stated by those types.
+pub(crate) fn trust_in_predicates(program: &Program, kernel: &mut Kernel, predicates: &[NodeId]) -> usize {
+    let placeholders = FxHashSet::default();
+    let mut body = Body::new(program, kernel, &placeholders);
+    predicates.iter().map(|root| body.open_term(*root).map_or(1, |theorem| theorem.counts().trusted)).sum()
 }
 
 /// For each function that has the hash of an earlier one, the first of them, if the kernel finds the two equal.

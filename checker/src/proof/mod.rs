@@ -117,9 +117,11 @@ pub fn replay(proof: &[u8], mut program: Program) -> Result<Replayed, Diagnostic
     let (inference, loosened) = restore(&mut input, &mut program, &mut source).ok_or(Refused::Malformed)?;
     let evidence = input.bytes().ok_or(Refused::Malformed)?;
     let verdicts = refine::replay(&program, &inference, evidence).ok_or(Refused::Malformed)?;
-    let theorems = derive::theorems(&program, &mut Kernel::auditing(&program), &inference, &verdicts, &mut Vec::new());
+    let mut kernel = Kernel::auditing(&program);
+    let theorems = derive::theorems(&program, &mut kernel, &inference, &verdicts, &mut Vec::new());
+    let trusted = derive::trust_in_predicates(&program, &mut kernel, &source.predicates);
 
-    let (by_definition, mut replayed) = (by_definition(&theorems), Replayed::default());
+    let (by_definition, mut replayed) = (by_definition(&theorems), Replayed { trusted, ..Replayed::default() });
     for definition in &source.definitions {
         let recorded = input.bytes().ok_or(Refused::Malformed)?;
         let theorem = by_definition.get(definition).map(|proved| &proved.theorem);

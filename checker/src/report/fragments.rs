@@ -39,7 +39,7 @@ impl Findings<'_> {
                 name: program[id].name.clone(),
                 rejected: rejected.contains(&id),
                 ty: self.type_text(id),
-                tier: proved.tier,
+                tier: proved.tier(program),
                 cost: costs.report(proved),
                 effects: self.rows.names(program, id),
                 trusted: proved.trusts.iter().map(|&(span, why)| Remark { span, description: why.into() }).collect(),
