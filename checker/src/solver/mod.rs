@@ -1,1 +1,73 @@
-//! A decision procedure for linear integer arithmetic.
+//! Decides linear integer arithmetic with Boolean structure.
+//!
+//! The search is not trusted: `Unsatisfiable` holds a certificate that the kernel has checked, and `Satisfiable`
+//! a model under which the formula has been evaluated.
+
+mod eliminate;
+mod search;
+mod smt_lib;
+#[cfg(test)]
+mod tests;
+
+use irisc_kernel::certificate::{self, Formula, Linear, Part, Valid};
+pub(crate) use smt_lib::{SMT_LIB_HEADER, write_smt_lib};
+
+#[derive(Debug)]
+pub(crate) enum Answer {
+    Unsatisfiable(Valid),
+    Satisfiable(Model),
+    /// The budget ran out, or a number outgrew 128 bits.
+    Unknown,
+}
+
+/// A value for each variable. Those past its end are 0.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Model(pub Vec<i128>);
+
+impl Model {
+    pub fn get(&self, variable: u32) -> i128 {
+        self.0.get(variable as usize).copied().unwrap_or(0)
+    }
+
+    fn value(&self, sum: &Linear) -> Option<i128> {
+        sum.terms.iter().try_fold(sum.constant, |total, term| total.checked_add(term.1.checked_mul(self.get(term.0))?))
+    }
+
+    /// Whether each part of `formula` is true.
+    fn truths(&self, formula: &Formula) -> Option<Vec<bool>> {
+        let mut truths: Vec<bool> = Vec::with_capacity(formula.parts.len());
+        for part in &formula.parts {
+            truths.push(match part {
+                Part::Holds(claim) => self.value(claim)? >= 0,
+                Part::All(operands) => operands.iter().all(|operand| truths[*operand as usize]),
+                Part::Any(operands) => operands.iter().any(|operand| truths[*operand as usize]),
+            });
+        }
+        Some(truths)
+    }
+}
+
+/// How much work is left. A unit is about the handling of one inequality, so answers do not depend on the machine.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Budget(pub u64);
+
+impl Budget {
+    /// Says whether there was enough.
+    fn spend(&mut self, work: usize) -> bool {
+        self.0 = self.0.saturating_sub(work as u64);
+        self.0 > 0
+    }
+}
+
+/// Each part of `formula` must follow its operands, and each claim must list its variables in rising order.
+pub(crate) fn solve(formula: Formula, budget: &mut Budget) -> Answer {
+    match search::refute(&formula, budget) {
+        Ok(steps) => {
+            let valid = certificate::check(formula, steps);
+            debug_assert!(valid.is_some(), "the kernel refused a certificate");
+            valid.map_or(Answer::Unknown, Answer::Unsatisfiable)
+        }
+        Err(Some(model)) => Answer::Satisfiable(model),
+        Err(None) => Answer::Unknown,
+    }
+}

@@ -1,0 +1,239 @@
+//! Decides the checks of all definitions.
+
+use index_vec::IndexVec;
+use indexmap::IndexMap;
+use irisc_graph::*;
+use irisc_kernel::certificate::Valid;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::catalog::Catalog;
+use super::claim::{Callee, Check, Claim, Purpose};
+use super::decide::{Outcomes, Prover, Session};
+use super::logic::Symbol;
+use super::trials::{Inputs, witness};
+use super::walk::{Deferred, Findings, Walk, World};
+use crate::Sample;
+use crate::infer::Inference;
+
+/// How many of a definition's open conditions the solver is asked to break.
+const MAX_WITNESSES: usize = 8;
+
+/// An obligation: one claim, at one place or at all places where it is made.
+pub(super) type Subject = (Claim, Option<NodeId>);
+
+pub(super) fn subject(catalog: &Catalog, check: Check) -> Subject {
+    let is_spread = match check.claim {
+        Claim::Returns(_) | Claim::Ensures(..) | Claim::Typed(_, Purpose::Variable(_)) => true,
+        Claim::Requires(callee, _) => catalog.interface(callee).is_block,
+        _ => false,
+    };
+    (check.claim, (!is_spread).then_some(check.place))
+}
+
+/// What is known about an obligation.
+pub(super) struct Verdict {
+    /// Its first check that is open, or else its first.
+    pub check: Check,
+    pub is_open: bool,
+    pub proofs: Vec<Valid>,
+    /// A run that breaks it would refute it.
+    pub refutable: bool,
+    pub always_fails: bool,
+    /// The solver found that only wrapping breaks it.
+    pub needs_wrapping: bool,
+}
+
+/// What was decided about one definition.
+#[derive(Default)]
+pub(super) struct Decision {
+    pub verdicts: IndexMap<Subject, Verdict, FxBuildHasher>,
+    /// Each check, in the order of the walk, and whether it is open.
+    pub checks: Vec<(Check, bool)>,
+    pub found: Findings,
+    /// Inputs that break open conditions, if the facts were the whole truth.
+    pub witnesses: Vec<Vec<Sample>>,
+}
+
+impl Decision {
+    /// Whether a run might refute an obligation.
+    pub fn has_doubts(&self) -> bool {
+        self.verdicts.values().any(|verdict| verdict.is_open && verdict.refutable)
+    }
+}
+
+pub(super) struct Analysis {
+    pub decisions: IndexVec<DefId, Decision>,
+    pub deferred: Deferred,
+}
+
+/// `defers` is false if tail calls may be given up, to check everything where it is claimed.
+pub(super) fn analyse(
+    program: &Program,
+    catalog: &Catalog,
+    inference: &Inference,
+    prover: &mut Prover,
+    defers: bool,
+) -> Analysis {
+    let mut world = World::new(program, catalog);
+    let mut decisions: IndexVec<DefId, Decision> = program.definitions.iter().map(|_| Decision::default()).collect();
+    let mut pending: Vec<DefId> = program.definitions.indices().filter(|id| !inference.rejected.contains(id)).collect();
+    while !pending.is_empty() {
+        let mut deferred = Vec::new();
+        for definition in pending {
+            decisions[definition] = decide(&world, program, catalog, definition, prover);
+            let open = decisions[definition].checks.iter().filter(|(_, is_open)| *is_open && defers);
+            deferred.extend(
+                open.filter_map(|(check, _)| Some((deferring_function(program, catalog, *check)?, check.claim))),
+            );
+        }
+        let changed: FxHashSet<Callee> =
+            deferred.iter().map(|entry| entry.0).filter(|callee| !world.deferred.contains_key(callee)).collect();
+        for (callee, claim) in deferred {
+            world.deferred.entry(callee).or_default().insert(claim);
+        }
+        // A tail call that is no longer checked gives no facts.
+        let is_affected = |id: &DefId| decisions[*id].found.tail_callees.iter().any(|callee| changed.contains(callee));
+        pending = decisions.indices().filter(is_affected).collect();
+    }
+    Analysis { decisions, deferred: world.deferred }
+}
+
+/// The function whose postcondition `check` is, if making it would cost a tail call.
+pub(super) fn deferring_function(program: &Program, catalog: &Catalog, check: Check) -> Option<Callee> {
+    let (Claim::Returns(callee) | Claim::Ensures(callee, _)) = check.claim else { return None };
+    let is_call = matches!(program[check.place].kind, NodeKind::Apply { .. });
+    (is_call && !catalog.interface(callee).parameters.is_empty()).then_some(callee)
+}
+
+fn decide(world: &World, program: &Program, catalog: &Catalog, definition: DefId, prover: &mut Prover) -> Decision {
+    if let Some(divisions) = plain_divisions(program, catalog, definition) {
+        let checks = divisions.into_iter().map(|place| (Check { claim: Claim::Harmless, place }, false));
+        return Decision { checks: checks.collect(), ..Decision::default() };
+    }
+    prover.comment(|| program[definition].name.to_string());
+    let is_thorough = prover.is_thorough();
+    let Walk { logic, facts, mut found, inputs } = world.walk(definition);
+    let (conditions, loops) = (std::mem::take(&mut found.conditions), std::mem::take(&mut found.loops));
+    let mut session = Session::new(logic, &facts, &loops, prover);
+    let outcomes = session.decide(&conditions);
+
+    let checks = outcomes.iter().map(|(check, outcome)| (*check, !outcome.open.is_empty())).collect();
+    let mut decision = Decision { checks, found, ..Decision::default() };
+    for (check, outcome) in outcomes.iter().filter(|(check, _)| check.claim != Claim::Harmless) {
+        let verdict = Verdict {
+            check: *check,
+            is_open: false,
+            proofs: Vec::new(),
+            refutable: true,
+            always_fails: true,
+            needs_wrapping: true,
+        };
+        let verdict = decision.verdicts.entry(subject(catalog, *check)).or_insert(verdict);
+        if !outcome.open.is_empty() && !verdict.is_open {
+            (verdict.check, verdict.is_open) = (*check, true);
+        }
+        verdict.refutable &= outcome.open.iter().all(|condition| condition.refutable);
+        verdict.always_fails &= outcome.conditions > 0 && outcome.proofs.is_empty();
+    }
+    if is_thorough {
+        examine_doubts(program, catalog, definition, &inputs, &outcomes, &mut session, &mut decision);
+    }
+    for (check, mut outcome) in outcomes {
+        if let Some(verdict) = decision.verdicts.get_mut(&subject(catalog, check)) {
+            verdict.proofs.append(&mut outcome.proofs);
+        }
+    }
+    decision
+}
+
+/// Finds out which open obligations a run can refute, and on which inputs to try.
+fn examine_doubts(
+    program: &Program,
+    catalog: &Catalog,
+    definition: DefId,
+    symbols: &[Symbol],
+    outcomes: &Outcomes,
+    session: &mut Session,
+    decision: &mut Decision,
+) {
+    let open = || {
+        outcomes.iter().flat_map(|(check, outcome)| {
+            outcome.open.iter().map(move |condition| (subject(catalog, *check), condition))
+        })
+    };
+    for (subject, condition) in open() {
+        if let Some(verdict) = decision.verdicts.get_mut(&subject).filter(|verdict| verdict.refutable) {
+            verdict.always_fails = verdict.always_fails && session.always_fails(condition);
+            verdict.refutable = verdict.always_fails
+                || program[definition].signature.is_some()
+                || !is_excused(program, subject.0, catalog);
+        }
+    }
+    for (subject, condition) in open() {
+        let Some(verdict) = decision.verdicts.get_mut(&subject).filter(|verdict| verdict.refutable) else { continue };
+        let is_wanted = decision.witnesses.len() < MAX_WITNESSES && !symbols.is_empty();
+        let (found, needs_wrapping) = if is_wanted { session.counterexample(condition) } else { (None, false) };
+        verdict.needs_wrapping &= needs_wrapping;
+        if let Some((query, model)) = found {
+            let inputs = Inputs::of(program, catalog, definition);
+            decision.witnesses.extend(witness(&inputs, &session.logic, &query, &model, symbols));
+        }
+    }
+}
+
+/// Whether a function without a signature may leave it to its callers to give it inputs that meet the claim.
+fn is_excused(program: &Program, claim: Claim, catalog: &Catalog) -> bool {
+    match claim {
+        Claim::Ensures(..) | Claim::Returns(_) | Claim::Matched(_) => false,
+        Claim::Requires(callee, _) => !catalog.interface(callee).is_block,
+        Claim::Typed(ty, Purpose::Variable(_)) => matches!(program.tables.types[ty], Type::Array(..)),
+        _ => true,
+    }
+}
+
+/// If there is nothing else to prove about the definition, its divisions by literals that cannot be or become zero.
+fn plain_divisions(program: &Program, catalog: &Catalog, definition: DefId) -> Option<Vec<NodeId>> {
+    let has_contract = |callee| catalog.find(callee).is_some_and(|interface| interface.asks || interface.promises);
+    let has_refined_fields =
+        |data: DataId| program[data].fields.iter().flatten().any(|field| catalog.is_refined(*field));
+    let (mut divisions, mut is_plain) = (Vec::new(), !has_contract(Callee::Global(definition)));
+    program.for_each_node(program[definition].body, |node| {
+        let kind = &program[node].kind;
+        is_plain &= match kind {
+            NodeKind::Prim { op: Op::Builtin(Builtin::Div | Builtin::Mod), args, .. } => {
+                match program[program.without_type_nodes(args[1])].kind {
+                    NodeKind::Lit(Literal::Int(divisor)) if divisor as i32 != 0 => divisions.push(node),
+                    _ if [TypeId::FLOAT64, TypeId::FLOAT32].contains(&program[node].ty) => {}
+                    _ => return is_plain = false,
+                }
+                true
+            }
+            NodeKind::Prim {
+                op: Op::Index | Op::Update | Op::Repeat | Op::Builtin(Builtin::ListNth | Builtin::ListSet),
+                ..
+            } => false,
+            _ if !catalog.has_contracts => true,
+            NodeKind::Prim { op: Op::Handler(_), .. }
+            | NodeKind::Effect { op: EffectOp::Call { .. }, .. }
+            | NodeKind::Extern { .. } => false,
+            NodeKind::Ref(Target::Global(other)) => !has_contract(Callee::Global(*other)),
+            NodeKind::Inject { data, .. } => !has_refined_fields(*data),
+            NodeKind::Match { arms, .. }
+                if arms.iter().any(
+                    |arm| matches!(arm.pattern.kind, PatternKind::Constructor { data, .. } if has_refined_fields(data)),
+                ) =>
+            {
+                false
+            }
+            _ => {
+                let mut is_plain = true;
+                kind.for_each_binder(|variable| {
+                    is_plain &=
+                        !catalog.refined_variables.contains_key(&variable) && !has_contract(Callee::Local(variable));
+                });
+                is_plain
+            }
+        };
+    });
+    is_plain.then_some(divisions)
+}

@@ -1,0 +1,233 @@
+//! Writes the checks of open obligations into the graph, so that every engine makes them.
+//!
+//! A precondition is checked by the caller. A postcondition is checked where the result is made, unless that is a
+//! tail call: then it is *deferred*, and checked after each call of the function that is not a tail call in a cycle.
+
+mod builder;
+mod entries;
+mod types;
+
+pub(super) use builder::{Blame, Builder};
+use builder::{Fault, Renaming, Steps, rebind};
+use indexmap::IndexMap;
+use irisc_graph::*;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::analysis::{Decision, deferring_function};
+use super::claim::{Callee, Check, Claim, Purpose};
+use super::messages::{Wording, name};
+use super::walk::Deferred;
+
+/// The start of the message of a check that is made although it was proved needless.
+const PROVED_FAULT: &str = "a proved claim is false";
+
+/// A check that is to be made.
+struct Test {
+    check: Check,
+    fault: Fault,
+    /// The value is a function, and only the arguments that it gets are checked.
+    only_arguments: bool,
+}
+
+impl Builder<'_> {
+    /// `owner` is the definition whose obligation the check is.
+    fn test(&self, check: Check, owner: Option<DefId>) -> Test {
+        let wording = Wording::of(self.program, self.catalog, check);
+        let culprit = match (check.claim, owner) {
+            (Claim::Returns(callee) | Claim::Ensures(callee, _), _) => {
+                format!("the function `{}`", name(self.program, callee))
+            }
+            (_, Some(owner)) if !wording.blames_caller => format!("the function `{}`", self.program[owner].name),
+            _ => "the caller".to_string(),
+        };
+        let message = format!("contract broken by {culprit}: {}", wording.breach).into();
+        let blame = owner.map_or(Blame::Nobody, |_| Blame::Check(check));
+        Test { check, fault: Fault { message, span: wording.span, blame }, only_arguments: false }
+    }
+
+    fn proved_test(&self, check: Check) -> Test {
+        let wording = Wording::of(self.program, self.catalog, check);
+        let message = format!("{PROVED_FAULT}: {}", wording.breach).into();
+        Test { check, fault: Fault { message, span: wording.span, blame: Blame::Nobody }, only_arguments: false }
+    }
+
+    /// Adds the checks of one definition. If it is `distrustful`, also those that were proved needless.
+    pub fn place_checks(&mut self, definition: DefId, decision: &Decision, deferred: &Deferred, distrustful: bool) {
+        let mut guards: FxHashSet<Check> = decision.found.guards.iter().copied().collect();
+        let mut tests = Vec::new();
+        for &(check, is_open) in &decision.checks {
+            let needs_guard = guards.remove(&check);
+            match check.claim {
+                Claim::InRange | Claim::Count | Claim::Harmless if is_open => {
+                    self.blames.insert(check.place, Blame::Check(check));
+                }
+                Claim::Typed(_, Purpose::DistantArgument) => {}
+                _ if is_open && !distrustful && deferring_function(self.program, self.catalog, check).is_some() => {}
+                _ if is_open => tests.push(self.test(check, Some(definition))),
+                _ if distrustful => tests.push(self.proved_test(check)),
+                _ if needs_guard => tests.push(Test { only_arguments: true, ..self.test(check, None) }),
+                _ => {}
+            }
+        }
+        let precautions: IndexMap<Check, (), FxBuildHasher> =
+            decision.found.precautions.iter().map(|check| (*check, ())).collect();
+        tests.splice(..0, precautions.into_keys().map(|check| self.test(check, Some(definition))));
+
+        let mut calls: IndexMap<NodeId, (Callee, [Vec<Test>; 2]), FxBuildHasher> = IndexMap::default();
+        for (place, callee) in decision.found.checked_calls.iter().filter(|call| deferred.contains_key(&call.1)) {
+            calls.insert(*place, (*callee, [Vec::new(), self.deferred_tests(*callee, *place, deferred)]));
+        }
+        let mut values = Vec::new();
+        for test in tests {
+            match test.check.claim {
+                Claim::Argument(callee, _) | Claim::Requires(callee, _) => {
+                    calls.entry(test.check.place).or_insert((callee, [Vec::new(), Vec::new()])).1[0].push(test);
+                }
+                Claim::InRange | Claim::Count | Claim::Harmless => self.check_operation(&test),
+                Claim::Matched(variable) => self.check_matched(variable, &test),
+                _ => values.push(test),
+            }
+        }
+        // These take the place of their node, so they come before the checks that wrap it.
+        calls
+            .into_iter()
+            .for_each(|(place, (callee, [before, after]))| self.check_call(place, callee, &before, &after));
+        values.iter().for_each(|test| self.check_value(test));
+    }
+
+    fn deferred_tests(&self, callee: Callee, place: NodeId, deferred: &Deferred) -> Vec<Test> {
+        let is_deferred = |claim: &Claim| deferred.get(&callee).is_some_and(|claims| claims.contains(claim));
+        let tests = self.catalog.postconditions(callee).into_iter().filter(is_deferred).map(|claim| {
+            let (check, test) = (Check { claim, place }, self.test(Check { claim, place }, None));
+            Test { fault: Fault { blame: Blame::Check(check), ..test.fault }, ..test }
+        });
+        tests.collect()
+    }
+
+    /// Adds the steps of a test of `value`, and gives the variable to use in its place.
+    fn add_test(&mut self, steps: &mut Steps, value: VarId, test: &Test, renaming: &Renaming) -> VarId {
+        self.span = test.fault.span;
+        let ty = match test.check.claim {
+            Claim::Typed(ty, _) => Some(ty),
+            Claim::Matched(variable) => self.program[variable].declared,
+            Claim::Returns(callee) => self.catalog.interface(callee).result,
+            Claim::Argument(callee, position) => Some(self.catalog.interface(callee).types[position]),
+            Claim::Requires(callee, clause) | Claim::Ensures(callee, clause) => {
+                let mut renaming = renaming.clone();
+                renaming.extend(self.catalog.interface(callee).result_variable.map(|result| (result, value)));
+                let condition = self.copy(clause, &mut renaming);
+                self.require(steps, condition, &test.fault);
+                None
+            }
+            Claim::InRange | Claim::Count | Claim::Harmless => None,
+        };
+        ty.map_or(value, |ty| self.check_type(steps, value, ty, renaming, &test.fault, test.only_arguments))
+    }
+
+    fn check_value(&mut self, test: &Test) {
+        let (mut steps, original) = (Steps::new(), self.take(test.check.place));
+        let value = self.step(&mut steps, original);
+        let value = self.add_test(&mut steps, value, test, &Renaming::default());
+        let last = self.local(value);
+        self.replace(test.check.place, steps, last);
+    }
+
+    /// Adds the tests of what `callee` asks of the variables `arguments`, and changes those that get wrapped.
+    fn add_preconditions(
+        &mut self,
+        steps: &mut Steps,
+        callee: Callee,
+        arguments: &mut [VarId],
+        tests: &[Test],
+    ) -> Renaming {
+        let parameters = self.catalog.interface(callee).parameters.iter().copied();
+        let renaming: Renaming = parameters.zip(arguments.iter().copied()).collect();
+        for test in tests {
+            let position = if let Claim::Argument(_, position) = test.check.claim { position } else { 0 };
+            arguments[position] = self.add_test(steps, arguments[position], test, &renaming);
+        }
+        renaming
+    }
+
+    fn check_call(&mut self, place: NodeId, callee: Callee, before: &[Test], after: &[Test]) {
+        let NodeKind::Apply { function, mut args } = self.program[place].kind.clone() else { return };
+        let (mut steps, span) = (Steps::new(), self.program[place].span);
+        self.span = span;
+        let rest = args.split_off(self.catalog.interface(callee).parameters.len());
+        let mut arguments: Vec<VarId> = args.into_iter().map(|argument| self.step(&mut steps, argument)).collect();
+        let renaming = self.add_preconditions(&mut steps, callee, &mut arguments, before);
+        self.span = span;
+        let args = arguments.into_iter().map(|argument| self.local(argument)).collect();
+        let mut last = self.node(NodeKind::Apply { function, args });
+        if !after.is_empty() {
+            let result = self.step(&mut steps, last);
+            let result = after.iter().fold(result, |result, test| self.add_test(&mut steps, result, test, &renaming));
+            last = self.local(result);
+        }
+        if !rest.is_empty() {
+            last = self.program.add_node(NodeKind::Apply { function: last, args: rest }, span, TypeId::ANY);
+        }
+        self.replace(place, steps, last);
+    }
+
+    fn check_matched(&mut self, variable: VarId, test: &Test) {
+        let NodeKind::Match { scrutinee, mut arms } = self.program[test.check.place].kind.clone() else { return };
+        for arm in &mut arms {
+            let (unchecked, mut is_here) = (self.variable(), false);
+            rebind(&mut arm.pattern, &mut |bound| {
+                if *bound == variable {
+                    (*bound, is_here) = (unchecked, true);
+                }
+            });
+            if is_here {
+                let mut steps = Steps::new();
+                let checked = self.add_test(&mut steps, unchecked, test, &Renaming::default());
+                steps.push((variable, self.local(checked)));
+                arm.body = self.after(steps, arm.body);
+            }
+        }
+        self.program[test.check.place].kind = NodeKind::Match { scrutinee, arms };
+    }
+
+    /// Tests what an operation tests itself, to tell a failure of something proved from any other.
+    fn check_operation(&mut self, test: &Test) {
+        let Node { kind: NodeKind::Prim { op, args, .. }, span, .. } = self.program[test.check.place].clone() else {
+            return;
+        };
+        let mut steps = Steps::new();
+        self.span = span;
+        let operands: Vec<VarId> = args.into_iter().map(|argument| self.step(&mut steps, argument)).collect();
+        let require = |builder: &mut Self, steps: &mut Steps, relation: Builtin, left: VarId, right: NodeId| {
+            let left = builder.local(left);
+            let condition = builder.builtin(relation, [left, right]);
+            builder.require(steps, condition, &test.fault);
+        };
+        let zero = self.int(0);
+        match op {
+            Op::Repeat => require(self, &mut steps, Builtin::Ge, operands[1], zero),
+            Op::Builtin(Builtin::Div | Builtin::Mod) => require(self, &mut steps, Builtin::Ne, operands[1], zero),
+            _ => {
+                let mut list = operands[0];
+                for index in &operands[1..(operands.len() - 1).max(2)] {
+                    // An operand of the wrong kind fails as it would have, since that is not what was proved.
+                    let (whole, none, position) = (self.local(list), self.int(0), self.local(*index));
+                    let (sequence, position) = (
+                        self.builtin(Builtin::ListDrop, [whole, none]),
+                        self.prim(Op::Cast(TypeId::INT), vec![position]),
+                    );
+                    let (sequence, index) = (self.step(&mut steps, sequence), self.step(&mut steps, position));
+                    let (zero, whole) = (self.int(0), self.local(sequence));
+                    let length = self.builtin(Builtin::ListLen, [whole]);
+                    require(self, &mut steps, Builtin::Ge, index, zero);
+                    require(self, &mut steps, Builtin::Lt, index, length);
+                    let args = vec![self.local(sequence), self.local(index)];
+                    let row = self.prim(Op::Index, args);
+                    list = self.step(&mut steps, row);
+                }
+            }
+        }
+        let args = operands.into_iter().map(|operand| self.local(operand)).collect();
+        let last = self.prim(op, args);
+        self.replace(test.check.place, steps, last);
+    }
+}

@@ -1,0 +1,66 @@
+//! What a program must make true, and where.
+
+use irisc_graph::{DefId, NodeId, TypeId, VarId};
+
+use super::logic::{Context, Prop};
+
+/// A function that is called by its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Callee {
+    Global(DefId),
+    Local(VarId),
+}
+
+/// Why a value must have a type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Purpose {
+    /// It is bound to this variable, or to an element of it.
+    Variable(VarId),
+    Field,
+    /// It is passed to a function value, a method or a C function.
+    Argument,
+    /// The same, where the variables that the type mentions are out of scope. The function checks it, if it relies on it.
+    DistantArgument,
+    Cell,
+    Method,
+    ForeignResult,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Claim {
+    /// The value of the place has this type.
+    Typed(TypeId, Purpose),
+    /// A variable that the place, a `Match`, binds has its declared type.
+    Matched(VarId),
+    /// The value of the place, in tail position of the function, has the result type.
+    Returns(Callee),
+    /// The same for one `ensures`.
+    Ensures(Callee, NodeId),
+    /// The place is a call, and its argument at this position has the parameter's type.
+    Argument(Callee, usize),
+    /// The place is a call, which meets one `requires` or `invariant`.
+    Requires(Callee, NodeId),
+    /// The indices of `a[i]` or `a[i] := v`.
+    InRange,
+    /// `n >= 0` in `[v; n]`.
+    Count,
+    /// A division, `list_nth` or `list_set` does not fail. That is no obligation, but saves a check.
+    Harmless,
+}
+
+/// A claim at one place: what a run-time check tests.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Check {
+    pub claim: Claim,
+    pub place: NodeId,
+}
+
+/// A check is needless if the goal of each of its conditions follows from the facts.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Condition {
+    pub check: Check,
+    pub context: Context,
+    pub goal: Prop,
+    /// False for an index into a list of unknown length.
+    pub refutable: bool,
+}

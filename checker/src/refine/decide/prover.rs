@@ -1,0 +1,82 @@
+//! Where answers come from: the solver, or the evidence that an earlier run left.
+
+use std::collections::BTreeMap;
+
+use irisc_kernel::certificate::{self, Formula, Step};
+use serde::{Deserialize, Serialize};
+
+use crate::solver::{self, Answer, Budget, Model};
+
+const EVIDENCE_VERSION: u8 = 1;
+
+/// The answers that proofs rest on, by the digest of their formula.
+///
+/// As bytes it is the version and then this map in the postcard format.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(in crate::refine) struct Evidence(BTreeMap<[u8; 32], Recorded>);
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Recorded {
+    Certificate(Vec<Step>),
+    /// It only tells the search for invariants which candidates to drop, so it need not be right.
+    Model(Vec<i128>),
+}
+
+impl Evidence {
+    pub fn to_bytes(&self) -> Vec<u8> {
+        postcard::to_extend(self, vec![EVIDENCE_VERSION]).unwrap_or_default()
+    }
+
+    pub fn from_bytes(bytes: &[u8]) -> Option<Evidence> {
+        let (evidence, rest) = postcard::take_from_bytes(bytes.strip_prefix(&[EVIDENCE_VERSION])?).ok()?;
+        rest.is_empty().then_some(evidence)
+    }
+}
+
+pub(in crate::refine) enum Prover {
+    Solver,
+    Recording(Evidence),
+    Replaying(Evidence),
+    /// Writes each question down in SMT-LIB.
+    Printing(String),
+}
+
+impl Prover {
+    /// Whether more is wanted than the verdicts: counterexamples, and proofs that only save a check.
+    pub fn is_thorough(&self) -> bool {
+        matches!(self, Prover::Solver | Prover::Recording(_))
+    }
+
+    pub fn comment(&mut self, text: impl FnOnce() -> String) {
+        if let Prover::Printing(script) = self {
+            script.push_str(&format!("; {}\n", text()));
+        }
+    }
+
+    pub(super) fn ask(&mut self, formula: Formula, budget: &mut Budget, needs_model: bool) -> Answer {
+        match self {
+            Prover::Solver => solver::solve(formula, budget),
+            Prover::Printing(script) => {
+                solver::write_smt_lib(&formula, script);
+                solver::solve(formula, budget)
+            }
+            Prover::Recording(evidence) => {
+                let (digest, answer) = (formula.digest(), solver::solve(formula, budget));
+                let recorded = match &answer {
+                    Answer::Unsatisfiable(valid) => Some(Recorded::Certificate(valid.steps().to_vec())),
+                    Answer::Satisfiable(model) if needs_model => Some(Recorded::Model(model.0.clone())),
+                    _ => None,
+                };
+                evidence.0.extend(recorded.map(|recorded| (digest, recorded)));
+                answer
+            }
+            Prover::Replaying(evidence) => match evidence.0.get(&formula.digest()) {
+                Some(Recorded::Certificate(steps)) => {
+                    certificate::check(formula, steps.clone()).map_or(Answer::Unknown, Answer::Unsatisfiable)
+                }
+                Some(Recorded::Model(values)) => Answer::Satisfiable(Model(values.clone())),
+                None => Answer::Unknown,
+            },
+        }
+    }
+}

@@ -1,0 +1,173 @@
+//! How claims are put into words.
+
+use irisc_graph::{Diagnostic, NodeId, Program, Span, TypeId, VarId};
+
+use super::catalog::Catalog;
+use super::claim::{Callee, Check, Claim, Purpose};
+
+const BROKEN_PROMISE: u16 = 501;
+const BROKEN_CALL: u16 = 502;
+const OUT_OF_RANGE: u16 = 503;
+const NEEDS_OVERFLOW: u16 = 504;
+const ALWAYS_FAILS: u16 = 505;
+const OPEN_UNDER_STRICT: u16 = 506;
+
+/// How many characters of the source a message quotes.
+const MAX_QUOTE: usize = 90;
+
+/// A check in words.
+pub(super) struct Wording {
+    /// What is claimed, and what is so if the claim is false.
+    pub claim: String,
+    pub breach: String,
+    /// What to point at, and where the claim was made if that is elsewhere.
+    pub span: Span,
+    label: Option<(Span, &'static str)>,
+    /// The caller is at fault, and not the function.
+    pub blames_caller: bool,
+    number: u16,
+}
+
+fn quote(program: &Program, span: Span) -> String {
+    let words = program.sources.text(span).split_whitespace().flat_map(|word| [" ", word]).skip(1);
+    let mut characters = words.flat_map(str::chars);
+    let text: String = characters.by_ref().take(MAX_QUOTE).collect();
+    if characters.next().is_some() { text + "…" } else { text }
+}
+
+pub(super) fn name(program: &Program, callee: Callee) -> &str {
+    match callee {
+        Callee::Global(definition) => &program[definition].name,
+        Callee::Local(variable) => &program[variable].name,
+    }
+}
+
+fn signature(program: &Program, callee: Callee) -> Span {
+    match callee {
+        Callee::Global(definition) => {
+            program[definition].signature.as_ref().map_or(program[definition].span, |clause| clause.span)
+        }
+        Callee::Local(variable) => program[variable].span,
+    }
+}
+
+impl Wording {
+    pub fn of(program: &Program, catalog: &Catalog, check: Check) -> Wording {
+        let span = program[check.place].span;
+        let new = |subject: &str, verbs: [&str; 2], object: &str| {
+            let [claim, breach] = verbs.map(|verb| format!("{subject} {verb}{object}"));
+            Wording { claim, breach, span, label: None, blames_caller: false, number: BROKEN_PROMISE }
+        };
+        let typed = |subject: &str, ty: TypeId| {
+            new(subject, ["has", "does not have"], &format!(" the refined type `{}`", program.type_text(ty)))
+        };
+        let meets = |subject: &str, keyword: &str, clause: NodeId| {
+            new(subject, ["meets", "breaks"], &format!(" `{keyword} {}`", quote(program, program[clause].span)))
+        };
+        let variable = |variable: VarId, ty: TypeId| {
+            let declaration = &program[program[variable].version_of.unwrap_or(variable)];
+            let subject = match (&*declaration.name, declaration.declared == Some(ty)) {
+                ("_", _) => "the annotated value".to_string(),
+                (name, true) => format!("`{name}`"),
+                (name, false) if catalog.find(Callee::Local(variable)).is_some() => format!("the result of `{name}`"),
+                (name, false) => format!("the new part of `{name}`"),
+            };
+            Wording {
+                label: Some((declaration.span, "declared here")).filter(|_| &*declaration.name != "_"),
+                ..typed(&subject, ty)
+            }
+        };
+        let call = |wording: Wording| Wording { blames_caller: true, number: BROKEN_CALL, ..wording };
+        match check.claim {
+            Claim::Typed(ty, Purpose::Variable(bound)) => variable(bound, ty),
+            Claim::Matched(bound) => {
+                Wording { span: program[bound].span, ..variable(bound, program[bound].declared.unwrap_or(TypeId::ANY)) }
+            }
+            Claim::Typed(ty, Purpose::Field) => call(typed("the constructor's field", ty)),
+            Claim::Typed(ty, Purpose::Argument | Purpose::DistantArgument) => call(typed("the argument", ty)),
+            Claim::Typed(ty, Purpose::Cell) => typed("the content of the cell", ty),
+            Claim::Typed(ty, Purpose::Method) => typed("the handler's method", ty),
+            Claim::Typed(ty, Purpose::ForeignResult) => typed("the result of the C function", ty),
+            Claim::Returns(callee) => {
+                let subject = format!("the result of `{}`", name(program, callee));
+                let ty = catalog.interface(callee).result.unwrap_or(TypeId::ANY);
+                Wording { label: Some((signature(program, callee), "declared here")), ..typed(&subject, ty) }
+            }
+            Claim::Ensures(callee, clause) => {
+                let wording = meets(&format!("the result of `{}`", name(program, callee)), "ensures", clause);
+                Wording { span: program[clause].span, label: Some((span, "the result")), ..wording }
+            }
+            Claim::Argument(callee, position) => {
+                let interface = catalog.interface(callee);
+                let subject = match &*program[interface.parameters[position]].name {
+                    "_" => format!("argument {} of `{}`", position + 1, name(program, callee)),
+                    parameter => format!("the argument `{parameter}` of `{}`", name(program, callee)),
+                };
+                call(Wording {
+                    label: Some((signature(program, callee), "declared here")),
+                    ..typed(&subject, interface.types[position])
+                })
+            }
+            Claim::Requires(callee, clause) if catalog.interface(callee).is_block => {
+                Wording { span: program[clause].span, ..meets("the loop", "invariant", clause) }
+            }
+            Claim::Requires(callee, clause) => {
+                let wording = meets(&format!("the call of `{}`", name(program, callee)), "requires", clause);
+                call(Wording { label: Some((program[clause].span, "required here")), ..wording })
+            }
+            Claim::InRange => Wording {
+                number: OUT_OF_RANGE,
+                ..new(&format!("`{}`", quote(program, span)), ["is in range", "is out of range"], "")
+            },
+            Claim::Count => {
+                let subject = format!("the length of `{}`", quote(program, span));
+                Wording { number: OUT_OF_RANGE, ..new(&subject, ["is not negative", "is negative"], "") }
+            }
+            Claim::Harmless => new(&format!("`{}`", quote(program, span)), ["does not fail", "fails"], ""),
+        }
+    }
+
+    /// Where the claim was made.
+    pub fn origin(&self) -> Span {
+        self.label.map_or(self.span, |label| label.0)
+    }
+
+    fn finish(&self, diagnostic: Diagnostic, hint: &str) -> Diagnostic {
+        self.label
+            .into_iter()
+            .fold(diagnostic.with_hint(hint), |diagnostic, (span, text)| diagnostic.with_label(span, text))
+    }
+
+    fn on(&self, inputs: &str) -> String {
+        if inputs.is_empty() { self.breach.clone() } else { format!("{}, for {inputs}", self.breach) }
+    }
+
+    pub fn refuted(&self, inputs: &str) -> Diagnostic {
+        let hint = match self.number {
+            _ if inputs.is_empty() => "This happens on every run: change the code, or what it claims.",
+            BROKEN_PROMISE => "Change the code or the claim, or rule these inputs out with `requires`.",
+            BROKEN_CALL => "Test the value before the call, or rule these inputs out with `requires`.",
+            _ => "Test the number first, or rule these inputs out with `requires`.",
+        };
+        self.finish(Diagnostic::error(self.number, self.span, self.on(inputs)), hint)
+    }
+
+    pub fn overflows(&self, inputs: &str) -> Diagnostic {
+        let message = format!("through overflow, {}", self.on(inputs));
+        let hint = "Int arithmetic wraps, and predicates do not. Bound the inputs with `requires`; until then this is checked at run time.";
+        self.finish(Diagnostic::warning(NEEDS_OVERFLOW, self.span, message), hint)
+    }
+
+    pub fn always_fails(&self) -> Diagnostic {
+        let message = format!("whenever this is reached, {}", self.breach);
+        let hint =
+            "No trial run without effects got here, so it is checked at run time. Change the code, or what it claims.";
+        self.finish(Diagnostic::warning(ALWAYS_FAILS, self.span, message), hint)
+    }
+
+    pub fn open_under_strict(&self) -> Diagnostic {
+        let message = format!("it is not proved that {}, and `--strict` allows no check at run time", self.claim);
+        let hint = "Give the checker the missing fact: a `requires`, a refined type, an `invariant`, or a test before this place.";
+        self.finish(Diagnostic::error(OPEN_UNDER_STRICT, self.span, message), hint)
+    }
+}

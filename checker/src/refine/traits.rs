@@ -1,0 +1,144 @@
+//! What matters about each type to a proof or a check.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use irisc_graph::{DataId, Program, Type, TypeId, VarId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// What a type has somewhere inside it.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(super) struct Traits {
+    /// A refinement or a length that a value of the erased type may lack.
+    pub refined: bool,
+    /// A function, a stream or a cell: something that cannot be checked once and for all.
+    pub latent: bool,
+    pub variable: bool,
+    /// Something that may run code or change.
+    pub active: bool,
+    pub float: bool,
+}
+
+impl Traits {
+    fn union(self, other: Traits) -> Traits {
+        Traits {
+            refined: self.refined || other.refined,
+            latent: self.latent || other.latent,
+            variable: self.variable || other.variable,
+            active: self.active || other.active,
+            float: self.float || other.float,
+        }
+    }
+
+    /// Whether it is plain data, of which a function without effects always makes the same.
+    pub fn is_passive(self) -> bool {
+        !self.active && !self.variable
+    }
+}
+
+pub(super) struct TypeTraits {
+    types: Vec<Traits>,
+    data: Vec<Traits>,
+    /// For each sum, whether only its own constructors make its values.
+    sealed: Vec<bool>,
+    mentions: RefCell<FxHashMap<TypeId, Rc<[VarId]>>>,
+}
+
+impl TypeTraits {
+    /// An edited `Program` makes values without the checks, so nothing is sealed if the program `reflects`.
+    pub fn new(program: &Program, reflects: bool) -> TypeTraits {
+        let tables = &program.tables;
+        let mut declarations = vec![0; tables.families.len()];
+        tables.data.iter().for_each(|data| declarations[data.family.index()] += 1);
+        let mut traits = TypeTraits {
+            types: vec![Traits::default(); tables.types.iter().count()],
+            data: vec![Traits::default(); tables.data.len()],
+            sealed: tables.data.iter().map(|data| !reflects && declarations[data.family.index()] == 1).collect(),
+            mentions: RefCell::default(),
+        };
+        loop {
+            for (id, ty) in tables.types.iter() {
+                traits.types[id.index()] = traits.compute(ty);
+            }
+            let sums = tables.data.iter_enumerated().map(|(id, data)| {
+                let fields = data.fields.iter().flatten().map(|field| {
+                    let own = traits.of(*field);
+                    Traits { refined: own.refined && !traits.always_holds(id, *field), variable: false, ..own }
+                });
+                fields.fold(traits.data[id.index()], Traits::union)
+            });
+            let sums: Vec<Traits> = sums.collect();
+            if sums == traits.data {
+                return traits;
+            }
+            traits.data = sums;
+        }
+    }
+
+    fn compute(&self, ty: &Type) -> Traits {
+        use Type::*;
+        let mut traits = Traits {
+            refined: matches!(ty, Nat | Exactly(_) | Array(..) | Refined { .. }),
+            latent: matches!(ty, Arrow(..) | Thunk(_) | Stream(_) | Ref(_)),
+            variable: matches!(ty, Var(_)),
+            active: matches!(ty, Any | Collection | Program | Handler(_) | Arrow(..) | Thunk(_) | Stream(_) | Ref(_)),
+            float: matches!(ty, Float64 | Float32),
+        };
+        if let Data(data, _) = ty {
+            traits = traits.union(self.of_sum(*data));
+        }
+        ty.parts().into_iter().fold(traits, |traits, part| traits.union(self.of(part)))
+    }
+
+    pub fn of(&self, ty: TypeId) -> Traits {
+        self.types[ty.index()]
+    }
+
+    /// The traits of a sum's fields, without those of its arguments.
+    pub fn of_sum(&self, data: DataId) -> Traits {
+        self.data[data.index()]
+    }
+
+    /// Whether a field has its type in every value with its constructor, wherever the value comes from.
+    pub fn always_holds(&self, data: DataId, field: TypeId) -> bool {
+        self.sealed[data.index()] && !self.of(field).variable
+    }
+
+    /// The variables that the predicates and lengths of `ty` mention.
+    pub fn mentions(&self, program: &Program, ty: TypeId) -> Rc<[VarId]> {
+        if let Some(known) = self.mentions.borrow().get(&ty) {
+            return known.clone();
+        }
+        let form = &program.tables.types[ty];
+        let mut variables = match *form {
+            Type::Array(_, length) => program.free_variables([length]),
+            Type::Refined { binder, predicate, .. } => {
+                program.free_variables([predicate]).into_iter().filter(|variable| *variable != binder).collect()
+            }
+            _ => Vec::new(),
+        };
+        for part in form.parts().into_iter().filter(|part| self.of(*part).refined) {
+            variables.extend(self.mentions(program, part).iter());
+        }
+        let mut seen = FxHashSet::default();
+        variables.retain(|variable| seen.insert(*variable));
+        self.mentions.borrow_mut().entry(ty).or_insert(variables.into()).clone()
+    }
+}
+
+/// `ty` without the quantifiers and modes on top of it.
+pub(super) fn plain(program: &Program, mut ty: TypeId) -> TypeId {
+    while let Type::Forall(_, inner) | Type::Linear(inner) | Type::Borrow(inner) = program.tables.types[ty] {
+        ty = inner;
+    }
+    ty
+}
+
+/// The parameter and the result of a function type.
+pub(super) fn arrow(program: &Program, ty: TypeId) -> Option<(TypeId, TypeId)> {
+    match program.tables.types[plain(program, ty)] {
+        Type::Arrow(parameter, result) => Some((parameter, result)),
+        Type::Thunk(result) => Some((TypeId::UNIT, result)),
+        _ => None,
+    }
+}

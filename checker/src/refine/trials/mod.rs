@@ -1,0 +1,226 @@
+//! Tries to refute open obligations by running their definition, with its checks in place.
+
+mod inputs;
+mod samples;
+
+pub(super) use inputs::Inputs;
+use irisc_graph::{DefId, Literal, NodeId, NodeKind, Program};
+use rustc_hash::FxHashMap;
+pub(super) use samples::witness;
+use samples::{Sampler, simplest, smaller};
+
+use super::analysis::{Decision, Subject, subject};
+use super::catalog::Catalog;
+use super::checks::Blame;
+use super::claim::{Callee, Check};
+use crate::{Sample, Trial, Trials};
+
+/// How many random inputs that meet the preconditions are tried, and how many may be drawn to get them.
+const RANDOM_INPUTS: usize = 1000;
+const MAX_DRAWS: usize = 5000;
+/// The steps that a run may take: on inputs from the solver or none, and on random ones.
+const AIMED_FUEL: u64 = 200_000;
+const RANDOM_FUEL: u64 = 20_000;
+/// After this many runs without a result only small numbers are drawn, and after twice as many none.
+const MAX_INCONCLUSIVE: usize = 12;
+const MAX_SHRINKING_RUNS: usize = 600;
+
+/// A run that breaks an obligation.
+pub(super) struct Counterexample {
+    pub check: Check,
+    pub wrapped: bool,
+    /// As in `a = -1, b = 1`.
+    pub inputs: String,
+}
+
+/// What the trials of all definitions share.
+pub(super) struct Bench<'a> {
+    /// The program as it was written. `trials` runs the one with the checks.
+    pub program: &'a Program,
+    pub catalog: &'a Catalog,
+    pub blames: &'a FxHashMap<NodeId, Blame>,
+    pub trials: Box<dyn Trials + 'a>,
+}
+
+#[derive(PartialEq)]
+enum Run {
+    RuledOut,
+    Inconclusive,
+    /// It gave a result, or failed in a way that refutes nothing.
+    Passed,
+    Broke {
+        check: Check,
+        wrapped: bool,
+    },
+}
+
+struct Failure {
+    check: Check,
+    wrapped: bool,
+    samples: Vec<Sample>,
+}
+
+struct Search<'a, 'b> {
+    bench: &'b mut Bench<'a>,
+    inputs: Inputs<'a>,
+    decision: &'b Decision,
+    /// The definition that is run, which checks the inputs first.
+    caller: DefId,
+    failures: FxHashMap<Subject, Failure>,
+}
+
+impl Bench<'_> {
+    pub fn refute(
+        &mut self,
+        definition: DefId,
+        caller: DefId,
+        decision: &Decision,
+    ) -> FxHashMap<Subject, Counterexample> {
+        let (inputs, constants) = (Inputs::of(self.program, self.catalog, definition), self.constants(definition));
+        let mut search = Search { bench: self, inputs, decision, caller, failures: FxHashMap::default() };
+        if search.inputs.parameters.is_empty() {
+            search.attempt(Vec::new(), AIMED_FUEL);
+        } else {
+            let is_valid = |witness: &Vec<Sample>| search.attempt(witness.clone(), AIMED_FUEL) != Run::RuledOut;
+            let valid = decision.witnesses.iter().cloned().filter(is_valid).collect();
+            search.try_random(valid, constants);
+        }
+        let failures = std::mem::take(&mut search.failures).into_iter().map(|(subject, failure)| {
+            let Failure { check, wrapped, samples } = search.shrink(failure);
+            (subject, Counterexample { check, wrapped, inputs: search.inputs.show(&samples) })
+        });
+        failures.collect()
+    }
+
+    fn constants(&self, definition: DefId) -> Vec<i64> {
+        let (program, interface) = (self.program, self.catalog.interface(Callee::Global(definition)));
+        let mut constants = Vec::new();
+        for root in interface.requires.iter().chain(&interface.ensures).chain([&program[definition].body]) {
+            program.for_each_node(*root, |node| {
+                if let NodeKind::Lit(Literal::Int(number)) = program[node].kind {
+                    constants.push(number);
+                }
+            });
+        }
+        constants
+    }
+}
+
+impl Search<'_, '_> {
+    fn run(&mut self, samples: &[Sample], fuel: u64) -> Run {
+        let arguments: Vec<Sample> = samples.iter().map(runnable).collect();
+        let blame = match self.bench.trials.call(self.caller, &arguments, fuel) {
+            Trial::Returned(_) => return Run::Passed,
+            Trial::Inconclusive => return Run::Inconclusive,
+            Trial::Failed(node) => self.bench.blames.get(&node),
+        };
+        match blame {
+            Some(Blame::Inputs) => Run::RuledOut,
+            Some(Blame::Check(check))
+                if self.decision.verdicts.get(&self.subject(*check)).is_some_and(|verdict| verdict.refutable) =>
+            {
+                Run::Broke { check: *check, wrapped: self.bench.trials.wrapped() }
+            }
+            _ => Run::Passed,
+        }
+    }
+
+    fn subject(&self, check: Check) -> Subject {
+        subject(self.bench.catalog, check)
+    }
+
+    fn attempt(&mut self, samples: Vec<Sample>, fuel: u64) -> Run {
+        let run = self.run(&samples, fuel);
+        if let Run::Broke { check, wrapped } = run
+            && self.failures.get(&self.subject(check)).is_none_or(|known| known.wrapped && !wrapped)
+        {
+            self.failures.insert(self.subject(check), Failure { check, wrapped, samples });
+        }
+        run
+    }
+
+    /// Whether no more trials can change a verdict.
+    fn is_settled(&self) -> bool {
+        let mut doubts = self.decision.verdicts.iter().filter(|(_, verdict)| verdict.is_open && verdict.refutable);
+        doubts.all(|(subject, verdict)| {
+            self.failures.get(subject).is_some_and(|failure| !failure.wrapped || verdict.needs_wrapping)
+        })
+    }
+
+    /// Where few inputs meet the preconditions, changing one part of an input that does finds more of them.
+    fn try_random(&mut self, mut valid: Vec<Vec<Sample>>, constants: Vec<i64>) {
+        let mut sampler = Sampler::new(self.inputs.program, constants);
+        let forms: Vec<_> = self.inputs.forms().collect();
+        let (mut tried, mut inconclusive, mut was_ruled_out) = (0, 0, false);
+        for _ in 0..MAX_DRAWS {
+            if tried == RANDOM_INPUTS || inconclusive == 2 * MAX_INCONCLUSIVE || self.is_settled() {
+                return;
+            }
+            let draw = |sampler: &mut Sampler, position: usize| match forms[position].ty {
+                irisc_graph::Type::Int | irisc_graph::Type::Nat
+                    if self.inputs.lengths.contains(&self.inputs.parameters[position].0) =>
+                {
+                    sampler.length()
+                }
+                _ => sampler.sample(&forms[position]),
+            };
+            let mut samples: Vec<Sample>;
+            if was_ruled_out && !valid.is_empty() {
+                let position = sampler.below(forms.len());
+                samples = valid[sampler.below(valid.len())].clone();
+                samples[position] = draw(&mut sampler, position);
+            } else {
+                samples = (0..forms.len()).map(|position| draw(&mut sampler, position)).collect();
+            }
+            self.inputs.fit(&mut samples, &mut |form| sampler.sample(form));
+            let run = self.attempt(samples.clone(), RANDOM_FUEL);
+            was_ruled_out = run == Run::RuledOut;
+            if run == Run::Inconclusive {
+                inconclusive += 1;
+                sampler.is_timid = inconclusive >= MAX_INCONCLUSIVE;
+            } else if !was_ruled_out {
+                tried += 1;
+                valid.push(samples);
+            }
+        }
+    }
+
+    fn shrink(&mut self, mut failure: Failure) -> Failure {
+        let (program, mut runs) = (self.inputs.program, 0);
+        let forms: Vec<_> = self.inputs.forms().collect();
+        'again: loop {
+            let samples = failure.samples.clone();
+            for (position, form) in forms.iter().enumerate() {
+                for simpler in smaller(program, &samples[position], form.clone()) {
+                    let mut candidate = samples.clone();
+                    candidate[position] = simpler;
+                    self.inputs.fit(&mut candidate, &mut |form| simplest(program, form));
+                    runs += 1;
+                    if runs > MAX_SHRINKING_RUNS {
+                        return failure;
+                    }
+                    // An array that was cut may have been filled up again.
+                    if candidate != samples
+                        && let Run::Broke { check, wrapped } = self.run(&candidate, RANDOM_FUEL)
+                        && self.subject(check) == self.subject(failure.check)
+                        && (failure.wrapped || !wrapped)
+                    {
+                        failure = Failure { check, wrapped, samples: candidate };
+                        continue 'again;
+                    }
+                }
+            }
+            return failure;
+        }
+    }
+}
+
+/// Puts `()` for each function, cell and stream. A run that uses one fails there, and refutes nothing.
+fn runnable(sample: &Sample) -> Sample {
+    match sample {
+        Sample::Scalar(_) => sample.clone(),
+        Sample::Sequence(items) => Sample::Sequence(items.iter().map(runnable).collect()),
+        Sample::Variant(constructor, fields) => Sample::Variant(*constructor, fields.iter().map(runnable).collect()),
+        Sample::Opaque => Sample::Sequence(Vec::new()),
+    }
+}

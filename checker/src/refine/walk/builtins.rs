@@ -1,0 +1,266 @@
+//! What is known about the result of each built-in, and of a cast.
+
+use std::rc::Rc;
+
+use irisc_graph::builtins::Sig;
+use irisc_graph::{Builtin, ConstructorId, NodeId, Type, TypeId};
+
+use super::operators::is_comparison;
+use super::sequences::{any_elements, elements_of, one};
+use super::shape::Shape;
+use super::value::{Elements, Spec, Value};
+use super::{Mode, Walker};
+use crate::refine::claim::{Check, Claim, Purpose};
+use crate::refine::logic::{Function, Prop, Range, Term};
+
+pub(super) fn runs_code(builtin: Builtin) -> bool {
+    builtin.info().parameters.iter().any(|parameter| matches!(parameter, Sig::Function(..) | Sig::Stream(_)))
+}
+
+impl Walker<'_> {
+    pub(super) fn builtin(&mut self, node: NodeId, builtin: Builtin, args: &[NodeId]) -> Value {
+        use Builtin::*;
+        match (builtin, args) {
+            (_, &[left, right]) if is_comparison(builtin) => {
+                return Value::Bool(self.comparison(builtin, [left, right]));
+            }
+            (MapList | Filter, &[step, input]) | (ParMap, &[input, step]) => {
+                return self.map_or_filter(step, input, builtin == Filter);
+            }
+            (RefSet, &[cell, value]) => return self.write_cell(cell, value),
+            (RefGet, &[cell]) => return self.read_cell(node, cell),
+            _ => {}
+        }
+        let operands: Vec<Value> = args.iter().map(|argument| self.evaluate(*argument)).collect();
+        if matches!(builtin.info().result, Sig::Number | Sig::Integer) {
+            return self.arithmetic(node, builtin, &operands, false);
+        }
+        let known = self.list_builtin(node, builtin, &operands).or_else(|| self.other_builtin(builtin, &operands));
+        known.unwrap_or_else(|| self.by_signature(builtin, &operands))
+    }
+
+    fn list_builtin(&mut self, node: NodeId, builtin: Builtin, operands: &[Value]) -> Option<Value> {
+        use Builtin::*;
+        Some(match (builtin, operands) {
+            (ListLen | BytesLen, [list]) => Value::Int(self.length(list)),
+            (IsUnit, [value]) => Value::Bool(self.is_empty(value, IsUnit)),
+            (ListNth, [list, index]) => self.index(node, Claim::Harmless, list, index),
+            (ListSet, [list, index, value]) => {
+                self.update(node, Claim::Harmless, list, std::slice::from_ref(index), value.clone())
+            }
+            (ListAppend, [list, value]) => {
+                let list = self.sequence_operand(list);
+                let (length, elements) =
+                    (self.logic.offset(list.length, 1), self.either(list.elements.clone(), one(value.clone())));
+                self.list(length, elements, false)
+            }
+            (ListConcat, [first, second]) => {
+                let first = self.sequence_operand(first);
+                let (is_sequence, own, lone) = (self.is_sequence(second), self.length(second), self.logic.constant(1));
+                let (added, elements) = match second {
+                    Value::Int(_) | Value::Bool(_) => (lone, one(second.clone())),
+                    Value::Sequence(second) => (own, second.elements.clone()),
+                    _ => (self.logic.choose(is_sequence, own, lone), any_elements()),
+                };
+                let (length, elements) =
+                    (self.logic.add(first.length, added), self.either(first.elements.clone(), elements));
+                self.list(length, elements, false)
+            }
+            (ListTake | ListDrop, [list, count]) => {
+                let (list, count) = (self.sequence_operand(list), self.int_operand(count));
+                let count = self.at_least_zero(count);
+                let taken = self.logic.minimum(count, list.length);
+                let length = if builtin == ListTake { taken } else { self.logic.subtract(list.length, taken) };
+                self.list(length, list.elements.clone(), false)
+            }
+            (ListRange, [low, high]) => {
+                let (low, high) = (self.int_operand(low), self.int_operand(high));
+                let distance = self.logic.subtract(high, low);
+                let length = self.at_least_zero(distance);
+                self.list(length, Rc::new(Elements::Between(low, high)), false)
+            }
+            (ListSort, [list]) | (SortBy, [_, list]) => {
+                let list = self.sequence_operand(list);
+                self.list(list.length, list.elements.clone(), false)
+            }
+            (ListDedup, [list]) => {
+                let list = self.sequence_operand(list);
+                self.list_up_to(list.length, list.elements.clone())
+            }
+            (Zip, [first, second]) | (ParZipWith, [first, second, _]) => {
+                let (first, second) = (self.sequence_operand(first), self.sequence_operand(second));
+                let length = self.logic.minimum(first.length, second.length);
+                let parts = [first, second].map(|list| self.elements_shape(&list.elements));
+                let shape = if builtin == Zip { Shape::Tuple(parts.into()) } else { Shape::Any };
+                self.list(length, Rc::new(Elements::Like(shape)), false)
+            }
+            _ => return None,
+        })
+    }
+
+    pub(super) fn at_least_zero(&mut self, term: Term) -> Term {
+        let (zero, not_negative) = (self.logic.constant(0), self.logic.not_negative(term));
+        if self.facts.knows(not_negative) { term } else { self.logic.maximum(term, zero) }
+    }
+
+    fn other_builtin(&mut self, builtin: Builtin, operands: &[Value]) -> Option<Value> {
+        use Builtin::*;
+        Some(match (builtin, operands) {
+            (BoolToInt, [value @ Value::Bool(_)]) | (ToInt, [value @ (Value::Int(_) | Value::Bool(_))]) => {
+                Value::Int(self.key(value))
+            }
+            (ToInt, [Value::Int32(term)]) => Value::Int(*term),
+            (ToInt32, [Value::Int(term) | Value::Int32(term)]) => Value::Int32(self.logic.wrap(*term, Range::INT32)),
+            (Assert, [condition]) => {
+                let holds = self.truth(condition);
+                self.survives(holds);
+                self.tuple(Vec::new())
+            }
+            (StrLen, [text]) => Value::Int(self.characters(text)),
+            (StrChars, [text]) => {
+                let length = self.characters(text);
+                self.list(length, Rc::new(Elements::Like(Shape::Opaque)), false)
+            }
+            (CharAt, [text, index]) => {
+                let (zero, index, count) = (self.logic.constant(0), self.int_operand(index), self.characters(text));
+                let code = self.bounded_result(builtin, operands, Range(-1, 0x10_FFFF));
+                let (exists, found) = (self.logic.between(zero, index, count), self.logic.not_negative(code));
+                let fact = self.logic.same(exists, found);
+                self.assume(fact);
+                Value::Int(code)
+            }
+            (StrIndexOf, [text, _]) => {
+                let (index, count) =
+                    (self.bounded_result(builtin, operands, Range(-1, Range::LENGTH.1)), self.characters(text));
+                let fact = self.logic.at_most(index, count);
+                self.assume(fact);
+                Value::Int(index)
+            }
+            (BytesAt, _) => Value::Int(self.bounded_result(builtin, operands, Range(0, 255))),
+            (MapSize, _) => Value::Int(self.bounded_result(builtin, operands, Range::LENGTH)),
+            (Random, _) => Value::Int(self.fresh_int(Range::NAT)),
+            (RandomInt, [low, high]) => {
+                let (low, high, number) = (self.int_operand(low), self.int_operand(high), self.fresh_int(Range::INT));
+                let bounds = [self.logic.at_most(low, number), self.logic.at_most(number, high)];
+                let cases = [self.logic.less(high, low), self.logic.all(bounds)];
+                let fact = self.logic.any(cases);
+                self.assume(fact);
+                Value::Int(number)
+            }
+            (RefNew, [content]) => Value::Cell(self.fresh(), Rc::new(content.clone())),
+            _ if self.catalog.has_contracts => return self.holder_builtin(builtin, operands),
+            _ => return None,
+        })
+    }
+
+    fn holder_builtin(&mut self, builtin: Builtin, operands: &[Value]) -> Option<Value> {
+        use Builtin::*;
+        Some(match (builtin, operands) {
+            (StateEmpty, _) => Value::Holder(self.fresh(), Rc::new(Elements::Like(Shape::Nothing))),
+            (MapInsert, [map, _, value]) => {
+                Value::Holder(self.fresh(), self.either(elements_of(map), one(value.clone())))
+            }
+            (MapRemove, [map, _]) => Value::Holder(self.fresh(), elements_of(map)),
+            (MapValues | MapKeys, [map]) => {
+                let length = self.bounded_result(MapSize, operands, Range::LENGTH);
+                self.list(length, if builtin == MapValues { elements_of(map) } else { any_elements() }, false)
+            }
+            (MapFind, [map, _]) => self.cases(2, |walker, case| {
+                let (id, value) = (walker.fresh(), walker.fresh());
+                match case {
+                    0 => Value::Variant(id, ConstructorId::NONE, Rc::new([])),
+                    _ => Value::Variant(id, ConstructorId::SOME, Rc::new([walker.element(&elements_of(map), value)])),
+                }
+            }),
+            (LazyTake, [stream, count]) => {
+                let count = self.int_operand(count);
+                let most = self.at_least_zero(count);
+                self.list_up_to(most, elements_of(stream))
+            }
+            _ => return None,
+        })
+    }
+
+    fn bounded_result(&mut self, builtin: Builtin, operands: &[Value], range: Range) -> Term {
+        let symbol = self.applied(Function::Builtin(builtin), operands, range);
+        self.logic.variable(symbol)
+    }
+
+    fn characters(&mut self, text: &Value) -> Term {
+        match text.id().and_then(|id| self.literal_characters.get(&id)) {
+            Some(count) => self.logic.constant(*count as i128),
+            None => self.bounded_result(Builtin::StrLen, std::slice::from_ref(text), Range::LENGTH),
+        }
+    }
+
+    fn by_signature(&mut self, builtin: Builtin, operands: &[Value]) -> Value {
+        let info = builtin.info();
+        // `show` looks into cells, and tells a Bool from an Int.
+        let is_function = info.effect.is_none() && !runs_code(builtin) && builtin != Builtin::Show;
+        let id =
+            if is_function { self.applied(Function::Builtin(builtin), operands, Range::INT) } else { self.fresh() };
+        self.instance(&result_shape(&info.result), id)
+    }
+
+    /// The type of the content of a cell that is declared.
+    fn content_spec(&mut self, cell: NodeId) -> Option<Spec> {
+        let Value::Typed(_, spec) = self.evaluate(cell) else { return None };
+        let Type::Ref(content) = self.program.tables.types[spec.ty] else { return None };
+        Some(spec.part(content))
+    }
+
+    fn write_cell(&mut self, cell: NodeId, value: NodeId) -> Value {
+        let spec = self.content_spec(cell).unwrap_or(Spec::bare(TypeId::ANY));
+        self.pass(value, &spec, cell, Purpose::Cell);
+        self.tuple(Vec::new())
+    }
+
+    /// Another name for the cell may lack its refinements, so what is read is checked before it is relied on.
+    fn read_cell(&mut self, place: NodeId, cell: NodeId) -> Value {
+        let (mut spec, content) = (self.content_spec(cell).unwrap_or(Spec::bare(TypeId::ANY)), self.unknown());
+        spec.bare = !self.is_demanding(&spec) || !self.can_name(&spec, cell);
+        if !spec.bare {
+            self.found.precautions.push(Check { claim: Claim::Typed(spec.ty, Purpose::Cell), place });
+        }
+        self.assume_type(content, &spec)
+    }
+
+    pub(super) fn cast(&mut self, value: Value, ty: TypeId) -> Value {
+        let converts = self.catalog.traits.of(ty);
+        let result = match (&self.program.tables.types[ty], &value) {
+            (Type::Refined { base, .. }, _) => return self.cast(value, *base),
+            (Type::Int | Type::Nat | Type::Exactly(_), _) => return Value::Int(self.int_operand(&value)),
+            (Type::Bool, Value::Bool(_)) | (Type::Int32, Value::Int32(_)) | (Type::Any, _) => return value,
+            (Type::Bool | Type::Int32, Value::Int(_)) => value,
+            (
+                Type::List(_) | Type::Array(..) | Type::Tuple(_) | Type::Record(_),
+                Value::Sequence(_) | Value::Unknown(_),
+            ) => {
+                // It keeps the length, and the elements unless it may convert them.
+                let sequence = self.sequence_operand(&value);
+                match converts.float || converts.latent {
+                    true => self.list(sequence.length, any_elements(), sequence.sized),
+                    false => Value::Sequence(sequence),
+                }
+            }
+            (Type::Data(..), Value::Variant(..) | Value::Typed(..) | Value::Choice(..)) if !converts.float => value,
+            _ => self.unknown(),
+        };
+        // A predicate with a cast that may fail is not proved.
+        if let Mode::Proving(check) = self.mode {
+            self.record(check, Prop::FALSE, true);
+        }
+        self.assume_type(result, &Spec::bare(ty))
+    }
+}
+
+fn result_shape(result: &Sig) -> Shape {
+    match result {
+        Sig::Int => Shape::Int(Range::INT),
+        Sig::Int32 => Shape::Int32,
+        Sig::Bool => Shape::Bool,
+        Sig::List(element) => Shape::Sequence { length: None, elements: Box::new(result_shape(element)), sized: false },
+        Sig::Any | Sig::A | Sig::B | Sig::C => Shape::Any,
+        _ => Shape::Opaque,
+    }
+}

@@ -1,0 +1,290 @@
+//! Functions: their bodies under their contracts, and their calls.
+
+use irisc_graph::{DefId, Lambda, NodeId, NodeKind, Target, TypeId, VarId};
+
+use super::value::{Spec, Value};
+use super::{Mode, Tail, Walker, Want};
+use crate::refine::catalog::{Interface, local};
+use crate::refine::claim::{Callee, Check, Claim, Purpose};
+use crate::refine::logic::{Function, Range, Symbol};
+use crate::refine::traits::arrow;
+
+impl Walker<'_> {
+    /// Binds the parameters of a function to values of which only its interface is known, and gives their symbols.
+    pub(super) fn enter(&mut self, interface: &Interface) -> Vec<Symbol> {
+        let symbols: Vec<Symbol> = interface.parameters.iter().map(|_| self.fresh()).collect();
+        self.describe(interface, symbols.iter().copied().map(Value::Unknown).collect());
+        symbols
+    }
+
+    /// Binds the parameters, and takes what the function asks for as facts.
+    pub(super) fn describe(&mut self, interface: &Interface, values: Vec<Value>) {
+        let (catalog, parameters) =
+            (self.catalog, || interface.parameters.iter().copied().zip(interface.types.iter().copied()));
+        // A type may mention a later parameter.
+        for ((parameter, ty), value) in parameters().zip(values) {
+            let value = self.assume_type(value, &Spec::bare(ty));
+            self.bind(parameter, value);
+        }
+        for (parameter, ty) in parameters().filter(|(_, ty)| catalog.is_refined(*ty)) {
+            let (value, spec) = (self.variable(parameter), self.spec(ty));
+            let value = self.assume_type(value, &spec);
+            self.bind(parameter, value);
+        }
+        interface.requires.iter().for_each(|clause| self.assume_clause(*clause));
+    }
+
+    /// What the result of a function, whose parameters are bound, must meet.
+    pub(super) fn promises(&mut self, callee: Callee) -> Vec<Want> {
+        let interface = self.catalog.interface(callee);
+        let result = interface.result.map(|ty| Want::new(Claim::Returns(callee), self.spec(ty)));
+        let clauses =
+            interface.ensures.iter().map(|clause| Want::new(Claim::Ensures(callee, *clause), Spec::bare(TypeId::ANY)));
+        result.into_iter().chain(clauses).collect()
+    }
+
+    /// Walks a local function that has a name.
+    pub(super) fn local_function(&mut self, variable: VarId, lambda: &Lambda) {
+        let callee = Callee::Local(variable);
+        let Some(interface) = self.catalog.find(callee) else { return drop(self.lambda(lambda, None)) };
+        self.scoped(|walker| {
+            walker.enter(interface);
+            let wants = walker.promises(callee);
+            walker.walk(lambda.body, Tail::function(&wants));
+        });
+    }
+
+    /// Walks a lambda that becomes a value, of the type `expected` if there is one.
+    pub(super) fn lambda(&mut self, lambda: &Lambda, expected: Option<(&Spec, Check)>) -> Value {
+        let id = self.fresh();
+        let expected = expected.map(|(spec, check)| (self.resolved(spec), check));
+        let expected = expected.filter(|(spec, _)| arrow(self.program, spec.ty).is_some());
+        self.scoped(|walker| {
+            let mut rest = expected.as_ref().map(|expected| expected.0.clone());
+            for parameter in &lambda.parameters {
+                let mut value = walker.unknown();
+                let parts = rest.take().and_then(|spec| Some((arrow(walker.program, spec.ty)?, spec)));
+                if let (Some(((domain, result), spec)), Some((_, check))) = (parts, &expected) {
+                    // The value may get anywhere, so it checks what it relies on itself.
+                    if walker.is_demanding(&spec.part(domain)) {
+                        walker.found.guards.push(*check);
+                    }
+                    value = walker.assume_type(value, &spec.part(domain));
+                    rest = Some(walker.resolved(&spec.part(result)));
+                }
+                walker.bind(*parameter, value);
+            }
+            let want = rest.zip(expected.as_ref()).map(|(spec, (_, check))| Want {
+                claim: check.claim,
+                spec,
+                place: Some(check.place),
+            });
+            walker.walk(lambda.body, Tail::function(want.as_slice()));
+        });
+        expected.map_or(Value::Opaque(id), |(spec, _)| Value::Typed(id, spec))
+    }
+
+    /// The parameters and the body of the code that `node` is, or names if it is walked where it is called.
+    pub(super) fn code(&self, node: NodeId, arity: usize) -> Option<(Vec<VarId>, NodeId)> {
+        let inlined = local(self.program, node).and_then(|variable| self.inlined.get(&variable));
+        let (mut parameters, mut body) = (Vec::new(), inlined.copied().unwrap_or(node));
+        while parameters.len() < arity {
+            let lambda = self.program.as_lambda(body)?;
+            parameters.extend(&lambda.parameters);
+            body = lambda.body;
+        }
+        (parameters.len() == arity).then_some((parameters, body))
+    }
+
+    /// Applies `code`, whose node is not evaluated.
+    pub(super) fn run(&mut self, code: NodeId, arguments: Vec<Value>) -> Value {
+        let Some((parameters, body)) = self.code(code, arguments.len()) else { return self.unknown() };
+        parameters.into_iter().zip(arguments).for_each(|(parameter, value)| self.bind(parameter, value));
+        let is_shared = u32::from(local(self.program, code).is_some());
+        self.shared_depth += is_shared;
+        let result = self.walk(body, Tail { returns: true, ..Tail::OPERAND });
+        self.shared_depth -= is_shared;
+        result
+    }
+
+    pub(super) fn call(&mut self, node: NodeId, function: NodeId, args: &[NodeId], tail: Tail) -> Value {
+        if self.code(function, args.len()).is_some() {
+            let arguments = args.iter().map(|argument| self.evaluate(*argument)).collect();
+            return self.run(function, arguments);
+        }
+        let known = self.catalog.callee(self.program, function);
+        let (mut value, rest) =
+            match known.filter(|(_, interface)| (1..=args.len()).contains(&interface.parameters.len())) {
+                Some((callee, interface)) => {
+                    let (own, rest) = args.split_at(interface.parameters.len());
+                    (self.call_named(node, callee, own, tail.returns && rest.is_empty()), rest)
+                }
+                None => (self.evaluate(function), args),
+            };
+        // The result of a named function has a type that speaks of that function's parameters.
+        let source = if rest.len() == args.len() { function } else { node };
+        for argument in rest {
+            value = self.apply(&value, *argument, source);
+        }
+        value
+    }
+
+    /// Applies a function value, which comes from the node `source`, to one argument.
+    pub(super) fn apply(&mut self, function: &Value, argument: NodeId, source: NodeId) -> Value {
+        let parts = if let Value::Typed(_, spec) = function {
+            arrow(self.program, spec.ty).map(|parts| (spec, parts))
+        } else {
+            None
+        };
+        let Some((spec, (parameter, result))) = parts else {
+            self.evaluate(argument);
+            return self.unknown();
+        };
+        let is_met = self.pass(argument, &spec.part(parameter), source, Purpose::Argument);
+        let value = self.unknown();
+        self.assume_type(value, &Spec { bare: spec.bare || !is_met, ..spec.part(result) })
+    }
+
+    /// Evaluates a node that must have a type that came with the value of `source`.
+    /// Says whether that is certain afterwards, by proof or by a check.
+    pub(super) fn pass(&mut self, node: NodeId, spec: &Spec, source: NodeId, purpose: Purpose) -> bool {
+        let spec = self.resolved(spec);
+        if !self.is_demanding(&spec) || self.can_name(&spec, source) {
+            self.expect(node, &spec, Check { claim: Claim::Typed(spec.ty, purpose), place: node });
+            return true;
+        }
+        let value = self.evaluate(node);
+        let check = Check { claim: Claim::Typed(spec.ty, Purpose::DistantArgument), place: node };
+        self.scoped(|walker| walker.oblige(value, &spec, check));
+        false
+    }
+
+    /// Whether a check at this point can test `spec`, and every run that gets here must meet it.
+    pub(super) fn can_name(&self, spec: &Spec, source: NodeId) -> bool {
+        let is_declared =
+            local(self.program, source).is_some_and(|variable| self.catalog.refined_variables.contains_key(&variable));
+        let is_closed = self.catalog.traits.mentions(self.program, spec.ty).is_empty();
+        let is_generic = self.catalog.traits.of(spec.ty).variable && !spec.types().is_empty();
+        !is_generic && (is_declared || is_closed && self.shared_depth == 0)
+    }
+
+    /// Evaluates a node that must have a type.
+    pub(super) fn expect(&mut self, node: NodeId, spec: &Spec, check: Check) -> Value {
+        let value = match self.program.as_lambda(node) {
+            Some(lambda) => self.lambda(lambda, Some((spec, check))),
+            None => self.evaluate(node),
+        };
+        self.oblige(value, spec, check)
+    }
+
+    /// Evaluates the arguments of a call, with the obligations that the callee puts on them.
+    pub(super) fn arguments(&mut self, place: NodeId, callee: Callee, args: &[NodeId]) -> Vec<(VarId, Value)> {
+        let (program, interface) = (self.program, self.catalog.interface(callee));
+        let types = |at: usize| if interface.is_block { TypeId::ANY } else { interface.types[at] };
+        // A lambda waits until the arguments that its type mentions are known.
+        let waits = |at: usize| types(at) != TypeId::ANY && program.as_lambda(args[at]).is_some();
+        let values: Vec<Value> =
+            (0..args.len()).map(|at| if waits(at) { self.opaque() } else { self.evaluate(args[at]) }).collect();
+        let values = values.into_iter().enumerate().map(|(at, value)| self.assume_type(value, &Spec::bare(types(at))));
+        let mut bindings: Vec<(VarId, Value)> = interface.parameters.iter().copied().zip(values).collect();
+        for position in 0..args.len() {
+            if waits(position) || self.catalog.is_refined(types(position)) {
+                let spec = self.with(&bindings, |walker| walker.spec(types(position)));
+                let check = Check { claim: Claim::Argument(callee, position), place };
+                bindings[position].1 = match waits(position) {
+                    true => self.expect(args[position], &spec, check),
+                    false => self.oblige(bindings[position].1.clone(), &spec, check),
+                };
+            }
+        }
+        for clause in &interface.requires {
+            let check = Check { claim: Claim::Requires(callee, *clause), place };
+            self.with(&bindings, |walker| walker.oblige_clause(*clause, check));
+        }
+        bindings
+    }
+
+    fn call_named(&mut self, node: NodeId, callee: Callee, args: &[NodeId], is_tail_call: bool) -> Value {
+        let (program, catalog) = (self.program, self.catalog);
+        let interface = catalog.interface(callee);
+        let bindings = self.arguments(node, callee, args);
+        let id = match callee {
+            Callee::Global(definition)
+                if catalog.has_contracts
+                    && args.iter().all(|argument| catalog.traits.of(program[*argument].ty).is_passive())
+                    && !catalog.has_effects(program, definition) =>
+            {
+                let values: Vec<Value> = bindings.iter().map(|binding| binding.1.clone()).collect();
+                self.result_of(definition, args, &values)
+            }
+            _ => self.fresh(),
+        };
+        let result = self.assume_type(Value::Unknown(id), &Spec::bare(interface.result.unwrap_or(TypeId::ANY)));
+        if !interface.promises {
+            return result;
+        }
+        if is_tail_call {
+            self.found.tail_callees.push(callee);
+        }
+        if is_tail_call
+            && (self.world.deferred.contains_key(&callee) || self.gives_shape)
+            && self.may_recur(callee, args)
+        {
+            return result;
+        }
+        self.found.checked_calls.push((node, callee));
+        self.with(&bindings, |walker| walker.assume_promises(interface, result))
+    }
+
+    fn assume_promises(&mut self, interface: &Interface, mut result: Value) -> Value {
+        if let Some(ty) = interface.result.filter(|ty| self.catalog.is_refined(*ty)) {
+            let spec = self.spec(ty);
+            result = self.assume_type(result, &spec);
+        }
+        if let Some(variable) = interface.result_variable {
+            let assume = |walker: &mut Self| interface.ensures.iter().for_each(|clause| walker.assume_clause(*clause));
+            self.with(&[(variable, result.clone())], assume);
+        }
+        result
+    }
+
+    /// Whether a call may be a step of an endless chain of tail calls.
+    fn may_recur(&self, callee: Callee, args: &[NodeId]) -> bool {
+        let (program, catalog) = (self.program, self.catalog);
+        let is_enclosing = |callee: Callee| match callee {
+            Callee::Global(other) => catalog.are_mutually_recursive(program, self.definition, other),
+            Callee::Local(variable) => self.enclosing.contains(&variable),
+        };
+        let mut recurs = is_enclosing(callee);
+        // A local function may call the enclosing definition, and any function may call one that it is given.
+        let own = if let Callee::Local(variable) = callee { self.local_bodies.get(&variable).copied() } else { None };
+        let functions = args.iter().copied().filter(|argument| !catalog.traits.of(program[*argument].ty).is_passive());
+        for root in functions.chain(own) {
+            program.for_each_node(root, |node| match program[node].kind {
+                NodeKind::Ref(Target::Global(other)) => recurs |= is_enclosing(Callee::Global(other)),
+                NodeKind::Ref(Target::Local(other)) => recurs |= is_enclosing(Callee::Local(other)),
+                _ => {}
+            });
+        }
+        recurs
+    }
+
+    /// The symbol for what a function without effects makes of these arguments.
+    pub(super) fn result_of(&mut self, definition: DefId, args: &[NodeId], values: &[Value]) -> Symbol {
+        let bools = args.iter().map(|argument| self.program[*argument].ty == TypeId::BOOL).collect();
+        self.applied(Function::Call(definition, bools), values, Range::INT)
+    }
+
+    pub(super) fn global(&mut self, definition: DefId) -> Value {
+        let interface = self.catalog.interface(Callee::Global(definition));
+        let id = self.logic.opaque(Function::Global(definition), &[], Range::INT);
+        if !interface.parameters.is_empty() {
+            let signature = self.program[definition].signature.as_ref().map(|signature| signature.value);
+            return self.assume_type(Value::Opaque(id), &Spec::bare(signature.unwrap_or(TypeId::ANY)));
+        }
+        let value = self.instance(&self.world.shape(definition), id);
+        let value = self.assume_type(value, &Spec::bare(interface.result.unwrap_or(TypeId::ANY)));
+        // A predicate that is proved never runs, so what a value promises once it is evaluated is no fact there.
+        if self.mode == Mode::Code { self.assume_promises(interface, value) } else { value }
+    }
+}

@@ -1,0 +1,303 @@
+//! Walks a definition with symbols for values, and records the conditions under which its checks are needless.
+//!
+//! The walk follows what the engines do, and not the inferred types: a value is an Int only if a literal, a
+//! built-in, a cast or a declaration makes it one. An obligation is a fact from the point on at which it is recorded,
+//! because it is either proved or checked there.
+
+mod branches;
+mod builtins;
+mod calls;
+mod expressions;
+mod inlining;
+mod loops;
+mod operators;
+mod patterns;
+mod predicates;
+mod sequences;
+mod shape;
+mod subtyping;
+mod types;
+mod value;
+
+use std::cell::RefCell;
+
+use branches::Branch;
+use irisc_graph::{DefId, NodeId, Program, VarId};
+pub(super) use loops::{Edge, Loop};
+pub(super) use operators::{exact_operation, is_comparison};
+use rustc_hash::{FxHashMap, FxHashSet};
+use shape::{NO_SYMBOLS, Shape};
+use value::{Spec, Value};
+
+use super::catalog::Catalog;
+use super::claim::{Callee, Check, Claim, Condition};
+use super::logic::{Facts, Logic, Prop, Symbol, Term};
+
+/// The open postconditions that each function leaves to its callers to check, so that it keeps its tail calls.
+pub(super) type Deferred = FxHashMap<Callee, FxHashSet<Claim>>;
+
+/// What the walks of all definitions share.
+pub(super) struct World<'a> {
+    program: &'a Program,
+    catalog: &'a Catalog,
+    pub deferred: Deferred,
+    shapes: RefCell<FxHashMap<DefId, Shape>>,
+}
+
+/// What the walk of a definition found.
+#[derive(Default)]
+pub(super) struct Findings {
+    pub conditions: Vec<Condition>,
+    pub loops: Vec<Loop>,
+    /// The function values that rely on the refinements of their parameters.
+    pub guards: Vec<Check>,
+    /// Checks that are made although they are no obligations.
+    pub precautions: Vec<Check>,
+    /// The calls that rely on postconditions, and so must check those that are deferred.
+    pub checked_calls: Vec<(NodeId, Callee)>,
+    /// The functions with postconditions that are called in tail position.
+    pub tail_callees: Vec<Callee>,
+}
+
+pub(super) struct Walk {
+    pub logic: Logic,
+    pub facts: Facts,
+    pub found: Findings,
+    /// The definition's parameters.
+    pub inputs: Vec<Symbol>,
+}
+
+impl<'a> World<'a> {
+    pub fn new(program: &'a Program, catalog: &'a Catalog) -> World<'a> {
+        World { program, catalog, deferred: Deferred::default(), shapes: RefCell::default() }
+    }
+
+    pub fn walk(&self, definition: DefId) -> Walk {
+        let mut walker = Walker::new(self, definition);
+        let (inputs, _) = walker.definition();
+        Walk { logic: walker.logic, facts: walker.facts, found: walker.found, inputs }
+    }
+
+    /// The shape of a top-level value.
+    fn shape(&self, definition: DefId) -> Shape {
+        if let Some(shape) = self.shapes.borrow().get(&definition) {
+            return shape.clone();
+        }
+        self.shapes.borrow_mut().insert(definition, Shape::Any);
+        let mut walker = Walker { gives_shape: true, ..Walker::new(self, definition) };
+        let (_, value) = walker.definition();
+        let shape = if walker.is_dead() { Shape::Any } else { walker.shape(&value, NO_SYMBOLS) };
+        self.shapes.borrow_mut().insert(definition, shape.clone());
+        shape
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Code,
+    Assuming,
+    Proving(Check),
+}
+
+/// Something that a value must meet wherever it is made.
+#[derive(Clone)]
+struct Want {
+    claim: Claim,
+    spec: Spec,
+    /// Where it is checked, if not where the value is made.
+    place: Option<NodeId>,
+}
+
+impl Want {
+    fn new(claim: Claim, spec: Spec) -> Want {
+        Want { claim, spec, place: None }
+    }
+}
+
+/// What becomes of the value of a node.
+#[derive(Clone, Copy)]
+struct Tail<'t> {
+    /// A function returns it.
+    returns: bool,
+    /// The walk goes on with it.
+    wanted: bool,
+    wants: &'t [Want],
+}
+
+impl<'t> Tail<'t> {
+    const OPERAND: Tail<'static> = Tail { returns: false, wanted: true, wants: &[] };
+
+    fn function(wants: &'t [Want]) -> Tail<'t> {
+        Tail { returns: true, wanted: false, wants }
+    }
+}
+
+/// How much had been found at some time.
+struct Marks {
+    lengths: [usize; 6],
+    useful_steps: u64,
+}
+
+struct Walker<'a> {
+    world: &'a World<'a>,
+    program: &'a Program,
+    catalog: &'a Catalog,
+    definition: DefId,
+    logic: Logic,
+    facts: Facts,
+    found: Findings,
+    mode: Mode,
+    /// The walk is for the shape of a top-level value, which must hold whichever postconditions are deferred.
+    gives_shape: bool,
+    variables: FxHashMap<VarId, Value>,
+    /// For some unknown values: their number and when they are Ints, their length, and their number of characters.
+    numbers: FxHashMap<Symbol, (Term, Prop)>,
+    lengths: FxHashMap<Symbol, Term>,
+    literal_characters: FxHashMap<Symbol, usize>,
+    joins: Option<FxHashSet<NodeId>>,
+    /// The functions of join groups, and the jumps to them that have not arrived yet.
+    targets: FxHashSet<VarId>,
+    jumps: Vec<(VarId, Branch)>,
+    nest: Option<usize>,
+    /// The recursive local functions whose bodies the walk is in.
+    enclosing: Vec<VarId>,
+    local_bodies: FxHashMap<VarId, NodeId>,
+    uses: Option<FxHashMap<VarId, inlining::Uses>>,
+    inlined: FxHashMap<VarId, NodeId>,
+    /// How many of the functions that the walk is in are also walked elsewhere.
+    shared_depth: u32,
+    type_depth: u32,
+    /// The nodes that have been visited, and those of them whose walk was taken back.
+    steps: u64,
+    wasted_steps: u64,
+}
+
+impl<'a> Walker<'a> {
+    fn new(world: &'a World<'a>, definition: DefId) -> Walker<'a> {
+        Walker {
+            world,
+            program: world.program,
+            catalog: world.catalog,
+            definition,
+            logic: Logic::new(),
+            facts: Facts::new(),
+            found: Findings::default(),
+            mode: Mode::Code,
+            gives_shape: false,
+            variables: FxHashMap::default(),
+            numbers: FxHashMap::default(),
+            lengths: FxHashMap::default(),
+            literal_characters: FxHashMap::default(),
+            joins: None,
+            targets: FxHashSet::default(),
+            jumps: Vec::new(),
+            nest: None,
+            enclosing: Vec::new(),
+            local_bodies: FxHashMap::default(),
+            uses: None,
+            inlined: FxHashMap::default(),
+            shared_depth: 0,
+            type_depth: 0,
+            steps: 0,
+            wasted_steps: 0,
+        }
+    }
+
+    fn definition(&mut self) -> (Vec<Symbol>, Value) {
+        let callee = Callee::Global(self.definition);
+        let (interface, body) = (self.catalog.interface(callee), self.program[self.definition].body);
+        let inputs = self.enter(interface);
+        self.facts.entry = self.facts.current();
+        let wants = self.promises(callee);
+        let lambda = self.program.as_lambda(body).filter(|_| !inputs.is_empty());
+        let tail = Tail { returns: lambda.is_some(), wanted: self.gives_shape, wants: &wants };
+        (inputs, self.walk(lambda.map_or(body, |lambda| lambda.body), tail))
+    }
+
+    fn assume(&mut self, fact: Prop) {
+        self.facts.assume(&self.logic, fact);
+    }
+
+    fn is_dead(&self) -> bool {
+        self.facts.is_dead(self.facts.current())
+    }
+
+    fn record(&mut self, check: Check, goal: Prop, refutable: bool) {
+        let knows = |prop: &Prop| self.facts.knows(*prop);
+        let is_known =
+            self.is_dead() || knows(&goal) || self.logic.conjuncts(goal).is_some_and(|parts| parts.iter().all(knows));
+        let goal = if is_known { Prop::TRUE } else { goal };
+        self.found.conditions.push(Condition { check, context: self.facts.current(), goal, refutable });
+    }
+
+    /// Forgets afterwards what `work` learns.
+    fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let start = self.facts.current();
+        let result = work(self);
+        self.facts.go_to(start);
+        result
+    }
+
+    /// Binds some variables for the time of `work`.
+    fn with<T>(&mut self, bindings: &[(VarId, Value)], work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer: Vec<_> = bindings
+            .iter()
+            .map(|(variable, value)| (*variable, self.variables.insert(*variable, value.clone())))
+            .collect();
+        let result = work(self);
+        for (variable, value) in outer {
+            match value {
+                Some(value) => self.variables.insert(variable, value),
+                None => self.variables.remove(&variable),
+            };
+        }
+        result
+    }
+
+    /// Walks code that has been walked before, with other variables and for its facts alone.
+    fn again(&mut self, variables: Vec<(VarId, Value)>, work: impl FnOnce(&mut Self) -> Value) -> Value {
+        if self.is_overworked() {
+            return self.unknown();
+        }
+        let outer = std::mem::replace(&mut self.variables, variables.into_iter().collect());
+        let (inlined, marks) = (std::mem::take(&mut self.inlined), self.marks());
+        self.shared_depth += 1;
+        let result = self.in_mode(Mode::Code, work);
+        self.shared_depth -= 1;
+        self.take_back(marks);
+        (self.variables, self.inlined) = (outer, inlined);
+        result
+    }
+
+    fn marks(&self) -> Marks {
+        let Findings { conditions, loops, guards, precautions, checked_calls, .. } = &self.found;
+        let lengths =
+            [conditions.len(), loops.len(), guards.len(), precautions.len(), checked_calls.len(), self.jumps.len()];
+        Marks { lengths, useful_steps: self.steps - self.wasted_steps }
+    }
+
+    fn take_back(&mut self, marks: Marks) {
+        let [conditions, loops, guards, precautions, calls, jumps] = marks.lengths;
+        self.found.conditions.truncate(conditions);
+        self.found.loops.truncate(loops);
+        self.found.guards.truncate(guards);
+        self.found.precautions.truncate(precautions);
+        self.found.checked_calls.truncate(calls);
+        self.jumps.truncate(jumps);
+        self.wasted_steps = self.steps - marks.useful_steps;
+    }
+
+    fn is_overworked(&self) -> bool {
+        self.wasted_steps > 20_000 + 8 * (self.steps - self.wasted_steps)
+    }
+
+    fn variable(&mut self, variable: VarId) -> Value {
+        let value = self.variables.get(&variable).cloned().unwrap_or_else(|| self.unknown());
+        self.sharpened(value)
+    }
+
+    fn bind(&mut self, variable: VarId, value: Value) {
+        self.note_stored(&value);
+        self.variables.insert(variable, value.shared());
+    }
+}

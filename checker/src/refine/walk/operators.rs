@@ -1,0 +1,215 @@
+//! Arithmetic and comparisons. In code they wrap; directly under a comparison of a predicate they do not.
+
+use irisc_graph::{Builtin, Literal, NodeId, NodeKind, Op, Program};
+
+use super::value::Value;
+use super::{Mode, Walker};
+use crate::refine::claim::{Check, Claim};
+use crate::refine::logic::{Function, Operand, Prop, Range, Term};
+
+/// The operation and the operands of `node`, if it is arithmetic that a predicate does without wrapping.
+pub(in crate::refine) fn exact_operation(program: &Program, node: NodeId) -> Option<(Builtin, &[NodeId])> {
+    use Builtin::*;
+    match &program[program.without_type_nodes(node)].kind {
+        NodeKind::Prim {
+            op: Op::Builtin(op @ (Add | Sub | Mul | Div | Mod | Neg | Abs | Min | Max)), args, ..
+        } => Some((*op, args)),
+        _ => None,
+    }
+}
+
+pub(in crate::refine) fn is_comparison(builtin: Builtin) -> bool {
+    use Builtin::*;
+    matches!(builtin, Eq | Ne | Lt | Gt | Le | Ge)
+}
+
+impl Walker<'_> {
+    pub(super) fn literal(&mut self, literal: &Literal) -> Value {
+        let function = match literal {
+            Literal::Int(number) => return Value::Int(self.logic.constant(*number)),
+            Literal::Int32(number) => return Value::Int32(self.logic.constant(*number)),
+            Literal::Bool(truth) => return Value::Bool(Prop::constant(*truth)),
+            Literal::Float64(number) => Function::Float(number.to_bits(), true),
+            Literal::Float32(number) => Function::Float(number.to_bits().into(), false),
+            Literal::String(text) => Function::Text(text.clone()),
+        };
+        let id = self.logic.opaque(function, &[], Range::INT);
+        if let Literal::String(text) = literal {
+            let length = self.logic.constant(text.len() as i128);
+            self.lengths.insert(id, length);
+            self.literal_characters.insert(id, text.chars().count());
+        }
+        Value::Opaque(id)
+    }
+
+    /// An operand of a comparison in a predicate, or the length in a type.
+    pub(super) fn evaluate_exactly(&mut self, node: NodeId) -> Value {
+        let Some((operation, operands)) = exact_operation(self.program, node) else {
+            return match self.evaluate(node) {
+                Value::Int32(term) => Value::Int(term),
+                value => value,
+            };
+        };
+        let operands: Vec<Value> = operands.iter().map(|operand| self.evaluate_exactly(*operand)).collect();
+        self.arithmetic(node, operation, &operands, true)
+    }
+
+    pub(super) fn arithmetic(&mut self, place: NodeId, operation: Builtin, operands: &[Value], exact: bool) -> Value {
+        use Builtin::*;
+        if operands.iter().any(|operand| matches!(operand, Value::Int32(_))) {
+            return self.narrow_arithmetic(place, operation, operands);
+        }
+        if !operands.iter().all(|operand| matches!(operand, Value::Int(_) | Value::Bool(_) | Value::Unknown(_))) {
+            return self.opaque_arithmetic(place, operation, operands);
+        }
+        let (terms, kinds): (Vec<Term>, Vec<Prop>) = operands.iter().map(|operand| self.number(operand)).unzip();
+        let are_ints = self.logic.all(kinds.iter().copied());
+        if let (Div | Mod, &[_, divisor]) = (operation, &terms[..]) {
+            // An Int that meets an Int32 is narrowed, and may become zero.
+            let small = self.logic.within(divisor, Range::INT32);
+            let safe = [kinds[1], !self.logic.is(divisor, 0), self.logic.any([kinds[0], small])];
+            let safe = self.logic.all(safe);
+            self.divides(place, safe, are_ints == Prop::TRUE);
+        }
+        let exact_result = if exact { self.logic.exact(operation, &terms) } else { None };
+        let result = exact_result.unwrap_or_else(|| self.logic.machine(operation, &terms));
+        if are_ints == Prop::TRUE {
+            return Value::Int(result);
+        }
+        let mut key: Vec<Operand> = operands.iter().map(|operand| Operand::Term(self.key(operand))).collect();
+        key.extend([Operand::Prop(are_ints), Operand::Prop(Prop::constant(exact))]);
+        let id = self.logic.defined(Function::Builtin(operation), key, Range::INT, |_, _| Prop::TRUE);
+        // Only these never make an Int of anything else.
+        let number = if matches!(operation, Add | Sub | Mul | Div | Mod | Neg) {
+            (result, are_ints)
+        } else {
+            let (own, is_int) = (self.logic.variable(id), self.predicate_of(Function::IsInt, &Value::Opaque(id)));
+            (self.logic.choose(are_ints, result, own), self.logic.any([are_ints, is_int]))
+        };
+        self.numbers.insert(id, number);
+        self.sharpened(Value::Unknown(id))
+    }
+
+    /// Records that a division is `safe`. If it `is_integral`, it fails otherwise.
+    fn divides(&mut self, place: NodeId, safe: Prop, is_integral: bool) {
+        let check = Check { claim: Claim::Harmless, place };
+        if is_integral {
+            self.operation_needs(check, safe, false);
+        } else if self.mode == Mode::Code {
+            self.record(check, safe, false);
+        }
+    }
+
+    fn opaque_arithmetic(&mut self, place: NodeId, operation: Builtin, operands: &[Value]) -> Value {
+        if matches!(operation, Builtin::Div | Builtin::Mod) {
+            self.divides(place, Prop::FALSE, false);
+        }
+        Value::Opaque(self.applied(Function::Builtin(operation), operands, Range::INT))
+    }
+
+    fn narrow_arithmetic(&mut self, place: NodeId, operation: Builtin, operands: &[Value]) -> Value {
+        let terms: Option<Vec<Term>> = operands.iter().map(|operand| self.as_int32(operand)).collect();
+        let Some(terms) = terms else { return self.opaque_arithmetic(place, operation, operands) };
+        if let (Builtin::Div | Builtin::Mod, &[_, divisor]) = (operation, &terms[..]) {
+            let safe = !self.logic.is(divisor, 0);
+            self.divides(place, safe, true);
+        }
+        match self.logic.exact(operation, &terms) {
+            Some(exact) => Value::Int32(self.logic.wrap(exact, Range::INT32)),
+            None => self.opaque_arithmetic(place, operation, operands),
+        }
+    }
+
+    /// The number in an Int32, or in an Int that narrowing does not change.
+    pub(super) fn as_int32(&mut self, value: &Value) -> Option<Term> {
+        match *value {
+            Value::Int32(term) => Some(term),
+            Value::Int(term) => Some(term).filter(|term| self.logic.range(*term).union(Range::INT32) == Range::INT32),
+            _ => None,
+        }
+    }
+
+    pub(super) fn comparison(&mut self, relation: Builtin, operands: [NodeId; 2]) -> Prop {
+        let is_exact =
+            self.mode != Mode::Code && operands.iter().any(|at| exact_operation(self.program, *at).is_some());
+        let [left, right] = operands.map(|at| if is_exact { self.evaluate_exactly(at) } else { self.evaluate(at) });
+        // NaN is not equal to itself.
+        let traits = self.catalog.traits.of(self.program[operands[0]].ty);
+        let is_sequence_or_text = matches!(left, Value::Sequence(_) | Value::Opaque(_) | Value::Typed(..));
+        if traits.is_passive() && !traits.float && is_sequence_or_text && left.id() == right.id() {
+            return Prop::constant(matches!(relation, Builtin::Eq | Builtin::Le | Builtin::Ge));
+        }
+        match relation {
+            Builtin::Eq => self.equals(&left, &right),
+            Builtin::Ne => !self.equals(&left, &right),
+            Builtin::Gt => self.relation(Builtin::Lt, &right, &left),
+            Builtin::Ge => self.relation(Builtin::Le, &right, &left),
+            _ => self.relation(relation, &left, &right),
+        }
+    }
+
+    pub(super) fn equals(&mut self, left: &Value, right: &Value) -> Prop {
+        let is_bare = |value: &Value| matches!(value, Value::Variant(_, _, fields) if fields.is_empty());
+        let is_unit = |value: &Value| matches!(value, Value::Sequence(s) if s.items.as_ref().is_some_and(|items| items.is_empty()));
+        let is_flat = |items: &[Value]| items.len() <= 16 && items.iter().all(|item| item.id().is_none());
+        let parts = match (left, right) {
+            (Value::Bool(a), Value::Bool(b)) => return self.logic.same(*a, *b),
+            _ if is_unit(left) => return self.is_empty(right, Builtin::Eq),
+            _ if is_unit(right) => return self.is_empty(left, Builtin::Eq),
+            _ if is_bare(left) || is_bare(right) => {
+                let (a, b) = (self.constructor(left), self.constructor(right));
+                return self.logic.equal(a, b);
+            }
+            (Value::Variant(_, a, _), Value::Variant(_, b, _)) if a != b => return Prop::FALSE,
+            (Value::Variant(_, _, a), Value::Variant(_, _, b)) => Some((a, b)),
+            (Value::Sequence(a), Value::Sequence(b)) => a.items.as_ref().zip(b.items.as_ref()),
+            _ => None,
+        };
+        if let Some((a, b)) = parts.filter(|(a, b)| a.len() == b.len() && is_flat(a)) {
+            let pairs: Vec<Prop> = a.iter().zip(b.iter()).map(|(a, b)| self.equals(a, b)).collect();
+            return self.logic.all(pairs);
+        }
+        let swapped = self.key(right) < self.key(left);
+        let equal =
+            if swapped { self.relation(Builtin::Eq, right, left) } else { self.relation(Builtin::Eq, left, right) };
+        if let (Value::Sequence(a), Value::Sequence(b)) = (left, right) {
+            let as_long = self.logic.equal(a.length, b.length);
+            return self.logic.all([equal, as_long]);
+        }
+        equal
+    }
+
+    /// `value == ()` or `is_unit value`, which are known only of a sequence.
+    pub(super) fn is_empty(&mut self, value: &Value, test: Builtin) -> Prop {
+        let (is_sequence, length) = (self.is_sequence(value), self.length(value));
+        let (is_empty, otherwise) = (self.logic.is(length, 0), self.predicate_of(Function::Builtin(test), value));
+        self.logic.either(is_sequence, is_empty, otherwise)
+    }
+
+    /// `Eq`, `Lt` or `Le`. It is opaque unless both values are integers.
+    fn relation(&mut self, relation: Builtin, left: &Value, right: &Value) -> Prop {
+        let is_number = |value: &Value| matches!(value, Value::Int(_) | Value::Bool(_) | Value::Unknown(_));
+        let (holds, are_ints) = match (self.as_int32(left), self.as_int32(right)) {
+            (Some(a), Some(b)) => (self.integer_relation(relation, a, b), Prop::TRUE),
+            _ if is_number(left) && is_number(right) => {
+                let (a, b) = (self.number(left), self.number(right));
+                (self.integer_relation(relation, a.0, b.0), self.logic.all([a.1, b.1]))
+            }
+            _ => (Prop::FALSE, Prop::FALSE),
+        };
+        if are_ints == Prop::TRUE {
+            return holds;
+        }
+        let symbol = self.applied(Function::Builtin(relation), &[left.clone(), right.clone()], Range::UNBOUNDED);
+        let otherwise = self.logic.flag(symbol);
+        self.logic.either(are_ints, holds, otherwise)
+    }
+
+    fn integer_relation(&mut self, relation: Builtin, left: Term, right: Term) -> Prop {
+        match relation {
+            Builtin::Eq => self.logic.equal(left, right),
+            Builtin::Lt => self.logic.less(left, right),
+            _ => self.logic.at_most(left, right),
+        }
+    }
+}
