@@ -12,6 +12,8 @@ use crate::sandbox::Sandboxed;
 use crate::status::{Failure, Outcome};
 use crate::terminal;
 
+const UNKNOWN_NAME: u16 = 201;
+
 #[derive(clap::Args, Clone, Default)]
 pub struct Checking {
     /// Make warnings errors, and forbid Any, trust steps and open obligations
@@ -35,11 +37,18 @@ impl Checking {
         let options = LoadOptions { expression: expression.map(str::to_owned) };
         let (mut program, diagnostics) = irisc_frontend::load(path, files, options);
         let mut report = Report { diagnostics, ..Report::default() };
+        let options = irisc_checker::Options { strict: self.strict, lenient: self.lenient, detail };
         if !report.has_errors() {
             program.outer_policy = self.limits.policy().map(|policy| program.tables.policies.push(policy));
-            let options = irisc_checker::Options { strict: self.strict, lenient: self.lenient, detail };
             let checked = irisc_checker::check(&mut program, options, &Sandboxed);
             report = Report { diagnostics: [report.diagnostics, checked.diagnostics].concat(), ..checked };
+        } else if report.diagnostics.iter().all(|it| it.number == UNKNOWN_NAME) {
+            // An unknown name stands as an `Any`, which causes no errors of types or patterns, but may cause others.
+            let checked =
+                irisc_checker::check(&mut program, irisc_checker::Options { strict: false, ..options }, &Sandboxed);
+            let independent = |it: &Diagnostic| it.is_error() && matches!(&it.code()[..3], "E03" | "E04");
+            report.diagnostics.extend(checked.diagnostics.into_iter().filter(independent));
+            report.diagnostics.sort_by_key(|it| it.span);
         }
         Analysis { program, report }
     }

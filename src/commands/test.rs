@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use irisc_codegen::{Jit, Root};
 use irisc_graph::{DefId, NodeKind, Program, Target, Type, TypeId, VarId};
-use irisc_runtime::{Fault, Image, Value, View, function, output, session};
+use irisc_runtime::{Image, Value, View, output, session};
 
 use crate::pipeline::Checking;
 use crate::status::{Failure, Outcome};
@@ -77,7 +77,7 @@ fn run_tests(program: &Arc<Program>, image: &Image, tests: &[DefId]) -> Result<V
     let run = |(&test, arguments): (&DefId, Result<Vec<Value>, String>)| {
         let verdict = arguments.and_then(|arguments| {
             called += 1;
-            let result = code.call(called - 1, arguments).and_then(saturate);
+            let result = code.call(called - 1, arguments);
             output::flush().and(result).map_err(|fault| fault.render(image)).and_then(|result| judge(&result))
         });
         let (file, name) = (&program.sources.files[program[test].span.file].name, &program[test].name);
@@ -110,15 +110,7 @@ fn arguments(program: &Program, test: DefId) -> Result<Vec<Value>, String> {
             Err(format!("a test gets no arguments, and this one needs `{}`", program[parameter].name))
         }
     };
-    definition.parameters.iter().copied().map(argument).collect()
-}
-
-/// A test that is a lambda has not run until it is called.
-fn saturate(result: Value) -> Result<Value, Fault> {
-    match function::arity(&result) {
-        Some(count) => function::call(&result, &mut vec![Value::int(0); count]),
-        None => Ok(result),
-    }
+    program.as_lambda(definition.body).iter().flat_map(|lambda| &lambda.parameters).copied().map(argument).collect()
 }
 
 fn judge(result: &Value) -> Result<(), String> {

@@ -1,13 +1,15 @@
 //! The integration tests, in one binary so that they link once. `docs/testing.md` says how to run parts of them.
 
-#![allow(dead_code)]
-
 mod cases;
 mod codegen;
+mod command_line;
 mod contracts;
+mod editor;
 mod effects;
+mod manual;
 mod ownership;
 mod proofs;
 mod support;
 mod syntax;
+mod tools;
 mod types;

@@ -6,7 +6,7 @@ use std::io::{Read, Seek, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
-use std::sync::mpsc;
+use std::sync::{LazyLock, mpsc};
 use std::time::Duration;
 
 pub const IRISC: &str = env!("CARGO_BIN_EXE_irisc");
@@ -132,6 +132,7 @@ impl Folder {
         if engine != Engine::Build {
             return Ok(command);
         }
+        command.envs(quick_linker().map(|driver| ("CC", driver)));
         let built = finish(command.args(["-o", "built"]), "");
         if built.status == 0 { Ok(self.command(self.path("built"))) } else { Err(built) }
     }
@@ -139,6 +140,17 @@ impl Folder {
     pub fn run(&self, engine: Engine, file: &str, arguments: &[&str]) -> Outcome {
         self.program(engine, &[], file).map_or_else(|failed| failed, |mut program| finish(program.args(arguments), ""))
     }
+}
+
+/// The toolchain's own linker, if `CC` names none: on an unoptimised runtime it is several times quicker than `ld`.
+fn quick_linker() -> Option<&'static str> {
+    static DRIVER: LazyLock<Option<String>> = LazyLock::new(|| {
+        let libraries = Command::new("rustc").args(["--print", "target-libdir"]).output().ok()?.stdout;
+        let folder = Path::new(str::from_utf8(&libraries).ok()?.trim()).with_file_name("bin/gcc-ld");
+        let folder = folder.to_str().filter(|name| folder.is_dir() && !name.contains(' '))?;
+        Some(format!("cc -B{folder} -fuse-ld=lld"))
+    });
+    DRIVER.as_deref().filter(|_| std::env::var_os("CC").is_none())
 }
 
 /// An emulator or a memory checker, to put in front of irisc and of what it builds.

@@ -3,13 +3,8 @@
 use irisc_frontend::{Declared, outline};
 use irisc_graph::Diagnostic;
 
+use super::input::{Input, Line};
 use crate::status::Outcome;
-
-pub enum Line {
-    Text(String),
-    Interrupted,
-    End,
-}
 
 pub enum Kind {
     Declarations(Vec<Declared>),
@@ -23,18 +18,18 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// The next entry, or `None` at the end of input. `read` takes a prompt.
-    pub fn next(&mut self, mut read: impl FnMut(&str) -> Outcome<Line>) -> Outcome<Option<String>> {
+    /// The next entry, or `None` at the end of input.
+    pub fn next(&mut self, input: &mut Input) -> Outcome<Option<String>> {
         let (mut entry, mut whole) = (String::new(), false);
         loop {
             let prompt = if entry.is_empty() { "iris> " } else { "  ... " };
-            match self.held.take().map_or_else(|| read(prompt), Ok)? {
+            match self.held.take().map_or_else(|| input.line(prompt), Ok)? {
                 Line::Interrupted => (entry, whole) = (String::new(), false),
                 Line::End if entry.is_empty() => return Ok(None),
                 Line::Text(line) if line.trim().is_empty() && entry.is_empty() => {}
                 Line::Text(line) if line.trim().is_empty() => break,
-                Line::Text(line) if !whole || continues(&line) => {
-                    let may_go_on = !entry.is_empty() && continues(&line);
+                Line::Text(line) if !whole || continues(line.as_bytes()) => {
+                    let may_go_on = !entry.is_empty() && continues(line.as_bytes()) || continues(input.waiting());
                     entry.extend([&line, "\n"]);
                     whole = entry.trim_start().starts_with(':') || !classify(&entry).1;
                     if whole && !may_go_on {
@@ -52,8 +47,8 @@ impl Reader {
 }
 
 /// A `match` is whole after each of its arms, so the layout has to tell whether more may follow.
-fn continues(line: &str) -> bool {
-    line.starts_with([' ', '\t', '|']) || line.starts_with("and ") || line.starts_with("case ")
+fn continues(line: &[u8]) -> bool {
+    [" ", "\t", "|", "and ", "case "].iter().any(|start| line.starts_with(start.as_bytes()))
 }
 
 /// What `entry` is, and whether it breaks off. If it is neither kind, it is the one that reads further.

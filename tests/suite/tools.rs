@@ -1,0 +1,127 @@
+//! `irisc test`, `fmt`, `fix` and `repl`.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
+
+use crate::support::{Folder, IRISC, Outcome, finish};
+
+const TESTS: &str = "let rec deep n = 1 + deep (n + 1)
+let test_true = 1 < 2
+let test_zero _ = 0
+let test_unit () = assert (1 < 2)
+let test_gets_zero n = n == 0
+let test_false = 1 > 2
+let test_negative u = -1
+let test_lambda = \\_ -> false
+let test_unequal = assert_eq (1 + 1) 3
+let test_stack = deep 0
+let test_needs xs : [Int; 2] -> Int = xs[1]
+let test_last = let _ = print \"still running\" in true
+let helper = false
+";
+
+#[test]
+fn each_test_passes_or_fails_on_its_own() {
+    let ran = Folder::with_main(TESTS).irisc(&["test"]).exits(1).shows("still running\nok   main.iris: test_last\n");
+    let failed: Vec<&str> = ran.stdout.lines().filter_map(|line| line.strip_prefix("FAIL main.iris: test_")).collect();
+    assert_eq!(failed, ["false", "negative", "lambda", "unequal", "stack", "needs"]);
+    assert_eq!(ran.stdout.lines().last(), Some("5 passed, 6 failed"));
+    ran.shows("main.iris:9:20");
+}
+
+#[test]
+fn tests_are_found_in_folders_and_filtered_by_name() {
+    let folder = Folder::with_main(TESTS);
+    folder.write("more/a.iris", "import \"../main.iris\" as Main\nlet test_zero_too = true");
+    folder.write("more/no_tests.iris", "let broken = (");
+    folder.write(".hidden/a.iris", "let test_zero = false");
+    folder.irisc(&["test", "--filter", "zero"]).exits(0).shows("3 passed, 0 failed");
+    folder.irisc(&["test", "more"]).exits(0).shows("1 passed, 0 failed");
+    folder.write("more/b.iris", "let test_broken = (");
+    folder.irisc(&["test", "more"]).exits(1).shows("1 passed, 1 failed").complains("error[E01");
+}
+
+#[test]
+fn fmt_rewrites_a_file_unless_it_only_checks() {
+    let folder = Folder::with_main("let  main=1+2");
+    folder.irisc(&["fmt", "--check", "."]).exits(1).shows("main.iris");
+    assert_eq!(folder.read("main.iris"), "let  main=1+2");
+    folder.write("broken.iris", "let  main=(");
+    folder.irisc(&["fmt", "."]).exits(1).complains("broken.iris:1:");
+    assert_eq!(
+        (folder.read("main.iris"), folder.read("broken.iris")),
+        ("let main = 1 + 2\n".into(), "let  main=(".into())
+    );
+    folder.irisc(&["fmt", "--check", "main.iris"]).prints("");
+}
+
+#[test]
+fn fmt_keeps_links_permissions_encodings_and_line_ends() {
+    let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
+    let folder = Folder::with_main(utf16("\u{FEFF}-- é\r\nlet  main=1\r\n"));
+    fs::set_permissions(folder.path("main.iris"), Permissions::from_mode(0o750)).unwrap();
+    std::os::unix::fs::symlink("main.iris", folder.path("link.iris")).unwrap();
+    folder.irisc(&["fmt", "link.iris"]).prints("");
+    assert_eq!(fs::read(folder.path("main.iris")).unwrap(), utf16("\u{FEFF}-- é\r\nlet main = 1\r\n"));
+    assert_eq!(fs::metadata(folder.path("main.iris")).unwrap().permissions().mode() & 0o777, 0o750);
+}
+
+#[test]
+fn fix_makes_old_code_check_without_lenient() {
+    let folder = Folder::with_main(
+        "-- é\nlet name n : Int -> Int = int_to_string n  -- kept\nlet twice n : Int -> Int = name (n * 2)\n\
+         let second xs : Int -> Int = list_nth xs 1\nlet main = (twice 2, second (5, 6))\n",
+    );
+    folder.irisc(&["jit", "main.iris"]).exits(1);
+    folder.irisc(&["fix", "main.iris"]).exits(0).shows("main.iris:2: `Int -> Int` is now `Int -> String`");
+    assert!(folder.read("main.iris").starts_with("-- é\nlet name n : Int -> String = int_to_string n  -- kept\n"));
+    assert_eq!(folder.irisc(&["jit", "main.iris"]).prints("(\"4\", 6)\n").stderr, "");
+    folder.irisc(&["fix", "main.iris"]).prints("main.iris: nothing to fix\n");
+}
+
+#[test]
+fn fix_leaves_a_file_with_other_errors() {
+    let source = "let name n : Int -> Int = int_to_string n\nlet main = 5 6\n";
+    let folder = Folder::with_main(source);
+    folder.irisc(&["fix", "main.iris"]).exits(1).complains("main.iris:2:");
+    assert_eq!(folder.read("main.iris"), source);
+}
+
+fn repl(folder: &Folder, input: &str) -> Outcome {
+    finish(folder.command(IRISC).arg("repl"), input)
+}
+
+#[test]
+fn the_repl_keeps_and_replaces_declarations() {
+    let input =
+        "let k = 2\nlet scale n = n * k\nscale 21\nlet k = 3\nlet x = 1 in scale x\n:type scale\n:list\n:quit\n1\n";
+    repl(&Folder::new(), input)
+        .prints("k : Int\nscale : Int -> Int\n42\nk : Int\n3\nInt -> Int\nlet scale n = n * k\nlet k = 3\n");
+}
+
+#[test]
+fn the_repl_reads_entries_of_several_lines() {
+    let input =
+        "type T = A\n  | B\nlet f t =\n  match t with\n  | A -> 1\n  | B -> 2\n(f A,\nf B)\nlet x = 5 in\n  x + 1";
+    repl(&Folder::new(), input).prints("f : T -> Int\n(1, 2)\n6\n");
+}
+
+#[test]
+fn the_repl_survives_errors() {
+    let input = "let a = 1\nlet a = nothing\n1 + )\n1 / (a - 1)\n:what\nlet rec f n = 1 + f n in f 0\na\n";
+    let outcome = repl(&Folder::new(), input).prints("a : Int\n1\n");
+    outcome.complains("error[E02").complains("error[E01").complains("zero").complains(":what").complains("stack");
+}
+
+#[test]
+fn the_repl_loads_files() {
+    let folder = Folder::with_main("let double n = n * 2");
+    let outcome = repl(
+        &folder,
+        ":load absent.iris\n:load main.iris\n:load main.iris\ndouble (Main.double 2)\n:reset\ndouble 1\n",
+    );
+    outcome
+        .prints("loaded main.iris as Main\nloaded main.iris as Main\n8\n")
+        .complains("absent.iris")
+        .complains("`double`");
+}
