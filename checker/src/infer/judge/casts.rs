@@ -11,9 +11,7 @@ use crate::infer::walk::{Goal, Mode, Why};
 impl Judge<'_> {
     pub(super) fn edge(&mut self, node: NodeId, actual: Ty, goal: Goal) {
         let fit = self.fit(actual, goal.ty);
-        let is_function = |ty| self.solver.head(ty) == Some(Head::Arrow);
-        // What a function does with a function that it is given is judged where it does so.
-        if matches!(goal.why, Why::Use { .. }) && is_function(actual) && is_function(goal.ty) {
+        if matches!(goal.why, Why::Use { .. }) && self.may_serve(actual, goal.ty) {
             return;
         }
         if let Some(clash) = fit.clash.or_else(|| self.misplaced_number(node, actual, goal.ty)) {
@@ -27,6 +25,17 @@ impl Judge<'_> {
         }
         self.folded_argument(node, actual, goal);
         self.adapt(node, actual, goal);
+    }
+
+    /// Whether a use may succeed on a value that the rules for known types would refuse.
+    fn may_serve(&self, actual: Ty, wanted: Ty) -> bool {
+        let Some((from, to)) = self.solver.head(actual).zip(self.solver.head(wanted)) else { return true };
+        match from {
+            Head::Arrow => to == Head::Arrow,
+            Head::Int | Head::Int32 if to == Head::Condition => true,
+            Head::Int32 | Head::Float32 => to.is_numeric() || to.is_demand(),
+            _ => false,
+        }
     }
 
     /// Arithmetic on dynamic values has no static type, but it is sure to give a number.

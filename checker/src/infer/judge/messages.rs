@@ -95,7 +95,14 @@ impl Judge<'_> {
                     .fold(error(codes::MISMATCH, message), |it, (at, text)| it.with_label(at, text))
             }
         };
-        let hint = self.subtraction_hint(node, actual, goal).unwrap_or_else(|| self.hint(found, wanted, goal.why));
+        let mut hint = self.subtraction_hint(node, actual, goal).unwrap_or_else(|| self.hint(found, wanted, goal.why));
+        let int_position = |ty| match self.solver.origin(ty) {
+            Some(Origin::Signature(position)) if position.is_int => Some(position),
+            _ => None,
+        };
+        if int_position(wanted).or(int_position(found).filter(|position| !position.is_result)).is_some() {
+            hint += "\nif the signature only says `Int` for want of a type, `irisc fix` writes the true one";
+        }
         self.report(diagnostic.with_hint(hint));
     }
 
@@ -159,12 +166,12 @@ impl Judge<'_> {
                 let span = program[id].signature.as_ref().map_or(program[id].span, |signature| signature.span);
                 (span, &program[id].name)
             }
-            Target::Local(id) => (program[id].span, &program[id].name),
+            Target::Local(id) => (program[program[id].version_of.unwrap_or(id)].span, &program[id].name),
         };
         match why {
             Why::Declared(target) => {
                 let (span, name) = declaration(target);
-                Some((span, format!("`{name}` is declared with this type")))
+                (&**name != "_").then(|| (span, format!("`{name}` is declared with this type")))
             }
             Why::Annotation(node) => Some((program[node].span, "this annotation asks for it".to_owned())),
             Why::Argument { function, index } => {
@@ -202,7 +209,6 @@ impl Judge<'_> {
         };
         let wants_number = to.is_numeric() || matches!(to, Number | Integer | Real);
         let is_operator = matches!(why, Why::Operand { .. }) && to == Number;
-        let in_signature = |ty| matches!(self.solver.origin(ty), Some(Origin::Signature(position)) if position.is_int);
         let text = match (from, to) {
             (Var(_), _) | (_, Var(_)) => {
                 "a type variable stands for whatever type a caller picks, so nothing may be assumed about it"
@@ -223,9 +229,6 @@ impl Judge<'_> {
             (Ref, Ref) => "a cell is read and written, so the type of its content must be just the same",
             (String, List | Foldable | At(_)) => "`str_chars` gives the characters of a string as a list",
             (Int | Bit, List) if matches!(why, Why::Operand { .. }) => "`list_range 0 n` gives the Ints below `n`",
-            _ if in_signature(found) || in_signature(wanted) => {
-                "if `Int` stands for anything here, `irisc fix` writes the true signature"
-            }
             _ if matches!(why, Why::Operand { .. } | Why::Use { .. } | Why::Condition) => {
                 "this fails whenever it runs, so pass another value"
             }

@@ -1,7 +1,7 @@
 //! Signatures that are not believed: their warnings, their `trust` steps and their true text.
 
 use irisc_graph::{Diagnostic, NodeId, Span, Target, TypeId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::Judge;
 use crate::Fix;
@@ -90,7 +90,7 @@ impl Judge<'_> {
 
     pub(super) fn report_signatures(&mut self) {
         let sequences = std::mem::take(&mut self.placeholders.sequences);
-        let given_sequences: FxHashSet<Position> = sequences.iter().map(|call| call.0).collect();
+
         let mut texts = FxHashMap::default();
         let signatures = std::mem::take(&mut self.placeholders.signatures);
         for signature in &signatures {
@@ -101,7 +101,7 @@ impl Judge<'_> {
                 let cause = self.findings.weakened[position];
                 let text = match (cause, self.true_types.get(position)) {
                     (Cause::Sequence, _) => "Tuple",
-                    (Cause::Folded, _) if !given_sequences.is_empty() => "Any",
+                    (Cause::Folded, _) if !sequences.is_empty() => "Any",
                     (Cause::Folded, _) => continue,
                     (_, Some(text)) => text,
                     (_, None) => "Any",
@@ -116,8 +116,8 @@ impl Judge<'_> {
             let text = format!("{}{}", pieces[0], pieces[1..].join(" -> "));
             if let Some((position, cause)) = changed.iter().copied().find(|change| change.1 != Cause::Folded) {
                 let (number, message) = complaint(&name, position, cause);
-                let hint = format!("its true signature is `{text}`, which `irisc fix` writes");
-                self.diagnostics.push(Diagnostic::warning(number, span, message).with_hint(hint));
+                self.diagnostics
+                    .push(Diagnostic::warning(number, span, message).with_hint(advice(signature.owner, &text)));
             }
             if !changed.is_empty() && matches!(signature.owner, Target::Global(_)) {
                 self.inference.fixes.push(Fix { span, replacement: text.clone() });
@@ -131,7 +131,7 @@ impl Judge<'_> {
             let message = format!("`{name}` is declared to take `Int` here, but is given a sequence to fold over");
             let diagnostic = Diagnostic::warning(codes::FOLDED_PLACEHOLDER, argument, message)
                 .with_label(span, "the signature is here")
-                .with_hint(format!("its true signature is `{text}`, which `irisc fix` writes"));
+                .with_hint(advice(position.owner, text));
             self.diagnostics.push(diagnostic);
         }
     }
@@ -157,6 +157,11 @@ impl Judge<'_> {
             [String::new()].into_iter().chain(positions.iter().map(|position| tables.type_text(*position))).collect()
         })
     }
+}
+
+fn advice(owner: Target, signature: &str) -> String {
+    let tool = if matches!(owner, Target::Global(_)) { ", which `irisc fix` writes" } else { "" };
+    format!("its true signature is `{signature}`{tool}")
 }
 
 fn complaint(name: &str, position: Position, cause: Cause) -> (u16, String) {

@@ -126,9 +126,21 @@ impl Solver {
             }
             Head::State => return self.assume_state(class, term.parts[0]),
             head if head.is_bound() => return self.tighten(class, wanted, &term),
-            _ => wanted,
+            _ => self.without_demand(class, wanted),
         };
         self.assume(class, value);
+    }
+
+    /// A demand is no type, so one on the result of a function is left to a class of its own.
+    fn without_demand(&mut self, class: Ty, wanted: Ty) -> Ty {
+        match self.as_term(wanted) {
+            Some(term) if term.head.is_demand() => self.fresh_beside(class),
+            Some(term) if term.head == Head::Arrow => {
+                let result = self.without_demand(class, term.parts[1]);
+                self.arrow(&term.parts[..1], result)
+            }
+            _ => wanted,
+        }
     }
 
     /// What `unfold` yields is known only if it is known whether the state is a tuple.

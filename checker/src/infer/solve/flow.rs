@@ -252,7 +252,8 @@ impl Solver {
         if kept.value.is_some() {
             self.ready.extend(gone.uses.iter().map(|usage| (other, *usage)));
         }
-        kept.assumed = true;
+        // If all that `empty` did was to flow here, nothing is guessed about it.
+        kept.assumed |= gone.assumed || gone.uses.len() > 1;
         kept.escapes |= gone.escapes;
         let (root, leaf) = if gone.uses.len() > kept.uses.len() {
             std::mem::swap(&mut gone.uses, &mut kept.uses);

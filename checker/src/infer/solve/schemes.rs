@@ -10,7 +10,7 @@ use irisc_graph::TypeVarId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms::TEMPLATE_LEVEL;
-use super::{Head, Solver, Ty, Use};
+use super::{Head, Mark, Solver, Ty, Use};
 
 /// A type with more parts than this is not generalised, because each `let` could double it.
 const MAX_TEMPLATE: usize = 2000;
@@ -68,12 +68,16 @@ impl Solver {
         Some(templates)
     }
 
-    /// The type of a top-level value that is not generalised. Its users share the classes that they can change.
-    pub fn restrict(&mut self, ty: Ty, is_alone: bool) -> Ty {
-        let is_final = is_alone && self.input_classes(&[ty], self.level).is_empty();
-        let ty = if is_final { self.resolved(ty, self.level, None, &mut FxHashMap::default()) } else { ty };
-        self.lower(ty, self.level);
-        ty
+    /// Ends a top-level `let` that is not generalised, and gives the types of its values. Their users share the classes
+    /// that they can send something into, so those are not decided yet.
+    pub fn leave_restricted(&mut self, mark: Mark, types: &[Ty]) -> Vec<Ty> {
+        let outer = self.level - 1;
+        self.input_classes(types, outer).into_iter().for_each(|class| self.lower(class, outer));
+        self.leave(mark, &[]);
+        let mut done = FxHashMap::default();
+        let types: Vec<Ty> = types.iter().map(|ty| self.resolved(*ty, outer, None, &mut done)).collect();
+        types.iter().for_each(|ty| self.lower(*ty, outer));
+        types
     }
 
     /// `ty` as it stands, in a form that no use can change.

@@ -80,12 +80,11 @@ impl Walk<'_> {
             group.push((target, body));
         }
         let types: Vec<Ty> = group.iter().map(|member| self.bindings[&member.0].ty).collect();
-        self.solver.leave(mark, &types);
         if group.iter().all(|member| self.is_value(member.1)) {
+            self.solver.leave(mark, &types);
             return self.generalise(&group);
         }
-        for ((target, _), ty) in group.into_iter().zip(types) {
-            let ty = self.solver.restrict(ty, members.len() == 1);
+        for ((target, _), ty) in group.into_iter().zip(self.solver.leave_restricted(mark, &types)) {
             self.bind(target, ty);
         }
     }

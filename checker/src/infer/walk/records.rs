@@ -162,7 +162,8 @@ impl Walk<'_> {
 
     fn update_from(&mut self, node: NodeId, args: &[NodeId], index: usize, base: Ty, goal: Option<Goal>) -> Ty {
         let place = match &self.program[args[index]].kind {
-            NodeKind::Prim { op: Op::FieldPosition(name), .. } => {
+            NodeKind::Prim { op: Op::FieldPosition(name), args: record, .. } => {
+                self.infer(record[0]);
                 let fields = self.field_uses(node, base, std::slice::from_ref(name));
                 let place = Place::Field(fields[0]);
                 self.nodes[args[index]] = Ty::INT;
