@@ -27,7 +27,8 @@ impl Judge<'_> {
         // In code without a signature, one arm may be meant for other values than those that were seen.
         let is_annotated = self.current.is_none_or(|id| self.program[id].signature.is_some());
         let is_hopeless = impossible.len() == arms.len();
-        let is_wrong = |(_, ty): &(Span, Ty)| is_hopeless || (is_annotated && !self.solver.is_class(*ty));
+        let is_certain = |term: Term| is_annotated || matches!(term.head, Head::Data(_));
+        let is_wrong = |(_, ty): &(Span, Ty)| is_hopeless || self.solver.as_term(*ty).is_some_and(is_certain);
         if let Some((span, ty)) = impossible.into_iter().find(is_wrong) {
             let message = format!("this pattern can never match {}", self.describe(ty));
             let NodeKind::Match { scrutinee, .. } = self.program[node].kind else { return };

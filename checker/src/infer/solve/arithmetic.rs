@@ -154,20 +154,14 @@ impl Solver {
     }
 
     /// Any two values can be compared, but what is compared is most often of one type.
-    pub(super) fn assume_comparison(&mut self, class: Ty, other: Ty, outer_level: u32) {
-        let demand = match self.head(other) {
-            None if self.level_of(other) > outer_level && self.bound(class).is_none() => {
-                return self.merge(class, other);
-            }
+    pub(super) fn assume_comparison(&mut self, class: Ty, other: Ty) {
+        let demand = match self.value(other).zip(self.head(other)) {
             _ if self.bound(class).is_some() => return,
-            None | Some(Head::Any | Head::Arrow | Head::Collection) => return,
-            Some(Head::Int | Head::Bit) => Head::Number,
-            Some(Head::Float64) => Head::Real,
-            Some(_) => {
-                let value = self.value(other).filter(|value| *value != Ty::UNIT);
-                let own = value.filter(|value| self.level_of(*value) == 0 || self.level_of(*value) > outer_level);
-                return own.into_iter().for_each(|value| self.assume(class, value));
-            }
+            None => return self.merge(class, other),
+            Some((Ty::UNIT, _) | (_, Head::Any | Head::Arrow | Head::Collection)) => return,
+            Some((_, Head::Int | Head::Bit)) => Head::Number,
+            Some((_, Head::Float64)) => Head::Real,
+            Some((value, _)) => return self.assume(class, value),
         };
         let wanted = self.term(demand, &[]);
         self.attach(class, Use::Need { wanted, blame: None });

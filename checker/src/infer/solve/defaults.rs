@@ -62,7 +62,7 @@ impl Solver {
             if self.level_of(class) <= outer {
                 outer_stuck.push((class, usage));
             } else {
-                self.assume_from(class, usage, outer);
+                self.assume_from(class, usage);
                 self.run();
             }
         }
@@ -85,7 +85,7 @@ impl Solver {
         })
     }
 
-    fn assume_from(&mut self, class: Ty, usage: Use, outer: u32) {
+    fn assume_from(&mut self, class: Ty, usage: Use) {
         match usage {
             Use::Need { wanted, .. } => self.assume_need(class, wanted),
             Use::Flow(target) if self.head(target).is_some_and(Head::is_dynamic) => {
@@ -98,7 +98,7 @@ impl Solver {
                 self.assume(class, if is_real { Ty::FLOAT64 } else { preferred });
             }
             Use::Arithmetic(operation) => self.assume_arithmetic(class, operation),
-            Use::Compare { other, .. } => self.assume_comparison(class, other, outer),
+            Use::Compare { other, .. } => self.assume_comparison(class, other),
             Use::Field { field, .. } => self.assume_place(class, Place::Field(field)),
             Use::Update { place, .. } => self.assume_place(class, place),
             Use::Mirror(_) => {}

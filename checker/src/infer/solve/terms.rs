@@ -387,7 +387,8 @@ impl Use {
             }
             Use::Arithmetic(operation) => [operation.left, operation.right, operation.result].map(Some),
             Use::Update { part, result, .. } => [Some(part), Some(result), None],
-            Use::Prefer(_) | Use::Mirror(_) | Use::Compare { .. } => [None; 3],
+            Use::Compare { other, .. } => [Some(other), None, None],
+            Use::Prefer(_) | Use::Mirror(_) => [None; 3],
         }
     }
 }

@@ -1,1 +1,0 @@
-//! Tests of type inference that a case file cannot express.
