@@ -146,7 +146,8 @@ impl Judge<'_> {
             arguments.push((offered[0], own[0]));
             (gives, wanted) = (own[1], offered[1]);
         }
-        let moved = self.program.nodes.next_idx();
+        let (moved, is_handed_on) =
+            (self.program.nodes.next_idx(), self.tails.inside.contains(&self.program.without_type_nodes(node)));
         self.edit(Edit::Expand { node, parameters: count as u32 });
         self.follow(node, moved);
         let outer = if let NodeKind::Let { body, .. } = self.program[node].kind { body } else { node };
@@ -157,6 +158,7 @@ impl Judge<'_> {
             (self.program[*variable].ty, self.program[arg].ty) = (ty, ty);
             self.adapt(arg, offered, Goal::new(own, goal.why));
         }
+        self.tails.inside.extend(is_handed_on.then_some(lambda.body));
         self.program[lambda.body].ty = self.solver.export(gives);
         self.adapt(lambda.body, gives, goal.part(wanted));
         let mut ty = self.program[lambda.body].ty;

@@ -8,6 +8,7 @@ use irisc_graph::{NodeId, NodeKind, Program, Target, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Judge;
+use crate::infer::walk::leading_parameters;
 
 #[derive(Default)]
 pub(super) struct TailCycles {
@@ -33,16 +34,14 @@ fn for_each_tail_call(program: &Program, node: NodeId, mut visit: impl FnMut(Nod
     }
 }
 
-/// Lists the named functions that a tail call may go on to: the one called, and those handed to it. Each comes with
+/// Lists the functions that a tail call may go on to: the one called, and those handed to it. Each comes with
 /// the node whose value is, or comes from, that function's.
-fn successors(program: &Program, call: NodeId, found: &mut Vec<(NodeId, Target)>) {
+fn successors(program: &Program, call: NodeId, found: &mut Vec<(NodeId, Option<Target>)>) {
     let NodeKind::Apply { function, args } = &program[call].kind else { return };
-    if let NodeKind::Ref(target) = program[*function].kind {
-        found.push((call, target));
-    }
+    found.push((call, if let NodeKind::Ref(target) = program[*function].kind { Some(target) } else { None }));
     for arg in args {
         match &program[*arg].kind {
-            NodeKind::Ref(target) => found.push((*arg, *target)),
+            NodeKind::Ref(target) => found.push((*arg, Some(*target))),
             NodeKind::Lambda(lambda) => {
                 for_each_tail_call(program, lambda.body, |call| successors(program, call, found))
             }
@@ -66,18 +65,23 @@ impl TailCycles {
         }
         functions.retain(|function| program.as_lambda(function.1).is_some());
         let numbers: FxHashMap<Target, usize> = functions.iter().enumerate().map(|(at, it)| (it.0, at)).collect();
-        let (mut edges, mut sites) = (vec![Vec::new(); functions.len()], Vec::new());
+        // One more vertex stands for a function that is not known by name. It may be any that a tail call hands on.
+        let unknown = functions.len();
+        let (mut edges, mut sites) = (vec![Vec::new(); unknown + 1], Vec::new());
         for (from, (_, value)) in functions.iter().enumerate() {
-            for_each_tail_call(program, crate::infer::walk::leading_parameters(program, *value).1, |call| {
+            for_each_tail_call(program, leading_parameters(program, *value).1, |call| {
                 let mut found = Vec::new();
                 successors(program, call, &mut found);
-                for (node, to) in found.into_iter().filter_map(|(node, to)| Some((node, *numbers.get(&to)?))) {
+                for (node, target) in found {
+                    let known = target.and_then(|target| numbers.get(&target).copied());
+                    let Some(to) = known.or((node == call).then_some(unknown)) else { continue };
                     edges[from].push(to);
+                    edges[unknown].extend((node != call).then_some(to));
                     sites.push((from, to, call, node));
                 }
             });
         }
-        let mut component = vec![0; functions.len()];
+        let mut component = vec![0; edges.len()];
         for (number, members) in strongly_connected(&edges).into_iter().enumerate() {
             members.into_iter().for_each(|member| component[member] = number);
         }
