@@ -1,1 +1,291 @@
-//! Tests of effects, threads and C calls that a case file cannot express.
+//! Effects that need more than a case file: servers, symbolic links, pipes and a C library.
+
+use std::io::{BufRead, BufReader, Read, Write};
+use std::net::{TcpListener, TcpStream};
+use std::os::unix::fs::symlink;
+use std::process::{Child, ChildStdout, Command, Stdio};
+use std::sync::{Arc, Mutex};
+
+use crate::support::{Engine, Folder, PROJECT, finish, wait};
+
+/// An HTTP server on loopback, which notes the paths that it is asked for.
+struct Server {
+    port: u16,
+    paths: Arc<Mutex<Vec<String>>>,
+}
+
+impl Server {
+    fn start() -> Server {
+        let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+        let server = Server { port: listener.local_addr().unwrap().port(), paths: Arc::default() };
+        let (port, paths) = (server.port, server.paths.clone());
+        std::thread::spawn(move || listener.incoming().flatten().for_each(|client| answer(&client, port, &paths)));
+        server
+    }
+
+    fn url(&self, path: &str) -> String {
+        format!("http://127.0.0.1:{}{path}", self.port)
+    }
+}
+
+fn answer(mut client: &TcpStream, port: u16, paths: &Mutex<Vec<String>>) {
+    let mut reader = BufReader::new(client);
+    let head: Vec<String> = reader.by_ref().lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
+    let length = head.iter().find_map(|line| line.to_lowercase().strip_prefix("content-length: ")?.parse().ok());
+    let mut body = String::new();
+    reader.take(length.unwrap_or(0)).read_to_string(&mut body).unwrap();
+    let [method, path, _] = head[0].split(' ').collect::<Vec<_>>()[..] else { panic!("{head:?}") };
+    paths.lock().unwrap().push(path.to_string());
+    let sized = |text: String| format!("200 OK\r\ncontent-length: {}\r\n\r\n{text}", text.len());
+    let redirect = |status: u16, to: &str| format!("{status} Moved\r\nlocation: {to}\r\ncontent-length: 0\r\n\r\n");
+    let rest = match path {
+        "/echo" | "/private" => sized(format!("{method}:{body}")),
+        "/chunked" => "200 OK\r\ntransfer-encoding: chunked\r\n\r\n2\r\nab\r\n1\r\nc\r\n0\r\n\r\n".to_string(),
+        "/short" => "200 OK\r\ncontent-length: 10\r\n\r\nabc".to_string(),
+        "/a/see-other" => redirect(303, "../echo"),
+        "/keep" => redirect(307, "/echo"),
+        "/loop" => redirect(302, "/loop"),
+        "/away" => redirect(302, &format!("http://localhost:{port}/private")),
+        _ => "404 Not Found\r\ncontent-length: 0\r\n\r\n".to_string(),
+    };
+    write!(client, "HTTP/1.1 {rest}").unwrap();
+}
+
+/// A process that is ended with the test, whatever its outcome.
+struct Running(Option<Child>, BufReader<ChildStdout>);
+
+impl Running {
+    fn start(command: &mut Command) -> Running {
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        let output = BufReader::new(child.stdout.take().unwrap());
+        Running(Some(child), output)
+    }
+
+    /// What follows `prefix` on the first line that starts with it.
+    fn line_after(&mut self, prefix: &str) -> String {
+        self.1.by_ref().lines().find_map(|line| Some(line.unwrap().strip_prefix(prefix)?.to_string())).unwrap()
+    }
+
+    fn status(mut self) -> i32 {
+        wait(self.0.take().unwrap())
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if let Some(child) = &mut self.0 {
+            child.kill().ok();
+            child.wait().ok();
+        }
+    }
+}
+
+#[test]
+fn http_follows_redirects_and_reports_failures() {
+    let server = Server::start();
+    let folder = Folder::with_main(
+        r#"let main base =
+             let url path = str_concat base path in
+             let failure path = try http_get (url path) catch | IoError(why) -> str_replace why base "" in
+             let _ = print (map (\path -> http_get (url path)) ("/echo", "/chunked")) in
+             let _ = print (map (\path -> http_post (url path) "data") ("/echo", "/a/see-other", "/keep")) in
+             let _ = (print (failure "/absent"), print (failure "/loop")) in
+             str_starts_with (failure "/short") "cannot fetch `/short`""#,
+    );
+    for engine in Engine::chosen() {
+        folder.run(engine, "main.iris", &[&server.url("")]).prints(concat!(
+            "(\"GET:\", \"abc\")\n",
+            "(\"POST:data\", \"GET:\", \"POST:data\")\n",
+            "cannot fetch `/absent`: the server answered with status 404 Not Found\n",
+            "cannot fetch `/loop`: it redirects more than 10 times\n",
+            "true\n",
+        ));
+    }
+}
+
+#[test]
+fn a_redirect_cannot_leave_the_allowed_hosts() {
+    let server = Server::start();
+    for limit in
+        [r#"allow [HttpGet "127.0.0.1"]"#, r#"allow [HttpGet, TcpConnect "127.*"]"#, r#"deny [TcpConnect "LOCALHOST"]"#]
+    {
+        let folder = Folder::with_main(format!("{limit}\nlet main url = http_get url"));
+        for engine in Engine::chosen() {
+            folder.run(engine, "main.iris", &[&server.url("/keep")]).prints("GET:\n");
+            folder
+                .run(engine, "main.iris", &[&server.url("/away")])
+                .exits(3)
+                .complains("denied for HttpGet on `localhost`");
+        }
+    }
+    assert!(!server.paths.lock().unwrap().contains(&"/private".to_string()));
+}
+
+#[test]
+fn https_checks_the_certificate() {
+    let folder = Folder::with_main("let main url = str_trim (http_get url)");
+    folder.write("page.txt", "over TLS");
+    let certificate = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=test \
+        -addext subjectAltName=IP:127.0.0.1 -addext basicConstraints=critical,CA:FALSE -keyout key.pem -out cert.pem";
+    finish(folder.command("openssl").args(certificate.split_whitespace()), "").exits(0);
+    let serve = "s_server -WWW -accept 127.0.0.1:0 -key key.pem -cert cert.pem";
+    let mut server = Running::start(folder.command("openssl").args(serve.split(' ')).stderr(Stdio::null()));
+    let url = format!("https://{}/page.txt", server.line_after("ACCEPT "));
+    for engine in Engine::chosen() {
+        let mut program = folder.program(engine, &[], "main.iris").unwrap();
+        finish(program.arg(&url).env("SSL_CERT_FILE", "cert.pem"), "").prints("over TLS\n");
+        finish(program.env_remove("SSL_CERT_FILE"), "").exits(3).complains("certificate");
+    }
+}
+
+#[test]
+fn a_symbolic_link_cannot_leave_a_glob() {
+    let folder = Folder::with_main(
+        r#"allow [FileRead "data/**", FileWrite "data/**"]
+           let main path writes = if writes then show (file_write path "changed") else file_read path"#,
+    );
+    folder.write("data/inside", "inside");
+    folder.write("other/outside", "outside");
+    for (target, link) in
+        [("inside", "near"), ("../other/outside", "far"), ("../other", "folder"), ("../other/new", "dangling")]
+    {
+        symlink(target, folder.path("data").join(link)).unwrap();
+    }
+    for engine in Engine::chosen() {
+        folder.run(engine, "main.iris", &["data/near", "false"]).prints("inside\n");
+        for (path, writes) in [
+            ("data/far", "false"),
+            ("data/folder/outside", "true"),
+            ("data/folder/../main.iris", "false"),
+            ("data/dangling", "true"),
+        ] {
+            folder.run(engine, "main.iris", &[path, writes]).exits(3).complains("permission denied");
+        }
+    }
+    assert_eq!(folder.read("other/outside"), "outside");
+    assert!(!folder.path("other/new").exists());
+}
+
+#[test]
+fn a_prompt_is_shown_before_input_is_read() {
+    let folder =
+        Folder::with_main(r#"let main = let _ = print "name?" in (read_line (), read_line (), env_get "GREETING")"#);
+    for engine in Engine::chosen() {
+        let mut program = Running::start(folder.program(engine, &[], "main.iris").unwrap().env("GREETING", "hé"));
+        assert_eq!(program.line_after("name"), "?");
+        program.0.as_mut().unwrap().stdin.take().unwrap().write_all(b"Ada\r\nlast").unwrap();
+        assert_eq!(program.line_after(""), r#"("Ada", "last", "hé")"#);
+        assert_eq!(program.status(), 0);
+    }
+}
+
+#[test]
+fn a_full_disk_is_an_io_error() {
+    let folder = Folder::with_main(r#"let main = file_write "/dev/full" "x""#);
+    for engine in Engine::chosen() {
+        folder.run(engine, "main.iris", &[]).exits(3).complains("cannot write `/dev/full`: No space left");
+    }
+}
+
+#[test]
+fn a_c_library_gets_arguments_in_registers_and_on_the_stack() {
+    let folder = Folder::with_main(
+        r#"extern "./libsmall.so" weigh : Int -> Float64 -> Int32 -> Float32 -> Int -> Float64 -> Int -> Float64 -> Int
+             -> Float64 -> Int -> Float64 -> Int -> Float64 -> Int -> Float64 -> Int32 -> Float32 -> Int -> Float64 -> String
+           extern "./libsmall" bump : Unit -> Unit
+           extern "./libsmall.so" bumps : Unit -> Int32
+           let main =
+             let _ = (bump (), bump ()) in
+             let _ = print (weigh 1 2.0 (-3) 4.5 5 6.0 7 8.0 9 10.0 11 12.0 13 14.0 15 16.0 (-17) 18.5 19 20.0) in
+             let values = (1, 2.0, -3, to_float32 4.5, 5, 6.0, 7, 8.0, 9, 10.0, 11, 12.0, 13, 14.0, 15, 16.0, -17, to_float32 18.5, 19, 20.0) in
+             let _ = print (ffi_call "./libsmall.so" "weigh" values : String) in
+             bumps ()"#,
+    );
+    folder.write(
+        "small.c",
+        r#"#include <stdio.h>
+           static int count;
+           void bump(void) { count--; }
+           int bumps(void) { return count; }
+           const char *weigh(long a, double b, int c, float d, long e, double f, long g, double h, long i, double j,
+                             long k, double l, long m, double n, long o, double p, int q, float r, long s, double t) {
+             static char text[200];
+             sprintf(text, "%ld %g %d %g %ld %g %ld %g %ld %g %ld %g %ld %g %ld %g %d %g %ld %g",
+                     a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t);
+             return text;
+           }"#,
+    );
+    finish(folder.command("cc").args(["-shared", "-fPIC", "-o", "libsmall.so", "small.c"]), "").exits(0);
+    let line = "1 2 -3 4.5 5 6 7 8 9 10 11 12 13 14 15 16 -17 18.5 19 20\n";
+    for engine in Engine::chosen() {
+        folder.run(engine, "main.iris", &[]).prints(&format!("{line}{line}-2\n"));
+    }
+}
+
+#[test]
+fn machine_code_runs_from_memory_that_is_not_writable() {
+    // Each gives its first argument minus its second.
+    let x86_64 = "0x48, 0x89, 0xF8, 0x48, 0x29, 0xF0, 0xC3";
+    let aarch64 = "0x00, 0x00, 0x01, 0xCB, 0xC0, 0x03, 0x5F, 0xD6";
+    let code = if cfg!(target_arch = "aarch64") { aarch64 } else { x86_64 };
+    let folder = Folder::with_main(format!(
+        r#"let main =
+             let minus = mmap_exec (bytes_from_ints [{code}]) in
+             (call_native minus (50, 8), str_contains (file_read "/proc/self/maps") " rwx")"#
+    ));
+    for engine in Engine::chosen() {
+        folder.run(engine, "main.iris", &[]).prints("(42, false)\n");
+    }
+}
+
+fn example(name: &str) -> String {
+    format!("{PROJECT}/examples/{name}.iris")
+}
+
+#[test]
+fn the_word_counter_ranks_words() {
+    let folder = Folder::new();
+    folder.write("text", "The cat, the hat.\nÉté: the CAT!\n");
+    for engine in Engine::chosen() {
+        let ranking = "      3 the\n      2 cat\n      1 hat\n      1 été\n7 words, 4 different\n";
+        folder.run(engine, &example("word_count"), &["text"]).prints(ranking);
+    }
+}
+
+#[test]
+fn the_c_example_calls_libc_and_libm() {
+    for engine in Engine::chosen() {
+        let outcome = Folder::new().run(engine, &example("call_c"), &[]).exits(0);
+        outcome.shows("within 2 sigma: 95.45%\n").shows("2718abc: 4\n").shows("directory\nprintf says 3.142\n");
+    }
+}
+
+#[test]
+fn the_json_service_answers_curl() {
+    let folder = Folder::new();
+    for engine in Engine::chosen() {
+        let mut service = Running::start(folder.program(engine, &[], &example("json_service")).unwrap().arg("0"));
+        let base = service.line_after("listening on ");
+        let curl = |path: &str, options: &[&str]| {
+            let mut command = folder.command("curl");
+            command.args(["-q", "--silent", "--noproxy", "*", "--write-out", "%{http_code} %{content_type}"]);
+            finish(command.args(options).arg(format!("{base}{path}")), "")
+        };
+        // A client that says nothing must not hold up the others.
+        let silent = TcpStream::connect(base.trim_start_matches("http://")).unwrap();
+        std::thread::scope(|scope| {
+            for _ in 0..6 {
+                scope.spawn(|| {
+                    curl("/summary", &["-d", "[1, 2, 4.5]"]).prints("{\"count\":3,\"mean\":2.5}\n200 application/json")
+                });
+            }
+        });
+        curl("/summary", &["-d", "[1,"]).shows("expected a value at line 1, column 4").shows("400");
+        curl("/summary", &["-d", "[]", "-H", "Expect: 100-continue"]).shows("{\"count\":0,\"mean\":null}");
+        curl("/stats", &[]).shows("{\"summaries\":7}");
+        curl("/elsewhere", &[]).shows("404");
+        drop(silent);
+        curl("/stop", &["-X", "POST"]).shows("{\"stopped\":true}");
+        assert_eq!(service.status(), 0);
+    }
+}
