@@ -11,13 +11,17 @@ impl Atom {
     pub const EVAL: Atom = Atom(49);
     /// The `IoError` of a failed effect, which the effect's own name covers.
     pub const IO_FAILURE: Atom = Atom(50);
-    /// Whatever dynamic code, a handler or a joined thread raises.
+    /// Whatever dynamic code or a joined thread raises.
     pub const UNKNOWN_FAILURE: Atom = Atom(51);
     /// Whatever a function that is passed in does.
     pub const CALLBACK: Atom = Atom(52);
     /// `file_open` with a literal mode that reads, or writes.
     pub const OPEN_TO_READ: Atom = Atom(53);
     pub const OPEN_TO_WRITE: Atom = Atom(54);
+    /// Whatever a handler raises. At its `inject`, the handler's own row takes over.
+    pub const HANDLER_FAILURE: Atom = Atom(55);
+    /// The exceptions that a `try` may meet, though no row shows them as `Exn`.
+    pub const HIDDEN_FAILURES: [Atom; 3] = [Atom::IO_FAILURE, Atom::UNKNOWN_FAILURE, Atom::HANDLER_FAILURE];
     /// Ports and exceptions take turns from here on.
     const FIRST_DECLARED: u32 = 64;
 
@@ -106,7 +110,7 @@ impl Atoms {
     /// Everything that a `try` does not catch.
     pub fn all_but_failures(tables: &Tables) -> Atoms {
         let fixed = (0..Atom::FIRST_DECLARED).map(Atom);
-        let fixed = fixed.filter(|atom| !matches!(*atom, Atom::IO_FAILURE | Atom::UNKNOWN_FAILURE));
+        let fixed = fixed.filter(|atom| !Atom::HIDDEN_FAILURES.contains(atom));
         fixed.chain(tables.ports.indices().map(Atom::port)).collect()
     }
 }

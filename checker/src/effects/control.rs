@@ -30,7 +30,7 @@ impl Analysis<'_> {
                 let (parameters, result) = self.method(port, method);
                 arguments.into_iter().zip(parameters).for_each(|(argument, parameter)| self.flow(argument, parameter));
                 self.perform(Atom::port(port));
-                self.perform(Atom::UNKNOWN_FAILURE);
+                self.perform(Atom::HANDLER_FAILURE);
                 result
             }
             EffectOp::Limit(_) => {
@@ -51,7 +51,7 @@ impl Analysis<'_> {
     fn try_catch(&mut self, body: NodeId, handler: NodeId) -> ShapeId {
         let attempt = self.rows.row();
         let result = self.within(attempt, |this| this.visit(body));
-        let failures = Atom::exceptions(&self.program.tables).chain([Atom::IO_FAILURE, Atom::UNKNOWN_FAILURE]);
+        let failures = Atom::exceptions(&self.program.tables).chain(Atom::HIDDEN_FAILURES);
         let caught = self.rows.filter(failures.collect());
         self.rows.include(attempt, self.current, caught, None);
 
@@ -121,7 +121,7 @@ impl Analysis<'_> {
         let inside = self.rows.row();
         let result = self.within(inside, |this| this.apply(body, &[ShapeId::INERT]));
         let handled = self.program.tables.ports.get(port).map(|_| Atom::port(port));
-        let handled = self.rows.filter(handled.into_iter().collect());
+        let handled = self.rows.filter(handled.into_iter().chain([Atom::HANDLER_FAILURE]).collect());
         self.rows.include(inside, self.current, handled, None);
         result
     }

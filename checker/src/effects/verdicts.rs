@@ -46,7 +46,7 @@ impl<'a> Verdicts<'a> {
         let mut effects: Vec<Effect> = atoms.iter().filter_map(Atom::effect).collect();
         // A caught failure that is raised away from its effect is no longer covered by that effect's name.
         if effects.iter().all(|effect| *effect == Effect::Ref)
-            && (atoms.contains(Atom::IO_FAILURE) || atoms.contains(Atom::UNKNOWN_FAILURE))
+            && Atom::HIDDEN_FAILURES.iter().any(|failure| atoms.contains(*failure))
         {
             effects.push(Effect::Exn);
         }

@@ -47,6 +47,8 @@ pub(super) struct State {
     pub threads: FxHashMap<i64, Spawned>,
     /// The spawned threads that have not ended.
     pub alive: usize,
+    /// Threads that have their outcome. Each keeps its stack until it is collected.
+    ended: Vec<JoinHandle<()>>,
     blocked: usize,
     waiters: FxHashMap<Event, VecDeque<Waiter>>,
 }
@@ -97,16 +99,13 @@ impl Coordinator {
         }
     }
 
-    /// Says whether all spawned threads have their outcome, and if so waits until they are gone.
-    pub fn settle(&self) -> bool {
+    /// Frees the stacks of the threads that have ended, joined or not, and says whether those are all.
+    pub fn collect_ended(&self) -> bool {
         let mut state = self.state();
-        if state.alive > 0 {
-            return false;
-        }
-        let ended: Vec<_> = state.threads.values_mut().filter_map(|spawned| spawned.thread.take()).collect();
+        let (ended, alive) = (std::mem::take(&mut state.ended), state.alive);
         drop(state);
         ended.into_iter().for_each(|thread| drop(thread.join()));
-        true
+        alive == 0
     }
 }
 
@@ -130,7 +129,9 @@ impl State {
 
     /// Records the end of the current thread, and gives back its locks.
     pub fn end_thread(&mut self, handle: i64, outcome: Result<Shared, SharedFault>) {
-        self.threads.entry(handle).or_default().outcome = Some(outcome);
+        let spawned = self.threads.entry(handle).or_default();
+        spawned.outcome = Some(outcome);
+        self.ended.extend(spawned.thread.take());
         self.alive -= 1;
         let me = thread::current().id();
         let mut events = vec![Event::End(handle)];

@@ -12,6 +12,7 @@ pub(super) fn thread_spawn(work: &Value) -> Outcome {
     permit(Capability::ThreadSpawn)?;
     let (world, inheritance, work) = (scope::world(), Inheritance::of_this_thread(), Shared::new(work.clone()));
     let handle = world.handles.next();
+    world.coordinator.collect_ended();
     // The lock keeps the new thread from ending before it is listed.
     let mut state = world.coordinator.state();
     let thread = session::spawn(Image::current(), move || {
@@ -37,7 +38,7 @@ fn run(work: Value) -> Outcome {
 pub(super) fn thread_join(handle: &Value) -> Outcome {
     permit(Capability::ThreadJoin)?;
     let handle = handle.to_int()?;
-    let (thread, outcome) = scope::world().coordinator.wait(
+    let outcome = scope::world().coordinator.wait(
         || Event::End(handle),
         |state| {
             let Some(spawned) = state.threads.get_mut(&handle) else {
@@ -46,11 +47,12 @@ pub(super) fn thread_join(handle: &Value) -> Outcome {
             if spawned.thread.as_ref().is_some_and(|thread| thread.thread().id() == std::thread::current().id()) {
                 return Err(Fault::error(format!("deadlock: thread {handle} joins itself")));
             }
-            let Some(outcome) = spawned.outcome.take() else { return Ok(None) };
-            Ok(state.threads.remove(&handle).map(|spawned| (spawned.thread, outcome)))
+            let outcome = spawned.outcome.take();
+            if outcome.is_some() {
+                state.threads.remove(&handle);
+            }
+            Ok(outcome)
         },
     )?;
-    // It has only its heap left to retire.
-    thread.map(|thread| thread.join());
     outcome.map(Shared::into_inner).map_err(|fault| fault.into_fault())
 }
