@@ -9,6 +9,9 @@ use super::constraints::{Constraints, Filter, Row, Site};
 use super::schemes::{Binding, TypeVariable};
 use super::shapes::{Content, Shape, ShapeId, Shapes};
 
+/// Summarising one function of a recursive group walks the whole group. Beyond this many, all callers share its rows.
+const MAX_GENERALISED: usize = 64;
+
 /// A type in the declaration of an exception or a port.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Declared {
@@ -132,7 +135,7 @@ impl<'a> Analysis<'a> {
         let (generic, stateful): (Vec<DefId>, Vec<DefId>) =
             group.iter().partition(|id| self.can_generalise(program[**id].body));
         stateful.into_iter().for_each(|id| self.pin(self.globals[id].binding.shape, mark));
-        for id in generic {
+        for id in generic.into_iter().take(MAX_GENERALISED) {
             let mut binding = self.globals[id].binding.clone();
             self.generalise(&mut binding, mark);
             self.globals[id].binding = binding;

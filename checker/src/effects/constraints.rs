@@ -1,6 +1,7 @@
 //! Row variables, the inclusions between them, and their least solution.
 
-use std::collections::VecDeque;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
 
 use index_vec::IndexVec;
 use irisc_graph::{DefId, NodeId};
@@ -157,21 +158,21 @@ impl Constraints {
     pub fn solve(&self) -> IndexVec<Row, Atoms> {
         let mut solution: IndexVec<Row, Atoms> = self.rows.iter().map(|_| Atoms::default()).collect();
         let mut queued: IndexVec<Row, bool> = self.rows.iter().map(|_| false).collect();
-        let mut pending = VecDeque::new();
+        // Callees have the earlier rows, so taking the least first finishes each before its callers start.
+        let mut pending = BinaryHeap::new();
         for source in self.sources.iter().filter(|source| source.row != Row::PURE) {
             solution[source.row].insert(source.atom);
             if !std::mem::replace(&mut queued[source.row], true) {
-                pending.push_back(source.row);
+                pending.push(Reverse(source.row));
             }
         }
-        while let Some(row) = pending.pop_front() {
+        while let Some(Reverse(row)) = pending.pop() {
             queued[row] = false;
             let atoms = std::mem::take(&mut solution[row]);
             for edge in std::iter::successors(self.rows[row].first_edge, |edge| self.edges[*edge].next) {
                 let Edge { to, filter, .. } = self.edges[edge];
                 if solution[to].absorb(&atoms, &self.filters[filter]) && !std::mem::replace(&mut queued[to], true) {
-                    // Going deep first carries a whole chain of calls in one pass.
-                    pending.push_front(to);
+                    pending.push(Reverse(to));
                 }
             }
             solution[row] = atoms;
