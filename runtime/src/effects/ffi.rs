@@ -116,7 +116,9 @@ impl Arguments {
     fn push(&mut self, value: &Value, declared: Option<CType>) -> Outcome<()> {
         let (bits, is_float) = match declared.map_or_else(|| CType::of_value(value), Ok)? {
             CType::Void => return Ok(()),
-            CType::Bool | CType::Int32 | CType::Int => (value.to_int()? as u64, false),
+            CType::Bool | CType::Int32 | CType::Int => {
+                (value.as_integer().map_or_else(|| value.to_int(), Ok)? as u64, false)
+            }
             CType::Float32 => (u64::from((value.to_float()? as f32).to_bits()), true),
             CType::Float64 => (value.to_float()?.to_bits(), true),
             CType::String => (self.texts.push_mut(CText::new(value)?).as_ptr() as u64, false),

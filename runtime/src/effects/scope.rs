@@ -59,7 +59,9 @@ pub fn finish() -> bool {
 
 /// Whether no other thread can still run the program's code.
 pub fn is_alone() -> bool {
-    WORLD.with_borrow(Option::clone).map_or_else(|| !session::has_other_threads(), |world| world.coordinator.collect_ended())
+    WORLD
+        .with_borrow(Option::clone)
+        .map_or_else(|| !session::has_other_threads(), |world| world.coordinator.collect_ended())
 }
 
 pub(super) fn with_world<T>(work: impl FnOnce(&World) -> T) -> T {
