@@ -76,8 +76,10 @@ pub(super) struct Search<'a> {
     witness: Witness,
 }
 
-/// How many tests one search may look at.
-const BUDGET: usize = 8_000_000;
+/// How many tests one search may look at, and how many more for each row and column.
+const BUDGET: usize = 2_000_000;
+const BUDGET_PER_CELL: usize = 16;
+const MAX_COLUMNS: usize = 64;
 
 impl<'a> Search<'a> {
     /// Says of each wanted row whether it is useful, and gives the witness of the last one found so.
@@ -88,8 +90,8 @@ impl<'a> Search<'a> {
         rows: Vec<Row>,
     ) -> Result<(Vec<bool>, Witness), OutOfBudget> {
         let reached = vec![false; rows.last().map_or(0, |row| row.arm + 1)];
-        let mut search =
-            Search { tables, domains, question, budget: BUDGET, path: Vec::new(), reached, witness: Vec::new() };
+        let budget = BUDGET + BUDGET_PER_CELL * rows.len() * domains.len().min(MAX_COLUMNS);
+        let mut search = Search { tables, domains, question, budget, path: Vec::new(), reached, witness: Vec::new() };
         search.explore(rows)?;
         Ok((search.reached, search.witness))
     }

@@ -37,8 +37,11 @@ pub(crate) fn check(program: &Program, inference: &Inference, diagnostics: &mut 
                     lowered: Arms::new(program, program[*scrutinee].ty, Some((*scrutinee, &lengths)), arms),
                     is_binding: arms.len() == 1 && arms[0].pattern.span.start <= program[*scrutinee].span.start,
                 };
-                diagnostics.extend(subject.coverage(definition.signature.is_some()));
-                diagnostics.extend(subject.unreachable_arms());
+                let coverage = subject.coverage(definition.signature.is_some());
+                if coverage.as_ref().is_none_or(|problem| problem.number != MATCH_TOO_COMPLEX) {
+                    diagnostics.extend(subject.unreachable_arms());
+                }
+                diagnostics.extend(coverage);
             });
         }
     }

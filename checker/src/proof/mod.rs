@@ -158,7 +158,11 @@ fn restore(input: &mut Reader, program: &mut Program, source: &mut Source) -> Op
     }
     let counts = [source.nodes.len(), source.variables.len(), source.definitions.len()];
     (counts == [nodes.len(), variables.len(), definitions.len()]).then_some(())?;
-    source.nodes.iter().all(|node| edits::is_resolved(&program[*node].kind)).then_some(())?;
+    let mut resolved = true;
+    for root in program.definitions.iter().map(|definition| &definition.body).chain(&source.predicates) {
+        program.for_each_node(*root, |node| resolved &= edits::is_resolved(&program[node].kind));
+    }
+    resolved.then_some(())?;
     source.nodes.iter().zip(nodes).for_each(|(node, ty)| program[*node].ty = ty);
     source.variables.iter().zip(variables).for_each(|(variable, ty)| program[*variable].ty = ty);
     source.definitions.iter().zip(definitions).for_each(|(definition, ty)| program[*definition].ty = ty);
