@@ -42,6 +42,11 @@ impl Checker<'_> {
     }
 
     pub(super) fn report_used_again(&mut self, serial: Serial, at: Span) {
+        // A path that seemed to lose it had left it for this use, so the fault is with the other path.
+        if let Some(position) = self.ledger.lost.iter().position(|loss| loss.0 == serial) {
+            self.ledger.lost.remove(position);
+            self.ledger.accounts[serial].reported = false;
+        }
         self.report_once(serial, |subject, binder, first| {
             Diagnostic::error(USED_AGAIN, at, format!("{subject} is used again after it was used up"))
                 .with_label(first.unwrap_or(binder), "it is used up here")
