@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from statistics import geometric_mean
 
@@ -105,7 +106,7 @@ def print_results(results: dict[str, Ratios]) -> None:
 
 
 def targets(results: dict[str, Ratios]) -> list[Target]:
-    wanted = [
+    wanted: list[tuple[str, str, Callable[[list[float]], float], float]] = [
         ("time against ocamlopt, geometric mean", "JIT ÷ OCaml", geometric_mean, 0.7),
         ("time against ocamlopt, worst", "JIT ÷ OCaml", max, 1.2),
         ("time against gcc -O2, geometric mean", "JIT ÷ C", geometric_mean, 1.5),

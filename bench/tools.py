@@ -32,7 +32,12 @@ class Target:
 
     def row(self) -> list[str]:
         met = self.ratio >= self.bound if self.at_least else self.ratio <= self.bound
-        return [self.measure, f"{self.ratio:.2f}", f"{'≥' if self.at_least else '≤'} {self.bound:.3g}", "yes" if met else "no"]
+        return [
+            self.measure,
+            f"{self.ratio:.2f}",
+            f"{'≥' if self.at_least else '≤'} {self.bound:.3g}",
+            "yes" if met else "no",
+        ]
 
 
 def tool(name: str) -> str:

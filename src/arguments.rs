@@ -1,6 +1,20 @@
 //! Tells irisc's options from the program's ARGs, which may start with a hyphen and be mixed with them.
 
 use std::ffi::OsString;
+use std::fs::File;
+use std::io::Read;
+
+/// The line `#!/usr/bin/env irisc` starts `irisc FILE ARG…`, which runs the script with all the rest as its ARGs.
+pub fn with_script_command(grammar: &clap::Command, mut line: Vec<OsString>) -> Vec<OsString> {
+    let mut start = [0; 2];
+    if let Some(word) = line.get(1).filter(|word| grammar.find_subcommand(word).is_none())
+        && File::open(word).and_then(|mut file| file.read_exact(&mut start)).is_ok()
+        && start == *b"#!"
+    {
+        line.splice(1..1, ["jit".into(), "--".into()]);
+    }
+    line
+}
 
 /// Reorders the command line of a command that takes ARGs into options, `--`, FILE and ARGs.
 ///

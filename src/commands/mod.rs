@@ -58,7 +58,8 @@ enum Command {
 
 pub fn run() -> Outcome {
     let grammar = Command::command();
-    let line = arguments::options_first(&grammar, std::env::args_os().collect());
+    let line = arguments::with_script_command(&grammar, std::env::args_os().collect());
+    let line = arguments::options_first(&grammar, line);
     match grammar.try_get_matches_from(line).and_then(|matches| Command::from_arg_matches(&matches)) {
         Ok(command) => command.run(),
         Err(answer) => {

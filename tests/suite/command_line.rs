@@ -26,6 +26,14 @@ fn options_go_before_or_after_the_file_but_not_after_two_hyphens() {
 }
 
 #[test]
+fn a_script_needs_no_command() {
+    let folder = Folder::with_main("let main = 1");
+    folder.write("script", "#!/usr/bin/env irisc\nlet main word = word");
+    folder.irisc(&["script", "--help"]).prints("--help\n");
+    folder.irisc(&["main.iris"]).exits(2);
+}
+
+#[test]
 fn wrong_usage_has_status_2() {
     let folder = Folder::with_main("let main n : Int -> Int = n");
     let lines: &[&[&str]] = &[
