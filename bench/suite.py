@@ -55,7 +55,7 @@ INTERPRETER, MEMORY = "interp ÷ JIT", "memory ÷ OCaml"
 
 
 def without_signatures(source: str) -> str:
-    return re.sub(r"^(let [^:=\n]*) : .* =( do \{)?$", r"\1 =\2", source, flags=re.MULTILINE)
+    return re.sub(r"^(let [^:=\n]*) : .*? =(?=\s)", r"\1 =", source, flags=re.MULTILINE)
 
 
 def measure(shop: Workshop, program: Program, engines: list[str], tiny: bool) -> Ratios:

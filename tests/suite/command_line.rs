@@ -43,6 +43,7 @@ fn wrong_usage_has_status_2() {
         &["jit", "--stirct", "main.iris"],
         &["jit", "main.iris", "-e"],
         &["jit", "--strict", "--lenient", "main.iris", "1"],
+        &["jit", "--allow", "Print=x", "main.iris", "1"],
         &["jit", "--deny", "Nothing", "main.iris", "1"],
         &["jit", "--disable-pass", "nothing", "main.iris", "1"],
         &["build", "main.iris"],
