@@ -132,10 +132,11 @@ impl<'a> Analysis<'a> {
                 contract.requires.iter().chain(&contract.ensures).for_each(|node| self.predicate(*node));
             }
         }
-        let (generic, stateful): (Vec<DefId>, Vec<DefId>) =
+        let (mut generic, mut shared): (Vec<DefId>, Vec<DefId>) =
             group.iter().partition(|id| self.can_generalise(program[**id].body));
-        stateful.into_iter().for_each(|id| self.pin(self.globals[id].binding.shape, mark));
-        for id in generic.into_iter().take(MAX_GENERALISED) {
+        shared.extend(generic.drain(MAX_GENERALISED.min(generic.len())..));
+        shared.into_iter().for_each(|id| self.pin(self.globals[id].binding.shape, mark));
+        for id in generic {
             let mut binding = self.globals[id].binding.clone();
             self.generalise(&mut binding, mark);
             self.globals[id].binding = binding;

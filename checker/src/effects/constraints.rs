@@ -118,22 +118,23 @@ impl Constraints {
         }
     }
 
-    /// The rows that `start` reaches through the inner ones, each with what no path to it lets through.
-    pub fn reach(&mut self, start: Row, first: Row) -> FxHashMap<Row, Filter> {
-        let mut reached = FxHashMap::default();
-        let mut pending = vec![(start, Filter::NONE)];
-        while let Some((row, so_far)) = pending.pop() {
+    /// The rows that `start` reaches through the inner ones, each with what no path to it lets through,
+    /// and the first call on one such path.
+    pub fn reach(&mut self, start: Row, first: Row) -> FxHashMap<Row, (Filter, Option<Site>)> {
+        let mut reached: FxHashMap<Row, (Filter, Option<Site>)> = FxHashMap::default();
+        let mut pending = vec![(start, Filter::NONE, None)];
+        while let Some((row, so_far, call)) = pending.pop() {
             let mut next = self.rows[row].first_edge;
             while let Some(edge) = next {
-                let Edge { to, filter, .. } = self.edges[edge];
+                let Edge { to, filter, site, .. } = self.edges[edge];
                 next = self.edges[edge].next;
                 let along = self.in_sequence(so_far, filter);
-                let known = reached.get(&to).copied();
+                let known = reached.get(&to).map(|known| known.0);
                 let merged = known.map_or(along, |known| self.in_parallel(known, along));
                 if to != start && known != Some(merged) {
-                    reached.insert(to, merged);
+                    reached.insert(to, (merged, call.or(site)));
                     if self.is_inner(to, first) {
-                        pending.push((to, merged));
+                        pending.push((to, merged, call.or(site)));
                     }
                 }
             }

@@ -10,7 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::Analysis;
 use super::atoms::Atom;
-use super::constraints::{Filter, Row};
+use super::constraints::{Filter, Row, Site};
 use super::shapes::{Shape, ShapeId};
 
 /// Where the rows and shapes of a binding start.
@@ -37,8 +37,8 @@ impl Binding {
 #[derive(Default)]
 pub(super) struct Summary {
     copied: Vec<Row>,
-    /// From a row that callers fill to a copied row, or to one outside the binding.
-    inclusions: Vec<(Row, Row, Filter)>,
+    /// From a row that callers fill to a copied row, or to one outside the binding, with the call that does it.
+    inclusions: Vec<(Row, Row, Filter, Option<Site>)>,
     /// The rows that raise an exception that was passed in.
     pub raising: Vec<Row>,
 }
@@ -117,6 +117,14 @@ impl Analysis<'_> {
         let mut interface = Interface::default();
         self.find_interface(shape, false, mark, &mut interface);
         interface.inputs.iter().chain(&interface.outputs).for_each(|row| self.rows.pin(*row));
+        self.expect_callbacks(&interface);
+    }
+
+    /// Not every caller can be seen: `graph_eval` may pass any function to any definition.
+    fn expect_callbacks(&mut self, interface: &Interface) {
+        for input in interface.inputs.iter().filter(|row| !interface.given_exceptions.contains(row)) {
+            self.rows.add(*input, Atom::CALLBACK, None);
+        }
     }
 
     pub fn generalise(&mut self, binding: &mut Binding, mark: Mark) {
@@ -130,18 +138,16 @@ impl Analysis<'_> {
         if interface.inputs.is_empty() && binding.variables.is_empty() {
             return;
         }
-        for input in interface.inputs.iter().filter(|row| !interface.given_exceptions.contains(row)) {
-            self.rows.add(*input, Atom::CALLBACK, None);
-        }
+        self.expect_callbacks(&interface);
         let latent: Vec<Row> = binding.variables.iter().map(|variable| self.latent_row(*variable)).collect();
         let mut summary = Summary { copied: interface.inputs.clone(), ..Summary::default() };
         for &input in interface.inputs.iter().chain(&latent) {
-            for (row, filter) in self.rows.reach(input, mark.row) {
+            for (row, (filter, call)) in self.rows.reach(input, mark.row) {
                 let inner = self.rows.is_inner(row, mark.row);
                 if inner && !interface.outputs.contains(&row) {
                     continue;
                 }
-                summary.inclusions.push((input, row, filter));
+                summary.inclusions.push((input, row, filter, call));
                 summary.copied.extend([input].into_iter().chain(inner.then_some(row)));
                 if interface.given_exceptions.contains(&input)
                     && Atom::exceptions(&self.program.tables).any(|atom| self.rows.passes(filter, atom))
@@ -152,7 +158,7 @@ impl Analysis<'_> {
         }
         summary.copied.sort_unstable();
         summary.copied.dedup();
-        summary.inclusions.sort_unstable();
+        summary.inclusions.sort_unstable_by_key(|inclusion| (inclusion.0, inclusion.1));
         binding.summary = Some(Rc::new(summary));
     }
 
@@ -197,9 +203,8 @@ impl Analysis<'_> {
                 self.link(row, instance);
                 copy.rows.insert(row, instance);
             }
-            for &(from, to, filter) in &summary.inclusions {
-                let site = Some(self.site);
-                self.rows.include(copy.row(from), copy.row(to), filter, site);
+            for &(from, to, filter, call) in &summary.inclusions {
+                self.rows.include(copy.row(from), copy.row(to), filter, call);
             }
         }
         for (position, &variable) in binding.variables.iter().enumerate() {

@@ -5,17 +5,16 @@
 
 use std::ffi::{CStr, CString, c_char};
 use std::path::Path;
-use std::sync::atomic::Ordering;
 use std::sync::{LazyLock, Mutex, Once};
 
-use irisc_graph::{Capability, ExternId, Type, TypeId, Types};
+use irisc_graph::{Capability, Extern, ExternId, Type, TypeId, Types};
 use libloading::Library;
 use memmap2::{Mmap, MmapMut};
 use rustc_hash::FxHashMap;
 
 use super::failure;
 use super::handles::{self, Resource};
-use super::limits::{Subject, permit, permit_on};
+use super::limits::{Subject, is_unlimited, permit, permit_on};
 use super::scope::with_world;
 use super::world::lock;
 use crate::{Fault, Image, Outcome, Value, View, output};
@@ -174,7 +173,11 @@ fn enter(library: &str) -> Outcome<()> {
     permit_on(Capability::FfiCall, &[], || {
         Some(if library.contains('/') { Subject::path(Path::new(library)) } else { Subject::Name(library.to_string()) })
     })?;
-    if library == "libm" { Ok(()) } else { output::flush() }
+    if may_print(library) { output::flush() } else { Ok(()) }
+}
+
+fn may_print(library: &str) -> bool {
+    library != "libm"
 }
 
 fn find_symbol(library: &str, symbol: &str) -> Outcome<*const u8> {
@@ -213,15 +216,19 @@ fn unbuffer_c_output() {
 
 /// The address of a declared C function. An engine asks before each call, as the limits may have changed.
 pub fn extern_address(id: ExternId) -> Outcome<*const u8> {
-    let image = Image::current();
-    let function = &image.tables().externs[id];
-    enter(&function.library)?;
-    let known = with_world(|world| world.externs[id.index()].load(Ordering::Relaxed));
-    if known != 0 {
-        return Ok(known as *const u8);
+    if let Some((address, may_print)) = with_world(|world| world.externs[id.index()].get().copied()) {
+        if !is_unlimited(Capability::FfiCall) {
+            enter(&Image::current().tables().externs[id].library)?;
+        } else if may_print {
+            output::flush()?;
+        }
+        return Ok(address as *const u8);
     }
-    let address = find_symbol(&function.library, &function.symbol)?;
-    with_world(|world| world.externs[id.index()].store(address as usize, Ordering::Relaxed));
+    let image = Image::current();
+    let Extern { library, symbol, .. } = &image.tables().externs[id];
+    enter(library)?;
+    let address = find_symbol(library, symbol)?;
+    with_world(|world| _ = world.externs[id.index()].set((address as usize, may_print(library))));
     Ok(address)
 }
 

@@ -169,10 +169,16 @@ impl Limits {
     }
 }
 
+/// Whether no policy in force has anything against `capability`.
+#[inline]
+pub(super) fn is_unlimited(capability: Capability) -> bool {
+    scope::restricted() & bit(capability) == 0
+}
+
 /// Fails unless the limits in force allow an effect that has no subject.
 #[inline]
 pub fn permit(capability: Capability) -> Outcome<()> {
-    if scope::restricted() & bit(capability) == 0 { Ok(()) } else { decide(&[(capability, Binding::Own)], None) }
+    if is_unlimited(capability) { Ok(()) } else { decide(&[(capability, Binding::Own)], None) }
 }
 
 /// Fails unless the limits allow `capability` on a subject, which is worked out only if a limit may care.

@@ -1,8 +1,7 @@
 //! The state that all threads of one run share.
 
 use std::any::Any;
-use std::sync::atomic::AtomicUsize;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use irisc_graph::Tables;
 use rustc_hash::FxHashMap;
@@ -19,8 +18,8 @@ pub(super) struct World {
     pub handles: Handles,
     pub coordinator: Coordinator,
     pub atomics: Mutex<FxHashMap<String, Shared>>,
-    /// By `ExternId`: the address of the C function, or 0 before its first call.
-    pub externs: Vec<AtomicUsize>,
+    /// By `ExternId`, from the first call on: the C function's address, and whether it may print.
+    pub externs: Vec<OnceLock<(usize, bool)>>,
     /// The pool of the `par_*` built-ins, behind `Any` so that other programs do not link it.
     pub pool: Mutex<Option<Box<dyn Any + Send>>>,
 }
@@ -29,7 +28,7 @@ impl World {
     pub fn new(tables: &Tables) -> World {
         World {
             policies: tables.policies.iter().map(|policy| Arc::new(Rules::new(policy))).collect(),
-            externs: tables.externs.iter().map(|_| AtomicUsize::new(0)).collect(),
+            externs: tables.externs.iter().map(|_| OnceLock::new()).collect(),
             ..World::default()
         }
     }
