@@ -11,4 +11,4 @@ pub(crate) const ALIAS_EXPANSIONS: usize = 100_000;
 /// Syntax errors in a file, after which the rest of it is not read.
 pub(crate) const SYNTAX_ERRORS: usize = 20;
 /// Unknown names that get a "did you mean", as each takes a search of all names.
-pub(crate) const SUGGESTIONS: usize = 50;
+pub(crate) const SUGGESTIONS: usize = 20;

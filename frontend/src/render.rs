@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use codespan_reporting::diagnostic::{self as report, Label};
-use codespan_reporting::files::SimpleFiles;
+use codespan_reporting::files::{Error, Files};
 use codespan_reporting::term::{self, termcolor};
-use irisc_graph::{Diagnostic, FileId, Sources, Span};
+use irisc_graph::{Diagnostic, FileId, SourceFile, Sources, Span};
 
 /// A line longer than this is not quoted: it would bury the message.
 const LONGEST_QUOTED_LINE: usize = 1_000;
@@ -14,13 +14,12 @@ const LONGEST_QUOTED_LINE: usize = 1_000;
 pub fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool) -> String {
     let severity = if diagnostic.is_error() { report::Severity::Error } else { report::Severity::Warning };
     let mut report = report::Diagnostic::new(severity).with_code(diagnostic.code()).with_message(&diagnostic.message);
-    let mut files = Excerpts { sources, files: SimpleFiles::new(), known: Vec::new() };
     let primary = diagnostic.span.map(|span| (span, "", report::LabelStyle::Primary));
     let others = diagnostic.labels.iter().map(|(span, text)| (*span, text.as_str(), report::LabelStyle::Secondary));
     for (span, text, style) in primary.into_iter().chain(others) {
         let Some(file) = sources.files.get(span.file) else { continue };
-        if let Some(range) = quotable(&file.text, span) {
-            report.labels.push(Label::new(style, files.id(span.file), range).with_message(text));
+        if let Some(range) = quotable(file, span) {
+            report.labels.push(Label::new(style, span.file, range).with_message(text));
         } else {
             let place = sources.place(span);
             let note = format!("at {}:{}:{} {text}", file.name, place.line, place.column);
@@ -31,34 +30,41 @@ pub fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool) -> Strin
 
     let mut out = if colour { termcolor::Buffer::ansi() } else { termcolor::Buffer::no_color() };
     let config = term::Config { start_context_lines: 2, end_context_lines: 1, ..term::Config::default() };
-    match term::emit_to_write_style(&mut out, &config, &files.files, &report) {
+    match term::emit_to_write_style(&mut out, &config, &Quoted(sources), &report) {
         Ok(()) => String::from_utf8_lossy(out.as_slice()).into_owned(),
         Err(_) => format!("error[{}]: {}\n\n", diagnostic.code(), diagnostic.message),
     }
 }
 
-/// The files that a diagnostic quotes.
-struct Excerpts<'a> {
-    sources: &'a Sources,
-    files: SimpleFiles<&'a str, &'a str>,
-    known: Vec<FileId>,
-}
+struct Quoted<'a>(&'a Sources);
 
-impl Excerpts<'_> {
-    fn id(&mut self, file: FileId) -> usize {
-        self.known.iter().position(|known| *known == file).unwrap_or_else(|| {
-            self.known.push(file);
-            let source = &self.sources.files[file];
-            self.files.add(&source.name, &source.text)
-        })
+impl<'a> Files<'a> for Quoted<'a> {
+    type FileId = FileId;
+    type Name = &'a str;
+    type Source = &'a str;
+
+    fn name(&'a self, file: FileId) -> Result<&'a str, Error> {
+        Ok(&self.0.files[file].name)
+    }
+
+    fn source(&'a self, file: FileId) -> Result<&'a str, Error> {
+        Ok(&self.0.files[file].text)
+    }
+
+    fn line_index(&'a self, file: FileId, offset: usize) -> Result<usize, Error> {
+        Ok(self.0.files[file].line_at(offset))
+    }
+
+    fn line_range(&'a self, file: FileId, line: usize) -> Result<Range<usize>, Error> {
+        let file = &self.0.files[file];
+        file.line(line).ok_or_else(|| Error::LineTooLarge { given: line, max: file.line_at(file.text.len()) })
     }
 }
 
-/// The bytes to underline, unless the lines at their ends are too long to quote.
-fn quotable(text: &str, span: Span) -> Option<Range<usize>> {
-    let start = text.floor_char_boundary(span.start as usize);
-    let end = text.floor_char_boundary(span.end as usize).max(start);
-    let line_start = text[..start].rfind('\n').map_or(0, |at| at + 1);
-    let line_end = text[end..].find('\n').map_or(text.len(), |at| end + at);
-    text[line_start..line_end].split('\n').all(|line| line.len() <= LONGEST_QUOTED_LINE).then_some(start..end)
+/// The bytes to underline, unless a line among them is too long to quote.
+fn quotable(file: &SourceFile, span: Span) -> Option<Range<usize>> {
+    let start = file.text.floor_char_boundary(span.start as usize);
+    let end = file.text.floor_char_boundary(span.end as usize).max(start);
+    let mut lines = (file.line_at(start)..=file.line_at(end)).filter_map(|line| file.line(line));
+    lines.all(|line| line.len() <= LONGEST_QUOTED_LINE).then_some(start..end)
 }

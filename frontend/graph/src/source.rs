@@ -1,5 +1,6 @@
 //! Source files and positions in them.
 
+use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
@@ -64,6 +65,23 @@ pub struct SourceFile {
     lines: OnceLock<LineIndex>,
 }
 
+impl SourceFile {
+    fn lines(&self) -> &LineIndex {
+        self.lines.get_or_init(|| LineIndex::new(&self.text))
+    }
+
+    /// The line that holds an offset, counted from 0.
+    pub fn line_at(&self, offset: usize) -> usize {
+        let offset = TextSize::from(self.text.floor_char_boundary(offset) as u32);
+        self.lines().try_line_col(offset).map_or(0, |position| position.line as usize)
+    }
+
+    /// The bytes of a line, with its line end.
+    pub fn line(&self, line: usize) -> Option<Range<usize>> {
+        self.lines().line(line as u32).map(Range::from)
+    }
+}
+
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Sources {
     pub files: IndexVec<FileId, SourceFile>,
@@ -80,8 +98,7 @@ impl Sources {
 
     /// Where `span` starts.
     pub fn place(&self, span: Span) -> Place {
-        let file = &self.files[span.file];
-        let lines = file.lines.get_or_init(|| LineIndex::new(&file.text));
+        let lines = self.files[span.file].lines();
         let position = lines
             .try_line_col(TextSize::from(span.start).min(lines.len()))
             .and_then(|position| lines.to_wide(WideEncoding::Utf32, position));

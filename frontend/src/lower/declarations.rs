@@ -61,7 +61,7 @@ impl<'a> Lowerer<'a> {
                 DeclarationKind::Exception(variant) => {
                     let tag = self.add_exception(variant.name.text, variant.fields().len(), variant.name.span);
                     let constructor = Constructor { data: DataId::EXCEPTION, tag };
-                    self.declare("constructor", |n| &mut n.constructors, variant.name, constructor, 0);
+                    self.declare_constructor(variant.name, constructor);
                     pending.push(Pending::Exception(tag, variant.fields()));
                 }
                 DeclarationKind::Policy { allows, permissions } => self.policy(*allows, permissions),
@@ -118,6 +118,17 @@ impl<'a> Lowerer<'a> {
         if first != name.span {
             self.duplicate(what, name, first);
         }
+    }
+
+    fn declare_constructor(&mut self, name: Ident<'a>, item: Constructor) {
+        let namespace = &mut self.namespaces[self.scope.module.index()];
+        let namesakes = namespace.namesakes.entry(name.text).or_default();
+        if let Some(first) = namesakes.iter().rfind(|other| other.item.data == item.data).map(|other| other.span) {
+            return self.duplicate("constructor", name, first);
+        }
+        let position = namesakes.partition_point(|other| other.span < name.span);
+        namesakes.insert(position, Entry { item, span: name.span, takes_over_at: 0 });
+        namespace.constructors.extend(namesakes.last().map(|latest| (name.text, *latest)));
     }
 
     fn add_definition(&mut self, name: &str, span: Span) -> DefId {
@@ -204,7 +215,7 @@ impl<'a> Lowerer<'a> {
         let fields = variants.iter().map(|(_, fields)| vec![TypeId::ANY; fields.len()]).collect();
         let data = self.program.tables.data.push(DataType { name, parameters, family, fields, span });
         for (tag, (name, _)) in (0..).zip(&variants) {
-            self.declare("constructor", |n| &mut n.constructors, *name, Constructor { data, tag }, 0);
+            self.declare_constructor(*name, Constructor { data, tag });
         }
         (TypeName::Data(data), Pending::Sum(data, definition, variants))
     }

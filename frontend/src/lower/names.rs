@@ -46,6 +46,8 @@ pub(super) type Table<'a, T> = FxHashMap<&'a str, Entry<T>>;
 pub(super) struct Namespace<'a> {
     pub values: Table<'a, Global<'a>>,
     pub constructors: Table<'a, Constructor>,
+    /// Several types may have a constructor of one name. These are all of them, in the order of the text.
+    pub namesakes: FxHashMap<&'a str, Vec<Entry<Constructor>>>,
     pub types: Table<'a, TypeName>,
     /// The names after `as`. The module is absent if it could not be loaded.
     pub modules: Table<'a, Option<ModuleId>>,
@@ -149,7 +151,10 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn constructor(&mut self, path: &Path) -> Option<Constructor> {
-        self.resolve(&constructors(), &path.qualifiers, path.name)
+        let own = path.bare().and_then(|name| self.namespace().namesakes.get(name.text));
+        let Some(own) = own else { return self.resolve(&constructors(), &path.qualifiers, path.name) };
+        let above = own.partition_point(|entry| entry.span < path.name.span);
+        own.get(above.saturating_sub(1)).map(|entry| entry.item)
     }
 
     pub(super) fn type_name(&mut self, path: &Path) -> Option<TypeName> {

@@ -124,7 +124,7 @@ impl<'s> Builder<'s> {
     pub(super) fn atom(&mut self, pair: Pair<'s>) -> Parsed<Expr<'s>> {
         let span = self.span(&pair);
         let kind = match pair.as_rule() {
-            Rule::name => ExprKind::Name(Path { qualifiers: Vec::new(), name: self.name(&pair)? }),
+            Rule::variable | Rule::name => ExprKind::Name(Path { qualifiers: Vec::new(), name: self.name(&pair)? }),
             Rule::path => ExprKind::Name(self.path(&pair)),
             Rule::number | Rule::string | Rule::character | Rule::boolean => {
                 ExprKind::Literal(self.literal(&pair, false)?)

@@ -3,6 +3,7 @@
 mod builder;
 mod declarations;
 mod expressions;
+mod helpers;
 mod literals;
 mod mistakes;
 mod patterns;
@@ -16,6 +17,7 @@ use pest::Parser;
 use crate::limits;
 use builder::Builder;
 use grammar::{Grammar, Rule};
+use helpers::Helpers;
 pub(crate) use patterns::negated;
 use tree::{Binding, Declaration, DeclarationKind, Expr, File, TypeBody};
 
@@ -67,6 +69,10 @@ const DECLARATION_WORDS: &[&str] = &["let", "type", "import", "allow", "deny", "
 
 /// Parses a file. After a syntax error it goes on at the next line that starts with a declaration.
 pub(crate) fn parse<'s>(text: &'s str, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> File<'s> {
+    std::thread::scope(|scope| parse_with(text, file, &mut Helpers::start(scope, text, file), diagnostics))
+}
+
+fn parse_with<'s>(text: &'s str, file: FileId, helpers: &mut Helpers<'_, 's>, diagnostics: &mut Vec<Diagnostic>) -> File<'s> {
     let mut builder = Builder::new(text, file);
     let mut offset = interpreter_line(text).len();
     let (mut errors, mut recovering) = (0, false);
@@ -76,7 +82,12 @@ pub(crate) fn parse<'s>(text: &'s str, file: FileId, diagnostics: &mut Vec<Diagn
             Ok(None) => break,
             Ok(Some(declaration)) => {
                 offset = declaration.span.end as usize;
+                let start = declaration.span.start as usize;
                 builder.tree.declarations.push(declaration);
+                if let Some(following) = helpers.declarations_after(start) {
+                    offset = following.declarations.last().map_or(offset, |last| last.span.end as usize);
+                    builder.tree.append(following);
+                }
                 // Recovery may have landed on a local `let` that is not indented.
                 recovering &= first_word(text[offset..].trim_start()) == "in";
             }

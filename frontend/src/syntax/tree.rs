@@ -294,6 +294,14 @@ pub(crate) enum LoopHead<'s> {
     Each(Pattern<'s>, Expr<'s>),
 }
 
+impl<'s> File<'s> {
+    pub fn append(&mut self, other: File<'s>) {
+        self.declarations.extend(other.declarations);
+        self.jumps.extend(other.jumps);
+        self.loans.extend(other.loans);
+    }
+}
+
 impl Ident<'_> {
     pub fn is_capitalized(&self) -> bool {
         // Titlecase letters are neither upper nor lower case, but have a lower case.

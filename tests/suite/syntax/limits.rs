@@ -80,3 +80,22 @@ fn aliases_of_pairs_stay_small() {
     assert_lowers_linearly(&format!("type P0 = Int\n{pairs}let same x : P60 -> P60 = x"));
     assert_refused(&format!("type P0 = Int\n{pairs}let main = do {{ var x : P60; }}"), "E0394");
 }
+
+#[test]
+fn a_large_file_is_split_only_between_declarations() {
+    on_large_stack(|| {
+        let misleading = |n| {
+            format!("let a{n} =\nlet local = \"\nlet quoted = 1\nlet too = 2\n\" in\nlet b = 2 in do {{ var x = b; x := {n}; x }}\n")
+        };
+        for count in 450..456 {
+            let source = numbered(count, misleading);
+            let (program, diagnostics) = load(&source);
+            assert_eq!(diagnostics, []);
+            assert!(program.definitions.iter().map(|it| it.name.to_string()).eq((0..count).map(|n| format!("a{n}"))));
+        }
+        let source = numbered(4_000, |n| format!("let a{n} = {}\n", if n % 1_000 == 900 { "1 1 )" } else { "1" }));
+        let (program, diagnostics) = load(&source);
+        let lines: Vec<u32> = diagnostics.iter().map(|it| program.sources.place(it.span.unwrap()).line).collect();
+        assert_eq!((lines, program.definitions.len()), (vec![901, 1_901, 2_901, 3_901], 3_996));
+    });
+}
