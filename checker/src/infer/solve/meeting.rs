@@ -1,6 +1,10 @@
 //! What happens where a value of one term is given for another. The solver and the judge both go by this table.
 
+use rustc_hash::FxHashSet;
+
 use super::{Head, Solver, Term, Ty};
+
+const FEW_PARTS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(in crate::infer) enum Link {
@@ -50,7 +54,7 @@ impl Solver {
         let takes_collection = matches!(w.head, Sized | Foldable | Prefix | At(_) | Tail | Step | State);
         match (a.head, w.head) {
             (_, Any) => self.by_variance(Link::Direct, a.head, a.parts.iter().map(|part| (*part, Ty::ANY))),
-            (_, Collection) if holds_values(a.head) => along(Link::Direct, a.parts.iter().map(|part| (*part, Ty::ANY))),
+            (_, Collection) if holds_values(a.head) => self.each_to(actual, &a, Ty::ANY),
             (Any, _) => self.dynamic_meeting(actual, &w),
             (Collection, _) if holds_values(w.head) || takes_collection => self.dynamic_meeting(Ty::ANY, &w),
             (Forall(_), _) => along(Link::Direct, [(self.instantiate_written(actual).0, wanted)]),
@@ -61,7 +65,7 @@ impl Solver {
                 along(Link::Direct, zipped(&a.parts, &w.parts))
             }
             (Tuple, Tuple) => Link::Never.into(),
-            (Tuple | Record(_), List) => along(Link::Direct, a.parts.iter().map(|part| (*part, w.parts[0]))),
+            (Tuple | Record(_), List) => self.each_to(actual, &a, w.parts[0]),
             (List, Tuple | Record(_)) => along(Link::Checked, w.parts.iter().map(|part| (a.parts[0], *part))),
             (Tuple, Map) if a.parts.is_empty() => Link::Direct.into(),
             _ if a.head == w.head => self.by_variance(Link::Direct, a.head, zipped(&a.parts, &w.parts)),
@@ -77,6 +81,18 @@ impl Solver {
             (Bit, Bool) | (Bool, Int) | (Int | Bit, Float64 | Float32) => Link::Converted.into(),
             _ => Link::Never.into(),
         }
+    }
+
+    /// All parts of the term `actual` go to `element`. A long tuple may be used as a list many times, so its distinct
+    /// parts are remembered.
+    fn each_to(&mut self, actual: Ty, term: &Term, element: Ty) -> Meeting {
+        let distinct = || {
+            let mut seen = FxHashSet::default();
+            term.parts.iter().copied().filter(|part| seen.insert(*part)).collect()
+        };
+        let is_long = term.parts.len() > FEW_PARTS;
+        let parts = if is_long { self.distinct_parts.entry(actual).or_insert_with(distinct) } else { &term.parts };
+        along(Link::Direct, parts.iter().map(|part| (*part, element)))
     }
 
     fn dynamic_meeting(&mut self, any: Ty, wanted: &Term) -> Meeting {
@@ -106,7 +122,7 @@ impl Solver {
 
     fn demand_meeting(&mut self, actual: Ty, a: &Term, w: &Term) -> Meeting {
         use Head::*;
-        let each_to_first = || along(Link::Direct, a.parts.iter().map(|part| (*part, w.parts[0])));
+        
         let element_to_each = || along(Link::Direct, w.parts.iter().map(|part| (a.parts[0], *part)));
         match (a.head, w.head) {
             (Bool, Number | Integer | Real) | (Int | Bit | Int32, Real) => Link::Converted.into(),
@@ -115,7 +131,7 @@ impl Solver {
             (String | Tuple | Record(_) | List, Sized) => Link::Direct.into(),
             (_, Order) if a.head.is_numeric() => Link::Direct.into(),
             (Int | Bit | Bool, Foldable) => along(Link::Direct, [(self.counter_of(actual), w.parts[0])]),
-            (Tuple | Record(_) | List, Foldable | Tail) => each_to_first(),
+            (Tuple | Record(_) | List, Foldable | Tail) => self.each_to(actual, a, w.parts[0]),
             (List, Prefix | At(_) | Step) => element_to_each(),
             (Tuple | Record(_), Prefix) => along(Link::Direct, zipped(&a.parts, &w.parts)),
             (Tuple | Record(_), Step) if a.parts.len() != 1 => along(Link::Direct, zipped(&a.parts, &w.parts)),

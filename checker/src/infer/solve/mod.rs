@@ -93,6 +93,7 @@ pub(super) struct Solver {
     failed: Vec<Ty>,
     /// Whether two terms with parts met, for those that were compared.
     met: FxHashMap<(Ty, Ty, Option<Ty>), bool>,
+    distinct_parts: FxHashMap<Ty, Rc<[Ty]>>,
     unfoldings: u32,
     instances: Vec<schemes::Instance>,
     imported: FxHashMap<TypeId, Ty>,
@@ -126,6 +127,7 @@ impl Solver {
             stuck: Vec::new(),
             failed: Vec::new(),
             met: FxHashMap::default(),
+            distinct_parts: FxHashMap::default(),
             unfoldings: 0,
             instances: Vec::new(),
             imported: FxHashMap::default(),
