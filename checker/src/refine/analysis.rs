@@ -125,7 +125,7 @@ fn decide(world: &World, program: &Program, catalog: &Catalog, definition: DefId
             is_open: false,
             proofs: Vec::new(),
             refutable: true,
-            always_fails: true,
+            always_fails: false,
             needs_wrapping: true,
         };
         let verdict = decision.verdicts.entry(subject(catalog, *check)).or_insert(verdict);
@@ -133,7 +133,6 @@ fn decide(world: &World, program: &Program, catalog: &Catalog, definition: DefId
             (verdict.check, verdict.is_open) = (*check, true);
         }
         verdict.refutable &= outcome.open.iter().all(|condition| condition.refutable);
-        verdict.always_fails &= outcome.conditions > 0 && outcome.proofs.is_empty();
     }
     if is_thorough {
         examine_doubts(program, catalog, definition, &inputs, &outcomes, &mut session, &mut decision);
@@ -161,13 +160,14 @@ fn examine_doubts(
             outcome.open.iter().map(move |condition| (subject(catalog, *check), condition))
         })
     };
-    for (subject, condition) in open() {
+    for (subject, condition) in open().filter(|(_, condition)| condition.is_certain) {
         if let Some(verdict) = decision.verdicts.get_mut(&subject).filter(|verdict| verdict.refutable) {
-            verdict.always_fails = verdict.always_fails && session.always_fails(condition);
-            verdict.refutable = verdict.always_fails
-                || program[definition].signature.is_some()
-                || !is_excused(program, subject.0, catalog);
+            verdict.always_fails = verdict.always_fails || session.always_fails(condition);
         }
+    }
+    if program[definition].signature.is_none() {
+        let excused = decision.verdicts.iter_mut().filter(|(subject, _)| is_excused(program, subject.0, catalog));
+        excused.for_each(|(_, verdict)| verdict.refutable &= verdict.always_fails);
     }
     for (subject, condition) in open() {
         let Some(verdict) = decision.verdicts.get_mut(&subject).filter(|verdict| verdict.refutable) else { continue };

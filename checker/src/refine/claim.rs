@@ -63,4 +63,6 @@ pub(super) struct Condition {
     pub goal: Prop,
     /// False for an index into a list of unknown length.
     pub refutable: bool,
+    /// Every run that gets to the check gets to this condition.
+    pub is_certain: bool,
 }

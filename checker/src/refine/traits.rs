@@ -11,6 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub(super) struct Traits {
     /// A refinement or a length that a value of the erased type may lack.
     pub refined: bool,
+    /// A refinement on a field that its constructor sees to, so that only a value from outside may lack it.
+    pub sealed: bool,
     /// A function, a stream or a cell: something that cannot be checked once and for all.
     pub latent: bool,
     pub variable: bool,
@@ -23,6 +25,7 @@ impl Traits {
     fn union(self, other: Traits) -> Traits {
         Traits {
             refined: self.refined || other.refined,
+            sealed: self.sealed || other.sealed,
             latent: self.latent || other.latent,
             variable: self.variable || other.variable,
             active: self.active || other.active,
@@ -63,7 +66,8 @@ impl TypeTraits {
             let sums = tables.data.iter_enumerated().map(|(id, data)| {
                 let fields = data.fields.iter().flatten().map(|field| {
                     let own = traits.of(*field);
-                    Traits { refined: own.refined && !traits.always_holds(id, *field), variable: false, ..own }
+                    let sealed = own.refined && traits.always_holds(id, *field);
+                    Traits { refined: own.refined && !sealed, sealed: own.sealed || sealed, variable: false, ..own }
                 });
                 fields.fold(traits.data[id.index()], Traits::union)
             });
@@ -79,6 +83,7 @@ impl TypeTraits {
         use Type::*;
         let mut traits = Traits {
             refined: matches!(ty, Nat | Exactly(_) | Array(..) | Refined { .. }),
+            sealed: false,
             latent: matches!(ty, Arrow(..) | Thunk(_) | Stream(_) | Ref(_)),
             variable: matches!(ty, Var(_)),
             active: matches!(ty, Any | Collection | Program | Handler(_) | Arrow(..) | Thunk(_) | Stream(_) | Ref(_)),

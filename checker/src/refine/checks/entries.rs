@@ -4,17 +4,26 @@ use irisc_graph::*;
 
 use super::Test;
 use super::builder::{Blame, Builder, Fault, Steps};
-use crate::refine::claim::{Callee, Check};
+use super::types::Extent;
+use crate::refine::claim::{Callee, Check, Claim};
 use crate::refine::messages::Wording;
 use crate::refine::walk::Deferred;
 
 impl Builder<'_> {
     fn outside_tests(&self, definition: DefId, opening: &str) -> Vec<Test> {
-        let tests = self.catalog.preconditions(Callee::Global(definition)).into_iter().map(|claim| {
+        let callee = Callee::Global(definition);
+        let mut claims = self.catalog.preconditions(callee);
+        let is_sealed = |position: &usize| self.catalog.traits.of(self.parameter_type(callee, *position)).sealed;
+        let sealed = (0..self.catalog.interface(callee).parameters.len())
+            .filter(is_sealed)
+            .map(|position| Claim::Argument(callee, position));
+        let sealed: Vec<Claim> = sealed.filter(|claim| !claims.contains(claim)).collect();
+        claims.splice(..0, sealed);
+        let tests = claims.into_iter().map(|claim| {
             let check = Check { claim, place: self.program[definition].body };
             let wording = Wording::of(self.program, self.catalog, check);
             let (message, span) = (format!("{opening}: {}", wording.breach).into(), wording.origin());
-            Test { check, fault: Fault { message, span, blame: Blame::Inputs }, only_arguments: false }
+            Test { check, fault: Fault { message, span, blame: Blame::Inputs }, extent: Extent::Fields }
         });
         tests.collect()
     }

@@ -12,6 +12,7 @@ use builder::{Fault, Renaming, Steps, rebind};
 use indexmap::IndexMap;
 use irisc_graph::*;
 use rustc_hash::{FxBuildHasher, FxHashSet};
+use types::Extent;
 
 use super::analysis::{Decision, deferring_function};
 use super::claim::{Callee, Check, Claim, Purpose};
@@ -25,8 +26,7 @@ const PROVED_FAULT: &str = "a proved claim is false";
 struct Test {
     check: Check,
     fault: Fault,
-    /// The value is a function, and only the arguments that it gets are checked.
-    only_arguments: bool,
+    extent: Extent,
 }
 
 impl Builder<'_> {
@@ -42,13 +42,13 @@ impl Builder<'_> {
         };
         let message = format!("contract broken by {culprit}: {}", wording.breach).into();
         let blame = owner.map_or(Blame::Nobody, |_| Blame::Check(check));
-        Test { check, fault: Fault { message, span: wording.span, blame }, only_arguments: false }
+        Test { check, fault: Fault { message, span: wording.span, blame }, extent: Extent::Refinements }
     }
 
     fn proved_test(&self, check: Check) -> Test {
         let wording = Wording::of(self.program, self.catalog, check);
         let message = format!("{PROVED_FAULT}: {}", wording.breach).into();
-        Test { check, fault: Fault { message, span: wording.span, blame: Blame::Nobody }, only_arguments: false }
+        Test { check, fault: Fault { message, span: wording.span, blame: Blame::Nobody }, extent: Extent::Refinements }
     }
 
     /// Adds the checks of one definition. If it is `distrustful`, also those that were proved needless.
@@ -65,7 +65,7 @@ impl Builder<'_> {
                 _ if is_open && !distrustful && deferring_function(self.program, self.catalog, check).is_some() => {}
                 _ if is_open => tests.push(self.test(check, Some(definition))),
                 _ if distrustful => tests.push(self.proved_test(check)),
-                _ if needs_guard => tests.push(Test { only_arguments: true, ..self.test(check, None) }),
+                _ if needs_guard => tests.push(Test { extent: Extent::Arguments, ..self.test(check, None) }),
                 _ => {}
             }
         }
@@ -111,7 +111,7 @@ impl Builder<'_> {
             Claim::Typed(ty, _) => Some(ty),
             Claim::Matched(variable) => self.program[variable].declared,
             Claim::Returns(callee) => self.catalog.interface(callee).result,
-            Claim::Argument(callee, position) => Some(self.catalog.interface(callee).types[position]),
+            Claim::Argument(callee, position) => Some(self.parameter_type(callee, position)),
             Claim::Requires(callee, clause) | Claim::Ensures(callee, clause) => {
                 let mut renaming = renaming.clone();
                 renaming.extend(self.catalog.interface(callee).result_variable.map(|result| (result, value)));
@@ -121,7 +121,15 @@ impl Builder<'_> {
             }
             Claim::InRange | Claim::Count | Claim::Harmless => None,
         };
-        ty.map_or(value, |ty| self.check_type(steps, value, ty, renaming, &test.fault, test.only_arguments))
+        ty.map_or(value, |ty| self.check_type(steps, value, ty, renaming, &test.fault, test.extent))
+    }
+
+    /// The declared type of a parameter, or else the inferred one.
+    fn parameter_type(&self, callee: Callee, position: usize) -> TypeId {
+        let interface = self.catalog.interface(callee);
+        Some(interface.types[position])
+            .filter(|ty| *ty != TypeId::ANY)
+            .unwrap_or(self.program[interface.parameters[position]].ty)
     }
 
     fn check_value(&mut self, test: &Test) {

@@ -5,14 +5,23 @@ use irisc_graph::*;
 use super::builder::{Blame, Builder, Fault, Renaming, Steps};
 use crate::refine::traits::{arrow, plain};
 
+/// How much of a type is checked.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Extent {
+    /// Only what a function relies on: the arguments that it is given.
+    Arguments,
+    Refinements,
+    /// Also the fields that constructors see to, for a value that the program did not make.
+    Fields,
+}
+
 /// What the check of one type needs to know, as it goes through the type's parts.
 #[derive(Clone)]
 pub(super) struct TypeCheck {
     renaming: Renaming,
     /// Whoever gave the value is at fault for it, and whoever uses it for the arguments that they give it.
     faults: [Fault; 2],
-    /// Only what the value relies on is checked: the arguments that it is given.
-    only_arguments: bool,
+    extent: Extent,
     /// The function that checks each parameter of the enclosing sum, and each sum that is being checked.
     parameters: Vec<(TypeVarId, VarId)>,
     sums: Vec<(DataId, VarId)>,
@@ -29,7 +38,7 @@ impl Builder<'_> {
         ty: TypeId,
         renaming: &Renaming,
         fault: &Fault,
-        only_arguments: bool,
+        extent: Extent,
     ) -> VarId {
         let rebuilds = self.catalog.traits.of(ty).latent;
         let message = match rebuilds {
@@ -43,7 +52,7 @@ impl Builder<'_> {
         let check = TypeCheck {
             renaming: renaming.clone(),
             faults,
-            only_arguments,
+            extent,
             parameters: Vec::new(),
             sums: Vec::new(),
             rebuilds,
@@ -53,11 +62,12 @@ impl Builder<'_> {
 
     fn needs_check(&self, ty: TypeId, check: &TypeCheck) -> bool {
         let traits = self.catalog.traits.of(ty);
-        match check.only_arguments {
-            true => arrow(self.program, ty).is_some_and(|(parameter, result)| {
+        match check.extent {
+            Extent::Arguments => arrow(self.program, ty).is_some_and(|(parameter, result)| {
                 self.catalog.is_refined(parameter) || self.needs_check(result, check)
             }),
-            false => traits.refined || traits.variable && !check.parameters.is_empty(),
+            Extent::Fields if traits.sealed => true,
+            _ => traits.refined || traits.variable && !check.parameters.is_empty(),
         }
     }
 
@@ -206,7 +216,7 @@ impl Builder<'_> {
 
     fn wrapped_function(&mut self, function: NodeId, parameter: TypeId, result: TypeId, check: &TypeCheck) -> NodeId {
         let (argument, [own, other]) = (self.variable(), check.faults.clone());
-        let reversed = TypeCheck { faults: [other, own], only_arguments: false, ..check.clone() };
+        let reversed = TypeCheck { faults: [other, own], extent: Extent::Refinements, ..check.clone() };
         let args = vec![self.checked_local(argument, parameter, &reversed)];
         let call = self.node(NodeKind::Apply { function, args });
         let body = self.checked_node(call, result, check);
@@ -240,11 +250,12 @@ impl Builder<'_> {
     fn checking_arm(&mut self, variant: VarId, data: DataId, tag: u32, types: &[TypeId], check: &TypeCheck) -> Arm {
         let (mut steps, span) = (Steps::new(), self.span);
         let variables: Vec<VarId> = types.iter().map(|_| self.variable()).collect();
-        let checked =
-            variables.iter().zip(types).map(|(field, ty)| match self.catalog.traits.always_holds(data, *ty) {
+        let checked = variables.iter().zip(types).map(|(field, ty)| {
+            match self.catalog.traits.always_holds(data, *ty) && check.extent != Extent::Fields {
                 true => *field,
                 false => self.checked(&mut steps, *field, *ty, check),
-            });
+            }
+        });
         let checked: Vec<VarId> = checked.collect();
         let fields = checked.into_iter().map(|field| self.local(field)).collect();
         let last = if check.rebuilds { self.node(NodeKind::Inject { data, tag, fields }) } else { self.local(variant) };

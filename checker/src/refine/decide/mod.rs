@@ -34,7 +34,6 @@ const FOR_DOUBTS: Allowance = Allowance { question: 30_000, base: 120_000, per_c
 pub(super) struct Outcome {
     pub proofs: Vec<Valid>,
     pub open: Vec<Condition>,
-    pub conditions: usize,
 }
 
 pub(super) type Outcomes = IndexMap<Check, Outcome, FxBuildHasher>;
@@ -99,7 +98,7 @@ impl<'a> Session<'a> {
         if condition.goal == Prop::TRUE {
             return;
         }
-        outcome.conditions += 1;
+
         let is_lost =
             condition.check.claim == Claim::Harmless && (condition.goal == Prop::FALSE || !outcome.open.is_empty());
         match if is_lost { None } else { self.prove(condition) } {

@@ -11,7 +11,7 @@ use super::shape::Shape;
 use super::value::{Elements, Spec, Value};
 use super::{Mode, Walker};
 use crate::refine::claim::{Check, Claim, Purpose};
-use crate::refine::logic::{Function, Prop, Range, Term};
+use crate::refine::logic::{Function, Range, Term};
 
 pub(super) fn runs_code(builtin: Builtin) -> bool {
     builtin.info().parameters.iter().any(|parameter| matches!(parameter, Sig::Function(..) | Sig::Stream(_)))
@@ -248,7 +248,7 @@ impl Walker<'_> {
         };
         // A predicate with a cast that may fail is not proved.
         if let Mode::Proving(check) = self.mode {
-            self.record(check, Prop::FALSE, true);
+            self.doubt(check);
         }
         self.assume_type(result, &Spec::bare(ty))
     }

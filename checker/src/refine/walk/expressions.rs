@@ -71,7 +71,15 @@ impl Walker<'_> {
         joins.contains(&node)
     }
 
-    fn define(&mut self, variable: VarId, node: NodeId) {
+    fn define(&mut self, variable: VarId, mut node: NodeId) {
+        // A partial application is a lambda after the bindings of its first arguments.
+        while let NodeKind::Let { variable: first, value, body } =
+            self.program[self.program.without_type_nodes(node)].kind
+            && self.program[variable].declared.is_none()
+        {
+            self.define(first, value);
+            node = body;
+        }
         let is_function = self.program.as_lambda(node).is_some();
         let value = match self.program[variable].declared {
             _ if self.mode != Mode::Code => self.evaluate(node),
@@ -132,6 +140,10 @@ impl Walker<'_> {
                     let result =
                         self.catalog.interface(callee).result_variable.map(|variable| (variable, value.clone()));
                     self.with(result.as_slice(), |walker| walker.oblige_clause(clause, check(want)));
+                }
+                // Nothing says that a lambda is ever called.
+                _ if want.place.is_some() => {
+                    self.supposing(|walker| drop(walker.oblige(value.clone(), &want.spec, check(want))))
                 }
                 _ => value = self.oblige(value, &want.spec, check(want)),
             }

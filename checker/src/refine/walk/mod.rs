@@ -166,6 +166,8 @@ struct Walker<'a> {
     inlined: FxHashMap<VarId, NodeId>,
     /// How many of the functions that the walk is in are also walked elsewhere.
     shared_depth: u32,
+    /// How many things about the checked value the walk merely supposes, such as that a list has an element.
+    supposed_depth: u32,
     type_depth: u32,
     /// The nodes that have been visited, and those of them whose walk was taken back.
     steps: u64,
@@ -197,6 +199,7 @@ impl<'a> Walker<'a> {
             uses: None,
             inlined: FxHashMap::default(),
             shared_depth: 0,
+            supposed_depth: 0,
             type_depth: 0,
             steps: 0,
             wasted_steps: 0,
@@ -227,7 +230,8 @@ impl<'a> Walker<'a> {
         let is_known =
             self.is_dead() || knows(&goal) || self.logic.conjuncts(goal).is_some_and(|parts| parts.iter().all(knows));
         let goal = if is_known { Prop::TRUE } else { goal };
-        self.found.conditions.push(Condition { check, context: self.facts.current(), goal, refutable });
+        let is_certain = self.supposed_depth == 0 && self.shared_depth == 0;
+        self.found.conditions.push(Condition { check, context: self.facts.current(), goal, refutable, is_certain });
     }
 
     /// Forgets afterwards what `work` learns.
@@ -236,6 +240,18 @@ impl<'a> Walker<'a> {
         let result = work(self);
         self.facts.go_to(start);
         result
+    }
+
+    /// The same, for conditions that only some of the runs that get here have to meet.
+    fn supposing(&mut self, work: impl FnOnce(&mut Self)) {
+        self.supposed_depth += 1;
+        self.scoped(work);
+        self.supposed_depth -= 1;
+    }
+
+    /// Leaves a check open, as the walk cannot tell whether it holds.
+    fn doubt(&mut self, check: Check) {
+        self.supposing(|walker| walker.record(check, Prop::FALSE, true));
     }
 
     /// Binds some variables for the time of `work`.

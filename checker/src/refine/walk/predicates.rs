@@ -36,7 +36,7 @@ impl Walker<'_> {
     /// Goes on past an operation that fails unless `condition` holds.
     pub(super) fn survives(&mut self, condition: Prop) {
         if let Mode::Proving(check) = self.mode {
-            self.record(check, condition, true);
+            self.supposing(|walker| walker.record(check, condition, true));
         }
         self.assume(condition);
     }

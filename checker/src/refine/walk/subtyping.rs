@@ -26,21 +26,21 @@ impl Walker<'_> {
             Value::Typed(_, known) if self.is_same(known, &spec) => {}
             Value::Choice(_, alternatives) => {
                 for (chosen, value) in alternatives.iter() {
-                    self.scoped(|walker| {
+                    self.supposing(|walker| {
                         walker.assume(*chosen);
                         walker.demand(value.clone(), &spec, check);
                     });
                 }
             }
-            _ => {
-                let goal = self.deeper(|walker| walker.demand_parts(value, &spec, check));
-                self.record(check, goal.unwrap_or(Prop::FALSE), true);
-            }
+            _ => match self.deeper(|walker| walker.demand_parts(value, &spec, check)).flatten() {
+                Some(goal) => self.record(check, goal, true),
+                None => self.doubt(check),
+            },
         }
     }
 
-    /// Records the conditions on the parts of `value`, and gives the one on the whole.
-    fn demand_parts(&mut self, value: Value, spec: &Spec, check: Check) -> Prop {
+    /// Records the conditions on the parts of `value`, and gives the one on the whole if it can be told.
+    fn demand_parts(&mut self, value: Value, spec: &Spec, check: Check) -> Option<Prop> {
         let ty = &self.program.tables.types[spec.ty];
         let value = match ty {
             // Their parts are given their erased types as they are looked at.
@@ -48,7 +48,7 @@ impl Walker<'_> {
             _ => self.assume_type(value, &Spec { bare: true, ..spec.clone() }),
         };
         match (ty, &value) {
-            (Type::Nat | Type::Exactly(_), _) => return self.integer_refinement(ty, &value),
+            (Type::Nat | Type::Exactly(_), Value::Int(term)) => return Some(self.integer_refinement(ty, *term)),
             (Type::Refined { binder, base, predicate }, _) => {
                 self.demand(value.clone(), &spec.part(*base), check);
                 let value = self.assume_type(value, &spec.part(*base));
@@ -60,7 +60,7 @@ impl Walker<'_> {
             (Type::Array(element, length), Value::Sequence(sequence)) => {
                 self.demand_elements(sequence, &spec.part(*element), check);
                 let length = self.length_in_type(spec, *length, Mode::Proving(check));
-                return self.logic.equal(sequence.length, length);
+                return Some(self.logic.equal(sequence.length, length));
             }
             (Type::Tuple(_) | Type::Record(_), Value::Sequence(sequence)) => {
                 for (position, part) in ty.parts().into_iter().enumerate() {
@@ -68,7 +68,7 @@ impl Walker<'_> {
                     self.demand(item, &spec.part(part), check);
                 }
             }
-            (Type::Map(element) | Type::Stream(element), _) => self.scoped(|walker| {
+            (Type::Map(element) | Type::Stream(element), _) => self.supposing(|walker| {
                 let id = walker.fresh();
                 let value = walker.element(&elements_of(&value), id);
                 walker.demand(value, &spec.part(*element), check);
@@ -76,7 +76,9 @@ impl Walker<'_> {
             (Type::Ref(content), Value::Cell(_, value)) => {
                 self.demand(Value::clone(value), &spec.part(*content), check)
             }
-            (Type::Arrow(..) | Type::Thunk(_), _) => self.scoped(|walker| walker.demand_function(&value, spec, check)),
+            (Type::Arrow(..) | Type::Thunk(_), _) => {
+                self.supposing(|walker| walker.demand_function(&value, spec, check))
+            }
             (Type::Data(data, _), Value::Variant(_, constructor, fields))
                 if self.is_constructor_of(*constructor, *data) =>
             {
@@ -84,9 +86,9 @@ impl Walker<'_> {
                 fields.iter().zip(specs).for_each(|(field, spec)| self.demand(field.clone(), &spec, check));
             }
             (Type::Data(data, arguments), _) => return self.demand_arguments(&value, spec, *data, arguments, check),
-            _ => return Prop::FALSE,
+            _ => return None,
         }
-        Prop::TRUE
+        Some(Prop::TRUE)
     }
 
     fn demand_elements(&mut self, sequence: &Sequence, element: &Spec, check: Check) {
@@ -96,10 +98,13 @@ impl Walker<'_> {
             (Some(items), _) if items.len() <= MAX_ITEMS => {
                 items.iter().for_each(|item| self.demand(item.clone(), element, check))
             }
-            _ => self.scoped(|walker| {
-                let item = walker.some_element(sequence);
-                walker.demand(item, element, check);
-            }),
+            _ => {
+                let demand = |walker: &mut Self| {
+                    let item = walker.some_element(sequence);
+                    walker.demand(item, element, check);
+                };
+                if self.logic.range(sequence.length).0 > 0 { self.scoped(demand) } else { self.supposing(demand) }
+            }
         }
     }
 
@@ -125,7 +130,7 @@ impl Walker<'_> {
         data: DataId,
         arguments: &[TypeId],
         check: Check,
-    ) -> Prop {
+    ) -> Option<Prop> {
         let known = match value {
             Value::Typed(_, known) if !known.bare => match &self.program.tables.types[known.ty] {
                 Type::Data(own, own_arguments) if *own == data => Some((known, own_arguments)),
@@ -135,10 +140,10 @@ impl Walker<'_> {
         };
         let traits = self.catalog.traits.of_sum(data);
         if traits.latent || traits.refined && known.is_none() {
-            return Prop::FALSE;
+            return None;
         }
         for (position, argument) in arguments.iter().enumerate() {
-            self.scoped(|walker| {
+            self.supposing(|walker| {
                 let mut held = walker.unknown();
                 if let Some((known, own_arguments)) = known {
                     held = walker.assume_type(held, &known.part(own_arguments[position]));
@@ -146,6 +151,6 @@ impl Walker<'_> {
                 walker.demand(held, &spec.part(*argument), check);
             });
         }
-        Prop::TRUE
+        Some(Prop::TRUE)
     }
 }

@@ -83,11 +83,12 @@ impl Walker<'_> {
             {
                 let (term, is_int) = self.number(&value);
                 self.assume(is_int);
-                if !spec.bare {
-                    let refinement = self.integer_refinement(ty, &Value::Int(term));
-                    self.assume(refinement);
+                if spec.bare {
+                    return Value::Int(term);
                 }
-                Value::Int(term)
+                let refinement = self.integer_refinement(ty, term);
+                self.assume(refinement);
+                Value::Int(if let Type::Exactly(number) = ty { self.logic.constant(*number) } else { term })
             }
             Type::Bool if is_open || matches!(value, Value::Int(_)) => Value::Bool(self.truth(&value)),
             Type::Int32 if is_open => Value::Int32(self.property(Function::FromInt32, &value, Range::INT32)),
@@ -121,12 +122,11 @@ impl Walker<'_> {
         }
     }
 
-    pub(super) fn integer_refinement(&mut self, ty: &Type, value: &Value) -> Prop {
-        match (ty, value) {
-            (Type::Int, _) => Prop::TRUE,
-            (Type::Nat, Value::Int(term)) => self.logic.not_negative(*term),
-            (Type::Exactly(number), Value::Int(term)) => self.logic.is(*term, *number),
-            _ => Prop::FALSE,
+    pub(super) fn integer_refinement(&mut self, ty: &Type, term: Term) -> Prop {
+        match ty {
+            Type::Nat => self.logic.not_negative(term),
+            Type::Exactly(number) => self.logic.is(term, *number),
+            _ => Prop::TRUE,
         }
     }
 
