@@ -25,6 +25,8 @@ pub mod session;
 pub mod show;
 mod stream;
 pub mod string;
+#[cfg(test)]
+mod tests;
 pub mod value;
 
 pub use fault::{Fault, SharedFault};

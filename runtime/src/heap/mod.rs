@@ -14,6 +14,8 @@ pub use count::{release, retain_shared};
 pub use limit::{allocated_bytes, check_room, limit_requests};
 pub(crate) use limit::{machine_memory, out_of_memory};
 pub use pool::retire_thread;
+#[cfg(test)]
+pub(crate) use pool::words_in_use;
 pub(crate) use pool::{checks_leaks, leaked_bytes};
 
 use crate::layout::{Context, MAX_SMALL_WORDS, kind};

@@ -145,10 +145,19 @@ pub fn retire_thread() {
 
 pub(crate) fn checks_leaks() -> bool {
     static CHECKS: OnceLock<bool> = OnceLock::new();
-    *CHECKS.get_or_init(|| is_switched_on("IRISC_CHECK_LEAKS"))
+    *CHECKS.get_or_init(|| cfg!(test) || is_switched_on("IRISC_CHECK_LEAKS"))
 }
 
 /// What is still in use, once every thread has retired. A negative number means that something was freed twice.
 pub(crate) fn leaked_bytes() -> isize {
     LIVE_WORDS.load(Relaxed) * WORD as isize
+}
+
+/// The words that this thread has allocated, less those that it has freed.
+#[cfg(test)]
+pub(crate) fn words_in_use() -> isize {
+    crate::string::forget_characters();
+    donate();
+    // SAFETY: the state is this thread's own.
+    unsafe { (*thread()).balance }
 }
