@@ -6,11 +6,11 @@
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
-use super::Signatures;
-use super::lineage::Lineage;
-use super::liveness::Liveness;
 use crate::ir::calls::{Cycles, Edges};
 use crate::ir::*;
+
+/// For each parameter of each function, whether it is borrowed.
+type Signatures = IndexVec<FuncId, Vec<bool>>;
 
 pub(super) fn infer(module: &Module, is_enabled: bool) -> Signatures {
     let initial = |function: &Function| {
@@ -22,12 +22,11 @@ pub(super) fn infer(module: &Module, is_enabled: bool) -> Signatures {
         };
         (0..count).map(borrows).collect()
     };
-    let mut signatures = Signatures(module.functions.iter().map(initial).collect());
+    let mut signatures: Signatures = module.functions.iter().map(initial).collect();
     if !is_enabled {
         return signatures;
     }
 
-    let tail_cycles = Cycles::new(module, Edges::TailCalls);
     let mut callers: IndexVec<FuncId, Vec<FuncId>> = module.functions.iter().map(|_| Vec::new()).collect();
     for (id, function) in module.defined() {
         for (op, _) in function.ops() {
@@ -36,37 +35,14 @@ pub(super) fn infer(module: &Module, is_enabled: bool) -> Signatures {
             }
         }
     }
-    let mut pending: indexmap::IndexSet<FuncId> = tail_cycles.bottom_up.iter().rev().copied().collect();
+    let mut pending: indexmap::IndexSet<FuncId> = Cycles::new(module, Edges::AllCalls).bottom_up.into_iter().rev().collect();
     while let Some(id) = pending.pop() {
         let function = &module.functions[id];
-        let mut owned = Vec::new();
-        if function.linkage == Linkage::Private && function.params().iter().any(|var| function.types[*var].is_counted())
-        {
+        if function.linkage == Linkage::Private && function.params().iter().any(|var| function.types[*var].is_counted()) {
             let demands = demands(function, &signatures);
-            owned.extend(
-                (0..function.params().len())
-                    .filter(|at| demands[function.params()[*at]] != Demand::None)
-                    .map(|at| (id, at)),
-            );
-        }
-        // Nothing can be released after a tail call, and one that closes a cycle must stay a tail call.
-        let mut lineage = None;
-        for block in &function.blocks {
-            if let Exit::TailCall(op @ Op::Call(callee, _), args) = &block.exit
-                && tail_cycles.returns_to(op, id)
-            {
-                let lineage = lineage.get_or_insert_with(|| {
-                    let mut lineage = Lineage::new(function, &signatures.0[id]);
-                    lineage.anchor_params(function, &Liveness::new(function, &lineage));
-                    lineage
-                });
-                owned
-                    .extend((0..args.len()).filter(|at| !lineage.outlives_function(args[*at])).map(|at| (*callee, at)));
-            }
-        }
-        for (owner, position) in owned {
-            if std::mem::take(&mut signatures.0[owner][position]) {
-                pending.extend(callers[owner].iter().copied().chain([owner]));
+            let borrows: Vec<bool> = function.params().iter().map(|param| demands[*param] == Demand::None).collect();
+            if std::mem::replace(&mut signatures[id], borrows) != signatures[id] {
+                pending.extend(&callers[id]);
             }
         }
     }
@@ -95,7 +71,8 @@ fn demands(function: &Function, signatures: &Signatures) -> IndexVec<Var, Demand
             }
         }
         for (op, args) in block.ops() {
-            let consumed = args.iter().enumerate().filter(|(position, _)| signatures.consumes(op, *position));
+            let consumes = |at| if let Op::Call(callee, _) = op { !signatures[*callee][at] } else { op.consumes(at) };
+            let consumed = args.iter().enumerate().filter(|(position, _)| consumes(*position));
             pending.extend(consumed.map(|(_, var)| (*var, Demand::Consumed)));
         }
         match &block.exit {

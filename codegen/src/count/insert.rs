@@ -4,15 +4,15 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::Signatures;
 use super::lineage::{Keeper, Lineage};
 use super::liveness::Liveness;
+use super::versions::{Holding, Versions};
 use crate::Options;
 use crate::ir::flow::{Dominators, Flow};
 use crate::ir::*;
 use crate::options::Pass;
 
-pub(super) fn insert_counts(function: &mut Function, signatures: &Signatures, options: &Options) {
+pub(super) fn insert_counts(function: &mut Function, id: FuncId, versions: &mut Versions, options: &Options) {
     if !function.types.iter().any(|ty| ty.is_counted()) {
         return;
     }
@@ -33,7 +33,8 @@ pub(super) fn insert_counts(function: &mut Function, signatures: &Signatures, op
         block: BlockId::ENTRY,
         unpacks: options.runs(Pass::Unpack),
         lineage,
-        signatures,
+        function: id,
+        versions,
     };
     for (var, keeper) in counter.lineage.keepers.iter_enumerated() {
         if let Keeper::Parent(parent) = keeper {
@@ -76,7 +77,8 @@ fn split_edges(function: &mut Function) {
 
 struct Counter<'a> {
     lineage: Lineage,
-    signatures: &'a Signatures,
+    function: FuncId,
+    versions: &'a mut Versions,
     dominators: Dominators,
     children: IndexVec<Var, SmallVec<[Var; 2]>>,
     /// Where an object has been read as a cell.
@@ -91,15 +93,19 @@ struct Counter<'a> {
 
 impl Counter<'_> {
     /// A tail call that lends a reference of this function becomes a call and a return.
-    fn keep_tail_call_or_return(&self, function: &mut Function) {
+    fn keep_tail_call_or_return(&mut self, function: &mut Function) {
         let block = &mut function.blocks[self.block];
-        let Exit::TailCall(op, args) = &block.exit else { return };
+        let Exit::TailCall(op, args) = &mut block.exit else { return };
+        let holdings: Vec<Holding> = args.iter().map(|arg| self.holding(*arg, |_| true)).collect();
+        let mut chosen = op.clone();
+        self.versions.choose(&mut chosen, holdings.into_iter(), Some(self.function));
+        let original = std::mem::replace(op, chosen);
         let is_free = |(position, arg): (usize, &Var)| {
-            self.signatures.consumes(op, position) || self.lineage.outlives_function(*arg)
+            self.versions.consumes(op, position) || self.lineage.outlives_function(*arg)
         };
         if !args.iter().enumerate().all(is_free) {
             let results: Vars = function.results.iter().map(|ty| function.types.push(*ty)).collect();
-            block.insts.push(Inst::new(op.clone(), args, &results));
+            block.insts.push(Inst::new(original, args, &results));
             block.exit = Exit::Return(results);
         }
     }
@@ -134,8 +140,13 @@ impl Counter<'_> {
         self.hand_over(&[], &unused);
 
         let count = insts.len();
-        for (position, inst) in insts.into_iter().enumerate() {
-            let (consumed, mut lent) = self.split(&inst.args, |at| self.signatures.consumes(&inst.op, at));
+        for (position, mut inst) in insts.into_iter().enumerate() {
+            if let Op::Call(..) = inst.op {
+                let is_spare = |holder| dies_by(&holder, position) && self.owns(holder);
+                let holdings: Vec<Holding> = inst.args.iter().map(|arg| self.holding(*arg, is_spare)).collect();
+                self.versions.choose(&mut inst.op, holdings.into_iter(), None);
+            }
+            let (consumed, mut lent) = self.split(&inst.args, |at| self.versions.consumes(&inst.op, at));
             let gone: Vars =
                 consumed.iter().copied().filter(|var| dies_by(var, position) && !lent.contains(var)).collect();
             self.hand_over(&consumed, &gone);
@@ -149,12 +160,21 @@ impl Counter<'_> {
 
         let (consumed, lent) = self.split(block.exit.args(), |at| match &block.exit {
             Exit::Jump(target, _) => self.lineage.keepers[function.blocks[*target].params[at]] == Keeper::Itself,
-            Exit::TailCall(op, _) => self.signatures.consumes(op, at),
+            Exit::TailCall(op, _) => self.versions.consumes(op, at),
             _ => true,
         });
         let gone: Vars = consumed.iter().chain(&lent).copied().filter(|var| dies_by(var, count)).collect();
         self.hand_over(&consumed, &gone);
         function.blocks[self.block].insts = std::mem::take(&mut self.output);
+    }
+
+    fn holding(&self, var: Var, is_spare: impl Fn(Var) -> bool) -> Holding {
+        match self.lineage.holder(var) {
+            None => Holding::Uncounted,
+            Some(_) if self.lineage.outlives_function(var) => Holding::Outside,
+            Some(holder) if is_spare(holder) => Holding::Spare,
+            Some(_) => Holding::Kept,
+        }
     }
 
     fn holders(&self, vars: &[Var]) -> Vars {

@@ -8,30 +8,25 @@ mod borrow;
 mod insert;
 mod lineage;
 mod liveness;
+mod versions;
 
-use index_vec::IndexVec;
-
-use crate::ir::{FuncId, Module, Op};
+use crate::Options;
+use crate::ir::{self, FuncId, Module};
 use crate::options::Pass;
-use crate::{Options, parallel};
-
-/// For each parameter of each function, whether the caller keeps its reference.
-struct Signatures(IndexVec<FuncId, Vec<bool>>);
-
-impl Signatures {
-    fn consumes(&self, op: &Op, position: usize) -> bool {
-        match op {
-            Op::Call(callee, _) => !self.0[*callee][position],
-            _ => op.consumes(position),
-        }
-    }
-}
+use versions::Versions;
 
 pub(crate) fn count_references(module: &mut Module, options: &Options) {
-    let signatures = borrow::infer(module, options.runs(Pass::Borrow));
-    for (function, borrows) in module.functions.iter_mut().zip(&signatures.0) {
-        function.borrows = borrows.clone();
+    let borrows = options.runs(Pass::Borrow);
+    let mut versions = Versions::new(module, borrow::infer(module, borrows), borrows);
+    let mut id = FuncId::new(0);
+    while id < versions.borrows.len() {
+        if id == module.functions.len() {
+            module.functions.push(versions.body(id));
+        }
+        module.functions[id].borrows = versions.borrows[id].clone();
+        insert::insert_counts(&mut module.functions[id], id, &mut versions, options);
+        id += 1;
     }
-    parallel::for_each_function(module, |function| insert::insert_counts(function, &signatures, options));
-    crate::ir::verify::verify(module, "counting references");
+    ir::calls::remove_unused(module);
+    ir::verify::verify(module, "counting references");
 }

@@ -5,9 +5,10 @@ use std::mem::offset_of;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F32, F64, I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind, Type, Value};
+use cranelift_codegen::isa::CallConv;
 use irisc_graph::{Builtin, DefId, Place};
 use irisc_runtime::layout::{self, Class, Context, kind};
-use irisc_runtime::native::{Call, Helper};
+use irisc_runtime::native::{Call, Helper, Shim};
 
 use super::Symbol;
 use super::function::Translator;
@@ -101,17 +102,15 @@ impl Translator<'_> {
 
     fn apply_in_runtime(&mut self, args: &[Var], place: Place, host: clif::Block) -> Vec<Value> {
         self.w.switch_to_block(host);
-        self.note_frame();
+        self.note_trail();
         let mut words = self.all_words(args);
         words.extend([self.place(place), self.w.word(self.module.catches.into())]);
-        self.w.call_c(Symbol::Helper(Helper::Apply), &words, &[I64, I64])
+        self.w.call_c(Symbol::Helper(Helper::Apply, Shim::Plain), &words, &[I64, I64])
     }
 
-    /// Before a helper that may fail, tells it where to start its list of calls.
-    fn note_frame(&mut self) {
-        let (context, frame) = (self.w.context(), self.w.ins().get_frame_pointer(I64));
-        let trail = self.w.word(self.trail.map_or(-1, i64::from));
-        self.w.store(frame, context, offset_of!(Context, frame) as i32);
+    /// Before a helper that may fail, tells it the inlined calls that led here.
+    fn note_trail(&mut self) {
+        let (context, trail) = (self.w.context(), self.w.word(self.trail.map_or(-1, i64::from)));
         self.w.store(trail, context, offset_of!(Context, trail) as i32);
     }
 
@@ -129,22 +128,31 @@ impl Translator<'_> {
         self.jump(done, &[class, bits]);
 
         self.w.switch_to_block(force);
-        self.note_frame();
+        self.note_trail();
         let convention = self.w.c_convention();
         let thunk = self.w.callee(Symbol::Thunk(self.module.globals[global]), || signature(convention, [I64; 3], &[]));
         let code = self.w.ins().func_addr(I64, thunk);
         let flags =
             [definition.index() as i64, raises.into(), self.module.threaded.into()].map(|flag| self.w.word(flag));
         let args = [slot, code, flags[0], flags[1], flags[2], self.place(place)];
-        let value = self.call_saving(Helper::Force, &args);
+        let value = self.saving_result(Helper::Force, &args);
         let words = [self.w.load_word(value, 0), self.w.load_word(value, 8)];
         self.meet(done, &words)
     }
 
-    /// Calls a helper that gives one word, on a path that is seldom taken.
-    pub fn call_saving(&mut self, helper: Helper, args: &[Value]) -> Value {
-        let callee = self.w.callee(Symbol::Saving(helper, args.len()), || saving_signature(args.len()));
-        self.w.ins().call(callee, args);
+    /// Calls a helper, on a path that is seldom taken, in a way that leaves all registers as they are.
+    pub fn call_saving(&mut self, helper: Helper, args: &[Value]) {
+        let context = self.w.context();
+        for (position, arg) in args.iter().enumerate() {
+            self.w.store(*arg, context, SPILL_OFFSET + 8 * position as i32);
+        }
+        let shim = if self.has_floats { Shim::SavingAll } else { Shim::SavingIntegers };
+        let callee = self.w.callee(Symbol::Helper(helper, shim), || signature(CallConv::PreserveAll, [], &[]));
+        self.w.ins().call(callee, &[]);
+    }
+
+    pub fn saving_result(&mut self, helper: Helper, args: &[Value]) -> Value {
+        self.call_saving(helper, args);
         let context = self.w.context();
         self.w.load_word(context, SPILL_OFFSET)
     }
@@ -172,13 +180,13 @@ impl Translator<'_> {
         self.continue_if_imm(result[0], IntCC::NotEqual, layout::FAILED as i64, failed, &[]);
         self.jump(done, &result);
         self.w.switch_to_block(failed);
-        self.note_frame();
+        self.note_trail();
         if catchable {
-            self.w.call_c(Symbol::Helper(Helper::RaisePending), &[], &[]);
+            self.call_saving(Helper::RaisePending, &[]);
             let filler = self.w.word(Class::Int as i64);
             return self.meet(done, &[filler, filler]);
         }
-        self.w.call_c(Symbol::Helper(Helper::FailPending), &[], &[]);
+        self.call_saving(Helper::FailPending, &[]);
         self.trap();
         self.w.switch_to_block(done);
         self.w.block_params(done).to_vec()
@@ -186,7 +194,7 @@ impl Translator<'_> {
 
     fn helper(&mut self, helper: Helper, args: &[Var], results: &[Ty]) -> Vec<Value> {
         if !helper.is_pure() {
-            self.note_frame();
+            self.note_trail();
         }
         let packed =
             if helper.takes_array() { args.iter().take_while(|var| self.ty(**var) == Ty::Dyn).count() } else { 0 };
@@ -197,7 +205,7 @@ impl Translator<'_> {
         };
         words.extend(self.all_words(&args[packed..]));
         let results: Vec<Type> = results.iter().flat_map(|ty| machine_types(*ty)).copied().collect();
-        self.w.call_c(Symbol::Helper(helper), &words, &results)
+        self.w.call_c(Symbol::Helper(helper, Shim::Plain), &words, &results)
     }
 
     fn foreign(&mut self, narrow: u64, args: &[Var], results: &[Ty]) -> Vec<Value> {
@@ -254,10 +262,10 @@ impl Translator<'_> {
         self.w.seal_block(failed);
         self.w.seal_block(passed);
         self.w.switch_to_block(failed);
-        self.note_frame();
+        self.note_trail();
         let mut words = self.all_words(details);
         words.push(self.place(place));
-        self.w.call_c(Symbol::Helper(helper), &words, &[]);
+        self.call_saving(helper, &words);
         self.trap();
         self.w.switch_to_block(passed);
     }

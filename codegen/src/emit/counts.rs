@@ -6,7 +6,6 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use irisc_runtime::layout::{COUNT_OFFSET, Class, kind};
 use irisc_runtime::native::Helper;
 
-use super::Symbol;
 use super::function::Translator;
 use super::glue::TRUSTED;
 use super::memory::{free_list_offset, size_in_words};
@@ -48,7 +47,7 @@ impl Translator<'_> {
         if let Some((slow, helper)) = slow {
             self.jump(done, &[]);
             self.w.switch_to_block(slow);
-            self.w.call_c(Symbol::Helper(helper), &[object], &[]);
+            self.call_saving(helper, &[object]);
         }
         self.meet(done, &[]);
     }

@@ -10,11 +10,8 @@ use smallvec::SmallVec;
 
 use super::Symbol;
 use super::glue::{Legend, Writer, machine_types, signature_of};
-use crate::ir::flow::{Dominators, Flow, loops};
+use crate::ir::flow::Flow;
 use crate::ir::*;
-
-/// The most instructions in a loop's test that is copied to the loop's end.
-const MAX_ROTATED: usize = 4;
 
 /// The machine words of a variable: for a `Dyn`, the class and then the bits.
 pub(super) type Words = SmallVec<[Value; 2]>;
@@ -25,7 +22,7 @@ enum Binding<'a> {
     Words(Words),
     /// Made anew at each use, so that it takes no register in between.
     Constant(&'a Op),
-    /// Set in each copy of a loop's test.
+    /// Set in each copy of a loop or of its test.
     Variables(SmallVec<[Variable; 2]>),
 }
 
@@ -34,10 +31,12 @@ pub(super) struct Translator<'a> {
     pub module: &'a Module,
     pub function: &'a Function,
     bindings: IndexVec<Var, Binding<'a>>,
-    blocks: IndexVec<BlockId, Option<clif::Block>>,
-    is_rotated: IndexVec<BlockId, bool>,
-    /// The current block is in an innermost loop that makes no calls.
-    pub in_tight_loop: bool,
+    pub blocks: IndexVec<BlockId, Option<clif::Block>>,
+    /// A jump to such a block is a copy of it.
+    pub is_rotated: IndexVec<BlockId, bool>,
+    /// In the fast version of a loop, the lists that are known to be unique, with their data.
+    pub owned: Vec<(Var, Value)>,
+    pub has_floats: bool,
     /// That of the current instruction.
     pub trail: Trail,
     /// The stack slot for the arguments of the runtime, which all calls share.
@@ -54,62 +53,50 @@ pub(super) fn translate<'a>(mut w: Writer<'a>, module: &'a Module, function: &'a
         bindings: function.per_var(Binding::Unset),
         blocks: function.per_block(None),
         is_rotated: function.per_block(false),
-        in_tight_loop: false,
+        has_floats: function.types.iter().any(|ty| *ty == Ty::Float),
+        owned: Vec::new(),
         trail: None,
         argument_slot: None,
     };
-    let is_tight = this.plan_loops(&flow);
+    let versioned = this.plan_loops(&flow);
     this.bind_all(function.params(), &params);
-    for &id in &flow.order {
-        if this.is_rotated[id] {
-            continue;
+    this.body(&function.blocks[BlockId::ENTRY]);
+    let mut is_done = function.per_block(false);
+    for &id in &flow.order[1..] {
+        if let Some(plan) = versioned.get(&id) {
+            plan.blocks.iter().for_each(|block| is_done[*block] = true);
+            this.versioned_loop(plan);
+        } else if !is_done[id] && !this.is_rotated[id] {
+            this.whole_block(id);
         }
-        if id != BlockId::ENTRY {
-            let block = this.block(id);
-            this.w.switch_to_block(block);
-            let params = this.w.block_params(block).to_vec();
-            this.bind_all(&function.blocks[id].params, &params);
-        }
-        this.in_tight_loop = is_tight[id];
-        this.body(&function.blocks[id]);
     }
     this.w.finish()
 }
 
 impl<'a> Translator<'a> {
-    /// Picks the loops whose test moves to their end, and finds the blocks of tight loops.
-    fn plan_loops(&mut self, flow: &Flow) -> IndexVec<BlockId, bool> {
-        let function = self.function;
-        let mut is_tight = function.per_block(false);
-        if !flow.order.iter().any(|block| flow.is_loop_head(*block)) {
-            return is_tight;
-        }
-        for found in loops(flow, &Dominators::new(function, flow)) {
-            let mut usual = found.blocks.iter().map(|id| &function.blocks[*id]).filter(|block| !block.cold);
-            if !usual.any(|block| block.insts.iter().any(|inst| inst.op.is_call())) {
-                found.blocks.iter().for_each(|id| is_tight[*id] = true);
-            }
-            let head = &function.blocks[found.head];
-            let predecessors = &flow.predecessors[found.head];
-            self.is_rotated[found.head] = self.w.target.rotates_loops
-                && matches!(head.exit, Exit::Branch(..))
-                && head.exit.targets().iter().any(|target| !found.blocks.contains(target))
-                && head.exit.targets().iter().all(|target| flow.predecessors[*target].len() == 1)
-                && head.insts.len() <= MAX_ROTATED
-                && head.insts.iter().all(|inst| inst.op.is_speculable() && !inst.op.is_constant())
-                && predecessors.len() <= 3
-                && predecessors.iter().all(|from| matches!(function.blocks[*from].exit, Exit::Jump(..)));
-            if self.is_rotated[found.head] {
-                for var in head.definitions() {
-                    let variables = machine_types(function.types[var]).iter().map(|ty| self.w.declare_var(*ty));
-                    self.bindings[var] = Binding::Variables(variables.collect());
-                }
-            }
-        }
-        is_tight
+    pub fn whole_block(&mut self, id: BlockId) {
+        let block = self.block(id);
+        self.w.switch_to_block(block);
+        let params = self.w.block_params(block).to_vec();
+        self.enter(id, &params);
     }
 
-    fn block(&mut self, id: BlockId) -> clif::Block {
+    /// Emits a block's code here, for these arguments.
+    pub fn enter(&mut self, id: BlockId, words: &[Value]) {
+        let block = &self.function.blocks[id];
+        self.bind_all(&block.params, words);
+        self.body(block);
+    }
+
+    /// Lets a variable be defined in more than one place.
+    pub fn make_variable(&mut self, var: Var) {
+        if let Binding::Unset = self.bindings[var] {
+            let variables = machine_types(self.function.types[var]).iter().map(|ty| self.w.declare_var(*ty));
+            self.bindings[var] = Binding::Variables(variables.collect());
+        }
+    }
+
+    pub fn block(&mut self, id: BlockId) -> clif::Block {
         *self.blocks[id].get_or_insert_with(|| {
             let (block, source) = (self.w.create_block(), &self.function.blocks[id]);
             for ty in source.params.iter().flat_map(|var| machine_types(self.function.types[*var])) {
@@ -192,9 +179,8 @@ impl<'a> Translator<'a> {
         match &block.exit {
             Exit::Unreachable => self.trap(),
             Exit::Jump(target, args) if self.is_rotated[*target] => {
-                let (head, words) = (&self.function.blocks[*target], self.all_words(args));
-                self.bind_all(&head.params, &words);
-                self.body(head);
+                let words = self.all_words(args);
+                self.enter(*target, &words);
             }
             Exit::Jump(target, args) => {
                 let (target, words) = (self.block(*target), self.all_words(args));
@@ -237,6 +223,7 @@ impl<'a> Translator<'a> {
             }
             Op::Class => self.class(args[0]),
             Op::Kind => self.kind(args[0]),
+            Op::Data if let Some(data) = self.owned_data(args[0]) => data,
             Op::Member | Op::Length | Op::Data | Op::IsAscii | Op::Byte => self.read(op, args),
             Op::Element => return self.element(args, types[0]),
             Op::Peek(position) => return self.peek(args[0], *position, types[0]),
@@ -246,6 +233,7 @@ impl<'a> Translator<'a> {
             }
             Op::Tuple | Op::Variant(_) | Op::Closure(_) => self.new_object(op, args),
             Op::Push => self.push(args[0], args[1]),
+            Op::StoreFields => self.store_fields(args[0], args[1], &args[2..]),
             Op::Store(old, cell) => self.store(args, *old, cell.as_ref()),
             Op::Global { .. }
             | Op::Call(..)

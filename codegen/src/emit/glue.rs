@@ -10,7 +10,7 @@ use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use indexmap::IndexSet;
 use irisc_runtime::layout::Context;
-use irisc_runtime::native::{Call, Helper};
+use irisc_runtime::native::Call;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::{Symbol, Target};
@@ -134,7 +134,7 @@ impl<'a> Writer<'a> {
     fn name(&mut self, symbol: Symbol) -> (clif::ExternalName, bool) {
         let index = self.symbols.insert_full(symbol).0;
         let name = self.func.declare_imported_user_function(clif::UserExternalName::new(0, index as u32));
-        let is_near = self.target.is_static || !matches!(symbol, Symbol::Helper(_) | Symbol::Builtin(_) | Symbol::Unit);
+        let is_near = self.target.is_static || !matches!(symbol, Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) | Symbol::Unit);
         (clif::ExternalName::user(name), is_near)
     }
 
@@ -204,26 +204,12 @@ pub(super) fn thunk(mut w: Writer, id: FuncId, function: &Function) -> Legend {
     w.finish()
 }
 
-pub(super) fn saving_signature(words: usize) -> Signature {
-    signature(CallConv::PreserveAll, vec![I64; words], &[])
-}
-
-/// The convention has no results, so the helper's goes through the thread's context.
-pub(super) fn saving_call(mut w: Writer, helper: Helper, words: usize) -> Legend {
-    let params = w.start(saving_signature(words));
-    let result = w.call_c(Symbol::Helper(helper), &params, &[I64])[0];
-    let context = w.context();
-    w.store(result, context, SPILL_OFFSET);
-    w.ins().return_(&[]);
-    w.finish()
-}
-
 /// `int main(int argc, char **argv)`, which hands over to the runtime together with the address of `Symbol::State`.
 pub(super) fn main(mut w: Writer) -> Legend {
     use clif::types::I32;
     let mut params = w.start(signature(w.c_convention(), [I32, I64], &[I32]));
     params.push(w.address(Symbol::State, 0));
-    let status = w.call_c(Symbol::Helper(Helper::Main), &params, &[I32]);
+    let status = w.call_c(Symbol::Main, &params, &[I32]);
     w.ins().return_(&status);
     w.finish()
 }

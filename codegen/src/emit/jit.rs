@@ -82,9 +82,8 @@ impl Jit {
 
 fn address(symbol: Symbol) -> Result<*const u8, Error> {
     match symbol {
-        Symbol::Helper(helper) => Ok(helper.address()),
-        Symbol::Builtin(builtin) => irisc_runtime::builtins::address(builtin)
-            .or(irisc_runtime::effects::address(builtin))
+        Symbol::Helper(helper, shim) => Ok(helper.address(shim)),
+        Symbol::Builtin(builtin) => irisc_interpreter::builtin_address(builtin)
             .ok_or_else(|| Error::new(format!("the runtime lacks `{}`", builtin.name()))),
         _ => Ok(native::unit_address()),
     }

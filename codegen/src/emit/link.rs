@@ -18,8 +18,8 @@ pub(super) fn name(source: &ir::Module, symbol: Symbol, suffix: &str) -> String 
     match symbol {
         Symbol::Function(id) => format!("{}{suffix}", source.label(id)),
         Symbol::Thunk(id) => format!("{}.thunk{suffix}", source.label(id)),
-        Symbol::Saving(helper, _) => format!("iris.saving.{}{suffix}", helper.name()),
-        Symbol::Helper(helper) => format!("iris_{}", helper.name()),
+        Symbol::Helper(helper, shim) => format!("{}{}", shim.prefix(), helper.name()),
+        Symbol::Main => "iris_main".into(),
         Symbol::Builtin(builtin) => format!("iris_builtin_{builtin:?}"),
         Symbol::State => format!("iris.state{suffix}"),
         Symbol::Codes => format!("iris.codes{suffix}"),
@@ -113,7 +113,7 @@ impl<'a> Linker<'a> {
         self.declared
             .keys()
             .copied()
-            .filter(|symbol| matches!(symbol, Symbol::Helper(_) | Symbol::Builtin(_) | Symbol::Unit))
+            .filter(|symbol| matches!(symbol, Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) | Symbol::Unit))
     }
 
     pub fn define_function(&mut self, id: module::FuncId, mut code: Compiled) -> Result<(), Error> {
@@ -148,11 +148,11 @@ impl<'a> Linker<'a> {
         // The calls are already compiled, so linking needs no true signatures.
         let signature = Signature::new(self.output.isa().default_call_conv());
         let declared = match symbol {
-            Symbol::Function(_) | Symbol::Thunk(_) | Symbol::Saving(..) => {
+            Symbol::Function(_) | Symbol::Thunk(_) => {
                 self.pending.push(symbol);
                 self.output.declare_function(&name, Linkage::Local, &signature).map(Into::into)
             }
-            Symbol::Helper(_) | Symbol::Builtin(_) => {
+            Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) => {
                 self.output.declare_function(&name, Linkage::Import, &signature).map(Into::into)
             }
             Symbol::State | Symbol::Codes => {

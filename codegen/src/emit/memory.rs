@@ -1,17 +1,17 @@
-//! Expands reads, allocation and updates in place, by the layout that the runtime defines.
+//! Expands reads and allocation, by the layout that the runtime defines.
 
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, Value};
 use irisc_runtime::layout::{self, Class, Context, immediate, kind};
 use irisc_runtime::native::Helper;
 
 use super::Symbol;
 use super::function::Translator;
 use super::glue::{TRUSTED, machine_types};
-use crate::ir::{Cell, Container, Op, Ty, Var, constructor_kind, pseudo_kind};
+use crate::ir::{Container, Op, Ty, Var, constructor_kind, pseudo_kind};
 
 const KIND_SHIFT: i64 = 8 * layout::KIND_OFFSET as i64;
 const CLASSES_SHIFT: i64 = 8 * layout::CLASSES_OFFSET as i64;
@@ -88,7 +88,7 @@ impl Translator<'_> {
         }
     }
 
-    fn element_address(&mut self, data: Value, index: Value) -> Value {
+    pub fn element_address(&mut self, data: Value, index: Value) -> Value {
         let offset = self.w.ins().ishl_imm_s(index, 3);
         self.w.ins().iadd(data, offset)
     }
@@ -98,7 +98,7 @@ impl Translator<'_> {
         self.element_at(words[0], words[1], words[2], ty)
     }
 
-    fn element_at(&mut self, sequence: Value, data: Value, index: Value, ty: Ty) -> Vec<Value> {
+    pub fn element_at(&mut self, sequence: Value, data: Value, index: Value, ty: Ty) -> Vec<Value> {
         let address = self.element_address(data, index);
         let value = self.w.ins().load(machine_types(ty)[0], TRUSTED, address, 0);
         if ty == Ty::Dyn { vec![self.element_class(sequence, index), value] } else { vec![value] }
@@ -155,7 +155,7 @@ impl Translator<'_> {
     }
 
     /// The header of a unique object of a kind, with the classes of `slots`.
-    fn header(&mut self, object_kind: i64, slots: &[Var]) -> Value {
+    pub fn header(&mut self, object_kind: i64, slots: &[Var]) -> Value {
         let shifts = (0..).map(|position| CLASSES_SHIFT + 2 * position);
         let known =
             slots.iter().zip(shifts.clone()).filter_map(|(var, shift)| Some((self.ty(*var).class()? as i64) << shift));
@@ -208,77 +208,7 @@ impl Translator<'_> {
         self.jump(done, &[block]);
         self.w.switch_to_block(refill);
         let words = self.w.word(words as i64);
-        let block = self.call_saving(Helper::Refill, &[words]);
+        let block = self.saving_result(Helper::Refill, &[words]);
         self.meet(done, &[block])[0]
-    }
-
-    /// Goes on if nothing else refers to the list, and all its elements have the class of `element`.
-    fn require_own_list(&mut self, list: Value, element: Var, otherwise: clif::Block) {
-        let (found, wanted) = (self.w.load_word(list, 0), self.header(kind::LIST.into(), &[element]));
-        let is_own = self.w.ins().icmp(IntCC::Equal, found, wanted);
-        self.continue_if(is_own, otherwise, &[]);
-    }
-
-    /// A list of mixed classes always takes the slow path, which should then be a plain call.
-    fn call_for_element(&mut self, helper: Helper, args: &[Value], element: Var) -> Value {
-        if self.in_tight_loop && self.ty(element) != Ty::Dyn {
-            return self.call_saving(helper, args);
-        }
-        self.w.call_c(Symbol::Helper(helper), args, &[I64])[0]
-    }
-
-    pub fn push(&mut self, list: Var, element: Var) -> Value {
-        let (slow, done, list) = (self.cold_block(), self.meeting(&[I64]), self.value(list));
-        self.require_own_list(list, element, slow);
-        let (length, capacity) =
-            (self.w.load_word(list, layout::LENGTH_OFFSET), self.w.load_word(list, layout::CAPACITY_OFFSET));
-        let has_room = self.w.ins().icmp(IntCC::UnsignedLessThan, length, capacity);
-        self.continue_if(has_room, slow, &[]);
-        let (data, value) = (self.w.load_word(list, layout::DATA_OFFSET), self.value(element));
-        let (address, longer) = (self.element_address(data, length), self.w.ins().iadd_imm_s(length, 1));
-        self.w.store(value, address, 0);
-        self.w.store(longer, list, layout::LENGTH_OFFSET);
-        self.jump(done, &[list]);
-
-        self.w.switch_to_block(slow);
-        let args = [list, self.class(element), self.bits(element)];
-        let list = self.call_for_element(Helper::Push, &args, element);
-        self.meet(done, &[list])[0]
-    }
-
-    pub fn store(&mut self, args: &[Var], old: Ty, cell: Option<&Cell>) -> Value {
-        let &[outermost, ref path @ .., last, element] = args else {
-            unreachable!("a store has a list, an index and an element")
-        };
-        let (slow, done, outer) = (self.cold_block(), self.meeting(&[I64]), self.value(outermost));
-        let mut list = outer;
-        for index in path {
-            self.require_own_list(list, outermost, slow);
-            let (data, index) = (self.w.load_word(list, layout::DATA_OFFSET), self.value(*index));
-            list = self.element_at(list, data, index, Ty::Object)[0];
-        }
-        self.require_own_list(list, element, slow);
-        let (data, index, value) = (self.w.load_word(list, layout::DATA_OFFSET), self.value(last), self.value(element));
-        let address = self.element_address(data, index);
-        // The old element has the class of the new one.
-        let may_be_object = old.is_counted() && !matches!(self.ty(element), Ty::Int | Ty::Float);
-        let replaced = may_be_object.then(|| [self.class(element), self.w.load_word(address, 0)]);
-        self.w.store(value, address, 0);
-        match (replaced, cell) {
-            (Some([_, tuple]), Some(cell)) => self.unpack(tuple, cell, &[], &[]),
-            (Some(replaced), None) => self.release(&replaced, old),
-            (None, _) => {}
-        }
-        self.jump(done, &[outer]);
-
-        self.w.switch_to_block(slow);
-        let updated = if path.is_empty() {
-            let args = [outer, self.value(last), self.class(element), self.bits(element)];
-            self.call_for_element(Helper::Store, &args, element)
-        } else {
-            let args = [self.pack(args), self.w.word(args.len() as i64)];
-            self.call_for_element(Helper::StoreNested, &args, element)
-        };
-        self.meet(done, &[updated])[0]
     }
 }

@@ -7,8 +7,10 @@ mod function;
 mod glue;
 pub(crate) mod jit;
 mod link;
+mod loops;
 mod memory;
 pub(crate) mod object;
+mod updates;
 
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::isa::OwnedTargetIsa;
@@ -16,7 +18,7 @@ use cranelift_codegen::settings::{self, Configurable};
 use cranelift_codegen::{Context, ir as clif};
 use cranelift_frontend::FunctionBuilderContext;
 use irisc_graph::Builtin;
-use irisc_runtime::native::Helper;
+use irisc_runtime::native::{Helper, Shim};
 
 use self::glue::Legend;
 use crate::ir::{self, FuncId};
@@ -29,9 +31,9 @@ enum Symbol {
     Function(FuncId),
     /// The C function through which the runtime calls an entry function.
     Thunk(FuncId),
-    /// Calls a helper of this many words, and saves every register. A loop with a rare call thus keeps its own.
-    Saving(Helper, usize),
-    Helper(Helper),
+    Helper(Helper, Shim),
+    /// The start of an executable.
+    Main,
     Builtin(Builtin),
     /// The constants, the top-level values and the addresses of the functions, as `native::Statics` lays them out.
     State,
@@ -44,6 +46,7 @@ struct Target {
     /// The runtime is linked next to the code, so a call to it can be relative.
     is_static: bool,
     rotates_loops: bool,
+    versions_loops: bool,
 }
 
 impl Target {
@@ -65,7 +68,7 @@ impl Target {
         }
         let isa =
             cranelift_native::builder().map_err(Error::new)?.finish(settings::Flags::new(flags)).map_err(Error::new)?;
-        Ok(Target { isa, is_static, rotates_loops: options.runs(Pass::Rotate) })
+        Ok(Target { isa, is_static, rotates_loops: options.runs(Pass::Rotate), versions_loops: options.runs(Pass::Version) })
     }
 }
 
@@ -87,7 +90,6 @@ impl Scratch {
         match symbol {
             Symbol::Function(id) => function::translate(writer, module, &module.functions[id]),
             Symbol::Thunk(id) => glue::thunk(writer, id, &module.functions[id]),
-            Symbol::Saving(helper, words) => glue::saving_call(writer, helper, words),
             _ => Legend::default(),
         }
     }

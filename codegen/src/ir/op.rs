@@ -140,6 +140,8 @@ pub(crate) enum Op {
     /// Operands: a sequence, one index in range for each level, and an element. It has the type of the old
     /// element, and its slots if that is a small tuple.
     Store(Ty, Option<Cell>),
+    /// A `Store` of a new tuple of numbers over one of the same kind. Operands: a sequence, an index and the fields.
+    StoreFields,
 
     /// A top-level value, which is computed at its first use.
     Global {
@@ -181,7 +183,7 @@ impl Op {
     pub fn is_removable(&self) -> bool {
         match self {
             Op::Helper(helper) => helper.is_pure(),
-            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::Raising => true,
+            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::StoreFields | Op::Raising => true,
             _ => self.is_repeatable() && !matches!(self, Op::Global { .. } | Op::Check(..) | Op::CheckStack(_)),
         }
     }
@@ -218,7 +220,7 @@ impl Op {
     /// Whether the operation takes over the reference of the operand at `position`. `Call` is not covered.
     pub fn consumes(&self, position: usize) -> bool {
         match self {
-            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::Apply(_) => true,
+            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::StoreFields | Op::Apply(_) => true,
             Op::Builtin { builtin, .. } => position == 0 && builtin.info().updates,
             Op::Helper(helper) => helper.consumes(),
             _ => false,
@@ -238,7 +240,7 @@ impl Op {
     pub fn size(&self) -> usize {
         match self {
             Op::Const(_) | Op::Unit | Op::Constant(_) | Op::Widen | Op::Narrow | Op::Class | Op::Bits => 0,
-            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::Global { .. } => 5,
+            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::StoreFields | Op::Global { .. } => 5,
             call if call.is_call() => 3,
             _ => 1,
         }

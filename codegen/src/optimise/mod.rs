@@ -6,6 +6,7 @@ mod hoist;
 mod inline;
 mod lengths;
 mod ranges;
+mod reserve;
 mod rewrite;
 mod select;
 mod simplify;
@@ -37,6 +38,9 @@ pub(crate) fn optimise(module: &mut Module, options: &Options) {
         }
         if options.runs(Pass::Select) && select::convert_branches(function) {
             clean(function, options);
+        }
+        if options.runs(Pass::Reserve) {
+            reserve::reserve_room(function);
         }
     });
     crate::ir::calls::remove_unused(module);

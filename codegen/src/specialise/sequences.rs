@@ -164,8 +164,18 @@ impl Lowering<'_, '_> {
             operands.push(index);
             level = self.element(&sequence, index)?;
         }
-        operands.push(self.slot(element));
         let shape = self.world.updated_list(outer.shape, indices.len(), element.shape);
+        if let Some(fields) = self.parts(element)
+            && indices.len() == 1
+            && fields.len() <= MAX_SLOTS
+            && self.world.shapes.stored(element.shape) == level.shape
+            && self.shapes()[level.shape].as_tuple().is_some()
+            && fields.iter().all(|field| !self.shapes().slot_type(field.shape).is_counted())
+        {
+            operands.extend(fields.iter().map(|field| self.slot(field)));
+            return Some(Val::new(shape, self.b.value(Op::StoreFields, &operands, Ty::Object)));
+        }
+        operands.push(self.slot(element));
         let old = self.shapes()[level.shape].as_tuple().map(|tuple| tuple.0).filter(|items| items.len() <= MAX_SLOTS);
         let slots = old.map(|items| items.iter().map(|item| self.shapes().slot_type(*item)).collect());
         let op = Op::Store(

@@ -51,7 +51,7 @@ pub struct Version {
 }
 
 #[repr(C)]
-pub(super) struct Executable {
+struct Executable {
     manifest: *const u8,
     manifest_length: usize,
     /// The addresses of the state and of the entry, for each version.
@@ -60,7 +60,8 @@ pub(super) struct Executable {
 
 /// # Safety
 /// The arguments are those of C's `main`, and the table that the compiler wrote for this executable.
-pub(super) unsafe fn run(count: c_int, words: *const *const c_char, executable: &Executable) -> c_int {
+#[unsafe(export_name = "iris_main")]
+unsafe extern "C" fn run(count: c_int, words: *const *const c_char, executable: &Executable) -> c_int {
     // SAFETY: C gives `count` strings.
     let word = |position| OsString::from_vec(unsafe { CStr::from_ptr(*words.add(position)) }.to_bytes().to_vec());
     let args: Vec<OsString> = (1..count.max(0) as usize).map(word).collect();

@@ -3,16 +3,19 @@
 //! All are C functions that trust their caller, the compiler: an `Object` is a live object of the expected kind,
 //! a `RawValue` is a live value, and an `Array` has its length.
 
-use std::ffi::{CStr, c_char, c_int};
+use std::ffi::{CStr, c_char};
 
 use irisc_graph::{ComparisonId, DefId, ExternId, Place, PolicyId, PortId, TypeId};
 use smallvec::SmallVec;
 
 use super::crossing::*;
 use super::statics::Slot;
-use super::{call_entry, escape, executable};
+use super::{Shim, call_entry, escape};
 use crate::layout::Class;
 use crate::{Fault, Image, RawValue, Value, View, cast, effects, exact, function, heap, sequence};
+
+/// The most room that is made in advance. The loop that would fill it may still fail, so more is no error yet.
+const MAX_GUESS: i64 = 1 << 26;
 
 macro_rules! helpers {
     ($($(#[$flag:ident])* $helper:ident fn $name:ident($($parameter:ident: $ty:ty),*) $(-> $result:ty)? $body:block)+) => {
@@ -20,13 +23,12 @@ macro_rules! helpers {
         pub enum Helper { $($helper,)+ }
 
         impl Helper {
-            /// The C symbol is this with `iris_` in front.
             pub fn name(self) -> &'static str {
                 match self { $(Helper::$helper => stringify!($name),)+ }
             }
 
-            pub fn address(self) -> *const u8 {
-                match self { $(Helper::$helper => $name as *const u8,)+ }
+            pub fn address(self, shim: Shim) -> *const u8 {
+                match self { $(Helper::$helper => [$name::plain, $name::saving, $name::saving_all][shim as usize] as *const u8,)+ }
             }
 
             fn has(self, flag: &str) -> bool {
@@ -35,11 +37,26 @@ macro_rules! helpers {
         }
 
         $(
-            #[unsafe(export_name = concat!("iris_", stringify!($name)))]
             #[allow(unused_unsafe)]
             unsafe extern "C" fn $name($($parameter: $ty),*) $(-> $result)? {
                 // SAFETY: see the top of the file.
                 unsafe { $body }
+            }
+
+            mod $name {
+                use super::super::shims::{plain_shim, saving_shim};
+
+                #[unsafe(naked)]
+                #[unsafe(export_name = concat!("iris_", stringify!($name)))]
+                pub(super) unsafe extern "C" fn plain() { plain_shim!(super::$name) }
+
+                #[unsafe(naked)]
+                #[unsafe(export_name = concat!("iris_saving_", stringify!($name)))]
+                pub(super) unsafe extern "C" fn saving() { saving_shim!(super::$name, false) }
+
+                #[unsafe(naked)]
+                #[unsafe(export_name = concat!("iris_saving_all_", stringify!($name)))]
+                pub(super) unsafe extern "C" fn saving_all() { saving_shim!(super::$name, true) }
             }
         )+
     };
@@ -63,23 +80,21 @@ impl Helper {
 }
 
 helpers! {
-    Main fn main(count: c_int, words: *const *const c_char, table: &executable::Executable) -> c_int {
-        executable::run(count, words, table)
-    }
-
     Refill fn refill(words: usize) -> *mut u8 { heap::refill(words) }
     RetainShared fn retain_shared(object: Object) { heap::retain_shared(object) }
     Release fn release(object: Object) { heap::release(object) }
 
     #[pure] NewList fn new_list(capacity: i64, class: Class) -> Object {
-        // The loop that fills it may still fail, so a vast capacity is no error yet.
-        object(sequence::with_capacity(capacity.clamp(0, 1 << 26) as usize, class))
+        object(sequence::with_capacity(capacity.clamp(0, MAX_GUESS) as usize, class))
     }
     #[pure] #[array] #[consumes] NewSequence fn new_sequence(items: Array) -> Object {
         object(Ok(Value::tuple(items.owned())))
     }
     Push fn push(list: Object, element: RawValue) -> Object {
         object(sequence::push(Value::from_raw(word(list)), Value::from_raw(element)))
+    }
+    #[pure] #[consumes] Reserve fn reserve(list: Object, extra: i64, class: Class) -> Object {
+        object(sequence::expecting(Value::from_raw(word(list)), extra.clamp(0, MAX_GUESS) as usize, class))
     }
     Store fn store(list: Object, index: i64, element: RawValue) -> Object {
         object(sequence::set(Value::from_raw(word(list)), index, Value::from_raw(element)))

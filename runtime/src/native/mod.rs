@@ -4,6 +4,7 @@ mod crossing;
 mod escape;
 mod executable;
 mod helpers;
+mod shims;
 mod statics;
 mod trace;
 
@@ -11,6 +12,7 @@ use std::mem::MaybeUninit;
 
 pub use executable::{Argument, Manifest, Version};
 pub use helpers::Helper;
+pub use shims::Shim;
 pub use statics::{Constant, Loaded, Part, Statics};
 pub use trace::{Call, CodeMap, Trail};
 

@@ -1,0 +1,169 @@
+//! Emits parts of loops more than once.
+//!
+//! *Rotation* copies a loop's test to its end, which saves a jump in each round. *Versioning* emits a loop that
+//! stores into lists twice: the slow version tests at each store whether the list is unique, and hands over to the
+//! fast one as soon as it is.
+
+use cranelift_codegen::ir::Value;
+use index_vec::IndexVec;
+use irisc_runtime::layout::DATA_OFFSET;
+use rustc_hash::FxHashMap;
+
+use super::function::Translator;
+use crate::ir::flow::{Dominators, Flow, Loop, loops};
+use crate::ir::*;
+
+/// The most instructions in a test that is copied.
+const MAX_ROTATED: usize = 6;
+/// The largest loop that is versioned.
+const MAX_VERSIONED: usize = 120;
+
+pub(super) struct Versioned {
+    /// The head is the first.
+    pub blocks: Vec<BlockId>,
+    lists: Vec<Carried>,
+    is_rotated: bool,
+}
+
+/// A list that goes round a loop, and that the loop only reads and stores into.
+struct Carried {
+    /// The head's parameter, and then all else that stands for the list.
+    names: Vec<Var>,
+    /// A variable with the class of what is stored.
+    element: Var,
+}
+
+impl Translator<'_> {
+    /// Picks the loops to rotate, and gives those to version, by their heads.
+    pub fn plan_loops(&mut self, flow: &Flow) -> FxHashMap<BlockId, Versioned> {
+        let (function, mut versioned) = (self.function, FxHashMap::default());
+        if !flow.order.iter().any(|block| flow.is_loop_head(*block)) {
+            return versioned;
+        }
+        let mut versioned_at = function.per_block(None);
+        for found in loops(flow, &Dominators::new(function, flow)) {
+            let is_rotated = self.w.target.rotates_loops && can_rotate(function, flow, &found);
+            if is_rotated {
+                function.blocks[found.head].definitions().for_each(|var| self.make_variable(var));
+            }
+            let lists = if self.w.target.versions_loops { carried_lists(function, flow, &found) } else { Vec::new() };
+            if lists.is_empty() {
+                self.is_rotated[found.head] = is_rotated;
+            } else {
+                found.blocks.iter().for_each(|block| versioned_at[*block] = Some(found.head));
+                versioned.insert(found.head, Versioned { blocks: found.blocks, lists, is_rotated });
+            }
+        }
+        if !versioned.is_empty() {
+            self.share_results(flow, &versioned_at);
+        }
+        versioned
+    }
+
+    /// What is read after a versioned loop may come from either version.
+    fn share_results(&mut self, flow: &Flow, versioned_at: &IndexVec<BlockId, Option<BlockId>>) {
+        let homes = self.function.homes();
+        for &id in &flow.order {
+            for var in self.function.blocks[id].uses() {
+                if versioned_at[homes[var]].is_some_and(|head| versioned_at[id] != Some(head)) {
+                    self.make_variable(var);
+                }
+            }
+        }
+    }
+
+    pub fn versioned_loop(&mut self, plan: &Versioned) {
+        let (head, rest) = (plan.blocks[0], &plan.blocks[1..]);
+        let (choice, slow) = (self.block(head), self.w.create_block());
+        self.w.switch_to_block(choice);
+        let words = self.w.block_params(choice).to_vec();
+        let params = &self.function.blocks[head].params;
+        let mut owned = Vec::new();
+        for list in &plan.lists {
+            let before = params.iter().take_while(|param| **param != list.names[0]);
+            let object = words[before.map(|param| self.ty(*param).words()).sum::<usize>()];
+            self.require_own_list(object, list.element, slow);
+            let data = self.w.load_word(object, DATA_OFFSET);
+            owned.extend(list.names.iter().map(|name| (*name, data)));
+        }
+
+        (self.owned, self.blocks[head], self.is_rotated[head]) = (owned, None, plan.is_rotated);
+        if plan.is_rotated {
+            self.enter(head, &words);
+        } else {
+            let fast = self.block(head);
+            self.jump(fast, &words);
+            self.whole_block(head);
+        }
+        rest.iter().for_each(|block| self.whole_block(*block));
+
+        rest.iter().for_each(|block| self.blocks[*block] = None);
+        (self.owned, self.blocks[head], self.is_rotated[head]) = (Vec::new(), Some(choice), false);
+        self.w.switch_to_block(slow);
+        self.enter(head, &words);
+        rest.iter().for_each(|block| self.whole_block(*block));
+    }
+
+    pub fn owned_data(&self, list: Var) -> Option<Value> {
+        self.owned.iter().find(|owned| owned.0 == list).map(|owned| owned.1)
+    }
+}
+
+fn can_rotate(function: &Function, flow: &Flow, found: &Loop) -> bool {
+    let (head, predecessors) = (&function.blocks[found.head], &flow.predecessors[found.head]);
+    let is_plain = |op: &Op| op.is_speculable() || matches!(op, Op::Element | Op::Byte);
+    matches!(head.exit, Exit::Branch(..))
+        && head.exit.targets().iter().any(|target| !found.blocks.contains(target))
+        && head.exit.targets().iter().all(|target| flow.predecessors[*target].len() == 1 && !flow.is_loop_head(*target))
+        && head.insts.len() <= MAX_ROTATED
+        && head.insts.iter().all(|inst| is_plain(&inst.op))
+        && predecessors.len() <= 3
+        && predecessors.iter().all(|from| matches!(function.blocks[*from].exit, Exit::Jump(..)))
+}
+
+fn carried_lists(function: &Function, flow: &Flow, found: &Loop) -> Vec<Carried> {
+    let blocks = || found.blocks.iter().map(|id| &function.blocks[*id]);
+    let is_innermost = !found.blocks[1..].iter().any(|block| flow.is_loop_head(*block));
+    if !is_innermost || blocks().flat_map(|block| &block.insts).map(|inst| inst.op.size()).sum::<usize>() > MAX_VERSIONED {
+        return Vec::new();
+    }
+    let lists = function.blocks[found.head].params.iter().filter(|param| function.types[**param] == Ty::Object);
+    lists.filter_map(|list| carried(function, flow, found, *list)).collect()
+}
+
+fn carried(function: &Function, flow: &Flow, found: &Loop, list: Var) -> Option<Carried> {
+    let (mut names, mut element) = (vec![list], None::<Var>);
+    let inside = |from: &&BlockId| found.blocks.contains(from);
+    let always_gets = |names: &[Var], block: BlockId, position: usize| {
+        flow.predecessors[block].iter().filter(inside).all(|from| names.contains(&function.blocks[*from].exit.args()[position]))
+    };
+    for &id in &found.blocks {
+        let block = &function.blocks[id];
+        for (position, param) in block.params.iter().enumerate().filter(|_| id != found.head) {
+            if always_gets(&names, id, position) {
+                names.push(*param);
+            }
+        }
+        for inst in block.insts.iter().filter(|inst| inst.args.iter().any(|arg| names.contains(arg))) {
+            let stored = match (&inst.op, &inst.args[..]) {
+                (_, [_, rest @ ..]) if rest.iter().any(|arg| names.contains(arg)) => return None,
+                (Op::Length | Op::Data | Op::Element, _) => continue,
+                (Op::Store(..), [_, _, stored]) => *stored,
+                (Op::Store(..) | Op::StoreFields, _) => list,
+                _ => return None,
+            };
+            let class = function.types[stored].class()?;
+            (function.types[*element.get_or_insert(stored)].class() == Some(class)).then_some(())?;
+            names.push(inst.results[0]);
+        }
+    }
+    // It must come back in its own place, and go nowhere else inside the loop.
+    let position = function.blocks[found.head].params.iter().position(|param| *param == list)?;
+    let stays_itself = found.blocks.iter().all(|id| match &function.blocks[*id].exit {
+        Exit::Jump(target, args) if inside(&target) => {
+            args.iter().zip(&function.blocks[*target].params).all(|(arg, param)| !names.contains(arg) || names.contains(param))
+        }
+        _ => true,
+    });
+    (stays_itself && always_gets(&names, found.head, position)).then_some(Carried { names, element: element? })
+}
