@@ -5,6 +5,7 @@ mod codegen;
 mod command_line;
 mod contracts;
 mod editor;
+mod differential;
 mod effects;
 mod manual;
 mod ownership;

@@ -71,7 +71,7 @@ fn demands(function: &Function, signatures: &Signatures) -> IndexVec<Var, Demand
             }
         }
         for (op, args) in block.ops() {
-            let consumes = |at| if let Op::Call(callee, _) = op { !signatures[*callee][at] } else { op.consumes(at) };
+            let consumes = |at: usize| if let Op::Call(callee, _) = op { !signatures[*callee][at] } else { op.consumes(at) };
             let consumed = args.iter().enumerate().filter(|(position, _)| consumes(*position));
             pending.extend(consumed.map(|(_, var)| (*var, Demand::Consumed)));
         }

@@ -144,8 +144,9 @@ fn carried(function: &Function, flow: &Flow, found: &Loop, list: Var) -> Option<
                 names.push(*param);
             }
         }
-        for inst in block.insts.iter().filter(|inst| inst.args.iter().any(|arg| names.contains(arg))) {
+        for inst in &block.insts {
             let stored = match (&inst.op, &inst.args[..]) {
+                (_, args) if !args.iter().any(|arg| names.contains(arg)) => continue,
                 (_, [_, rest @ ..]) if rest.iter().any(|arg| names.contains(arg)) => return None,
                 (Op::Length | Op::Data | Op::Element, _) => continue,
                 (Op::Store(..), [_, _, stored]) => *stored,

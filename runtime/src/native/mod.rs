@@ -27,9 +27,12 @@ pub fn unit_address() -> *const u8 {
 /// Calls a closure of machine code with as many arguments as its code asks for, and takes them.
 pub(crate) fn call_closure(closure: &Value, args: &mut [Value]) -> Result<Value, Fault> {
     let object = closure.as_raw().bits;
-    // SAFETY: a closure points to its code, and the compiler gives an entry to each one that the runtime can reach.
+    // SAFETY: a closure points to its code, whose entry, if it has one, takes such arguments.
     unsafe {
         let code = &**((object + CLOSURE_CODE_OFFSET as u64) as *const *const Code);
+        if code.call.is_null() {
+            return Err(Fault::error("a function that a program gave as its result cannot be called"));
+        }
         run(code.call, object, args)
     }
 }

@@ -14,6 +14,18 @@ pub fn with_capacity(capacity: usize, class: Class) -> Outcome {
     Ok(unsafe { Value::from_object(List::allocate(0, capacity, class)?) })
 }
 
+/// The same sequence, with room for `extra` appends if that costs no more than the first of them would.
+pub fn expecting(mut sequence: Value, extra: usize, class: Class) -> Outcome {
+    let length = sequence.to_sequence()?.len();
+    if extra > 0 && length == 0 && as_unique(&mut sequence).is_none() {
+        return with_capacity(extra.max(4), class);
+    }
+    if extra > 0 && (length < view::LONG || as_unique(&mut sequence).is_some()) {
+        unique(&mut sequence, extra)?.reserve(extra)?;
+    }
+    Ok(sequence)
+}
+
 /// The list of the values, or the first fault among them.
 #[inline]
 pub fn collect(values: impl Iterator<Item = Outcome>) -> Outcome {
