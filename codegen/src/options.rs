@@ -25,8 +25,20 @@ pub struct Options {
 
 impl Options {
     /// The names of the optimisations, in the order in which they run.
-    pub const PASSES: &[&str] =
-        &["fuse", "inline", "simplify", "ranges", "hoist", "select", "reserve", "borrow", "unpack", "rotate", "version", "cranelift"];
+    pub const PASSES: &[&str] = &[
+        "fuse",
+        "inline",
+        "simplify",
+        "ranges",
+        "hoist",
+        "select",
+        "reserve",
+        "borrow",
+        "unpack",
+        "rotate",
+        "version",
+        "cranelift",
+    ];
 
     /// Switches off the pass with this name, and says whether there is one.
     pub fn disable(&mut self, name: &str) -> bool {

@@ -35,10 +35,12 @@ pub(super) fn infer(module: &Module, is_enabled: bool) -> Signatures {
             }
         }
     }
-    let mut pending: indexmap::IndexSet<FuncId> = Cycles::new(module, Edges::AllCalls).bottom_up.into_iter().rev().collect();
+    let mut pending: indexmap::IndexSet<FuncId> =
+        Cycles::new(module, Edges::AllCalls).bottom_up.into_iter().rev().collect();
     while let Some(id) = pending.pop() {
         let function = &module.functions[id];
-        if function.linkage == Linkage::Private && function.params().iter().any(|var| function.types[*var].is_counted()) {
+        if function.linkage == Linkage::Private && function.params().iter().any(|var| function.types[*var].is_counted())
+        {
             let demands = demands(function, &signatures);
             let borrows: Vec<bool> = function.params().iter().map(|param| demands[*param] == Demand::None).collect();
             if std::mem::replace(&mut signatures[id], borrows) != signatures[id] {
@@ -71,7 +73,8 @@ fn demands(function: &Function, signatures: &Signatures) -> IndexVec<Var, Demand
             }
         }
         for (op, args) in block.ops() {
-            let consumes = |at: usize| if let Op::Call(callee, _) = op { !signatures[*callee][at] } else { op.consumes(at) };
+            let consumes =
+                |at: usize| if let Op::Call(callee, _) = op { !signatures[*callee][at] } else { op.consumes(at) };
             let consumed = args.iter().enumerate().filter(|(position, _)| consumes(*position));
             pending.extend(consumed.map(|(_, var)| (*var, Demand::Consumed)));
         }

@@ -39,7 +39,8 @@ impl Versions {
     pub fn new(module: &Module, borrows: IndexVec<FuncId, Vec<bool>>, is_enabled: bool) -> Versions {
         let cycles = Cycles::new(module, Edges::AllCalls);
         let has_choice = |function: &Function| function.params().iter().any(|var| function.types[*var].is_counted());
-        let recursive = module.defined().filter(|(id, function)| has_choice(function) && cycles.is_recursive(*id, function));
+        let recursive =
+            module.defined().filter(|(id, function)| has_choice(function) && cycles.is_recursive(*id, function));
         Versions {
             borrows,
             origins: module.functions.indices().collect(),
@@ -72,7 +73,8 @@ impl Versions {
             Holding::Uncounted | Holding::Spare => *usually,
         };
         let mut wanted: Vec<bool> = holdings.zip(&self.borrows[*callee]).map(borrows).collect();
-        let find = |wanted: &[bool]| others.iter().copied().chain([*callee]).find(|version| self.borrows[*version] == wanted);
+        let find =
+            |wanted: &[bool]| others.iter().copied().chain([*callee]).find(|version| self.borrows[*version] == wanted);
         if find(&wanted).is_none() && others.len() >= MAX_VERSIONS {
             if !must_stay_tail {
                 return;

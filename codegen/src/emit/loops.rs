@@ -124,7 +124,9 @@ fn can_rotate(function: &Function, flow: &Flow, found: &Loop) -> bool {
 fn carried_lists(function: &Function, flow: &Flow, found: &Loop) -> Vec<Carried> {
     let blocks = || found.blocks.iter().map(|id| &function.blocks[*id]);
     let is_innermost = !found.blocks[1..].iter().any(|block| flow.is_loop_head(*block));
-    if !is_innermost || blocks().flat_map(|block| &block.insts).map(|inst| inst.op.size()).sum::<usize>() > MAX_VERSIONED {
+    if !is_innermost
+        || blocks().flat_map(|block| &block.insts).map(|inst| inst.op.size()).sum::<usize>() > MAX_VERSIONED
+    {
         return Vec::new();
     }
     let lists = function.blocks[found.head].params.iter().filter(|param| function.types[**param] == Ty::Object);
@@ -135,7 +137,10 @@ fn carried(function: &Function, flow: &Flow, found: &Loop, list: Var) -> Option<
     let (mut names, mut element) = (vec![list], None::<Var>);
     let inside = |from: &&BlockId| found.blocks.contains(from);
     let always_gets = |names: &[Var], block: BlockId, position: usize| {
-        flow.predecessors[block].iter().filter(inside).all(|from| names.contains(&function.blocks[*from].exit.args()[position]))
+        flow.predecessors[block]
+            .iter()
+            .filter(inside)
+            .all(|from| names.contains(&function.blocks[*from].exit.args()[position]))
     };
     for &id in &found.blocks {
         let block = &function.blocks[id];
@@ -161,9 +166,10 @@ fn carried(function: &Function, flow: &Flow, found: &Loop, list: Var) -> Option<
     // It must come back in its own place, and go nowhere else inside the loop.
     let position = function.blocks[found.head].params.iter().position(|param| *param == list)?;
     let stays_itself = found.blocks.iter().all(|id| match &function.blocks[*id].exit {
-        Exit::Jump(target, args) if inside(&target) => {
-            args.iter().zip(&function.blocks[*target].params).all(|(arg, param)| !names.contains(arg) || names.contains(param))
-        }
+        Exit::Jump(target, args) if inside(&target) => args
+            .iter()
+            .zip(&function.blocks[*target].params)
+            .all(|(arg, param)| !names.contains(arg) || names.contains(param)),
         _ => true,
     });
     (stays_itself && always_gets(&names, found.head, position)).then_some(Carried { names, element: element? })

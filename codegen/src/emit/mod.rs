@@ -68,7 +68,12 @@ impl Target {
         }
         let isa =
             cranelift_native::builder().map_err(Error::new)?.finish(settings::Flags::new(flags)).map_err(Error::new)?;
-        Ok(Target { isa, is_static, rotates_loops: options.runs(Pass::Rotate), versions_loops: options.runs(Pass::Version) })
+        Ok(Target {
+            isa,
+            is_static,
+            rotates_loops: options.runs(Pass::Rotate),
+            versions_loops: options.runs(Pass::Version),
+        })
     }
 }
 

@@ -183,7 +183,9 @@ impl Op {
     pub fn is_removable(&self) -> bool {
         match self {
             Op::Helper(helper) => helper.is_pure(),
-            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::StoreFields | Op::Raising => true,
+            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::StoreFields | Op::Raising => {
+                true
+            }
             _ => self.is_repeatable() && !matches!(self, Op::Global { .. } | Op::Check(..) | Op::CheckStack(_)),
         }
     }
@@ -220,7 +222,9 @@ impl Op {
     /// Whether the operation takes over the reference of the operand at `position`. `Call` is not covered.
     pub fn consumes(&self, position: usize) -> bool {
         match self {
-            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::StoreFields | Op::Apply(_) => true,
+            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::StoreFields | Op::Apply(_) => {
+                true
+            }
             Op::Builtin { builtin, .. } => position == 0 && builtin.info().updates,
             Op::Helper(helper) => helper.consumes(),
             _ => false,
@@ -240,7 +244,13 @@ impl Op {
     pub fn size(&self) -> usize {
         match self {
             Op::Const(_) | Op::Unit | Op::Constant(_) | Op::Widen | Op::Narrow | Op::Class | Op::Bits => 0,
-            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::StoreFields | Op::Global { .. } => 5,
+            Op::Tuple
+            | Op::Variant(_)
+            | Op::Closure(_)
+            | Op::Push
+            | Op::Store(..)
+            | Op::StoreFields
+            | Op::Global { .. } => 5,
             call if call.is_call() => 3,
             _ => 1,
         }

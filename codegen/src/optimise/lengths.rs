@@ -53,7 +53,11 @@ fn origins(function: &Function) -> Option<IndexVec<Var, Option<Var>>> {
             }
             for inst in &block.insts {
                 for &result in &inst.results {
-                    origins[result] = if let Op::Store(..) | Op::StoreFields = inst.op { origins[inst.args[0]] } else { Some(result) };
+                    origins[result] = if let Op::Store(..) | Op::StoreFields = inst.op {
+                        origins[inst.args[0]]
+                    } else {
+                        Some(result)
+                    };
                 }
             }
         }

@@ -16,7 +16,8 @@ pub(super) fn reserve_room(function: &mut Function) {
         let mut entries = flow.predecessors[found.head].iter().filter(|from| !dominators.dominates(found.head, **from));
         let (Some(&entry), None) = (entries.next(), entries.next()) else { continue };
         let rounds = Rounds { function, flow: &flow, found: &found, entry };
-        let steps_by_one = |inst: &Inst| inst.op == Op::Binary(Binary::Add) && constants.get(inst.args[1]) == Some(&Some(1));
+        let steps_by_one =
+            |inst: &Inst| inst.op == Op::Binary(Binary::Add) && constants.get(inst.args[1]) == Some(&Some(1));
         let Some((counter, limit)) = rounds.bounds(steps_by_one) else { continue };
         if homes.get(limit).is_none_or(|home| dominators.dominates(found.head, *home)) {
             continue;
@@ -48,10 +49,13 @@ impl<'a> Rounds<'a> {
     fn bounds(&self, steps_by_one: impl Fn(&Inst) -> bool) -> Option<(usize, Var)> {
         let (blocks, head) = (&self.function.blocks, &self.function.blocks[self.found.head]);
         let Exit::Branch(condition, [body, _]) = head.exit else { return None };
-        let test = head.insts.iter().find(|inst| inst.results[..] == [condition] && inst.op == Op::Compare(Relation::Lt))?;
+        let test =
+            head.insts.iter().find(|inst| inst.results[..] == [condition] && inst.op == Op::Compare(Relation::Lt))?;
         let counter = head.params.iter().position(|param| *param == test.args[0])?;
-        let stays = |block: &BlockId| self.found.blocks.contains(block) || matches!(blocks[*block].exit, Exit::Unreachable);
-        let has_one_exit = stays(&body) && self.found.blocks[1..].iter().flat_map(|id| blocks[*id].exit.targets()).all(stays);
+        let stays =
+            |block: &BlockId| self.found.blocks.contains(block) || matches!(blocks[*block].exit, Exit::Unreachable);
+        let has_one_exit =
+            stays(&body) && self.found.blocks[1..].iter().flat_map(|id| blocks[*id].exit.targets()).all(stays);
         self.always_makes(counter, steps_by_one).filter(|_| has_one_exit).map(|_| (counter, test.args[1]))
     }
 
@@ -60,7 +64,10 @@ impl<'a> Rounds<'a> {
         let blocks = &self.function.blocks;
         let param = blocks[self.found.head].params[position];
         let incoming = |block: BlockId, position: usize| {
-            self.flow.predecessors[block].iter().filter(|from| **from != self.entry).map(move |from| blocks[*from].exit.args()[position])
+            self.flow.predecessors[block]
+                .iter()
+                .filter(|from| **from != self.entry)
+                .map(move |from| blocks[*from].exit.args()[position])
         };
         let (mut made, mut example) = (Vec::new(), None);
         for &id in &self.found.blocks[1..] {

@@ -21,7 +21,10 @@ const STACK_BYTES: usize = 256 << 20;
 pub(super) struct Helpers<'scope, 's>(Vec<(usize, ScopedJoinHandle<'scope, File<'s>>)>);
 
 impl<'scope, 's> Helpers<'scope, 's> {
-    pub fn start(scope: &'scope Scope<'scope, '_>, text: &'s str, file: FileId) -> Self where 's: 'scope {
+    pub fn start(scope: &'scope Scope<'scope, '_>, text: &'s str, file: FileId) -> Self
+    where
+        's: 'scope,
+    {
         let mut parts = (text.len() / SMALLEST_PART).min(MOST_PARTS);
         if parts > 1 {
             parts = parts.min(thread::available_parallelism().map_or(1, usize::from));
@@ -49,7 +52,9 @@ impl<'scope, 's> Helpers<'scope, 's> {
 /// The sound declarations that follow the one at `start`, and start before `end`.
 fn parse_part(text: &str, file: FileId, start: usize, end: usize) -> File<'_> {
     let (mut builder, mut part, mut offset) = (Builder::new(text, file), File::default(), start);
-    while let Ok(Some(declaration)) = builder.parse(Rule::declaration, offset).and_then(|pair| builder.declaration(pair)) {
+    while let Ok(Some(declaration)) =
+        builder.parse(Rule::declaration, offset).and_then(|pair| builder.declaration(pair))
+    {
         let (span, mut found) = (declaration.span, std::mem::take(&mut builder.tree));
         if span.start as usize >= end {
             break;

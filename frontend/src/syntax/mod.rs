@@ -72,7 +72,12 @@ pub(crate) fn parse<'s>(text: &'s str, file: FileId, diagnostics: &mut Vec<Diagn
     std::thread::scope(|scope| parse_with(text, file, &mut Helpers::start(scope, text, file), diagnostics))
 }
 
-fn parse_with<'s>(text: &'s str, file: FileId, helpers: &mut Helpers<'_, 's>, diagnostics: &mut Vec<Diagnostic>) -> File<'s> {
+fn parse_with<'s>(
+    text: &'s str,
+    file: FileId,
+    helpers: &mut Helpers<'_, 's>,
+    diagnostics: &mut Vec<Diagnostic>,
+) -> File<'s> {
     let mut builder = Builder::new(text, file);
     let mut offset = interpreter_line(text).len();
     let (mut errors, mut recovering) = (0, false);

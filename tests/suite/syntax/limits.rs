@@ -85,7 +85,9 @@ fn aliases_of_pairs_stay_small() {
 fn a_large_file_is_split_only_between_declarations() {
     on_large_stack(|| {
         let misleading = |n| {
-            format!("let a{n} =\nlet local = \"\nlet quoted = 1\nlet too = 2\n\" in\nlet b = 2 in do {{ var x = b; x := {n}; x }}\n")
+            format!(
+                "let a{n} =\nlet local = \"\nlet quoted = 1\nlet too = 2\n\" in\nlet b = 2 in do {{ var x = b; x := {n}; x }}\n"
+            )
         };
         for count in 450..456 {
             let source = numbered(count, misleading);

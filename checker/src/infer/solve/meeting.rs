@@ -122,7 +122,7 @@ impl Solver {
 
     fn demand_meeting(&mut self, actual: Ty, a: &Term, w: &Term) -> Meeting {
         use Head::*;
-        
+
         let element_to_each = || along(Link::Direct, w.parts.iter().map(|part| (a.parts[0], *part)));
         match (a.head, w.head) {
             (Bool, Number | Integer | Real) | (Int | Bit | Int32, Real) => Link::Converted.into(),
