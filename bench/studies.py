@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from contracts import contracts
 from generate import large_iris, large_ocaml
 from tools import PROGRAMS, Command, Sample, Target, Workshop, print_table, tool
 
@@ -73,4 +74,5 @@ STUDIES: dict[str, Callable[[Workshop, bool], list[Target]]] = {
     "scaling": scaling,
     "start-up": start_up,
     "parallel": parallel,
+    "contracts": contracts,
 }

@@ -37,7 +37,8 @@ impl Checking {
         let options = LoadOptions { expression: expression.map(str::to_owned) };
         let (mut program, diagnostics) = irisc_frontend::load(path, files, options);
         let mut report = Report { diagnostics, ..Report::default() };
-        let options = irisc_checker::Options { strict: self.strict, lenient: self.lenient, detail };
+        let distrustful = std::env::var_os("IRISC_CHECK_PROVED").is_some();
+        let options = irisc_checker::Options { strict: self.strict, lenient: self.lenient, detail, distrustful };
         if !report.has_errors() {
             program.outer_policy = self.limits.policy().map(|policy| program.tables.policies.push(policy));
             let checked = irisc_checker::check(&mut program, options, &Sandboxed);

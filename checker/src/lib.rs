@@ -24,6 +24,8 @@ pub struct Options {
     pub strict: bool,
     pub lenient: bool,
     pub detail: Detail,
+    /// Check at run time also what was proved, to test the prover.
+    pub distrustful: bool,
 }
 
 /// How much of the report is wanted. The verdict is the same at each level.

@@ -4,46 +4,17 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use irisc_checker::proof::replay;
-use irisc_checker::{Detail, Evaluator, Options, Report, Sample, Trial, Trials};
-use irisc_frontend::{Disk, LoadOptions};
+use irisc_checker::{Detail, Options, Report};
+use irisc_graph::Program;
 use irisc_graph::hash::{Digest, Hashes};
-use irisc_graph::{DefId, Program};
 use serde_json::Value;
 
 use crate::cases::case::{Case, FILE};
+use crate::contracts::in_process::{NoTrials, load, on_a_large_stack};
 use crate::support::{Folder, PROJECT, project_files};
 
 /// The program of the stored proof, which uses each part of the format.
 const SAMPLE: &str = "tests/proofs/shop.iris";
-
-/// Refutes nothing, as no proof depends on trials.
-struct NoTrials;
-
-impl Evaluator for NoTrials {
-    fn open<'a>(&self, _: &'a Program) -> Box<dyn Trials + 'a> {
-        Box::new(NoTrials)
-    }
-}
-
-impl Trials for NoTrials {
-    fn call(&mut self, _: DefId, _: &[Sample], _: u64) -> Trial {
-        Trial::Inconclusive
-    }
-
-    fn wrapped(&self) -> bool {
-        false
-    }
-}
-
-fn on_a_large_stack(test: impl FnOnce() + Send + 'static) {
-    std::thread::Builder::new().stack_size(1 << 30).spawn(test).unwrap().join().unwrap();
-}
-
-fn load(path: &Path) -> Program {
-    let (program, diagnostics) = irisc_frontend::load(path, &Disk, LoadOptions::default());
-    assert!(!diagnostics.iter().any(|diagnostic| diagnostic.is_error()), "{diagnostics:?}");
-    program
-}
 
 fn check(program: &Program, options: Options) -> Report {
     irisc_checker::check(&mut program.clone(), options, &NoTrials)

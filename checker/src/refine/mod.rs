@@ -33,9 +33,6 @@ use crate::infer::Inference;
 use crate::solver::SMT_LIB_HEADER;
 use crate::{Detail, Evaluator, Options};
 
-/// If this is set in the environment, what was proved is checked at run time all the same.
-const DISTRUST: &str = "IRISC_CHECK_PROVED";
-
 /// Something that a definition must make true.
 #[derive(Debug)]
 pub struct Obligation {
@@ -75,7 +72,7 @@ pub fn verify(
     evaluator: &dyn Evaluator,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Verdicts {
-    let (catalog, distrustful) = (Catalog::new(program, inference), std::env::var_os(DISTRUST).is_some());
+    let (catalog, distrustful) = (Catalog::new(program, inference), options.distrustful);
     let mut prover =
         if options.detail == Detail::Proof { Prover::Recording(Evidence::default()) } else { Prover::Solver };
     let mut prepared = prepared(program, &catalog);

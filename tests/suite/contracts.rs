@@ -1,1 +1,0 @@
-//! Tests of contracts and the solver that a case file cannot express.

@@ -1,0 +1,82 @@
+//! What is proved has no check in the compiled code, and what is open has one.
+
+use std::path::Path;
+
+use crate::support::{Folder, PROJECT};
+
+/// The optimiser finds some ranges by itself, so it is turned off to see what the proofs do.
+const UNOPTIMISED: &[&str] = &["--disable-pass", "all"];
+
+/// The checks that `irisc emit ir` shows, each as its kind and its line.
+fn checks(source: &str, options: &[&str]) -> Vec<String> {
+    let code = Folder::with_main(source).irisc(&[&["emit", "ir"], options, &["main.iris"]].concat()).exits(0).stdout;
+    assert!(code.contains("function "));
+    let checks = code.lines().filter_map(|line| line.split_once("check ")?.1.split_once(':'));
+    checks.map(|(check, _)| check.to_owned()).collect()
+}
+
+/// `template` has `check` if `FACT` in it is the weak fact, and no check at all if it is the strong one.
+/// Its first line is for the entry's preconditions, which are always checked.
+#[track_caller]
+fn the_fact_removes(check: &str, template: &str, [weak, strong]: [&str; 2]) {
+    for options in [&[], UNOPTIMISED] {
+        let [open, proved] = [weak, strong].map(|fact| {
+            let mut checks = checks(&template.replace("FACT", fact), options);
+            checks.retain(|found| found != "contract at 1");
+            checks
+        });
+        assert!(proved.is_empty(), "{proved:?} with {options:?} in\n{template}");
+        assert!(open.iter().any(|found| found.starts_with(check)), "{open:?} with {options:?} in\n{template}");
+    }
+}
+
+#[test]
+fn a_proved_index_has_no_check() {
+    for access in ["xs[i]", "list_nth xs i", "list_set xs i 0", "do { var a = xs; a[i] := 1; a }"] {
+        let template = format!(
+            "let main n i : Nat -> Nat -> Any requires FACT =
+              let xs = list_dedup (list_range 0 n) in if list_len xs < n then 0 else {access}"
+        );
+        the_fact_removes("index", &template, ["i != n", "i < n"]);
+    }
+}
+
+#[test]
+fn a_proved_divisor_has_no_check() {
+    for operator in ["/", "%"] {
+        let template = format!("let main a b : Int -> Int -> Int requires FACT =\n  a {operator} b");
+        the_fact_removes("divisor", &template, ["b >= 0", "b > 0"]);
+    }
+}
+
+#[test]
+fn a_proved_obligation_has_no_check() {
+    let obligations = [
+        "let f n : Int -> Int ensures result >= 0 = scramble n",
+        "let f n : Int -> Nat = scramble n",
+        "let f n : Int -> Int = let m : Nat = scramble n in m",
+        "let f n : Int -> Int = natural (scramble n)",
+        "let f n : Int -> Int = required (scramble n)",
+        "let f n : Int -> Int = do { var s = 0; for i in 0..n invariant s >= 0 { s := scramble i; } s }",
+    ];
+    for obligation in obligations {
+        let template = format!(
+            "let main n : Int -> Int =
+              f n + 1
+            {obligation}
+            let rec scramble n : Int -> Int FACT = if n < 0 then scramble (n / 2) / 3 else n
+            let natural n : Nat -> Int = n
+            let required n : Int -> Int requires n >= 0 = n"
+        );
+        the_fact_removes("contract", &template, ["", "ensures result >= 0"]);
+    }
+}
+
+#[test]
+fn the_classic_loops_are_strict_and_have_no_check() {
+    for name in ["binary-search", "insertion-sort", "sieve", "matrix-product"] {
+        let source = std::fs::read_to_string(Path::new(PROJECT).join(format!("examples/{name}.iris"))).unwrap();
+        assert_eq!(checks(&source, &["--strict"]), [""; 0], "{name}");
+        assert_eq!(checks(&source, UNOPTIMISED), [""; 0], "{name}");
+    }
+}

@@ -1,0 +1,37 @@
+//! Runs the front end and the checker as libraries.
+
+use std::path::Path;
+
+use irisc_checker::{Evaluator, Sample, Trial, Trials};
+use irisc_frontend::{Disk, LoadOptions};
+use irisc_graph::{DefId, Program};
+
+/// Refutes nothing, so each obligation is proved or open.
+pub struct NoTrials;
+
+impl Evaluator for NoTrials {
+    fn open<'a>(&self, _: &'a Program) -> Box<dyn Trials + 'a> {
+        Box::new(NoTrials)
+    }
+}
+
+impl Trials for NoTrials {
+    fn call(&mut self, _: DefId, _: &[Sample], _: u64) -> Trial {
+        Trial::Inconclusive
+    }
+
+    fn wrapped(&self) -> bool {
+        false
+    }
+}
+
+pub fn on_a_large_stack(test: impl FnOnce() + Send + 'static) {
+    std::thread::Builder::new().stack_size(1 << 30).spawn(test).unwrap().join().unwrap();
+}
+
+pub fn load(path: &Path) -> Program {
+    let (program, diagnostics) = irisc_frontend::load(path, &Disk, LoadOptions::default());
+    let source = || std::fs::read_to_string(path).unwrap();
+    assert!(!diagnostics.iter().any(|diagnostic| diagnostic.is_error()), "{diagnostics:?}\n{}", source());
+    program
+}
