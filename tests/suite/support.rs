@@ -9,6 +9,8 @@ use std::process::{Child, Command, Stdio};
 use std::sync::{LazyLock, mpsc};
 use std::time::Duration;
 
+use regex_lite::Regex;
+
 pub const IRISC: &str = env!("CARGO_BIN_EXE_irisc");
 pub const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
@@ -51,6 +53,18 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// The part of stderr on which all engines must agree. An executable does not count warnings, and
+    /// the calls listed under an error, like the call at which the stack ends, depend on inlining.
+    pub fn comparable_errors(&self) -> String {
+        static EXHAUSTED: LazyLock<Regex> = LazyLock::new(|| Regex::new("(?mi)^error.*(stack|out of memory)").unwrap());
+        static VARIES: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new(r"^\d+ warnings?\b|^\s+(called from|in) |^\s+…").unwrap());
+        if EXHAUSTED.is_match(&self.stderr) {
+            return "out of stack or memory\n".to_owned();
+        }
+        self.stderr.lines().filter(|line| !VARIES.is_match(line)).flat_map(|line| [line, "\n"]).collect()
+    }
+
     #[track_caller]
     pub fn exits(self, status: i32) -> Outcome {
         assert_eq!(self.status, status, "stdout:\n{}\nstderr:\n{}", self.stdout, self.stderr);

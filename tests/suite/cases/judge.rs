@@ -49,7 +49,7 @@ fn judge_runs(case: &Case, flags: &[&str], engines: &[Engine]) -> Result<(), Str
         let mut program = folder.program(engine, flags, FILE).map_err(|failed| format!("build: {failed:#?}"))?;
         let outcome = finish(program.args(case.words("args")), &input);
         judge_run(case, &outcome).map_err(|fault| format!("{name}: {fault}\n{}", outcome.stderr))?;
-        let errors = comparable(&outcome.stderr.replace(folder.path("").to_str().unwrap(), ""));
+        let errors = outcome.comparable_errors().replace(folder.path("").to_str().unwrap(), "");
         let (other, expected) = first.get_or_insert((name, errors.clone()));
         require(errors == *expected, || format!("{other} says:\n{expected}but {name} says:\n{errors}"))?;
     }
@@ -63,16 +63,6 @@ fn judge_run(case: &Case, outcome: &Outcome) -> Result<(), String> {
     let printed: Vec<&str> = outcome.stdout.lines().collect();
     require(printed == wanted, || format!("wanted {wanted:#?}, got {:#?}", &printed[..printed.len().min(40)]))?;
     failures.iter().try_for_each(|it| require(mentions(&outcome.stderr, it), || format!("no error like `{it}`")))
-}
-
-/// The part of stderr on which all engines must agree. An executable does not count warnings, and
-/// the calls listed under an error, like the call at which the stack ends, depend on inlining.
-fn comparable(stderr: &str) -> String {
-    if matches(stderr, "^error.*(stack|out of memory)", true) {
-        return "out of stack or memory\n".to_owned();
-    }
-    let kept = stderr.lines().filter(|line| !matches(line, r"^\d+ warnings?\b|^\s+(called from|in) |^\s+…", false));
-    kept.flat_map(|line| [line, "\n"]).collect()
 }
 
 /// Messages quote the source, whose comments must not satisfy a pattern.

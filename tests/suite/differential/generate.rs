@@ -1,5 +1,6 @@
 //! Makes a program from a tape of choices. A zero picks the plainest option, so a simpler tape is a smaller program.
 
+use super::idioms::{EDGES, GENERAL_IDIOMS, IDIOMS};
 use super::rules::*;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -24,7 +25,7 @@ impl Type {
                     parts.push(Type::read(text));
                 }
             }
-            'm' | 'o' | 'c' => parts.push(Type::read(text)),
+            'm' | 'o' | 'c' | 'l' => parts.push(Type::read(text)),
             '>' => parts.extend([Type::read(text), Type::read(text)]),
             _ => {}
         }
@@ -52,6 +53,7 @@ impl Type {
             '(' => format!("({})", parts.join(", ")),
             'm' => format!("Map<{}>", parts[0]),
             'o' => format!("Option<{}>", parts[0]),
+            'l' => format!("Chain<{}>", parts[0]),
             'c' => format!("Ref<{}>", parts[0]),
             '>' => format!("({} -> {})", parts[0], parts[1]),
             head => {
@@ -71,19 +73,35 @@ pub struct Generator<'a> {
 impl Generator<'_> {
     pub fn program(tape: &[u16]) -> String {
         let mut this = Generator { tape: tape.iter(), scope: Vec::new(), names: 0 };
-        let mut text = PRELUDE.to_string();
-        for index in 0..this.choose(4) {
+        let mut text = String::new();
+        for index in 0..this.choose(3) {
             text += &this.definition(format!("top{index}"));
         }
         // The arguments keep the optimiser from computing the whole program in advance.
         this.scope
             .extend([("n", "I"), ("z", "I"), ("x", "F"), ("s", "S")].map(|(name, ty)| (name.into(), Type::parse(ty))));
         text += "let main n z x s =\n";
-        for _ in 0..=this.choose(3) {
-            let (ty, depth) = (this.any_type(2), 2 + this.choose(3));
-            text += &format!("  let _ = print {} in\n", this.expression(&ty, depth));
+        // A value that is printed again at the end is shared, and shows an update that should have copied it.
+        let mut kept = String::new();
+        for index in 0..=this.choose(3) {
+            let (name, ty, depth) = (format!("m{index}"), this.any_type(2), 1 + this.choose(3));
+            text += &format!("  let {name} = {} in let _ = print {name} in\n", this.expression(&ty, depth));
+            if this.choose(2) == 1 {
+                kept += &format!("{name}, ");
+            }
+            this.scope.push((name, ty));
         }
-        text + "  (n, z, x, s)\n"
+        if this.choose(6) == 1 {
+            let edge = EDGES[this.choose(EDGES.len())];
+            text += &format!("  let _ = print {} in\n", this.expand(edge, Vec::new(), 1));
+        }
+        text += &format!("  ({kept}n, z, x, s)\n");
+        for (words, declaration) in PRELUDE.iter().rev() {
+            if words.iter().any(|word| text.contains(word)) {
+                text = format!("{declaration}\n{text}");
+            }
+        }
+        text
     }
 
     fn definition(&mut self, name: String) -> String {
@@ -108,8 +126,10 @@ impl Generator<'_> {
     }
 
     fn any_type(&mut self, depth: usize) -> Type {
-        const PLAIN: &[&str] = &["I", "I", "I", "S", "F", "B", "R", "D", "[I]", "P", "W", "i", "f", "S"];
-        const NESTED: &[&str] = &["[T]", "[T]", "[T]", "(TU)", "(TU)", "(TUV)", "mT", "oT", ">TU", "cT"];
+        const PLAIN: &[&str] = &[
+            "I", "I", "I", "S", "F", "B", "R", "D", "[I]", "P", "W", "i", "f", "[I]", "[F]", "[[I]]", "R", "lI", "mI",
+        ];
+        const NESTED: &[&str] = &["[T]", "[T]", "[T]", "(TU)", "(TU)", "(TUV)", "mT", "oT", ">TU", "cT", "lT", "[[T]]"];
         let pick = self.choose(if depth == 0 { PLAIN.len() } else { PLAIN.len() + NESTED.len() });
         let pattern = Type::parse(PLAIN.get(pick).unwrap_or_else(|| &NESTED[pick - PLAIN.len()]));
         self.instantiate(&pattern, &mut Vec::new(), depth.saturating_sub(1))
@@ -149,8 +169,10 @@ impl Generator<'_> {
         let mut options = match self.choose(if depth == 0 { 4 } else { 40 }) {
             0 => Vec::new(),
             1..=6 => return self.variable(ty, depth).unwrap_or_else(|| self.expression(ty, 0)),
-            7..=19 => fitting(&[("T", GENERAL)]),
+            7..=14 => fitting(&[("T", GENERAL)]),
+            15..=16 => fitting(&[("T", GENERAL_IDIOMS)]),
             20 if self.choose(3) == 1 => fitting(RISKY),
+            21..=30 => Some(fitting(IDIOMS)).filter(|found| !found.is_empty()).unwrap_or_else(|| fitting(TYPED)),
             _ => fitting(TYPED),
         };
         if options.is_empty() {

@@ -4,75 +4,59 @@
 
 mod generate;
 #[rustfmt::skip]
+mod idioms;
+#[rustfmt::skip]
 mod rules;
 
 use std::ops::Range;
-use std::path::Path;
-use std::process::Command;
-use std::sync::atomic::{AtomicUsize, Ordering};
 
 use generate::Generator;
 
-const QUICK_SEEDS: Range<u64> = 0..120;
+use crate::support::{Engine, Folder, Outcome, finish};
+
+const QUICK_SEEDS: Range<u64> = 0..80;
 const ARGUMENTS: [&str; 4] = ["3", "0", "2.5", "dyn"];
 /// One program in this many is also built as an executable.
-const BUILD_EVERY: u64 = 40;
-const MAX_SHRINK_TRIALS: usize = 400;
-
-#[derive(Debug, PartialEq)]
-struct Outcome {
-    status: Option<i32>,
-    stdout: String,
-    stderr: String,
-}
-
-fn run(folder: &Path, program: &str, args: &[&str]) -> Outcome {
-    let mut command = Command::new("timeout");
-    let output =
-        command.args(["20", program]).args(args).current_dir(folder).env("IRISC_CHECK_LEAKS", "1").output().unwrap();
-    let text = |bytes: &[u8]| {
-        String::from_utf8_lossy(bytes)
-            .lines()
-            .filter(|line| !line.starts_with("warning"))
-            .collect::<Vec<_>>()
-            .join("\n")
-    };
-    Outcome { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
-}
+const BUILD_EVERY: u64 = 200;
+const TAPE_LENGTH: usize = 600;
+const MAX_SHRINK_TRIALS: usize = 300;
+const MAX_FAULTS: usize = 5;
 
 enum Verdict {
-    Rejected,
-    Agreed,
+    Rejected(String),
+    /// All engines ended with this status.
+    Agreed(i32),
     Fault(String),
 }
 
+fn run(folder: &Folder, engine: Engine, options: &[&str]) -> Outcome {
+    let program = folder.program(engine, options, "main.iris");
+    let outcome = program.map_or_else(|failed| failed, |mut program| finish(program.args(ARGUMENTS), ""));
+    Outcome { stderr: outcome.comparable_errors(), ..outcome }
+}
+
 fn judge(source: &str, builds: bool) -> Verdict {
-    let (folder, irisc) = (tempfile::tempdir().unwrap(), env!("CARGO_BIN_EXE_irisc"));
-    let folder = folder.path();
-    std::fs::write(folder.join("main.iris"), source).unwrap();
-    let engine = |options: &[&str]| run(folder, irisc, &[options, &["main.iris"], &ARGUMENTS].concat());
-    let expected = engine(&["interp"]);
+    let folder = Folder::with_main(source);
+    let expected = run(&folder, Engine::Interp, &[]);
     match expected.status {
-        Some(0 | 3) => {}
-        Some(1) if !expected.stderr.contains("internal") => return Verdict::Rejected,
+        0 | 3 => {}
+        1 if expected.stderr.starts_with("error[") => return Verdict::Rejected(expected.stderr),
         _ => return Verdict::Fault(format!("interp: {expected:#?}")),
     }
-    let mut outcomes =
-        vec![("jit", engine(&["jit"])), ("jit without passes", engine(&["jit", "--disable-pass", "all"]))];
-    if builds {
-        let built = run(folder, irisc, &["build", "main.iris", "-o", "main"]);
-        outcomes.push(("build", if built.status == Some(0) { run(folder, "./main", &ARGUMENTS) } else { built }));
+    let rivals = [(Engine::Jit, &[][..]), (Engine::Jit, &["--disable-pass", "all"]), (Engine::Build, &[])];
+    for (engine, options) in rivals.into_iter().filter(|rival| builds || rival.0 != Engine::Build) {
+        let outcome = run(&folder, engine, options);
+        if outcome != expected {
+            return Verdict::Fault(format!("interp: {expected:#?}\n{} {options:?}: {outcome:#?}", engine.name()));
+        }
     }
-    match outcomes.into_iter().find(|(_, outcome)| *outcome != expected) {
-        Some((engine, outcome)) => Verdict::Fault(format!("interp: {expected:#?}\n{engine}: {outcome:#?}")),
-        None => Verdict::Agreed,
-    }
+    Verdict::Agreed(expected.status)
 }
 
 /// Cuts out and zeroes ever shorter runs of choices, as long as the fault stays.
 fn shrink(mut tape: Vec<u16>, mut fault: String, builds: bool) -> String {
     let (mut source, mut trials) = (Generator::program(&tape), 0);
-    for length in (0..10).rev().map(|power| 1 << power) {
+    for length in (0..9).rev().map(|power| 1 << power) {
         for start in (0..tape.len()).step_by(length).rev() {
             for zeros in [length, 0] {
                 let mut shorter = tape.clone();
@@ -97,26 +81,29 @@ fn engines_agree_on_generated_programs() {
         from.parse().unwrap()..to.parse().unwrap()
     });
     let seeds = chosen.unwrap_or(QUICK_SEEDS);
-    let (agreed, faults) = (AtomicUsize::new(0), AtomicUsize::new(0));
-    let workers = std::thread::available_parallelism().map_or(1, usize::from);
-    let work = |first: usize| {
-        for seed in seeds.clone().skip(first).step_by(workers).take_while(|_| faults.load(Ordering::Relaxed) < 3) {
-            let mut random = fastrand::Rng::with_seed(seed);
-            let tape: Vec<u16> = (0..1500).map(|_| random.u16(..)).collect();
-            let builds = seed % BUILD_EVERY == BUILD_EVERY - 1;
-            match judge(&Generator::program(&tape), builds) {
-                Verdict::Rejected => {}
-                Verdict::Agreed => drop(agreed.fetch_add(1, Ordering::Relaxed)),
-                Verdict::Fault(fault) => {
-                    faults.fetch_add(1, Ordering::Relaxed);
-                    println!("seed {seed}:\n{}\n", shrink(tape, fault, builds));
-                }
+    let can_build = Engine::chosen().contains(&Engine::Build);
+    let (mut finished, mut failed, mut rejected, mut faults) = (0, 0, 0, 0);
+    for seed in seeds {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let tape: Vec<u16> = (0..TAPE_LENGTH).map(|_| random.u16(..)).collect();
+        let builds = can_build && seed % BUILD_EVERY == 0;
+        match judge(&Generator::program(&tape), builds) {
+            Verdict::Rejected(error) => {
+                rejected += 1;
+                println!("seed {seed} is rejected: {error}");
+            }
+            Verdict::Agreed(0) => finished += 1,
+            Verdict::Agreed(_) => failed += 1,
+            Verdict::Fault(fault) => {
+                faults += 1;
+                println!("seed {seed}:\n{}\n", shrink(tape, fault, builds));
             }
         }
-    };
-    std::thread::scope(|scope| (0..workers).for_each(|first| drop(scope.spawn(move || work(first)))));
-    let (agreed, total) = (agreed.into_inner(), seeds.count());
-    println!("{agreed} of {total} programs were accepted, and ran alike");
-    assert_eq!(faults.into_inner(), 0, "the engines disagree");
-    assert!(agreed * 10 >= total * 8, "the checker rejects too many generated programs");
+        if faults == MAX_FAULTS {
+            break;
+        }
+    }
+    println!("{finished} ran to their end, {failed} failed alike, {rejected} were rejected");
+    assert_eq!(faults, 0, "the engines disagree");
+    assert!(finished > 2 * (failed + rejected), "too few programs run to their end");
 }

@@ -3,23 +3,29 @@
 //! In a template, `«X a:Y»` is an expression of type `X` in which `$a` is in scope with type `Y`, and `‹X›` is the
 //! type `X` as source text. Types are `I F B S` (Int, Float, Bool, String), `i f` (Int32, Float32), `R` (a tree),
 //! `W` (a wide variant), `P` (a record), `D` (any of them), `[X]`, `(XY)`, `mX` (map), `oX` (Option), `cX` (cell),
-//! `>XY` (function), and the variables `T U V`.
+//! `lX` (linked list), `>XY` (function), and the variables `T U V`.
 
-pub const PRELUDE: &str = "\
-type Tree = Leaf | Fork(Tree, Int, Tree) | Tip(String)
-type Wide = Narrow | Wide(Int, Float, String, Bool, Int, Int, Tree, Int, String, Int)
-type Point = { x: Int, y: Float, tags: List<Int> }
-exception Stop(Int)
-exception Odd
-port Source { next : Int -> Int }
-let rec weight t = match t with | Leaf -> 0 | Tip(s) -> str_len s | Fork(l, v, r) -> weight l + v + weight r
-let rec grow t k = match t with
+/// Declarations, each with the words that show that a program needs it. One may use only those above it.
+pub const PRELUDE: &[(&[&str], &str)] = &[
+    (&["Tree", "Leaf", "Fork", "Tip"], "type Tree = Leaf | Fork(Tree, Int, Tree) | Tip(String)"),
+    (&["Wide", "Narrow"], "type Wide = Narrow | Wide(Int, Float, String, Bool, Int, Int, Tree, Int, String, Int)"),
+    (&["Chain", "Link", "End"], "type Chain<T> = End | Link(T, Chain<T>)"),
+    (&["Point", "tags", ".x", ".y", "with x"], "type Point = { x: Int, y: Float, tags: List<Int> }"),
+    (&["Stop"], "exception Stop(Int)"),
+    (&["Odd"], "exception Odd"),
+    (&["Carry"], "exception Carry(Tree, String)"),
+    (&["Source"], "port Source { next : Int -> Int }"),
+    (&["weight"], "let rec weight t = match t with | Leaf -> 0 | Tip(s) -> str_len s | Fork(l, v, r) -> weight l + v + weight r"),
+    (&["grow"], "let rec grow t k = match t with
   | Fork(l, v, r) when k < v -> Fork(grow l k, v, r)
   | Fork(l, v, r) -> if k == v then t else Fork(l, v, grow r k)
-  | _ -> Fork(Leaf, k, t)
-let twice f x = f (f x)
-let swap a b : &mut Int -> &mut Int -> Unit = do { let t = a; a := b; b := t; }
-";
+  | _ -> Fork(Leaf, k, t)"),
+    (&["twice"], "let twice f x = f (f x)"),
+    (&["swap"], "let swap a b : &mut Int -> &mut Int -> Unit = do { let t = a; a := b; b := t; }"),
+    (&["scale"], "let scale a k : &mut List<Int> -> Int -> Unit = do { for i in 0..list_len a { if a[i] == k { raise Odd; } a[i] := a[i] * k; } }"),
+    (&["clamp"], "let clamp v top : Int -> Int -> Nat ensures result <= max top 0 = if v < 0 || top < 0 then 0 else min v top"),
+    (&["positive"], "let positive v requires v > 0 = 100 / v"),
+];
 
 /// Expressions without parts, by type. Every type has one here or, first, in `COMPOSITE`.
 pub const LEAVES: &[(&str, &[&str])] = &[
@@ -31,9 +37,13 @@ pub const LEAVES: &[(&str, &[&str])] = &[
     ("f", &["(to_float32 0.0)", "(to_float32 0.1)", "(to_float32 16777216.0)"]),
     ("R", &["Leaf", "(Fork(Leaf, 1, Leaf))"]),
     ("W", &["Narrow"]),
+    ("[I]", &["[3, -1, 4, 1, 5, 9, 2, 6, 5]", "(list_range (-2) 15)", "(7, 0, 7)"]),
+    ("[F]", &["[0.5, -0.0, 1e16, 3.25, -1e16]"]),
+    ("[S]", &["(str_chars \"abça\")"]),
     ("[T]", &["()", "[]"]),
     ("mT", &["state_empty", "()"]),
     ("oT", &["None"]),
+    ("lT", &["End"]),
 ];
 
 /// The plainest way to build a value from its parts.
@@ -134,7 +144,7 @@ pub const TYPED: &[(&str, &[&str])] = &[
     ("W", &["(Wide(«I», «F», «S», «B», 1, 2, «R», 3, \"w\", «I»))"]),
     ("P", &["({ «P» with x = «I» })", "({ «P» with tags = «[I]», y = «F» })", "(do { var $p : Point = «P»; $p.tags := list_append $p.tags «I»; $p })"]),
     ("D", &["(if «B» then «U» else «V»)", "(map_get «mU» «S»)", "(list_nth («U», «V») (abs («I» % 2)))", "(tuple_get ((\"a\", «U»), (\"7\", «V»)) «S»)"]),
-    ("[I]", &["(list_range («I» % 4) («I» % 12))", "(list_sort «[I]»)", "(list_dedup «[I]»)", "(«P».tags)", "(unfold («I», «I») (+) («I» % 6))", "(map «>II» («I» % 4))"]),
+    ("[I]", &["(list_range («I» % 4) («I» % 12))", "(list_sort «[I]»)", "(list_dedup «[I]»)", "(«P».tags)", "(unfold («I», «I») (+) («I» % 6))"]),
     ("[S]", &["(str_split «S» \",\")", "(str_chars «S»)", "(map_keys «mT»)", "(list_sort «[S]»)"]),
     ("[(TU)]", &["(zip «[T]» «[U]»)"]),
     ("[T]", &[
