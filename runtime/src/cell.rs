@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use crate::cast::{self, Shape};
 use crate::heap::{self, Object, WORD};
-use crate::layout::{CELL_VALUE_OFFSET, Class, Header, kind};
+use crate::layout::{CELL_TYPE_OFFSET, CELL_VALUE_OFFSET, Class, Header, kind};
 use crate::{Fault, Lent, Outcome, RawValue, Value};
 
 #[repr(C)]
@@ -19,7 +19,11 @@ struct Cell {
 
 const CELL_WORDS: usize = size_of::<Cell>().div_ceil(WORD);
 
-const _: () = assert!(offset_of!(Cell, bits) == CELL_VALUE_OFFSET as usize && offset_of!(Cell, shape) == 16);
+const _: () = assert!(
+    offset_of!(Cell, bits) == CELL_VALUE_OFFSET as usize
+        && offset_of!(Cell, shape) == CELL_TYPE_OFFSET as usize
+        && size_of::<Option<Shape>>() == WORD
+);
 
 /// The right to use a cell. No code of the program runs while it is held.
 struct Access<'a> {

@@ -5,7 +5,7 @@
 //! saves tests: it never changes the layout, and no list is ever converted.
 
 /// How to read the 64 bits of a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[repr(u64)]
 pub enum Class {
     Int = 1,
@@ -91,6 +91,8 @@ pub const VARIANT_SLOTS_OFFSET: i32 = 8;
 pub const CLOSURE_CODE_OFFSET: i32 = 8;
 pub const CLOSURE_SLOTS_OFFSET: i32 = 16;
 pub const CELL_VALUE_OFFSET: i32 = 8;
+/// Zero unless a cast has given the cell a type, which writes must then be checked against.
+pub const CELL_TYPE_OFFSET: i32 = 16;
 
 /// The machine code behind a closure.
 #[repr(C)]
@@ -122,6 +124,8 @@ pub struct Context {
     pub frame: usize,
     /// The inlined calls that led to that helper, or -1.
     pub trail: i64,
+    /// What machine code has raised, and the place, until it is caught or becomes a fault. Else the class is 0.
+    pub exception: [u64; 3],
     /// By size in words: a free block, whose first word points to the next, or null.
     pub free: [*mut u8; MAX_SMALL_WORDS + 1],
     /// The results of a call that do not fit in registers.

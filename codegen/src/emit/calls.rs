@@ -31,7 +31,7 @@ impl Translator<'_> {
                     .traced(Call { place, outer: self.trail }, |w| w.ins().call_indirect(signature, code, &words));
                 let result = self.w.inst_results(call).to_vec();
                 self.jump(done, &result);
-                let result = self.apply_in_runtime(args, place, host);
+                let result = self.apply_in_runtime(Helper::Apply, args, place, host);
                 self.meet(done, &result)
             }
             Op::Global { global, definition, raises, place } => self.global(global, definition, raises, place),
@@ -52,7 +52,7 @@ impl Translator<'_> {
                 let host = self.w.create_block();
                 let (signature, code, words) = self.closure_entry(args, host);
                 self.w.ins().return_call_indirect(signature, code, &words);
-                let result = self.apply_in_runtime(args, place, host);
+                let result = self.apply_in_runtime(Helper::TailApply, args, place, host);
                 self.w.ins().return_(&result);
             }
             _ => unreachable!("{op:?} is no tail call"),
@@ -100,21 +100,21 @@ impl Translator<'_> {
         (self.w.import_signature(own_signature([Ty::Object, Ty::Dyn], &[Ty::Dyn])), entry, words)
     }
 
-    fn apply_in_runtime(&mut self, args: &[Var], place: Place, host: clif::Block) -> Vec<Value> {
+    fn apply_in_runtime(&mut self, helper: Helper, args: &[Var], place: Place, host: clif::Block) -> Vec<Value> {
         self.w.switch_to_block(host);
         self.note_trail();
         let mut words = self.all_words(args);
         words.extend([self.place(place), self.w.word(self.module.catches.into())]);
-        self.w.call_c(Symbol::Helper(Helper::Apply, Shim::Plain), &words, &[I64, I64])
+        self.w.call_c(Symbol::Helper(helper, Shim::Plain), &words, &[I64, I64])
     }
 
     /// Before a helper that may fail, tells it the inlined calls that led here.
-    fn note_trail(&mut self) {
+    pub fn note_trail(&mut self) {
         let (context, trail) = (self.w.context(), self.w.word(self.trail.map_or(-1, i64::from)));
         self.w.store(trail, context, offset_of!(Context, trail) as i32);
     }
 
-    fn place(&mut self, place: Place) -> Value {
+    pub fn place(&mut self, place: Place) -> Value {
         self.w.word(place.to_bits() as i64)
     }
 
@@ -155,6 +155,11 @@ impl Translator<'_> {
         self.call_saving(helper, args);
         let context = self.w.context();
         self.w.load_word(context, SPILL_OFFSET)
+    }
+
+    pub fn anchor(&mut self) -> Value {
+        let slot = self.w.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3));
+        self.w.ins().stack_addr(I64, slot, 0)
     }
 
     /// The address of an array of values on the stack.

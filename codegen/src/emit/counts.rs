@@ -30,7 +30,7 @@ impl Translator<'_> {
         bits
     }
 
-    fn load_count(&mut self, object: Value) -> Value {
+    pub fn load_count(&mut self, object: Value) -> Value {
         self.w.ins().load(I32, TRUSTED, object, COUNT_OFFSET)
     }
 
@@ -52,7 +52,7 @@ impl Translator<'_> {
         self.meet(done, &[]);
     }
 
-    fn retain(&mut self, words: &[Value], ty: Ty) {
+    pub fn retain(&mut self, words: &[Value], ty: Ty) {
         let done = self.meeting(&[]);
         let object = self.pointer(words, ty, done);
         self.adjust(object, 1, self.module.threaded.then_some((0, Helper::RetainShared)), done);

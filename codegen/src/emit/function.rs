@@ -5,13 +5,16 @@ use cranelift_codegen::ir::types::{I8, I64};
 use cranelift_codegen::ir::{self as clif, BlockArg, InstBuilder, TrapCode, Type, Value};
 use cranelift_frontend::{Switch, Variable};
 use index_vec::IndexVec;
-use irisc_runtime::native::Trail;
+use irisc_runtime::native::{Helper, Trail};
 use smallvec::SmallVec;
 
 use super::Symbol;
 use super::glue::{Legend, Writer, machine_types, signature_of};
 use crate::ir::flow::Flow;
 use crate::ir::*;
+
+/// A switch with more cases uses a jump table.
+const MAX_COMPARED: usize = 12;
 
 /// The machine words of a variable: for a `Dyn`, the class and then the bits.
 pub(super) type Words = SmallVec<[Value; 2]>;
@@ -191,13 +194,10 @@ impl<'a> Translator<'a> {
                 self.w.ins().brif(condition, then, &[], otherwise, &[]);
             }
             Exit::Switch(key, cases, targets) => {
-                let mut switch = Switch::new();
-                cases
-                    .iter()
-                    .zip(targets)
-                    .for_each(|(case, target)| switch.set_entry((*case as u64).into(), self.block(*target)));
                 let (key, default) = (self.value(*key), self.block(targets[cases.len()]));
-                switch.emit(&mut self.w, key, default);
+                let mut cases: Vec<_> = cases.iter().zip(targets).map(|(case, to)| (*case, self.block(*to))).collect();
+                cases.sort_unstable();
+                self.switch(key, &cases, default);
             }
             Exit::Return(results) => self.return_results(results),
             Exit::TailCall(op, args) => self.tail_call(op, args),
@@ -233,7 +233,16 @@ impl<'a> Translator<'a> {
             }
             Op::Tuple | Op::Variant(_) | Op::Closure(_) => self.new_object(op, args),
             Op::Push => self.push(args[0], args[1]),
-            Op::StoreFields => self.store_fields(args[0], args[1], &args[2..]),
+            Op::StoreFields(positions) => self.store_fields(args[0], args[1], positions, &args[2..]),
+            Op::StoreByte => self.store_byte(args[0], args[1], args[2]),
+            Op::Take(Some(class)) => self.take(args[0], args[1], *class),
+            Op::Take(None) => return self.call(&Op::Helper(Helper::Take), args, &types),
+            Op::ReadCell => return self.read_cell(args[0], types[0]),
+            Op::Anchor => self.anchor(),
+            Op::Claim => {
+                let address = self.value(args[0]);
+                self.w.load_word(address, 0)
+            }
             Op::Store(old, cell) => self.store(args, *old, cell.as_ref()),
             Op::Global { .. }
             | Op::Call(..)
@@ -244,20 +253,50 @@ impl<'a> Translator<'a> {
                 return self.call(op, args, &types);
             }
             Op::Raising => self.raising(),
-            Op::Check(..) | Op::CheckStack(_) | Op::Retain | Op::Release | Op::Unpack(..) => {
-                match op {
-                    Op::Check(helper, place) => self.check(*helper, args, *place),
-                    Op::CheckStack(place) => self.check_stack(*place),
-                    Op::Unpack(cell, positions) => {
-                        let object = self.value(args[0]);
-                        self.unpack(object, cell, &args[1..], positions)
-                    }
-                    _ => self.count(op, args[0]),
-                }
+            _ => {
+                self.statement(op, args);
                 return Vec::new();
             }
         };
         vec![word]
+    }
+
+    /// An operation without a result.
+    fn statement(&mut self, op: &Op, args: &[Var]) {
+        match op {
+            Op::Check(helper, place) => self.check(*helper, args, *place),
+            Op::CheckStack(place) => self.check_stack(*place),
+            Op::WriteCell(old, place) => self.write_cell(args[0], args[1], *old, *place),
+            Op::ClearCell(old) => self.clear_cell(args[0], *old),
+            Op::Fill => {
+                let words = self.all_words(args);
+                self.w.store(words[1], words[0], 0);
+            }
+            Op::Unpack(cell, positions) => {
+                let object = self.value(args[0]);
+                self.unpack(object, cell, &args[1..], positions)
+            }
+            Op::Retain | Op::Release => self.count(op, args[0]),
+            _ => unreachable!("{op:?} has a result"),
+        }
+    }
+
+    /// Comparisons are predicted better than a jump table, as long as they are few.
+    fn switch(&mut self, key: Value, cases: &[(i64, clif::Block)], default: clif::Block) {
+        if cases.len() > MAX_COMPARED {
+            let mut switch = Switch::new();
+            cases.iter().for_each(|(case, target)| switch.set_entry((*case as u64).into(), *target));
+            return switch.emit(&mut self.w, key, default);
+        }
+        if cases.len() > 3 {
+            let ((low, high), upper) = (cases.split_at(cases.len() / 2), self.w.create_block());
+            self.continue_if_imm(key, IntCC::SignedLessThan, high[0].0, upper, &[]);
+            self.switch(key, low, default);
+            self.w.switch_to_block(upper);
+            return self.switch(key, high, default);
+        }
+        cases.iter().for_each(|(case, target)| self.continue_if_imm(key, IntCC::NotEqual, *case, *target, &[]));
+        self.jump(default, &[]);
     }
 
     pub fn trap(&mut self) {

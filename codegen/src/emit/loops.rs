@@ -29,8 +29,8 @@ pub(super) struct Versioned {
 struct Carried {
     /// The head's parameter, and then all else that stands for the list.
     names: Vec<Var>,
-    /// A variable with the class of what is stored.
-    element: Var,
+    /// A variable with the class of what is stored, unless the list is one of bytes.
+    element: Option<Var>,
 }
 
 impl Translator<'_> {
@@ -82,7 +82,10 @@ impl Translator<'_> {
         for list in &plan.lists {
             let before = params.iter().take_while(|param| **param != list.names[0]);
             let object = words[before.map(|param| self.ty(*param).words()).sum::<usize>()];
-            self.require_own_list(object, list.element, slow);
+            match list.element {
+                Some(element) => self.require_own_list(object, element, slow),
+                None => self.require_own_bytes(object, slow),
+            }
             let data = self.w.load_word(object, DATA_OFFSET);
             owned.extend(list.names.iter().map(|name| (*name, data)));
         }
@@ -134,7 +137,7 @@ fn carried_lists(function: &Function, flow: &Flow, found: &Loop) -> Vec<Carried>
 }
 
 fn carried(function: &Function, flow: &Flow, found: &Loop, list: Var) -> Option<Carried> {
-    let (mut names, mut element) = (vec![list], None::<Var>);
+    let (mut names, mut element, mut has_bytes) = (vec![list], None::<Var>, false);
     let inside = |from: &&BlockId| found.blocks.contains(from);
     let always_gets = |names: &[Var], block: BlockId, position: usize| {
         flow.predecessors[block]
@@ -153,9 +156,14 @@ fn carried(function: &Function, flow: &Flow, found: &Loop, list: Var) -> Option<
             let stored = match (&inst.op, &inst.args[..]) {
                 (_, args) if !args.iter().any(|arg| names.contains(arg)) => continue,
                 (_, [_, rest @ ..]) if rest.iter().any(|arg| names.contains(arg)) => return None,
-                (Op::Length | Op::Data | Op::Element, _) => continue,
+                (Op::Length | Op::Data | Op::Element | Op::Byte, _) => continue,
+                (Op::StoreByte, _) => {
+                    names.push(inst.results[0]);
+                    has_bytes = true;
+                    continue;
+                }
                 (Op::Store(..), [_, _, stored]) => *stored,
-                (Op::Store(..) | Op::StoreFields, _) => list,
+                (Op::Store(..) | Op::StoreFields(_), _) => list,
                 _ => return None,
             };
             let class = function.types[stored].class()?;
@@ -172,5 +180,6 @@ fn carried(function: &Function, flow: &Flow, found: &Loop, list: Var) -> Option<
             .all(|(arg, param)| !names.contains(arg) || names.contains(param)),
         _ => true,
     });
-    (stays_itself && always_gets(&names, found.head, position)).then_some(Carried { names, element: element? })
+    let is_stored = has_bytes || element.is_some();
+    (is_stored && stays_itself && always_gets(&names, found.head, position)).then_some(Carried { names, element })
 }

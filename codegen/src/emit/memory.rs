@@ -13,8 +13,8 @@ use super::function::Translator;
 use super::glue::{TRUSTED, machine_types};
 use crate::ir::{Container, Op, Ty, Var, constructor_kind, pseudo_kind};
 
-const KIND_SHIFT: i64 = 8 * layout::KIND_OFFSET as i64;
-const CLASSES_SHIFT: i64 = 8 * layout::CLASSES_OFFSET as i64;
+pub(super) const KIND_SHIFT: i64 = 8 * layout::KIND_OFFSET as i64;
+pub(super) const CLASSES_SHIFT: i64 = 8 * layout::CLASSES_OFFSET as i64;
 
 pub(super) fn slots_offset(container: Container) -> i32 {
     match container {
@@ -37,7 +37,7 @@ impl Translator<'_> {
         self.w.ins().uload16(I64, TRUSTED, object, layout::KIND_OFFSET)
     }
 
-    fn load_classes(&mut self, object: Value) -> Value {
+    pub fn load_classes(&mut self, object: Value) -> Value {
         self.w.ins().uload16(I64, TRUSTED, object, layout::CLASSES_OFFSET)
     }
 

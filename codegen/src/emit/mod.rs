@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod calls;
+mod cells;
 mod counts;
 mod function;
 mod glue;

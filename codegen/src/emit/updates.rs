@@ -3,11 +3,13 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
-use irisc_runtime::layout::{self, kind};
+use irisc_runtime::layout::{self, Class, kind};
 use irisc_runtime::native::Helper;
 
 use super::function::Translator;
-use crate::ir::{Cell, Op, Ty, Var};
+use super::glue::TRUSTED;
+use super::memory::{CLASSES_SHIFT, KIND_SHIFT};
+use crate::ir::{Cell, Ty, Var};
 
 impl Translator<'_> {
     /// Goes on if nothing else refers to the list, and all its elements have the class of `element`.
@@ -72,23 +74,64 @@ impl Translator<'_> {
         self.meet(done, &[self.same_if_owned(outermost, outer, updated)])[0]
     }
 
-    pub fn store_fields(&mut self, sequence: Var, index: Var, fields: &[Var]) -> Value {
-        let (slow, done, list) = (self.cold_block(), self.meeting(&[I64]), self.value(sequence));
+    pub fn store_fields(&mut self, sequence: Var, index: Var, positions: &[u32], fields: &[Var]) -> Value {
+        let (slow, write, list) = (self.cold_block(), self.meeting(&[I64, I64]), self.value(sequence));
         let (data, index) = (self.own_data(sequence, sequence, slow), self.value(index));
         let tuple = self.element_at(list, data, index, Ty::Object)[0];
-        let (found, wanted) = (self.w.load_word(tuple, 0), self.header(kind::TUPLE.into(), fields));
-        let is_own = self.w.ins().icmp(IntCC::Equal, found, wanted);
-        self.continue_if(is_own, slow, &[]);
-        for (position, field) in fields.iter().enumerate() {
-            let value = self.value(*field);
-            self.w.store(value, tuple, layout::TUPLE_SLOTS_OFFSET + 8 * position as i32);
-        }
-        self.jump(done, &[list]);
+        let header = self.w.load_word(tuple, 0);
+        let count_and_kind = self.w.ins().ishl_imm_s(header, 64 - CLASSES_SHIFT);
+        let wanted = (1 | i64::from(kind::TUPLE) << KIND_SHIFT) << (64 - CLASSES_SHIFT);
+        self.continue_if_imm(count_and_kind, IntCC::Equal, wanted, slow, &[]);
+        self.jump(write, &[list, tuple]);
 
         self.w.switch_to_block(slow);
-        let args = [list, index, self.class(sequence), self.new_object(&Op::Tuple, fields)];
-        let updated = self.saving_result(Helper::Store, &args);
-        self.meet(done, &[self.same_if_owned(sequence, list, updated)])[0]
+        let updated = self.saving_result(Helper::OwnTuple, &[list, index]);
+        let data = self.w.load_word(updated, layout::DATA_OFFSET);
+        let tuple = self.element_at(updated, data, index, Ty::Object)[0];
+        let owned = self.meet(write, &[self.same_if_owned(sequence, list, updated), tuple]);
+        for (position, field) in positions.iter().zip(fields) {
+            let value = self.value(*field);
+            self.w.store(value, owned[1], layout::TUPLE_SLOTS_OFFSET + 8 * *position as i32);
+        }
+        owned[0]
+    }
+
+    pub fn require_own_bytes(&mut self, bytes: Value, otherwise: clif::Block) {
+        let count = self.load_count(bytes);
+        self.continue_if_imm(count, IntCC::Equal, 1, otherwise, &[]);
+    }
+
+    pub fn store_byte(&mut self, list: Var, index: Var, byte: Var) -> Value {
+        let mut bytes = self.value(list);
+        let data = self.owned_data(list).unwrap_or_else(|| {
+            let (shared, unique) = (self.cold_block(), self.meeting(&[I64]));
+            self.require_own_bytes(bytes, shared);
+            self.jump(unique, &[bytes]);
+            self.w.switch_to_block(shared);
+            let copy = self.saving_result(Helper::CopyBytes, &[bytes]);
+            bytes = self.meet(unique, &[copy])[0];
+            self.w.load_word(bytes, layout::DATA_OFFSET)
+        });
+        let (index, byte) = (self.value(index), self.value(byte));
+        let address = self.w.ins().iadd(data, index);
+        self.w.ins().istore8(TRUSTED, byte, address, 0);
+        bytes
+    }
+
+    /// Popping a few numbers off a unique list only shortens it.
+    pub fn take(&mut self, list: Var, count: Var, class: Class) -> Value {
+        let (slow, done, list, count) = (self.cold_block(), self.meeting(&[I64]), self.value(list), self.value(count));
+        let (header, length) = (self.w.load_word(list, 0), self.w.load_word(list, layout::LENGTH_OFFSET));
+        let wanted = 1 | i64::from(kind::LIST) << KIND_SHIFT | (class as i64) << CLASSES_SHIFT;
+        self.continue_if_imm(header, IntCC::Equal, wanted, slow, &[]);
+        self.continue_if_imm(count, IntCC::SignedGreaterThanOrEqual, 0, slow, &[]);
+        let popped = self.w.ins().isub(length, count);
+        self.continue_if_imm(popped, IntCC::UnsignedLessThanOrEqual, layout::MAX_SLOTS as i64, slow, &[]);
+        self.w.store(count, list, layout::LENGTH_OFFSET);
+        self.jump(done, &[list]);
+        self.w.switch_to_block(slow);
+        let part = self.saving_result(Helper::Take, &[list, count]);
+        self.meet(done, &[part])[0]
     }
 
     /// The data of a list that may be written, with elements of the class of `element`.

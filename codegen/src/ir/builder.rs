@@ -21,6 +21,11 @@ impl Builder {
         Builder { function, block, constants: FxHashMap::default(), widened: FxHashMap::default() }
     }
 
+    /// Goes on with a function that has been built, in its entry block.
+    pub fn resume(function: Function) -> Builder {
+        Builder { function, block: BlockId::ENTRY, constants: FxHashMap::default(), widened: FxHashMap::default() }
+    }
+
     pub fn ty(&self, var: Var) -> Ty {
         self.function.types[var]
     }

@@ -252,6 +252,15 @@ impl Function {
         constants
     }
 
+    /// The instruction that makes each variable.
+    pub fn makers(&self) -> IndexVec<Var, Option<&Inst>> {
+        let mut makers = self.per_var(None);
+        for inst in self.blocks.iter().flat_map(|block| &block.insts) {
+            inst.results.iter().for_each(|var| makers[*var] = Some(inst));
+        }
+        makers
+    }
+
     /// The block that defines each variable.
     pub fn homes(&self) -> IndexVec<Var, BlockId> {
         let mut homes = self.per_var(BlockId::ENTRY);

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use irisc_graph::{Builtin, ConstructorId, DefId, Place};
+use irisc_runtime::layout::Class;
 use irisc_runtime::native::Helper;
 
 use super::{CodeId, FuncId, GlobalId, Ty};
@@ -140,8 +141,26 @@ pub(crate) enum Op {
     /// Operands: a sequence, one index in range for each level, and an element. It has the type of the old
     /// element, and its slots if that is a small tuple.
     Store(Ty, Option<Cell>),
-    /// A `Store` of a new tuple of numbers over one of the same kind. Operands: a sequence, an index and the fields.
-    StoreFields,
+    /// Changes numbers in a small tuple. Operands: a sequence, the tuple's index, and a value for each position.
+    StoreFields(Vec<u32>),
+    /// Operands: a string that stands for a list of bytes, an index in range and a byte.
+    StoreByte,
+    /// `list_take`. It has the class of the elements, if none of them is an object.
+    Take(Option<Class>),
+
+    /// The content of a cell that no other thread sees.
+    ReadCell,
+    /// Operands: such a cell and a value. It has the type of the old content.
+    WriteCell(Ty, Place),
+    /// Puts `()` in such a cell, ahead of a write, so that its content may be updated in place.
+    ClearCell(Ty),
+
+    /// The address of a new slot on the stack.
+    Anchor,
+    /// Operands: the address of a slot that holds no reference, and a word to put there.
+    Fill,
+    /// Takes the word out of the slot at an address.
+    Claim,
 
     /// A top-level value, which is computed at its first use.
     Global {
@@ -179,13 +198,23 @@ pub(crate) enum Op {
 }
 
 impl Op {
+    /// It makes an object, or the next state of a list.
+    fn builds(&self) -> bool {
+        use Op::*;
+        matches!(self, Tuple | Variant(_) | Closure(_) | Push | Take(_)) || self.is_store()
+    }
+
+    /// It gives its first operand with one element changed.
+    pub fn is_store(&self) -> bool {
+        matches!(self, Op::Store(..) | Op::StoreFields(_) | Op::StoreByte)
+    }
+
     /// Without its result, the operation may be left out.
     pub fn is_removable(&self) -> bool {
         match self {
             Op::Helper(helper) => helper.is_pure(),
-            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::StoreFields | Op::Raising => {
-                true
-            }
+            Op::Raising | Op::ReadCell => true,
+            _ if self.builds() => true,
             _ => self.is_repeatable() && !matches!(self, Op::Global { .. } | Op::Check(..) | Op::CheckStack(_)),
         }
     }
@@ -222,12 +251,11 @@ impl Op {
     /// Whether the operation takes over the reference of the operand at `position`. `Call` is not covered.
     pub fn consumes(&self, position: usize) -> bool {
         match self {
-            Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Push | Op::Store(..) | Op::StoreFields | Op::Apply(_) => {
-                true
-            }
+            Op::Apply(_) | Op::Fill => true,
+            Op::WriteCell(..) => position == 1,
             Op::Builtin { builtin, .. } => position == 0 && builtin.info().updates,
             Op::Helper(helper) => helper.consumes(),
-            _ => false,
+            _ => self.builds(),
         }
     }
 
@@ -238,19 +266,14 @@ impl Op {
 
     /// Whether a run-time error can start at or below this operation.
     pub fn may_fail(&self) -> bool {
-        self.is_call() || matches!(self, Op::Check(..) | Op::Global { .. })
+        self.is_call() || matches!(self, Op::Check(..) | Op::Global { .. } | Op::WriteCell(..))
     }
 
     pub fn size(&self) -> usize {
         match self {
             Op::Const(_) | Op::Unit | Op::Constant(_) | Op::Widen | Op::Narrow | Op::Class | Op::Bits => 0,
-            Op::Tuple
-            | Op::Variant(_)
-            | Op::Closure(_)
-            | Op::Push
-            | Op::Store(..)
-            | Op::StoreFields
-            | Op::Global { .. } => 5,
+            Op::Global { .. } | Op::WriteCell(..) => 5,
+            _ if self.builds() => 5,
             call if call.is_call() => 3,
             _ => 1,
         }

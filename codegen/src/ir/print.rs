@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display, Formatter};
 
+use irisc_runtime::native::Helper;
+
 use super::flow::Flow;
 use super::*;
 
@@ -35,9 +37,14 @@ impl Module {
             Op::Builtin { builtin, .. } => format!("builtin {}", builtin.name()),
             Op::Helper(helper) => format!("runtime {}", helper.name()),
             Op::Foreign { .. } => "foreign".into(),
+            Op::Check(Helper::FailStack, _) => "guard_depth".into(),
             Op::Check(helper, place) => format!("check {} at {}:{}", helper.name(), place.line, place.column),
             Op::CheckStack(_) => "guard_stack".into(),
             Op::Store(..) => "store".into(),
+            Op::StoreFields(positions) => format!("store_fields {positions:?}"),
+            Op::Take(_) => "take".into(),
+            Op::WriteCell(..) => "write_cell".into(),
+            Op::ClearCell(_) => "clear_cell".into(),
             Op::Unpack(..) => "unpack".into(),
             plain => lower(plain),
         }

@@ -4,9 +4,12 @@ use index_vec::{IndexVec, index_vec};
 use irisc_runtime::native::{Call, Trail};
 use rustc_hash::FxHashMap;
 
+use super::accumulate::accumulate;
+use crate::Options;
 use crate::ir::calls::{Cycles, Edges};
 use crate::ir::flow::{Dominators, Flow, loops};
 use crate::ir::*;
+use crate::options::Pass;
 
 /// The largest callee that is inlined, by [in a loop][is its only call].
 const MAX_CALLEE: [[usize; 2]; 2] = [[14, 120], [90, 1500]];
@@ -17,7 +20,8 @@ const MAX_CALLER: usize = 3000;
 /// A recursive function is unrolled into itself while it stays below this size.
 const MAX_UNROLLED: usize = 130;
 
-pub(super) fn inline(module: &mut Module, clean: impl Fn(&mut Function)) {
+pub(super) fn inline(module: &mut Module, options: &Options) {
+    let clean = |function: &mut Function| super::clean(function, options);
     let cycles = Cycles::new(module, Edges::AllCalls);
     let mut calls: IndexVec<FuncId, i32> = index_vec![0; module.functions.len()];
     module.defined().for_each(|(_, function)| count_calls(function, 1, &mut calls));
@@ -55,6 +59,14 @@ pub(super) fn inline(module: &mut Module, clean: impl Fn(&mut Function)) {
             }
         }
         if changed | loop_own_tail_calls(&mut caller, id, &mut calls) {
+            count_calls(&caller, -1, &mut calls);
+            clean(&mut caller);
+            count_calls(&caller, 1, &mut calls);
+            sizes[id] = caller.size();
+        }
+        let own_calls = caller.ops().filter(|(op, _)| matches!(op, Op::Call(callee, _) if *callee == id)).count();
+        if own_calls > 0 && options.runs(Pass::Accumulate) && accumulate(&mut caller, id) {
+            calls[id] -= own_calls as i32;
             count_calls(&caller, -1, &mut calls);
             clean(&mut caller);
             count_calls(&caller, 1, &mut calls);

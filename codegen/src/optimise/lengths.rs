@@ -7,7 +7,7 @@ use crate::ir::flow::Flow;
 use crate::ir::*;
 
 pub(super) fn forward_lengths(function: &mut Function) -> bool {
-    if !function.ops().any(|(op, _)| matches!(op, Op::Store(..) | Op::StoreFields)) {
+    if !function.ops().any(|(op, _)| op.is_store()) {
         return false;
     }
     let Some(origins) = origins(function) else { return false };
@@ -53,11 +53,7 @@ fn origins(function: &Function) -> Option<IndexVec<Var, Option<Var>>> {
             }
             for inst in &block.insts {
                 for &result in &inst.results {
-                    origins[result] = if let Op::Store(..) | Op::StoreFields = inst.op {
-                        origins[inst.args[0]]
-                    } else {
-                        Some(result)
-                    };
+                    origins[result] = if inst.op.is_store() { origins[inst.args[0]] } else { Some(result) };
                 }
             }
         }

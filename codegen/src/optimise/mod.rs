@@ -1,10 +1,14 @@
 //! Passes on the intermediate form, before references are counted.
 
+mod accumulate;
 mod blocks;
+mod cells;
 mod dead;
+mod fields;
 mod hoist;
 mod inline;
 mod lengths;
+mod pack;
 mod ranges;
 mod reserve;
 mod rewrite;
@@ -20,27 +24,31 @@ use crate::{Options, parallel};
 /// Each round opens chances for the next, but few are left after this many.
 const MAX_ROUNDS: usize = 4;
 
+/// Says whether it has left work for `clean`.
+type LatePass = fn(&mut Function) -> bool;
+
+const LATE_PASSES: [(Pass, LatePass); 7] = [
+    (Pass::Pack, pack::pack_lists),
+    (Pass::Fields, fields::store_fields),
+    (Pass::Hoist, |function| lengths::forward_lengths(function) | hoist::hoist(function)),
+    (Pass::Ranges, ranges::use_ranges),
+    (Pass::Select, select::convert_branches),
+    (Pass::Cells, cells::clear_before_updates),
+    (Pass::Reserve, reserve::reserve_room),
+];
+
 pub(crate) fn optimise(module: &mut Module, options: &Options) {
     parallel::for_each_function(module, |function| clean(function, options));
     verify(module, "simplifying");
     if options.runs(Pass::Inline) {
-        inline::inline(module, |function| clean(function, options));
+        inline::inline(module, options);
         verify(module, "inlining");
     }
     parallel::for_each_function(module, |function| {
-        let mut changed = options.runs(Pass::Hoist) && lengths::forward_lengths(function) | hoist::hoist(function);
-        if std::mem::take(&mut changed) {
-            clean(function, options);
-        }
-        changed |= options.runs(Pass::Ranges) && ranges::use_ranges(function);
-        if std::mem::take(&mut changed) {
-            clean(function, options);
-        }
-        if options.runs(Pass::Select) && select::convert_branches(function) {
-            clean(function, options);
-        }
-        if options.runs(Pass::Reserve) {
-            reserve::reserve_room(function);
+        for (pass, run) in LATE_PASSES {
+            if options.runs(pass) && run(function) {
+                clean(function, options);
+            }
         }
     });
     crate::ir::calls::remove_unused(module);

@@ -5,9 +5,9 @@ use irisc_runtime::native::Helper;
 use crate::ir::flow::{Dominators, Flow, Loop, loops};
 use crate::ir::*;
 
-pub(super) fn reserve_room(function: &mut Function) {
+pub(super) fn reserve_room(function: &mut Function) -> bool {
     if !function.ops().any(|(op, _)| *op == Op::Push) {
-        return;
+        return false;
     }
     let flow = Flow::new(function);
     let dominators = Dominators::new(function, &flow);
@@ -35,6 +35,7 @@ pub(super) fn reserve_room(function: &mut Function) {
             insts.push(Inst::new(Op::Helper(Helper::Reserve), &[list, count, kind], &[roomy]));
         }
     }
+    false
 }
 
 struct Rounds<'a> {

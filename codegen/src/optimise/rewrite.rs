@@ -1,9 +1,12 @@
 //! The rules by which one operation becomes a simpler one. None of them reorders float arithmetic.
 
-use irisc_runtime::layout::{Class, kind};
+use irisc_runtime::layout::{Class, immediate, kind};
+use irisc_runtime::native::Helper;
 
 use super::simplify::Simplifier;
 use crate::ir::*;
+
+const BOOL_WORD: i64 = immediate::BOOL as i64;
 
 fn float(bits: i64) -> f64 {
     f64::from_bits(bits as u64)
@@ -73,6 +76,25 @@ impl Simplifier {
             (_, &[operand, ..]) => self.inspection(op, operand, ty),
             _ => None,
         }
+    }
+
+    /// Sees the update of one element in the elements before it, a new one and those after it, joined.
+    pub(super) fn as_splice(&mut self, inst: &Inst) -> Option<(Op, Vars)> {
+        let (Op::Helper(Helper::Concat), &[first, second]) = (&inst.op, &inst.args[..]) else { return None };
+        let (before, element, after) = match (self.definition(first)?, self.definition(second)?) {
+            ((Op::Push, &[before, element]), _) => (before, element, second),
+            (_, (Op::Helper(Helper::Concat), &[single, after])) => match self.definition(single)? {
+                (Op::Tuple, &[element]) => (first, element, after),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let (Op::Take(_), &[list, index]) = self.definition(before)? else { return None };
+        let (Op::Helper(Helper::Skip), &[same, next]) = self.definition(after)? else { return None };
+        if list != same || self.with_constant(Binary::Add, index, 1) != next {
+            return None;
+        }
+        Some((Op::Helper(Helper::Splice), [list, index, self.converted(element, Ty::Dyn)?][..].into()))
     }
 
     fn with_constant(&mut self, op: Binary, left: Var, right: i64) -> Var {
@@ -158,6 +180,14 @@ impl Simplifier {
     fn equality(&mut self, left: Var, right: i64) -> Option<Var> {
         match (self.definition(left)?, right) {
             ((Op::Unary(Unary::BoolToInt), &[truth]), 0 | 1) => Some(self.with_constant(Binary::Xor, truth, right ^ 1)),
+            // A Bool that went into a slot and straight out again.
+            ((Op::Binary(Binary::Or), &[shifted, tag]), BOOL_WORD) if self.as_const(tag) == Some(BOOL_WORD) => {
+                let (Op::Binary(Binary::Shl), &[payload, count]) = self.definition(shifted)? else { return None };
+                let is_small = matches!(self.definition(payload)?.0, Op::Byte | Op::Unary(Unary::BoolToInt));
+                (is_small && self.as_const(count) == Some(immediate::PAYLOAD_SHIFT.into())).then_some(())?;
+                let zero = self.constant(0, Ty::Int);
+                Some(self.value(Op::Compare(Relation::Eq), &[payload, zero], Ty::Bool))
+            }
             // Whether a remainder is zero does not depend on the sign.
             ((Op::Binary(Binary::Rem), &[dividend, divisor]), 0) => {
                 let divisor = self.as_const(divisor).filter(|divisor| is_power_of_two(*divisor))?;

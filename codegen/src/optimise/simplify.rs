@@ -181,7 +181,10 @@ impl Simplifier {
             } else if let (true, &[result]) = (inst.op.is_repeatable(), &inst.results[..]) {
                 self.same[result] = self.value_as(inst.op, &inst.args, self.types[result], Some(result));
             } else {
-                if let Op::Tuple | Op::Variant(_) | Op::Closure(_) = inst.op {
+                if let Some((op, args)) = self.as_splice(&inst) {
+                    (inst.op, inst.args) = (op, args);
+                }
+                if inst.op.is_removable() && inst.results.len() == 1 {
                     self.definitions[inst.results[0]] = Some((inst.op.clone(), inst.args.clone()));
                 }
                 self.output.push(inst);

@@ -143,6 +143,10 @@ impl Lowering<'_, '_> {
                 let is_second = self.b.compare(Relation::Lt, low, high);
                 return Some(self.b.select(is_second, b, a));
             }
+            Builtin::Pow if matches!(shape, ShapeId::INT | ShapeId::FLOAT) => {
+                let helper = if is_integer { Helper::Power } else { Helper::FloatPower };
+                return Some(self.b.value(Op::Helper(helper), &[a, b], self.b.ty(a)));
+            }
             _ if !is_integer => return None,
             Builtin::Div | Builtin::Mod => {
                 if !proved && self.b.as_const(b).is_none_or(|divisor| divisor == 0) {
@@ -191,6 +195,16 @@ impl Lowering<'_, '_> {
             (MathSqrt, _) => {
                 let float = self.convert(number, real);
                 (self.b.unary(Unary::Sqrt, float, Ty::Float), real)
+            }
+            (MathLog | MathExp | MathSin | MathCos, _) if real == ShapeId::FLOAT => {
+                let helper = match builtin {
+                    MathLog => Helper::Log,
+                    MathExp => Helper::Exp,
+                    MathSin => Helper::Sin,
+                    _ => Helper::Cos,
+                };
+                let float = self.convert(number, real);
+                (self.b.value(Op::Helper(helper), &[float], Ty::Float), real)
             }
             (ToInt | FloatToInt | MathFloor | MathCeil, ShapeId::FLOAT | ShapeId::FLOAT32) => {
                 let whole = match builtin {

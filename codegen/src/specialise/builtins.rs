@@ -2,7 +2,9 @@
 
 use irisc_graph::builtins::Sig;
 use irisc_graph::{Builtin, Capability, Effect, Literal, Place};
+use irisc_runtime::layout::kind;
 
+use super::groups::GroupKey;
 use super::lowering::{Detour, Lowering, Val, shapes_of};
 use super::shape::{ShapeId, Storage};
 use super::values::Want;
@@ -17,6 +19,7 @@ impl Lowering<'_, '_> {
             }
             ListNth => self.index(&args[0], &args[1], proved, place),
             ListSet if let Some(updated) = self.update_tuple(args, place) => updated,
+            ListTake | ListDrop => self.part_of(builtin, args, place),
             MathPi => Some(self.literal(&Literal::Float64(std::f64::consts::PI))),
             MathE => Some(self.literal(&Literal::Float64(std::f64::consts::E))),
             _ => self.with_fallback(
@@ -32,11 +35,9 @@ impl Lowering<'_, '_> {
         match builtin {
             Add | Sub | Mul | Div | Mod | Neg | Abs | Min | Max | BitAnd | BitOr | BitXor | BitNot | Shl | Shr
             | Popcount | Clz | Rotl | Rotr | IntToFloat | FloatToInt | FloatToBits | BitsToFloat | ToInt32
-            | ToFloat32 | ToInt | ToFloat | MathSqrt | MathFloor | MathCeil => {
-                self.for_numbers(args, rest, &|this, numbers, rest| {
-                    this.on_numbers(builtin, numbers, proved, place, rest)
-                })
-            }
+            | ToFloat32 | ToInt | ToFloat | MathSqrt | MathFloor | MathCeil | MathLog | MathExp | MathSin | MathCos
+            | Pow => self
+                .for_numbers(args, rest, &|this, numbers, rest| this.on_numbers(builtin, numbers, proved, place, rest)),
             BoolToInt => {
                 let truth = self.assume(&args[0], Want::Just(ShapeId::BOOL), rest)?;
                 int(self.convert(&truth, ShapeId::INT))
@@ -44,6 +45,10 @@ impl Lowering<'_, '_> {
             ListLen => self.list_length(&args[0], rest),
             ListAppend => self.append(&args[0], &args[1], rest),
             ListSet => self.store(args, proved, place, rest),
+            ListConcat => self.concat(&args[0], &args[1], rest),
+            RefGet | RefSet if !self.world.module.threaded && self.may_be_cell(args[0].shape) => {
+                self.use_cell(args, place, rest)
+            }
             IsUnit => {
                 let sequence = self.assume(&args[0], Want::Sequence, rest)?;
                 let length = self.length(&sequence);
@@ -68,6 +73,36 @@ impl Lowering<'_, '_> {
                 None
             }
         }
+    }
+
+    fn may_be_cell(&self, shape: ShapeId) -> bool {
+        shape == ShapeId::ANY || !self.shapes()[shape].groups.is_empty()
+    }
+
+    /// Reads a cell, or writes the value that follows it.
+    fn use_cell(&mut self, args: &[Val], place: Place, rest: &mut Detour) -> Option<Val> {
+        let (shape, groups) = (&self.shapes()[args[0].shape], &self.shapes().groups);
+        let is_cell =
+            shape.is_only_groups() && shape.groups.iter().all(|group| matches!(groups.key(*group), GroupKey::Cells(_)));
+        let mut cell = self.slot(&args[0]);
+        if !is_cell {
+            let found = self.b.value(Op::Kind, &[cell], Ty::Int);
+            let is_cell = self.b.compare_with(Relation::Eq, found, kind::CELL.into());
+            self.continue_if(is_cell, rest)?;
+            cell = self.b.value(Op::Narrow, &[cell], Ty::Object);
+        }
+        self.observables += 1;
+        let shapes: Vec<ShapeId> = args.iter().map(|arg| self.world.shapes.stored(arg.shape)).collect();
+        let content = self.result_shape(Builtin::RefGet, &shapes[..1], ShapeId::ANY, place);
+        let ty = self.shapes().slot_type(content);
+        let Some(value) = args.get(1) else {
+            let slot = self.b.value(Op::ReadCell, &[cell], ty);
+            return self.read_slot(slot, content);
+        };
+        self.result_shape(Builtin::RefSet, &shapes, ShapeId::ANY, place);
+        let value = self.slot(value);
+        self.b.emit(Op::WriteCell(ty, place), &[cell, value], &[]);
+        Some(Val::unit())
     }
 
     pub fn byte(&mut self, string: Var, index: Var) -> Var {

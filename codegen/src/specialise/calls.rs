@@ -1,6 +1,6 @@
 //! Applies functions: known ones directly, those of a group by a switch, and the rest through their closure.
 
-use irisc_graph::{NodeId, Place};
+use irisc_graph::{NodeId, Place, VarId};
 use irisc_runtime::layout::kind;
 use irisc_runtime::native::Helper;
 
@@ -174,6 +174,7 @@ impl Lowering<'_, '_> {
     /// The copy to call, and what this copy may rely on until it is lowered again.
     pub fn callee(&mut self, task: Task, parameters: Vec<ShapeId>) -> (FuncId, Summary) {
         let id = self.world.copy(task, parameters);
+        self.world.copies[self.id].callees.push(id);
         let copy = &mut self.world.copies[id];
         copy.callers.insert(self.id);
         // A copy that is still being lowered is recursive, and so may never end.
@@ -199,10 +200,18 @@ impl Lowering<'_, '_> {
         (callee.result != ShapeId::NEVER).then_some(Val { shape: callee.result, vars })
     }
 
-    pub fn bind_recursive(&mut self, functions: &[(irisc_graph::VarId, FunctionId)], captures: &[Val]) {
+    /// Brings local functions into scope, where their captures are.
+    pub fn bind_functions(&mut self, functions: &[(VarId, FunctionId)]) -> Option<()> {
         for (name, function) in functions {
-            let closure = self.closure(*function, captures.to_vec());
+            let closure = self.close_over(*function)?;
             self.scope.insert(*name, closure);
         }
+        Some(())
+    }
+
+    pub fn close_over(&mut self, function: FunctionId) -> Option<Val> {
+        let captures = self.world.functions.all[function].captures.iter();
+        let held = captures.map(|variable| self.scope.get(variable).cloned()).collect::<Option<_>>()?;
+        Some(self.closure(function, held))
     }
 }

@@ -1,6 +1,6 @@
 //! Sends each kind of node to its lowering.
 
-use irisc_graph::{self as graph, Builtin, Field, NodeId, NodeKind, Place, Target, VarId};
+use irisc_graph::{self as graph, Builtin, Field, NodeId, NodeKind, Place, Target};
 use irisc_runtime::native::Helper;
 
 use super::calls::Operand;
@@ -19,8 +19,7 @@ impl Lowering<'_, '_> {
             NodeKind::Prim { op, args, proved } => self.primitive(node, op, args, *proved),
             NodeKind::Lambda(_) => {
                 let function = self.world.functions.lambda(program, node, self.definition);
-                let captures = self.captured(&self.world.functions.all[function].captures)?;
-                Some(self.closure(function, captures))
+                self.close_over(function)
             }
             NodeKind::Fold { stop, initial, step, input } => self.fold(node, *stop, *initial, *step, *input),
             NodeKind::Unfold { seed, step, count } => {
@@ -65,8 +64,9 @@ impl Lowering<'_, '_> {
         loop {
             node = match &program[node].kind {
                 NodeKind::Let { variable, value, body } => {
-                    let value = self.lower(*value)?;
-                    self.scope.insert(*variable, value);
+                    let val = self.lower(*value)?;
+                    self.world.functions.note_binding(program, *variable, *value);
+                    self.scope.insert(*variable, val);
                     *body
                 }
                 NodeKind::LetRec { bindings, body }
@@ -77,12 +77,12 @@ impl Lowering<'_, '_> {
                 }
                 NodeKind::LetRec { bindings, body } => {
                     let functions = self.world.functions.recursive(program, bindings, self.definition);
-                    let captures = self.captured(&self.world.functions.all[functions.first()?.1].captures)?;
-                    self.bind_recursive(&functions, &captures);
+                    self.bind_functions(&functions)?;
                     *body
                 }
                 NodeKind::Guard { condition, then, otherwise } => {
-                    let (holds, mut rest) = (self.condition(*condition)?, Detour::default());
+                    let condition = self.lower(*condition)?;
+                    let (holds, mut rest) = (self.truth(&condition, self.place(node))?, Detour::default());
                     self.continue_if(holds, &mut rest).and_then(|()| self.lower_into(*then, ends));
                     self.resume_at(rest)?;
                     *otherwise
@@ -116,10 +116,6 @@ impl Lowering<'_, '_> {
         }
         let function = self.lower(function)?;
         self.apply_into(function, &args.iter().copied().map(Operand::Node).collect::<Vec<_>>(), self.place(node), ends)
-    }
-
-    fn captured(&self, variables: &[VarId]) -> Option<Vec<Val>> {
-        variables.iter().map(|variable| self.scope.get(variable).cloned()).collect()
     }
 
     fn primitive(&mut self, node: NodeId, op: &graph::Op, args: &[NodeId], proved: bool) -> Option<Val> {

@@ -4,12 +4,18 @@ use std::rc::Rc;
 
 use index_vec::IndexVec;
 use irisc_graph::*;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 index_vec::define_index_type! { pub(super) struct FunctionId = u32; }
 
 /// The most nodes in a top-level value that is computed again at each use.
 const MAX_TRIVIAL_NODES: usize = 48;
+
+/// A captured local function is made anew from its own captures, while that leaves no more than this many.
+const MAX_LIFTED_CAPTURES: usize = 24;
+
+/// Variables that name local functions.
+type Named = Rc<[(VarId, FunctionId)]>;
 
 /// A lambda, lifted: it takes its captures before its parameters.
 pub(super) struct Function {
@@ -19,7 +25,9 @@ pub(super) struct Function {
     pub captures: Rc<[VarId]>,
     pub arity: usize,
     /// The functions of its `let rec`, which all have the same captures.
-    pub siblings: Rc<[(VarId, FunctionId)]>,
+    pub siblings: Named,
+    /// The local functions that it uses, whose captures it holds in their place. So closures do not nest.
+    pub lifted: Named,
 }
 
 /// What the program as a whole does.
@@ -38,6 +46,7 @@ pub(super) struct Functions {
     pub traits: Traits,
     pub all: IndexVec<FunctionId, Function>,
     by_node: FxHashMap<NodeId, FunctionId>,
+    by_name: FxHashMap<VarId, FunctionId>,
     join_groups: FxHashMap<DefId, FxHashSet<NodeId>>,
     /// How many nodes each trivial value has, those of the values that it uses included.
     trivial: FxHashMap<DefId, Option<usize>>,
@@ -61,46 +70,70 @@ impl Functions {
                 _ => {}
             }
         }
-        let (by_node, join_groups, trivial) = Default::default();
-        Functions { traits, all: IndexVec::new(), by_node, join_groups, trivial }
+        let (by_node, by_name, join_groups, trivial) = Default::default();
+        Functions { traits, all: IndexVec::new(), by_node, by_name, join_groups, trivial }
     }
 
     /// The function of a lambda that no `LetRec` binds.
     pub fn lambda(&mut self, program: &Program, node: NodeId, definition: DefId) -> FunctionId {
         let node = program.without_type_nodes(node);
-        *self.by_node.entry(node).or_insert_with(|| {
-            let is_top = program.without_type_nodes(program[definition].body) == node;
-            let captures = if is_top { Vec::new() } else { program.free_variables([node]) };
-            let name = (!is_top).then(|| "lambda".into());
-            let arity = arity(program, node);
-            self.all.push(Function { node, definition, name, captures: captures.into(), arity, siblings: Rc::new([]) })
-        })
+        if let Some(known) = self.by_node.get(&node) {
+            return *known;
+        }
+        let is_top = program.without_type_nodes(program[definition].body) == node;
+        let (captures, lifted) = self.lift(if is_top { Vec::new() } else { program.free_variables([node]) });
+        let (name, arity) = ((!is_top).then(|| "lambda".into()), arity(program, node));
+        let id = self.all.push(Function { node, definition, name, captures, arity, siblings: Rc::new([]), lifted });
+        self.by_node.insert(node, id);
+        id
+    }
+
+    /// Notes a `Let`, in case its value is a lambda.
+    pub fn note_binding(&mut self, program: &Program, variable: VarId, value: NodeId) {
+        let node = program.without_type_nodes(value);
+        if let (NodeKind::Lambda(_), Some(&id)) = (&program[node].kind, self.by_node.get(&node)) {
+            self.all[id].name = Some(program[variable].name.clone());
+            self.by_name.insert(variable, id);
+        }
     }
 
     /// The functions of a `LetRec`.
-    pub fn recursive(
-        &mut self,
-        program: &Program,
-        bindings: &[(VarId, NodeId)],
-        definition: DefId,
-    ) -> Rc<[(VarId, FunctionId)]> {
+    pub fn recursive(&mut self, program: &Program, bindings: &[(VarId, NodeId)], definition: DefId) -> Named {
         let nodes = || bindings.iter().map(|binding| program.without_type_nodes(binding.1));
         if let Some(known) = nodes().next().and_then(|node| self.by_node.get(&node)) {
             return self.all[*known].siblings.clone();
         }
         let first = self.all.next_idx();
-        let siblings: Rc<[_]> =
-            bindings.iter().enumerate().map(|(index, binding)| (binding.0, first + index)).collect();
-        let free = program.free_variables(nodes()).into_iter();
-        let captures: Rc<[VarId]> =
-            free.filter(|variable| bindings.iter().all(|binding| binding.0 != *variable)).collect();
+        let siblings: Named = bindings.iter().enumerate().map(|(index, binding)| (binding.0, first + index)).collect();
+        let mut free = program.free_variables(nodes());
+        free.retain(|variable| bindings.iter().all(|binding| binding.0 != *variable));
+        let (captures, lifted) = self.lift(free);
         for (node, (variable, id)) in nodes().zip(siblings.iter()) {
-            let name = Some(program[*variable].name.clone());
-            let (captures, siblings) = (captures.clone(), siblings.clone());
-            self.all.push(Function { node, definition, name, captures, arity: arity(program, node), siblings });
+            let (name, arity) = (Some(program[*variable].name.clone()), arity(program, node));
+            let (captures, siblings, lifted) = (captures.clone(), siblings.clone(), lifted.clone());
+            self.all.push(Function { node, definition, name, captures, arity, siblings, lifted });
             self.by_node.insert(node, *id);
+            self.by_name.insert(*variable, *id);
         }
         siblings
+    }
+
+    /// Splits free variables into captures and lifted functions.
+    fn lift(&self, free: Vec<VarId>) -> (Rc<[VarId]>, Named) {
+        let (mut captures, mut lifted) = (indexmap::IndexSet::<_, FxBuildHasher>::default(), Vec::new());
+        for variable in free {
+            let fits = |id: &&FunctionId| {
+                let added = self.all[**id].captures.iter().filter(|capture| !captures.contains(*capture)).count();
+                added <= 1 || captures.len() + added <= MAX_LIFTED_CAPTURES
+            };
+            if let Some(&id) = self.by_name.get(&variable).filter(fits) {
+                captures.extend(self.all[id].captures.iter().copied());
+                lifted.push((variable, id));
+            } else {
+                captures.insert(variable);
+            }
+        }
+        (captures.into_iter().collect(), lifted.into())
     }
 
     pub fn is_join_group(&mut self, program: &Program, node: NodeId, definition: DefId) -> bool {

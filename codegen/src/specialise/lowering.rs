@@ -99,13 +99,15 @@ impl<'s, 'a> Lowering<'s, 'a> {
     fn function_body(&mut self, id: FunctionId, shapes: &[ShapeId], ends: &mut Ends) {
         let function = &self.world.functions.all[id];
         let (node, captures, siblings) = (function.node, function.captures.clone(), function.siblings.clone());
+        let lifted = function.lifted.clone();
         let Some(lambda) = self.program.as_lambda(node) else { return };
         let parameters = self.add_params(BlockId::ENTRY, shapes);
         self.own_loop = Some((id, Join::new((node, 0))));
         self.jump_to(|this| this.own_loop.as_mut().map(|own| &mut own.1), parameters);
         while let Some(parameters) = self.enter(|this| this.own_loop.as_mut().map(|own| &mut own.1)) {
             self.scope.extend(captures.iter().chain(&lambda.parameters).copied().zip(parameters.iter().cloned()));
-            self.bind_recursive(&siblings, &parameters[..captures.len()]);
+            self.bind_functions(&lifted);
+            self.bind_functions(&siblings);
             self.lower_into(lambda.body, ends);
         }
     }

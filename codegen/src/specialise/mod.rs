@@ -40,6 +40,8 @@ use shape::{ShapeId, Shapes};
 
 /// Past this many copies of one function, further calls share a copy for the join of their shapes.
 const MAX_COPIES: usize = 96;
+/// Lowering may make this many variables, and as many more for each node, before the allowance of copies shrinks.
+const EFFORT: (usize, usize) = (50_000, 12);
 
 /// Compiles what the roots reach. Each root is a definition and what its arguments will be.
 pub(crate) fn specialise(program: &Program, roots: &[(DefId, Vec<Argument>)], options: &Options) -> ir::Module {
@@ -90,6 +92,7 @@ struct Copy {
     /// The shapes that each loop carries.
     loops: FxHashMap<(NodeId, u32), Vec<ShapeId>>,
     callers: FxHashSet<FuncId>,
+    callees: Vec<FuncId>,
     is_being_lowered: bool,
     /// It lets a function be called where its identity is unknown.
     loses_functions: bool,
@@ -113,6 +116,11 @@ struct Specialiser<'a> {
     by_shapes: FxHashMap<(Task, Vec<ShapeId>), FuncId>,
     /// For each function, how many copies it has, and the parameters of the shared one.
     crowding: FxHashMap<FunctionId, (usize, Option<Vec<ShapeId>>)>,
+    /// The copies whose first lowering is under way.
+    requested: Vec<FuncId>,
+    max_copies: usize,
+    /// The variables that lowering has made, and the number at which to economise next.
+    effort: (usize, usize),
     outdated: BTreeSet<FuncId>,
     codes: IndexSet<CodeKey, FxBuildHasher>,
     globals: FxHashMap<DefId, GlobalId>,
@@ -135,6 +143,9 @@ impl<'a> Specialiser<'a> {
             copies: IndexVec::new(),
             by_shapes: FxHashMap::default(),
             crowding: FxHashMap::default(),
+            requested: Vec::new(),
+            max_copies: MAX_COPIES,
+            effort: (0, EFFORT.0 + EFFORT.1 * program.nodes.len()),
             outdated: BTreeSet::new(),
             codes: IndexSet::default(),
             globals: FxHashMap::default(),
@@ -149,27 +160,30 @@ impl<'a> Specialiser<'a> {
         {
             let (count, shared) = self.crowding.entry(function).or_default();
             *count += 1;
-            if *count > MAX_COPIES {
+            if *count > self.max_copies {
                 parameters = self.shapes.join_each(shared.as_ref().unwrap_or(&parameters), &parameters);
                 *shared = Some(parameters.clone());
             }
         }
         let id = *self.by_shapes.entry((task, parameters.clone())).or_insert_with(|| {
             self.module.functions.push(ir::Function::default());
-            let id = self.copies.push(Copy {
+            self.copies.push(Copy {
                 task,
                 parameters,
                 summary: Summary { result: ShapeId::NEVER, raises: false, is_observable: false },
                 loops: FxHashMap::default(),
                 callers: FxHashSet::default(),
+                callees: Vec::new(),
                 is_being_lowered: false,
                 loses_functions: false,
-            });
-            self.outdated.insert(id);
-            id
+            })
         });
         if !self.module.functions[id].is_defined() && !self.copies[id].is_being_lowered {
+            // The caller has yet to record its call, so the copy must not look unused meanwhile.
+            self.requested.push(id);
+            self.lower(id);
             self.settle(id);
+            self.requested.pop();
         }
         id
     }
@@ -181,14 +195,46 @@ impl<'a> Specialiser<'a> {
             let next = self.outdated.range(first..).rev().find(|id| !self.copies[**id].is_being_lowered);
             let Some(&id) = next else { return };
             self.outdated.remove(&id);
-            self.copies[id].is_being_lowered = true;
-            let (function, summary) = Lowering::run(self, id);
-            self.module.functions[id] = function;
-            let copy = &mut self.copies[id];
-            copy.is_being_lowered = false;
-            if std::mem::replace(&mut copy.summary, summary) != summary {
-                self.outdated.extend(copy.callers.drain());
+            if self.module.functions[id].is_defined() {
+                self.lower(id);
             }
+        }
+    }
+
+    fn lower(&mut self, id: FuncId) {
+        let earlier_callees = self.copies[id].callees.len();
+        self.copies[id].is_being_lowered = true;
+        let (function, summary) = Lowering::run(self, id);
+        self.effort.0 += function.types.len();
+        self.module.functions[id] = function;
+        if self.effort.0 > self.effort.1 {
+            self.economise();
+        }
+        let copy = &mut self.copies[id];
+        copy.is_being_lowered = false;
+        copy.callees.drain(..earlier_callees);
+        if std::mem::replace(&mut copy.summary, summary) != summary {
+            self.outdated.extend(copy.callers.drain());
+        }
+    }
+
+    /// Allows fewer copies from now on, and empties those that only earlier guesses called, so that they are not
+    /// kept up to date.
+    fn economise(&mut self) {
+        self.effort.1 += self.effort.1 / 4;
+        self.max_copies = self.max_copies.div_ceil(4);
+        let is_root = |copy: &Copy| copy.is_being_lowered || !matches!(copy.task, Task::Function(_));
+        let mut pending: Vec<FuncId> = self.copies.indices().filter(|id| is_root(&self.copies[*id])).collect();
+        pending.extend(&self.requested);
+        let mut is_used: IndexVec<FuncId, bool> = index_vec::index_vec![false; self.copies.len()];
+        while let Some(id) = pending.pop() {
+            if !std::mem::replace(&mut is_used[id], true) {
+                pending.extend(&self.copies[id].callees);
+            }
+        }
+        for id in is_used.indices().filter(|id| !is_used[*id]) {
+            self.module.functions[id] = ir::Function::default();
+            self.copies[id].callees.clear();
         }
     }
 

@@ -218,7 +218,6 @@ impl<'a> Lowering<'_, 'a> {
     }
 
     fn dispatch_constructors(&mut self, subject: &Val, heads: &[Head], targets: &mut [Detour]) {
-        let mut default = heads.len();
         let target_of = |constructor| heads.iter().position(|head| *head == Head::Constructor(constructor));
         let mut possible: Vec<ConstructorId> =
             self.constructors(subject.shape).into_iter().map(|variant| variant.0).collect();
@@ -227,26 +226,42 @@ impl<'a> Lowering<'_, 'a> {
                 heads.iter().filter_map(|head| if let Head::Constructor(id) = head { Some(*id) } else { None }),
             );
         }
-        // Constructors without fields come first: a comparison of the word finds them, with no load.
+        // Constructors without fields come first. They are immediates, which the lowest bit tells from objects.
         possible.sort_by_key(|constructor| (self.program[*constructor].arity > 0, *constructor));
         let is_closed = self.is_only_variants(subject.shape);
         let plain = possible.iter().filter(|constructor| self.program[**constructor].arity == 0).count();
-        let by_word = is_closed && plain <= 2 && possible.len() <= plain + 1;
-        if is_closed && (by_word || possible.iter().all(|constructor| target_of(*constructor).is_some())) {
-            default = possible.pop().and_then(target_of).unwrap_or(default);
+        let (words, objects) = possible.split_at(plain);
+        let mut choose = |this: &mut Self, constructors: &[ConstructorId], ty: Ty| {
+            let mut default = heads.len();
+            let mut constructors = constructors.to_vec();
+            if is_closed && (constructors.len() <= 3 || constructors.iter().all(|id| target_of(*id).is_some())) {
+                default = constructors.pop().and_then(target_of).unwrap_or(default);
+            }
+            let key_of = if ty == Ty::Tag { constructor_bits } else { constructor_kind };
+            let case = |id: &ConstructorId| (key_of(*id), target_of(*id).unwrap_or(heads.len()));
+            let cases: Vec<(i64, usize)> = constructors.iter().map(case).filter(|case| case.1 != default).collect();
+            if cases.is_empty() {
+                return this.take_detour(&mut targets[default]);
+            }
+            let word = if ty == Ty::Object { this.b.value(Op::Narrow, &[subject.var()], ty) } else { subject.var() };
+            let key = this.b.value(if ty == Ty::Tag { Op::Bits } else { Op::Kind }, &[word], Ty::Int);
+            this.switch(key, &cases, default, targets);
+        };
+        match (words.len(), objects.len()) {
+            _ if !is_closed => choose(self, &possible, Ty::Dyn),
+            (0, _) => choose(self, objects, Ty::Object),
+            (..=3, 0) => choose(self, words, Ty::Tag),
+            (_, 0) => choose(self, words, Ty::Word),
+            _ => {
+                let bits = self.b.value(Op::Bits, &[subject.var()], Ty::Int);
+                let low_bit = self.b.binary_with(Binary::And, bits, 1);
+                let (is_object, is_word) = (self.b.compare_with(Relation::Eq, low_bit, 0), self.b.new_block());
+                self.b.continue_if(is_object, is_word);
+                choose(self, objects, Ty::Object);
+                self.b.block = is_word;
+                choose(self, words, if words.len() <= 3 { Ty::Tag } else { Ty::Word });
+            }
         }
-        let key_of = if by_word { constructor_bits } else { constructor_kind };
-        let case = |constructor: &ConstructorId| (key_of(*constructor), target_of(*constructor).unwrap_or(heads.len()));
-        let cases: Vec<(i64, usize)> = possible.iter().map(case).filter(|case| case.1 != default).collect();
-        if cases.is_empty() {
-            return self.take_detour(&mut targets[default]);
-        }
-        let mut word = subject.var();
-        if is_closed && plain == 0 {
-            word = self.b.value(Op::Narrow, &[word], Ty::Object);
-        }
-        let key = self.b.value(if by_word { Op::Bits } else { Op::Kind }, &[word], Ty::Int);
-        self.switch(key, &cases, default, targets);
     }
 
     fn number_of(&mut self, subject: &Val) -> Var {

@@ -165,16 +165,6 @@ impl Lowering<'_, '_> {
             level = self.element(&sequence, index)?;
         }
         let shape = self.world.updated_list(outer.shape, indices.len(), element.shape);
-        if let Some(fields) = self.parts(element)
-            && indices.len() == 1
-            && fields.len() <= MAX_SLOTS
-            && self.world.shapes.stored(element.shape) == level.shape
-            && self.shapes()[level.shape].as_tuple().is_some()
-            && fields.iter().all(|field| !self.shapes().slot_type(field.shape).is_counted())
-        {
-            operands.extend(fields.iter().map(|field| self.slot(field)));
-            return Some(Val::new(shape, self.b.value(Op::StoreFields, &operands, Ty::Object)));
-        }
         operands.push(self.slot(element));
         let old = self.shapes()[level.shape].as_tuple().map(|tuple| tuple.0).filter(|items| items.len() <= MAX_SLOTS);
         let slots = old.map(|items| items.iter().map(|item| self.shapes().slot_type(*item)).collect());
@@ -220,6 +210,41 @@ impl Lowering<'_, '_> {
     pub fn repeat(&mut self, element: &Val, count: &Val, place: Place) -> Option<Val> {
         let (args, shape) = ([self.dynamic(element), self.dynamic(count)], self.world.shapes.list(element.shape));
         let list = self.call_helper(Helper::Repeat, &args, place, Ty::Object);
+        self.read_slot(list, shape)
+    }
+
+    /// `list_take` and `list_drop`.
+    pub fn part_of(&mut self, builtin: Builtin, args: &[Val], place: Place) -> Option<Val> {
+        let fast = |this: &mut Self, rest: &mut Detour| {
+            let (list, count) = (this.assume(&args[0], Want::Sequence, rest)?, this.assume_int(&args[1], rest)?);
+            let element = this.world.shapes.element(list.shape);
+            let ty = this.shapes().slot_type(element);
+            let op = match builtin {
+                Builtin::ListTake => Op::Take(ty.class().filter(|_| !ty.is_counted())),
+                _ => Op::Helper(Helper::Skip),
+            };
+            let (list, shape) = (this.slot(&list), this.world.shapes.list(element));
+            let part = this.b.value(op, &[list, count], Ty::Object);
+            this.read_slot(part, shape)
+        };
+        // With an Int the runtime can only fail.
+        self.with_fallback(fast, |this| {
+            this.runtime_builtin(builtin, args, place).filter(|_| args[1].shape != ShapeId::INT)
+        })
+    }
+
+    pub fn concat(&mut self, first: &Val, second: &Val, rest: &mut Detour) -> Option<Val> {
+        if !self.shapes()[second.shape].may_be_sequence() {
+            return self.append(first, second, rest);
+        }
+        let first = self.assume(first, Want::Sequence, rest)?;
+        if let Some(items) = self.parts(second).filter(|items| items.len() <= 2) {
+            return items.iter().try_fold(first, |list, item| self.append(&list, item, rest));
+        }
+        let second = self.assume(second, Want::Sequence, rest)?;
+        let added = self.world.shapes.element(second.shape);
+        let (shape, args) = (self.world.updated_list(first.shape, 1, added), [self.slot(&first), self.slot(&second)]);
+        let list = self.b.value(Op::Helper(Helper::Concat), &args, Ty::Object);
         self.read_slot(list, shape)
     }
 

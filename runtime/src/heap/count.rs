@@ -195,7 +195,7 @@ unsafe fn destroy(mut object: Object) {
                 free_small(object.cast(), words);
             } else if (*object).kind == kind::STRING {
                 string::destroy(object);
-            } else {
+            } else if !sequence::destroy_if_flat(object) {
                 destroy_nested(object);
             }
             if waiting == 0 {

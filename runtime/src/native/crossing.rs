@@ -56,9 +56,20 @@ impl Array {
     }
 }
 
+/// Takes the exception that machine code has raised, if there is one.
+#[inline]
+pub(super) fn raised() -> Option<(Value, Place)> {
+    // SAFETY: the context is this thread's, and owns the value that it holds.
+    unsafe {
+        let [class, bits, place] = std::mem::take(&mut (*heap::context()).exception);
+        (class != 0).then(|| (Value::from_raw(RawValue { class, bits }), Place::from_bits(place)))
+    }
+}
+
 /// The fault that a built-in or machine code has left with the thread.
 pub(super) fn pending() -> Fault {
-    fault::take_pending().unwrap_or_else(|| Fault::error("machine code failed without a cause"))
+    let raised = raised().map(|(exception, place)| Fault::raise(exception).at(place));
+    raised.or_else(fault::take_pending).unwrap_or_else(|| Fault::error("machine code failed without a cause"))
 }
 
 /// Runs `work`, and leaves its fault, with its place and calls, with the thread.

@@ -63,6 +63,17 @@ pub(super) unsafe extern "C" fn enter(
     );
 }
 
+/// Whether the machine code that called the current helper returns straight to the thunk that [`enter`] called.
+///
+/// # Safety
+/// The caller is a helper, and `context` is this thread's.
+pub(super) unsafe fn returns_to_runtime(context: *mut Context) -> bool {
+    /// How far above its saved stack pointer the frame of `enter` lies.
+    const FRAME: usize = if cfg!(target_arch = "x86_64") { 48 } else { 0 };
+    // SAFETY: each frame starts with the frame pointer of its caller, and at least a thunk lies above this one.
+    unsafe { **((*context).frame as *const *const usize) == (*context).escape + FRAME }
+}
+
 /// Makes the innermost [`enter`] of this thread give false.
 ///
 /// # Safety

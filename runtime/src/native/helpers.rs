@@ -10,9 +10,11 @@ use smallvec::SmallVec;
 
 use super::crossing::*;
 use super::statics::Slot;
-use super::{Shim, call_entry, escape};
+use super::{Shim, call_entry, escape, trampoline};
 use crate::layout::Class;
-use crate::{Fault, Image, RawValue, Value, View, cast, effects, exact, function, heap, sequence};
+use crate::{
+    Fault, Image, RawValue, Value, View, cast, cell, effects, exact, function, heap, number, sequence, string,
+};
 
 /// The most room that is made in advance. The loop that would fill it may still fail, so more is no error yet.
 const MAX_GUESS: i64 = 1 << 26;
@@ -99,6 +101,39 @@ helpers! {
     Store fn store(list: Object, index: i64, element: RawValue) -> Object {
         object(sequence::set(Value::from_raw(word(list)), index, Value::from_raw(element)))
     }
+    OwnTuple fn own_tuple(list: Object, index: i64) -> Object {
+        object(sequence::with_unique_tuple(Value::from_raw(word(list)), index))
+    }
+    #[pure] #[consumes] Take fn take(list: Object, count: i64) -> Object {
+        object(sequence::take(Value::from_raw(word(list)), count))
+    }
+    #[pure] #[consumes] Skip fn skip(list: Object, count: i64) -> Object {
+        object(sequence::skip(Value::from_raw(word(list)), count))
+    }
+    #[pure] #[consumes] Concat fn concat(first: Object, second: Object) -> Object {
+        object(sequence::absorb(Value::from_raw(word(first)), Value::from_raw(word(second))))
+    }
+    #[pure] #[consumes] Splice fn splice(list: Object, index: i64, element: RawValue) -> Object {
+        object(sequence::splice(Value::from_raw(word(list)), index, Value::from_raw(element)))
+    }
+    RepeatByte fn repeat_byte(byte: i64, count: i64, place: u64) -> Object {
+        let length = || usize::try_from(count).map_err(|_| Fault::negative_length(count));
+        settle(place, || string::filled(byte as u8, length()?)).into_raw().bits
+    }
+    CopyBytes fn copy_bytes(bytes: Object) -> Object { object(string::copied(&Value::from_raw(word(bytes)))) }
+    #[pure] WidenBytes fn widen_bytes(bytes: Object, are_bools: i64) -> Object {
+        let widen = |byte: &u8| Ok(if are_bools != 0 { Value::bool(*byte != 0) } else { Value::int((*byte).into()) });
+        object(sequence::collect(lent(word(bytes)).as_bytes().unwrap_or_default().iter().map(widen)))
+    }
+    SetCell fn set_cell(cell: Object, value: RawValue, place: u64) {
+        settle(place, || cell::set(&lent(word(cell)), Value::from_raw(value)))
+    }
+    #[pure] Power fn power(base: i64, exponent: i64) -> i64 { number::power(base, exponent) }
+    #[pure] FloatPower fn float_power(base: f64, exponent: f64) -> f64 { base.powf(exponent) }
+    #[pure] Log fn log(x: f64) -> f64 { x.ln() }
+    #[pure] Exp fn exp(x: f64) -> f64 { x.exp() }
+    #[pure] Sin fn sin(x: f64) -> f64 { x.sin() }
+    #[pure] Cos fn cos(x: f64) -> f64 { x.cos() }
     StoreNested fn store_nested(operands: Array) -> Object { object(operands.update()) }
     #[array] #[consumes] Update fn update(operands: Array, place: u64) -> Object {
         settle(place, || operands.update()).into_raw().bits
@@ -132,6 +167,12 @@ helpers! {
         let call = || function::call(&Value::from_raw(callee), &mut [Value::from_raw(argument)]);
         if catches != 0 { raise_or_settle(place, call) } else { settle(place, call).into_raw() }
     }
+    TailApply fn tail_apply(callee: RawValue, argument: RawValue, place: u64, catches: u64) -> RawValue {
+        if escape::returns_to_runtime(heap::context()) {
+            return trampoline::postpone(Value::from_raw(callee), Value::from_raw(argument), Place::from_bits(place));
+        }
+        apply(callee, argument, place, catches)
+    }
     Force fn force(slot: &Slot, code: *const u8, name: usize, raises: u64, shares: u64, place: u64) -> *const RawValue {
         static FILLER: RawValue = RawValue { class: Class::Int as u64, bits: 0 };
         let compute = || call_entry(code, &mut []).inspect(|value| if shares != 0 { value.share() });
@@ -144,12 +185,14 @@ helpers! {
     }
 
     #[consumes] Raise fn raise(exception: RawValue, place: u64) -> RawValue {
-        raise_or_settle(place, || Err(Fault::raise(Value::from_raw(exception))))
+        let context = &mut *heap::context();
+        (context.raising, context.exception) = (1, [exception.class, exception.bits, place]);
+        Value::int(0).into_raw()
     }
     RaisePending fn raise_pending() { raise_or_settle(0, || Err(pending())); }
     Catch fn catch_exception() -> RawValue {
         (*heap::context()).raising = 0;
-        pending().exception().cloned().unwrap_or_default().into_raw()
+        raised().map_or_else(|| pending().exception().cloned().unwrap_or_default(), |raised| raised.0).into_raw()
     }
     Inject fn inject(handler: RawValue, body: RawValue, port: usize, place: u64) -> RawValue {
         raise_or_settle(place, || effects::inject(PortId::new(port), &lent(handler), &lent(body)))

@@ -7,6 +7,7 @@ mod helpers;
 mod shims;
 mod statics;
 mod trace;
+mod trampoline;
 
 use std::mem::MaybeUninit;
 
@@ -16,6 +17,7 @@ pub use shims::Shim;
 pub use statics::{Constant, Loaded, Part, Statics};
 pub use trace::{Call, CodeMap, Trail};
 
+use self::trampoline::Ending;
 use crate::layout::{CLOSURE_CODE_OFFSET, Code};
 use crate::{Fault, RawValue, Value, heap};
 
@@ -25,7 +27,13 @@ pub fn unit_address() -> *const u8 {
 }
 
 /// Calls a closure of machine code with as many arguments as its code asks for, and takes them.
+#[inline]
 pub(crate) fn call_closure(closure: &Value, args: &mut [Value]) -> Result<Value, Fault> {
+    enter_closure(closure, args)?.finish()
+}
+
+#[inline]
+fn enter_closure(closure: &Value, args: &mut [Value]) -> Result<Ending, Fault> {
     let object = closure.as_raw().bits;
     // SAFETY: a closure points to its code, whose entry, if it has one, takes such arguments.
     unsafe {
@@ -47,10 +55,11 @@ pub unsafe fn call_entry(entry: *const u8, args: &mut [Value]) -> Result<Value, 
         return Err(Fault::stack_overflow());
     }
     // SAFETY: the caller's promise. Such a function ignores its closure.
-    unsafe { run(entry, unit_address() as u64, args) }
+    unsafe { run(entry, unit_address() as u64, args) }?.finish()
 }
 
-unsafe fn run(thunk: *const u8, closure: u64, args: &mut [Value]) -> Result<Value, Fault> {
+#[inline]
+unsafe fn run(thunk: *const u8, closure: u64, args: &mut [Value]) -> Result<Ending, Fault> {
     let context = heap::context();
     let mut result = MaybeUninit::<RawValue>::uninit();
     // SAFETY: the context is this thread's. The code takes over the arguments, so they are overwritten and not
@@ -59,7 +68,7 @@ unsafe fn run(thunk: *const u8, closure: u64, args: &mut [Value]) -> Result<Valu
         let has_returned = escape::enter(closure, args.as_mut_ptr() as u64, result.as_mut_ptr() as u64, thunk, context);
         args.iter_mut().for_each(|arg| std::ptr::write(arg, Value::int(0)));
         if std::mem::take(&mut (*context).raising) == 0 && has_returned {
-            return Ok(Value::from_raw(result.assume_init()));
+            return Ok(Ending::of(result.assume_init()));
         }
     }
     Err(crossing::pending())

@@ -128,21 +128,31 @@ fn as_unique(sequence: &mut Value) -> Option<&mut List> {
 #[inline(always)]
 fn unique(sequence: &mut Value, extra: usize) -> Outcome<&mut List> {
     if as_unique(sequence).is_none() {
-        *sequence = copy(sequence.to_sequence()?, extra)?;
+        *sequence = copy_of(sequence, extra)?;
     }
     // SAFETY: either way the value now holds the only reference to a list.
     Ok(unsafe { &mut *(sequence.bits() as *mut List) })
 }
 
-#[inline(never)]
+#[inline(always)]
 fn copy(elements: Sequence, extra: usize) -> Outcome {
-    let list: *mut List = List::allocate(0, elements.len().saturating_add(extra), Class::Int)?;
-    // SAFETY: the list is new.
+    let class = elements.common_class();
+    let list = List::allocate(0, elements.len().saturating_add(extra), class.unwrap_or(Class::Int))?;
+    // SAFETY: the list is new, has room for the elements, and admits their classes before they are written.
     unsafe {
-        let result = Value::from_object(list);
-        (*list).extend(elements)?;
+        let (result, list) = (Value::from_object(&raw mut *list), list);
+        if class.is_none() && !elements.is_empty() {
+            list.admit(None)?;
+        }
+        list.write_all(0, elements);
+        list.length = elements.len();
         Ok(result)
     }
+}
+
+#[inline(never)]
+fn copy_of(sequence: &Value, extra: usize) -> Outcome {
+    copy(sequence.to_sequence()?, extra)
 }
 
 /// The same elements in an object of the kind `LIST` with a count of 1.
@@ -157,6 +167,22 @@ pub fn set(mut sequence: Value, index: i64, element: Value) -> Outcome {
     sequence.to_sequence()?.at(index)?;
     unique(&mut sequence, 0)?.replace(index as usize, element)?;
     Ok(sequence)
+}
+
+/// The elements before `index`, then `element`, and then those after it. Out of range, the two parts clamp.
+#[inline]
+pub fn splice(sequence: Value, index: i64, element: Value) -> Outcome {
+    if (index as usize) < sequence.to_sequence()?.len() {
+        return set(sequence, index, element);
+    }
+    let rest = skip(sequence.clone(), index.wrapping_add(1))?;
+    concat(push(take(sequence, index)?, element)?, &rest)
+}
+
+/// The same sequence as a unique list, in which the short sequence at `index` is a unique tuple.
+pub fn with_unique_tuple(sequence: Value, index: i64) -> Outcome {
+    let tuple = Value::tuple(sequence.to_sequence()?.at(index)?.to_sequence()?.values());
+    set(sequence, index, tuple)
 }
 
 /// The sequence after `sequence[i][j]… := element`. Rows that are unique are not copied.
@@ -180,6 +206,12 @@ pub fn push(mut sequence: Value, element: Value) -> Outcome {
         list.push(element)?;
         return Ok(sequence);
     }
+    let elements = sequence.to_sequence()?;
+    if elements.len() < view::LONG {
+        let mut result = copy(elements, (elements.len() + 1).next_multiple_of(4) - elements.len())?;
+        unique(&mut result, 0)?.push(element)?;
+        return Ok(result);
+    }
     let bits = element.bits();
     // SAFETY: `element` keeps the one slot's value alive.
     joined(sequence, unsafe { Sequence::packed(&raw const bits, element.class() as u16) })
@@ -201,6 +233,22 @@ pub fn concat(mut first: Value, second: &Value) -> Outcome {
         Some(list) => list.extend(tail).map(|()| first),
         None => joined(first, tail),
     }
+}
+
+/// [`concat`] of two sequences. If both are unique, the elements move without a change to their counts.
+pub fn absorb(mut first: Value, mut second: Value) -> Outcome {
+    if let (Some(head), Some(tail)) = (as_unique(&mut first), as_unique(&mut second))
+        && (head.length > MAX_SLOTS || head.length >= tail.length)
+        && head.header.classes == Class::Word as u16
+        && tail.header.classes == Class::Word as u16
+    {
+        head.reserve(tail.length)?;
+        // SAFETY: there is room, and the references move from one list to the other.
+        unsafe { head.data.add(head.length).copy_from_nonoverlapping(tail.data, tail.length) };
+        head.length += std::mem::take(&mut tail.length);
+        return Ok(first);
+    }
+    concat(first, &second)
 }
 
 /// Adds to a sequence that cannot be changed in place.

@@ -40,7 +40,7 @@ const _: () = assert!(
 /// The methods that take `&mut self` are for lists and storages, which own their elements.
 impl List {
     /// An empty list with `front` unused slots before its `capacity`.
-    #[inline]
+    #[inline(always)]
     pub fn allocate<'a>(front: usize, capacity: usize, class: Class) -> Outcome<&'a mut List> {
         let capacity = capacity.max(1);
         let data = heap::allocate(front.saturating_add(capacity))?.cast::<u64>().wrapping_add(front);
@@ -156,11 +156,11 @@ impl List {
     ///
     /// # Safety
     /// The slots are unused and below the capacity, and the list admits the classes.
-    #[inline]
+    #[inline(always)]
     pub unsafe fn write_all(&mut self, start: usize, elements: Sequence) {
         // SAFETY: the caller's promise.
         unsafe {
-            self.data.add(start).copy_from_nonoverlapping(elements.data, elements.len());
+            copy_words(elements.data, self.data.add(start), elements.len());
             if self.header.classes == MIXED {
                 for (index, element) in elements.iter().enumerate() {
                     self.classes.add(start + index).write(element.class() as u8);
@@ -217,6 +217,37 @@ impl List {
         self.behind.front = self.front() + start;
         self.capacity -= start;
         self.length = length;
+    }
+}
+
+/// Copies words, without a call for the few that many lists have.
+#[inline(always)]
+unsafe fn copy_words(from: *const u64, to: *mut u64, count: usize) {
+    if count > layout::MAX_SMALL_WORDS {
+        // SAFETY: the caller has room at `to`, apart from the source.
+        return unsafe { to.copy_from_nonoverlapping(from, count) };
+    }
+    for index in 0..count {
+        // SAFETY: as above. Volatile keeps the loop from becoming wide loads, which stall on recent stores.
+        unsafe { to.add(index).write(from.add(index).read_volatile()) };
+    }
+}
+
+/// Frees a dead object if it is a list of numbers, and says whether it was.
+///
+/// # Safety
+/// The object is dead.
+#[inline(always)]
+pub(crate) unsafe fn destroy_if_flat(object: Object) -> bool {
+    // SAFETY: the kind is tested before the object is read as a list, whose block starts `front` before its data.
+    unsafe {
+        let is_flat = (*object).kind == kind::LIST && ((*object).classes.wrapping_sub(1)) < Class::Float as u16;
+        if is_flat {
+            let list = &*object.cast::<List>();
+            heap::free(list.data.sub(list.front()).cast(), list.front() + list.capacity);
+            heap::free_small(object.cast(), LIST_WORDS);
+        }
+        is_flat
     }
 }
 

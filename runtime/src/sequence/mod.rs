@@ -9,7 +9,7 @@ use std::ops::Range;
 
 pub use edit::*;
 use list::List;
-pub(crate) use list::{destroy, for_each_child};
+pub(crate) use list::{destroy, destroy_if_flat, for_each_child};
 
 use crate::heap::{self, Object};
 use crate::layout::{Class, Header, MAX_SLOTS, MIXED, kind};
@@ -158,7 +158,7 @@ impl<'a> Sequence<'a> {
     }
 
     /// Visits the elements that are objects.
-    #[inline]
+    #[inline(always)]
     fn for_each_object(self, mut visit: impl FnMut(Object)) {
         if !matches!(self.classes, Classes::Same(Class::Int | Class::Float)) {
             self.iter().filter_map(|element| element.object()).for_each(&mut visit);

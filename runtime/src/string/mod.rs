@@ -206,6 +206,23 @@ pub(crate) fn with_capacity(capacity: usize) -> Outcome {
     Ok(string)
 }
 
+/// A string of one byte repeated, whose bytes no other string shares. Machine code uses it as a list of bytes.
+pub(crate) fn filled(byte: u8, length: usize) -> Outcome {
+    let string = with_capacity(length)?;
+    let text = text_of(&string)?;
+    // SAFETY: the string is new, and has room for the bytes.
+    unsafe {
+        (*text).data.write_bytes(byte, length);
+        ((*text).length, (*text).header) = (length, header(false));
+    }
+    Ok(string)
+}
+
+/// A copy whose bytes no other string shares.
+pub(crate) fn copied(string: &Value) -> Outcome {
+    joined(string.to_bytes()?, &[], 0, false)
+}
+
 impl Value {
     /// The process ends with an error if there is no memory for the string.
     pub fn string(bytes: impl AsRef<[u8]>) -> Value {

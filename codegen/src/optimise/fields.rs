@@ -1,0 +1,53 @@
+//! Updates a record in a list by writing just the numbers that change.
+
+use rustc_hash::FxHashMap;
+
+use crate::ir::flow::Flow;
+use crate::ir::*;
+
+/// How many earlier updates the search for an unchanged field passes.
+const MAX_CHAIN: usize = 8;
+
+pub(super) fn store_fields(function: &mut Function) -> bool {
+    if !function.ops().any(|(op, _)| matches!(op, Op::Store(_, Some(_)))) {
+        return false;
+    }
+    let makers = function.makers();
+    let made = |var: Var| makers[var].map(|inst| (&inst.op, &inst.args[..]));
+    // The list and the index that a variable was read from, if it is the field at `position` of an element.
+    let source = |field: Var, position: u32| {
+        let (Op::Field(found, _), &[mut tuple]) = made(field)? else { return None };
+        while let (Op::Narrow, &[wide]) = made(tuple)? {
+            tuple = wide;
+        }
+        let (Op::Element, &[list, _, index]) = made(tuple)? else { return None };
+        (*found == position).then_some((list, index))
+    };
+
+    // By the list that an update gives: the list before, and the positions that it changes.
+    let mut updates: FxHashMap<Var, (Var, Vec<u32>)> = FxHashMap::default();
+    let mut rewritten = Vec::new();
+    for id in Flow::new(function).order {
+        for (at, inst) in function.blocks[id].insts.iter().enumerate() {
+            let (Op::Store(_, Some(cell)), &[list, index, tuple]) = (&inst.op, &inst.args[..]) else { continue };
+            let Some((Op::Tuple, fields)) = made(tuple) else { continue };
+            let changes = |&(position, field): &(u32, &Var)| {
+                let earlier = |list: &Var| updates.get(list).filter(|it| !it.1.contains(&position)).map(|it| it.0);
+                let mut alike = std::iter::successors(Some(list), earlier).take(MAX_CHAIN);
+                !alike.any(|list| source(*field, position) == Some((list, index)))
+            };
+            let (positions, values): (Vec<u32>, Vec<Var>) = (0..).zip(fields).filter(changes).unzip();
+            let is_number = |(position, value): (&u32, &Var)| {
+                !function.types[*value].is_counted() && cell.slots[*position as usize] == function.types[*value]
+            };
+            if fields.len() == cell.slots.len() && positions.iter().zip(&values).all(is_number) {
+                updates.insert(inst.results[0], (list, positions.clone()));
+                let args = [&[list, index], &values[..]].concat();
+                rewritten.push((id, at, Inst::new(Op::StoreFields(positions), &args, &inst.results)));
+            }
+        }
+    }
+    let changed = !rewritten.is_empty();
+    rewritten.into_iter().for_each(|(id, at, inst)| function.blocks[id].insts[at] = inst);
+    changed
+}
