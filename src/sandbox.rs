@@ -33,6 +33,10 @@ impl Trials for Runs<'_> {
         }
     }
 
+    fn fuel_left(&self) -> u64 {
+        self.sandbox.fuel_left()
+    }
+
     fn wrapped(&self) -> bool {
         self.sandbox.wrapped()
     }

@@ -31,6 +31,9 @@ pub trait Trials {
     /// Applies a definition to `arguments`. A value that is no function is evaluated if there are none.
     fn call(&mut self, function: DefId, arguments: &[Sample], fuel: u64) -> Trial;
 
+    /// How much of its fuel the last call did not use.
+    fn fuel_left(&self) -> u64;
+
     /// Whether an integer `+`, `-`, `*`, `/`, `neg`, `abs` or `pow` wrapped during the last call.
     fn wrapped(&self) -> bool;
 }

@@ -10,6 +10,7 @@ use super::catalog::Catalog;
 use super::claim::{Callee, Check, Claim, Purpose};
 use super::decide::{Outcomes, Prover, Session};
 use super::logic::Symbol;
+use super::parallel;
 use super::trials::{Inputs, witness};
 use super::walk::{Deferred, Findings, Walk, World};
 use crate::Sample;
@@ -74,28 +75,43 @@ pub(super) fn analyse(
     prover: &mut Prover,
     defers: bool,
 ) -> Analysis {
-    let mut world = World::new(program, catalog);
     let mut decisions: IndexVec<DefId, Decision> = program.definitions.iter().map(|_| Decision::default()).collect();
-    let mut pending: Vec<DefId> = program.definitions.indices().filter(|id| !inference.rejected.contains(id)).collect();
-    while !pending.is_empty() {
-        let mut deferred = Vec::new();
-        for definition in pending {
-            decisions[definition] = decide(&world, program, catalog, definition, prover);
-            let open = decisions[definition].checks.iter().filter(|(_, is_open)| *is_open && defers);
-            deferred.extend(
-                open.filter_map(|(check, _)| Some((deferring_function(program, catalog, *check)?, check.claim))),
-            );
+    let (mut pending, mut deferred) = (Vec::new(), Deferred::default());
+    for definition in program.definitions.indices().filter(|id| !inference.rejected.contains(id)) {
+        match plain_divisions(program, catalog, definition) {
+            Some(places) => decisions[definition].checks.extend(places.into_iter().map(harmless)),
+            None => pending.push(definition),
         }
-        let changed: FxHashSet<Callee> =
-            deferred.iter().map(|entry| entry.0).filter(|callee| !world.deferred.contains_key(callee)).collect();
-        for (callee, claim) in deferred {
-            world.deferred.entry(callee).or_default().insert(claim);
+    }
+    while !pending.is_empty() {
+        let world = || World::new(program, catalog, &deferred);
+        let decided = if let Prover::Solver = prover {
+            parallel::map(&pending, || {
+                let world = world();
+                move |definition| decide(&world, program, catalog, definition, &mut Prover::Solver)
+            })
+        } else {
+            let world = world();
+            pending.iter().map(|id| (*id, decide(&world, program, catalog, *id, prover))).collect()
+        };
+        let mut changed = FxHashSet::default();
+        for (definition, decision) in decided {
+            for (check, _) in decision.checks.iter().filter(|(_, is_open)| *is_open && defers) {
+                let Some(callee) = deferring_function(program, catalog, *check) else { continue };
+                changed.extend((!deferred.contains_key(&callee)).then_some(callee));
+                deferred.entry(callee).or_default().insert(check.claim);
+            }
+            decisions[definition] = decision;
         }
         // A tail call that is no longer checked gives no facts.
         let is_affected = |id: &DefId| decisions[*id].found.tail_callees.iter().any(|callee| changed.contains(callee));
         pending = decisions.indices().filter(is_affected).collect();
     }
-    Analysis { decisions, deferred: world.deferred }
+    Analysis { decisions, deferred }
+}
+
+fn harmless(place: NodeId) -> (Check, bool) {
+    (Check { claim: Claim::Harmless, place }, false)
 }
 
 /// The function whose postcondition `check` is, if making it would cost a tail call.
@@ -106,10 +122,6 @@ pub(super) fn deferring_function(program: &Program, catalog: &Catalog, check: Ch
 }
 
 fn decide(world: &World, program: &Program, catalog: &Catalog, definition: DefId, prover: &mut Prover) -> Decision {
-    if let Some(divisions) = plain_divisions(program, catalog, definition) {
-        let checks = divisions.into_iter().map(|place| (Check { claim: Claim::Harmless, place }, false));
-        return Decision { checks: checks.collect(), ..Decision::default() };
-    }
     prover.comment(|| program[definition].name.to_string());
     let is_thorough = prover.is_thorough();
     let Walk { logic, facts, mut found, inputs } = world.walk(definition);
@@ -124,7 +136,7 @@ fn decide(world: &World, program: &Program, catalog: &Catalog, definition: DefId
             check: *check,
             is_open: false,
             proofs: Vec::new(),
-            refutable: true,
+            refutable: check.claim.has_test(),
             always_fails: false,
             needs_wrapping: true,
         };

@@ -1,6 +1,6 @@
 //! What the program declares: the interface of each named function.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use irisc_graph::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -34,11 +34,13 @@ pub(super) struct Catalog {
     pub predicates: Vec<NodeId>,
     /// The variables that predicates mention.
     pub mentioned: FxHashSet<VarId>,
+    /// The variables that predicates bind with `let`, and their values.
+    pub abbreviations: FxHashMap<VarId, NodeId>,
     /// The definitions of which the program makes `Program` values.
     pub reflected: FxHashSet<DefId>,
     /// Whether there is anything to prove but indices and divisors.
     pub has_contracts: bool,
-    groups: OnceCell<Vec<Group>>,
+    groups: OnceLock<Vec<Group>>,
 }
 
 /// What is known about a definition from its group of mutually recursive ones.
@@ -61,9 +63,10 @@ impl Catalog {
             refined_variables: FxHashMap::default(),
             predicates: Vec::new(),
             mentioned: FxHashSet::default(),
+            abbreviations: FxHashMap::default(),
             reflected,
             has_contracts: false,
-            groups: OnceCell::new(),
+            groups: OnceLock::new(),
         };
         for (variable, declared) in program.variables.iter_enumerated() {
             catalog.note_type(variable, declared.declared.unwrap_or(TypeId::ANY));
@@ -87,6 +90,13 @@ impl Catalog {
         catalog.predicates.sort_unstable();
         catalog.predicates.dedup();
         catalog.mentioned = program.free_variables(catalog.predicates.iter().copied()).into_iter().collect();
+        for predicate in &catalog.predicates {
+            program.for_each_node(*predicate, |node| {
+                if let NodeKind::Let { variable, value, .. } = program[node].kind {
+                    catalog.abbreviations.insert(variable, value);
+                }
+            });
+        }
 
         let tables = &program.tables;
         let fields = tables.data.iter().flat_map(|data| data.fields.iter().flatten());

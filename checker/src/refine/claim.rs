@@ -22,6 +22,14 @@ pub(super) enum Purpose {
     /// The same, where the variables that the type mentions are out of scope. The function checks it, if it relies on it.
     DistantArgument,
     Cell,
+    /// It is a cell or a function with this type, and goes to code that does not know it. It checks its own uses.
+    Escape,
+    /// It is a cell that goes where this other type is declared. Unless both are proved the same, that is an error.
+    SharedAs(TypeId),
+    /// The same for a `var`, and the type of a `&mut` parameter.
+    LentAs(TypeId),
+    /// It is a function that is written as a part of a tuple or a list.
+    Part,
     Method,
     ForeignResult,
 }
@@ -46,6 +54,18 @@ pub(super) enum Claim {
     Count,
     /// A division, `list_nth` or `list_set` does not fail. That is no obligation, but saves a check.
     Harmless,
+}
+
+impl Claim {
+    /// Whether it is tested at its own place when it is open.
+    pub fn has_test(self) -> bool {
+        !self.needs_proof() && !matches!(self, Claim::Typed(_, Purpose::DistantArgument | Purpose::Escape))
+    }
+
+    /// Whether it is an error when it is open.
+    pub fn needs_proof(self) -> bool {
+        matches!(self, Claim::Typed(_, Purpose::SharedAs(_) | Purpose::LentAs(_)))
+    }
 }
 
 /// A claim at one place: what a run-time check tests.

@@ -11,6 +11,7 @@ const OUT_OF_RANGE: u16 = 503;
 const NEEDS_OVERFLOW: u16 = 504;
 const ALWAYS_FAILS: u16 = 505;
 const OPEN_UNDER_STRICT: u16 = 506;
+const NOT_INVARIANT: u16 = 507;
 
 /// How many characters of the source a message quotes.
 const MAX_QUOTE: usize = 90;
@@ -33,6 +34,13 @@ fn quote(program: &Program, span: Span) -> String {
     let mut characters = words.flat_map(str::chars);
     let text: String = characters.by_ref().take(MAX_QUOTE).collect();
     if characters.next().is_some() { text + "…" } else { text }
+}
+
+/// The text of a clause. The span of a `let` is only that of its binding.
+fn extent(program: &Program, clause: NodeId) -> Span {
+    let mut span = program[clause].span;
+    program.for_each_node(clause, |node| span.end = span.end.max(program[node].span.end));
+    span
 }
 
 pub(super) fn name(program: &Program, callee: Callee) -> &str {
@@ -62,7 +70,7 @@ impl Wording {
             new(subject, ["has", "does not have"], &format!(" the refined type `{}`", program.type_text(ty)))
         };
         let meets = |subject: &str, keyword: &str, clause: NodeId| {
-            new(subject, ["meets", "breaks"], &format!(" `{keyword} {}`", quote(program, program[clause].span)))
+            new(subject, ["meets", "breaks"], &format!(" `{keyword} {}`", quote(program, extent(program, clause))))
         };
         let variable = |variable: VarId, ty: TypeId| {
             let declaration = &program[program[variable].version_of.unwrap_or(variable)];
@@ -86,6 +94,19 @@ impl Wording {
             Claim::Typed(ty, Purpose::Field) => call(typed("the constructor's field", ty)),
             Claim::Typed(ty, Purpose::Argument | Purpose::DistantArgument) => call(typed("the argument", ty)),
             Claim::Typed(ty, Purpose::Cell) => typed("the content of the cell", ty),
+            Claim::Typed(ty, Purpose::Escape) => {
+                let subject = format!("the code that gets `{}`", quote(program, span));
+                new(&subject, ["keeps", "does not keep"], &format!(" to the refined type `{}`", program.type_text(ty)))
+            }
+            Claim::Typed(ty, Purpose::SharedAs(other)) => {
+                let [own, other] = [ty, other].map(|ty| program.type_text(ty));
+                new(&format!("a `{own}`"), ["can", "cannot"], &format!(" serve as a `{other}`"))
+            }
+            Claim::Typed(ty, Purpose::LentAs(other)) => {
+                let [own, other] = [ty, other].map(|ty| program.type_text(ty));
+                new(&format!("a `var` of the type `{own}`"), ["can", "cannot"], &format!(" be lent as `&mut {other}`"))
+            }
+            Claim::Typed(ty, Purpose::Part) => typed("the function", ty),
             Claim::Typed(ty, Purpose::Method) => typed("the handler's method", ty),
             Claim::Typed(ty, Purpose::ForeignResult) => typed("the result of the C function", ty),
             Claim::Returns(callee) => {
@@ -163,6 +184,11 @@ impl Wording {
         let hint =
             "No trial run without effects got here, so it is checked at run time. Change the code, or what it claims.";
         self.finish(Diagnostic::warning(ALWAYS_FAILS, self.span, message), hint)
+    }
+
+    pub fn not_invariant(&self) -> Diagnostic {
+        let hint = "`Ref` and `&mut` are invariant, as both sides write. Declare the same type on both.";
+        self.finish(Diagnostic::error(NOT_INVARIANT, self.span, self.breach.clone()), hint)
     }
 
     pub fn open_under_strict(&self) -> Diagnostic {

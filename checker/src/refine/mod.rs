@@ -8,8 +8,10 @@ mod catalog;
 mod checks;
 mod claim;
 mod decide;
+mod exact;
 mod logic;
 mod messages;
+mod parallel;
 mod prepare;
 mod traits;
 mod trials;
@@ -204,6 +206,7 @@ fn diagnose(
             Some(found) if found.wrapped => Some(wording(found.check).overflows(&found.inputs)),
             Some(found) => Some(wording(found.check).refuted(&found.inputs)),
             None if is_refuted => None,
+            None if subject.0.needs_proof() => Some(wording(verdict.check).not_invariant()),
             None if options.strict => Some(wording(verdict.check).open_under_strict()),
             None => (verdict.refutable && verdict.always_fails).then(|| wording(verdict.check).always_fails()),
         });

@@ -1,10 +1,9 @@
 //! What matters about each type to a proof or a check.
 
-use std::cell::RefCell;
-use std::rc::Rc;
+use std::sync::OnceLock;
 
 use irisc_graph::{DataId, Program, Type, TypeId, VarId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 /// What a type has somewhere inside it.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -40,11 +39,13 @@ impl Traits {
 }
 
 pub(super) struct TypeTraits {
+    /// Some cell has a refined content, or some arrow a refined parameter.
+    pub has_guarded: bool,
     types: Vec<Traits>,
     data: Vec<Traits>,
     /// For each sum, whether only its own constructors make its values.
     sealed: Vec<bool>,
-    mentions: RefCell<FxHashMap<TypeId, Rc<[VarId]>>>,
+    mentions: Vec<OnceLock<Vec<VarId>>>,
 }
 
 impl TypeTraits {
@@ -54,10 +55,11 @@ impl TypeTraits {
         let mut declarations = vec![0; tables.families.len()];
         tables.data.iter().for_each(|data| declarations[data.family.index()] += 1);
         let mut traits = TypeTraits {
+            has_guarded: false,
             types: vec![Traits::default(); tables.types.iter().count()],
             data: vec![Traits::default(); tables.data.len()],
             sealed: tables.data.iter().map(|data| !reflects && declarations[data.family.index()] == 1).collect(),
-            mentions: RefCell::default(),
+            mentions: tables.types.iter().map(|_| OnceLock::new()).collect(),
         };
         loop {
             for (id, ty) in tables.types.iter() {
@@ -73,10 +75,15 @@ impl TypeTraits {
             });
             let sums: Vec<Traits> = sums.collect();
             if sums == traits.data {
+                traits.has_guarded = tables.types.iter().any(|(_, ty)| traits.is_guarded(ty));
                 return traits;
             }
             traits.data = sums;
         }
+    }
+
+    fn is_guarded(&self, ty: &Type) -> bool {
+        matches!(ty, Type::Ref(part) | Type::Arrow(part, _) if self.of(*part).refined)
     }
 
     fn compute(&self, ty: &Type) -> Traits {
@@ -110,10 +117,11 @@ impl TypeTraits {
     }
 
     /// The variables that the predicates and lengths of `ty` mention.
-    pub fn mentions(&self, program: &Program, ty: TypeId) -> Rc<[VarId]> {
-        if let Some(known) = self.mentions.borrow().get(&ty) {
-            return known.clone();
-        }
+    pub fn mentions(&self, program: &Program, ty: TypeId) -> &[VarId] {
+        self.mentions[ty.index()].get_or_init(|| self.find_mentions(program, ty))
+    }
+
+    fn find_mentions(&self, program: &Program, ty: TypeId) -> Vec<VarId> {
         let form = &program.tables.types[ty];
         let mut variables = match *form {
             Type::Array(_, length) => program.free_variables([length]),
@@ -127,7 +135,7 @@ impl TypeTraits {
         }
         let mut seen = FxHashSet::default();
         variables.retain(|variable| seen.insert(*variable));
-        self.mentions.borrow_mut().entry(ty).or_insert(variables.into()).clone()
+        variables
     }
 }
 

@@ -4,12 +4,13 @@
 //! a model under which the formula has been evaluated.
 
 mod eliminate;
+mod rows;
 mod search;
 mod smt_lib;
 #[cfg(test)]
 mod tests;
 
-use irisc_kernel::certificate::{self, Formula, Linear, Part, Valid};
+use irisc_kernel::certificate::{self, Formula, Part, Valid};
 pub(crate) use smt_lib::{SMT_LIB_HEADER, write_smt_lib};
 
 #[derive(Debug)]
@@ -29,8 +30,12 @@ impl Model {
         self.0.get(variable as usize).copied().unwrap_or(0)
     }
 
-    fn value(&self, sum: &Linear) -> Option<i128> {
-        sum.terms.iter().try_fold(sum.constant, |total, term| total.checked_add(term.1.checked_mul(self.get(term.0))?))
+    fn value(&self, terms: &rows::Terms, constant: i128) -> Option<i128> {
+        terms.iter().try_fold(constant, |total, &(variable, factor)| match factor {
+            1 => total.checked_add(self.get(variable)),
+            -1 => total.checked_sub(self.get(variable)),
+            _ => total.checked_add(factor.checked_mul(self.get(variable))?),
+        })
     }
 
     /// Whether each part of `formula` is true.
@@ -38,7 +43,7 @@ impl Model {
         let mut truths: Vec<bool> = Vec::with_capacity(formula.parts.len());
         for part in &formula.parts {
             truths.push(match part {
-                Part::Holds(claim) => self.value(claim)? >= 0,
+                Part::Holds(claim) => self.value(&claim.terms, claim.constant)? >= 0,
                 Part::All(operands) => operands.iter().all(|operand| truths[*operand as usize]),
                 Part::Any(operands) => operands.iter().any(|operand| truths[*operand as usize]),
             });

@@ -3,7 +3,7 @@
 
 use irisc_kernel::certificate::{Formula, Linear, Part, Premise, Step};
 
-use super::eliminate::{Outcome, eliminate};
+use super::eliminate::{Outcome, System};
 use super::{Budget, Model};
 
 const MAX_LEVEL: u32 = 255;
@@ -17,6 +17,7 @@ pub(super) fn refute(formula: &Formula, budget: &mut Budget) -> Result<Vec<Step>
     let mut search = Search {
         formula,
         budget,
+        system: System::default(),
         variables: formula.parts.iter().filter_map(highest).max().unwrap_or(0),
         levels: vec![None; formula.parts.len()],
         trail: Vec::new(),
@@ -55,6 +56,7 @@ enum Case {
 struct Search<'a> {
     formula: &'a Formula,
     budget: &'a mut Budget,
+    system: System,
     variables: usize,
     /// For each asserted part, how many cases enclosed it when it was asserted.
     levels: Vec<Option<u32>>,
@@ -84,7 +86,7 @@ impl Search<'_> {
             _ => None,
         });
         let claims = asserted.chain(self.splits.iter().map(|(label, claim)| (Premise::Split(*label), claim)));
-        match eliminate(claims, self.variables, self.budget).ok_or(None)? {
+        match self.system.solve(claims, self.variables, self.budget).ok_or(None)? {
             Outcome::Absurd(steps) => Ok(self.leaf(steps)),
             Outcome::Split(claim) => {
                 let sides = [claim.clone(), claim.negated().ok_or(None)?].map(Case::Side);

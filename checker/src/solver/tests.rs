@@ -4,6 +4,7 @@ use std::io::Write;
 use std::process::{Command, Stdio};
 
 use fastrand::Rng;
+use irisc_kernel::certificate::Linear;
 
 use super::*;
 

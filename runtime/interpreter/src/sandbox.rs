@@ -59,6 +59,10 @@ impl Sandbox {
         })
     }
 
+    pub fn fuel_left(&self) -> u64 {
+        self.engine.meter.as_ref().map_or(0, |meter| meter.fuel.load(Relaxed))
+    }
+
     /// Whether an integer operation wrapped during the last call.
     pub fn wrapped(&self) -> bool {
         self.engine.meter.as_ref().is_some_and(|meter| meter.wrapped.load(Relaxed))

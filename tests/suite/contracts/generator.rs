@@ -55,7 +55,8 @@ impl Generator {
 
     /// A predicate on `subject`, which holds of many values.
     pub fn claim(&mut self, subject: &str) -> String {
-        let other = self.constants(|this| match this.random.u32(0..4) {
+        let other = self.constants(|this| match this.random.u32(0..5) {
+            4 => format!("(if a < {} then b + {} else -b)", this.literal(), this.literal()),
             0 => format!("list_len {}", this.variable(Kind::List)),
             1 => format!("{} + {}", this.variable(Kind::Int), this.literal()),
             _ => this.literal(),
@@ -236,7 +237,11 @@ const INTS: &[&str] = &[
     "$l[below $I (max 1 (list_len $l))]",
     "$g[$i][$i]",
     "list_nth $L $i",
+    "let ‹$x = $i in let $x = $i in let $x = $i in if $1 >= 0 && $1 < $2 && $2 < 5 && $3 < 5 then [0; $2 * $3][$1 * $3 + $i] else $I›",
+    "$l[$i * $i]",
+    "list_len (str_split (str_concat \"a,\" (show $I)) \",\")",
     "$B + 0",
+    "(list_set (list_set $l $i $I) $i $I)[$i]",
     "to_int (to_int32 $I + to_int32 $I)",
     "to_int (to_int32 $I / to_int32 $I)",
     "($I : {p: Int | $P})",
@@ -283,6 +288,7 @@ const LISTS: &[&str] = &[
     "map «(\\$x -> $I)» $L",
     "filter «(\\$x -> $B)» $L",
     "map next $L",
+    "map (below $I) $L",
     "if $B then $L else $L",
     "($L : [Nat])",
     "fold $L «(\\$y $x -> list_append $1 $I)» $L",

@@ -20,6 +20,10 @@ impl Trials for NoTrials {
         Trial::Inconclusive
     }
 
+    fn fuel_left(&self) -> u64 {
+        0
+    }
+
     fn wrapped(&self) -> bool {
         false
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::refine::catalog::Catalog;
 use crate::refine::claim::{Callee, Check, Claim, Purpose};
-use crate::refine::walk::{exact_operation, is_comparison};
+use crate::refine::exact::{Exact, is_comparison};
 
 /// The variables that stand for those of a predicate at the place where it is checked.
 pub(super) type Renaming = FxHashMap<VarId, VarId>;
@@ -112,11 +112,10 @@ impl<'a> Builder<'a> {
         let Node { mut kind, span, ty } = self.program[node].clone();
         if let NodeKind::Prim { op: Op::Builtin(relation), args, .. } = &kind
             && is_comparison(*relation)
-            && args.iter().any(|operand| exact_operation(self.program, *operand).is_some())
+            && let operands = [0, 1].map(|side| Exact::of(self.program, self.catalog, args[side]))
+            && !operands.iter().all(Exact::is_operand)
         {
-            let mut operands = Vec::new();
-            let [left, right] = [0, 1].map(|side| self.exact_term(args[side], &mut operands, renaming));
-            return self.exact(*relation, left, right, operands);
+            return self.compare(*relation, &operands, renaming, &mut Vec::new());
         }
         let mut bind = |variable: &mut VarId| {
             let copy = self.program.variables.push(self.program[*variable].clone());
@@ -176,33 +175,57 @@ impl<'a> Builder<'a> {
         }
     }
 
-    pub(super) fn exact_term(
-        &mut self,
-        node: NodeId,
-        operands: &mut Vec<NodeId>,
-        renaming: &mut Renaming,
-    ) -> ExactTerm {
-        let Some((operation, args)) =
-            exact_operation(self.program, node).map(|(operation, args)| (operation, args.to_vec()))
-        else {
-            operands.push(self.copy(node, renaming));
-            return ExactTerm::Operand(operands.len() as u32 - 1);
-        };
-        ExactTerm::Arithmetic(operation, args.into_iter().map(|arg| self.exact_term(arg, operands, renaming)).collect())
-    }
-
-    pub(super) fn exact(
+    /// Compares two operands, with a branch for each `if` in them. Of those, the first ones have been `decided`.
+    pub(super) fn compare(
         &mut self,
         relation: Builtin,
-        left: ExactTerm,
-        right: ExactTerm,
-        operands: Vec<NodeId>,
+        sides: &[Exact; 2],
+        renaming: &mut Renaming,
+        decided: &mut Vec<usize>,
     ) -> NodeId {
+        let (mut operands, mut choices) = (Vec::new(), decided.iter().copied());
+        let terms = exact_term(&sides[0], &mut choices, &mut operands)
+            .and_then(|left| Ok((left, exact_term(&sides[1], &mut choices, &mut operands)?)));
+        let (left, right) = match terms {
+            Ok(terms) => terms,
+            Err(undecided) => {
+                let condition = self.copy(undecided, renaming);
+                let [then, otherwise] = [0, 1].map(|side| {
+                    decided.push(side);
+                    let branch = self.compare(relation, sides, renaming, decided);
+                    decided.pop();
+                    branch
+                });
+                return self.node(NodeKind::Guard { condition, then, otherwise });
+            }
+        };
+        let operands = operands.into_iter().map(|operand| self.copy(operand, renaming)).collect();
         if let (ExactTerm::Operand(0), ExactTerm::Operand(1)) = (&left, &right) {
             return self.prim(Op::Builtin(relation), operands);
         }
         let comparison = self.program.tables.comparisons.push(ExactComparison { relation, left, right });
         self.prim(Op::Exact(comparison), operands)
+    }
+}
+
+/// The term that `exact` is if its `if`s take the branches `choices`, or else the first condition that has none.
+fn exact_term(
+    exact: &Exact,
+    choices: &mut impl Iterator<Item = usize>,
+    operands: &mut Vec<NodeId>,
+) -> Result<ExactTerm, NodeId> {
+    match exact {
+        Exact::Operand(node) => {
+            operands.push(*node);
+            Ok(ExactTerm::Operand(operands.len() as u32 - 1))
+        }
+        Exact::Arithmetic(_, operation, parts) => {
+            let parts = parts.iter().map(|part| exact_term(part, choices, operands));
+            Ok(ExactTerm::Arithmetic(*operation, parts.collect::<Result<_, _>>()?))
+        }
+        Exact::Choice(condition, branches) => {
+            exact_term(&branches[choices.next().ok_or(*condition)?], choices, operands)
+        }
     }
 }
 

@@ -15,7 +15,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use types::Extent;
 
 use super::analysis::{Decision, deferring_function};
-use super::claim::{Callee, Check, Claim, Purpose};
+use super::claim::{Callee, Check, Claim};
 use super::messages::{Wording, name};
 use super::walk::Deferred;
 
@@ -61,7 +61,7 @@ impl Builder<'_> {
                 Claim::InRange | Claim::Count | Claim::Harmless if is_open => {
                     self.blames.insert(check.place, Blame::Check(check));
                 }
-                Claim::Typed(_, Purpose::DistantArgument) => {}
+                claim if !claim.has_test() => {}
                 _ if is_open && !distrustful && deferring_function(self.program, self.catalog, check).is_some() => {}
                 _ if is_open => tests.push(self.test(check, Some(definition))),
                 _ if distrustful => tests.push(self.proved_test(check)),

@@ -3,6 +3,7 @@
 use irisc_graph::*;
 
 use super::builder::{Blame, Builder, Fault, Renaming, Steps};
+use crate::refine::exact::Exact;
 use crate::refine::traits::{arrow, plain};
 
 /// How much of a type is checked.
@@ -88,9 +89,9 @@ impl Builder<'_> {
                 return value;
             }
             Type::Array(element, length) => {
-                let mut operands = vec![self.builtin(Builtin::ListLen, [whole])];
-                let length = self.exact_term(length, &mut operands, &mut check.renaming.clone());
-                let condition = self.exact(Builtin::Eq, ExactTerm::Operand(0), length, operands);
+                let own = Exact::Operand(self.builtin(Builtin::ListLen, [whole]));
+                let sides = [own, Exact::of(self.program, self.catalog, length)];
+                let condition = self.compare(Builtin::Eq, &sides, &mut check.renaming.clone(), &mut Vec::new());
                 self.require(steps, condition, &check.faults[0]);
                 return self.checked_list(steps, value, element, check);
             }

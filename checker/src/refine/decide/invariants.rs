@@ -6,7 +6,7 @@ use irisc_kernel::certificate::Linear;
 use rustc_hash::FxBuildHasher;
 
 use super::Session;
-use crate::refine::logic::{Context, Prop, Reach, Symbol, Term};
+use crate::refine::logic::{Context, LARGEST_FACTOR, Lemmas, Prop, Reach, Symbol, Term};
 use crate::refine::walk::{Edge, Loop};
 use crate::solver::Answer;
 
@@ -174,6 +174,9 @@ impl Session<'_> {
         }
         if level == Level::Relations {
             sums.extend(&measures);
+            if self.lemmas == Lemmas::Products && self.logic.has_lemmas(Lemmas::Products) {
+                sums.extend(measures.iter().map(|measure| self.logic.offset(*measure, -LARGEST_FACTOR)));
+            }
             let paired = changes.len().min(MAX_MEASURES[1]);
             for (a, b) in (0..paired).flat_map(|a| (0..a).map(move |b| (a, b))) {
                 let total = self.logic.sum(changes[a], 1, changes[b], 1);
@@ -182,6 +185,11 @@ impl Session<'_> {
                     self.logic.sum(changes[a], 1, changes[b], -1),
                     self.logic.sum(measures[a], 1, measures[b], -1),
                 ]);
+                if let (Some(x), Some(y)) = (self.stride(repeated, a), self.stride(repeated, b))
+                    && x.abs() != y.abs()
+                {
+                    sums.push(self.logic.sum(changes[a], y, changes[b], -x));
+                }
                 for c in (0..paired).filter(|c| paired <= MAX_MEASURES[2] && ![a, b].contains(c)) {
                     sums.push(self.logic.sum(total, 1, changes[c], -1));
                 }
@@ -190,6 +198,14 @@ impl Session<'_> {
         let guesses: IndexSet<Term, FxBuildHasher> =
             sums.into_iter().flat_map(|sum| [sum, self.logic.scale(sum, -1)]).collect();
         guesses.into_iter().collect()
+    }
+
+    /// The constant by which some round changes a measure.
+    fn stride(&self, repeated: &Loop, position: usize) -> Option<i128> {
+        repeated.rounds.iter().find_map(|round| {
+            let next = self.logic.without_wrapping(self.logic.linear(*round.values.get(position)?), 3)?;
+            Some(next.constant).filter(|step| next.terms == [(repeated.measures[position], 1)] && *step != 0)
+        })
     }
 
     /// The comparisons of the program that speak of a loop's measures, and of nothing else that it changes.

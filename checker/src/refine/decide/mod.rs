@@ -10,7 +10,7 @@ pub(super) use prover::{Evidence, Prover};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::claim::{Check, Claim, Condition};
-use super::logic::{Context, Facts, Logic, Prop, Query, Reach, Symbol};
+use super::logic::{Context, Facts, Lemmas, Logic, Prop, Query, Reach, Symbol};
 use super::walk::Loop;
 use crate::solver::{Answer, Budget, Model};
 
@@ -45,6 +45,7 @@ pub(super) struct Session<'a> {
     prover: &'a mut Prover,
     allowance: Allowance,
     left: u64,
+    lemmas: Lemmas,
     /// The outermost loop around the one that changes each measure, and how hard its invariants have been looked for.
     nests: FxHashMap<Symbol, usize>,
     levels: Vec<Level>,
@@ -65,6 +66,7 @@ impl<'a> Session<'a> {
             prover,
             allowance: FOR_DOUBTS,
             left: 0,
+            lemmas: Lemmas::None,
             nests,
             levels,
             invariants,
@@ -90,6 +92,7 @@ impl<'a> Session<'a> {
             optional.into_iter().for_each(|condition| self.settle(condition, &mut outcomes));
         }
         self.allow(FOR_DOUBTS, 0);
+        self.lemmas = Lemmas::None;
         outcomes
     }
 
@@ -109,6 +112,9 @@ impl<'a> Session<'a> {
 
     fn prove(&mut self, condition: &Condition) -> Option<Valid> {
         let (context, claim) = (condition.context, !condition.goal);
+        // In a written claim a product is opaque, so that users can tell what will be proved.
+        let is_operation = matches!(condition.check.claim, Claim::InRange | Claim::Count | Claim::Harmless);
+        self.lemmas = if is_operation { Lemmas::Products } else { Lemmas::None };
         let mut nests = None;
         let query = loop {
             let (query, answer) = self.ask(context, claim, Reach::Related, false)?;
@@ -122,7 +128,8 @@ impl<'a> Session<'a> {
                 break query;
             }
         };
-        if query.is_complete || condition.check.claim == Claim::Harmless {
+        self.lemmas = if is_operation { Lemmas::None } else { Lemmas::Elements };
+        if query.is_complete && !self.logic.has_lemmas(self.lemmas) || condition.check.claim == Claim::Harmless {
             return None;
         }
         // The facts that have nothing to do with the goal may contradict one another.
@@ -137,7 +144,7 @@ impl<'a> Session<'a> {
         if self.left == 0 {
             return None;
         }
-        let (query, formula) = self.logic.query(self.facts, context, claim, reach);
+        let (query, formula) = self.logic.query(self.facts, context, claim, reach, self.lemmas);
         let (size, granted) = (formula.parts.len() as u64, self.allowance.question.min(self.left));
         let mut budget = Budget(granted);
         let answer = self.prover.ask(formula, &mut budget, needs_model);

@@ -190,12 +190,9 @@ impl Logic {
         })
     }
 
-    /// The result of a built-in on Ints, as the machine gives it.
+    /// The result of a built-in on Ints that has no `exact` one, as the machine gives it.
     pub fn machine(&mut self, operation: Builtin, operands: &[Term]) -> Term {
         use Builtin::*;
-        if let Some(exact) = self.exact(operation, operands) {
-            return self.wrap(exact, Range::INT);
-        }
         let constant = |position: usize| i64::try_from(self.as_constant(*operands.get(position)?)?).ok();
         match (operation, constant(0), constant(1)) {
             (BitAnd, Some(a), Some(b)) => self.constant(a & b),

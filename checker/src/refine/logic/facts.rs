@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Logic, Prop};
+use super::bounds::Bounds;
+use super::{Logic, Prop, Range, Term};
 
 /// A larger fact is forgotten, which can only leave an obligation open.
 const MAX_FACT_SIZE: u32 = 4000;
@@ -25,6 +26,7 @@ pub(in crate::refine) struct Facts {
     path: Vec<Context>,
     /// Where each proposition was last assumed.
     places: FxHashMap<Prop, Context>,
+    bounds: Bounds,
     /// The point at which the parameters have been described.
     pub entry: Context,
 }
@@ -32,7 +34,8 @@ pub(in crate::refine) struct Facts {
 impl Facts {
     pub fn new() -> Facts {
         let root = Fact { prop: Prop::TRUE, before: Context(0), depth: 0, dead: false };
-        Facts { facts: vec![root], path: vec![Context(0)], places: FxHashMap::default(), entry: Context(0) }
+        let (places, bounds) = Default::default();
+        Facts { facts: vec![root], path: vec![Context(0)], places, bounds, entry: Context(0) }
     }
 
     fn at(&self, context: Context) -> &Fact {
@@ -75,7 +78,18 @@ impl Facts {
             self.facts.push(Fact { prop, before, depth: self.path.len() as u32, dead: self.knows(!prop) });
             self.path.push(context);
             self.places.insert(prop, context);
+            if let Some(claim) = logic.as_claim(prop) {
+                let mut bounds = std::mem::take(&mut self.bounds);
+                bounds.learn(logic, &claim, context, |context| self.is_on_path(context));
+                self.bounds = bounds;
+            }
         }
+    }
+
+    /// Bounds that hold on the current path.
+    pub fn range(&self, logic: &Logic, term: Term) -> Range {
+        let (sum, is_on_path) = (logic.linear(term), |context| self.is_on_path(context));
+        Range::of_sum(sum.terms.iter().copied(), sum.constant, |symbol| self.bounds.of(logic, symbol, is_on_path))
     }
 
     /// The latest point on the way to both.

@@ -1,18 +1,21 @@
 //! The terms and propositions in which the conditions of one definition are stated. Equal ones are shared.
 
 mod arithmetic;
+mod bounds;
 mod facts;
+mod lemmas;
 mod query;
 
 use std::ops::Not;
 use std::sync::Arc;
 
 pub(super) use facts::{Context, Facts};
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use irisc_graph::{Builtin, ConstructorId, DefId, NodeId};
 use irisc_kernel::certificate::Linear;
+pub(super) use lemmas::{LARGEST_FACTOR, Lemmas};
 pub(super) use query::{Query, Reach};
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::FxBuildHasher;
 
 /// An integer variable. One that stands for a value of any kind is that value if it is an Int or a Bool.
 pub(super) type Symbol = u32;
@@ -72,8 +75,17 @@ impl Range {
         Range(self.0.min(other.0), self.1.max(other.1))
     }
 
-    fn contains(self, other: Range) -> bool {
+    pub fn contains(self, other: Range) -> bool {
         self.union(other) == self
+    }
+
+    fn of_sum(mut terms: impl Iterator<Item = (Symbol, i128)>, constant: i128, of: impl Fn(Symbol) -> Range) -> Range {
+        let sum = terms.try_fold(Range(constant, constant), |sum, (symbol, factor)| {
+            let range = Some(of(symbol)).filter(|range| *range != Range::UNBOUNDED)?;
+            let (a, b) = (factor.checked_mul(range.0)?, factor.checked_mul(range.1)?);
+            Some(Range(sum.0.checked_add(a.min(b))?, sum.1.checked_add(a.max(b))?))
+        });
+        Range::modest(sum.map(|sum| sum.0), sum.map(|sum| sum.1))
     }
 
     /// Bounds that are too large to compute with are given up.
@@ -129,6 +141,8 @@ struct Meaning {
     definition: Prop,
     /// For the result of an operation that may wrap, the mathematical result.
     unwrapped: Option<Term>,
+    /// Its position among the applications, if it is one.
+    application: Option<usize>,
     /// For a measure of a loop, what is true of it in the first round.
     first_round: Option<Prop>,
     /// The latest fresh symbol that it depends on. A loop's body cannot change a symbol that is older than the loop.
@@ -147,7 +161,9 @@ pub(super) struct Logic {
     forms: IndexSet<Form, FxBuildHasher>,
     /// For each form: its size as a tree, and the greatest age of its symbols.
     measures: Vec<(u32, Symbol)>,
-    applications: FxHashMap<(Function, Vec<Operand>), Symbol>,
+    applications: IndexMap<(Function, Vec<Operand>), Symbol, FxBuildHasher>,
+    has_products: bool,
+    has_elements: bool,
 }
 
 impl Logic {
@@ -157,7 +173,9 @@ impl Logic {
             terms: IndexSet::default(),
             forms: IndexSet::default(),
             measures: Vec::new(),
-            applications: FxHashMap::default(),
+            applications: IndexMap::default(),
+            has_products: false,
+            has_elements: false,
         };
         logic.form(Form::All(Vec::new()));
         // Symbol 0 is the age of constants, which are older than any loop.
@@ -176,6 +194,7 @@ impl Logic {
             range,
             definition: Prop::TRUE,
             unwrapped: None,
+            application: None,
             first_round: None,
             age,
             sources: Vec::new(),
@@ -195,6 +214,8 @@ impl Logic {
         if let Some(symbol) = self.applications.get(&key) {
             return *symbol;
         }
+        self.has_products |= key.0 == Function::Exact(Builtin::Mul);
+        self.has_elements |= key.0 == Function::Element;
         let symbol = self.fresh(range);
         let (mut age, mut sources) = (0, Vec::new());
         for operand in &key.1 {
@@ -213,9 +234,8 @@ impl Logic {
         let definition = define(self, symbol);
         let is_opaque = definition == Prop::TRUE && !matches!(key.0, Function::Wrap(_));
         sources.truncate(if is_opaque { 0 } else { MAX_SOURCES });
-        let meaning = &mut self.symbols[symbol as usize];
-        (meaning.definition, meaning.sources) = (definition, sources);
-        self.applications.insert(key, symbol);
+        let (meaning, position) = (&mut self.symbols[symbol as usize], self.applications.insert_full(key, symbol).0);
+        (meaning.definition, meaning.sources, meaning.application) = (definition, sources, Some(position));
         symbol
     }
 
@@ -279,13 +299,7 @@ impl Logic {
 
     pub fn range(&self, term: Term) -> Range {
         let linear = self.linear(term);
-        let bound = |upper: bool| {
-            linear.terms.iter().try_fold(linear.constant, |bound, &(symbol, factor)| {
-                let range = Some(self.symbols[symbol as usize].range).filter(|range| *range != Range::UNBOUNDED)?;
-                bound.checked_add(factor.checked_mul(if upper == (factor > 0) { range.1 } else { range.0 })?)
-            })
-        };
-        Range::modest(bound(false), bound(true))
+        Range::of_sum(linear.terms.iter().copied(), linear.constant, |symbol| self.symbols[symbol as usize].range)
     }
 
     /// `left * left_factor + right * right_factor`.
@@ -358,7 +372,7 @@ impl Logic {
         })
     }
 
-    fn without_wrapping(&self, sum: &Linear, depth: u32) -> Option<Linear> {
+    pub fn without_wrapping(&self, sum: &Linear, depth: u32) -> Option<Linear> {
         sum.terms.iter().try_fold(Linear { terms: Vec::new(), constant: sum.constant }, |total, &(symbol, factor)| {
             let part = match self.symbols[symbol as usize].unwrapped {
                 Some(term) if depth > 0 => self.without_wrapping(self.linear(term), depth - 1)?,
@@ -424,6 +438,12 @@ impl Logic {
     pub fn between(&mut self, low: Term, term: Term, high: Term) -> Prop {
         let both = [self.at_most(low, term), self.less(term, high)];
         self.all(both)
+    }
+
+    /// What a comparison says is not negative.
+    fn as_claim(&self, prop: Prop) -> Option<Linear> {
+        let Form::NotNegative(term) = self.forms[prop.position()] else { return None };
+        if prop.is_negated() { self.linear(term).negated() } else { Some(self.linear(term).clone()) }
     }
 
     /// The operands of a conjunction.

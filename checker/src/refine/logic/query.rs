@@ -5,7 +5,7 @@
 use irisc_kernel::certificate::{Formula, Linear, Part};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Context, Facts, Form, Logic, Prop, Range, Symbol, Term};
+use super::{Context, Facts, Form, Lemmas, Logic, Prop, Range, Symbol, Term};
 use crate::solver::Model;
 
 /// How many of the latest facts, and of the first ones, are looked at.
@@ -86,6 +86,18 @@ impl Selection<'_> {
         }
     }
 
+    fn symbols(&self) -> Vec<Symbol> {
+        let mut symbols: Vec<Symbol> = self.symbols.iter().copied().collect();
+        symbols.sort_unstable();
+        symbols
+    }
+
+    fn take_lemmas(&mut self, kind: Lemmas) {
+        if self.logic.has_lemmas(kind) {
+            self.logic.lemmas(kind, &self.symbols()).into_iter().for_each(|lemma| self.take(lemma));
+        }
+    }
+
     fn definition(&mut self, symbol: Symbol) -> Prop {
         let meaning = &self.logic.symbols[symbol as usize];
         match meaning.unwrapped {
@@ -116,7 +128,14 @@ impl Selection<'_> {
 
 impl Logic {
     /// The formula that has a solution if `claim` can be true at `context`.
-    pub fn query(&mut self, facts: &Facts, context: Context, claim: Prop, reach: Reach) -> (Query, Formula) {
+    pub fn query(
+        &mut self,
+        facts: &Facts,
+        context: Context,
+        claim: Prop,
+        reach: Reach,
+        lemmas: Lemmas,
+    ) -> (Query, Formula) {
         let root = Context::default();
         let entry = facts.fork_with_entry(context);
         let mut unused: Vec<Prop> = facts.since(entry, context).take(HORIZON).collect();
@@ -129,6 +148,7 @@ impl Logic {
             (0, matches!(reach, Reach::All | Reach::AllWithoutWrapping) || claim == Prop::TRUE);
         for link in 0..=MAX_LINKS {
             let before = taken;
+            selection.take_lemmas(lemmas);
             let takes_all = wants_all && link == MAX_LINKS;
             unused.retain(|fact| {
                 let take = taken < MAX_FACTS && (takes_all || selection.is_related(*fact));
@@ -143,9 +163,7 @@ impl Logic {
             }
         }
 
-        let mut symbols: Vec<Symbol> = selection.symbols.into_iter().collect();
-        symbols.sort_unstable();
-        let props = selection.props;
+        let (symbols, props) = (selection.symbols(), selection.props);
         let formula = Translation::formula(self, &symbols, props);
         (Query { symbols, is_complete: unused.is_empty() || taken == MAX_FACTS }, formula)
     }

@@ -12,15 +12,20 @@ use samples::{Sampler, simplest, smaller};
 use super::analysis::{Decision, Subject, subject};
 use super::catalog::Catalog;
 use super::checks::Blame;
-use super::claim::{Callee, Check};
+use super::claim::{Callee, Check, Claim};
 use crate::{Sample, Trial, Trials};
 
-/// How many random inputs that meet the preconditions are tried, and how many may be drawn to get them.
+/// How many random inputs that meet the preconditions are tried, how many of them come first and are small, and
+/// how many may be drawn to get them.
 const RANDOM_INPUTS: usize = 1000;
+const TIMID_INPUTS: usize = 20;
 const MAX_DRAWS: usize = 5000;
-/// The steps that a run may take: on inputs from the solver or none, and on random ones.
+/// The steps that a run may take: on the first input from the solver or on none, and on any other.
 const AIMED_FUEL: u64 = 200_000;
-const RANDOM_FUEL: u64 = 20_000;
+const RANDOM_FUEL: u64 = 10_000;
+/// The steps that all runs on a definition's random inputs may take: for a written claim, and for indices and lengths.
+/// Every start of the program pays for them, and the second kind is in code that asks for no proof.
+const TOTAL_FUEL: [u64; 2] = [300_000, 50_000];
 /// After this many runs without a result only small numbers are drawn, and after twice as many none.
 const MAX_INCONCLUSIVE: usize = 12;
 const MAX_SHRINKING_RUNS: usize = 600;
@@ -81,8 +86,7 @@ impl Bench<'_> {
         if search.inputs.parameters.is_empty() {
             search.attempt(Vec::new(), AIMED_FUEL);
         } else {
-            let is_valid = |witness: &Vec<Sample>| search.attempt(witness.clone(), AIMED_FUEL) != Run::RuledOut;
-            let valid = decision.witnesses.iter().cloned().filter(is_valid).collect();
+            let valid = search.try_witnesses();
             search.try_random(valid, constants);
         }
         let failures = std::mem::take(&mut search.failures).into_iter().map(|(subject, failure)| {
@@ -139,6 +143,23 @@ impl Search<'_, '_> {
         run
     }
 
+    /// Tries the solver's inputs, and gives those that meet the preconditions.
+    fn try_witnesses(&mut self) -> Vec<Vec<Sample>> {
+        let (mut valid, mut fuel) = (Vec::new(), AIMED_FUEL);
+        for witness in &self.decision.witnesses {
+            if !valid.contains(witness) && self.attempt(witness.clone(), fuel) != Run::RuledOut {
+                valid.push(witness.clone());
+                fuel = self.bench.trials.fuel_left().max(RANDOM_FUEL);
+            }
+        }
+        valid
+    }
+
+    fn total_fuel(&self) -> u64 {
+        let mut doubts = self.decision.verdicts.iter().filter(|(_, verdict)| verdict.is_open && verdict.refutable);
+        TOTAL_FUEL[usize::from(doubts.all(|(subject, _)| matches!(subject.0, Claim::InRange | Claim::Count)))]
+    }
+
     /// Whether no more trials can change a verdict.
     fn is_settled(&self) -> bool {
         let mut doubts = self.decision.verdicts.iter().filter(|(_, verdict)| verdict.is_open && verdict.refutable);
@@ -152,8 +173,9 @@ impl Search<'_, '_> {
         let mut sampler = Sampler::new(self.inputs.program, constants);
         let forms: Vec<_> = self.inputs.forms().collect();
         let (mut tried, mut inconclusive, mut was_ruled_out) = (0, 0, false);
-        for _ in 0..MAX_DRAWS {
-            if tried == RANDOM_INPUTS || inconclusive == 2 * MAX_INCONCLUSIVE || self.is_settled() {
+        let (total, mut spent) = (self.total_fuel(), 0);
+        for draws in 0..MAX_DRAWS {
+            if tried == RANDOM_INPUTS || spent >= total || inconclusive == 2 * MAX_INCONCLUSIVE || self.is_settled() {
                 return;
             }
             let draw = |sampler: &mut Sampler, position: usize| match forms[position].ty {
@@ -175,13 +197,16 @@ impl Search<'_, '_> {
             self.inputs.fit(&mut samples, &mut |form| sampler.sample(form));
             let run = self.attempt(samples.clone(), RANDOM_FUEL);
             was_ruled_out = run == Run::RuledOut;
+            spent += RANDOM_FUEL.saturating_sub(self.bench.trials.fuel_left());
             if run == Run::Inconclusive {
                 inconclusive += 1;
-                sampler.is_timid = inconclusive >= MAX_INCONCLUSIVE;
             } else if !was_ruled_out {
                 tried += 1;
                 valid.push(samples);
             }
+            // Small numbers come first, and are kept to while the runs take more than their share of the fuel.
+            let is_costly = spent > total / 2 + total * tried as u64 / RANDOM_INPUTS as u64;
+            sampler.is_timid = draws < TIMID_INPUTS || is_costly || inconclusive >= MAX_INCONCLUSIVE;
         }
     }
 

@@ -24,14 +24,14 @@ pub(super) struct Sampler<'a> {
     random: Rng,
     /// The integer literals of the definition.
     constants: Vec<i64>,
-    /// Large numbers have made too many trials run out of fuel.
+    /// Only small numbers are drawn, as large ones may take too much fuel.
     pub is_timid: bool,
     room: u32,
 }
 
 impl<'a> Sampler<'a> {
     pub fn new(program: &'a Program, constants: Vec<i64>) -> Sampler<'a> {
-        Sampler { program, random: Rng::with_seed(0x1815), constants, is_timid: false, room: 0 }
+        Sampler { program, random: Rng::with_seed(0x1815), constants, is_timid: true, room: 0 }
     }
 
     pub fn below(&mut self, count: usize) -> usize {

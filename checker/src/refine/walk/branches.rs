@@ -162,15 +162,16 @@ impl Walker<'_> {
         Value::Choice(id, alternatives.collect())
     }
 
-    pub(super) fn guard(&mut self, condition: NodeId, arms: [NodeId; 2], tail: Tail) -> Value {
+    /// `arm` walks the branch 0 if the condition holds, and otherwise the branch 1.
+    pub(super) fn guard(&mut self, condition: NodeId, tail: Tail, arm: impl Fn(&mut Self, usize) -> Value) -> Value {
         let condition = self.evaluate(condition);
         let (condition, start) = (self.truth(&condition), self.facts.current());
         let mut learnt = false;
-        let [then, otherwise] = [(condition, arms[0]), (!condition, arms[1])].map(|(taken, arm)| {
+        let [then, otherwise] = [(condition, 0), (!condition, 1)].map(|(taken, side)| {
             self.facts.go_to(start);
             self.assume(taken);
             let before = self.facts.current();
-            let value = self.walk(arm, tail);
+            let value = arm(self, side);
             learnt |= self.facts.current() != before || self.is_dead();
             self.branch(vec![value])
         });

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use irisc_graph::builtins::Sig;
 use irisc_graph::{Builtin, ConstructorId, NodeId, Type, TypeId};
 
-use super::operators::is_comparison;
 use super::sequences::{any_elements, elements_of, one};
 use super::shape::Shape;
 use super::value::{Elements, Spec, Value};
 use super::{Mode, Walker};
 use crate::refine::claim::{Check, Claim, Purpose};
+use crate::refine::exact::is_comparison;
 use crate::refine::logic::{Function, Range, Term};
 
 pub(super) fn runs_code(builtin: Builtin) -> bool {
@@ -24,7 +24,9 @@ impl Walker<'_> {
             (_, &[left, right]) if is_comparison(builtin) => {
                 return Value::Bool(self.comparison(builtin, [left, right]));
             }
-            (MapList | Filter, &[step, input]) | (ParMap, &[input, step]) => {
+            (ParMap, &[input, step]) => return self.map_or_filter(step, input, false),
+            (MapList | Filter, &[step, input]) => {
+                let step = self.after_bindings(step);
                 return self.map_or_filter(step, input, builtin == Filter);
             }
             (RefSet, &[cell, value]) => return self.write_cell(cell, value),
@@ -117,6 +119,22 @@ impl Walker<'_> {
                 self.tuple(Vec::new())
             }
             (StrLen, [text]) => Value::Int(self.characters(text)),
+            (StrConcat | BytesConcat, [first, second]) if self.catalog.has_contracts => {
+                let (joined, first, second) =
+                    (self.by_signature(builtin, operands), self.length(first), self.length(second));
+                let (own, total) = (self.length(&joined), self.logic.add(first, second));
+                let fact = self.logic.equal(own, total);
+                self.assume(fact);
+                joined
+            }
+            (StrSplit, [_, separator]) => {
+                let parts = self.by_signature(builtin, operands);
+                let [separator, count] = [separator, &parts].map(|value| self.length(value));
+                let cases = [self.logic.is(separator, 0), !self.logic.is(count, 0)];
+                let fact = self.logic.any(cases);
+                self.assume(fact);
+                parts
+            }
             (StrChars, [text]) => {
                 let length = self.characters(text);
                 self.list(length, Rc::new(Elements::Like(Shape::Opaque)), false)

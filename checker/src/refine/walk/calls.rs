@@ -60,6 +60,10 @@ impl Walker<'_> {
         let expected = expected.map(|(spec, check)| (self.resolved(spec), check));
         let expected = expected.filter(|(spec, _)| arrow(self.program, spec.ty).is_some());
         self.scoped(|walker| {
+            // No shape depends on the body, which may mention the very value whose shape is wanted.
+            if walker.gives_shape {
+                return;
+            }
             let mut rest = expected.as_ref().map(|expected| expected.0.clone());
             for parameter in &lambda.parameters {
                 let mut value = walker.unknown();
@@ -137,7 +141,8 @@ impl Walker<'_> {
             None
         };
         let Some((spec, (parameter, result))) = parts else {
-            self.evaluate(argument);
+            let value = self.evaluate(argument);
+            self.release(&value, &Spec::bare(TypeId::ANY), argument);
             return self.unknown();
         };
         let is_met = self.pass(argument, &spec.part(parameter), source, Purpose::Argument);
@@ -174,6 +179,10 @@ impl Walker<'_> {
             Some(lambda) => self.lambda(lambda, Some((spec, check))),
             None => self.evaluate(node),
         };
+        // A variant keeps what is known about a generic field.
+        if !matches!(check.claim, Claim::Typed(ty, Purpose::Field) if self.catalog.traits.of(ty).variable) {
+            self.release(&value, spec, node);
+        }
         self.oblige(value, spec, check)
     }
 
@@ -187,9 +196,16 @@ impl Walker<'_> {
             (0..args.len()).map(|at| if waits(at) { self.opaque() } else { self.evaluate(args[at]) }).collect();
         let values = values.into_iter().enumerate().map(|(at, value)| self.assume_type(value, &Spec::bare(types(at))));
         let mut bindings: Vec<(VarId, Value)> = interface.parameters.iter().copied().zip(values).collect();
-        for position in 0..args.len() {
+        for position in (0..args.len()).filter(|_| !interface.is_block) {
+            let spec = match self.catalog.is_refined(types(position)) {
+                true => self.with(&bindings, |walker| walker.spec(types(position))),
+                false => Spec::bare(types(position)),
+            };
+            self.release(&bindings[position].1, &spec, args[position]);
+            if matches!(callee, Callee::Global(definition) if program[definition].in_out.contains(&(position as u32))) {
+                self.lend(args[position], &spec);
+            }
             if waits(position) || self.catalog.is_refined(types(position)) {
-                let spec = self.with(&bindings, |walker| walker.spec(types(position)));
                 let check = Check { claim: Claim::Argument(callee, position), place };
                 bindings[position].1 = match waits(position) {
                     true => self.expect(args[position], &spec, check),

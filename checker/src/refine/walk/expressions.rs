@@ -40,7 +40,7 @@ impl Walker<'_> {
                     *body
                 }
                 NodeKind::Guard { condition, then, otherwise } => {
-                    return self.guard(*condition, [*then, *otherwise], tail);
+                    return self.guard(*condition, tail, |walker, side| walker.walk([*then, *otherwise][side], tail));
                 }
                 NodeKind::Match { scrutinee, arms } => return self.match_arms(node, *scrutinee, arms, tail),
                 NodeKind::Apply { function, args } => {
@@ -71,15 +71,18 @@ impl Walker<'_> {
         joins.contains(&node)
     }
 
-    fn define(&mut self, variable: VarId, mut node: NodeId) {
-        // A partial application is a lambda after the bindings of its first arguments.
-        while let NodeKind::Let { variable: first, value, body } =
-            self.program[self.program.without_type_nodes(node)].kind
-            && self.program[variable].declared.is_none()
-        {
-            self.define(first, value);
+    /// Walks the bindings that `node` starts with, and gives the rest.
+    /// A partial application is a lambda after the bindings of its first arguments.
+    pub(super) fn after_bindings(&mut self, mut node: NodeId) -> NodeId {
+        while let NodeKind::Let { variable, value, body } = self.program[self.program.without_type_nodes(node)].kind {
+            self.define(variable, value);
             node = body;
         }
+        node
+    }
+
+    fn define(&mut self, variable: VarId, node: NodeId) {
+        let node = if self.program[variable].declared.is_none() { self.after_bindings(node) } else { node };
         let is_function = self.program.as_lambda(node).is_some();
         let value = match self.program[variable].declared {
             _ if self.mode != Mode::Code => self.evaluate(node),
@@ -132,8 +135,18 @@ impl Walker<'_> {
                 wants = &wants[1..];
                 self.update_within_type(node, args, &want.spec, claim)
             }
+            (NodeKind::Tuple(items) | NodeKind::Prim { op: Op::List, args: items, .. }, Some(want))
+                if want.place.is_none() && self.is_demanding(&want.spec) =>
+            {
+                self.items_within_type(items, &want.spec)
+            }
             _ => self.operation(node),
         };
+        match tail.wants.iter().find(|want| !matches!(want.claim, Claim::Ensures(..))) {
+            Some(want) => self.release(&value, &want.spec, node),
+            None if tail.returns && !tail.wanted => self.release(&value, &Spec::bare(TypeId::ANY), node),
+            None => {}
+        }
         for want in wants {
             match want.claim {
                 Claim::Ensures(callee, clause) => {
@@ -149,6 +162,28 @@ impl Walker<'_> {
             }
         }
         value
+    }
+
+    /// A tuple or a list, whose lambdas may rely on the types that `whole` gives them.
+    fn items_within_type(&mut self, items: &[NodeId], whole: &Spec) -> Value {
+        let whole = self.resolved(whole);
+        let ty = &self.program.tables.types[whole.ty];
+        let values = items.iter().enumerate().map(|(position, &place)| {
+            let part = match ty {
+                _ if self.program.as_lambda(place).is_none() || !whole.types().is_empty() => None,
+                Type::List(element) | Type::Array(element, _) => Some(*element),
+                Type::Tuple(_) | Type::Record(_) => ty.parts().get(position).copied(),
+                _ => None,
+            };
+            match part {
+                Some(ty) => {
+                    self.expect(place, &whole.part(ty), Check { claim: Claim::Typed(ty, Purpose::Part), place })
+                }
+                None => self.evaluate(place).shared(),
+            }
+        });
+        let values = values.collect();
+        self.tuple(values)
     }
 
     /// For `a[i] := v`: the type that `v` needs and why, if that is enough for `a` to keep its own.

@@ -190,6 +190,7 @@ impl Walker<'_> {
     pub(super) fn fold(&mut self, stop: Option<NodeId>, initial: NodeId, step: NodeId, input: NodeId) -> Value {
         stop.into_iter().for_each(|stop| drop(self.evaluate(stop)));
         let initial = self.evaluate(initial);
+        let step = self.after_bindings(step);
         if self.code(step, 2).is_none() {
             [step, input].into_iter().for_each(|operand| drop(self.evaluate(operand)));
             return self.unknown();
@@ -235,7 +236,7 @@ impl Walker<'_> {
                 let result = walker.run(step, vec![element]);
                 if walker.is_dead() { Shape::Nothing } else { walker.shape(&result, horizon) }
             });
-            if self.catalog.has_contracts
+            if (self.catalog.has_contracts || filters)
                 && self.program.as_lambda(step).is_some()
                 && self.cost(step, MAX_STAGE_SIZE).is_some()
             {

@@ -7,6 +7,7 @@
 mod branches;
 mod builtins;
 mod calls;
+mod escapes;
 mod expressions;
 mod inlining;
 mod loops;
@@ -24,7 +25,6 @@ use std::cell::RefCell;
 use branches::Branch;
 use irisc_graph::{DefId, NodeId, Program, VarId};
 pub(super) use loops::{Edge, Loop};
-pub(super) use operators::{exact_operation, is_comparison};
 use rustc_hash::{FxHashMap, FxHashSet};
 use shape::{NO_SYMBOLS, Shape};
 use value::{Spec, Value};
@@ -40,7 +40,7 @@ pub(super) type Deferred = FxHashMap<Callee, FxHashSet<Claim>>;
 pub(super) struct World<'a> {
     program: &'a Program,
     catalog: &'a Catalog,
-    pub deferred: Deferred,
+    deferred: &'a Deferred,
     shapes: RefCell<FxHashMap<DefId, Shape>>,
 }
 
@@ -68,8 +68,8 @@ pub(super) struct Walk {
 }
 
 impl<'a> World<'a> {
-    pub fn new(program: &'a Program, catalog: &'a Catalog) -> World<'a> {
-        World { program, catalog, deferred: Deferred::default(), shapes: RefCell::default() }
+    pub fn new(program: &'a Program, catalog: &'a Catalog, deferred: &'a Deferred) -> World<'a> {
+        World { program, catalog, deferred, shapes: RefCell::default() }
     }
 
     pub fn walk(&self, definition: DefId) -> Walk {

@@ -1,27 +1,12 @@
 //! Arithmetic and comparisons. In code they wrap; directly under a comparison of a predicate they do not.
 
-use irisc_graph::{Builtin, Literal, NodeId, NodeKind, Op, Program};
+use irisc_graph::{Builtin, Literal, NodeId};
 
 use super::value::Value;
-use super::{Mode, Walker};
+use super::{Mode, Tail, Walker};
 use crate::refine::claim::{Check, Claim};
+use crate::refine::exact::Exact;
 use crate::refine::logic::{Function, Operand, Prop, Range, Term};
-
-/// The operation and the operands of `node`, if it is arithmetic that a predicate does without wrapping.
-pub(in crate::refine) fn exact_operation(program: &Program, node: NodeId) -> Option<(Builtin, &[NodeId])> {
-    use Builtin::*;
-    match &program[program.without_type_nodes(node)].kind {
-        NodeKind::Prim {
-            op: Op::Builtin(op @ (Add | Sub | Mul | Div | Mod | Neg | Abs | Min | Max)), args, ..
-        } => Some((*op, args)),
-        _ => None,
-    }
-}
-
-pub(in crate::refine) fn is_comparison(builtin: Builtin) -> bool {
-    use Builtin::*;
-    matches!(builtin, Eq | Ne | Lt | Gt | Le | Ge)
-}
 
 impl Walker<'_> {
     pub(super) fn literal(&mut self, literal: &Literal) -> Value {
@@ -43,15 +28,20 @@ impl Walker<'_> {
     }
 
     /// An operand of a comparison in a predicate, or the length in a type.
-    pub(super) fn evaluate_exactly(&mut self, node: NodeId) -> Value {
-        let Some((operation, operands)) = exact_operation(self.program, node) else {
-            return match self.evaluate(node) {
+    pub(super) fn evaluate_exactly(&mut self, exact: &Exact) -> Value {
+        match exact {
+            Exact::Operand(node) => match self.evaluate(*node) {
                 Value::Int32(term) => Value::Int(term),
                 value => value,
-            };
-        };
-        let operands: Vec<Value> = operands.iter().map(|operand| self.evaluate_exactly(*operand)).collect();
-        self.arithmetic(node, operation, &operands, true)
+            },
+            Exact::Arithmetic(node, operation, operands) => {
+                let operands: Vec<Value> = operands.iter().map(|operand| self.evaluate_exactly(operand)).collect();
+                self.arithmetic(*node, *operation, &operands, true)
+            }
+            Exact::Choice(condition, branches) => {
+                self.guard(*condition, Tail::OPERAND, |walker, side| walker.evaluate_exactly(&branches[side]))
+            }
+        }
     }
 
     pub(super) fn arithmetic(&mut self, place: NodeId, operation: Builtin, operands: &[Value], exact: bool) -> Value {
@@ -71,8 +61,15 @@ impl Walker<'_> {
             let safe = self.logic.all(safe);
             self.divides(place, safe, are_ints == Prop::TRUE);
         }
-        let exact_result = if exact { self.logic.exact(operation, &terms) } else { None };
-        let result = exact_result.unwrap_or_else(|| self.logic.machine(operation, &terms));
+        let result = match self.logic.exact(operation, &terms) {
+            Some(result) if exact => result,
+            // What is noted below of a value of unknown kind must hold on every path.
+            Some(result) if are_ints == Prop::TRUE && Range::INT.contains(self.facts.range(&self.logic, result)) => {
+                result
+            }
+            Some(result) => self.logic.wrap(result, Range::INT),
+            None => self.logic.machine(operation, &terms),
+        };
         if are_ints == Prop::TRUE {
             return Value::Int(result);
         }
@@ -130,9 +127,11 @@ impl Walker<'_> {
     }
 
     pub(super) fn comparison(&mut self, relation: Builtin, operands: [NodeId; 2]) -> Prop {
-        let is_exact =
-            self.mode != Mode::Code && operands.iter().any(|at| exact_operation(self.program, *at).is_some());
-        let [left, right] = operands.map(|at| if is_exact { self.evaluate_exactly(at) } else { self.evaluate(at) });
+        let exact = (self.mode != Mode::Code).then(|| operands.map(|at| Exact::of(self.program, self.catalog, at)));
+        let [left, right] = match exact.filter(|exact| !exact.iter().all(Exact::is_operand)) {
+            Some(exact) => exact.map(|operand| self.evaluate_exactly(&operand)),
+            None => operands.map(|operand| self.evaluate(operand)),
+        };
         // NaN is not equal to itself.
         let traits = self.catalog.traits.of(self.program[operands[0]].ty);
         let is_sequence_or_text = matches!(left, Value::Sequence(_) | Value::Opaque(_) | Value::Typed(..));

@@ -6,12 +6,14 @@ use irisc_graph::NodeId;
 
 use super::Walker;
 use super::shape::{MAX_WIDTH, Shape};
-use super::value::{Elements, Sequence, Stage, Value};
+use super::value::{Elements, Sequence, Stage, Store, Value};
 use crate::refine::claim::{Check, Claim};
-use crate::refine::logic::{Function, Range, Symbol, Term};
+use crate::refine::logic::{Function, Prop, Range, Symbol, Term};
 
 /// Elements that take more work to look at are known by their shape.
 const MAX_WEIGHT: usize = 12;
+/// How many assignments in a row a read looks back through.
+const MAX_STORES: usize = 4;
 /// A longer literal is not followed element by element.
 pub(super) const MAX_ITEMS: usize = 64;
 
@@ -41,11 +43,11 @@ impl Walker<'_> {
     pub(super) fn tuple_named(&mut self, id: Symbol, items: Vec<Value>) -> Value {
         let (length, items) = (self.logic.constant(items.len() as i128), Rc::<[Value]>::from(items));
         let elements = self.lightened(Rc::new(Elements::Among(items.clone())));
-        Value::Sequence(Rc::new(Sequence { id, length, items: Some(items), elements, sized: true }))
+        Value::Sequence(Rc::new(Sequence { id, length, items: Some(items), elements, sized: true, store: None }))
     }
 
     pub(super) fn list(&mut self, length: Term, elements: Rc<Elements>, sized: bool) -> Value {
-        Value::Sequence(Rc::new(Sequence { id: self.fresh(), length, items: None, elements, sized }))
+        Value::Sequence(Rc::new(Sequence { id: self.fresh(), length, items: None, elements, sized, store: None }))
     }
 
     /// A list of which only an upper bound on the length is known.
@@ -77,7 +79,14 @@ impl Walker<'_> {
             return sequence.clone();
         }
         let id = value.id().unwrap_or_else(|| self.fresh());
-        Rc::new(Sequence { id, length: self.length(value), items: None, elements: any_elements(), sized: false })
+        Rc::new(Sequence {
+            id,
+            length: self.length(value),
+            items: None,
+            elements: any_elements(),
+            sized: false,
+            store: None,
+        })
     }
 
     /// The operand of an operation that fails on anything but a sequence.
@@ -112,9 +121,24 @@ impl Walker<'_> {
                 let id = self.logic.opaque(Function::Element, &[list, index], Range::INT);
                 let element = self.element(&sequence.elements, id);
                 self.identify(&element, id);
+                if let (Some(store), Value::Int(term)) = (&sequence.store, &element) {
+                    self.read_through(store, index, *term);
+                }
                 element
             }
         }
+    }
+
+    /// Records that `element`, at `index` after a store, is what was stored there, or else what was there before.
+    fn read_through(&mut self, store: &Store, index: Term, element: Term) {
+        let is_here = self.logic.equal(index, store.index);
+        let is_old = match self.read(&store.before, index) {
+            Value::Int(old) => self.logic.equal(element, old),
+            _ => Prop::TRUE,
+        };
+        let is_new = self.logic.equal(element, store.value);
+        let fact = self.logic.either(is_here, is_new, is_old);
+        self.assume(fact);
     }
 
     /// Any one element. If there is none, the facts become contradictory.
@@ -213,8 +237,15 @@ impl Walker<'_> {
                 self.tuple(items).with_sized(sequence.sized)
             }
             _ => {
-                let elements = self.either(sequence.elements.clone(), one(item));
-                self.list(sequence.length, elements, sequence.sized)
+                let earlier = std::iter::successors(sequence.store.as_ref(), |store| store.before.store.as_ref());
+                let store = match item {
+                    Value::Int(value) if self.catalog.has_contracts && earlier.count() < MAX_STORES => {
+                        Some(Store { before: sequence.clone(), index, value })
+                    }
+                    _ => None,
+                };
+                let (id, elements) = (self.fresh(), self.either(sequence.elements.clone(), one(item)));
+                Value::Sequence(Rc::new(Sequence { id, items: None, elements, store, ..Sequence::clone(&sequence) }))
             }
         }
     }

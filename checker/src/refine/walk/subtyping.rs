@@ -19,7 +19,7 @@ impl Walker<'_> {
         self.assume_type(value, spec)
     }
 
-    fn demand(&mut self, value: Value, spec: &Spec, check: Check) {
+    pub(super) fn demand(&mut self, value: Value, spec: &Spec, check: Check) {
         let spec = self.resolved(spec);
         match &value {
             _ if !self.is_demanding(&spec) => {}
@@ -76,6 +76,8 @@ impl Walker<'_> {
             (Type::Ref(content), Value::Cell(_, value)) => {
                 self.demand(Value::clone(value), &spec.part(*content), check)
             }
+            // It is an error unless both say the same.
+            (Type::Ref(_), Value::Typed(_, known)) if self.declared_contents(known, spec).is_some() => {}
             (Type::Arrow(..) | Type::Thunk(_), _) => {
                 self.supposing(|walker| walker.demand_function(&value, spec, check))
             }

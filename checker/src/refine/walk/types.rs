@@ -7,6 +7,7 @@ use irisc_graph::{ConstructorId, DataId, NodeId, Type, TypeId, VarId};
 use super::sequences::{MAX_ITEMS, elements_of};
 use super::value::{Elements, Scope, Sequence, Spec, Value};
 use super::{Mode, Walker};
+use crate::refine::exact::Exact;
 use crate::refine::logic::{Function, Prop, Range, Term};
 use crate::refine::traits::plain;
 
@@ -170,7 +171,7 @@ impl Walker<'_> {
 
     pub(super) fn length_in_type(&mut self, spec: &Spec, length: NodeId, mode: Mode) -> Term {
         let evaluate = |walker: &mut Self| {
-            let length = walker.evaluate_exactly(length);
+            let length = walker.evaluate_exactly(&Exact::of(walker.program, walker.catalog, length));
             walker.int_operand(&length)
         };
         self.within_type(spec, None, |walker| walker.in_mode(mode, evaluate))
