@@ -14,6 +14,11 @@ pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a s
     scored.filter(|(distance, _)| *distance <= tolerance).min().map(|(_, other)| other)
 }
 
+/// The first candidate that is `name` after a prefix, as `json_parse` is for `parse`.
+pub(crate) fn prefixed<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+    candidates.into_iter().filter(|other| other.strip_suffix(name).is_some_and(|prefix| prefix.ends_with('_'))).min()
+}
+
 pub(crate) fn did_you_mean(name: &str) -> String {
     format!("Did you mean `{name}`?")
 }

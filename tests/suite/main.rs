@@ -10,6 +10,7 @@ mod effects;
 mod manual;
 mod ownership;
 mod proofs;
+mod size;
 mod support;
 mod syntax;
 mod tools;

@@ -221,3 +221,8 @@ pub fn project_files(folder: &str, extension: &str) -> Vec<PathBuf> {
     found.sort();
     found
 }
+
+/// The items for 0 to `count - 1`, one after another.
+pub fn numbered(count: usize, item: impl Fn(usize) -> String) -> String {
+    (0..count).map(item).collect()
+}

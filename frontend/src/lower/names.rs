@@ -229,7 +229,9 @@ impl<'a> Lowerer<'a> {
         let found = table.get(name.text).filter(|_| extra.is_none()).map(|entry| entry.item);
         if found.is_none() && !namespace.may_define(name.text) {
             let (noun, name) = extra.map_or((kind.noun, name), |inner| ("module", inner));
-            let hint = suggest::closest(name.text, table.keys().copied()).map(suggest::did_you_mean);
+            let names = || table.keys().copied();
+            let similar = suggest::closest(name.text, names()).or_else(|| suggest::prefixed(name.text, names()));
+            let hint = similar.map(suggest::did_you_mean);
             let hint =
                 hint.unwrap_or_else(|| "A module offers what it declares itself, and not what it imports.".into());
             self.error(
@@ -279,7 +281,9 @@ impl<'a> Lowerer<'a> {
         }
         match kind.noun {
             "name" => "Define it with `let`, or import the module that has it.",
-            "type" if !name.is_capitalized() => "Make it a parameter of the type, as in `type Box<a> = Box(a)`.",
+            "type" if !name.is_capitalized() => {
+                "A type variable is introduced by a function's signature, by `forall`, or as in `type Box<a> = Box(a)`."
+            }
             "type" => "Declare it with `type`, or import it. A type variable starts with a small letter.",
             "port" => "Declare it with `port`, or import it.",
             _ => "Declare it with `type` or `exception`, or import it. A variable starts with a small letter.",

@@ -7,6 +7,7 @@ use pest::Parser;
 use pest::iterators::Pairs;
 
 use super::tree::{File, Ident, Jump, JumpKind, Path};
+use super::window::Windows;
 use super::{BLOCK_KEYWORDS, Grammar, Pair, Parsed, Rule, mistakes};
 use crate::{codes, limits};
 
@@ -15,6 +16,7 @@ pub(super) struct Builder<'s> {
     file: FileId,
     /// Where the text of the current pairs starts.
     base: usize,
+    windows: Windows,
     pub tree: File<'s>,
     pub context: Context<'s>,
     /// The columns of the arms of those enclosing matches that could go on after the current expression.
@@ -37,7 +39,7 @@ pub(super) struct Context<'s> {
 impl<'s> Builder<'s> {
     pub fn new(text: &'s str, file: FileId) -> Builder<'s> {
         let (tree, context, arm_columns, outer_arms) = Default::default();
-        Builder { text, file, base: 0, tree, context, arm_columns, outer_arms }
+        Builder { text, file, base: 0, windows: Windows::of(text), tree, context, arm_columns, outer_arms }
     }
 
     pub fn finish(mut self) -> File<'s> {
@@ -51,16 +53,21 @@ impl<'s> Builder<'s> {
         self.context = Context::default();
         self.arm_columns.clear();
         self.outer_arms.clear();
-        let rest = &self.text[offset..];
+        let rest = &self.text[offset..self.windows.end(offset)];
         // The grammar accepts any text, so the parser fails only when it runs out of stack.
         let pair = Grammar::parse(rule, rest).ok().and_then(|mut pairs| pairs.next());
         let pair = pair.ok_or_else(|| mistakes::too_deep(self.span_of(offset, offset)))?;
-        if pair.as_span().end() == rest.len()
-            && let Some(mistake) = self.first_mistake(&pair)
-        {
-            return Err(mistake);
+        if pair.as_span().end() < rest.len() {
+            return Ok(pair);
         }
-        Ok(pair)
+        let end = offset + rest.len();
+        if end < self.text.len() && !mistakes::has_early_mistake(&pair) {
+            let limit = limits::DECLARATION_TOKENS;
+            let message = format!("this declaration is longer than the limit of {limit} words and symbols");
+            let error = Diagnostic::error(codes::TOO_LARGE, self.span_of(end, end), message);
+            return Err(error.with_hint("Split it into several definitions, or fold over a list."));
+        }
+        self.first_mistake(&pair).map_or(Ok(pair), Err)
     }
 
     pub fn span_of(&self, start: usize, end: usize) -> Span {

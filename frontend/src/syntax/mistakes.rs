@@ -108,6 +108,13 @@ pub(super) fn too_deep(span: Span) -> Diagnostic {
     Diagnostic::error(codes::TOO_DEEP, span, message).with_hint("Move the inner parts into definitions of their own.")
 }
 
+/// Whether there is a mistake other than that the text ends.
+pub(super) fn has_early_mistake(root: &Pair) -> bool {
+    // A cut between the two characters of a symbol leaves the first as a mistake.
+    let is_early = |pair: Pair| expectation(pair.as_rule()).is_some() && pair.as_str().trim_end().len() > 1;
+    root.clone().into_inner().flatten().any(is_early)
+}
+
 /// The surroundings of a mistake.
 struct Scene<'s> {
     rule: Rule,

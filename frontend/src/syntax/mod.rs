@@ -10,6 +10,7 @@ mod patterns;
 mod statements;
 pub(crate) mod tree;
 mod types;
+mod window;
 
 use irisc_graph::{Diagnostic, FileId, Span};
 use pest::Parser;

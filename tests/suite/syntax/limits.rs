@@ -1,13 +1,10 @@
 //! Large programs stay small in the graph, and those past a limit get its error.
 
 use super::{load, on_large_stack};
+use crate::support::numbered;
 
 fn nested(open: &str, innermost: &str, close: &str, depth: usize) -> String {
     format!("{}{innermost}{}", open.repeat(depth), close.repeat(depth))
-}
-
-fn numbered(count: usize, item: impl Fn(usize) -> String) -> String {
-    (0..count).map(item).collect()
 }
 
 fn nestings(depth: usize) -> Vec<String> {
@@ -70,6 +67,7 @@ fn chains_are_not_nesting() {
 fn sizes_are_limited() {
     on_large_stack(|| {
         assert_refused(&" ".repeat((16 << 20) + 1), "E0902");
+        assert_refused(&format!("let main = {}1", "!".repeat(1_002_000)), "E0902");
         assert_refused(&format!("type T = {}", numbered(60_000, |n| format!("|C{n}"))), "E0902");
     });
 }
