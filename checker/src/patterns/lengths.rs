@@ -60,6 +60,11 @@ impl<'a> Lengths<'a> {
         self.written(node, MAX_STEPS).filter(|ty| is_array(*ty) || types[*ty].parts().into_iter().any(is_array))
     }
 
+    /// Whether a type is written for the value of `node`.
+    pub fn is_written(&self, node: NodeId) -> bool {
+        self.written(node, MAX_STEPS).is_some()
+    }
+
     fn written(&self, node: NodeId, steps: usize) -> Option<TypeId> {
         let (program, steps) = (self.program, steps.checked_sub(1)?);
         match &program[program.without_type_nodes(node)].kind {

@@ -10,6 +10,7 @@ use arms::Arms;
 use irisc_graph::*;
 use lengths::Lengths;
 use matrix::{OutOfBudget, Question};
+use rustc_hash::FxHashMap;
 
 use crate::infer::Inference;
 
@@ -23,7 +24,8 @@ const MATCH_TOO_COMPLEX: u16 = 930;
 const SHOWN: usize = 8;
 
 pub(crate) fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Diagnostic>) {
-    for (_, definition) in program.definitions.iter_enumerated().filter(|(id, _)| !inference.rejected.contains(id)) {
+    let mut numbered = Numbered::default();
+    for (id, definition) in program.definitions.iter_enumerated().filter(|(id, _)| !inference.rejected.contains(id)) {
         let clauses = definition.contract.iter().flat_map(|contract| contract.requires.iter().chain(&contract.ensures));
         let mut lengths = Lengths::new(program);
         lengths.note_parameters(definition.signature.as_ref().map(|signature| signature.value), definition.body);
@@ -37,13 +39,54 @@ pub(crate) fn check(program: &Program, inference: &Inference, diagnostics: &mut 
                     lowered: Arms::new(program, program[*scrutinee].ty, Some((*scrutinee, &lengths)), arms),
                     is_binding: arms.len() == 1 && arms[0].pattern.span.start <= program[*scrutinee].span.start,
                 };
-                let coverage = subject.coverage(definition.signature.is_some());
+                let coverage = subject.coverage(definition.signature.is_some() && lengths.is_written(*scrutinee));
+                if let Some(parameter) = numbered_parameter(program, definition, *scrutinee, arms) {
+                    numbered.entry(id).or_default().push((parameter, node));
+                }
                 if coverage.as_ref().is_none_or(|problem| problem.number != MATCH_TOO_COMPLEX) {
                     diagnostics.extend(subject.unreachable_arms());
                 }
                 diagnostics.extend(coverage);
             });
         }
+    }
+    check_numbered_calls(program, numbered, diagnostics);
+}
+
+/// For each function, the matches by number on a parameter of unknown type, with the index of that parameter.
+type Numbered = FxHashMap<DefId, Vec<(usize, NodeId)>>;
+
+fn numbered_parameter(program: &Program, definition: &Definition, scrutinee: NodeId, arms: &[Arm]) -> Option<usize> {
+    let NodeKind::Ref(Target::Local(variable)) = program[program.without_type_nodes(scrutinee)].kind else {
+        return None;
+    };
+    let is_unknown = definition.signature.is_none()
+        && matches!(program.tables.types[program[scrutinee].ty], Type::Var(_) | Type::Any);
+    let is_numbered = arms.iter().all(|arm| matches!(arm.pattern.kind, PatternKind::Tag(_)));
+    definition.parameters.iter().position(|parameter| is_unknown && is_numbered && *parameter == variable)
+}
+
+/// Numbers do not tell which sum they are for, so such a match is checked against the sums that calls pass.
+fn check_numbered_calls(program: &Program, mut numbered: Numbered, diagnostics: &mut Vec<Diagnostic>) {
+    for call in &program.nodes {
+        let NodeKind::Apply { function, args } = &call.kind else { continue };
+        let NodeKind::Ref(Target::Global(callee)) = program[program.without_type_nodes(*function)].kind else {
+            continue;
+        };
+        let Some(matches) = numbered.get_mut(&callee) else { continue };
+        matches.retain(|&(index, node)| {
+            let (Some(&argument), NodeKind::Match { arms, .. }) = (args.get(index), &program[node].kind) else {
+                return true;
+            };
+            let Node { ty, span, .. } = program[argument];
+            if !matches!(program.tables.types[ty], Type::Data(..)) {
+                return true;
+            }
+            let lowered = Arms::new(program, ty, None, arms);
+            let fault = Match { span: program[node].span, arms, lowered, is_binding: false }.coverage(true);
+            let label = format!("this gives it a `{}`", program.tables.type_text(ty));
+            fault.map(|fault| diagnostics.push(fault.with_label(span, label))).is_none()
+        });
     }
 }
 
@@ -61,7 +104,7 @@ struct Match<'a> {
 }
 
 impl Match<'_> {
-    fn coverage(&self, has_signature: bool) -> Option<Diagnostic> {
+    fn coverage(&self, is_declared: bool) -> Option<Diagnostic> {
         let missing = match self.lowered.uncovered(Question::Coverage) {
             Ok(missing) => missing?,
             Err(OutOfBudget) => {
@@ -71,8 +114,8 @@ impl Match<'_> {
             }
         };
         let span = if self.is_binding { self.arms[0].pattern.span } else { self.span };
-        // Code without annotations mixes tuples and lists freely, so there a length is the run's to check.
-        if !has_signature && self.arms.len() == 1 && self.covers_named_lengths() {
+        // Code mixes tuples and lists freely, so unless it declares a list, the length is the run's to check.
+        if !is_declared && self.arms.len() == 1 && self.covers_named_lengths() {
             let message = format!("this pattern fails on a list of another length, such as `{missing}`");
             let hint = "use a `match` with an arm `| _ -> …` for the other lengths";
             return Some(Diagnostic::warning(UNCHECKED_LENGTH, span, message).with_hint(hint));

@@ -84,6 +84,8 @@ struct Generator {
     /// Decides about annotations, so that the style does not change the program.
     styling: Rng,
     style: Style,
+    /// The signature of the current definition was kept, so its body may mention the type variable.
+    binds_variable: bool,
     functions: Vec<Function>,
     scope: Vec<(String, Type)>,
     names: usize,
@@ -92,7 +94,16 @@ struct Generator {
 
 pub fn generate(seed: u64, style: Style) -> Generated {
     let (random, styling) = (Rng::with_seed(seed), Rng::with_seed(!seed));
-    let mut it = Generator { random, styling, style, functions: Vec::new(), scope: Vec::new(), names: 0, places: 0 };
+    let mut it = Generator {
+        random,
+        styling,
+        style,
+        binds_variable: false,
+        functions: Vec::new(),
+        scope: Vec::new(),
+        names: 0,
+        places: 0,
+    };
     let (mut source, mut signatures) = (DECLARATIONS.to_owned(), Vec::new());
     for _ in 0..DEFINITIONS {
         let (definition, signature) = it.definition();
@@ -119,7 +130,9 @@ impl Generator {
         let function = Function { name: format!("f{}", self.functions.len()), parameters, result: self.data(2) };
         let arrows: Vec<String> = function.parameters.iter().chain([&function.result]).map(Type::to_string).collect();
         let ty = format!("{}{}", if is_generic { "forall a. " } else { "" }, arrows.join(" -> "));
+        self.binds_variable = true;
         let annotation = self.annotation(&ty);
+        self.binds_variable = annotation.contains("forall");
         let body = self.fixed(&function.result, DEPTH);
         let definition = format!("let {} {}{annotation} =\n  {body}\n", function.name, names.join(" "));
         let signature = (function.name.clone(), ty);
@@ -132,6 +145,9 @@ impl Generator {
         match (self.style, self.styling.u8(..5)) {
             (Style::Bare, _) | (Style::Mixed, 0 | 1) => String::new(),
             (Style::Mixed, 2) => " : Any".to_owned(),
+            _ if !self.binds_variable && ty.split(|c: char| !c.is_alphabetic()).any(|word| word == "a") => {
+                String::new()
+            }
             _ => format!(" : {ty}"),
         }
     }

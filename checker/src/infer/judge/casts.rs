@@ -31,7 +31,8 @@ impl Judge<'_> {
     fn may_serve(&self, actual: Ty, wanted: Ty) -> bool {
         let Some((from, to)) = self.solver.head(actual).zip(self.solver.head(wanted)) else { return true };
         match from {
-            Head::Arrow => to == Head::Arrow,
+            // `thread_spawn` runs a Program too.
+            Head::Arrow | Head::Program if to == Head::Arrow => true,
             Head::Int | Head::Int32 if to == Head::Condition => true,
             Head::Int32 | Head::Float32 => to.is_numeric() || to.is_demand(),
             _ => false,

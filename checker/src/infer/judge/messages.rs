@@ -3,6 +3,7 @@
 use irisc_graph::{Builtin, DataId, Diagnostic, EffectOp, NodeId, NodeKind, Op, Span, Target};
 
 use super::Judge;
+use super::fields::field_difference;
 use crate::infer::codes;
 use crate::infer::solve::{Head, Origin, Ty};
 use crate::infer::walk::{Goal, Why};
@@ -97,7 +98,9 @@ impl Judge<'_> {
         };
         let mut hint = self.subtraction_hint(node, actual, goal).unwrap_or_else(|| self.hint(found, wanted, goal.why));
         let int_position = |ty| match self.solver.origin(ty) {
-            Some(Origin::Signature(position)) if position.is_int => Some(position),
+            Some(Origin::Signature(it)) if it.is_int && (it.is_result || !self.solver.evidence.is_counted(it)) => {
+                Some(it)
+            }
             _ => None,
         };
         if int_position(wanted).or(int_position(found).filter(|position| !position.is_result)).is_some() {
@@ -207,14 +210,20 @@ impl Judge<'_> {
         let (Some(from), Some(to)) = (self.solver.head(found), self.solver.head(wanted)) else {
             return Default::default();
         };
+        if let (Some(found), Some(wanted)) = (self.solver.names(from), self.solver.names(to)) {
+            return field_difference(&found, &wanted);
+        }
         let wants_number = to.is_numeric() || matches!(to, Number | Integer | Real);
-        let is_operator = matches!(why, Why::Operand { .. }) && to == Number;
+        let operation =
+            if let Why::Operand { parent, .. } = why { self.operation_name(parent) } else { Default::default() };
         let text = match (from, to) {
             (Var(_), _) | (_, Var(_)) => {
                 "a type variable stands for whatever type a caller picks, so nothing may be assumed about it"
             }
             (_, Bool | Condition) if from.is_numeric() => "compare the number, as in `n != 0`",
-            (String, _) if is_operator => "`str_concat` joins strings, and `str_to_int` reads a number from one",
+            (String, _) if operation == "`+`" => "`str_concat` joins strings, and `str_to_int` reads a number from one",
+            (Tuple | List, _) if operation == "`+`" && found != Ty::UNIT => "`list_concat` joins sequences",
+            (String, _) if operation == "`min`" || operation == "`max`" => "choose between strings with `if a < b`",
             (String, _) if wants_number && to != Bool => "`str_to_int` and `str_to_float` read a number from a string",
             (_, String) if from.is_numeric() => "`show` gives the text of any value",
             (Float64 | Float32, Int | Integer | Key) => "`float_to_int` and `math_round` make an Int of a float",
@@ -224,7 +233,6 @@ impl Judge<'_> {
             (Float64 | Int32, Float32) => "`to_float32` converts any number to a Float32",
             (Arrow, _) => "this is a function: either it lacks an argument, or it has a parameter too many",
             (Data(DataId::OPTION | DataId::RESULT), _) if !matches!(to, Data(_)) => "take the value out with `match`",
-            (Record(_), Record(_)) => "record types are the same only if they have the same fields in the same order",
             (Tuple | Record(_), Tuple | Record(_)) => "the two have different numbers of elements",
             (Ref, Ref) => "a cell is read and written, so the type of its content must be just the same",
             (String, List | Foldable | At(_)) => "`str_chars` gives the characters of a string as a list",

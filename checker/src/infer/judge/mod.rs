@@ -1,6 +1,7 @@
 //! The judge. With the types final, it reports what can never work, and writes types and casts into the graph.
 
 mod casts;
+mod fields;
 mod fit;
 mod matches;
 mod messages;
@@ -77,6 +78,7 @@ pub(super) fn judge(
         judge.step(step);
     }
     judge.check_deferred_results();
+    judge.report_misread_fields();
     judge.report_signatures();
     judge.report_dynamic(dynamic);
     judge.program.tables = judge.solver.tables;

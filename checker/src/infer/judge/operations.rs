@@ -1,11 +1,11 @@
-//! The steps for numbers, comparisons, fields, handlers and annotations.
+//! The steps for numbers, comparisons, handlers and annotations.
 
-use irisc_graph::{Diagnostic, EffectOp, Field, NodeId, NodeKind, Op, PortId, Span, TypeId, VarId};
+use irisc_graph::{Diagnostic, EffectOp, NodeId, NodeKind, PortId, TypeId, VarId};
 
 use super::Judge;
 use crate::infer::codes;
 use crate::infer::rewrite::{self, Edit};
-use crate::infer::solve::{FieldId, Head, Ty};
+use crate::infer::solve::{Head, Ty};
 use crate::infer::walk::Goal;
 
 impl Judge<'_> {
@@ -69,59 +69,6 @@ impl Judge<'_> {
             _ if self.tails.continues(self.program, node) => self.retype(node, TypeId::BOOL),
             _ => self.wrap(Edit::Truth { node }, TypeId::BOOL),
         }
-    }
-
-    pub(super) fn fields(&mut self, node: NodeId, base: Ty, fields: &[FieldId]) {
-        let span = self.program[node].span;
-        let found: Vec<Option<u32>> = fields.iter().map(|field| self.field_position(span, base, *field)).collect();
-        let positions: Vec<u32> = found.iter().map(|position| position.unwrap_or(0)).collect();
-        if !matches!(self.program[node].kind, NodeKind::Prim { op: Op::With(_), .. }) {
-            return self.edit(Edit::Field { node, position: positions[0] });
-        }
-        let record = self.solver.view(base).filter(|term| term.head.is_product() && !found.contains(&None));
-        let first_new = self.program.nodes.len();
-        self.edit(Edit::With { node, positions, length: record.as_ref().map(|term| term.parts.len() as u32) });
-        for new in (first_new..self.program.nodes.len()).map(NodeId::new) {
-            if let (NodeKind::Project { field: Field::Position(position), .. }, Some(record)) =
-                (&self.program[new].kind, &record)
-            {
-                self.program[new].ty = self.solver.export(record.parts[*position as usize]);
-            }
-        }
-    }
-
-    /// Where a field lies in a value of the type `base`. If it has no place there, that is reported.
-    pub(super) fn field_position(&mut self, span: Span, base: Ty, field: FieldId) -> Option<u32> {
-        let (name, term) = (self.solver.fields[field].name.clone(), self.solver.view(base));
-        let names = term.as_ref().and_then(|term| self.solver.names(term.head));
-        let position = self.solver.fields[field].position;
-        let is_there = match (&term, &names) {
-            (_, Some(names)) => names.contains(&name),
-            (Some(term), _) if term.head == Head::Tuple => position.is_none_or(|at| (at as usize) < term.parts.len()),
-            (Some(term), _) => term.head == Head::List || term.head.is_dynamic(),
-            (None, _) => true,
-        };
-        if is_there && position.is_some() {
-            return position;
-        }
-        let diagnostic = if is_there {
-            Diagnostic::error(codes::UNKNOWN_FIELD, span, format!("no record type has a field `{name}`"))
-                .with_hint(format!("declare one, as in `type T = {{ {name}: Int }}`, or check the spelling"))
-        } else {
-            let message = format!("{} has no field `{name}`", self.describe(base));
-            let is_near = |known: &&irisc_graph::Name| strsim::osa_distance(known, &name) <= name.len().div_ceil(3);
-            match &names {
-                Some(names) => Diagnostic::error(codes::NO_SUCH_FIELD, span, message).with_hint(
-                    match names.iter().find(is_near).filter(|_| name.len() > 1) {
-                        Some(near) => format!("did you mean `{near}`?"),
-                        None => format!("its fields are `{}`", names.join("`, `")),
-                    },
-                ),
-                None => Diagnostic::error(codes::NO_SUCH_POSITION, span, message).with_hint("only a record has fields"),
-            }
-        };
-        self.report(diagnostic);
-        None
     }
 
     pub(super) fn inject(&mut self, node: NodeId, handler: Ty) {

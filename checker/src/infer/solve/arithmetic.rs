@@ -60,6 +60,7 @@ impl Solver {
             return self.common_number(numbers, left, right).unwrap_or_else(|| self.fresh());
         }
         let operation = Operation { numbers, left, right, result: self.fresh() };
+        self.class(operation.result).is_number = true;
         for operand in [left, right] {
             if self.is_class(operand) {
                 self.attach(operand, Use::Arithmetic(operation));
@@ -123,7 +124,8 @@ impl Solver {
                 self.merge(class, result);
             }
             Some(head) if head.is_numeric() => self.merge(class, result),
-            Some(_) => {}
+            // Nothing is known of the operand, but the result must not be left free to be any type that a user picks.
+            Some(_) => _ = self.send(Ty::ANY, result, None),
         }
     }
 

@@ -92,6 +92,11 @@ impl Solver {
                 let dynamic = self.value(target).unwrap_or(Ty::ANY);
                 self.send(class, dynamic, None);
             }
+            Use::Flow(target)
+                if self.class(class).is_number && self.head(target).is_some_and(|it| !it.is_numeric()) =>
+            {
+                self.prefer(class, Ty::INT)
+            }
             Use::Flow(target) => self.merge(class, target),
             Use::Prefer(preferred) => {
                 let is_real = preferred == Ty::INT && self.bound(class).is_some_and(|bound| bound.head == Head::Real);
@@ -206,7 +211,7 @@ impl Solver {
         let mut guessed = FxHashSet::default();
         while let Some(ty) = pending.pop() {
             if self.level_of(ty) > outer && guessed.insert(self.find(ty)) {
-                pending.extend(self.dependants(ty));
+                pending.extend(self.receivers(ty));
             }
         }
         guessed

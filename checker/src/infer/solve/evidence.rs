@@ -63,6 +63,18 @@ pub(in crate::infer) struct Evidence {
     counted: FxHashSet<Position>,
     /// Given something that is, or may be, a sequence.
     offered: Vec<Position>,
+    /// Given something that is sure to be a sequence.
+    given_sequence: Vec<Position>,
+    /// Given something that no fold takes.
+    given_other: Vec<Position>,
+    /// Used in a way that suits a sequence, though it may not need one.
+    may_be_sequence: Vec<Position>,
+}
+
+impl Evidence {
+    pub fn is_counted(&self, position: Position) -> bool {
+        self.counted.contains(&position)
+    }
 }
 
 impl Position {
@@ -97,22 +109,44 @@ impl Solver {
         self.evidence.counted.extend(self.position(ty));
     }
 
+    /// A value of `actual` is the operand of a built-in that works on the container type `wanted`.
+    pub fn note_container(&mut self, actual: Ty, wanted: Ty) {
+        let position = self.position(actual).filter(|position| position.is_int_parameter());
+        if self.head(wanted) == Some(Head::List) {
+            self.evidence.placeholders.extend(position.map(|position| (position, Cause::Sequence)));
+        }
+    }
+
+    /// The values of two terms share a place, and have no common type.
+    pub(super) fn note_mixture(&mut self, left: Ty, right: Ty) {
+        for (one, other) in [(left, right), (right, left)] {
+            if self.head(other).is_some_and(|head| head.is_sequence() || head == Head::Collection) {
+                self.evidence.may_be_sequence.extend(self.position(one));
+            }
+        }
+    }
+
     pub(super) fn note_meeting(&mut self, actual: Ty, wanted: Ty, link: Link) {
         use Head::*;
         let (source, target) = (self.origin(actual), self.position(wanted));
         let (Some(from), Some(to)) = (self.head(actual), self.head(wanted)) else { return };
-        let is_unit = from == Tuple && self.as_term(actual).is_some_and(|term| term.parts.is_empty());
+        let is_unit = |ty| self.parts_of(ty, Tuple).is_some_and(|parts| parts.is_empty());
+        let (is_unit, wants_unit, returning) = (is_unit(actual), is_unit(wanted), self.returning);
         let evidence = &mut self.evidence;
         if let (Any, Var(variable)) = (from, to) {
             evidence.unfaithful.push(variable);
         }
         if let Some(target) = target.filter(|target| target.is_int_parameter()) {
-            evidence.offered.extend((from.is_sequence() || from.is_dynamic()).then_some(target));
+            let is_sequence = from.is_sequence() || from == Collection;
+            evidence.offered.extend((is_sequence || from == Any).then_some(target));
+            evidence.given_sequence.extend(is_sequence.then_some(target));
+            evidence.given_other.extend((!is_sequence && !matches!(from, Any | Int | Bit | Bool)).then_some(target));
         }
         if let Some(Origin::Signature(source)) = source {
             evidence.passes.extend(target.map(|target| (source, target)));
             match to {
                 Foldable => evidence.folded.push(source),
+                Tail => evidence.may_be_sequence.push(source),
                 Number | Integer | Real | Key | Float64 | Float32 => _ = evidence.counted.insert(source),
                 Int if target.is_none() => _ = evidence.counted.insert(source),
                 _ => {}
@@ -125,10 +159,12 @@ impl Solver {
         match (source, target) {
             (Some(Origin::Counter(source)), _) => evidence.placeholders.push((source, Cause::Sequence)),
             (Some(Origin::Signature(source)), _) if source.is_int_parameter() && wants_sequence => {
-                // Giving a parameter back as the result is no use of it.
-                match target.filter(|target| target.is_result) {
-                    Some(_) => evidence.contradicted.push(source),
-                    None => evidence.placeholders.push((source, Cause::Sequence)),
+                // Giving a parameter back as the result, or for `()`, is no use of it.
+                if wants_unit || returning == Some(source.owner) || target.is_some_and(|target| target.is_result) {
+                    evidence.contradicted.push(source);
+                    evidence.may_be_sequence.push(source);
+                } else {
+                    evidence.placeholders.push((source, Cause::Sequence));
                 }
             }
             (_, Some(target)) if target.is_int && target.is_result && is_unit => {
@@ -178,8 +214,17 @@ impl Findings {
         self.spread(Cause::Unit, self.with_cause(Cause::Unit), results);
 
         let is_uncounted = |position: &Position| position.is_int_parameter() && !evidence.counted.contains(position);
-        let folded = evidence.folded.iter().copied().filter(is_uncounted).collect();
-        let folded = FxHashSet::from_iter(reachable(folded, backwards().filter(|edge| is_uncounted(&edge.1))));
+        let with_sources = |roots: &[Position]| {
+            let roots = roots.iter().copied().filter(is_uncounted).collect();
+            FxHashSet::from_iter(reachable(roots, backwards().filter(|edge| is_uncounted(&edge.1))))
+        };
+        // Where the body leaves it open whether a parameter is a sequence, the calls decide.
+        let open = with_sources(&evidence.may_be_sequence);
+        let given = evidence.given_sequence.iter().copied().filter(|position| open.contains(position));
+        let roots = given.chain(self.with_cause(Cause::Sequence)).collect();
+        self.spread(Cause::Sequence, roots, parameters().filter(|edge| open.contains(&edge.1)));
+
+        let folded = with_sources(&evidence.folded);
         let offered = evidence.offered.iter().copied().filter(|position| folded.contains(position)).collect();
         self.spread(Cause::Folded, offered, parameters().filter(|edge| folded.contains(&edge.1)));
 
@@ -187,6 +232,11 @@ impl Findings {
         if lenient && self.size() == before {
             let roots = evidence.contradicted.iter().chain(self.weakened.keys()).copied().collect();
             self.spread(Cause::Contradicted, roots, passes().filter(|(_, to)| to.is_int));
+            for position in &evidence.given_other {
+                if let Some(cause @ Cause::Folded) = self.weakened.get_mut(position) {
+                    *cause = Cause::Contradicted;
+                }
+            }
         }
         self.size() > before
     }

@@ -67,6 +67,7 @@ impl Solver {
         let meeting = self.meeting(actual, wanted);
         self.note_meeting(actual, wanted, meeting.link);
         if let Some(class) = blame.filter(|_| meeting.link != Link::Direct) {
+            self.note_misread_fields(class, actual);
             self.deviate(class);
             self.send(actual, Ty::ANY, None);
             return true;
@@ -214,6 +215,7 @@ impl Solver {
 
     fn give_up(&mut self, class: Ty, current: Ty, incoming: Ty) {
         self.class(class).conflict = Some((current, incoming));
+        self.note_mixture(current, incoming);
         let loose = self.loose_join(current, incoming);
         self.poison(class, loose);
         self.send(incoming, Ty::ANY, None);
@@ -255,6 +257,7 @@ impl Solver {
         // If all that `empty` did was to flow here, nothing is guessed about it.
         kept.assumed |= gone.assumed || gone.uses.len() > 1;
         kept.escapes |= gone.escapes;
+        kept.is_number |= gone.is_number;
         let (root, leaf) = if gone.uses.len() > kept.uses.len() {
             std::mem::swap(&mut gone.uses, &mut kept.uses);
             (empty, other)

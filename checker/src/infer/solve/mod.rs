@@ -19,7 +19,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use index_vec::IndexVec;
-use irisc_graph::{DataId, DefId, Name, Relation, Tables, TypeId, TypeVarId};
+use irisc_graph::{DataId, DefId, Name, Relation, Tables, Target, TypeId, TypeVarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use self::arithmetic::{Numbers, Operation};
@@ -79,6 +79,10 @@ pub(super) struct Solver {
     pub fields: IndexVec<FieldId, FieldUse>,
     /// The definition being inferred.
     pub current: Option<DefId>,
+    /// The annotated function whose result the current flow gives.
+    pub returning: Option<Target>,
+    /// The fields that are read by one record type, each with another that reaches it and has the field elsewhere.
+    pub misread: Vec<(FieldId, Ty)>,
     entries: IndexVec<Ty, Entry>,
     shared_terms: FxHashMap<(Head, Rc<[Ty]>), Ty>,
     field_names: Vec<Rc<[Name]>>,
@@ -117,6 +121,8 @@ impl Solver {
             evidence: Evidence::default(),
             fields: IndexVec::new(),
             current: None,
+            returning: None,
+            misread: Vec::new(),
             entries: IndexVec::new(),
             shared_terms: FxHashMap::default(),
             field_names: Vec::new(),

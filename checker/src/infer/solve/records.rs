@@ -1,6 +1,6 @@
 //! Fields by name, and updates of one part of a sequence.
 
-use irisc_graph::Name;
+use irisc_graph::{Name, Span};
 
 use super::{Head, Solver, Ty, Use};
 
@@ -12,6 +12,7 @@ const MAX_UPDATED_TUPLE: usize = 64;
 #[derive(Clone, Debug)]
 pub(in crate::infer) struct FieldUse {
     pub name: Name,
+    pub span: Span,
     /// The record type to go by where the value's own is unknown.
     pub fallback: Option<Ty>,
     pub position: Option<u32>,

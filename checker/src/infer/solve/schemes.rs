@@ -175,6 +175,20 @@ impl Solver {
         copy
     }
 
+    /// Notes the fields that a function reads from the parameter `class` at another position than `record` has them.
+    pub(super) fn note_misread_fields(&mut self, class: Ty, record: Ty) {
+        let Some(names) = self.head(record).and_then(|head| self.names(head)) else { return };
+        let Some((instance, slot)) = self.class(class).seal else { return };
+        let parameter = self.instances[instance as usize].template.slots[slot as usize].class;
+        for usage in self.class(parameter).uses.clone() {
+            let Use::Field { field, .. } = usage else { continue };
+            let own = names.iter().position(|name| *name == self.fields[field].name).map(|own| own as u32);
+            if own != self.fields[field].position {
+                self.misread.push((field, record));
+            }
+        }
+    }
+
     /// Something that is not of its type flows into `class`.
     pub(super) fn deviate(&mut self, class: Ty) {
         let (value, seal) = (self.value(class), self.class(class).seal);

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use irisc_graph::{DataId, Name, PortId, TypeVarId};
 
-use super::{Origin, Solver, Use};
+use super::{Operation, Origin, Solver, Use};
 
 index_vec::define_index_type! { pub(in crate::infer) struct Ty = u32; }
 
@@ -130,6 +130,8 @@ pub(super) struct Class {
     pub budget: u32,
     /// Its type is a guess from its uses, and not a fact about values.
     pub assumed: bool,
+    /// It is the result of arithmetic.
+    pub is_number: bool,
     /// Its values reach dynamic code.
     pub escapes: bool,
     /// The instance whose function was inferred for just this value, and the slot in its template.
@@ -354,6 +356,19 @@ impl Solver {
         let mut found = self.children(ty);
         let uses = self.as_class(ty).map_or(&[][..], |class| &class.uses);
         found.extend(uses.iter().flat_map(|usage| usage.targets()).flatten());
+        found
+    }
+
+    /// The dependants of `ty` that get something from it. The other operand of an operation does not.
+    pub(super) fn receivers(&self, ty: Ty) -> Vec<Ty> {
+        let mut found = self.children(ty);
+        for usage in self.as_class(ty).map_or(&[][..], |class| &class.uses) {
+            match *usage {
+                Use::Arithmetic(Operation { result, .. }) | Use::Update { result, .. } => found.push(result),
+                Use::Compare { .. } => {}
+                _ => found.extend(usage.targets().into_iter().flatten()),
+            }
+        }
         found
     }
 

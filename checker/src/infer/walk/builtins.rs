@@ -142,6 +142,7 @@ impl Walk<'_> {
         let (element, goal) = (self.element_goal(goal, head)?, goal?);
         if args.len() > 1 {
             self.check(args[0], goal);
+            self.solver.note_container(self.nodes[args[0]], goal.ty);
         }
         key.into_iter().for_each(|key| self.operand(node, args, 1, key));
         self.check(args[args.len() - 1], element);

@@ -17,7 +17,7 @@ mod steps;
 use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
-use irisc_graph::{DefId, ModuleId, Name, NodeId, NodeKind, Program, Span, Target, VarId};
+use irisc_graph::{DefId, NodeId, NodeKind, Program, Span, Target, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use self::signatures::{Parts, leading_parameters};
@@ -79,7 +79,8 @@ struct Walk<'a> {
     demands: FxHashMap<VarId, Demand>,
     /// The join groups of the current definition, once they are needed.
     join_groups: Option<FxHashSet<NodeId>>,
-    records: FxHashMap<(ModuleId, Vec<Name>, bool), records::Candidates>,
+    /// Made when a field is first looked up.
+    records: Option<records::RecordIndex>,
     /// Set when every definition is done, and only the predicates inside types are left.
     in_types: Option<Mark>,
 }
@@ -100,7 +101,7 @@ pub(super) fn walk(program: &Program, findings: &Findings, settings: Settings) -
         parameters: FxHashMap::default(),
         demands: FxHashMap::default(),
         join_groups: None,
-        records: FxHashMap::default(),
+        records: None,
         in_types: None,
     };
     walk.all_definitions();
@@ -148,7 +149,9 @@ impl Walk<'_> {
     /// The value of `node`, which is of the type `actual`, is given for `goal`.
     fn edge(&mut self, node: NodeId, actual: Ty, goal: Goal) {
         if actual != goal.ty {
+            self.solver.returning = if let Why::Declared(owner) = goal.why { Some(owner) } else { None };
             self.solver.flow(actual, goal.ty);
+            self.solver.returning = None;
             self.judge_edge(node, actual, goal);
         }
     }

@@ -1,18 +1,50 @@
 //! Record literals, fields, and updates of records and lists.
 
-use irisc_graph::{Literal, Name, NodeId, NodeKind, Op, Type, TypeId};
+use std::rc::Rc;
+
+use irisc_graph::{Literal, ModuleId, Name, NodeId, NodeKind, Op, Program, Type, TypeId};
+use rustc_hash::FxHashMap;
 
 use super::{Goal, Step, Walk, Why};
 use crate::infer::solve::{FieldId, FieldUse, Head, Place, Ty};
 
 /// The record types that some field names may belong to.
-#[derive(Clone, Debug)]
-pub(super) enum Candidates {
+enum Candidates {
     /// The latest declared one, and whether there is no other.
     Declared(TypeId, bool),
     /// None is declared, but a literal has these fields.
     Literal(Vec<Name>),
     None,
+}
+
+type Fields = Rc<[Name]>;
+
+/// For each field name, the records that have it, in the order of the text.
+#[derive(Default)]
+pub(super) struct RecordIndex {
+    declared: FxHashMap<(ModuleId, Name), Vec<(TypeId, Fields)>>,
+    literals: FxHashMap<Name, Vec<Fields>>,
+}
+
+impl RecordIndex {
+    fn of(program: &Program) -> RecordIndex {
+        let mut index = RecordIndex::default();
+        for (id, module) in program.modules.iter_enumerated() {
+            for &record in &module.records {
+                let Type::Record(fields) = &program.tables.types[record] else { continue };
+                let names: Fields = fields.iter().map(|field| field.0.clone()).collect();
+                for name in names.iter() {
+                    index.declared.entry((id, name.clone())).or_default().push((record, names.clone()));
+                }
+            }
+        }
+        for node in &program.nodes {
+            let NodeKind::Prim { op: Op::Record(names), .. } = &node.kind else { continue };
+            let names = Fields::from(names.as_slice());
+            names.iter().for_each(|name| index.literals.entry(name.clone()).or_default().push(names.clone()));
+        }
+        index
+    }
 }
 
 impl Walk<'_> {
@@ -22,31 +54,21 @@ impl Walk<'_> {
         let module = self.solver.current.map(|id| program[id].module);
         let module = module.or_else(|| program.modules.position(|module| module.file == program[at].span.file));
         let Some(module) = module else { return Candidates::None };
-        let suits = |fields: &[&Name]| {
-            (!exactly || fields.len() == names.len()) && names.iter().all(|name| fields.contains(&name))
+        let index = self.records.get_or_insert_with(|| RecordIndex::of(program));
+        let Some(first) = names.first() else { return Candidates::None };
+        let suits = |fields: &[Name]| {
+            (!exactly || fields.len() == names.len()) && names.iter().all(|name| fields.contains(name))
         };
-        let search = || {
-            let mut declared =
-                program[module].records.iter().rev().filter(|record| match &program.tables.types[**record] {
-                    Type::Record(fields) => suits(&fields.iter().map(|field| &field.0).collect::<Vec<_>>()),
-                    _ => false,
-                });
-            if let Some(latest) = declared.next() {
-                return Candidates::Declared(*latest, declared.all(|other| other == latest));
-            }
-            let literal = |node: &irisc_graph::Node| match &node.kind {
-                NodeKind::Prim { op: Op::Record(fields), .. } if suits(&fields.iter().collect::<Vec<_>>()) => {
-                    Some(Candidates::Literal(fields.clone()))
-                }
-                _ => None,
-            };
-            if exactly {
-                Candidates::None
-            } else {
-                program.nodes.iter().rev().find_map(literal).unwrap_or(Candidates::None)
-            }
-        };
-        self.records.entry((module, names.to_vec(), exactly)).or_insert_with(search).clone()
+        let declared = index.declared.get(&(module, first.clone())).into_iter().flatten();
+        let mut declared = declared.rev().filter(|record| suits(&record.1)).map(|record| record.0);
+        if let Some(latest) = declared.next() {
+            return Candidates::Declared(latest, exactly && declared.all(|other| other == latest));
+        }
+        let literals = index.literals.get(first).filter(|_| !exactly).into_iter().flatten();
+        literals
+            .rev()
+            .find(|fields| suits(fields))
+            .map_or(Candidates::None, |fields| Candidates::Literal(fields.to_vec()))
     }
 
     /// Uses of the fields `names` of a value of the type `base`.
@@ -60,8 +82,9 @@ impl Walk<'_> {
             }
             Candidates::None => None,
         };
+        let span = self.program[at].span;
         let usage =
-            |name: &Name| FieldUse { name: name.clone(), fallback, position: None, record: None, certain: false };
+            |name: &Name| FieldUse { name: name.clone(), span, fallback, position: None, record: None, certain: false };
         names.iter().map(|name| self.solver.fields.push(usage(name))).collect()
     }
 
