@@ -219,6 +219,26 @@ fn damage_is_refused() {
     assert!(refusal(&later).contains("version 7"));
 }
 
+#[test]
+fn replay_checks_each_certificate() {
+    let source = "let total a : [Int] -> Int = do { var s = 0; var i = 0; while i < list_len a { s := s + a[i]; i := i + 2; } s }";
+    let program = load(&Folder::with_main(source).path("main.iris"));
+    let proof = proof_of(&program);
+    let honest = replay(&proof, program.clone()).unwrap();
+    assert_eq!((honest.proved, honest.open), (1, 0));
+
+    // The evidence ends where the one theorem's hash starts.
+    let content = &proof[..proof.len() - size_of::<Digest>()];
+    let end = content.len() - 1 - size_of::<Digest>();
+    let refusals = (end - 200..end).filter_map(|at| {
+        let mut forged = content.to_vec();
+        forged[at] ^= 1;
+        forged.extend(Digest::of(&forged).0);
+        replay(&forged, program.clone()).inspect(|replayed| assert_eq!(*replayed, honest)).err()
+    });
+    assert!(refusals.filter(|refusal| refusal.message.contains("does not derive its theorem of `total`")).count() > 20);
+}
+
 /// With a correct checksum, the kernel and the checker of certificates are all that stand in the way.
 #[test]
 fn a_resealed_change_is_refused_or_proves_no_more() {

@@ -15,6 +15,10 @@ impl Checker<'_> {
             NodeKind::Ref(Target::Local(label)) if self.labels.contains_key(label) => {
                 return self.jump(*label, args, program[node].span);
             }
+            NodeKind::Ref(Target::Local(thunk)) if self.thunks.contains(thunk) && args.len() == 1 => {
+                let shape = self.value(function, None)?;
+                return Some(self.shapes.arrow(shape).1);
+            }
             NodeKind::Lambda(lambda) if lambda.parameters.len() >= args.len() => {
                 return self.run_in_place(lambda, args);
             }

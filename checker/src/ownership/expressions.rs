@@ -118,6 +118,9 @@ impl Checker<'_> {
         if let Some(declared) = declared.as_mut().filter(|_| binder.linear) {
             declared.shape = self.shapes.linear(declared.shape, self.is_droppable(binder.ty));
         }
+        if declared.is_none() && self.program.as_lambda(value).is_some_and(|it| matches!(it.role, LambdaRole::Thunk)) {
+            self.thunks.insert(variable);
+        }
         let loans = self.ledger.lent.len();
         let mut shape = self.value(value, declared)?;
         if let Some(&(owner, _)) = self.ledger.lent.get(loans) {

@@ -38,6 +38,7 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
         bindings: FxHashMap::default(),
         recursive: FxHashMap::default(),
         aliases: FxHashMap::default(),
+        thunks: FxHashSet::default(),
         labels: FxHashMap::default(),
         ledger: Ledger::default(),
         findings: Vec::new(),
@@ -60,6 +61,8 @@ struct Checker<'a> {
     recursive: FxHashMap<VarId, ShapeId>,
     /// The temporaries that hold `&x`, and their `x`. Such a loan lasts only while the temporary is read.
     aliases: FxHashMap<VarId, VarId>,
+    /// The variables of `let @t = …` without an annotation. A call of one runs all of it.
+    thunks: FxHashSet<VarId>,
     labels: FxHashMap<VarId, Label>,
     ledger: Ledger,
     findings: Vec<Finding>,

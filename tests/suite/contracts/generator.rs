@@ -237,7 +237,7 @@ const INTS: &[&str] = &[
     "$l[below $I (max 1 (list_len $l))]",
     "$g[$i][$i]",
     "list_nth $L $i",
-    "let ‹$x = $i in let $x = $i in let $x = $i in if $1 >= 0 && $1 < $2 && $2 < 5 && $3 < 5 then [0; $2 * $3][$1 * $3 + $i] else $I›",
+    "match ($i, $i, $i) with | ‹($x, $x, $x) when $1 < $2 && $2 < 5 && $3 < 5 -> [0; $2 * $3][$1 * $3 + $i]› | _ -> $I",
     "$l[$i * $i]",
     "list_len (str_split (str_concat \"a,\" (show $I)) \",\")",
     "$B + 0",
