@@ -27,12 +27,14 @@ pub(super) struct Growth<'a> {
     pub compared: FxHashMap<NodeId, [Value; 2]>,
     /// The symbols that something has subtracted, as the start of a range is from its end.
     pub subtracted: FxHashSet<VarId>,
+    /// The variables at which some loop starts its counter.
+    starts: FxHashSet<VarId>,
 }
 
 impl<'a> Growth<'a> {
     pub fn new(program: &'a Program) -> Growth<'a> {
-        let (values, once, pending, facts, compared, subtracted) = Default::default();
-        Growth { program, values, once, pending, facts, compared, subtracted }
+        let (values, once, pending, facts, compared, subtracted, starts) = Default::default();
+        Growth { program, values, once, pending, facts, compared, subtracted, starts }
     }
 
     /// The time of a call of a function, or of the evaluation of any other definition.
@@ -76,7 +78,7 @@ impl<'a> Growth<'a> {
         self.pending.insert(name, Recursion::new(name, &lambda.parameters, self.facts.len()));
         let mut summary = self.lambda(lambda);
         if let Some(recursion) = self.pending.remove(&name) {
-            recursion.solve(&mut summary, &mut self.subtracted);
+            recursion.solve(&mut summary, &mut self.subtracted, &self.starts);
         }
         if let Target::Global(definition) = name {
             summary.is_closed = true;
@@ -89,11 +91,7 @@ impl<'a> Growth<'a> {
     fn within_limits(&mut self, definition: DefId, requires: &[NodeId], work: &Work) -> Work {
         let (program, types) = (self.program, &self.program.tables.types);
         let (mut conditions, mut fixed) = (requires.to_vec(), Vec::new());
-        let mut rest = program[definition].signature.as_ref().map(|signature| signature.value);
-        for &parameter in &program[definition].parameters {
-            rest = rest.map(|ty| if let Type::Forall(_, body) = types[ty] { body } else { ty });
-            let Some(&Type::Arrow(declared, result)) = rest.map(|ty| &types[ty]) else { break };
-            rest = Some(result);
+        for (parameter, declared) in declared_parameters(program, definition) {
             match types[declared] {
                 Type::Exactly(_) => fixed.push(parameter),
                 Type::Array(_, length) if matches!(program[length].kind, NodeKind::Lit(_)) => fixed.push(parameter),
@@ -288,7 +286,7 @@ impl<'a> Growth<'a> {
         (result, work.then(more))
     }
 
-    fn instantiate(&self, summary: &Summary, arguments: &[Value]) -> (Value, Work) {
+    fn instantiate(&mut self, summary: &Summary, arguments: &[Value]) -> (Value, Work) {
         let argument = |variable| summary.parameters.iter().position(|p| *p == variable).map(|at| &arguments[at]);
         let captured = if summary.is_closed { Estimate::CONSTANT } else { Estimate::of(Symbol::Element) };
         let elements = arguments.iter().fold(captured, |all, argument| all.plus(argument.element.clone())).at_most();
@@ -298,6 +296,7 @@ impl<'a> Growth<'a> {
         };
         // A range from `i` to `i + 3` is short, however large `i` is.
         let starts: Vec<VarId> = summary.parameters.iter().copied().filter(|p| self.subtracted.contains(p)).collect();
+        self.starts.extend(starts.iter().filter_map(|start| Some(argument(*start)?.origin?.0)));
         let start =
             starts.iter().filter_map(|p| argument(*p)).fold(Estimate::CONSTANT, |all, a| all.plus(a.size.clone()));
         let instance = |estimate: &Estimate| {
@@ -323,6 +322,17 @@ impl<'a> Growth<'a> {
         let result = Value { origin, function, ..Value::holding(instance(size), instance(element)) };
         (Value { is_middle: summary.result.is_middle, ..result }, summary.work.map_time(instance))
     }
+}
+
+/// The parameters that the signature gives a type, with that type.
+pub(super) fn declared_parameters(program: &Program, definition: DefId) -> impl Iterator<Item = (VarId, TypeId)> {
+    let (types, mut rest) = (&program.tables.types, program[definition].signature.as_ref().map(|clause| clause.value));
+    program[definition].parameters.iter().map_while(move |parameter| {
+        let ty = if let Type::Forall(_, body) = types[rest?] { body } else { rest? };
+        let Type::Arrow(declared, result) = types[ty] else { return None };
+        rest = Some(result);
+        Some((*parameter, declared))
+    })
 }
 
 fn constants(fixed: &[VarId]) -> impl Fn(Symbol) -> Option<Estimate> {

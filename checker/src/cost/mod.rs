@@ -8,7 +8,7 @@ mod value;
 
 use class::{Class, Estimate, Symbol};
 use growth::Growth;
-use irisc_graph::{Clause, Cost, DefId, Diagnostic, Program};
+use irisc_graph::{Clause, Cost, DefId, Diagnostic, NodeKind, Program, Target, Type, VarId};
 
 use crate::derive::Proved;
 use crate::{CostReport, CostVerdict};
@@ -29,7 +29,7 @@ pub(crate) fn check<'a>(program: &'a Program, theorems: &[Proved], diagnostics: 
     let mut costs = Costs { program, growth: Growth::new(program) };
     for proved in theorems {
         let Some(declared) = &program[proved.definition].cost else { continue };
-        let found = costs.growth.time(proved.definition);
+        let found = costs.time(proved.definition);
         let (steps, class) = (costs.too_many_steps(proved, declared), costs.understated(proved, declared, &found));
         // Counting steps is beside the point once the class is wrong, unless the count is an error.
         diagnostics.extend(steps.filter(|steps| class.is_none() || steps.is_error()));
@@ -40,7 +40,7 @@ pub(crate) fn check<'a>(program: &'a Program, theorems: &[Proved], diagnostics: 
 
 impl Costs<'_> {
     pub fn report(&mut self, proved: &Proved) -> CostReport {
-        let (program, found) = (self.program, self.growth.time(proved.definition));
+        let (program, found) = (self.program, self.time(proved.definition));
         let declared = program[proved.definition].cost.as_ref().map(|declared| {
             let exceeded = self.too_many_steps(proved, declared).or(self.understated(proved, declared, &found));
             let bounded = found.high.as_ref().is_some_and(|high| within(high, &declared.value));
@@ -62,6 +62,28 @@ impl Costs<'_> {
             (None, None) => "Unknown".into(),
         };
         CostReport { declared, derived, found }
+    }
+
+    /// An array and the parameter that is its length are one size, which goes by the name that the clause uses.
+    fn time(&mut self, definition: DefId) -> Estimate {
+        let (program, time) = (self.program, self.growth.time(definition));
+        let named = program[definition].cost.as_ref().map(|clause| clause.value.variables()).unwrap_or_default();
+        let mut renamed: Vec<(VarId, VarId)> = Vec::new();
+        for (array, ty) in growth::declared_parameters(program, definition) {
+            if let Type::Array(_, length) = program.tables.types[ty]
+                && let NodeKind::Ref(Target::Local(length)) = program[program.without_type_nodes(length)].kind
+            {
+                match (named.contains(&array), named.contains(&length)) {
+                    (true, false) => renamed.push((length, array)),
+                    (false, true) => renamed.push((array, length)),
+                    _ => {}
+                }
+            }
+        }
+        time.substitute(&|symbol| {
+            let pair = renamed.iter().find(|pair| Symbol::Size(pair.0) == symbol)?;
+            Some(Estimate::of(Symbol::Size(pair.1)))
+        })
     }
 
     fn name(&self, definition: DefId) -> &str {

@@ -128,7 +128,7 @@ impl Growth<'_> {
         };
         let size = match change {
             Some(Change::SAME) => initial.size.clone(),
-            Some(Change::MORE) => initial.size.clone().plus(count.clone()),
+            Some(change) if change.within(Change::SAME.or(Change::MORE)) => initial.size.clone().plus(count.clone()),
             Some(change) if !change.may_be(Change::MULTIPLE) => initial.size.clone().plus(count.clone()).at_most(),
             _ => Estimate::UNKNOWN,
         };
@@ -251,6 +251,7 @@ impl Growth<'_> {
             (ListConcat | StrConcat | BytesConcat | BufPush, [a, b], _) if count.is_constant() => {
                 with(a, b, Change::MORE)
             }
+            (ListConcat | StrConcat | BytesConcat, [a, b], _) if a.size.is_constant() => with(b, a, Change::MORE),
             (ListConcat | StrConcat | BytesConcat | BufPush, [a, b], _) => {
                 Value::holding(a.size.clone().plus(count.clone()), a.element.clone().plus(b.element.clone()))
             }

@@ -100,7 +100,7 @@ impl Recursion {
     }
 
     /// Turns the summary of one pass through the body into that of the whole recursion.
-    pub fn solve(self, summary: &mut Summary, subtracted: &mut FxHashSet<VarId>) {
+    pub fn solve(self, summary: &mut Summary, subtracted: &mut FxHashSet<VarId>, starts: &FxHashSet<VarId>) {
         if self.sites.is_empty() {
             return;
         }
@@ -132,8 +132,13 @@ impl Recursion {
         let width = passes.iter().map(|path| path.calls_of(self.name)).max().unwrap_or(MANY);
         let others =
             |path: Path| Path { calls: path.calls.into_iter().filter(|call| call.0 != self.name).collect(), ..path };
-        let pass =
-            passes.into_iter().map(others).collect::<Work>().map_time(|time| time.substitute(&|s| size(s, false)));
+        // An inner loop that goes on from where it stopped in the last pass may share its steps among all passes.
+        let is_amortised =
+            self.parameters.iter().zip(&overall).any(|(own, change)| change.is_none() && starts.contains(own));
+        let pass = passes.into_iter().map(others).collect::<Work>().map_time(|time| {
+            let time = time.substitute(&|symbol| size(symbol, false));
+            if is_amortised { time.at_most() } else { time }
+        });
         let exit = exits.into_iter().collect::<Work>().map_time(|time| time.substitute(&|s| size(s, true)));
         let (each, last) = if width > 1 { (pass.then(exit), Work::default()) } else { (pass, exit) };
         // This says only that calls of enclosing functions may be made in every pass.

@@ -55,7 +55,8 @@ impl<'a> Sampler<'a> {
             4 => self.random.i64(-12..=12),
             5..7 => a.saturating_add(self.random.i64(-1..=1)),
             7 => self.random.i64(a.min(b)..=a.max(b)),
-            8..10 => self.random.i64(-1000..=1000),
+            8 => self.random.i64(0..=50),
+            9 => self.random.i64(-1000..=1000),
             10 => BOUNDARIES[self.below(BOUNDARIES.len())],
             _ => self.random.i64(..) >> self.random.u32(0..64),
         }
@@ -259,6 +260,10 @@ pub(super) fn smaller<'a>(
                 .map(|(field, _)| field.clone())
                 .collect();
             Box::new(inner.into_iter().chain(parts(fields, forms).map(|fields| Sample::Variant(*constructor, fields))))
+        }
+        (Sample::Scalar(Literal::Float64(number)), _) => {
+            let simpler = FLOATS.into_iter().take_while(move |other| other != number);
+            Box::new(simpler.map(|number| Sample::Scalar(Literal::Float64(number))))
         }
         _ => Box::new(Some(simplest(program, &form)).filter(|simplest| simplest != sample).into_iter()),
     }
