@@ -64,7 +64,7 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
     let proof = source.and_then(|source| proof::write(source, &findings).map_err(|fault| diagnostics.push(fault)).ok());
     let report = Report { fragments, diagnostics, fixes: inference.fixes, proof };
     if !report.has_errors() {
-        refine::instrument(program, verdicts);
+        refine::instrument(program, verdicts, derive::confirms_types(&theorems));
         effects::insert_limits(program, &rows);
     }
     report

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::refine::Obligation;
 
-const PLACEHOLDER: Refusal = Refusal("a signature gives a type that the code does not keep to");
+pub(super) const PLACEHOLDER: Refusal = Refusal("a signature gives a type that the code does not keep to");
 
 pub(super) struct Body<'a, 'p> {
     program: &'a Program,

@@ -85,6 +85,11 @@ fn prove<'a>(
     Ok(Proved { definition, theorem, recursive, derived_cost, meets_declared_cost: order.is_some(), trusts })
 }
 
+/// Whether the kernel confirms every type but those of placeholders. The facts of all proofs rest on the types.
+pub(crate) fn confirms_types(theorems: &[Proved]) -> bool {
+    theorems.iter().flat_map(|proved| &proved.trusts).all(|(_, reason)| *reason == body::PLACEHOLDER.0)
+}
+
 /// Refuses the `trust` steps of a program that has no other error.
 pub(crate) fn forbid_trust(theorems: &[Proved], diagnostics: &mut Vec<Diagnostic>) {
     if !diagnostics.iter().any(Diagnostic::is_error) {

@@ -40,6 +40,9 @@ pub(super) struct Catalog {
     pub reflected: FxHashSet<DefId>,
     /// Whether there is anything to prove but indices and divisors.
     pub has_contracts: bool,
+    /// An edited `Program` or a dynamic value may supply a handler that was never checked.
+    pub has_unchecked_handlers: bool,
+    writes_cells: bool,
     groups: OnceLock<Vec<Group>>,
 }
 
@@ -64,8 +67,10 @@ impl Catalog {
             predicates: Vec::new(),
             mentioned: FxHashSet::default(),
             abbreviations: FxHashMap::default(),
+            has_unchecked_handlers: !reflected.is_empty(),
             reflected,
             has_contracts: false,
+            writes_cells: false,
             groups: OnceLock::new(),
         };
         for (variable, declared) in program.variables.iter_enumerated() {
@@ -78,6 +83,13 @@ impl Catalog {
             match &node.kind {
                 NodeKind::Let { variable, value, .. } => catalog.add_local(program, *variable, *value),
                 NodeKind::LetRec { bindings, .. } => bindings.iter().for_each(|b| catalog.add_local(program, b.0, b.1)),
+                NodeKind::Effect { op: EffectOp::Builtin(Builtin::RefSet), .. } => catalog.writes_cells = true,
+                NodeKind::Effect { op: EffectOp::Inject(port), args } => {
+                    catalog.has_unchecked_handlers |= program.tables.types[program[args[0]].ty] != Type::Handler(*port)
+                }
+                NodeKind::Prim { op: Op::Cast(ty), .. } => {
+                    catalog.has_unchecked_handlers |= catalog.traits.of(*ty).handler
+                }
                 _ => {}
             }
         }
@@ -108,6 +120,11 @@ impl Catalog {
 
     pub fn is_refined(&self, ty: TypeId) -> bool {
         self.traits.of(ty).refined
+    }
+
+    /// Whether a value of this type may hold a cell that changes. `==` looks into cells, and has no effect.
+    pub fn may_change(&self, ty: TypeId) -> bool {
+        (self.writes_cells || !self.reflected.is_empty()) && !self.traits.of(ty).is_passive()
     }
 
     fn note_type(&mut self, variable: VarId, ty: TypeId) {

@@ -139,13 +139,20 @@ pub fn replay(program: &Program, inference: &Inference, evidence: &[u8]) -> Opti
     Some(Verdicts { obligations: obligations(program, &prepared, &catalog, &mut analysis), ..Verdicts::default() })
 }
 
-/// Adds the checks of the open obligations, and marks the operations that cannot fail.
-pub fn instrument(program: &mut Program, verdicts: Verdicts) {
+/// Adds the checks of the open obligations, and marks the operations that cannot fail if the types `are_confirmed`.
+pub fn instrument(program: &mut Program, verdicts: Verdicts, are_confirmed: bool) {
     mark(program, verdicts.harmless);
     if let Some(checked) = verdicts.checked {
         (program.nodes, program.variables, program.definitions) =
             (checked.nodes, checked.variables, checked.definitions);
         (program.tables.comparisons, program.entry) = (checked.tables.comparisons, checked.entry);
+    }
+    if !are_confirmed {
+        for node in &mut program.nodes {
+            if let NodeKind::Prim { proved, .. } = &mut node.kind {
+                *proved = false;
+            }
+        }
     }
 }
 

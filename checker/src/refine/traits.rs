@@ -18,6 +18,7 @@ pub(super) struct Traits {
     /// Something that may run code or change.
     pub active: bool,
     pub float: bool,
+    pub handler: bool,
 }
 
 impl Traits {
@@ -29,6 +30,7 @@ impl Traits {
             variable: self.variable || other.variable,
             active: self.active || other.active,
             float: self.float || other.float,
+            handler: self.handler || other.handler,
         }
     }
 
@@ -95,6 +97,7 @@ impl TypeTraits {
             variable: matches!(ty, Var(_)),
             active: matches!(ty, Any | Collection | Program | Handler(_) | Arrow(..) | Thunk(_) | Stream(_) | Ref(_)),
             float: matches!(ty, Float64 | Float32),
+            handler: matches!(ty, Handler(_)),
         };
         if let Data(data, _) = ty {
             traits = traits.union(self.of_sum(*data));

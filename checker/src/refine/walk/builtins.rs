@@ -213,8 +213,9 @@ impl Walker<'_> {
 
     fn by_signature(&mut self, builtin: Builtin, operands: &[Value]) -> Value {
         let info = builtin.info();
-        // `show` looks into cells, and tells a Bool from an Int.
-        let is_function = info.effect.is_none() && !runs_code(builtin) && builtin != Builtin::Show;
+        // These two look into cells, and `show` tells a Bool from an Int.
+        let is_function =
+            info.effect.is_none() && !runs_code(builtin) && !matches!(builtin, Builtin::Show | Builtin::TupleGet);
         let id =
             if is_function { self.applied(Function::Builtin(builtin), operands, Range::INT) } else { self.fresh() };
         self.instance(&result_shape(&info.result), id)

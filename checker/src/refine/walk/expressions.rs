@@ -317,8 +317,7 @@ impl Walker<'_> {
                     (self.spec(self.program.tables.ports[port].methods[method as usize].ty), self.opaque());
                 let method = self.assume_type(method, &spec);
                 let result = args.iter().fold(method, |method, argument| self.apply(&method, *argument, node));
-                // An edited `Program` can install a handler that was never checked.
-                if self.catalog.reflected.is_empty() { result } else { self.unknown() }
+                if self.catalog.has_unchecked_handlers { self.unknown() } else { result }
             }
             _ => {
                 args.iter().for_each(|argument| drop(self.scoped(|walker| walker.evaluate(*argument))));

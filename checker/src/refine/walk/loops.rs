@@ -226,8 +226,13 @@ impl Walker<'_> {
         if !is_code {
             self.scoped(|walker| walker.evaluate(step));
         }
-        let input = self.evaluate(input);
-        let input = self.sequence_operand(&input);
+        // As for a fold, an Int counts. Of a value that may be one, the length is only a name for that count.
+        let mut input = self.evaluate(input);
+        if let Value::Int(end) = input {
+            let (zero, count) = (self.logic.constant(0), self.count(&input));
+            input = self.list(count, Rc::new(Elements::Between(zero, end)), false);
+        }
+        let input = self.as_sequence(&input);
         let mut elements = if filters { input.elements.clone() } else { any_elements() };
         if is_code {
             let horizon = self.logic.now();

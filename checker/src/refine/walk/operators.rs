@@ -1,8 +1,10 @@
 //! Arithmetic and comparisons. In code they wrap; directly under a comparison of a predicate they do not.
 
+use std::rc::Rc;
+
 use irisc_graph::{Builtin, Literal, NodeId};
 
-use super::value::Value;
+use super::value::{Sequence, Value};
 use super::{Mode, Tail, Walker};
 use crate::refine::claim::{Check, Claim};
 use crate::refine::exact::Exact;
@@ -138,6 +140,10 @@ impl Walker<'_> {
         if traits.is_passive() && !traits.float && is_sequence_or_text && left.id() == right.id() {
             return Prop::constant(matches!(relation, Builtin::Eq | Builtin::Le | Builtin::Ge));
         }
+        let may_change = operands.iter().all(|operand| self.catalog.may_change(self.program[*operand].ty))
+            && !is_bare(&left)
+            && !is_bare(&right);
+        let [left, right] = [left, right].map(|value| if may_change { self.as_of_now(value) } else { value });
         match relation {
             Builtin::Eq => self.equals(&left, &right),
             Builtin::Ne => !self.equals(&left, &right),
@@ -147,8 +153,25 @@ impl Walker<'_> {
         }
     }
 
+    /// `value` under a new name, since what it holds may differ from one look to the next.
+    pub(super) fn as_of_now(&mut self, value: Value) -> Value {
+        let id = self.fresh();
+        match &value {
+            Value::Unknown(_) => {
+                let (number, length) = (self.number(&value), self.length(&value));
+                self.numbers.insert(id, number);
+                self.lengths.insert(id, length);
+                Value::Unknown(id)
+            }
+            Value::Sequence(sequence) => {
+                Value::Sequence(Rc::new(Sequence { id, items: None, ..Sequence::clone(sequence) }))
+            }
+            Value::Int(_) | Value::Int32(_) | Value::Bool(_) => value,
+            _ => Value::Opaque(id),
+        }
+    }
+
     pub(super) fn equals(&mut self, left: &Value, right: &Value) -> Prop {
-        let is_bare = |value: &Value| matches!(value, Value::Variant(_, _, fields) if fields.is_empty());
         let is_unit = |value: &Value| matches!(value, Value::Sequence(s) if s.items.as_ref().is_some_and(|items| items.is_empty()));
         let is_flat = |items: &[Value]| items.len() <= 16 && items.iter().all(|item| item.id().is_none());
         let parts = match (left, right) {
@@ -211,4 +234,8 @@ impl Walker<'_> {
             _ => self.logic.at_most(left, right),
         }
     }
+}
+
+fn is_bare(value: &Value) -> bool {
+    matches!(value, Value::Variant(_, _, fields) if fields.is_empty())
 }

@@ -57,6 +57,7 @@ impl Walker<'_> {
                 if let Some((Callee::Global(definition), interface)) = catalog.callee(program, *function)
                     && interface.parameters.len() == args.len()
                     && !catalog.has_effects(program, definition)
+                    && !args.iter().any(|argument| catalog.may_change(program[*argument].ty))
                 {
                     let values: Vec<Value> = args.iter().map(|argument| self.evaluate(*argument)).collect();
                     let result = Value::Unknown(self.result_of(definition, args, &values));
@@ -68,8 +69,11 @@ impl Walker<'_> {
             NodeKind::Lambda(_) | NodeKind::LetRec { .. } | NodeKind::Fold { .. } | NodeKind::Unfold { .. } => {}
             _ => return None,
         }
-        let values: Vec<Value> =
-            program.free_variables([node]).into_iter().map(|variable| self.variable(variable)).collect();
+        let free = program.free_variables([node]);
+        if free.iter().any(|variable| catalog.may_change(program[*variable].ty)) {
+            return Some(self.unknown());
+        }
+        let values: Vec<Value> = free.into_iter().map(|variable| self.variable(variable)).collect();
         Some(Value::Unknown(self.applied(Function::Expression(node), &values, Range::INT)))
     }
 }
