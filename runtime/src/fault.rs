@@ -150,8 +150,10 @@ impl Fault {
     pub fn render(&self, image: &Image) -> String {
         let mut lines = vec![format!("error: {}", self.cause(Some(image)))];
         lines.extend(self.0.place.map(|place| format!("  at {}", image.describe(place))));
-        let calls = self.0.calls.iter().take(LISTED_CALLS);
-        lines.extend(calls.map(|place| format!("  called from {}", image.describe(*place))));
+        for same in self.0.calls[..self.0.calls.len().min(LISTED_CALLS)].chunk_by(Place::eq) {
+            let times = if same.len() > 1 { format!(" ({} times)", same.len()) } else { String::new() };
+            lines.push(format!("  called from {}{times}", image.describe(same[0])));
+        }
         lines.extend((self.0.calls.len() > LISTED_CALLS).then(|| "  …".to_owned()));
         lines.join("\n")
     }

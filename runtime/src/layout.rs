@@ -94,8 +94,8 @@ pub const CELL_VALUE_OFFSET: i32 = 8;
 /// Zero unless a cast has given the cell a type, which writes must then be checked against.
 pub const CELL_TYPE_OFFSET: i32 = 16;
 
-/// The machine code behind a closure.
-#[repr(C)]
+/// The machine code behind a closure. A module has one array of these, so its address tells which it is.
+#[repr(C, align(32))]
 pub struct Code {
     /// How many more arguments make the function run.
     pub arity: u64,
@@ -104,8 +104,6 @@ pub struct Code {
     /// A C function of the closure, a pointer to `arity` values, and a pointer for the result.
     /// It borrows the closure and takes over the arguments. It runs only through `native::call_closure`.
     pub call: *const u8,
-    /// Tells this function from the others that the same call may reach.
-    pub member: u64,
 }
 
 /// Tuples, variants and closures come from the free list for their exact size, which is at most this many words.

@@ -35,15 +35,23 @@ pub(super) fn infer(module: &Module, is_enabled: bool) -> Signatures {
             }
         }
     }
-    let mut pending: indexmap::IndexSet<FuncId> =
-        Cycles::new(module, Edges::AllCalls).bottom_up.into_iter().rev().collect();
+    let cycles = Cycles::new(module, Edges::AllCalls);
+    let mut pending: indexmap::IndexSet<FuncId> = cycles.bottom_up.iter().rev().copied().collect();
+    let demand = |borrows: &bool| if *borrows { Demand::None } else { Demand::Consumed };
+    let mut demanded: Demands = signatures.iter().map(|borrows| borrows.iter().map(demand).collect()).collect();
     while let Some(id) = pending.pop() {
         let function = &module.functions[id];
         if function.linkage == Linkage::Private && function.params().iter().any(|var| function.types[*var].is_counted())
         {
-            let demands = demands(function, &signatures);
-            let borrows: Vec<bool> = function.params().iter().map(|param| demands[*param] == Demand::None).collect();
-            if std::mem::replace(&mut signatures[id], borrows) != signatures[id] {
+            let demands = demands(function, &demanded, |op| cycles.returns_to(op, id));
+            let demands: Vec<Demand> = function
+                .params()
+                .iter()
+                .zip(&demanded[id])
+                .map(|(param, earlier)| demands[*param].max(*earlier))
+                .collect();
+            signatures[id] = demands.iter().map(|demand| *demand == Demand::None).collect();
+            if std::mem::replace(&mut demanded[id], demands) != demanded[id] {
                 pending.extend(&callers[id]);
             }
         }
@@ -51,15 +59,20 @@ pub(super) fn infer(module: &Module, is_enabled: bool) -> Signatures {
     signatures
 }
 
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Demand {
     None,
     /// The value is returned. That is no reason to own the object that it is a field of.
     Returned,
+    /// The value is put into a variant. That is no reason for a whole recursion to own it: an environment that
+    /// one case of an interpreter extends is only read by the others.
+    Wrapped,
     Consumed,
 }
 
-fn demands(function: &Function, signatures: &Signatures) -> IndexVec<Var, Demand> {
+type Demands = IndexVec<FuncId, Vec<Demand>>;
+
+fn demands(function: &Function, demanded: &Demands, is_recursive: impl Fn(&Op) -> bool) -> IndexVec<Var, Demand> {
     // Where each variable's value comes from, and whether it is only a part of that.
     let mut sources: IndexVec<Var, SmallVec<[(Var, bool); 2]>> = function.per_var(SmallVec::new());
     let mut pending = Vec::new();
@@ -73,10 +86,17 @@ fn demands(function: &Function, signatures: &Signatures) -> IndexVec<Var, Demand
             }
         }
         for (op, args) in block.ops() {
-            let consumes =
-                |at: usize| if let Op::Call(callee, _) = op { !signatures[*callee][at] } else { op.consumes(at) };
-            let consumed = args.iter().enumerate().filter(|(position, _)| consumes(*position));
-            pending.extend(consumed.map(|(_, var)| (*var, Demand::Consumed)));
+            let demand = |position: usize, arg: Var| match op {
+                Op::Call(callee, _) => match demanded[*callee][position] {
+                    Demand::Wrapped if is_recursive(op) && function.params().contains(&arg) => Demand::None,
+                    Demand::Returned => Demand::Consumed,
+                    other => other,
+                },
+                Op::Variant(_) if function.types[arg] == Ty::Word => Demand::Wrapped,
+                _ if op.consumes(position) => Demand::Consumed,
+                _ => Demand::None,
+            };
+            pending.extend(args.iter().enumerate().map(|(position, arg)| (*arg, demand(position, *arg))));
         }
         match &block.exit {
             Exit::Jump(target, args) => function.blocks[*target]
@@ -92,8 +112,9 @@ fn demands(function: &Function, signatures: &Signatures) -> IndexVec<Var, Demand
     while let Some((var, demand)) = pending.pop() {
         if function.types[var].is_counted() && demands[var] < demand {
             demands[var] = demand;
-            let passed_on = sources[var].iter().filter(|(_, is_part)| !is_part || demand == Demand::Consumed);
-            pending.extend(passed_on.map(|(source, _)| (*source, demand)));
+            let passed_on = sources[var].iter().filter(|(_, is_part)| !is_part || demand > Demand::Returned);
+            pending
+                .extend(passed_on.map(|&(source, is_part)| (source, if is_part { Demand::Consumed } else { demand })));
         }
     }
     demands

@@ -150,7 +150,7 @@ impl Counter<'_> {
             let gone: Vars =
                 consumed.iter().copied().filter(|var| dies_by(var, position) && !lent.contains(var)).collect();
             self.hand_over(&consumed, &gone);
-            self.note_field(&inst);
+            self.note_field(&inst, &function.types);
             lent.extend(inst.results.iter().copied().filter(|var| self.lineage.holder(*var) == Some(*var)));
             self.live.extend(lent.iter().copied());
             self.output.push(inst);
@@ -190,7 +190,11 @@ impl Counter<'_> {
         (holders(true), holders(false))
     }
 
-    fn note_field(&mut self, inst: &Inst) {
+    fn note_field(&mut self, inst: &Inst, types: &IndexVec<Var, Ty>) {
+        if let Op::Variant(_) = inst.op {
+            let cell = Cell { container: Container::Variant, slots: inst.args.iter().map(|arg| types[*arg]).collect() };
+            self.cells.insert(inst.results[0], vec![(self.block, cell)]);
+        }
         if let Op::Field(position, cell) = &inst.op
             && let Some(object) = self.lineage.holder(inst.args[0])
         {

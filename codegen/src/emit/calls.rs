@@ -75,7 +75,9 @@ impl Translator<'_> {
                 offset += 8;
             }
         }
+        self.w.set_srcloc(super::epilogue::mark());
         self.w.ins().return_(&in_registers);
+        self.w.set_srcloc(clif::SourceLoc::default());
     }
 
     fn collect_results(&mut self, call: clif::Inst, results: &[Ty]) -> Vec<Value> {

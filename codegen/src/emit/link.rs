@@ -9,7 +9,7 @@ use irisc_runtime::native::CodeMap;
 use rustc_hash::FxHashMap;
 
 use super::glue::Legend;
-use super::{Scratch, Symbol, Target};
+use super::{Scratch, Symbol, Target, epilogue};
 use crate::ir::{self, FuncId};
 use crate::{Error, parallel};
 
@@ -51,16 +51,14 @@ impl Scratch {
         let code = self.context.compiled_code().ok_or_else(|| Error::new("no code was made"))?;
         let relocation = |found| ModuleReloc::from_mach_reloc(found, &self.context.func, module::FuncId::from_u32(0));
         let relocations = code.buffer.relocs().iter().map(relocation).collect();
-        let traced = code.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
-        let map =
-            CodeMap { calls: traced.map(|range| (range.start, range.end, calls[range.loc.bits() as usize])).collect() };
-        Ok(Compiled {
-            map,
-            bytes: code.code_buffer().to_vec(),
-            alignment: u64::from(code.buffer.alignment).max(32),
-            relocations,
-            symbols,
-        })
+        let marked = code.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
+        let (returns, traced): (Vec<_>, Vec<_>) = marked.partition(|range| range.loc == epilogue::mark());
+        let mut bytes = code.code_buffer().to_vec();
+        returns.iter().for_each(|range| epilogue::shorten(&mut bytes[range.start as usize..range.end as usize]));
+        let map = CodeMap {
+            calls: traced.iter().map(|range| (range.start, range.end, calls[range.loc.bits() as usize])).collect(),
+        };
+        Ok(Compiled { map, bytes, alignment: u64::from(code.buffer.alignment).max(32), relocations, symbols })
     }
 }
 
@@ -131,7 +129,7 @@ impl<'a> Linker<'a> {
 
     pub fn define_data(&mut self, symbol: Symbol, mut data: DataDescription) -> Result<DataId, Error> {
         let id = DataId::from_name(&self.declare(symbol)?);
-        data.set_align(16);
+        data.set_align(align_of::<layout::Code>() as u64);
         self.output.define_data(id, &data).map_err(Error::new)?;
         Ok(id)
     }
@@ -171,11 +169,7 @@ impl<'a> Linker<'a> {
         let mut bytes = vec![0; size_of::<layout::Code>() * self.source.codes.len().max(1)];
         for (id, code) in self.source.codes.iter_enumerated() {
             let start = id.index() * size_of::<layout::Code>();
-            for (offset, number) in
-                [(offset_of!(layout::Code, arity), code.arity), (offset_of!(layout::Code, member), id.index())]
-            {
-                bytes[start + offset..][..8].copy_from_slice(&(number as u64).to_le_bytes());
-            }
+            bytes[start + offset_of!(layout::Code, arity)..][..8].copy_from_slice(&(code.arity as u64).to_le_bytes());
             let used = |entry: Option<FuncId>| entry.filter(|entry| self.source.functions[*entry].is_defined());
             let entries = [
                 (offset_of!(layout::Code, apply), used(code.apply).map(Symbol::Function)),

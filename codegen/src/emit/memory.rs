@@ -74,7 +74,9 @@ impl Translator<'_> {
             Op::Data => self.w.load_word(words[0], layout::DATA_OFFSET),
             Op::Member => {
                 let code = self.w.load_word(words[0], layout::CLOSURE_CODE_OFFSET);
-                self.w.load_word(code, offset_of!(layout::Code, member) as i32)
+                let first = self.w.address(Symbol::Codes, 0);
+                let offset = self.w.ins().isub(code, first);
+                self.w.ins().ushr_imm_s(offset, i64::from(size_of::<layout::Code>().ilog2()))
             }
             Op::IsAscii => {
                 let classes = self.load_classes(words[0]);

@@ -4,6 +4,7 @@ mod arithmetic;
 mod calls;
 mod cells;
 mod counts;
+mod epilogue;
 mod function;
 mod glue;
 pub(crate) mod jit;

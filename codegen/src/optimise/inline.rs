@@ -1,10 +1,12 @@
 //! Replaces calls with the bodies of their callees, from the leaves of the call graph up.
 
 use index_vec::{IndexVec, index_vec};
+use irisc_graph::Place;
 use irisc_runtime::native::{Call, Trail};
 use rustc_hash::FxHashMap;
 
 use super::accumulate::accumulate;
+use super::peel::base_cases;
 use crate::Options;
 use crate::ir::calls::{Cycles, Edges};
 use crate::ir::flow::{Dominators, Flow, loops};
@@ -19,6 +21,8 @@ const MAX_CALLEE_IN_RECURSION: [usize; 2] = [60, 400];
 const MAX_CALLER: usize = 3000;
 /// A recursive function is unrolled into itself while it stays below this size.
 const MAX_UNROLLED: usize = 130;
+/// And it gets copies of its base cases while it stays below this.
+const MAX_PEELED: usize = 1200;
 
 pub(super) fn inline(module: &mut Module, options: &Options) {
     let clean = |function: &mut Function| super::clean(function, options);
@@ -64,7 +68,7 @@ pub(super) fn inline(module: &mut Module, options: &Options) {
             count_calls(&caller, 1, &mut calls);
             sizes[id] = caller.size();
         }
-        let own_calls = caller.ops().filter(|(op, _)| matches!(op, Op::Call(callee, _) if *callee == id)).count();
+        let own_calls = calls_to(&caller, id);
         if own_calls > 0 && options.runs(Pass::Accumulate) && accumulate(&mut caller, id) {
             calls[id] -= own_calls as i32;
             count_calls(&caller, -1, &mut calls);
@@ -76,10 +80,14 @@ pub(super) fn inline(module: &mut Module, options: &Options) {
     }
 
     for (id, function) in module.functions.iter_mut_enumerated() {
-        if function.is_defined() && unroll(function, id, &mut module.trails) {
+        if function.is_defined() && unroll(function, id, &mut module.trails, options) {
             clean(function);
         }
     }
+}
+
+fn calls_to(function: &Function, id: FuncId) -> usize {
+    function.ops().filter(|(op, _)| matches!(op, Op::Call(callee, _) if *callee == id)).count()
 }
 
 fn count_calls(function: &Function, change: i32, calls: &mut IndexVec<FuncId, i32>) {
@@ -203,20 +211,39 @@ fn loop_own_tail_calls(function: &mut Function, id: FuncId, calls: &mut IndexVec
 }
 
 /// Most calls of a recursive function are near its leaves, where the call costs more than the work.
-fn unroll(function: &mut Function, id: FuncId, trails: &mut Vec<Call>) -> bool {
+fn unroll(function: &mut Function, id: FuncId, trails: &mut Vec<Call>, options: &Options) -> bool {
     let own_sites =
         |function: &Function| call_sites(function).into_iter().filter(|site| site.callee == id).collect::<Vec<_>>();
-    if !function.ops().any(|(op, _)| matches!(op, Op::Call(callee, _) if *callee == id)) {
+    if calls_to(function, id) == 0 {
         return false;
     }
     let (original, mut changed) = (function.clone(), false);
     for _ in 0..2 {
         let sites = own_sites(function);
-        if function.size() + sites.len() * original.size() > MAX_UNROLLED || sites.iter().any(|site| site.in_loop) {
+        if function.size() + sites.len() * original.size() > MAX_UNROLLED {
             break;
         }
         sites.iter().for_each(|site| splice(function, site, &original, trails));
         changed = true;
     }
+    let sites = own_sites(function);
+    if options.runs(Pass::Peel)
+        && let Some(stub) = base_cases(&original, Op::Call(id, Place::default()))
+        && function.size() + sites.len() * stub.size() <= MAX_PEELED
+    {
+        sites.iter().for_each(|site| splice_base_cases(function, site, &stub));
+        changed = true;
+    }
     changed
+}
+
+/// The call that is left is the same as before to a run-time error.
+fn splice_base_cases(function: &mut Function, site: &Site, stub: &Function) {
+    let Some(call) = function.blocks[site.block].insts.get(site.position).cloned() else { return };
+    let first = function.blocks.len();
+    splice(function, site, stub, &mut Vec::new());
+    let added = function.blocks.raw[first + 1..].iter_mut().flat_map(|block| &mut block.insts);
+    for inst in added.filter(|inst| inst.op.is_call()) {
+        (inst.op, inst.trail) = (call.op.clone(), call.trail);
+    }
 }

@@ -9,6 +9,7 @@ mod hoist;
 mod inline;
 mod lengths;
 mod pack;
+mod peel;
 mod ranges;
 mod reserve;
 mod rewrite;

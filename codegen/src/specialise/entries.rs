@@ -4,6 +4,7 @@ use irisc_graph::{DefId, Place};
 use irisc_runtime::native::Argument;
 
 use super::calls::Operand;
+use super::functions::arity;
 use super::groups::Member;
 use super::lowering::{Ends, Lowering, Val, shapes_of};
 use super::shape::ShapeId;
@@ -55,11 +56,14 @@ impl Lowering<'_, '_> {
     }
 
     fn run_task(&mut self, task: Task, closure: Var, args: &[Val], ends: &mut Ends) -> Option<()> {
-        let place = self.program.sources.place(self.program[self.definition].span);
+        let is_plain_call =
+            !matches!(task, Task::Root(root) if arity(self.program, self.program[root].body) < args.len());
+        let source = self.program.sources.place(self.program[self.definition].span);
+        let place = if is_plain_call { Place::default() } else { source };
         let function = match task {
             Task::Function(_) => return None,
             Task::Value(definition) => return self.lower_into(self.program[definition].body, ends),
-            Task::Root(definition) => self.global(definition, place)?,
+            Task::Root(definition) => self.global(definition, source)?,
             Task::Apply(code) | Task::Call(code) => match self.world.codes[code.index()].clone() {
                 CodeKey::Member(group, member) => return self.apply_member(closure, group, member, args, place, ends),
                 CodeKey::Callback(shape, _, place) => {

@@ -183,7 +183,7 @@ fn shares_values(builtin: Builtin) -> bool {
         || matches!(builtin.info().effect, Some(Effect::Capability(used)) if threads.contains(&used))
 }
 
-fn arity(program: &Program, node: NodeId) -> usize {
+pub(super) fn arity(program: &Program, node: NodeId) -> usize {
     program.as_lambda(node).map_or(0, |lambda| lambda.parameters.len())
 }
 

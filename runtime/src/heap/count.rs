@@ -114,7 +114,7 @@ pub(crate) unsafe fn drop_object(object: Object) {
 pub unsafe fn release(word: u64) {
     // SAFETY: the caller's promise.
     unsafe {
-        if dies(word as Object) {
+        if dies(word as Object) && !sequence::destroy_if_flat(word as Object) {
             destroy(word as Object);
         }
     }
@@ -169,7 +169,7 @@ fn words_before_slots(kind: u16) -> Option<usize> {
 }
 
 /// Frees a dead object. Trees of variants, tuples and closures never leave this loop.
-#[inline(always)]
+#[inline(never)]
 unsafe fn destroy(mut object: Object) {
     let mut dead = [MaybeUninit::<Object>::uninit(); 64];
     let mut waiting = 0;
@@ -177,20 +177,28 @@ unsafe fn destroy(mut object: Object) {
     // The first `waiting` entries of `dead` are set.
     unsafe {
         loop {
+            let mut next: Object = std::ptr::null_mut();
             if let Some(mut words) = words_before_slots((*object).kind) {
-                let mut classes = u32::from((*object).classes);
-                while classes != 0 {
+                let mut visit = |classes: u32, words: usize| {
                     let bits = *object.cast::<u64>().add(words);
                     if classes & 3 == Class::Word as u32 && bits & 1 == 0 && dies(bits as Object) {
-                        if let Some(entry) = dead.get_mut(waiting) {
-                            entry.write(bits as Object);
-                            waiting += 1;
-                        } else {
-                            destroy_nested(bits as Object);
+                        match (std::mem::replace(&mut next, bits as Object), dead.get_mut(waiting)) {
+                            (earlier, _) if earlier.is_null() => {}
+                            (earlier, Some(entry)) => (*entry, waiting) = (MaybeUninit::new(earlier), waiting + 1),
+                            (earlier, None) => destroy_nested(earlier),
                         }
                     }
-                    classes >>= 2;
-                    words += 1;
+                };
+                let mut classes = u32::from((*object).classes);
+                // Most objects have two or three slots, and a branch of its own for each slot is predicted better.
+                if classes >> 2 != 0 {
+                    visit(classes, words);
+                    visit(classes >> 2, words + 1);
+                    (classes, words) = (classes >> 4, words + 2);
+                }
+                while classes != 0 {
+                    visit(classes, words);
+                    (classes, words) = (classes >> 2, words + 1);
                 }
                 free_small(object.cast(), words);
             } else if (*object).kind == kind::STRING {
@@ -198,11 +206,14 @@ unsafe fn destroy(mut object: Object) {
             } else if !sequence::destroy_if_flat(object) {
                 destroy_nested(object);
             }
-            if waiting == 0 {
-                return;
+            if next.is_null() {
+                if waiting == 0 {
+                    return;
+                }
+                waiting -= 1;
+                next = dead.get_unchecked(waiting).assume_init();
             }
-            waiting -= 1;
-            object = dead.get_unchecked(waiting).assume_init();
+            object = next;
         }
     }
 }

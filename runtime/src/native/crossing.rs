@@ -28,6 +28,28 @@ pub(super) fn object(outcome: Outcome) -> Object {
     outcome.unwrap_or_else(|_| heap::out_of_memory()).into_raw().bits
 }
 
+/// Stores at an index that is in range, or else appends.
+///
+/// # Safety
+/// Machine code has handed over a sequence and an element.
+#[inline(always)]
+pub(super) unsafe fn put(list: Object, index: Option<usize>, element: RawValue) -> Object {
+    #[inline(never)]
+    fn in_general(list: Value, index: Option<usize>, element: Value) -> Object {
+        object(match index {
+            Some(index) => sequence::set(list, index as i64, element),
+            None => sequence::push(list, element),
+        })
+    }
+    // SAFETY: the caller's promise.
+    unsafe {
+        match sequence::copy_with(list as heap::Object, index, element) {
+            Some(copy) => copy as Object,
+            None => in_general(Value::from_raw(word(list)), index, Value::from_raw(element)),
+        }
+    }
+}
+
 /// Live values on the stack of machine code, and their number.
 #[repr(C)]
 pub(super) struct Array(*const RawValue, usize);

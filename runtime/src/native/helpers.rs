@@ -93,13 +93,13 @@ helpers! {
         object(Ok(Value::tuple(items.owned())))
     }
     Push fn push(list: Object, element: RawValue) -> Object {
-        object(sequence::push(Value::from_raw(word(list)), Value::from_raw(element)))
+        put(list, None, element)
     }
     #[pure] #[consumes] Reserve fn reserve(list: Object, extra: i64, class: Class) -> Object {
         object(sequence::expecting(Value::from_raw(word(list)), extra.clamp(0, MAX_GUESS) as usize, class))
     }
     Store fn store(list: Object, index: i64, element: RawValue) -> Object {
-        object(sequence::set(Value::from_raw(word(list)), index, Value::from_raw(element)))
+        put(list, Some(index as usize), element)
     }
     OwnTuple fn own_tuple(list: Object, index: i64) -> Object {
         object(sequence::with_unique_tuple(Value::from_raw(word(list)), index))

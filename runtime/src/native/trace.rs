@@ -16,6 +16,7 @@ pub type Trail = Option<u32>;
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
 pub struct Call {
+    /// The default for a call that the source does not show, such as that of the entry.
     pub place: Place,
     /// The call that this one was inlined at.
     pub outer: Trail,
@@ -58,6 +59,7 @@ impl Origin {
         let mut add = |call: Option<Call>| {
             std::iter::successors(call, |call| inlined(call.outer))
                 .take(MAX_FRAMES)
+                .filter(|call| call.place != Place::default())
                 .for_each(|call| fault.add_call(call.place))
         };
         add(inlined(self.trail));

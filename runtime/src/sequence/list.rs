@@ -6,7 +6,7 @@ use std::ptr::null_mut;
 use super::Sequence;
 use crate::heap::{self, Object, WORD};
 use crate::layout::{self, Class, Header, MIXED, kind};
-use crate::{Fault, Outcome, Value};
+use crate::{Fault, Outcome, RawValue, Value};
 
 /// A list or a storage owns the elements `data[..length]`. A view owns only a reference to its owner.
 #[repr(C)]
@@ -230,6 +230,34 @@ unsafe fn copy_words(from: *const u64, to: *mut u64, count: usize) {
     for index in 0..count {
         // SAFETY: as above. Volatile keeps the loop from becoming wide loads, which stall on recent stores.
         unsafe { to.add(index).write(from.add(index).read_volatile()) };
+    }
+}
+
+/// The quick way to `list_set` and `list_append` on a short list of numbers that something else refers to: a copy
+/// with `element` at `index`, or else at the end. It takes over the caller's reference.
+///
+/// # Safety
+/// The object is a live sequence, and the index is in range.
+#[inline(always)]
+pub(crate) unsafe fn copy_with(object: Object, index: Option<usize>, element: RawValue) -> Option<Object> {
+    // SAFETY: the kind is tested before the object is read as a list, and the new block has room for the index.
+    unsafe {
+        let Header { count, kind, classes } = *object;
+        if count < 2 || kind != kind::LIST || u64::from(classes) != element.class || classes == Class::Word as u16 {
+            return None;
+        }
+        let old = &mut *object.cast::<List>();
+        let length = old.length + usize::from(index.is_none());
+        if length > layout::MAX_SMALL_WORDS {
+            return None;
+        }
+        let capacity = length.next_multiple_of(4);
+        let data = heap::allocate_small(capacity).cast::<u64>();
+        copy_words(old.data, data, old.length);
+        data.add(index.unwrap_or(old.length)).write(element.bits);
+        old.header.count -= 1;
+        let (header, behind) = (Header { count: 1, kind, classes }, Behind { front: 0 });
+        Some((&raw mut *List { header, length, data, capacity, behind, classes: null_mut() }.boxed()).cast())
     }
 }
 

@@ -9,7 +9,7 @@ use std::ops::Range;
 
 pub use edit::*;
 use list::List;
-pub(crate) use list::{destroy, destroy_if_flat, for_each_child};
+pub(crate) use list::{copy_with, destroy, destroy_if_flat, for_each_child};
 
 use crate::heap::{self, Object};
 use crate::layout::{Class, Header, MAX_SLOTS, MIXED, kind};
