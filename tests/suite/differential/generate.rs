@@ -128,6 +128,7 @@ impl Generator<'_> {
     fn any_type(&mut self, depth: usize) -> Type {
         const PLAIN: &[&str] = &[
             "I", "I", "I", "S", "F", "B", "R", "D", "[I]", "P", "W", "i", "f", "[I]", "[F]", "[[I]]", "R", "lI", "mI",
+            "[B]", "[(IF)]", "[P]",
         ];
         const NESTED: &[&str] = &["[T]", "[T]", "[T]", "(TU)", "(TU)", "(TUV)", "mT", "oT", ">TU", "cT", "lT", "[[T]]"];
         let pick = self.choose(if depth == 0 { PLAIN.len() } else { PLAIN.len() + NESTED.len() });
@@ -220,14 +221,15 @@ impl Generator<'_> {
         self.names += 1;
         let prefix = format!("v{}", self.names);
         let mut text = String::new();
-        for (position, piece) in template.split(['«', '»', '‹', '›']).enumerate() {
+        for (position, piece) in template.split_inclusive(['«', '»', '‹', '›']).enumerate() {
+            let (is_type, piece) = (piece.ends_with('›'), piece.trim_end_matches(['«', '»', '‹', '›']));
             if position % 2 == 0 {
                 text += &piece.replace('$', &prefix);
                 continue;
             }
             let mut words = piece.split(' ');
             let ty = self.instantiate(&Type::parse(words.next().expect("a type")), &mut bindings, 1);
-            if text.ends_with(": ") {
+            if is_type {
                 text += &ty.source();
                 continue;
             }

@@ -30,7 +30,11 @@ enum Verdict {
 }
 
 fn run(folder: &Folder, engine: Engine, options: &[&str]) -> Outcome {
-    let program = folder.program(engine, options, "main.iris");
+    let mut program = folder.program(engine, options, "main.iris");
+    // The reference trusts no proof, so a false one shows as a difference.
+    if let (Engine::Interp, Ok(program)) = (engine, &mut program) {
+        program.env("IRISC_CHECK_PROVED", "1");
+    }
     let outcome = program.map_or_else(|failed| failed, |mut program| finish(program.args(ARGUMENTS), ""));
     Outcome { stderr: outcome.comparable_errors(), ..outcome }
 }
