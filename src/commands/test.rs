@@ -35,6 +35,10 @@ impl Test {
         if self.watch {
             return watch::watch(&self.paths);
         }
+        if let Some(missing) = self.paths.iter().find(|path| !path.exists()) {
+            let hint = "to choose tests by name, use `--filter TEXT`";
+            return Err(Failure::Rejected.because(format!("there is no file or folder {}; {hint}", missing.display())));
+        }
         let mut verdicts = Vec::new();
         for path in files::sources(&self.paths)? {
             if self.paths.contains(&path) || may_have_tests(&path) {

@@ -1,13 +1,15 @@
 //! The declarations entered so far, which make one source file.
 
 use std::io::{self, IsTerminal};
+use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::sync::Arc;
 
 use irisc_checker::Detail;
-use irisc_frontend::Declared;
-use irisc_graph::Span;
+use irisc_frontend::{Declared, LoadOptions};
+use irisc_graph::{DefId, NodeKind, Span, Target};
+use rustix::process::Signal;
 
 use super::entry::{Kind, classify};
 use crate::commands::options::Runnable;
@@ -58,7 +60,10 @@ impl Session {
 
     pub fn enter(&mut self, entry: &str) -> Outcome {
         match classify(entry).0 {
-            Kind::Declarations(declared) => self.declare(entry, declared),
+            Kind::Declarations(declared) => match self.built_on_old_value(entry, &declared) {
+                Some(entry) => self.declare(&entry, irisc_frontend::outline(&entry).unwrap_or_default()),
+                None => self.declare(entry, declared),
+            },
             Kind::Expression => self.evaluate(entry),
         }
     }
@@ -81,6 +86,26 @@ impl Session {
         let Analysis { program, .. } = check(&self.checking, self.text(), Some(expression), usize::MAX)?;
         let entry = program.entry.ok_or(Failure::Rejected)?;
         terminal::print(format!("{}\n", program.type_text(program[entry].ty)))
+    }
+
+    /// In `let n = n + 1`, the old `n` is meant. This gives the entry with that as a local.
+    fn built_on_old_value(&self, entry: &str, declared: &[Declared]) -> Option<String> {
+        let [Declared { names, .. }] = declared else { return None };
+        let (old, others): (Vec<_>, Vec<_>) = self.declarations.iter().cloned().partition(|old| old.names == *names);
+        let (old, earlier, path) = (old.first()?, source(&others), Path::new(PATH));
+        let files = Overlay::of(path, format!("{earlier}{entry}\n"));
+        let program = irisc_frontend::load(path, &files, LoadOptions::default()).0;
+        let is_new = |id: &DefId| program[*id].module == program.modules.last_idx() && *names == [&*program[*id].name];
+        let id = program.definitions.indices().find(is_new)?;
+        let (body, mut needs_itself) = (program[id].body, false);
+        program.for_each_node(body, |node| {
+            needs_itself |= matches!(program[node].kind, NodeKind::Ref(Target::Global(other)) if other == id);
+        });
+        let before_body = entry.get(..(program[body].span.start as usize).checked_sub(earlier.len())?)?;
+        let (head, value) = entry.split_at(before_body.rfind('=')? + 1);
+        let rebuilt = format!("{head} {} in{value}", old.text);
+        let is_value = program.as_lambda(body).is_none();
+        (needs_itself && is_value && irisc_frontend::outline(&rebuilt).is_ok()).then_some(rebuilt)
     }
 
     /// A declaration takes the place of an earlier one of the same name.
@@ -124,7 +149,11 @@ impl Session {
         let mut command = Command::new(&irisc);
         command.arg("repl").args(self.checking.words()).arg("--evaluate").arg(path).stdin(input);
         let status = command.status().map_err(|error| files::cannot("run", &irisc, &error))?;
-        status.code().map_or_else(|| Err(Failure::RunTime.because(format!("interrupted ({status})"))), Failure::check)
+        match status.code() {
+            Some(code) => Failure::check(code),
+            None if status.signal() == Some(Signal::INT.as_raw()) => Err(Failure::RunTime.because("interrupted")),
+            None => Err(Failure::RunTime.because(format!("the evaluation crashed ({status})"))),
+        }
     }
 }
 

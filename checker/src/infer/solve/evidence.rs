@@ -1,9 +1,9 @@
-//! What one round of inference learns for the next: which signatures are not to be believed, and which literals are
-//! narrow. The terms of signatures and literals carry their origin, so that they are known wherever they arrive.
+//! What one round of inference learns for the next: which signatures are not to be believed, which literals are
+//! narrow, and which port a handler is for. The terms in question carry their origin, so that they are known wherever they arrive.
 
 use std::hash::Hash;
 
-use irisc_graph::{DefId, NodeId, Target, TypeVarId};
+use irisc_graph::{DefId, NodeId, PortId, Target, TypeVarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Head, Link, Solver, Ty};
@@ -25,6 +25,8 @@ pub(in crate::infer) enum Origin {
     /// What a fold over this parameter gives to its function.
     Counter(Position),
     Literal(NodeId, Option<DefId>),
+    /// The port that this `inject` is guessed to be for.
+    Inject(NodeId),
 }
 
 /// Why a position is read as `Any`.
@@ -47,6 +49,8 @@ pub(in crate::infer) struct Findings {
     pub narrowed: FxHashSet<NodeId>,
     /// Written type variables that a dynamic value is given for. No check can tell whether it has that type.
     pub unfaithful: FxHashSet<TypeVarId>,
+    /// For an `inject` of a parameter, the port of the handler that a call passes.
+    pub ports: FxHashMap<NodeId, PortId>,
 }
 
 #[derive(Debug, Default)]
@@ -54,6 +58,7 @@ pub(in crate::infer) struct Evidence {
     pub narrowed: Vec<NodeId>,
     pub same_width: Vec<(NodeId, NodeId)>,
     unfaithful: Vec<TypeVarId>,
+    ports: Vec<(NodeId, PortId)>,
     placeholders: Vec<(Position, Cause)>,
     contradicted: Vec<Position>,
     /// Values of the first position are given for the second.
@@ -132,6 +137,9 @@ impl Solver {
         let (Some(from), Some(to)) = (self.head(actual), self.head(wanted)) else { return };
         let is_unit = |ty| self.parts_of(ty, Tuple).is_some_and(|parts| parts.is_empty());
         let (is_unit, wants_unit, returning) = (is_unit(actual), is_unit(wanted), self.returning);
+        if let (Handler(port), Some(Origin::Inject(node))) = (from, self.origin(wanted)) {
+            self.evidence.ports.extend((from != to).then_some((node, port)));
+        }
         let evidence = &mut self.evidence;
         if let (Any, Var(variable)) = (from, to) {
             evidence.unfaithful.push(variable);
@@ -203,6 +211,9 @@ impl Findings {
         let before = self.size();
         self.narrowed.extend(reachable(evidence.narrowed.clone(), evidence.same_width.iter().copied()));
         self.unfaithful.extend(&evidence.unfaithful);
+        for (node, port) in &evidence.ports {
+            self.ports.entry(*node).or_insert(*port);
+        }
         for (position, cause) in &evidence.placeholders {
             self.weakened.entry(*position).or_insert(*cause);
         }
@@ -242,7 +253,7 @@ impl Findings {
     }
 
     fn size(&self) -> usize {
-        self.weakened.len() + self.narrowed.len() + self.unfaithful.len()
+        self.weakened.len() + self.narrowed.len() + self.unfaithful.len() + self.ports.len()
     }
 
     fn with_cause(&self, cause: Cause) -> Vec<Position> {

@@ -121,7 +121,11 @@ impl Solver {
 
     pub(super) fn without_origins(&mut self, ty: Ty) -> Ty {
         let plain = |solver: &mut Solver, ty| solver.as_term(ty).map_or(ty, |term| solver.term(term.head, &term.parts));
-        if self.origin(ty).is_none() { ty } else { self.rebuild(ty, &|_, _| None, &plain, &mut FxHashMap::default()) }
+        match self.origin(ty) {
+            // That marks a guess, which the calls may correct.
+            None | Some(Origin::Inject(_)) => ty,
+            Some(_) => self.rebuild(ty, &|_, _| None, &plain, &mut FxHashMap::default()),
+        }
     }
 
     /// What was written of `ty`, with `Any` for what was inferred.

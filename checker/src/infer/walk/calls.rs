@@ -3,7 +3,7 @@
 use irisc_graph::{DataId, EffectOp, ExternId, NodeId, NodeKind, PortId, Target};
 
 use super::{Goal, Step, Walk, Why};
-use crate::infer::solve::{Head, Ty};
+use crate::infer::solve::{Head, Origin, Ty};
 
 impl Walk<'_> {
     pub(super) fn call(&mut self, node: NodeId, function: NodeId, args: &[NodeId]) -> Ty {
@@ -86,8 +86,9 @@ impl Walk<'_> {
             }
             EffectOp::Inject(_) => {
                 let handler = self.infer(args[0]);
-                if let Some(port) = self.solver.is_class(handler).then(|| self.likely_port(args[1])).flatten() {
+                if let Some(port) = self.solver.is_class(handler).then(|| self.likely_port(node, args[1])).flatten() {
                     let likely = self.solver.term(Head::Handler(port), &[]);
+                    let likely = self.solver.with_origin(likely, Origin::Inject(node));
                     self.solver.prefer(handler, likely);
                 }
                 self.step(Step::Inject { node, handler });
@@ -100,15 +101,15 @@ impl Walk<'_> {
         result.ty
     }
 
-    /// The port that a handler of unknown type is for: the only one, or the first that `body` calls.
-    fn likely_port(&self, body: NodeId) -> Option<PortId> {
-        let mut found = (self.program.tables.ports.len() == 1).then(|| PortId::new(0));
+    /// The port that a handler of unknown type is for: the one that a call passes, the first that `body` calls, or any.
+    fn likely_port(&self, inject: NodeId, body: NodeId) -> Option<PortId> {
+        let mut found = self.findings.ports.get(&inject).copied();
         self.program.for_each_node(body, |node| {
             if let NodeKind::Effect { op: EffectOp::Call { port, .. }, .. } = self.program[node].kind {
                 found.get_or_insert(port);
             }
         });
-        found
+        found.or(self.program.tables.ports.indices().next())
     }
 
     fn port_call(&mut self, port: PortId, method: u32, args: &[NodeId]) -> Ty {
