@@ -81,6 +81,15 @@ fn complete_call(program: &mut Program, catalog: &Catalog, node: NodeId, pending
     while let NodeKind::Apply { function: inner, args: first } = &program[program.without_type_nodes(function)].kind {
         (function, args) = (*inner, [first.as_slice(), &args].concat());
     }
+    if let Some(wrapper) = program.as_lambda(function).filter(|it| matches!(it.role, LambdaRole::Wrapper))
+        && args.len() < wrapper.parameters.len()
+    {
+        // `max 0` becomes `let a = 0 in \b -> max a b`, which the walk can follow.
+        let mut wrapper = wrapper.clone();
+        pending.extend(args.iter().chain([&wrapper.body]));
+        let bindings = wrapper.parameters.drain(..args.len()).zip(args).collect();
+        return replace_after(program, node, bindings, NodeKind::Lambda(wrapper));
+    }
     if !matches!(program[program.without_type_nodes(function)].kind, NodeKind::Ref(_)) {
         pending.push(function);
     }
@@ -115,14 +124,18 @@ fn replace_with_lambda(
     mut args: Vec<NodeId>,
     arity: usize,
 ) {
-    let Node { span, ty, .. } = program[node];
+    let span = program[node].span;
     let parameters: Vec<VarId> =
         (args.len()..arity).map(|_| program.add_variable("_".into(), span, TypeId::ANY)).collect();
     for parameter in &parameters {
         args.push(program.add_node(NodeKind::Ref(Target::Local(*parameter)), span, TypeId::ANY));
     }
     let body = program.add_node(NodeKind::Apply { function, args }, span, TypeId::ANY);
-    let mut kind = NodeKind::Lambda(Lambda { parameters, body, role: LambdaRole::Wrapper });
+    replace_after(program, node, bindings, NodeKind::Lambda(Lambda { parameters, body, role: LambdaRole::Wrapper }));
+}
+
+fn replace_after(program: &mut Program, node: NodeId, bindings: Vec<(VarId, NodeId)>, mut kind: NodeKind) {
+    let Node { span, ty, .. } = program[node];
     for (variable, value) in bindings.into_iter().rev() {
         kind = NodeKind::Let { variable, value, body: program.add_node(kind, span, ty) };
     }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use irisc_graph::builtins::Sig;
-use irisc_graph::{Builtin, ConstructorId, NodeId, Type, TypeId};
+use irisc_graph::{Builtin, ConstructorId, Literal, NodeId, Type, TypeId};
 
 use super::sequences::{any_elements, elements_of, one};
 use super::shape::Shape;
@@ -205,9 +205,9 @@ impl Walker<'_> {
     }
 
     fn characters(&mut self, text: &Value) -> Term {
-        match text.id().and_then(|id| self.literal_characters.get(&id)) {
-            Some(count) => self.logic.constant(*count as i128),
-            None => self.bounded_result(Builtin::StrLen, std::slice::from_ref(text), Range::LENGTH),
+        match text.id().and_then(|id| self.literals.get(&id)) {
+            Some(Literal::String(text)) => self.logic.constant(text.chars().count() as i128),
+            _ => self.bounded_result(Builtin::StrLen, std::slice::from_ref(text), Range::LENGTH),
         }
     }
 

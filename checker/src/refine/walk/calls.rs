@@ -175,6 +175,7 @@ impl Walker<'_> {
 
     /// Evaluates a node that must have a type.
     pub(super) fn expect(&mut self, node: NodeId, spec: &Spec, check: Check) -> Value {
+        let node = self.after_bindings(node);
         let value = match self.program.as_lambda(node) {
             Some(lambda) => self.lambda(lambda, Some((spec, check))),
             None => self.evaluate(node),
@@ -191,9 +192,13 @@ impl Walker<'_> {
         let (program, interface) = (self.program, self.catalog.interface(callee));
         let types = |at: usize| if interface.is_block { TypeId::ANY } else { interface.types[at] };
         // A lambda waits until the arguments that its type mentions are known.
-        let waits = |at: usize| types(at) != TypeId::ANY && program.as_lambda(args[at]).is_some();
-        let values: Vec<Value> =
-            (0..args.len()).map(|at| if waits(at) { self.opaque() } else { self.evaluate(args[at]) }).collect();
+        let mut lambdas = vec![None; args.len()];
+        let values = args.iter().zip(&mut lambdas).enumerate().map(|(at, (argument, lambda))| {
+            let node = if types(at) == TypeId::ANY { *argument } else { self.after_bindings(*argument) };
+            *lambda = program.as_lambda(node).filter(|_| types(at) != TypeId::ANY).map(|_| node);
+            if lambda.is_some() { self.opaque() } else { self.evaluate(node) }
+        });
+        let values: Vec<Value> = values.collect();
         let values = values.into_iter().enumerate().map(|(at, value)| self.assume_type(value, &Spec::bare(types(at))));
         let mut bindings: Vec<(VarId, Value)> = interface.parameters.iter().copied().zip(values).collect();
         for position in (0..args.len()).filter(|_| !interface.is_block) {
@@ -205,11 +210,11 @@ impl Walker<'_> {
             if matches!(callee, Callee::Global(definition) if program[definition].in_out.contains(&(position as u32))) {
                 self.lend(args[position], &spec);
             }
-            if waits(position) || self.catalog.is_refined(types(position)) {
+            if lambdas[position].is_some() || self.catalog.is_refined(types(position)) {
                 let check = Check { claim: Claim::Argument(callee, position), place };
-                bindings[position].1 = match waits(position) {
-                    true => self.expect(args[position], &spec, check),
-                    false => self.oblige(bindings[position].1.clone(), &spec, check),
+                bindings[position].1 = match lambdas[position] {
+                    Some(lambda) => self.expect(lambda, &spec, check),
+                    None => self.oblige(bindings[position].1.clone(), &spec, check),
                 };
             }
         }

@@ -23,7 +23,7 @@ mod value;
 use std::cell::RefCell;
 
 use branches::Branch;
-use irisc_graph::{DefId, NodeId, Program, VarId};
+use irisc_graph::{DefId, Literal, NodeId, Program, VarId};
 pub(super) use loops::{Edge, Loop};
 use rustc_hash::{FxHashMap, FxHashSet};
 use shape::{NO_SYMBOLS, Shape};
@@ -150,10 +150,10 @@ struct Walker<'a> {
     /// The walk is for the shape of a top-level value, which must hold whichever postconditions are deferred.
     gives_shape: bool,
     variables: FxHashMap<VarId, Value>,
-    /// For some unknown values: their number and when they are Ints, their length, and their number of characters.
+    /// For some unknown values: their number and when they are Ints, their length, and the literal that they are.
     numbers: FxHashMap<Symbol, (Term, Prop)>,
     lengths: FxHashMap<Symbol, Term>,
-    literal_characters: FxHashMap<Symbol, usize>,
+    literals: FxHashMap<Symbol, Literal>,
     joins: Option<FxHashSet<NodeId>>,
     /// The functions of join groups, and the jumps to them that have not arrived yet.
     targets: FxHashSet<VarId>,
@@ -189,7 +189,7 @@ impl<'a> Walker<'a> {
             variables: FxHashMap::default(),
             numbers: FxHashMap::default(),
             lengths: FxHashMap::default(),
-            literal_characters: FxHashMap::default(),
+            literals: FxHashMap::default(),
             joins: None,
             targets: FxHashSet::default(),
             jumps: Vec::new(),

@@ -1,5 +1,6 @@
 //! Arithmetic and comparisons. In code they wrap; directly under a comparison of a predicate they do not.
 
+use std::cmp::Ordering;
 use std::rc::Rc;
 
 use irisc_graph::{Builtin, Literal, NodeId};
@@ -21,10 +22,10 @@ impl Walker<'_> {
             Literal::String(text) => Function::Text(text.clone()),
         };
         let id = self.logic.opaque(function, &[], Range::INT);
+        self.literals.insert(id, literal.clone());
         if let Literal::String(text) = literal {
             let length = self.logic.constant(text.len() as i128);
             self.lengths.insert(id, length);
-            self.literal_characters.insert(id, text.chars().count());
         }
         Value::Opaque(id)
     }
@@ -210,6 +211,13 @@ impl Walker<'_> {
 
     /// `Eq`, `Lt` or `Le`. It is opaque unless both values are integers.
     fn relation(&mut self, relation: Builtin, left: &Value, right: &Value) -> Prop {
+        if let Some(order) = self.order_of_literals(left, right) {
+            return Prop::constant(match relation {
+                Builtin::Eq => order.is_eq(),
+                Builtin::Lt => order.is_lt(),
+                _ => order.is_le(),
+            });
+        }
         let is_number = |value: &Value| matches!(value, Value::Int(_) | Value::Bool(_) | Value::Unknown(_));
         let (holds, are_ints) = match (self.as_int32(left), self.as_int32(right)) {
             (Some(a), Some(b)) => (self.integer_relation(relation, a, b), Prop::TRUE),
@@ -225,6 +233,15 @@ impl Walker<'_> {
         let symbol = self.applied(Function::Builtin(relation), &[left.clone(), right.clone()], Range::UNBOUNDED);
         let otherwise = self.logic.flag(symbol);
         self.logic.either(are_ints, holds, otherwise)
+    }
+
+    /// Strings and floats are opaque, but for their literals.
+    fn order_of_literals(&self, left: &Value, right: &Value) -> Option<Ordering> {
+        match (self.literals.get(&left.id()?)?, self.literals.get(&right.id()?)?) {
+            (Literal::String(left), Literal::String(right)) => Some(left.cmp(right)),
+            (Literal::Float64(left), Literal::Float64(right)) => left.partial_cmp(right),
+            _ => None,
+        }
     }
 
     fn integer_relation(&mut self, relation: Builtin, left: Term, right: Term) -> Prop {
