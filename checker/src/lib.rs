@@ -43,7 +43,7 @@ pub enum Detail {
 pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator) -> Report {
     let mut diagnostics = Vec::new();
     let source = (options.detail == Detail::Proof).then(|| proof::Source::of(program));
-    let inference = infer::elaborate(program, options, &mut diagnostics);
+    let mut inference = infer::elaborate(program, options, &mut diagnostics);
     patterns::check(program, &inference, &mut diagnostics);
     ownership::check(program, &inference, &mut diagnostics);
     let rows = effects::check(program, &inference, &mut diagnostics);
@@ -62,10 +62,13 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
     let fragments = if reports { findings.fragments(&mut kernel, costs, &diagnostics) } else { Vec::new() };
     let source = source.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
     let proof = source.and_then(|source| proof::write(source, &findings).map_err(|fault| diagnostics.push(fault)).ok());
-    let report = Report { fragments, diagnostics, fixes: inference.fixes, proof };
+    let report = Report { fragments, diagnostics, fixes: std::mem::take(&mut inference.fixes), proof };
     if !report.has_errors() {
         refine::instrument(program, verdicts, derive::confirms_types(&theorems));
         effects::insert_limits(program, &rows);
+        if options.strict {
+            infer::bind_arguments(program, &inference);
+        }
     }
     report
 }

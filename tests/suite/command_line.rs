@@ -62,6 +62,13 @@ fn wrong_usage_has_status_2() {
 }
 
 #[test]
+fn strict_refuses_an_argument_that_does_not_have_the_inferred_type() {
+    let folder = Folder::with_main("let main n = n + 1");
+    folder.irisc(&["interp", "main.iris", "one"]).exits(3);
+    folder.irisc(&["interp", "--strict", "main.iris", "one"]).exits(2).complains("`n` must be of the type Int");
+}
+
+#[test]
 fn help_and_version_succeed() {
     let folder = Folder::new();
     folder.irisc(&["--help"]).exits(0).shows("replay");

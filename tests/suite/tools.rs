@@ -36,6 +36,7 @@ fn tests_are_found_in_folders_and_filtered_by_name() {
     folder.write("more/no_tests.iris", "let broken = (");
     folder.write(".hidden/a.iris", "let test_zero = false");
     folder.irisc(&["test", "--filter", "zero"]).exits(0).shows("3 passed, 0 failed");
+    folder.irisc(&["test", "zero"]).exits(1).complains("--filter");
     folder.irisc(&["test", "more"]).exits(0).shows("1 passed, 0 failed");
     folder.write("more/b.iris", "let test_broken = (");
     folder.irisc(&["test", "more"]).exits(1).shows("1 passed, 1 failed").complains("error[E01");
@@ -97,6 +98,12 @@ fn the_repl_keeps_and_replaces_declarations() {
         "let k = 2\nlet scale n = n * k\nscale 21\nlet k = 3\nlet x = 1 in scale x\n:type scale\n:list\n:quit\n1\n";
     repl(&Folder::new(), input)
         .prints("k : Int\nscale : Int -> Int\n42\nk : Int\n3\nInt -> Int\nlet scale n = n * k\nlet k = 3\n");
+}
+
+#[test]
+fn a_value_in_the_repl_builds_on_the_one_it_replaces() {
+    let input = "let n = 1\nlet n = (n + 1) * 3\nlet n : String = show n\nstr_len n + str_to_int n\n";
+    repl(&Folder::new(), input).prints("n : Int\nn : Int\nn : String\n7\n");
 }
 
 #[test]

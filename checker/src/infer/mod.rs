@@ -41,15 +41,18 @@
 //! - An annotated function that dynamic code may call becomes `let f = … in \x -> f (cast x)`, with a `Wrapper` lambda.
 
 mod codes;
+mod comparisons;
 mod contracts;
+mod entry;
 mod judge;
 pub mod rewrite;
 mod solve;
 mod walk;
 
-use irisc_graph::{Builtin, DefId, Diagnostic, NodeId, NodeKind, Op, Program, Type};
+use irisc_graph::{Builtin, DefId, Diagnostic, NodeId, NodeKind, Op, Program, Type, TypeVarId};
 use rustc_hash::FxHashSet;
 
+pub(crate) use self::entry::bind_arguments;
 use self::solve::{Cause, Findings};
 use self::walk::Settings;
 use crate::{Fix, Options};
@@ -67,6 +70,8 @@ pub struct Inference {
     pub trusted: FxHashSet<NodeId>,
     /// The definitions in which something has the type `Any` or `Tuple`.
     pub dynamic: FxHashSet<DefId>,
+    /// Under `--strict`, the type variables whose values are ordered.
+    pub ordered: FxHashSet<TypeVarId>,
     /// The true text of each signature that has a placeholder.
     pub fixes: Vec<Fix>,
     /// The changes to the shape of the graph, in the order in which they were made.
@@ -92,6 +97,9 @@ pub fn elaborate(program: &mut Program, options: Options, diagnostics: &mut Vec<
     let probe = needs_probe.then(|| walk::walk(program, &findings, Settings { probe: true, ..settings }));
     let true_types = probe.map(|probe| judge::true_types(probe, &findings)).unwrap_or_default();
     diagnostics.extend(judge::judge(program, typing, &findings, true_types, options, &mut inference));
+    if options.strict {
+        inference.ordered = comparisons::check(program, &inference, diagnostics);
+    }
     inference
 }
 

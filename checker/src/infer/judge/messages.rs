@@ -1,5 +1,6 @@
 //! What is said when a value contradicts what is wanted of it.
 
+use irisc_graph::builtins::Sig;
 use irisc_graph::{Builtin, DataId, Diagnostic, EffectOp, NodeId, NodeKind, Op, Span, Target};
 
 use super::Judge;
@@ -57,12 +58,12 @@ impl Judge<'_> {
     pub(super) fn report_mismatch(&mut self, node: NodeId, actual: Ty, goal: Goal, (found, wanted): (Ty, Ty)) {
         let span = self.program[node].span;
         let repeats = |(last, why): (Span, Why)| {
-            last.file == span.file
-                && span.start <= last.start
-                && last.end <= span.end
-                && (why == goal.why || last == span)
+            let is_around = last.file == span.file && span.start <= last.start && last.end <= span.end;
+            (is_around && (why == goal.why || last == span)) || self.share_arithmetic(why, goal.why)
         };
-        if self.last_mismatch.replace((span, goal.why)).is_some_and(repeats) {
+        let is_repeated = self.last_mismatch.is_some_and(repeats);
+        self.last_mismatch = Some((span, goal.why));
+        if is_repeated {
             return self.inference.rejected.extend(self.current);
         }
         let is_whole = self.solver.value(goal.ty) == Some(wanted);
@@ -107,6 +108,13 @@ impl Judge<'_> {
             hint += "\nif the signature only says `Int` for want of a type, `irisc fix` writes the true one";
         }
         self.report(diagnostic.with_hint(hint));
+    }
+
+    /// Whether two expectations are for the operands of one piece of arithmetic.
+    fn share_arithmetic(&self, first: Why, second: Why) -> bool {
+        let (Why::Operand { parent, .. }, Why::Operand { parent: other, .. }) = (first, second) else { return false };
+        let NodeKind::Prim { op: Op::Builtin(builtin), .. } = self.program[parent].kind else { return false };
+        parent == other && matches!(builtin.info().result, Sig::Number | Sig::Integer | Sig::Real)
     }
 
     fn operation_name(&self, node: NodeId) -> String {
