@@ -12,8 +12,8 @@ use crate::{Fault, Outcome, Value, View, heap, native};
 #[inline]
 pub fn arity(function: &Value) -> Option<usize> {
     match function.object_of(kind::CLOSURE) {
-        // SAFETY: a closure points to its code, which outlives it.
         Some(closure) => {
+            // SAFETY: a closure points to its code, which outlives it.
             Some(unsafe { (**closure.byte_offset(CLOSURE_CODE_OFFSET as isize).cast::<*const Code>()).arity } as usize)
         }
         None => function.as_host_function().map(HostFunction::arity),

@@ -82,6 +82,8 @@ pub(crate) fn type_name(value: &Value) -> String {
 pub(crate) fn described(value: &Value) -> String {
     match value.view() {
         View::Function | View::Opaque(_) => format!("a {}", type_name(value)),
+        View::Variant(_) => format!("the {} value {}", type_name(value), excerpt(value, EXCERPT)),
+        View::Sequence(elements) if elements.is_empty() => "the Unit value ()".to_owned(),
         _ => format!("the {} {}", type_name(value), excerpt(value, EXCERPT)),
     }
 }

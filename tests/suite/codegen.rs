@@ -1,1 +1,107 @@
-//! Tests of the code generator that a case file cannot express.
+//! Each optimisation does its work, stops when it is switched off, and never changes a result.
+
+use crate::support::{Engine, Folder, finish};
+
+/// How a pass changes the number of times that some text stands in `irisc emit`.
+enum Mark {
+    Adds(&'static str),
+    Removes(&'static str),
+    /// The pass works on Cranelift's side of the intermediate form.
+    ChangesAssembly,
+}
+use Mark::*;
+
+const SUM_TO: &str = "let rec sum n = if n == 0 then 0 else n + sum (n - 1)\nlet main n = sum n";
+const TREE: &str = "type Tree = Leaf | Node(Tree, Tree)
+    let rec make n = if n == 0 then Leaf else Node(make (n - 1), make (n - 1))
+    let rec flip t = match t with | Leaf -> Leaf | Node(l, r) -> Node(flip r, flip l)
+    let rec size t = match t with | Leaf -> 1 | Node(l, r) -> size l + size r
+    let main n = size (flip (make n))";
+const FILL: &str = "let main n : Nat -> Int = do {
+    var seen = [false; n]; var count = 0;
+    for i in 0..n { if i % 3 == 0 { seen[i] := true; } }
+    for i in 0..n { if seen[i] { count := count + 1; } }
+    count }";
+const SWAP: &str = "let main n = do { var a = list_range 0 n; for i in 1..n { a[i] := a[i] + a[i - 1]; } a }";
+
+/// Each pass, its mark, and a program that takes a number.
+const PASSES: &[(&str, Mark, &str)] = &[
+    ("fuse", Removes("push"), "let main n = n |> map (\\x -> x * x) |> filter (\\x -> x > 9) |> fold 0 (+)"),
+    ("inline", Removes("call twice"), "let twice x = x + x\nlet main n = twice n * twice (n + 1)"),
+    ("accumulate", Removes("call sum"), SUM_TO),
+    ("peel", Adds("branch"), TREE),
+    ("simplify", Removes("mul"), "let main n = n * n + n * n"),
+    ("pack", Adds("storebyte"), FILL),
+    (
+        "fields",
+        Adds("store_fields"),
+        "let main n = fold (map (\\i -> (i, 0)) n) (\\a i -> let p = list_nth a i in list_set a i (p.0, p.1 + 1)) n",
+    ),
+    ("hoist", Removes("length"), SWAP),
+    ("ranges", Adds("unsignedrem"), "let main n = fold 0 (\\sum i -> sum + i % 7) n"),
+    ("select", Adds("select"), "let main n = fold 0 (\\a i -> if a > i then a - i else a + 2) n"),
+    (
+        "cells",
+        Adds("clear_cell"),
+        "let main n = let c = ref_new [0] in let _ = map (\\i -> ref_set c (list_append (ref_get c) i)) n in ref_get c",
+    ),
+    ("reserve", Adds("reserve"), "let main n = fold () (\\xs i -> list_append xs (i * i)) n"),
+    ("borrow", Adds("(&"), TREE),
+    ("unpack", Adds("unpack"), TREE),
+    ("rotate", ChangesAssembly, SWAP),
+    ("version", ChangesAssembly, SWAP),
+    ("cranelift", ChangesAssembly, SUM_TO),
+];
+
+#[test]
+fn each_pass_works_until_it_is_switched_off() {
+    for (pass, mark, source) in PASSES {
+        let folder = Folder::with_main(source);
+        let stage = if matches!(mark, ChangesAssembly) { "asm" } else { "ir" };
+        let switches: [&[&str]; 2] = [&[], &["--disable-pass", pass]];
+        let [on, off] =
+            switches.map(|it| folder.irisc(&[&["emit", stage], it, &["main.iris"]].concat()).exits(0).stdout);
+        let has_mark = match mark {
+            Adds(text) => on.matches(text).count() > off.matches(text).count(),
+            Removes(text) => on.matches(text).count() < off.matches(text).count(),
+            ChangesAssembly => on != off,
+        };
+        assert!(has_mark, "with {pass}:\n{on}\nwithout:\n{off}");
+
+        let expected = folder.run(Engine::Interp, "main.iris", &["7"]).exits(0);
+        for options in switches {
+            let mut program = folder.program(Engine::Jit, options, "main.iris").unwrap();
+            assert_eq!(finish(program.arg("7"), ""), expected, "{pass} {options:?}");
+        }
+    }
+}
+
+#[test]
+fn every_pass_has_a_program_here() {
+    assert_eq!(PASSES.iter().map(|entry| entry.0).collect::<Vec<_>>(), irisc_codegen::Options::PASSES);
+}
+
+#[test]
+fn loose_code_is_compiled_to_plain_numbers() {
+    let source = "let step state i = ((state.0.0 + i, state.0.1 * 0.5), state.1 + 1)
+        let main n : Int -> Int = (fold ((0, 1.0), 0) step n).0.0";
+    let code = Folder::with_main(source).irisc(&["emit", "ir", "main.iris"]).exits(0).stdout;
+    assert!(code.contains(" = add "), "{code}");
+    for boxed in ["tuple", "closure", "builtin", "apply", "retain"] {
+        assert!(!code.contains(boxed), "{boxed} in\n{code}");
+    }
+}
+
+#[test]
+fn a_function_that_cannot_raise_is_not_tested_for_it() {
+    let code = |leaf: &str| {
+        let source = format!(
+            "exception Stop\nlet rec walk n = if n < 2 then {leaf} else walk (n - 1) - walk (n - 2)
+            let main n = try (if n < 0 then raise Stop else walk n) catch | Stop -> 0"
+        );
+        let code = Folder::with_main(source).irisc(&["emit", "ir", "main.iris"]).exits(0).stdout;
+        code.split("function ").find(|function| function.starts_with("walk")).unwrap().to_owned()
+    };
+    assert!(!code("n").contains("raising"));
+    assert!(code("(if n < 0 then raise Stop else n)").contains("raising"));
+}

@@ -82,9 +82,11 @@ pub unsafe fn run_for_machine_code<Form, I: Implementation<Form>>(
     arguments: *mut RawValue,
     place: u64,
 ) -> RawValue {
-    // SAFETY: the caller's promise. The two types have one layout, and the slice drops nothing.
-    let arguments =
-        if I::ARITY == 0 { &mut [] } else { unsafe { std::slice::from_raw_parts_mut(arguments.cast(), I::ARITY) } };
+    let arguments = match I::ARITY {
+        0 => &mut [],
+        // SAFETY: the caller's promise. The two types have one layout, and the slice drops nothing.
+        arity => unsafe { std::slice::from_raw_parts_mut(arguments.cast(), arity) },
+    };
     fault::deliver(implementation.run(arguments), place)
 }
 

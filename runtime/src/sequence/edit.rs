@@ -237,7 +237,8 @@ pub fn concat(mut first: Value, second: &Value) -> Outcome {
 
 /// [`concat`] of two sequences. If both are unique, the elements move without a change to their counts.
 pub fn absorb(mut first: Value, mut second: Value) -> Outcome {
-    if let (Some(head), Some(tail)) = (as_unique(&mut first), as_unique(&mut second))
+    if let Some(head) = as_unique(&mut first)
+        && let Some(tail) = as_unique(&mut second)
         && (head.length > MAX_SLOTS || head.length >= tail.length)
         && head.header.classes == Class::Word as u16
         && tail.header.classes == Class::Word as u16

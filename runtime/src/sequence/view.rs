@@ -111,8 +111,8 @@ pub(super) unsafe fn prepended(head: Sequence, list: *mut List) -> Outcome {
     // SAFETY: an unshared storage belongs to this thread, and no view sees the slots before its data.
     unsafe {
         let length = head.len() + (*list).length;
-        if (*list).header.kind == kind::VIEW {
-            let storage = (*list).behind.owner;
+        if (*list).header.kind == kind::VIEW || (*list).front() >= head.len() {
+            let storage = owner(list);
             if offset(list, storage) == 0 && (*storage).front() >= head.len() && can_hold(storage, head) {
                 let storage = &mut *storage;
                 storage.behind.front -= head.len();

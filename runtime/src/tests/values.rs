@@ -46,7 +46,8 @@ fn allocation_of(work: impl FnOnce()) -> usize {
 #[test]
 fn growing_is_linear_whether_or_not_the_old_value_is_in_use() {
     const STEPS: usize = 20_000;
-    let steps: [(fn() -> Value, fn(Value) -> Value); 4] = [
+    type Step = fn(Value) -> Value;
+    let steps: [(fn() -> Value, Step); 4] = [
         (Value::unit, |list| sequence::push(list, Value::int(1)).unwrap()),
         (Value::unit, |list| sequence::push(list, Value::tuple([Value::string("a"), Value::int(1)])).unwrap()),
         (Value::unit, |list| sequence::concat(Value::tuple([Value::int(1)]), &list).unwrap()),

@@ -85,8 +85,8 @@ impl Liveness {
     /// What a branch can give up, of `held` before it, with what it keeps of each. The state is that at its end.
     pub fn surplus(&self, held: &Needs, branch: &Needs) -> Vec<(VarId, Need)> {
         let kept = |variable: &VarId| branch.get(variable).cloned().unwrap_or_else(|| self.need(*variable));
-        held.iter()
-            .map(|(variable, _)| (*variable, kept(variable)))
+        held.keys()
+            .map(|variable| (*variable, kept(variable)))
             .filter(|(variable, kept)| held[variable] != *kept)
             .collect()
     }

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use irisc_graph::{NodeId, Program, Type, TypeId, VarId};
+use irisc_graph::{Definition, NodeId, Program, Type, TypeId, VarId};
 use irisc_runtime::{Fault, Outcome, Value, cast, function};
 
 use super::Reflected;
@@ -46,7 +46,7 @@ impl Runnable {
     pub fn run(&self, engine: &Engine, arguments: &Value) -> Outcome {
         let program = &*engine.program;
         let definition = &program[self.unit.definition];
-        let mut arguments = spread(program, definition.body, arguments).map_err(|(wanted, given)| {
+        let mut arguments = spread(program, definition, arguments).map_err(|(wanted, given)| {
             Fault::error(format!("the Program `{}` has {wanted} parameters, but was given {given}", definition.name))
         })?;
         let place = program.sources.place(definition.span);
@@ -71,10 +71,12 @@ impl Runnable {
 
 /// A tuple is spread over the parameters, unless there is just one and the tuple has another length.
 /// Fails with the numbers of parameters and of arguments.
-fn spread(program: &Program, body: NodeId, arguments: &Value) -> Result<Vec<Value>, (usize, usize)> {
-    let lambdas = std::iter::successors(program.as_lambda(body), |lambda| program.as_lambda(lambda.body));
+fn spread(program: &Program, definition: &Definition, arguments: &Value) -> Result<Vec<Value>, (usize, usize)> {
+    let lambdas = std::iter::successors(program.as_lambda(definition.body), |lambda| program.as_lambda(lambda.body));
     let arities: Vec<usize> = lambdas.map(|lambda| lambda.parameters.len()).collect();
-    let (least, most) = (arities.first().copied().unwrap_or(0), arities.iter().sum::<usize>());
+    // The first lambda also has the parameters of those that are written directly inside it.
+    let written = Some(definition.parameters.len()).filter(|count| *count > 0);
+    let (least, most) = (written.or(arities.first().copied()).unwrap_or(0), arities.iter().sum::<usize>());
     let spread = match arguments.as_sequence() {
         Some(elements) if least != 1 || elements.len() == most => elements.values().collect(),
         _ => vec![arguments.clone()],
