@@ -31,6 +31,11 @@ const PASSES: &[(&str, Mark, &str)] = &[
     ("accumulate", Removes("call sum"), SUM_TO),
     ("peel", Adds("branch"), TREE),
     ("simplify", Removes("mul"), "let main n = n * n + n * n"),
+    (
+        "unbox",
+        Removes("variant"),
+        "let main n = match (if n > 3 then Some(n) else None) with | Some(k) -> k | None -> 0",
+    ),
     ("pack", Adds("storebyte"), FILL),
     (
         "fields",
@@ -40,6 +45,12 @@ const PASSES: &[(&str, Mark, &str)] = &[
     ("hoist", Removes("length"), SWAP),
     ("ranges", Adds("unsignedrem"), "let main n = fold 0 (\\sum i -> sum + i % 7) n"),
     ("select", Adds("select"), "let main n = fold 0 (\\a i -> if a > i then a - i else a + 2) n"),
+    (
+        "delay",
+        Removes("retain"),
+        "let main n = fold (list_range 0 n) (\\a i -> list_set (list_set a 0 (list_nth a i)) i (list_nth a 0)) n",
+    ),
+    ("vacate", Adds("store"), "let main n = fold [[0]; n] (\\g i -> list_set g i (list_append (list_nth g i) i)) n"),
     (
         "cells",
         Adds("clear_cell"),

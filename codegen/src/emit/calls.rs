@@ -35,7 +35,7 @@ impl Translator<'_> {
                 self.meet(done, &result)
             }
             Op::Global { global, definition, raises, place } => self.global(global, definition, raises, place),
-            Op::Builtin { builtin, place, catchable } => self.builtin(builtin, args, place, catchable),
+            Op::Builtin { builtin, place, catchable, .. } => self.builtin(builtin, args, place, catchable),
             Op::Helper(helper) => self.helper(helper, args, results),
             Op::Foreign { narrow } => self.foreign(narrow, args, results),
             _ => unreachable!("{op:?} is no call"),

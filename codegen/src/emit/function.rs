@@ -224,7 +224,7 @@ impl<'a> Translator<'a> {
             Op::Class => self.class(args[0]),
             Op::Kind => self.kind(args[0]),
             Op::Data if let Some(data) = self.owned_data(args[0]) => data,
-            Op::Member | Op::Length | Op::Data | Op::IsAscii | Op::Byte => self.read(op, args),
+            Op::Member | Op::Length | Op::Data | Op::IsAscii | Op::Byte | Op::Bytes(_) => self.read(op, args),
             Op::Element => return self.element(args, types[0]),
             Op::Peek(position) => return self.peek(args[0], *position, types[0]),
             Op::Field(position, cell) => {

@@ -85,7 +85,13 @@ impl Translator<'_> {
             }
             _ => {
                 let address = self.w.ins().iadd(words[1], words[2]);
-                self.w.ins().uload8(I64, TRUSTED, address, 0)
+                let unaligned = cranelift_codegen::ir::MemFlagsData::new().with_notrap();
+                match op {
+                    Op::Bytes(8) => self.w.ins().load(I64, unaligned, address, 0),
+                    Op::Bytes(4) => self.w.ins().uload32(unaligned, address, 0),
+                    Op::Bytes(_) => self.w.ins().uload16(I64, unaligned, address, 0),
+                    _ => self.w.ins().uload8(I64, TRUSTED, address, 0),
+                }
             }
         }
     }

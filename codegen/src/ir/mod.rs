@@ -25,6 +25,7 @@ index_vec::define_index_type! { pub(crate) struct FuncId = u32; }
 index_vec::define_index_type! { pub(crate) struct CodeId = u32; }
 index_vec::define_index_type! { pub(crate) struct GlobalId = u32; }
 
+pub(crate) type Constants = IndexSet<Constant, rustc_hash::FxBuildHasher>;
 pub(crate) type Vars = SmallVec<[Var; 4]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -57,6 +58,11 @@ impl Ty {
         }
     }
 
+    /// Whether it has all values of `other`, and more.
+    pub fn is_wider_than(self, other: Ty) -> bool {
+        self == Ty::Dyn && other != Ty::Dyn || self == Ty::Word && matches!(other, Ty::Tag | Ty::Object)
+    }
+
     pub fn words(self) -> usize {
         if self == Ty::Dyn { 2 } else { 1 }
     }
@@ -68,7 +74,7 @@ pub(crate) struct Module {
     pub codes: IndexVec<CodeId, Code>,
     /// The entry function that computes each top-level value.
     pub globals: IndexVec<GlobalId, FuncId>,
-    pub constants: IndexSet<Constant, rustc_hash::FxBuildHasher>,
+    pub constants: Constants,
     pub roots: Vec<FuncId>,
     /// The calls that inlining removed, which a run-time error still lists.
     pub trails: Vec<Call>,
@@ -259,6 +265,17 @@ impl Function {
             inst.results.iter().for_each(|var| makers[*var] = Some(inst));
         }
         makers
+    }
+
+    /// For each variable, the same value before any `Widen` or `Narrow`.
+    pub fn unconverted(&self) -> IndexVec<Var, Var> {
+        let mut origins: IndexVec<Var, Var> = self.types.indices().collect();
+        for inst in flow::Flow::new(self).order.into_iter().flat_map(|id| &self.blocks[id].insts) {
+            if matches!(inst.op, Op::Widen | Op::Narrow) {
+                origins[inst.results[0]] = origins[inst.args[0]];
+            }
+        }
+        origins
     }
 
     /// The block that defines each variable.

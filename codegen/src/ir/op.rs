@@ -127,6 +127,8 @@ pub(crate) enum Op {
     IsAscii,
     /// Operands: a string, its `Data` and an index in range.
     Byte,
+    /// The same for this many bytes, as a little-endian number: 2, 4 or 8.
+    Bytes(u8),
     /// Operands: a sequence, its `Data` and an index in range.
     Element,
     /// The element of a sequence at this position, or a harmless value if there is none.
@@ -177,6 +179,8 @@ pub(crate) enum Op {
         builtin: Builtin,
         place: Place,
         catchable: bool,
+        /// It is sure to return.
+        total: bool,
     },
     /// A function of the runtime that machine code has for itself.
     Helper(Helper),
@@ -209,6 +213,20 @@ impl Op {
         matches!(self, Op::Store(..) | Op::StoreFields(_) | Op::StoreByte)
     }
 
+    /// It gives a changed first operand, and cannot fail.
+    pub fn is_update(&self) -> bool {
+        match self {
+            Op::Push | Op::Take(_) | Op::Helper(Helper::Skip | Helper::Concat | Helper::Splice) => true,
+            Op::Builtin { builtin, total, .. } => *total && builtin.info().updates,
+            _ => self.is_store(),
+        }
+    }
+
+    /// What runs before it does not matter to it, and it matters to nothing but the users of its result.
+    pub fn may_run_later(&self) -> bool {
+        self.is_update() || self.is_removable() && !matches!(self, Op::Raising | Op::ReadCell)
+    }
+
     /// Without its result, the operation may be left out.
     pub fn is_removable(&self) -> bool {
         match self {
@@ -224,8 +242,8 @@ impl Op {
         use Op::*;
         match self {
             Const(_) | Unit | Constant(_) | Binary(_) | Unary(_) | Compare(_) | Select | Widen | Narrow | Class
-            | Bits | Kind | Member | Length | Data | IsAscii | Byte | Element | Peek(_) | Field(..) | Check(..)
-            | CheckStack(_) => true,
+            | Bits | Kind | Member | Length | Data | IsAscii | Byte | Bytes(_) | Element | Peek(_) | Field(..)
+            | Check(..) | CheckStack(_) => true,
             Global { raises, .. } => !raises,
             _ => false,
         }

@@ -4,6 +4,7 @@ mod accumulate;
 mod blocks;
 mod cells;
 mod dead;
+mod delay;
 mod fields;
 mod hoist;
 mod inline;
@@ -16,6 +17,8 @@ mod rewrite;
 mod select;
 mod simplify;
 mod stack;
+mod unbox;
+mod vacate;
 
 use crate::ir::verify::verify;
 use crate::ir::{Function, Module};
@@ -28,12 +31,14 @@ const MAX_ROUNDS: usize = 4;
 /// Says whether it has left work for `clean`.
 type LatePass = fn(&mut Function) -> bool;
 
-const LATE_PASSES: [(Pass, LatePass); 7] = [
+const LATE_PASSES: [(Pass, LatePass); 9] = [
     (Pass::Pack, pack::pack_lists),
     (Pass::Fields, fields::store_fields),
     (Pass::Hoist, |function| lengths::forward_lengths(function) | hoist::hoist(function)),
     (Pass::Ranges, ranges::use_ranges),
     (Pass::Select, select::convert_branches),
+    (Pass::Delay, delay::delay_updates),
+    (Pass::Vacate, vacate::vacate_slots),
     (Pass::Cells, cells::clear_before_updates),
     (Pass::Reserve, reserve::reserve_room),
 ];
@@ -45,13 +50,22 @@ pub(crate) fn optimise(module: &mut Module, options: &Options) {
         inline::inline(module, options);
         verify(module, "inlining");
     }
+    let constants = std::mem::take(&mut module.constants);
     parallel::for_each_function(module, |function| {
+        // The second round is for a tuple that was inside a variant.
+        for _ in 0..2 {
+            if !(options.runs(Pass::Unbox) && unbox::unbox(function, &constants)) {
+                break;
+            }
+            clean(function, options);
+        }
         for (pass, run) in LATE_PASSES {
             if options.runs(pass) && run(function) {
                 clean(function, options);
             }
         }
     });
+    module.constants = constants;
     crate::ir::calls::remove_unused(module);
     stack::guard_recursion(module);
     verify(module, "optimising");

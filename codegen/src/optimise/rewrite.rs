@@ -97,6 +97,14 @@ impl Simplifier {
         Some((Op::Helper(Helper::Splice), [list, index, self.converted(element, Ty::Dyn)?][..].into()))
     }
 
+    /// Sees one store into a table in a store into its row, which is then put back.
+    pub(super) fn as_nested_store(&self, inst: &Inst) -> Option<(Op, Vars)> {
+        let (Op::Store(..), &[table, index, new_row]) = (&inst.op, &inst.args[..]) else { return None };
+        let (op @ Op::Store(..), [row, rest @ ..]) = self.definition(new_row)? else { return None };
+        let (Op::Element, &[same_table, _, same_index]) = self.definition(*row)? else { return None };
+        ((table, index) == (same_table, same_index)).then(|| (op.clone(), [&[table, index], rest].concat().into()))
+    }
+
     fn with_constant(&mut self, op: Binary, left: Var, right: i64) -> Var {
         let ty = self.types[left];
         let right = self.constant(right, ty);
@@ -188,12 +196,12 @@ impl Simplifier {
                 let zero = self.constant(0, Ty::Int);
                 Some(self.value(Op::Compare(Relation::Eq), &[payload, zero], Ty::Bool))
             }
-            // Whether a remainder is zero does not depend on the sign.
-            ((Op::Binary(Binary::Rem), &[dividend, divisor]), 0) => {
+            // Whether a remainder is zero does not depend on the sign, and a positive one needs a positive dividend.
+            ((Op::Binary(Binary::Rem), &[dividend, divisor]), 0..) => {
                 let divisor = self.as_const(divisor).filter(|divisor| is_power_of_two(*divisor))?;
-                let (low_bits, zero) =
-                    (self.with_constant(Binary::And, dividend, divisor - 1), self.constant(0, Ty::Int));
-                Some(self.value(Op::Compare(Relation::Eq), &[low_bits, zero], Ty::Bool))
+                let mask = if right == 0 { divisor - 1 } else { (divisor - 1) | i64::MIN };
+                let (bits, right) = (self.with_constant(Binary::And, dividend, mask), self.constant(right, Ty::Int));
+                Some(self.value(Op::Compare(Relation::Eq), &[bits, right], Ty::Bool))
             }
             _ => None,
         }
@@ -241,12 +249,10 @@ impl Simplifier {
 
     /// The same value as `ty`, unless the two types exclude each other, as they can in code that never runs.
     fn converted(&mut self, var: Var, ty: Ty) -> Option<Var> {
-        let includes =
-            |wide: Ty, narrow: Ty| wide == Ty::Dyn || wide == Ty::Word && matches!(narrow, Ty::Tag | Ty::Object);
         match self.types[var] {
             from if from == ty => Some(var),
-            from if includes(ty, from) => Some(self.value(Op::Widen, &[var], ty)),
-            from if includes(from, ty) => Some(self.value(Op::Narrow, &[var], ty)),
+            from if ty.is_wider_than(from) => Some(self.value(Op::Widen, &[var], ty)),
+            from if from.is_wider_than(ty) => Some(self.value(Op::Narrow, &[var], ty)),
             _ => None,
         }
     }

@@ -43,6 +43,7 @@ impl Lowering<'_, '_> {
                 int(self.convert(&truth, ShapeId::INT))
             }
             ListLen => self.list_length(&args[0], rest),
+            TupleGet => self.element_or_zero(&args[0], &args[1], rest),
             ListAppend => self.append(&args[0], &args[1], rest),
             ListSet => self.store(args, proved, place, rest),
             ListConcat => self.concat(&args[0], &args[1], rest),
@@ -131,8 +132,9 @@ impl Lowering<'_, '_> {
                 None | Some(Effect::Ref | Effect::Capability(Capability::Print | Capability::Log))
             );
         let catchable = may_raise && self.world.module.catches;
-        self.observables += usize::from(!self.world.never_fails(builtin, &shapes));
-        let value = self.b.value(Op::Builtin { builtin, place, catchable }, &operands, Ty::Dyn);
+        let total = self.world.never_fails(builtin, &shapes);
+        self.observables += usize::from(!total);
+        let value = self.b.value(Op::Builtin { builtin, place, catchable, total }, &operands, Ty::Dyn);
         if catchable {
             self.pass_on_exception();
         }

@@ -1,13 +1,16 @@
 //! `==` and `<`, without a call where the shapes allow.
 
 use irisc_graph::{Builtin, Place};
-use irisc_runtime::native::Helper;
+use irisc_runtime::native::{Constant, Helper};
 
 use super::arithmetic::common_number;
 use super::lowering::{Detour, Ends, Lowering, Val};
 use super::shape::{ShapeId, kinds};
 use super::values::Want;
 use crate::ir::*;
+
+/// A constant string of up to this many bytes is compared without a call.
+const MAX_SPELLED: usize = 16;
 
 impl Lowering<'_, '_> {
     pub fn compare(&mut self, builtin: Builtin, left: &Val, right: &Val, place: Place) -> Option<Var> {
@@ -104,6 +107,14 @@ impl Lowering<'_, '_> {
     pub fn equal_strings(&mut self, left: &Val, right: &Val, rest: &mut Detour) -> Option<Var> {
         let string = Want::Just(ShapeId::STRING);
         let strings = [self.assume(left, string, rest)?.var(), self.assume(right, string, rest)?.var()];
+        for [string, other] in [strings, [strings[1], strings[0]]] {
+            if let Some(Op::Constant(index)) = self.b.constant_op(other)
+                && let Constant::String(text) = self.world.module.constants[*index as usize].clone()
+                && text.len() <= MAX_SPELLED
+            {
+                return self.spells(string, text.as_bytes());
+            }
+        }
         let (mut ends, differ, same) = (Ends::default(), self.b.new_block(), self.b.new_block());
         let [length, other_length] = strings.map(|string| self.b.value(Op::Length, &[string], Ty::Int));
         let is_as_long = self.b.compare(Relation::Eq, length, other_length);
@@ -123,6 +134,27 @@ impl Lowering<'_, '_> {
             let holds = self.b.bool(holds);
             self.end_with(Some(Val::new(ShapeId::BOOL, holds)), &mut ends);
         }
+        Some(self.merge(ends)?.var())
+    }
+
+    /// Compares the first and the last few bytes, which cover them all.
+    fn spells(&mut self, string: Var, text: &[u8]) -> Option<Var> {
+        let (mut ends, mut differs) = (Ends::default(), Detour::default());
+        let length = self.b.value(Op::Length, &[string], Ty::Int);
+        let mut is_alike = self.b.compare_with(Relation::Eq, length, text.len() as i64);
+        let width = text.len().checked_ilog2().map_or(0, |power| 1 << power.min(3));
+        for start in [(width > 0).then_some(0), (width < text.len()).then(|| text.len() - width)].into_iter().flatten()
+        {
+            self.continue_if(is_alike, &mut differs)?;
+            let (data, index) = (self.b.value(Op::Data, &[string], Ty::Int), self.b.int(start as i64));
+            let op = if width == 1 { Op::Byte } else { Op::Bytes(width as u8) };
+            let found = self.b.value(op, &[string, data, index], Ty::Int);
+            let wanted = text[start..][..width].iter().rfold(0, |word, byte| word << 8 | i64::from(*byte));
+            is_alike = self.b.compare_with(Relation::Eq, found, wanted);
+        }
+        self.end_with(Some(Val::new(ShapeId::BOOL, is_alike)), &mut ends);
+        let no = self.resume_at(differs).map(|()| Val::new(ShapeId::BOOL, self.b.bool(false)));
+        self.end_with(no, &mut ends);
         Some(self.merge(ends)?.var())
     }
 }

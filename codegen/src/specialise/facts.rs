@@ -33,7 +33,7 @@ impl Specialiser<'_> {
     pub fn never_fails(&self, builtin: Builtin, args: &[ShapeId]) -> bool {
         use Builtin::*;
         let fits = |(parameter, arg): (&Sig, &ShapeId)| match parameter {
-            Sig::Any => true,
+            Sig::Any | Sig::A => true,
             Sig::Int => *arg == ShapeId::INT,
             Sig::Str => *arg == ShapeId::STRING,
             Sig::Real | Sig::Number => matches!(*arg, ShapeId::INT | ShapeId::FLOAT),
@@ -54,6 +54,8 @@ impl Specialiser<'_> {
                 | ListConcat
                 | MapGet
                 | MapFind
+                | MapInsert
+                | MapRemove
                 | MapContainsKey
                 | MapSize
                 | StrLen

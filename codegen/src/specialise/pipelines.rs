@@ -1,4 +1,4 @@
-//! `fold`, `map` and `filter` as loops. A chain of them is one loop, and `list_range` at its start makes no list.
+//! `fold`, `map` and `filter` as loops. A chain of them is one loop, and `list_range` or `zip` at its start makes no list.
 //!
 //! Fusing interleaves the stages. That cannot be seen if at most one of them can fail, have an effect or run forever.
 
@@ -36,6 +36,14 @@ struct Source {
     sequence: Option<Val>,
     /// If it is known only at run time which of the two it is: true for the indices.
     is_range: Option<Var>,
+    /// For `zip`, where the second part of each pair comes from.
+    partner: Option<Val>,
+}
+
+impl Source {
+    fn indices(low: Var, high: Var) -> Source {
+        Source { low, high, sequence: None, is_range: None, partner: None }
+    }
 }
 
 /// One pass through a loop's body.
@@ -86,10 +94,21 @@ impl Lowering<'_, '_> {
                 NodeKind::Prim { op: graph::Op::Builtin(Builtin::ListRange), args, .. } => {
                     let bounds = self.lower_all(args)?;
                     if bounds.iter().all(|bound| bound.shape == ShapeId::INT) {
-                        break Source { low: bounds[0].var(), high: bounds[1].var(), sequence: None, is_range: None };
+                        break Source::indices(bounds[0].var(), bounds[1].var());
                     }
                     let list = self.runtime_builtin(Builtin::ListRange, &bounds, self.place(node))?;
                     break self.source(&list, consumer)?;
+                }
+                NodeKind::Prim { op: graph::Op::Builtin(Builtin::Zip), args, .. } => {
+                    let lists = self.lower_all(args)?;
+                    if lists.iter().all(|list| self.shapes()[list.shape].is_sequence()) {
+                        let (first, second) = (self.source(&lists[0], consumer)?, self.source(&lists[1], consumer)?);
+                        let is_shorter = self.b.compare(Relation::Lt, first.high, second.high);
+                        let high = self.b.select(is_shorter, first.high, second.high);
+                        break Source { high, partner: second.sequence, ..first };
+                    }
+                    let pairs = self.runtime_builtin(Builtin::Zip, &lists, self.place(node))?;
+                    break self.source(&pairs, consumer)?;
                 }
                 _ => {
                     let collection = self.lower(node)?;
@@ -126,10 +145,11 @@ impl Lowering<'_, '_> {
         let low = self.b.int(0);
         if self.shapes()[collection.shape].is_sequence() {
             let sequence = self.on_heap(collection);
-            return Some(Source { low, high: self.length(&sequence), sequence: Some(sequence), is_range: None });
+            let indices = Source::indices(low, self.length(&sequence));
+            return Some(Source { sequence: Some(sequence), ..indices });
         }
         if collection.shape == ShapeId::INT {
-            return Some(Source { low, high: collection.var(), sequence: None, is_range: None });
+            return Some(Source::indices(low, collection.var()));
         }
 
         let (mut ends, mut not_sequence) = (Ends::default(), Detour::default());
@@ -155,6 +175,7 @@ impl Lowering<'_, '_> {
             high: high.var(),
             sequence: Some(self.on_heap(&sequence)),
             is_range: may_count.then(|| is_range.var()),
+            partner: None,
         })
     }
 
@@ -235,6 +256,10 @@ impl Lowering<'_, '_> {
 
     fn fetch(&mut self, source: &Source, index: Var) -> Option<Val> {
         let Some(sequence) = &source.sequence else { return Some(Val::new(ShapeId::INT, index)) };
+        if let Some(partner) = &source.partner {
+            let pair = vec![self.element(sequence, index)?, self.element(partner, index)?];
+            return Some(self.tuple(pair));
+        }
         let (mut ends, mut not_range) = (Ends::default(), Detour::default());
         if let Some(is_range) = source.is_range {
             let element = self.continue_if(is_range, &mut not_range).map(|()| Val::new(ShapeId::INT, index));

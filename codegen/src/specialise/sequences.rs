@@ -5,7 +5,7 @@ use irisc_runtime::layout::MAX_SLOTS;
 use irisc_runtime::native::Helper;
 
 use super::functions::literal_size;
-use super::lowering::{Detour, Lowering, Val};
+use super::lowering::{Detour, Ends, Lowering, Val};
 use super::shape::{Sequence, ShapeId, kinds};
 use super::values::Want;
 use crate::ir::*;
@@ -131,16 +131,37 @@ impl Lowering<'_, '_> {
         let fast = |this: &mut Self, rest: &mut Detour| {
             let (sequence, index) = (this.assume(list, Want::Sequence, rest)?, this.assume_int(index, rest)?);
             this.check_index(&sequence, index, proved, place);
-            match this.b.as_const(index) {
-                Some(position) => this.item(&sequence, usize::try_from(position).ok()?),
-                None => this.element(&sequence, index),
-            }
+            this.element_in_range(&sequence, index)
         };
         self.with_fallback(fast, |this| {
             let value = this.runtime_builtin(Builtin::ListNth, &[list.clone(), index.clone()], place);
             // With an Int it can only fail. Saying so keeps the element borrowed from the list.
             value.filter(|_| index.shape != ShapeId::INT)
         })
+    }
+
+    /// `tuple_get` with an index.
+    pub fn element_or_zero(&mut self, list: &Val, index: &Val, rest: &mut Detour) -> Option<Val> {
+        let sequence = self.assume(list, Want::Sequence, rest)?;
+        let index = self.assume(index, Want::Just(ShapeId::INT), rest)?.var();
+        let (mut ends, mut outside, length) = (Ends::default(), Detour::default(), self.length(&sequence));
+        let is_in_range = match self.b.as_const(index).zip(self.b.as_const(length)) {
+            Some((index, length)) => self.b.bool((0..length).contains(&index)),
+            None => self.b.compare(Relation::Below, index, length),
+        };
+        let element =
+            self.continue_if(is_in_range, &mut outside).and_then(|()| self.element_in_range(&sequence, index));
+        self.end_with(element, &mut ends);
+        let zero = self.resume_at(outside).map(|()| Val::new(ShapeId::INT, self.b.int(0)));
+        self.end_with(zero, &mut ends);
+        self.merge(ends)
+    }
+
+    fn element_in_range(&mut self, sequence: &Val, index: Var) -> Option<Val> {
+        match self.b.as_const(index) {
+            Some(position) => self.item(sequence, usize::try_from(position).ok()?),
+            None => self.element(sequence, index),
+        }
     }
 
     pub fn append(&mut self, list: &Val, element: &Val, rest: &mut Detour) -> Option<Val> {

@@ -13,7 +13,36 @@ pub(super) fn sort(list: Value) -> Outcome {
     if elements.as_ints().is_some() {
         return sequence::sort_ints(list);
     }
-    sorted(elements, |a, b| Ok(compare::compare(a, b)? == Some(Ordering::Less)))
+    let is_less = |a: &Value, b: &Value| Ok(compare::compare(a, b)? == Some(Ordering::Less));
+    heap::check_room(elements.len() * size_of::<(u64, Lent)>() * 2)?;
+    let kind = elements.get(0).and_then(rank).map(|(kind, _)| kind);
+    let ranked = |element| rank(element).filter(|rank| Some(rank.0) == kind).map(|rank| (rank.1, element));
+    let Some(mut order) = elements.iter().map(ranked).collect::<Option<Vec<_>>>() else {
+        return sorted(elements, is_less);
+    };
+    merge_sort(&mut order, &mut Vec::new(), &mut |a, b| if a.0 == b.0 { is_less(&a.1, &b.1) } else { Ok(a.0 < b.0) })?;
+    sequence::collect(order.into_iter().map(|(_, element)| Ok(element.owned())))
+}
+
+/// What a value starts with, and whether a sequence lies around that.
+type Start = (std::mem::Discriminant<View<'static>>, bool);
+
+/// A number that orders values which start alike, unless it is the same for both. It saves a visit to each.
+fn rank(value: Lent) -> Option<(Start, u64)> {
+    const SIGN: u64 = 1 << 63;
+    let first = value.as_sequence().map(|elements| elements.get(0));
+    let (kind, rank) = match first.unwrap_or(Some(value))?.view() {
+        View::Int(number) => (View::Int(0), number as u64 ^ SIGN),
+        View::Float(number) if !number.is_nan() => {
+            let bits = (number + 0.0).to_bits();
+            (View::Float(0.0), if bits & SIGN == 0 { bits | SIGN } else { !bits })
+        }
+        View::String(bytes) => {
+            (View::String(&[]), u64::from_be_bytes(std::array::from_fn(|at| bytes.get(at).copied().unwrap_or(0))))
+        }
+        _ => return None,
+    };
+    Some(((std::mem::discriminant(&kind), first.is_some()), rank))
 }
 
 pub(super) fn sort_by(comparator: &Value, list: &Value) -> Outcome {
@@ -46,14 +75,14 @@ fn is_before(verdict: &Value) -> Outcome<bool> {
 fn sorted(elements: Sequence, mut is_less: impl FnMut(&Value, &Value) -> Outcome<bool>) -> Outcome {
     heap::check_room(elements.len() * size_of::<Lent>() * 2)?;
     let mut order: Vec<Lent> = elements.iter().collect();
-    merge_sort(&mut order, &mut Vec::new(), &mut is_less)?;
+    merge_sort(&mut order, &mut Vec::new(), &mut |a, b| is_less(a, b))?;
     sequence::collect(order.into_iter().map(|element| Ok(element.owned())))
 }
 
-fn merge_sort<'a>(
-    items: &mut [Lent<'a>],
-    scratch: &mut Vec<Lent<'a>>,
-    is_less: &mut impl FnMut(&Value, &Value) -> Outcome<bool>,
+fn merge_sort<T: Copy>(
+    items: &mut [T],
+    scratch: &mut Vec<T>,
+    is_less: &mut impl FnMut(&T, &T) -> Outcome<bool>,
 ) -> Outcome<()> {
     if items.len() <= SHORT {
         for end in 1..items.len() {

@@ -6,7 +6,7 @@ use std::mem::MaybeUninit;
 use std::sync::atomic::AtomicI32;
 use std::sync::atomic::Ordering::{AcqRel, Relaxed};
 
-use super::{BUFFER, STORAGE, free_small, pool, thread};
+use super::{BUFFER, STORAGE, free_small, order, pool, thread};
 use crate::layout::{Class, Header, kind};
 use crate::{Fault, Outcome, cell, hosted, map, sequence, string};
 
@@ -172,7 +172,7 @@ fn words_before_slots(kind: u16) -> Option<usize> {
 #[inline(never)]
 unsafe fn destroy(mut object: Object) {
     let mut dead = [MaybeUninit::<Object>::uninit(); 64];
-    let mut waiting = 0;
+    let (mut waiting, mut freed) = (0, 0);
     // SAFETY: nothing else refers to a dead object, whose header describes its slots and so its size.
     // The first `waiting` entries of `dead` are set.
     unsafe {
@@ -201,6 +201,7 @@ unsafe fn destroy(mut object: Object) {
                     (classes, words) = (classes >> 2, words + 1);
                 }
                 free_small(object.cast(), words);
+                freed += 1;
             } else if (*object).kind == kind::STRING {
                 string::destroy(object);
             } else if !sequence::destroy_if_flat(object) {
@@ -208,7 +209,7 @@ unsafe fn destroy(mut object: Object) {
             }
             if next.is_null() {
                 if waiting == 0 {
-                    return;
+                    return order::after_freeing(freed);
                 }
                 waiting -= 1;
                 next = dead.get_unchecked(waiting).assume_init();

@@ -101,11 +101,12 @@ struct Reporting;
 static ALLOCATOR: Reporting = Reporting;
 
 #[inline]
-fn reported(bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
-    let block = if charge_machine(bytes).is_ok() { allocate() } else { std::ptr::null_mut() };
+fn reported(added: usize, bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+    let block = if charge_machine(added).is_ok() { allocate() } else { std::ptr::null_mut() };
     if block.is_null() {
         out_of_memory();
     }
+    super::pool::prefer_huge_pages(block, bytes);
     block
 }
 
@@ -114,19 +115,19 @@ unsafe impl GlobalAlloc for Reporting {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        reported(layout.size(), || unsafe { System.alloc(layout) })
+        reported(layout.size(), layout.size(), || unsafe { System.alloc(layout) })
     }
 
     #[inline]
     unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
         // SAFETY: as above.
-        reported(layout.size(), || unsafe { System.alloc_zeroed(layout) })
+        reported(layout.size(), layout.size(), || unsafe { System.alloc_zeroed(layout) })
     }
 
     #[inline]
     unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         // SAFETY: as above.
-        reported(size.saturating_sub(layout.size()), || unsafe { System.realloc(block, layout, size) })
+        reported(size.saturating_sub(layout.size()), size, || unsafe { System.realloc(block, layout, size) })
     }
 
     #[inline]

@@ -2,6 +2,7 @@
 
 mod count;
 mod limit;
+mod order;
 mod pool;
 
 use std::cell::UnsafeCell;

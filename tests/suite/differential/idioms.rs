@@ -27,12 +27,17 @@ pub const IDIOMS: &[(&str, &[&str])] = &[
         "(let $c = ref_new «I» in let _ = map (\\$e -> ref_set $c (ref_get $c * 3 + $e)) «[I]» in ref_get $c)",
         "(let $k = «I» in graph_eval (graph_of weight) («R»,) + $k)", "(clamp «I» («I» % 9))",
         "(sub (add «I» (mul «I» 3)) (div «I» 8))", "(mod «I» 16)",
+        "(let $a = «[I]» in tuple_get $a («I» % 5) + tuple_get $a 1 + tuple_get («I», «I») («I» % 3))",
     ]),
     ("F", &[
         "(fold «F» (+) «[F]»)", "(fold «F» max «[F]»)", "(fold 0.0 (\\$s $i -> $s + 0.1 * $i) («I» % 37))", "(«F» * «F» + «F»)", "(«F» * 0.0 + 0.0)", "(0.0 - «F»)",
         "(do { let $a = «[F]»; var $s = 0.0; var $m = «F»; for $i in 0..list_len $a { $s := $s + $a[$i] * $a[$i]; if $a[$i] < $m { $m := $a[$i]; } } $s + $m })",
     ]),
     ("B", &["(eq «I» «I»)", "(ne «S» «S»)", "(lt «F» «F»)", "(!(gt «F» «F»))", "(le «I» «I»)", "(ge «F» «I»)", "(«lI» == «lI»)", "(«[F]» == «[F]»)", "(let $k = «I» in $k + 1 > $k)"]),
+    ("B", &[
+        "(«I» % 2 == 1)", "(«I» % 8 == 3)", "(«I» % 4 == 4)", "(str_slice «S» 0 1 == \"a\")", "(\"abc\" == str_concat \"ab\" «S»)",
+        "(str_slice \"abcdefghijklmnopq\" 0 («I» % 3 + 11) == \"abcdefghijk\")", "(str_concat \"abcd\" (str_slice «S» 0 1) == \"abcda\")",
+    ]),
     ("S", &[
         "(fold «S» (\\$t $i -> str_concat $t (int_to_string $i)) («I» % 20))",
         "(let $t = str_concat «S» «S» in let $u = str_concat $t \"é\" in str_slice (str_join (str_concat $t \"x\", $u, $t) \"|\") 0 40)",
@@ -89,6 +94,11 @@ pub const IDIOMS: &[(&str, &[&str])] = &[
         "(do { var $g = «[[T]]»; var $o = $g; for $i in 0..list_len $g { for $j in 0..list_len $g[$i] { let $e = $g[$i][$j]; if «B j:I» { $o := $g; } $g[$i][$j] := «T e:T i:I j:I»; } } list_concat (list_take $g 3) (list_take $o 2) })",
         "(do { var $g = [[«T»; 3]; 3]; for $i in 0..3 { $g[$i][$i] := «T i:I»; if «B i:I» { $g[($i + 1) % 3] := $g[$i]; } $g[2 - $i][0] := $g[$i][1]; } $g })",
         "(do { var $r = [«T»; 2]; var $g = []; for $i in 0..(«I» % 5) { $r[$i % 2] := «T i:I»; $g := list_append $g $r; } $g })",
+        "(let $g = list_append «[[T]]» [«T», «T»] in let $i = list_len $g - 1 in let $r = list_nth $g $i in let $h = list_set $g $i (list_set $r (bool_to_int «B») «T») in if «B» then $h else «[[T]] r:[T] h:[[T]]»)",
+        "(fold [«[T]», «[T]»] (\\$g $i -> let $r = list_nth $g ($i % 2) in if «B r:[T]» then $g else list_set $g ($i % 2) (list_take (list_append $r «T r:[T] g:[[T]]») 9)) («I» % 5))",
+        "(let $g = [«[T]», «[T]»] in try fold $g (\\$h $i -> list_set (list_set $h 0 «[T]») $i (fold (list_nth $h $i) (\\$r $e -> if «B e:T» then raise Odd else list_append $r $e) (list_take «[T]» 3))) 2 catch | Odd -> «[[T]] g:[[T]]»)",
+        "(do { var $c = [[«[T]»; 2]; 2]; var $o = $c; for $i in 0..4 { if «B i:I» { $o := $c; } $c[$i / 2][$i % 2] := list_append $c[$i / 2][$i % 2] «T i:I»; } list_concat $c[1] $o[0] })",
+        "(map_values (fold state_empty (\\$m $e -> let $k = bool_to_int «B e:T» in map_insert (map_insert $m 2 [$e]) $k (match map_find $m $k with | Some($r) -> list_append $r $e | None -> [$e])) «[T]»))",
         "(fold [(), ()] (\\$g $e -> let $i = bool_to_int «B e:T» in list_set $g $i (list_append (list_nth $g $i) $e)) «[T]»)",
     ]),
     ("[P]", &["(do { var $a : List<Point> = «[P]»; let $b = $a; for $i in 0..list_len $a { $a[$i].y := $a[$i].y + $a[0].x; $a[$i].tags := list_append $a[$i].tags $i; } if «B» { $a } else { $b } })"]),
@@ -101,6 +111,9 @@ pub const IDIOMS: &[(&str, &[&str])] = &[
         "(fold «[T]» (\\$a $i -> list_concat (list_append (list_take $a $i) «T i:I») (list_drop $a ($i + 1))) (list_take «[I]» 5))",
         "(let $c = ref_new «[T]» in let $o = ref_get $c in let _ = fold () (\\_ $i -> ref_set $c (list_append (ref_get $c) «T i:I c:c[T]»)) («I» % 5) in if «B» then $o else ref_get $c)",
         "(let $c = ref_new (list_append «[T]» «T») in let $d = if «B» then $c else ref_new () in let _ = ref_set $c (list_append (list_set (ref_get $c) 0 «T d:c[T]») «T») in list_concat (ref_get $c) (ref_get $d))",
+        "(let $a = list_append «[T]» «T» in let $j = abs («I» % list_len $a) in list_set (list_set $a 0 (list_nth $a $j)) $j (list_nth $a 0))",
+        "(let $a = list_append «[T]» «T» in let $p = (list_take $a (list_len $a - 1), list_nth $a (list_len $a - 1)) in list_concat ($p.1,) $p.0)",
+        "(map (\\$p -> «T p:(UV)») (zip «[U]» «[V]»))",
         "(let rec $f $a = if list_len $a == 0 then () else list_append ($f (list_drop $a 1)) (list_nth $a 0) in $f «[T]»)",
         "(let rec $f $l $a = match $l with | End -> $a | Link($e, $r) -> $f $r (list_append $a $e) in $f «lT» «[T]»)",
         "(let $a = «[T]» in try fold $a (\\$b $i -> if «B i:I» then raise (Stop $i) else list_set $b $i «T») (list_len $a) catch | Stop($i) -> «[T] a:[T] i:I»)",
@@ -113,9 +126,11 @@ pub const IDIOMS: &[(&str, &[&str])] = &[
     ("mT", &[
         "(map_remove «mT» «I»)", "(map_insert «mT» (int_to_string «I») «T»)", "(map_insert «mT» (str_concat \"0\" (int_to_string «I»)) «T»)",
         "(let $c = ref_new «mT» in let _ = map (\\$k -> ref_set $c (map_insert (map_remove (ref_get $c) 1) $k «T k:I c:cmT»)) (list_take «[I]» 6) in ref_get $c)",
+        "(let $m = «mT» in let $p = (map_insert $m «I» «T», map_size $m) in map_remove $p.0 $p.1)",
         "(let $m = «mT» in let $n = map_insert $m «I» «T» in «mT m:mT n:mT»)",
         "(do { var $m = «mT»; var $o = $m; for $i in 0..(«I» % 24) { if «B i:I» { $o := $m; } $m := map_remove (map_insert $m ($i * 7 - 20) «T i:I») ($i - 6); } if «B» { $m } else { $o } })",
     ]),
+    ("[(IF)]", &["(list_sort «[(IF)]»)"]),
     ("oT", &["(map_find «mT» «I»)"]),
 ];
 
@@ -129,6 +144,10 @@ pub const GENERAL_IDIOMS: &[&str] = &[
     "(let rec $f $n $a $b $c $d $e $g $h $j = if $n <= 0 then $a else $f ($n - 1) $b $a $d $c $g $e $j $h in let $u = «U» in $f («I» % 4) «T» «T» $u «U» 1.5 2.5 \"a\" \"b\")",
     "(let rec $f $n $k = if $n <= 0 then $k «T» else $f ($n - 1) (\\$v -> $k «T v:T n:I») in $f («I» % 4) (\\$v -> $v))",
     "(let rec $p $n $v : Int -> Any -> Any = if $n <= 0 then $v else $q ($n - 1) $v and $q $n $v : Int -> ‹T› -> ‹T› = $p $n «T v:T» in ($p («I» % 4) «T» : ‹T›))",
+    "(match (if «B» then Some((«U», «V»)) else if «B» then None else Some((«U», «V»))) with | Some(($a, $b)) -> «T a:U b:V» | None -> «T»)",
+    "(match (if «B» then Ok(«U») else if «B» then Err(\"no\") else Err(«S»)) with | Ok($a) -> «T a:U» | Err($s) -> «T s:S»)",
+    "(match fold (if «B» then None else Some(«U»)) (\\$o $e -> match $o with | None -> Some($e) | Some($b) -> if «B b:U e:U» then $o else None) «[U]» with | Some($a) -> «T a:U» | None -> «T»)",
+    "(match (if «B» then Tip(«S») else if «B» then Leaf else Fork(«R», «I», Leaf)) with | Fork($l, $v, _) -> «T l:R v:I» | Tip($s) -> «T s:S» | Leaf -> «T»)",
     "(fold «T» (\\$v $f -> $f $v) (list_take «[>TT]» 3))",
 ];
 
