@@ -6,8 +6,8 @@ use crate::support::{Engine, Folder, finish};
 enum Mark {
     Adds(&'static str),
     Removes(&'static str),
-    /// The pass works on Cranelift's side of the intermediate form.
-    ChangesAssembly,
+    /// It only moves code, which shows at this stage.
+    Changes(&'static str),
 }
 use Mark::*;
 
@@ -42,14 +42,10 @@ const PASSES: &[(&str, Mark, &str)] = &[
         Adds("store_fields"),
         "let main n = fold (map (\\i -> (i, 0)) n) (\\a i -> let p = list_nth a i in list_set a i (p.0, p.1 + 1)) n",
     ),
-    ("hoist", Removes("length"), SWAP),
+    ("hoist", Changes("ir"), "let main n = fold 0 (\\sum i -> sum + i * (n * n)) n"),
     ("ranges", Adds("unsignedrem"), "let main n = fold 0 (\\sum i -> sum + i % 7) n"),
     ("select", Adds("select"), "let main n = fold 0 (\\a i -> if a > i then a - i else a + 2) n"),
-    (
-        "delay",
-        Removes("retain"),
-        "let main n = fold (list_range 0 n) (\\a i -> list_set (list_set a 0 (list_nth a i)) i (list_nth a 0)) n",
-    ),
+    ("delay", Removes("retain"), "let main n = fold ((), 0) (\\s i -> (list_append s.0 i, s.1 + list_len s.0)) n"),
     ("vacate", Adds("store"), "let main n = fold [[0]; n] (\\g i -> list_set g i (list_append (list_nth g i) i)) n"),
     (
         "cells",
@@ -58,24 +54,28 @@ const PASSES: &[(&str, Mark, &str)] = &[
     ),
     ("reserve", Adds("reserve"), "let main n = fold () (\\xs i -> list_append xs (i * i)) n"),
     ("borrow", Adds("(&"), TREE),
-    ("unpack", Adds("unpack"), TREE),
-    ("rotate", ChangesAssembly, SWAP),
-    ("version", ChangesAssembly, SWAP),
-    ("cranelift", ChangesAssembly, SUM_TO),
+    (
+        "unpack",
+        Adds("unpack"),
+        "type Box = Box(Int, Box) | End\nlet rec wrap n = if n == 0 then End else Box(n, wrap (n - 1))\nlet main n = match wrap n with | Box(_, rest) -> rest | End -> End",
+    ),
+    ("rotate", Changes("asm"), SWAP),
+    ("version", Changes("asm"), SWAP),
+    ("cranelift", Changes("asm"), SUM_TO),
 ];
 
 #[test]
 fn each_pass_works_until_it_is_switched_off() {
     for (pass, mark, source) in PASSES {
         let folder = Folder::with_main(source);
-        let stage = if matches!(mark, ChangesAssembly) { "asm" } else { "ir" };
+        let stage = if let Changes(stage) = mark { stage } else { "ir" };
         let switches: [&[&str]; 2] = [&[], &["--disable-pass", pass]];
         let [on, off] =
             switches.map(|it| folder.irisc(&[&["emit", stage], it, &["main.iris"]].concat()).exits(0).stdout);
         let has_mark = match mark {
             Adds(text) => on.matches(text).count() > off.matches(text).count(),
             Removes(text) => on.matches(text).count() < off.matches(text).count(),
-            ChangesAssembly => on != off,
+            Changes(_) => on != off,
         };
         assert!(has_mark, "with {pass}:\n{on}\nwithout:\n{off}");
 

@@ -17,6 +17,8 @@ use crate::ir::*;
 const MAX_ROTATED: usize = 6;
 /// The largest loop that is versioned.
 const MAX_VERSIONED: usize = 120;
+/// Cranelift keeps a table of all blocks for each variable of a copied block, so a larger function has no copies.
+const MAX_BLOCKS: usize = 3000;
 
 pub(super) struct Versioned {
     /// The head is the first.
@@ -37,7 +39,7 @@ impl Translator<'_> {
     /// Picks the loops to rotate, and gives those to version, by their heads.
     pub fn plan_loops(&mut self, flow: &Flow) -> FxHashMap<BlockId, Versioned> {
         let (function, mut versioned) = (self.function, FxHashMap::default());
-        if !flow.order.iter().any(|block| flow.is_loop_head(*block)) {
+        if flow.order.len() > MAX_BLOCKS || !flow.order.iter().any(|block| flow.is_loop_head(*block)) {
             return versioned;
         }
         let mut versioned_at = function.per_block(None);

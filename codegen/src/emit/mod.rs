@@ -27,6 +27,9 @@ use crate::ir::{self, FuncId};
 use crate::options::Pass;
 use crate::{Error, Options, Stage};
 
+/// Cranelift's optimiser takes more than linear time, so it is left out for a function with more instructions.
+const MAX_OPTIMISED: usize = 30_000;
+
 /// What machine code refers to. Each becomes an address when the code is linked.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Symbol {
@@ -53,30 +56,32 @@ struct Target {
 
 impl Target {
     fn host(options: &Options, is_static: bool) -> Result<Target, Error> {
-        let mut flags = settings::builder();
-        let on = |is_on: bool| if is_on { "true" } else { "false" };
-        for (name, value) in [
-            ("opt_level", if options.runs(Pass::Cranelift) { "speed" } else { "none" }),
-            ("is_pic", on(is_static)),
-            ("enable_verifier", on(cfg!(debug_assertions))),
-            ("enable_pinned_reg", "true"),
-            ("preserve_frame_pointers", "true"),
-            ("enable_probestack", "true"),
-            ("probestack_strategy", "inline"),
-            ("unwind_info", "false"),
-            ("log2_min_function_alignment", "5"),
-        ] {
-            flags.set(name, value).map_err(Error::new)?;
-        }
-        let isa =
-            cranelift_native::builder().map_err(Error::new)?.finish(settings::Flags::new(flags)).map_err(Error::new)?;
         Ok(Target {
-            isa,
+            isa: host_isa(options.runs(Pass::Cranelift), is_static)?,
             is_static,
             rotates_loops: options.runs(Pass::Rotate),
             versions_loops: options.runs(Pass::Version),
         })
     }
+}
+
+fn host_isa(optimises: bool, is_static: bool) -> Result<OwnedTargetIsa, Error> {
+    let mut flags = settings::builder();
+    let on = |is_on: bool| if is_on { "true" } else { "false" };
+    for (name, value) in [
+        ("opt_level", if optimises { "speed" } else { "none" }),
+        ("is_pic", on(is_static)),
+        ("enable_verifier", on(cfg!(debug_assertions))),
+        ("enable_pinned_reg", "true"),
+        ("preserve_frame_pointers", "true"),
+        ("enable_probestack", "true"),
+        ("probestack_strategy", "inline"),
+        ("unwind_info", "false"),
+        ("log2_min_function_alignment", "5"),
+    ] {
+        flags.set(name, value).map_err(Error::new)?;
+    }
+    cranelift_native::builder().map_err(Error::new)?.finish(settings::Flags::new(flags)).map_err(Error::new)
 }
 
 /// What one thread reuses from function to function.
@@ -102,8 +107,10 @@ impl Scratch {
     }
 
     fn compile(&mut self, target: &Target) -> Result<&cranelift_codegen::CompiledCode, Error> {
+        let is_huge = self.context.func.dfg.num_insts() > MAX_OPTIMISED;
+        let isa = if is_huge { host_isa(false, target.is_static)? } else { target.isa.clone() };
         self.context
-            .compile(&*target.isa, &mut ControlPlane::default())
+            .compile(&*isa, &mut ControlPlane::default())
             .map_err(|error| Error::new(format!("{:?}", error.inner)))
     }
 }

@@ -76,7 +76,7 @@ impl Translator<'_> {
 
     pub fn store_fields(&mut self, sequence: Var, index: Var, positions: &[u32], fields: &[Var]) -> Value {
         let (slow, write, list) = (self.cold_block(), self.meeting(&[I64, I64]), self.value(sequence));
-        let (data, index) = (self.own_data(sequence, sequence, slow), self.value(index));
+        let (index, data) = (self.value(index), self.own_data(sequence, sequence, slow));
         let tuple = self.element_at(list, data, index, Ty::Object)[0];
         let header = self.w.load_word(tuple, 0);
         let count_and_kind = self.w.ins().ishl_imm_s(header, 64 - CLASSES_SHIFT);

@@ -1,15 +1,18 @@
 //! Where threads wait for one another: channels, locks and joins, under one lock so that a deadlock can be seen.
 
 use std::cell::Cell;
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::thread::{self, JoinHandle, Thread, ThreadId};
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::world::lock;
 use crate::{Fault, Image, Outcome, Shared, SharedFault, output};
+
+/// How many waits of other threads the error for a deadlock names.
+const MAX_LISTED: usize = 4;
 
 /// What a thread can wait for.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -85,7 +88,7 @@ impl Coordinator {
             }
             let counted = !IN_PARALLEL.get();
             // The threads are the spawned ones and the first, so all the others are blocked.
-            if counted && state.blocked == state.alive {
+            if counted && state.blocked == state.alive && !state.wake_first_thread() {
                 return Err(state.deadlock(&event()));
             }
             let woken = Arc::new(AtomicBool::new(false));
@@ -150,12 +153,26 @@ impl State {
         }
     }
 
+    /// Leaves a deadlock to the program's first thread, if that is waiting, so that the error is always the same.
+    fn wake_first_thread(&mut self) -> bool {
+        let spawned = self.threads.values().filter_map(|spawned| spawned.thread.as_ref());
+        let spawned: FxHashSet<ThreadId> = spawned.map(|handle| handle.thread().id()).collect();
+        let is_first = |waiter: &Waiter| waiter.counted && !spawned.contains(&waiter.thread.id());
+        let event = self.waiters.iter_mut().find_map(|(event, waiters)| {
+            waiters.swap(0, waiters.iter().position(is_first)?);
+            Some(event.clone())
+        });
+        event.map(|event| self.wake(|| event, 1)).is_some()
+    }
+
     fn deadlock(&self, event: &Event) -> Fault {
-        let wanted = match event {
+        let wanted = |event: &Event| match event {
             Event::Message(channel) => format!("send a message on `{channel}`"),
             Event::Release(key) => format!("release the lock `{key}`"),
             Event::End(handle) => format!("let thread {handle} end"),
         };
+        let others: BTreeSet<String> = self.waiters.keys().filter(|other| *other != event).map(wanted).collect();
+        let wanted = others.iter().take(MAX_LISTED).fold(wanted(event), |text, other| format!("{text}, or {other}"));
         let failures = self
             .threads
             .iter()
