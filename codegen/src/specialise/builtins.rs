@@ -43,6 +43,7 @@ impl Lowering<'_, '_> {
                 int(self.convert(&truth, ShapeId::INT))
             }
             ListLen => self.list_length(&args[0], rest),
+            SortBy => self.sort_by(&args[0], &args[1], place, rest),
             TupleGet => self.element_or_zero(&args[0], &args[1], rest),
             ListAppend => self.append(&args[0], &args[1], rest),
             ListSet => self.store(args, proved, place, rest),
@@ -151,8 +152,7 @@ impl Lowering<'_, '_> {
         place: Place,
     ) -> Option<(Var, ShapeId)> {
         let missing = self.missing_arguments(function.shape);
-        let shape = &self.shapes()[function.shape];
-        if shape.closure.is_none() && !(shape.is_only_groups() && missing.len() == shape.groups.len()) {
+        if !self.is_known_function(function.shape) {
             return None;
         }
         let takes_two = missing.iter().all(|count| *count == 2);

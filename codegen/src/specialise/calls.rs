@@ -60,6 +60,12 @@ impl Lowering<'_, '_> {
         groups.filter_map(|group| self.shapes().groups.key(*group).missing_arguments()).collect()
     }
 
+    /// Whether the shape lists all that the value may be, and all of that is functions.
+    pub fn is_known_function(&self, id: ShapeId) -> bool {
+        let shape = &self.shapes()[id];
+        shape.closure.is_some() || shape.is_only_groups() && self.missing_arguments(id).len() == shape.groups.len()
+    }
+
     /// Applies a function to no more arguments than it lacks.
     fn step(&mut self, function: Val, args: Vec<Val>, place: Place, ends: &mut Ends) -> Option<()> {
         if let Some(closure) = &self.shapes()[function.shape].closure {

@@ -21,6 +21,7 @@ mod patterns;
 mod pipelines;
 mod sequences;
 mod shape;
+mod sorting;
 mod values;
 
 use std::collections::BTreeSet;

@@ -3,7 +3,7 @@
 mod folds;
 mod lists;
 mod register;
-mod sort;
+pub(crate) mod sort;
 mod strings;
 
 pub use folds::fold;

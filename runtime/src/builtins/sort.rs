@@ -5,9 +5,6 @@ use std::cmp::Ordering;
 
 use crate::{Fault, Lent, Outcome, Sequence, Value, View, compare, function, heap, sequence};
 
-/// Runs up to this long are sorted by insertion.
-const SHORT: usize = 6;
-
 pub(super) fn sort(list: Value) -> Outcome {
     let elements = list.to_sequence()?;
     if elements.as_ints().is_some() {
@@ -17,10 +14,10 @@ pub(super) fn sort(list: Value) -> Outcome {
     heap::check_room(elements.len() * size_of::<(u64, Lent)>() * 2)?;
     let kind = elements.get(0).and_then(rank).map(|(kind, _)| kind);
     let ranked = |element| rank(element).filter(|rank| Some(rank.0) == kind).map(|rank| (rank.1, element));
-    let Some(mut order) = elements.iter().map(ranked).collect::<Option<Vec<_>>>() else {
+    let Some(ranked) = elements.iter().map(ranked).collect::<Option<Vec<_>>>() else {
         return sorted(elements, is_less);
     };
-    merge_sort(&mut order, &mut Vec::new(), &mut |a, b| if a.0 == b.0 { is_less(&a.1, &b.1) } else { Ok(a.0 < b.0) })?;
+    let order = merge_sort(ranked, |a, b| if a.0 == b.0 { is_less(&a.1, &b.1) } else { Ok(a.0 < b.0) })?;
     sequence::collect(order.into_iter().map(|(_, element)| Ok(element.owned())))
 }
 
@@ -61,7 +58,7 @@ pub(super) fn sort_by(comparator: &Value, list: &Value) -> Outcome {
 }
 
 #[inline]
-fn is_before(verdict: &Value) -> Outcome<bool> {
+pub(crate) fn is_before(verdict: &Value) -> Outcome<bool> {
     match verdict.view() {
         View::Bool(truth) => Ok(truth),
         View::Int(number) => Ok(number < 0),
@@ -74,41 +71,28 @@ fn is_before(verdict: &Value) -> Outcome<bool> {
 
 fn sorted(elements: Sequence, mut is_less: impl FnMut(&Value, &Value) -> Outcome<bool>) -> Outcome {
     heap::check_room(elements.len() * size_of::<Lent>() * 2)?;
-    let mut order: Vec<Lent> = elements.iter().collect();
-    merge_sort(&mut order, &mut Vec::new(), &mut |a, b| is_less(a, b))?;
+    let order = merge_sort(elements.iter().collect(), |a: &Lent, b| is_less(a, b))?;
     sequence::collect(order.into_iter().map(|element| Ok(element.owned())))
 }
 
-fn merge_sort<T: Copy>(
-    items: &mut [T],
-    scratch: &mut Vec<T>,
-    is_less: &mut impl FnMut(&T, &T) -> Outcome<bool>,
-) -> Outcome<()> {
-    if items.len() <= SHORT {
-        for end in 1..items.len() {
-            let mut position = end;
-            while position > 0 && is_less(&items[position], &items[position - 1])? {
-                items.swap(position, position - 1);
-                position -= 1;
+/// Merges runs of 1, then of 2, and so on. Machine code has its own copy, which must compare in the same order.
+fn merge_sort<T: Copy>(mut items: Vec<T>, mut is_less: impl FnMut(&T, &T) -> Outcome<bool>) -> Outcome<Vec<T>> {
+    let (mut merged, mut width) = (Vec::with_capacity(items.len()), 1);
+    while width < items.len() {
+        for runs in items.chunks(2 * width) {
+            let middle = width.min(runs.len());
+            let (mut left, mut right) = (0, middle);
+            while left < middle && right < runs.len() {
+                let from_right = is_less(&runs[right], &runs[left])?;
+                merged.push(runs[std::hint::select_unpredictable(from_right, right, left)]);
+                right += usize::from(from_right);
+                left += usize::from(!from_right);
             }
+            merged.extend_from_slice(if left < middle { &runs[left..middle] } else { &runs[right..] });
         }
-        return Ok(());
+        std::mem::swap(&mut items, &mut merged);
+        merged.clear();
+        width *= 2;
     }
-    let middle = items.len() / 2;
-    merge_sort(&mut items[..middle], scratch, is_less)?;
-    merge_sort(&mut items[middle..], scratch, is_less)?;
-    if !is_less(&items[middle], &items[middle - 1])? {
-        return Ok(());
-    }
-    scratch.clear();
-    scratch.extend_from_slice(&items[..middle]);
-    let (mut left, mut right) = (0, middle);
-    while left < middle && right < items.len() {
-        let from_right = is_less(&items[right], &scratch[left])?;
-        items[left + right - middle] = *std::hint::select_unpredictable(from_right, &items[right], &scratch[left]);
-        right += usize::from(from_right);
-        left += usize::from(!from_right);
-    }
-    items[left + right - middle..right].copy_from_slice(&scratch[left..]);
-    Ok(())
+    Ok(items)
 }

@@ -155,6 +155,7 @@ helpers! {
             _ => value.as_integer().unwrap_or(i64::MIN),
         }
     }
+    IsBefore fn is_before(verdict: RawValue, place: u64) -> bool { settle(place, || crate::builtins::sort::is_before(&lent(verdict))) }
     Truth fn truth(value: RawValue, place: u64) -> bool { settle(place, || lent(value).to_bool()) }
     #[consumes] Cast fn check_type(value: RawValue, ty: usize, place: u64) -> RawValue {
         settle(place, || cast::cast(Value::from_raw(value), TypeId::new(ty), Place::from_bits(place))).into_raw()

@@ -113,6 +113,8 @@ pub const IDIOMS: &[(&str, &[&str])] = &[
         "(let $c = ref_new (list_append «[T]» «T») in let $d = if «B» then $c else ref_new () in let _ = ref_set $c (list_append (list_set (ref_get $c) 0 «T d:c[T]») «T») in list_concat (ref_get $c) (ref_get $d))",
         "(let $a = list_append «[T]» «T» in let $j = abs («I» % list_len $a) in list_set (list_set $a 0 (list_nth $a $j)) $j (list_nth $a 0))",
         "(let $a = list_append «[T]» «T» in let $p = (list_take $a (list_len $a - 1), list_nth $a (list_len $a - 1)) in list_concat ($p.1,) $p.0)",
+        "(sort_by (\\$a $b -> let _ = print ($a, $b) in «B a:T b:T») (list_take «[T]» 6))", "(sort_by (\\$p -> «I p:(TT)») (list_take «[T]» 7))",
+        "(let $a = list_take «[T]» 5 in try sort_by (\\$x $y -> if «B x:T» then raise Odd else if «B y:T» then «F» else «D») $a catch | Odd -> $a)",
         "(map (\\$p -> «T p:(UV)») (zip «[U]» «[V]»))",
         "(let rec $f $a = if list_len $a == 0 then () else list_append ($f (list_drop $a 1)) (list_nth $a 0) in $f «[T]»)",
         "(let rec $f $l $a = match $l with | End -> $a | Link($e, $r) -> $f $r (list_append $a $e) in $f «lT» «[T]»)",

@@ -1,7 +1,7 @@
 //! The casts, guards and retypings at an edge.
 
 use irisc_graph::builtins::Sig;
-use irisc_graph::{NodeId, NodeKind, Op, Target, Type, TypeId};
+use irisc_graph::{Lambda, NodeId, NodeKind, Op, Target, Type, TypeId};
 
 use super::Judge;
 use crate::infer::rewrite::{self, Edit};
@@ -147,13 +147,8 @@ impl Judge<'_> {
             arguments.push((offered[0], own[0]));
             (gives, wanted) = (own[1], offered[1]);
         }
-        let (moved, is_handed_on) =
-            (self.program.nodes.next_idx(), self.tails.inside.contains(&self.program.without_type_nodes(node)));
-        self.edit(Edit::Expand { node, parameters: count as u32 });
-        self.follow(node, moved);
-        let outer = if let NodeKind::Let { body, .. } = self.program[node].kind { body } else { node };
-        let Some(lambda) = self.program.as_lambda(outer).cloned() else { return false };
-        let NodeKind::Apply { args, .. } = self.program[lambda.body].kind.clone() else { return false };
+        let is_handed_on = self.tails.inside.contains(&self.program.without_type_nodes(node));
+        let Some((outer, lambda, args)) = self.as_lambda_of(node, count) else { return false };
         for ((variable, arg), (offered, own)) in lambda.parameters.iter().zip(args).zip(arguments) {
             let ty = self.solver.export(offered);
             (self.program[*variable].ty, self.program[arg].ty) = (ty, ty);
@@ -168,6 +163,36 @@ impl Judge<'_> {
         }
         (self.program[node].ty, self.program[outer].ty) = (ty, ty);
         true
+    }
+
+    /// Makes `\x… -> f x…` of a function, still without types. Gives the new lambda's node, itself and the arguments.
+    fn as_lambda_of(&mut self, node: NodeId, count: usize) -> Option<(NodeId, Lambda, Vec<NodeId>)> {
+        let moved = self.program.nodes.next_idx();
+        self.edit(Edit::Expand { node, parameters: count as u32 });
+        self.follow(node, moved);
+        let outer = if let NodeKind::Let { body, .. } = self.program[node].kind { body } else { node };
+        let lambda = self.program.as_lambda(outer)?.clone();
+        let NodeKind::Apply { args, .. } = self.program[lambda.body].kind.clone() else { return None };
+        Some((outer, lambda, args))
+    }
+
+    /// Gives a function two parameters if its type has them, even if it is written to take them one at a time.
+    pub(super) fn one_or_two(&mut self, node: NodeId) {
+        let (program, types, ty) = (&*self.program, &self.solver.tables.types, self.program[node].ty);
+        let Type::Arrow(first, rest) = types[ty] else { return };
+        let Type::Arrow(second, result) = types[rest] else { return };
+        let written = match program[program.without_type_nodes(node)].kind {
+            NodeKind::Ref(Target::Global(id)) => program[id].body,
+            _ => node,
+        };
+        if program.as_lambda(written).is_some_and(|lambda| lambda.parameters.len() == 2) {
+            return;
+        }
+        let Some((_, lambda, args)) = self.as_lambda_of(node, 2) else { return };
+        for ((variable, arg), ty) in lambda.parameters.iter().zip(args).zip([first, second]) {
+            (self.program[*variable].ty, self.program[arg].ty) = (ty, ty);
+        }
+        self.program[lambda.body].ty = result;
     }
 
     /// The type of a guarded value: it takes what it is offered, and gives what it always gave.

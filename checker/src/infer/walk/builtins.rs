@@ -226,6 +226,7 @@ impl Walk<'_> {
                 self.solver.arrow(&[first], rest)
             }
         };
+        self.step(Step::OneOrTwo { node: call.args[0] });
         self.give(call, 0, comparator);
     }
 
@@ -234,6 +235,7 @@ impl Walk<'_> {
         let (seed, step) = match self.takes_two(call, 1) {
             Some(true) => {
                 self.solver.flow(state, element);
+                self.step(Step::OneOrTwo { node: call.args[1] });
                 (self.solver.term(Head::Tuple, &[element, state]), self.solver.arrow(&[element, state], state))
             }
             Some(false) => {

@@ -149,6 +149,10 @@ pub(in crate::infer) enum Step {
         node: NodeId,
         ty: Ty,
     },
+    /// The function of a built-in that, as it runs, goes by whether that has one parameter or two.
+    OneOrTwo {
+        node: NodeId,
+    },
     /// `node` is a projection, the position of a field, or an update of a record.
     Fields {
         node: NodeId,
