@@ -46,7 +46,8 @@ fn same(ours: &Json, theirs: &Json) -> bool {
 }
 
 libfuzzer_sys::fuzz_target!(|text: &[u8]| {
-    match (rewritten(text), serde_json::from_slice::<Json>(text)) {
+    let without_mark = text.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(text);
+    match (rewritten(text), serde_json::from_slice::<Json>(without_mark)) {
         (Some(ours), Ok(theirs)) => assert!(same(&serde_json::from_slice(&ours).unwrap(), &theirs)),
         (Some(_), Err(error)) => assert!(LIBERTIES.iter().any(|it| error.to_string().contains(it)), "{error}"),
         (None, theirs) => assert!(theirs.is_err(), "valid JSON is refused"),
