@@ -110,7 +110,7 @@ pub const IDIOMS: &[(&str, &[&str])] = &[
         "(let $a = «[T]» in let $i = «I» % 6 in let $b = list_concat (list_append (list_take $a $i) «T») (list_drop $a $i) in «[T] a:[T] b:[T]»)",
         "(fold «[T]» (\\$a $i -> list_concat (list_append (list_take $a $i) «T i:I») (list_drop $a ($i + 1))) (list_take «[I]» 5))",
         "(let $c = ref_new «[T]» in let $o = ref_get $c in let _ = fold () (\\_ $i -> ref_set $c (list_append (ref_get $c) «T i:I c:c[T]»)) («I» % 5) in if «B» then $o else ref_get $c)",
-        "(let $c = ref_new (list_append «[T]» «T») in let $d = if «B» then $c else ref_new () in let _ = ref_set $c (list_append (list_set (ref_get $c) 0 «T d:c[T]») «T») in list_concat (ref_get $c) (ref_get $d))",
+        "(let $c = ref_new (list_append «[T]» «T») in let $d = if «B» then $c else ref_new () in let _ = ref_set $c (list_append (list_set (ref_get $c) 0 «T d:c[T]») «T») in list_take (list_concat (ref_get $c) (ref_get $d)) 20)",
         "(let $a = list_append «[T]» «T» in let $j = abs («I» % list_len $a) in list_set (list_set $a 0 (list_nth $a $j)) $j (list_nth $a 0))",
         "(let $a = list_append «[T]» «T» in let $p = (list_take $a (list_len $a - 1), list_nth $a (list_len $a - 1)) in list_concat ($p.1,) $p.0)",
         "(sort_by (\\$a $b -> let _ = print ($a, $b) in «B a:T b:T») (list_take «[T]» 6))", "(sort_by (\\$p -> «I p:(TT)») (list_take «[T]» 7))",

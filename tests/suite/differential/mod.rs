@@ -21,6 +21,7 @@ const BUILD_EVERY: u64 = 200;
 const TAPE_LENGTH: usize = 600;
 const MAX_SHRINK_TRIALS: usize = 300;
 const MAX_FAULTS: usize = 5;
+const KILLED: i32 = -9;
 
 enum Verdict {
     Rejected(String),
@@ -45,6 +46,8 @@ fn judge(source: &str, builds: bool) -> Verdict {
     match expected.status {
         0 | 3 => {}
         1 if expected.stderr.starts_with("error[") => return Verdict::Rejected(expected.stderr),
+        // A few programs double their data again and again.
+        KILLED => return Verdict::Rejected("it runs too long".to_owned()),
         _ => return Verdict::Fault(format!("interp: {expected:#?}")),
     }
     let rivals = [(Engine::Jit, &[][..]), (Engine::Jit, &["--disable-pass", "all"]), (Engine::Build, &[])];
