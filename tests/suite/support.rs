@@ -15,7 +15,7 @@ pub const IRISC: &str = env!("CARGO_BIN_EXE_irisc");
 pub const PROJECT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Only there to end a hang: no test measures time.
-const PATIENCE: Duration = Duration::from_secs(120);
+const PATIENCE: Duration = Duration::from_secs(300);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Engine {

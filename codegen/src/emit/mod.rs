@@ -27,7 +27,7 @@ use crate::ir::{self, FuncId};
 use crate::options::Pass;
 use crate::{Error, Options, Stage};
 
-/// Cranelift's optimiser takes more than linear time, so it is left out for a function with more instructions.
+/// Cranelift's optimiser and verifier take more than linear time, so they are left out for a function with more instructions.
 const MAX_OPTIMISED: usize = 30_000;
 
 /// What machine code refers to. Each becomes an address when the code is linked.
@@ -57,7 +57,7 @@ struct Target {
 impl Target {
     fn host(options: &Options, is_static: bool) -> Result<Target, Error> {
         Ok(Target {
-            isa: host_isa(options.runs(Pass::Cranelift), is_static)?,
+            isa: host_isa(options.runs(Pass::Cranelift), cfg!(debug_assertions), is_static)?,
             is_static,
             rotates_loops: options.runs(Pass::Rotate),
             versions_loops: options.runs(Pass::Version),
@@ -65,13 +65,13 @@ impl Target {
     }
 }
 
-fn host_isa(optimises: bool, is_static: bool) -> Result<OwnedTargetIsa, Error> {
+fn host_isa(optimises: bool, verifies: bool, is_static: bool) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     let on = |is_on: bool| if is_on { "true" } else { "false" };
     for (name, value) in [
         ("opt_level", if optimises { "speed" } else { "none" }),
         ("is_pic", on(is_static)),
-        ("enable_verifier", on(cfg!(debug_assertions))),
+        ("enable_verifier", on(verifies)),
         ("enable_pinned_reg", "true"),
         ("preserve_frame_pointers", "true"),
         ("enable_probestack", "true"),
@@ -108,7 +108,7 @@ impl Scratch {
 
     fn compile(&mut self, target: &Target) -> Result<&cranelift_codegen::CompiledCode, Error> {
         let is_huge = self.context.func.dfg.num_insts() > MAX_OPTIMISED;
-        let isa = if is_huge { host_isa(false, target.is_static)? } else { target.isa.clone() };
+        let isa = if is_huge { host_isa(false, false, target.is_static)? } else { target.isa.clone() };
         self.context
             .compile(&*isa, &mut ControlPlane::default())
             .map_err(|error| Error::new(format!("{:?}", error.inner)))

@@ -8,6 +8,9 @@ use super::shape::{ShapeId, kinds};
 use super::values::Want;
 use crate::ir::*;
 
+/// Once a function has this many blocks, the runtime does its arithmetic on values of uncertain kind.
+const MAX_BLOCKS: usize = 5000;
+
 /// Where two numbers meet, the result has the later shape.
 pub(super) const NUMBERS: [ShapeId; 5] =
     [ShapeId::BOOL, ShapeId::INT, ShapeId::INT32, ShapeId::FLOAT, ShapeId::FLOAT32];
@@ -32,6 +35,10 @@ impl Lowering<'_, '_> {
 
     /// Runs `case` for each likely way in which the operands are numbers. Other operands take the detour.
     pub fn for_numbers(&mut self, args: &[Val], rest: &mut Detour, case: Case<Self>) -> Option<Val> {
+        if self.b.function.blocks.len() > MAX_BLOCKS && args.iter().any(|arg| !NUMBERS.contains(&arg.shape)) {
+            self.take_detour(rest);
+            return None;
+        }
         let mut ends = Ends::default();
         self.split_numbers(&mut args.to_vec(), 0, rest, &mut ends, case);
         self.merge(ends)
