@@ -27,7 +27,7 @@ use crate::ir::{self, FuncId};
 use crate::options::Pass;
 use crate::{Error, Options, Stage};
 
-/// Cranelift's optimiser and verifier take more than linear time, so they are left out for a function with more instructions.
+/// Cranelift's optimiser and verifier take more than linear time, so a function with more instructions skips them.
 const MAX_OPTIMISED: usize = 30_000;
 
 /// What machine code refers to. Each becomes an address when the code is linked.

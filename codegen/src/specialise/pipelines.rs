@@ -1,4 +1,4 @@
-//! `fold`, `map` and `filter` as loops. A chain of them is one loop, and `list_range` or `zip` at its start makes no list.
+//! `fold`, `map` and `filter` as loops. A chain is one loop, and `list_range` or `zip` at its start makes no list.
 //!
 //! Fusing interleaves the stages. That cannot be seen if at most one of them can fail, have an effect or run forever.
 
