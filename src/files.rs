@@ -24,6 +24,15 @@ pub fn sources(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
     Ok(found)
 }
 
+/// Does `work` on each of those files, also after one has failed.
+pub fn for_each_source(paths: &[PathBuf], work: impl Fn(&Path) -> Outcome) -> Outcome {
+    let mut verdict = Ok(());
+    for path in sources(paths)? {
+        verdict = work(&path).and(verdict);
+    }
+    verdict
+}
+
 fn search(folder: &Path, found: &mut Vec<PathBuf>) -> io::Result<()> {
     let mut entries = fs::read_dir(folder)?.collect::<io::Result<Vec<_>>>()?;
     entries.sort_by_key(fs::DirEntry::file_name);

@@ -4,15 +4,16 @@ use std::path::Path;
 use std::sync::Arc;
 
 use irisc_checker::{Detail, Report};
-use irisc_frontend::{Disk, Files, LoadOptions};
-use irisc_graph::{Diagnostic, Program, Sources};
+use irisc_frontend::{Disk, Files, LoadOptions, UNKNOWN_NAME};
+use irisc_graph::{Diagnostic, Program, Sources, wording};
 
 use crate::limits::Limits;
 use crate::sandbox::Sandboxed;
 use crate::status::{Failure, Outcome};
 use crate::terminal;
 
-const UNKNOWN_NAME: u16 = 201;
+/// The families of diagnostics about types and about patterns.
+const TYPES_AND_PATTERNS: [u16; 2] = [3, 4];
 
 #[derive(clap::Args, Clone, Default)]
 pub struct Checking {
@@ -47,7 +48,7 @@ impl Checking {
             // An unknown name stands as an `Any`, which causes no errors of types or patterns, but may cause others.
             let checked =
                 irisc_checker::check(&mut program, irisc_checker::Options { strict: false, ..options }, &Sandboxed);
-            let independent = |it: &Diagnostic| it.is_error() && matches!(&it.code()[..3], "E03" | "E04");
+            let independent = |it: &Diagnostic| it.is_error() && TYPES_AND_PATTERNS.contains(&it.family());
             report.diagnostics.extend(checked.diagnostics.into_iter().filter(independent));
             report.diagnostics.sort_by_key(|it| it.span);
         }
@@ -57,10 +58,10 @@ impl Checking {
     /// The graph for an engine. Errors are shown, and warnings only counted.
     pub fn compile(&self, path: &Path, expression: Option<&str>) -> Outcome<Arc<Program>> {
         let Analysis { program, report } = self.analyse(path, &Disk, expression, Detail::Diagnostics);
-        terminal::diagnostics(&program.sources, report.diagnostics.iter().filter(|it| it.is_error()));
+        terminal::diagnostics(&program.sources, report.errors());
         let warnings = report.diagnostics.iter().filter(|it| !it.is_error()).count();
         if warnings > 0 {
-            let warnings = terminal::counted(warnings, "warning");
+            let warnings = wording::counted(warnings, "warning");
             terminal::note(format!("{warnings}, which `irisc check {}` shows\n", path.display()));
         }
         if report.has_errors() { Err(Failure::Rejected) } else { Ok(Arc::new(program)) }

@@ -25,7 +25,7 @@ impl Failure {
     }
 
     /// The outcome of a program that ended with this exit status.
-    pub fn check(status: i32) -> Outcome {
+    pub fn from_status(status: i32) -> Outcome {
         match status {
             0 => Ok(()),
             1 => Err(Failure::Rejected),

@@ -42,11 +42,6 @@ pub fn error(cause: impl Display) {
     note(format!("{}: {cause}\n", paint(io::stderr(), Colour::Red, "error")));
 }
 
-/// `1 warning`, `2 warnings`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
 pub fn diagnostics<'a>(sources: &Sources, diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
     for diagnostic in diagnostics {
         note(format!("{}\n\n", irisc_frontend::render(sources, diagnostic, takes_colour(io::stderr())).trim_end()));

@@ -4,15 +4,15 @@
 
 mod cost;
 mod derive;
-pub mod effects;
+mod effects;
 mod evaluator;
-pub mod infer;
-pub mod ownership;
+mod infer;
+mod ownership;
 mod patterns;
 pub mod proof;
-pub mod refine;
+mod refine;
 mod report;
-pub mod solver;
+mod solver;
 
 pub use evaluator::*;
 use irisc_graph::{Diagnostic, Program, Severity};

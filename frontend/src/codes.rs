@@ -9,7 +9,7 @@ pub(crate) const CHAINED_COMPARISON: u16 = 106;
 pub(crate) const RESERVED_WORD: u16 = 107;
 pub(crate) const MISPLACED: u16 = 108;
 
-pub(crate) const UNKNOWN_NAME: u16 = 201;
+pub const UNKNOWN_NAME: u16 = 201;
 pub(crate) const UNKNOWN_TYPE: u16 = 202;
 pub(crate) const UNKNOWN_CONSTRUCTOR: u16 = 203;
 pub(crate) const DUPLICATE: u16 = 204;

@@ -11,11 +11,11 @@ mod load;
 mod lower;
 mod render;
 pub mod stdlib;
-mod suggest;
 mod syntax;
 
+pub use codes::UNKNOWN_NAME;
 pub use decode::decode;
 pub use format::format;
 pub use load::{Disk, Files, LoadOptions, load};
 pub use render::render;
-pub use syntax::{BLOCK_KEYWORDS, Declared, KEYWORDS, outline};
+pub use syntax::{BLOCK_KEYWORDS, Declared, KEYWORDS, is_name_letter, outline};

@@ -4,12 +4,12 @@ use std::cell::OnceCell;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
-use irisc_graph::{Diagnostic, FileId, ModuleId, Program, Span};
+use irisc_graph::{Diagnostic, FileId, ModuleId, Program, Span, wording};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lower::{self, Unit};
 use crate::syntax::tree::{DeclarationKind, Text};
-use crate::{codes, decode, limits, stdlib, suggest, syntax};
+use crate::{codes, decode, limits, stdlib, syntax};
 
 /// Where source files come from.
 pub trait Files {
@@ -182,9 +182,9 @@ impl Loader<'_> {
         }
         let names = || stdlib::MODULES.iter().map(|module| module.0);
         let wanted = stem(written.rsplit('/').next().unwrap_or(written));
-        let hint = match names().find(|name| *name == wanted).or_else(|| suggest::closest(&wanted, names())) {
-            Some(name) => suggest::did_you_mean(&format!("stdlib/{name}")),
-            None if library_name.is_some() => format!("The standard library has {}.", suggest::listed(names())),
+        let hint = match names().find(|name| *name == wanted).or_else(|| wording::closest(&wanted, names())) {
+            Some(name) => wording::did_you_mean(&format!("stdlib/{name}")),
+            None if library_name.is_some() => format!("The standard library has {}.", wording::listed(names())),
             None => "The path is relative to the file that imports it.".to_owned(),
         };
         Err(Diagnostic::error(codes::UNREADABLE, path.span, failure).with_hint(hint))

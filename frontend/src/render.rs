@@ -21,8 +21,7 @@ pub fn render(sources: &Sources, diagnostic: &Diagnostic, colour: bool) -> Strin
         if let Some(range) = quotable(file, span) {
             report.labels.push(Label::new(style, span.file, range).with_message(text));
         } else {
-            let place = sources.place(span);
-            let note = format!("at {}:{}:{} {text}", file.name, place.line, place.column);
+            let note = format!("at {} {text}", sources.place_text(span));
             report.notes.push(note.trim_end().to_owned());
         }
     }

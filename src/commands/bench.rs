@@ -56,7 +56,7 @@ fn time(engine: &'static str, mut command: Command) -> Outcome<Run> {
     if !status.success() {
         terminal::note(String::from_utf8_lossy(&stderr));
     }
-    Failure::check(status.code().unwrap_or(Failure::RunTime as i32)).map(|()| Run { engine, time, stdout })
+    Failure::from_status(status.code().unwrap_or(Failure::RunTime as i32)).map(|()| Run { engine, time, stdout })
 }
 
 fn table(runs: &[Run]) -> String {

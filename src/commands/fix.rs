@@ -21,11 +21,7 @@ pub struct Fix {
 
 impl Fix {
     pub fn run(self) -> Outcome {
-        let mut verdict = Ok(());
-        for path in files::sources(&self.paths)? {
-            verdict = fix(&path).and(verdict);
-        }
-        verdict
+        files::for_each_source(&self.paths, fix)
     }
 }
 
@@ -40,7 +36,7 @@ fn fix(path: &Path) -> Outcome {
         mended = Some(text);
     }
     if analysis.report.has_errors() {
-        let errors = analysis.report.diagnostics.iter().filter(|it| it.is_error());
+        let errors = analysis.report.errors();
         terminal::diagnostics(&analysis.program.sources, errors);
         return Err(Failure::Rejected.because(format!("{} is unchanged, as it has other errors", path.display())));
     }

@@ -19,11 +19,7 @@ pub struct Fmt {
 
 impl Fmt {
     pub fn run(self) -> Outcome {
-        let mut verdict = Ok(());
-        for path in files::sources(&self.paths)? {
-            verdict = self.format(&path).and(verdict);
-        }
-        verdict
+        files::for_each_source(&self.paths, |path| self.format(path))
     }
 
     fn format(&self, path: &Path) -> Outcome {

@@ -15,7 +15,7 @@ pub struct Interp {
 impl Interp {
     pub fn run(self) -> Outcome {
         let Runnable { program, entry, image } = self.invocation.source.runnable()?;
-        Failure::check(session::run(image, &self.invocation.arguments, move |arguments| {
+        Failure::from_status(session::run(image, &self.invocation.arguments, move |arguments| {
             let interpreter = Interpreter::new(program);
             let result = interpreter.call(entry, arguments);
             session::at_exit(|| drop(interpreter));

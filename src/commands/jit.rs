@@ -32,7 +32,7 @@ impl Jit {
 }
 
 pub fn run(Runnable { program, entry, image }: Runnable, arguments: &[OsString], options: Options) -> Outcome {
-    Failure::check(session::run(image, arguments, move |arguments: Vec<Value>| {
+    Failure::from_status(session::run(image, arguments, move |arguments: Vec<Value>| {
         let root = Root { definition: entry, arguments: &arguments };
         let code = irisc_codegen::Jit::compile(&program, &[root], &options)
             .map_err(|error| Fault::error(error.to_string()))?;

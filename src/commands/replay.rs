@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use irisc_graph::wording::counted;
+
 use crate::status::Outcome;
-use crate::terminal::{self, counted};
-use crate::{files, pipeline};
+use crate::{files, pipeline, terminal};
 
 #[derive(clap::Args)]
 pub struct Replay {

@@ -58,7 +58,7 @@ impl Test {
         // An entry of `()` keeps `main` or the last helper from being checked as if it were run.
         let program = self.checking.compile(path, Some("()"))?;
         let chosen = |name: &str| name.starts_with(PREFIX) && name.contains(self.filter.as_deref().unwrap_or(""));
-        let own = program.definitions.indices().filter(|&id| program[id].module == program.modules.last_idx());
+        let own = program.definitions.indices().filter(|&id| program[id].module == program.root());
         let tests: Vec<DefId> = own.filter(|&id| !program[id].synthetic && chosen(&program[id].name)).collect();
         let image = Arc::new(Image::new(&program));
         let ran = session::on_program_thread(image.clone(), move || run_tests(&program, &image, &tests));
@@ -100,7 +100,7 @@ fn arguments(program: &Program, test: DefId) -> Result<Vec<Value>, String> {
         }
     });
     let unconstrained = definition.contract.as_ref().is_none_or(|contract| contract.requires.is_empty());
-    let mut declared = definition.signature.as_ref().map(|signature| signature.value);
+    let mut declared = definition.written_type();
     let argument = |parameter: VarId| {
         let arrow =
             declared.and_then(|ty| if let Type::Arrow(a, b) = program.tables.types[ty] { Some((a, b)) } else { None });

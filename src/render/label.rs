@@ -10,7 +10,7 @@ pub struct Label {
 pub fn label(program: &Program, node: NodeId) -> Label {
     let variable = |id: &VarId| program[*id].name.to_string();
     let (kind, detail) = match &program[node].kind {
-        NodeKind::Lit(value) => ("Lit", literal(value)),
+        NodeKind::Lit(value) => ("Lit", value.to_string()),
         NodeKind::Ref(Target::Local(id)) => ("Ref", variable(id)),
         NodeKind::Ref(Target::Global(id)) => ("Ref", program[*id].name.to_string()),
         NodeKind::Prim { op, proved, .. } => ("Prim", operation(program, op) + if *proved { " (proved)" } else { "" }),
@@ -60,17 +60,6 @@ pub fn edges(program: &Program, node: NodeId) -> Vec<(String, NodeId)> {
     edges
 }
 
-fn literal(value: &Literal) -> String {
-    match value {
-        Literal::Int(value) => value.to_string(),
-        Literal::Int32(value) => value.to_string(),
-        Literal::Float64(value) => format!("{value:?}"),
-        Literal::Float32(value) => format!("{value:?}"),
-        Literal::Bool(value) => value.to_string(),
-        Literal::String(text) => format!("{text:?}"),
-    }
-}
-
 fn operation(program: &Program, op: &Op) -> String {
     match op {
         Op::Builtin(builtin) => builtin.name().to_owned(),
@@ -106,7 +95,7 @@ fn pattern(program: &Program, shown: &Pattern) -> String {
     match &shown.kind {
         PatternKind::Wildcard => "_".to_owned(),
         PatternKind::Bind(variable) => program[*variable].name.to_string(),
-        PatternKind::Literal(value) => literal(value),
+        PatternKind::Literal(value) => value.to_string(),
         PatternKind::Tuple(fields) => format!("({})", list(fields)),
         PatternKind::Constructor { data, tag, fields } => match constructor(program, *data, *tag) {
             name if fields.is_empty() => name.to_owned(),

@@ -5,21 +5,17 @@ mod label;
 mod outline;
 
 pub use dot::dot;
-use irisc_graph::{DefId, NodeKind, Program, Target};
+use irisc_graph::{DefId, Program};
 pub use outline::outline;
 
 /// The definitions of the root module and all that they reach, in source order.
 fn shown(program: &Program) -> Vec<DefId> {
-    let root = program.modules.last_idx();
+    let root = program.root();
     let mut pending: Vec<DefId> = program.definitions.indices().filter(|&id| program[id].module == root).collect();
     let mut reached = std::collections::BTreeSet::new();
     while let Some(id) = pending.pop() {
         if reached.insert(id) {
-            program.for_each_node(program[id].body, |node| {
-                if let NodeKind::Ref(Target::Global(other)) = program[node].kind {
-                    pending.push(other);
-                }
-            });
+            pending.extend(program.mentions([program[id].body]));
         }
     }
     reached.into_iter().collect()

@@ -36,8 +36,7 @@ impl Kernel<'_> {
     }
 
     pub(crate) fn bound(&self, ty: TypeId) -> Option<&Bound> {
-        let Type::Var(variable) = self.form(ty) else { return None };
-        self.tables.types.variables[*variable].bound.as_ref()
+        self.tables.types.bound(ty)
     }
 
     pub(crate) fn is_integer(&self, ty: TypeId) -> bool {

@@ -38,7 +38,7 @@ impl Kernel<'_> {
         ensure(takes.len() == operands.len(), "the built-in takes another number of operands")?;
         let mut flows = Flows::default();
         takes.iter().zip(operands).try_for_each(|(sig, operand)| self.supply(*operand, sig, &mut flows))?;
-        if matches!(gives, Sig::Number | Sig::Integer | Sig::Real) {
+        if gives.is_arithmetic() {
             let least = if gives == Sig::Real { TypeId::FLOAT64 } else { TypeId::INT };
             let common = operands.iter().fold(least, |common, operand| self.common_number(common, *operand));
             return self.require(common, result, MISFIT);

@@ -37,7 +37,7 @@ impl Graph {
     }
 
     fn prim(&mut self, builtin: Builtin, args: &[NodeId], ty: TypeId) -> NodeId {
-        self.node(NodeKind::Prim { op: Op::Builtin(builtin), args: args.to_vec(), proved: false }, ty)
+        self.node(NodeKind::prim(Op::Builtin(builtin), args.to_vec()), ty)
     }
 
     fn lambda(&mut self, parameters: &[VarId], body: NodeId) -> NodeId {
@@ -214,7 +214,7 @@ fn a_node_has_the_type_that_its_children_give() {
     let list = g.node(NodeKind::Tuple(vec![one, one]), ints);
     let project = |at| NodeKind::Project { base: tuple, field: Field::Position(at) };
     let some = |field| NodeKind::Inject { data: DataId::OPTION, tag: 0, fields: vec![field] };
-    let cast = NodeKind::Prim { op: Op::Cast(INT), args: vec![text], proved: false };
+    let cast = NodeKind::prim(Op::Cast(INT), vec![text]);
     let twins = [
         (g.node(NodeKind::Lit(Literal::Int(1)), TypeId::ANY), g.node(NodeKind::Lit(Literal::Int(1)), STRING)),
         (g.node(project(1), STRING), g.node(project(2), STRING)),

@@ -326,7 +326,7 @@ impl<'a> Growth<'a> {
 
 /// The parameters that the signature gives a type, with that type.
 pub(super) fn declared_parameters(program: &Program, definition: DefId) -> impl Iterator<Item = (VarId, TypeId)> {
-    let (types, mut rest) = (&program.tables.types, program[definition].signature.as_ref().map(|clause| clause.value));
+    let (types, mut rest) = (&program.tables.types, program[definition].written_type());
     program[definition].parameters.iter().map_while(move |parameter| {
         let ty = if let Type::Forall(_, body) = types[rest?] { body } else { rest? };
         let Type::Arrow(declared, result) = types[ty] else { return None };

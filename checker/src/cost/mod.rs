@@ -71,7 +71,7 @@ impl Costs<'_> {
         let mut renamed: Vec<(VarId, VarId)> = Vec::new();
         for (array, ty) in growth::declared_parameters(program, definition) {
             if let Type::Array(_, length) = program.tables.types[ty]
-                && let NodeKind::Ref(Target::Local(length)) = program[program.without_type_nodes(length)].kind
+                && let NodeKind::Ref(Target::Local(length)) = *program.bare_kind(length)
             {
                 match (named.contains(&array), named.contains(&length)) {
                     (true, false) => renamed.push((length, array)),

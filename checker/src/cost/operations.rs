@@ -63,14 +63,7 @@ impl Growth<'_> {
     }
 
     fn is_number(&self, node: NodeId) -> bool {
-        let types = &self.program.tables.types;
-        match types[self.program[node].ty] {
-            Type::Int | Type::Int32 | Type::Bool | Type::Float64 | Type::Float32 => true,
-            Type::Var(variable) => {
-                matches!(types.variables[variable].bound, Some(Bound::Number | Bound::Integer | Bound::Real))
-            }
-            _ => false,
-        }
+        self.program.tables.types.is_number(self.program[node].ty)
     }
 
     /// How many elements a sequence has. A tuple has a fixed number, whatever is in it.

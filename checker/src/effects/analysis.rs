@@ -83,7 +83,7 @@ impl<'a> Analysis<'a> {
         let (mut rows, mut shapes) = (Constraints::new(), Shapes::new(&program.tables));
         let any_exception = rows.pinned_row();
         Atom::exceptions(&program.tables).for_each(|atom| rows.add(any_exception, atom, None));
-        let root = program.modules.last_idx();
+        let root = program.root();
         let bound = |id: ModuleId| program[id].policy.is_some() || (id == root && program.outer_policy.is_some());
         let unknown = Global { binding: Binding::plain(ShapeId::INERT), evaluation: Row::PURE };
         let is_cell =
@@ -114,7 +114,7 @@ impl<'a> Analysis<'a> {
     fn define(&mut self, group: &[DefId]) {
         let (program, mark) = (self.program, self.mark());
         for &id in group {
-            let is_value = program.as_lambda(program[id].body).is_none();
+            let is_value = program.is_value(id);
             let evaluation = if is_value { self.rows.pinned_row() } else { Row::PURE };
             self.globals[id] = Global { binding: self.declare(program[id].ty), evaluation };
         }
@@ -129,7 +129,7 @@ impl<'a> Analysis<'a> {
             if let Some(contract) = &definition.contract {
                 let result = self.spine(binding.shape, definition.parameters.len()).1;
                 self.locals[contract.result] = Some(Binding::plain(result));
-                contract.requires.iter().chain(&contract.ensures).for_each(|node| self.predicate(*node));
+                definition.predicates().for_each(|node| self.predicate(node));
             }
         }
         let (mut generic, mut shared): (Vec<DefId>, Vec<DefId>) =
@@ -230,16 +230,7 @@ impl<'a> Analysis<'a> {
 /// The accepted definitions, in groups that mention one another in bodies or contracts, callees first.
 fn recursive_groups(program: &Program, rejected: &FxHashSet<DefId>) -> Vec<Vec<DefId>> {
     let callees = |definition: &Definition| {
-        let clauses = definition.contract.iter().flat_map(|contract| contract.requires.iter().chain(&contract.ensures));
-        let mut callees = Vec::new();
-        for &root in clauses.chain([&definition.body]) {
-            program.for_each_node(root, |node| {
-                if let NodeKind::Ref(Target::Global(callee)) = program[node].kind {
-                    callees.push(callee.index());
-                }
-            });
-        }
-        callees
+        program.mentions(definition.predicates().chain([definition.body])).iter().map(|id| id.index()).collect()
     };
     let groups = components::strongly_connected(&program.definitions.iter().map(callees).collect::<Vec<_>>());
     let accepted = |group: Vec<usize>| group.into_iter().map(DefId::new).filter(|id| !rejected.contains(id)).collect();

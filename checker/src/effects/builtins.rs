@@ -76,7 +76,7 @@ impl Analysis<'_> {
             _ => {}
         }
         if builtin == Builtin::FileOpen {
-            match self.program[self.program.without_type_nodes(nodes[1])].kind {
+            match *self.program.bare_kind(nodes[1]) {
                 NodeKind::Lit(Literal::Int(0)) => self.perform(Atom::OPEN_TO_READ),
                 NodeKind::Lit(Literal::Int(1 | 2)) => self.perform(Atom::OPEN_TO_WRITE),
                 _ => {}

@@ -70,10 +70,8 @@ impl<'a> Chains<'a> {
 impl Chain {
     /// Such as `main (a.iris:3:12) → save (b.iris:1:14)`.
     pub fn text(&self, program: &Program) -> String {
-        let step = |site: &Site| {
-            let Place { file, line, column } = program.place(site.node);
-            format!("`{}` ({}:{line}:{column})", program[site.owner].name, program.sources.files[file].name)
-        };
+        let place = |site: &Site| program.sources.place_text(program[site.node].span);
+        let step = |site: &Site| format!("`{}` ({})", program[site.owner].name, place(site));
         let steps: Vec<String> = if self.0.len() <= MAX_SHOWN {
             self.0.iter().map(step).collect()
         } else {

@@ -166,7 +166,7 @@ impl Analysis<'_> {
         for ((name, value), mut binding) in bindings.iter().zip(declared) {
             // The loops and joins of a block nest deeply, and each is entered from one place.
             let role = self.program.as_lambda(*value).map(|lambda| &lambda.role);
-            if !matches!(role, Some(LambdaRole::Join | LambdaRole::Loop { .. })) {
+            if !role.is_some_and(LambdaRole::is_label) {
                 self.generalise(&mut binding, mark);
                 self.locals[*name] = Some(binding);
             }
@@ -249,7 +249,7 @@ impl Analysis<'_> {
         let mut changed = operands[operands.len() - 1];
         for &index in indices.iter().rev() {
             // A literal index names one field of a record, whose neighbours have other types.
-            changed = match self.program[self.program.without_type_nodes(index)].kind {
+            changed = match *self.program.bare_kind(index) {
                 NodeKind::Lit(Literal::Int(position)) => self.shapes.intern(Shape::At(position as usize, changed)),
                 _ => self.shapes.intern(Shape::Many(changed)),
             };

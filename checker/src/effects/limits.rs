@@ -52,7 +52,7 @@ fn needs_check(policy: &Policy, atom: Atom) -> bool {
 
 /// Wraps the bodies that need it. A `Limit` hides its body from the other passes, so this comes after them.
 pub fn insert_limits(program: &mut Program, rows: &Rows) {
-    let root = program.modules.last_idx();
+    let root = program.root();
     for id in program.definitions.indices().collect::<Vec<_>>() {
         let module = program[id].module;
         let Some(policy) = program[module].policy else { continue };
@@ -67,7 +67,7 @@ pub fn insert_limits(program: &mut Program, rows: &Rows) {
 /// The bodies in a definition that can start to run while its module's policy is not in force.
 fn entries(program: &Program, id: DefId, harmless: &Harmless) -> Vec<NodeId> {
     let root = program[id].body;
-    let is_value = program.as_lambda(root).is_none();
+    let is_value = program.is_value(id);
     let mut entries = Vec::from_iter((is_value && !harmless.values.contains(&id)).then_some(root));
     let joins = joins::join_groups(program, root);
     let mut run_in_place: FxHashSet<NodeId> = FxHashSet::default();

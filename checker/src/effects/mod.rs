@@ -59,7 +59,7 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
     verdicts.check_predicates(diagnostics);
     program.entry.into_iter().for_each(|entry| verdicts.check_entry(entry, &effects[entry], diagnostics));
     let policies = program.modules.iter_enumerated().filter_map(|(id, module)| Some((id, module.policy?)));
-    for (module, policy) in policies.chain(program.outer_policy.map(|policy| (program.modules.last_idx(), policy))) {
+    for (module, policy) in policies.chain(program.outer_policy.map(|policy| (program.root(), policy))) {
         verdicts.check_policy(module, policy, diagnostics);
     }
     Rows { effects, harmless: Harmless::find(&analysis, &solution) }

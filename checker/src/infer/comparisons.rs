@@ -1,7 +1,7 @@
 //! Under `--strict`, no comparison may fail as it runs. So the parts of its operands are checked too, and so is each
 //! type that a polymorphic function is used at, if the function compares values of that type.
 
-use irisc_graph::{Bound, Builtin, Diagnostic, NodeKind, Op, Program, Span, Type, TypeId, TypeVarId};
+use irisc_graph::{Builtin, Diagnostic, NodeKind, Op, Program, Span, Type, TypeId, TypeVarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Inference, codes};
@@ -91,10 +91,6 @@ fn gather(program: &Program, inference: &Inference) -> (Vec<Compared>, Instances
 fn compared_parts(program: &Program, left: TypeId, right: TypeId, orders: bool) -> Option<Vec<(TypeId, TypeId)>> {
     use Type::*;
     let types = &program.tables.types;
-    let is_number = |ty: TypeId| match &types[ty] {
-        Var(variable) => matches!(types.variables[*variable].bound, Some(Bound::Number | Bound::Integer | Bound::Real)),
-        form => matches!(form, Int | Int32 | Bool | Float64 | Float32 | Nat | Exactly(_)),
-    };
     let (lefts, rights) = (types[left].parts(), types[right].parts());
     Some(match (&types[left], &types[right]) {
         // `--strict` has its own error for these.
@@ -116,7 +112,7 @@ fn compared_parts(program: &Program, left: TypeId, right: TypeId, orders: bool) 
             arguments.chain(fields).collect()
         }
         (String, String) => Vec::new(),
-        _ if !orders || (is_number(left) && is_number(right)) => Vec::new(),
+        _ if !orders || (types.is_number(left) && types.is_number(right)) => Vec::new(),
         _ => return None,
     })
 }

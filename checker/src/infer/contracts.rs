@@ -11,8 +11,8 @@ pub(super) fn implied_ints(program: &Program) -> Vec<Edit> {
     for definition in program.definitions.iter().filter(|definition| definition.signature.is_none()) {
         let Some(contract) = &definition.contract else { continue };
         let (mut counted, mut measured) = (Vec::new(), Vec::new());
-        for predicate in contract.requires.iter().chain(&contract.ensures) {
-            program.for_each_node(*predicate, |node| {
+        for predicate in definition.predicates() {
+            program.for_each_node(predicate, |node| {
                 if let Some((operands, has_float)) = numeric_comparison(program, node) {
                     if has_float { &mut measured } else { &mut counted }.extend(operands);
                 }

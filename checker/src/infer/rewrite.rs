@@ -4,9 +4,8 @@
 //! one. A node keeps its number when it is wrapped: the wrapper takes its place, and it moves to a new one.
 
 use irisc_graph::*;
-use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Edit {
     Cast {
         node: NodeId,
@@ -73,7 +72,7 @@ pub enum Edit {
 }
 
 /// The length of a record, and the positions of the fields that a pattern names.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
     pub length: u32,
     pub positions: Vec<u32>,
@@ -140,7 +139,7 @@ struct Editor<'a> {
 impl Editor<'_> {
     fn edited(&mut self, edit: &Edit) -> Option<NodeKind> {
         Some(match edit {
-            Edit::Cast { ty, .. } => primitive(Op::Cast(*ty), vec![self.moved()]),
+            Edit::Cast { ty, .. } => NodeKind::prim(Op::Cast(*ty), vec![self.moved()]),
             Edit::Abstract { variables, .. } => NodeKind::TypeAbst { variables: variables.clone(), body: self.moved() },
             Edit::Instantiate { arguments, .. } => NodeKind::TypeApp { body: self.moved(), args: arguments.clone() },
             Edit::Truth { .. } => {
@@ -233,9 +232,9 @@ impl Editor<'_> {
     fn expanded(&mut self, count: u32) -> Option<NodeKind> {
         (1..MAX_WIDTH).contains(&count).then_some(())?;
         let mut function = self.moved();
-        let runs_nothing = match self.program[self.program.without_type_nodes(function)].kind {
+        let runs_nothing = match *self.program.bare_kind(function) {
             NodeKind::Ref(Target::Local(_)) => true,
-            NodeKind::Ref(Target::Global(id)) => self.program.as_lambda(self.program[id].body).is_some(),
+            NodeKind::Ref(Target::Global(id)) => !self.program.is_value(id),
             _ => false,
         };
         if !runs_nothing {
@@ -278,14 +277,10 @@ impl Editor<'_> {
         for (position, value) in positions.iter().zip(&args[1..]) {
             let record = kind.map_or(args[0], |kind| self.add(kind, self.ty));
             let index = self.add(NodeKind::Lit(Literal::Int(i64::from(*position))), TypeId::INT);
-            kind = Some(primitive(Op::Update, vec![record, index, *value]));
+            kind = Some(NodeKind::prim(Op::Update, vec![record, index, *value]));
         }
         kind
     }
-}
-
-fn primitive(op: Op, args: Vec<NodeId>) -> NodeKind {
-    NodeKind::Prim { op, args, proved: false }
 }
 
 fn resolve_pattern<'a>(pattern: &mut Pattern, layouts: &mut impl Iterator<Item = &'a Layout>) -> Option<()> {

@@ -1,6 +1,6 @@
 //! The branches and loops of a block, whose local functions are places to jump to.
 
-use irisc_graph::{Lambda, LambdaRole, NodeId, NodeKind, Span, Target, VarId};
+use irisc_graph::{Lambda, LambdaRole, NodeId, Span, VarId};
 
 use super::expressions::Exits;
 use super::ledger::{Fence, Path, Serial};
@@ -70,9 +70,7 @@ impl Checker<'_> {
     }
 
     fn spent_variable(&self, node: NodeId) -> Option<(ShapeId, Option<Span>)> {
-        let NodeKind::Ref(Target::Local(variable)) = self.program[self.program.without_type_nodes(node)].kind else {
-            return None;
-        };
+        let variable = self.program.as_local(node)?;
         let binding = self.bindings.get(&variable)?;
         let serial = binding.serial.filter(|serial| !self.ledger.is_live(*serial))?;
         Some((binding.shape, self.ledger.accounts[serial].last_use))

@@ -67,23 +67,14 @@ impl Checker<'_> {
     }
 
     pub(super) fn is_function(&self, ty: TypeId) -> bool {
-        self.arrow_type(ty).is_some()
-    }
-
-    fn arrow_type(&self, ty: TypeId) -> Option<(TypeId, TypeId)> {
-        match self.program.tables.types[ty] {
-            Type::Arrow(parameter, result) => Some((parameter, result)),
-            Type::Thunk(result) => Some((TypeId::UNIT, result)),
-            Type::Forall(_, inner) | Type::Linear(inner) | Type::Borrow(inner) => self.arrow_type(inner),
-            _ => None,
-        }
+        self.program.tables.types.arrow(ty).is_some()
     }
 
     /// What a function asks of its argument, and what it owes as its result.
     pub(super) fn split_arrow(&self, function: Want) -> (Want, Want) {
         let (parameter, result) = self.shapes.arrow(function.shape);
         let unknown = function.ty.filter(|ty| *ty == TypeId::ANY).map(|any| (any, any));
-        let types = function.ty.and_then(|ty| self.arrow_type(ty)).or(unknown);
+        let types = function.ty.and_then(|ty| self.program.tables.types.arrow(ty)).or(unknown);
         (
             Want { shape: parameter, ty: types.map(|types| types.0), ..function },
             Want { shape: result, ty: types.map(|types| types.1), ..function },
@@ -136,7 +127,7 @@ impl Checker<'_> {
     }
 
     fn borrowed(&mut self, operand: NodeId, at: Span) -> Outcome {
-        match self.program[self.program.without_type_nodes(operand)].kind {
+        match *self.program.bare_kind(operand) {
             NodeKind::Ref(Target::Local(variable)) => Some(self.lend(variable, at)),
             _ => self.value(operand, None),
         }

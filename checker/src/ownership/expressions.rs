@@ -32,7 +32,7 @@ impl Checker<'_> {
             NodeKind::Let { variable, value, body } => return self.binding(*variable, *value, *body, want),
             NodeKind::LetRec { bindings, body } => {
                 let roles = bindings.iter().filter_map(|binding| Some(&program.as_lambda(binding.1)?.role));
-                let is_block = roles.into_iter().all(|role| matches!(role, LambdaRole::Join | LambdaRole::Loop { .. }));
+                let is_block = roles.into_iter().all(|role| role.is_label());
                 if is_block {
                     return self.block(node, bindings, *body, want);
                 }
@@ -142,7 +142,7 @@ impl Checker<'_> {
     }
 
     fn is_loan(&self, node: NodeId) -> bool {
-        matches!(self.program[self.program.without_type_nodes(node)].kind, NodeKind::Prim { op: Op::Borrow, .. })
+        matches!(*self.program.bare_kind(node), NodeKind::Prim { op: Op::Borrow, .. })
     }
 
     /// Whether nothing in the source can mention this variable: it orders operands, or takes a value apart.
@@ -206,9 +206,8 @@ impl Checker<'_> {
 
     /// The record that `field` is kept from by an update, which alone reads fields of a temporary.
     fn kept_from(&self, field: NodeId) -> Option<VarId> {
-        let kind = |node| &self.program[self.program.without_type_nodes(node)].kind;
-        let NodeKind::Project { base, .. } = kind(field) else { return None };
-        let NodeKind::Ref(Target::Local(record)) = *kind(*base) else { return None };
+        let NodeKind::Project { base, .. } = self.program.bare_kind(field) else { return None };
+        let record = self.program.as_local(*base)?;
         let is_update = self.is_temporary(record) && self.program[field].span == self.program[*base].span;
         (is_update && self.bindings.contains_key(&record)).then_some(record)
     }

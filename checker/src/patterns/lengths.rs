@@ -44,7 +44,7 @@ impl<'a> Lengths<'a> {
     pub fn elements(&self, mut node: NodeId) -> Option<&'a [NodeId]> {
         let program = self.program;
         for _ in 0..MAX_STEPS {
-            match &program[program.without_type_nodes(node)].kind {
+            match program.bare_kind(node) {
                 NodeKind::Tuple(parts) | NodeKind::Prim { op: Op::List, args: parts, .. } => return Some(parts),
                 NodeKind::Ref(Target::Local(variable)) => node = *self.values.get(variable)?,
                 _ => return None,
@@ -67,7 +67,7 @@ impl<'a> Lengths<'a> {
 
     fn written(&self, node: NodeId, steps: usize) -> Option<TypeId> {
         let (program, steps) = (self.program, steps.checked_sub(1)?);
-        match &program[program.without_type_nodes(node)].kind {
+        match program.bare_kind(node) {
             NodeKind::Ref(Target::Global(definition)) => Some(program[*definition].signature.as_ref()?.value),
             NodeKind::Ref(Target::Local(variable)) => (program[*variable].declared)
                 .or(self.parameters.get(variable).copied())

@@ -26,10 +26,9 @@ const SHOWN: usize = 8;
 pub(crate) fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Diagnostic>) {
     let mut numbered = Numbered::default();
     for (id, definition) in program.definitions.iter_enumerated().filter(|(id, _)| !inference.rejected.contains(id)) {
-        let clauses = definition.contract.iter().flat_map(|contract| contract.requires.iter().chain(&contract.ensures));
         let mut lengths = Lengths::new(program);
-        lengths.note_parameters(definition.signature.as_ref().map(|signature| signature.value), definition.body);
-        for &root in clauses.chain([&definition.body]) {
+        lengths.note_parameters(definition.written_type(), definition.body);
+        for root in definition.predicates().chain([definition.body]) {
             program.for_each_node(root, |node| {
                 lengths.note(node);
                 let NodeKind::Match { scrutinee, arms } = &program[node].kind else { return };
@@ -57,9 +56,7 @@ pub(crate) fn check(program: &Program, inference: &Inference, diagnostics: &mut 
 type Numbered = FxHashMap<DefId, Vec<(usize, NodeId)>>;
 
 fn numbered_parameter(program: &Program, definition: &Definition, scrutinee: NodeId, arms: &[Arm]) -> Option<usize> {
-    let NodeKind::Ref(Target::Local(variable)) = program[program.without_type_nodes(scrutinee)].kind else {
-        return None;
-    };
+    let variable = program.as_local(scrutinee)?;
     let is_unknown = definition.signature.is_none()
         && matches!(program.tables.types[program[scrutinee].ty], Type::Var(_) | Type::Any);
     let is_numbered = arms.iter().all(|arm| matches!(arm.pattern.kind, PatternKind::Tag(_)));
@@ -70,7 +67,7 @@ fn numbered_parameter(program: &Program, definition: &Definition, scrutinee: Nod
 fn check_numbered_calls(program: &Program, mut numbered: Numbered, diagnostics: &mut Vec<Diagnostic>) {
     for call in &program.nodes {
         let NodeKind::Apply { function, args } = &call.kind else { continue };
-        let NodeKind::Ref(Target::Global(callee)) = program[program.without_type_nodes(*function)].kind else {
+        let NodeKind::Ref(Target::Global(callee)) = *program.bare_kind(*function) else {
             continue;
         };
         let Some(matches) = numbered.get_mut(&callee) else { continue };

@@ -171,10 +171,7 @@ impl Censor {
 /// What the edit takes a promise away from. Letting a parameter that is declared `Int` take anything takes none.
 pub(super) fn loosens(program: &Program, edit: &Edit) -> Option<Target> {
     let &Edit::Declare { owner, ty: mut new } = edit else { return None };
-    let mut old = match owner {
-        Target::Global(definition) => program[definition].signature.as_ref()?.value,
-        Target::Local(variable) => program[variable].declared?,
-    };
+    let mut old = program.written_type(owner)?;
     while old != new {
         (old, new) = match (&program.tables.types[old], &program.tables.types[new]) {
             (Type::Forall(before, old), Type::Forall(after, new)) if before == after => (*old, *new),

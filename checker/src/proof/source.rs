@@ -102,7 +102,7 @@ impl Walk<'_> {
         definition.signature.iter().for_each(|signature| self.ty(signature.value));
         if let Some(contract) = &definition.contract {
             self.variable(contract.result);
-            contract.requires.iter().chain(&contract.ensures).for_each(|clause| self.predicate(*clause));
+            definition.predicates().for_each(|clause| self.predicate(clause));
         }
     }
 

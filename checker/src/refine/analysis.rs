@@ -213,7 +213,7 @@ fn plain_divisions(program: &Program, catalog: &Catalog, definition: DefId) -> O
         let kind = &program[node].kind;
         is_plain &= match kind {
             NodeKind::Prim { op: Op::Builtin(Builtin::Div | Builtin::Mod), args, .. } => {
-                match program[program.without_type_nodes(args[1])].kind {
+                match *program.bare_kind(args[1]) {
                     NodeKind::Lit(Literal::Int(divisor)) if divisor as i32 != 0 => divisions.push(node),
                     _ if [TypeId::FLOAT64, TypeId::FLOAT32].contains(&program[node].ty) => {}
                     _ => return is_plain = false,

@@ -6,7 +6,7 @@ use irisc_graph::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::claim::{Callee, Claim};
-use super::traits::{TypeTraits, arrow};
+use super::traits::TypeTraits;
 use crate::infer::Inference;
 
 /// What a function asks of its callers and promises them. A top-level value is a function without parameters.
@@ -140,7 +140,7 @@ impl Catalog {
             Some(lambda) if definition.contract.is_none() => &lambda.parameters,
             _ => &definition.parameters,
         };
-        let mut interface = interface(program, parameters, definition.signature.as_ref().map(|clause| clause.value));
+        let mut interface = interface(program, parameters, definition.written_type());
         if let Some(contract) = &definition.contract {
             (interface.requires, interface.ensures) = (contract.requires.clone(), contract.ensures.clone());
             interface.result_variable = Some(contract.result);
@@ -155,7 +155,7 @@ impl Catalog {
 
     fn add_local(&mut self, program: &Program, variable: VarId, value: NodeId) {
         let Some(lambda) = program.as_lambda(value) else { return };
-        let is_block = matches!(lambda.role, LambdaRole::Loop { .. } | LambdaRole::Join);
+        let is_block = lambda.role.is_label();
         if is_block || program[variable].declared.is_some() {
             let mut interface =
                 Interface { is_block, ..interface(program, &lambda.parameters, program[variable].declared) };
@@ -184,7 +184,7 @@ impl Catalog {
         let mut folded = FxHashSet::default();
         for node in &program.nodes {
             if let NodeKind::Fold { input, .. } = node.kind {
-                folded.extend(local(program, input));
+                folded.extend(program.as_local(input));
             }
         }
         for interface in self.interfaces.values_mut().filter(|interface| !interface.is_block) {
@@ -198,11 +198,7 @@ impl Catalog {
 
     /// The function that `node` names, if it has an interface.
     pub fn callee(&self, program: &Program, node: NodeId) -> Option<(Callee, &Interface)> {
-        let callee = match program[program.without_type_nodes(node)].kind {
-            NodeKind::Ref(Target::Global(definition)) => Callee::Global(definition),
-            NodeKind::Ref(Target::Local(variable)) => Callee::Local(variable),
-            _ => return None,
-        };
+        let callee = program.as_target(node)?;
         Some((callee, self.find(callee)?))
     }
 
@@ -265,7 +261,7 @@ impl Catalog {
 /// Splits a declared type over the parameters.
 fn interface(program: &Program, parameters: &[VarId], mut ty: Option<TypeId>) -> Interface {
     let types = parameters.iter().map(|parameter| {
-        let parts = ty.and_then(|ty| arrow(program, ty));
+        let parts = ty.and_then(|ty| program.tables.types.arrow(ty));
         ty = parts.map(|parts| parts.1);
         let written = parts.map(|parts| parts.0).filter(|ty| *ty != TypeId::ANY);
         written.or(program[*parameter].declared).unwrap_or(TypeId::ANY)
@@ -276,13 +272,5 @@ fn interface(program: &Program, parameters: &[VarId], mut ty: Option<TypeId>) ->
         types,
         result: ty.filter(|ty| *ty != TypeId::ANY),
         ..Interface::default()
-    }
-}
-
-/// The variable that `node` is.
-pub(super) fn local(program: &Program, node: NodeId) -> Option<VarId> {
-    match program[program.without_type_nodes(node)].kind {
-        NodeKind::Ref(Target::Local(variable)) => Some(variable),
-        _ => None,
     }
 }

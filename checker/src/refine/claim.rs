@@ -1,15 +1,11 @@
 //! What a program must make true, and where.
 
-use irisc_graph::{DefId, NodeId, TypeId, VarId};
+use irisc_graph::{NodeId, Target, TypeId, VarId};
 
 use super::logic::{Context, Prop};
 
 /// A function that is called by its name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Callee {
-    Global(DefId),
-    Local(VarId),
-}
+pub(super) type Callee = Target;
 
 /// Why a value must have a type.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -4,7 +4,7 @@
 
 use irisc_graph::{Builtin, NodeId, NodeKind, Op, Program};
 
-use super::catalog::{Catalog, local};
+use super::catalog::Catalog;
 
 /// How many `if`s and names one operand may have looked through. A check has a comparison for each choice of branches.
 const MAX_CHOICES: u32 = 4;
@@ -28,11 +28,6 @@ impl Exact {
     }
 }
 
-pub(super) fn is_comparison(builtin: Builtin) -> bool {
-    use Builtin::*;
-    matches!(builtin, Eq | Ne | Lt | Gt | Le | Ge)
-}
-
 struct Reader<'a> {
     program: &'a Program,
     catalog: &'a Catalog,
@@ -44,8 +39,8 @@ impl Reader<'_> {
     fn read(&mut self, node: NodeId) -> Exact {
         use Builtin::*;
         let program = self.program;
-        let named = local(program, node).and_then(|variable| self.catalog.abbreviations.get(&variable));
-        let exact = match (&program[program.without_type_nodes(node)].kind, named) {
+        let named = program.as_local(node).and_then(|variable| self.catalog.abbreviations.get(&variable));
+        let exact = match (program.bare_kind(node), named) {
             (
                 NodeKind::Prim {
                     op: Op::Builtin(op @ (Add | Sub | Mul | Div | Mod | Neg | Abs | Min | Max)),

@@ -43,22 +43,6 @@ fn extent(program: &Program, clause: NodeId) -> Span {
     span
 }
 
-pub(super) fn name(program: &Program, callee: Callee) -> &str {
-    match callee {
-        Callee::Global(definition) => &program[definition].name,
-        Callee::Local(variable) => &program[variable].name,
-    }
-}
-
-fn signature(program: &Program, callee: Callee) -> Span {
-    match callee {
-        Callee::Global(definition) => {
-            program[definition].signature.as_ref().map_or(program[definition].span, |clause| clause.span)
-        }
-        Callee::Local(variable) => program[variable].span,
-    }
-}
-
 impl Wording {
     pub fn of(program: &Program, catalog: &Catalog, check: Check) -> Wording {
         let span = program[check.place].span;
@@ -110,22 +94,22 @@ impl Wording {
             Claim::Typed(ty, Purpose::Method) => typed("the handler's method", ty),
             Claim::Typed(ty, Purpose::ForeignResult) => typed("the result of the C function", ty),
             Claim::Returns(callee) => {
-                let subject = format!("the result of `{}`", name(program, callee));
+                let subject = format!("the result of `{}`", program.name_of(callee));
                 let ty = catalog.interface(callee).result.unwrap_or(TypeId::ANY);
-                Wording { label: Some((signature(program, callee), "declared here")), ..typed(&subject, ty) }
+                Wording { label: Some((program.type_span(callee), "declared here")), ..typed(&subject, ty) }
             }
             Claim::Ensures(callee, clause) => {
-                let wording = meets(&format!("the result of `{}`", name(program, callee)), "ensures", clause);
+                let wording = meets(&format!("the result of `{}`", program.name_of(callee)), "ensures", clause);
                 Wording { span: program[clause].span, label: Some((span, "the result")), ..wording }
             }
             Claim::Argument(callee, position) => {
                 let interface = catalog.interface(callee);
                 let subject = match &*program[interface.parameters[position]].name {
-                    "_" => format!("argument {} of `{}`", position + 1, name(program, callee)),
-                    parameter => format!("the argument `{parameter}` of `{}`", name(program, callee)),
+                    "_" => format!("argument {} of `{}`", position + 1, program.name_of(callee)),
+                    parameter => format!("the argument `{parameter}` of `{}`", program.name_of(callee)),
                 };
                 call(Wording {
-                    label: Some((signature(program, callee), "declared here")),
+                    label: Some((program.type_span(callee), "declared here")),
                     ..typed(&subject, interface.types[position])
                 })
             }
@@ -133,7 +117,7 @@ impl Wording {
                 Wording { span: program[clause].span, ..meets("the loop", "invariant", clause) }
             }
             Claim::Requires(callee, clause) => {
-                let wording = meets(&format!("the call of `{}`", name(program, callee)), "requires", clause);
+                let wording = meets(&format!("the call of `{}`", program.name_of(callee)), "requires", clause);
                 call(Wording { label: Some((program[clause].span, "required here")), ..wording })
             }
             Claim::InRange => Wording {

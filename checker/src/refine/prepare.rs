@@ -5,9 +5,8 @@
 
 use irisc_graph::*;
 
-use super::catalog::{Catalog, local};
+use super::catalog::Catalog;
 use super::claim::Callee;
-use super::traits::arrow;
 
 pub(super) fn prepare(program: &mut Program, catalog: &Catalog) {
     for definition in program.definitions.indices() {
@@ -52,9 +51,9 @@ fn contract_arity(program: &Program, catalog: &Catalog, node: NodeId) -> Option<
 fn is_refined_function(program: &Program, catalog: &Catalog, node: NodeId) -> bool {
     let ty = match catalog.callee(program, node) {
         Some((_, interface)) => interface.result.filter(|_| interface.parameters.is_empty()),
-        None => local(program, node).and_then(|variable| catalog.refined_variables.get(&variable).copied()),
+        None => program.as_local(node).and_then(|variable| catalog.refined_variables.get(&variable).copied()),
     };
-    ty.is_some_and(|ty| catalog.is_refined(ty) && arrow(program, ty).is_some())
+    ty.is_some_and(|ty| catalog.is_refined(ty) && program.tables.types.arrow(ty).is_some())
 }
 
 /// Whether a function value goes where another refined type is declared. Then one type is compared with the other,
@@ -68,7 +67,7 @@ fn expand_name(program: &mut Program, catalog: &Catalog, node: NodeId) {
     if arity.is_some() || is_refined_function(program, catalog, node) {
         let mut bindings = Vec::new();
         let mut function = program.nodes.push(program[node].clone());
-        if arity.is_none() && local(program, node).is_none() {
+        if arity.is_none() && program.as_local(node).is_none() {
             // A top-level value is evaluated where it is named.
             function = bind(program, function, &mut bindings);
         }
@@ -78,7 +77,7 @@ fn expand_name(program: &mut Program, catalog: &Catalog, node: NodeId) {
 
 fn complete_call(program: &mut Program, catalog: &Catalog, node: NodeId, pending: &mut Vec<NodeId>) {
     let NodeKind::Apply { mut function, mut args } = program[node].kind.clone() else { return };
-    while let NodeKind::Apply { function: inner, args: first } = &program[program.without_type_nodes(function)].kind {
+    while let NodeKind::Apply { function: inner, args: first } = program.bare_kind(function) {
         (function, args) = (*inner, [first.as_slice(), &args].concat());
     }
     if let Some(wrapper) = program.as_lambda(function).filter(|it| matches!(it.role, LambdaRole::Wrapper))
@@ -90,7 +89,7 @@ fn complete_call(program: &mut Program, catalog: &Catalog, node: NodeId, pending
         let bindings = wrapper.parameters.drain(..args.len()).zip(args).collect();
         return replace_after(program, node, bindings, NodeKind::Lambda(wrapper));
     }
-    if !matches!(program[program.without_type_nodes(function)].kind, NodeKind::Ref(_)) {
+    if !matches!(*program.bare_kind(function), NodeKind::Ref(_)) {
         pending.push(function);
     }
     let arity = contract_arity(program, catalog, function).unwrap_or(0);

@@ -54,13 +54,11 @@ impl TypeTraits {
     /// An edited `Program` makes values without the checks, so nothing is sealed if the program `reflects`.
     pub fn new(program: &Program, reflects: bool) -> TypeTraits {
         let tables = &program.tables;
-        let mut declarations = vec![0; tables.families.len()];
-        tables.data.iter().for_each(|data| declarations[data.family.index()] += 1);
         let mut traits = TypeTraits {
             has_guarded: false,
             types: vec![Traits::default(); tables.types.iter().count()],
             data: vec![Traits::default(); tables.data.len()],
-            sealed: tables.data.iter().map(|data| !reflects && declarations[data.family.index()] == 1).collect(),
+            sealed: tables.redeclared_sums().into_iter().map(|is_redeclared| !reflects && !is_redeclared).collect(),
             mentions: tables.types.iter().map(|_| OnceLock::new()).collect(),
         };
         loop {
@@ -139,22 +137,5 @@ impl TypeTraits {
         let mut seen = FxHashSet::default();
         variables.retain(|variable| seen.insert(*variable));
         variables
-    }
-}
-
-/// `ty` without the quantifiers and modes on top of it.
-pub(super) fn plain(program: &Program, mut ty: TypeId) -> TypeId {
-    while let Type::Forall(_, inner) | Type::Linear(inner) | Type::Borrow(inner) = program.tables.types[ty] {
-        ty = inner;
-    }
-    ty
-}
-
-/// The parameter and the result of a function type.
-pub(super) fn arrow(program: &Program, ty: TypeId) -> Option<(TypeId, TypeId)> {
-    match program.tables.types[plain(program, ty)] {
-        Type::Arrow(parameter, result) => Some((parameter, result)),
-        Type::Thunk(result) => Some((TypeId::UNIT, result)),
-        _ => None,
     }
 }

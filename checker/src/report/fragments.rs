@@ -59,7 +59,7 @@ impl Findings<'_> {
     }
 
     fn is_shown(&self, id: DefId) -> bool {
-        !self.program[id].synthetic && self.program[id].module == self.program.modules.last_idx()
+        !self.program[id].synthetic && self.program[id].module == self.program.root()
     }
 
     fn is_fully_verified(&self, fragment: &Fragment) -> bool {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use irisc_graph::{Diagnostic, Sources, Span};
+use irisc_graph::{Diagnostic, Sources};
 use serde_json::{Value, json};
 
 use super::{CostReport, CostVerdict, Fragment, Remark, Report};
@@ -35,7 +35,8 @@ impl Fragment {
         lines.push(format!("  tier {}, cost {}", self.tier, self.cost.in_full()));
         lines.push(format!("  obligations: {} proved, {} open", self.proved, self.open.len()));
         for (kind, remarks) in [("open", &self.open), ("trust", &self.trusted)] {
-            let line = |remark: &Remark| format!("  {kind} at {}: {}", place(remark.span, sources), remark.description);
+            let line =
+                |remark: &Remark| format!("  {kind} at {}: {}", sources.place_text(remark.span), remark.description);
             lines.extend(remarks.iter().map(line));
         }
         lines.extend(self.induction.iter().map(|parameter| format!("  recursion ends, by induction on {parameter}")));
@@ -88,11 +89,6 @@ impl fmt::Display for CostReport {
             Some((_, CostVerdict::Exceeded)) | None => write!(out, "{}", self.found),
         }
     }
-}
-
-fn place(span: Span, sources: &Sources) -> String {
-    let place = sources.place(span);
-    format!("{}:{}:{}", sources.files[place.file].name, place.line, place.column)
 }
 
 fn diagnostic_json(diagnostic: &Diagnostic, sources: &Sources) -> Value {

@@ -107,7 +107,7 @@ impl Lowering<'_, '_> {
     }
 
     fn application(&mut self, node: NodeId, function: NodeId, args: &[NodeId], ends: &mut Ends) -> Option<()> {
-        if let NodeKind::Ref(Target::Local(name)) = self.program[self.program.without_type_nodes(function)].kind
+        if let NodeKind::Ref(Target::Local(name)) = *self.program.bare_kind(function)
             && self.joins.contains_key(&name)
         {
             let args = self.lower_all(args)?;

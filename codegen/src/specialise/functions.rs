@@ -160,9 +160,9 @@ impl Functions {
 
     fn arithmetic_size(&mut self, program: &Program, node: NodeId) -> Option<usize> {
         use Builtin::*;
-        match &program[program.without_type_nodes(node)].kind {
+        match program.bare_kind(node) {
             NodeKind::Lit(_) => Some(1),
-            NodeKind::Ref(Target::Global(other)) if program.as_lambda(program[*other].body).is_some() => Some(1),
+            NodeKind::Ref(Target::Global(other)) if !program.is_value(*other) => Some(1),
             NodeKind::Ref(Target::Global(other)) => self.trivial_size(program, *other),
             NodeKind::Prim {
                 op: Op::Builtin(Add | Sub | Mul | Div | Neg | Shl | MathPi | MathE | IntToFloat),
@@ -189,7 +189,7 @@ pub(super) fn arity(program: &Program, node: NodeId) -> usize {
 
 /// The number of nodes in data that is written out in full.
 pub(super) fn literal_size(program: &Program, node: NodeId) -> Option<usize> {
-    match &program[program.without_type_nodes(node)].kind {
+    match program.bare_kind(node) {
         NodeKind::Lit(_) => Some(1),
         NodeKind::Tuple(parts)
         | NodeKind::Inject { fields: parts, .. }

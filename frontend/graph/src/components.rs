@@ -1,6 +1,6 @@
 //! Finds the cycles of a directed graph, and so the groups of definitions that are recursive.
 
-use crate::{DefId, NodeKind, Program, Target};
+use crate::{DefId, Definition, Program};
 
 /// The strongly connected components, each after those that it reaches (Tarjan's algorithm).
 pub fn strongly_connected(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
@@ -35,6 +35,11 @@ pub fn strongly_connected(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
     components
 }
 
+/// Whether a component has a path from each of its members back to that member.
+pub fn is_cycle(component: &[usize], successors: &[Vec<usize>]) -> bool {
+    component.len() > 1 || successors[component[0]].contains(&component[0])
+}
+
 /// Definitions whose bodies mention one another.
 #[derive(Clone, Debug)]
 pub struct DefinitionGroup {
@@ -45,16 +50,11 @@ pub struct DefinitionGroup {
 impl Program {
     /// All definitions, each group after those that it mentions.
     pub fn definition_groups(&self) -> Vec<DefinitionGroup> {
-        let mut mentions = vec![Vec::new(); self.definitions.len()];
-        for (definition, mentioned) in self.definitions.iter().zip(&mut mentions) {
-            self.for_each_node(definition.body, |node| {
-                if let NodeKind::Ref(Target::Global(other)) = self[node].kind {
-                    mentioned.push(other.index());
-                }
-            });
-        }
+        let mentioned =
+            |definition: &Definition| self.mentions([definition.body]).iter().map(|id| id.index()).collect();
+        let mentions: Vec<Vec<usize>> = self.definitions.iter().map(mentioned).collect();
         let group = |members: Vec<usize>| DefinitionGroup {
-            recursive: members.len() > 1 || mentions[members[0]].contains(&members[0]),
+            recursive: is_cycle(&members, &mentions),
             members: members.into_iter().map(DefId::new).collect(),
         };
         strongly_connected(&mentions).into_iter().map(group).collect()

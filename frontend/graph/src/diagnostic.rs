@@ -45,6 +45,11 @@ impl Diagnostic {
         self.severity == Severity::Error
     }
 
+    /// 3 for `E0301`.
+    pub fn family(&self) -> u16 {
+        self.number / 100
+    }
+
     pub fn code(&self) -> String {
         format!("{}{:04}", if self.is_error() { 'E' } else { 'W' }, self.number)
     }

@@ -16,6 +16,7 @@ pub mod source;
 pub mod tables;
 pub mod types;
 pub mod walk;
+pub mod wording;
 
 pub use builtins::Builtin;
 pub use cost::*;

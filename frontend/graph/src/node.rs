@@ -4,6 +4,7 @@
 //! Operands are evaluated strictly, in the order in which the fields list them.
 //! Forms marked *before checking* depend on types; the checker replaces them, and no engine sees them.
 
+use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -253,4 +254,32 @@ pub enum PatternKind {
     Tag(i64),
     /// *Before checking.*
     Record(Vec<(Name, Pattern)>),
+}
+
+impl NodeKind {
+    /// A primitive of which nothing is proved.
+    pub fn prim(op: Op, args: Vec<NodeId>) -> NodeKind {
+        NodeKind::Prim { op, args, proved: false }
+    }
+}
+
+impl LambdaRole {
+    /// Whether the lambda is a place in a block that is jumped to.
+    pub fn is_label(&self) -> bool {
+        matches!(self, LambdaRole::Join | LambdaRole::Loop { .. })
+    }
+}
+
+/// As it is written in a program.
+impl fmt::Display for Literal {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Literal::Int(value) => write!(out, "{value}"),
+            Literal::Int32(value) => write!(out, "{value}"),
+            Literal::Float64(value) => write!(out, "{value:?}"),
+            Literal::Float32(value) => write!(out, "{value:?}"),
+            Literal::Bool(value) => write!(out, "{value}"),
+            Literal::String(text) => write!(out, "{text:?}"),
+        }
+    }
 }

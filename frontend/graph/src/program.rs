@@ -72,6 +72,17 @@ pub struct Contract {
     pub result: VarId,
 }
 
+impl Definition {
+    pub fn written_type(&self) -> Option<TypeId> {
+        self.signature.as_ref().map(|signature| signature.value)
+    }
+
+    /// Its `requires` and then its `ensures`.
+    pub fn predicates(&self) -> impl Iterator<Item = NodeId> {
+        self.contract.iter().flat_map(|contract| contract.requires.iter().chain(&contract.ensures)).copied()
+    }
+}
+
 impl Program {
     pub fn add_node(&mut self, kind: NodeKind, span: Span, ty: TypeId) -> NodeId {
         self.nodes.push(Node { kind, span, ty })
@@ -89,10 +100,70 @@ impl Program {
         node
     }
 
+    /// The kind of the node under those.
+    pub fn bare_kind(&self, node: NodeId) -> &NodeKind {
+        &self[self.without_type_nodes(node)].kind
+    }
+
     pub fn as_lambda(&self, node: NodeId) -> Option<&Lambda> {
-        match &self[self.without_type_nodes(node)].kind {
+        match self.bare_kind(node) {
             NodeKind::Lambda(lambda) => Some(lambda),
             _ => None,
+        }
+    }
+
+    /// The variable or the definition that `node` names.
+    pub fn as_target(&self, node: NodeId) -> Option<Target> {
+        match self.bare_kind(node) {
+            NodeKind::Ref(target) => Some(*target),
+            _ => None,
+        }
+    }
+
+    pub fn as_local(&self, node: NodeId) -> Option<VarId> {
+        match self.as_target(node)? {
+            Target::Local(variable) => Some(variable),
+            Target::Global(_) => None,
+        }
+    }
+
+    /// Whether the definition is evaluated once, at its first use, and is not a function as it is written.
+    pub fn is_value(&self, definition: DefId) -> bool {
+        self.as_lambda(self[definition].body).is_none()
+    }
+
+    /// The module that was asked for, which imports all others.
+    pub fn root(&self) -> ModuleId {
+        self.modules.last_idx()
+    }
+
+    pub fn name_of(&self, target: Target) -> &Name {
+        match target {
+            Target::Global(definition) => &self[definition].name,
+            Target::Local(variable) => &self[variable].name,
+        }
+    }
+
+    pub fn type_of(&self, target: Target) -> TypeId {
+        match target {
+            Target::Global(definition) => self[definition].ty,
+            Target::Local(variable) => self[variable].ty,
+        }
+    }
+
+    /// A definition's signature, or a variable's annotation.
+    pub fn written_type(&self, target: Target) -> Option<TypeId> {
+        match target {
+            Target::Global(definition) => self[definition].written_type(),
+            Target::Local(variable) => self[variable].declared,
+        }
+    }
+
+    /// Where to point for a definition's or a variable's type: at its signature, or else at its name.
+    pub fn type_span(&self, target: Target) -> Span {
+        match target {
+            Target::Global(id) => self[id].signature.as_ref().map_or(self[id].span, |signature| signature.span),
+            Target::Local(variable) => self[variable].span,
         }
     }
 

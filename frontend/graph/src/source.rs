@@ -96,6 +96,12 @@ impl Sources {
         self.files[span.file].text.get(span.start as usize..span.end as usize).unwrap_or("")
     }
 
+    /// Where `span` starts, as `file:line:column`.
+    pub fn place_text(&self, span: Span) -> String {
+        let Place { file, line, column } = self.place(span);
+        format!("{}:{line}:{column}", self.files[file].name)
+    }
+
     /// Where `span` starts.
     pub fn place(&self, span: Span) -> Place {
         let lines = self.files[span.file].lines();

@@ -135,6 +135,13 @@ impl Tables {
         self.families[self.data[data].family].constructors[tag as usize]
     }
 
+    /// For each sum, whether another declaration shares its constructors.
+    pub fn redeclared_sums(&self) -> IndexVec<DataId, bool> {
+        let mut declarations = vec![0; self.families.len()];
+        self.data.iter().for_each(|data| declarations[data.family.index()] += 1);
+        self.data.iter().map(|data| declarations[data.family.index()] > 1).collect()
+    }
+
     fn predefine(&mut self, name: &str, parameters: Vec<TypeVarId>, constructors: &[(&str, &[TypeId])]) {
         let family = self.families.push(Family { constructors: Vec::new() });
         for (name, fields) in constructors {

@@ -30,6 +30,37 @@ impl NodeKind {
         }
     }
 
+    pub fn children(&self) -> Vec<NodeId> {
+        let mut children = Vec::new();
+        self.for_each_child(|child| children.push(child));
+        children
+    }
+
+    /// The same children, to change them.
+    pub fn children_mut(&mut self) -> Vec<&mut NodeId> {
+        use NodeKind::*;
+        match self {
+            Lit(_) | Ref(_) => Vec::new(),
+            Prim { args, .. }
+            | Effect { args, .. }
+            | Extern { args, .. }
+            | Tuple(args)
+            | Inject { fields: args, .. } => args.iter_mut().collect(),
+            Apply { function, args } => [function].into_iter().chain(args).collect(),
+            Lambda(lambda) => vec![&mut lambda.body],
+            Let { value, body, .. } => vec![value, body],
+            LetRec { bindings, body } => bindings.iter_mut().map(|binding| &mut binding.1).chain([body]).collect(),
+            Match { scrutinee, arms } => {
+                let arms = arms.iter_mut().flat_map(|arm| arm.guard.iter_mut().chain([&mut arm.body]));
+                [scrutinee].into_iter().chain(arms).collect()
+            }
+            Guard { condition, then, otherwise } => vec![condition, then, otherwise],
+            Fold { stop, initial, step, input } => stop.iter_mut().chain([initial, step, input]).collect(),
+            Unfold { seed, step, count } => vec![seed, step, count],
+            Project { base: body, .. } | TypeAbst { body, .. } | TypeApp { body, .. } => vec![body],
+        }
+    }
+
     /// Visits the variables that this node itself binds.
     pub fn for_each_binder(&self, mut visit: impl FnMut(VarId)) {
         match self {
@@ -64,6 +95,17 @@ impl Pattern {
             PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Tag(_) => {}
         }
     }
+
+    pub fn for_each_binder_mut(&mut self, visit: &mut impl FnMut(&mut VarId)) {
+        match &mut self.kind {
+            PatternKind::Bind(variable) => visit(variable),
+            PatternKind::Tuple(fields) | PatternKind::Constructor { fields, .. } => {
+                fields.iter_mut().for_each(|field| field.for_each_binder_mut(visit))
+            }
+            PatternKind::Record(fields) => fields.iter_mut().for_each(|field| field.1.for_each_binder_mut(visit)),
+            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Tag(_) => {}
+        }
+    }
 }
 
 impl Program {
@@ -76,6 +118,19 @@ impl Program {
             self[node].kind.for_each_child(|child| pending.push(child));
             pending[first..].reverse();
         }
+    }
+
+    /// The definitions that `roots` mention, in order, with repeats.
+    pub fn mentions(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<DefId> {
+        let mut mentioned = Vec::new();
+        for root in roots {
+            self.for_each_node(root, |node| {
+                if let NodeKind::Ref(Target::Global(definition)) = self[node].kind {
+                    mentioned.push(definition);
+                }
+            });
+        }
+        mentioned
     }
 
     /// The variables that `roots` use and do not bind, in the order of their first use.

@@ -73,7 +73,6 @@ impl<'a> Lowerer<'a> {
         if self.program.nodes.len() > node_limit {
             return None;
         }
-        let prim = |op, args| NodeKind::Prim { op, args, proved: false };
         let kind = match self.program.tables.types[ty].clone() {
             Type::Int | Type::Nat | Type::Any => NodeKind::Lit(Literal::Int(0)),
             Type::Exactly(value) => NodeKind::Lit(Literal::Int(value)),
@@ -82,17 +81,17 @@ impl<'a> Lowerer<'a> {
             Type::Float32 => NodeKind::Lit(Literal::Float32(0.0)),
             Type::Bool => NodeKind::Lit(Literal::Bool(false)),
             Type::String => NodeKind::Lit(Literal::String("".into())),
-            Type::List(_) | Type::Collection => prim(Op::List, Vec::new()),
-            Type::Map(_) => prim(Op::Builtin(Builtin::StateEmpty), Vec::new()),
+            Type::List(_) | Type::Collection => NodeKind::prim(Op::List, Vec::new()),
+            Type::Map(_) => NodeKind::prim(Op::Builtin(Builtin::StateEmpty), Vec::new()),
             Type::Array(element, length) => {
-                prim(Op::Repeat, vec![self.zero(element, node_limit, span)?, self.copy(length)?])
+                NodeKind::prim(Op::Repeat, vec![self.zero(element, node_limit, span)?, self.copy(length)?])
             }
             Type::Tuple(elements) => {
                 NodeKind::Tuple(elements.into_iter().map(|ty| self.zero(ty, node_limit, span)).collect::<Option<_>>()?)
             }
             Type::Record(fields) => {
                 let values = fields.iter().map(|(_, ty)| self.zero(*ty, node_limit, span)).collect::<Option<_>>()?;
-                prim(Op::Record(fields.into_iter().map(|(name, _)| name).collect()), values)
+                NodeKind::prim(Op::Record(fields.into_iter().map(|(name, _)| name).collect()), values)
             }
             Type::Refined { base, .. } => return self.zero(base, node_limit, span),
             _ => return None,
@@ -102,16 +101,12 @@ impl<'a> Lowerer<'a> {
 
     /// A second node for an expression that binds no variable.
     fn copy(&mut self, node: NodeId) -> Option<NodeId> {
+        use NodeKind::{Apply, Guard, Lit, Prim, Project, Ref, Tuple};
         let Node { mut kind, span, .. } = self.program[node].clone();
-        let children: Vec<&mut NodeId> = match &mut kind {
-            NodeKind::Lit(_) | NodeKind::Ref(_) => Vec::new(),
-            NodeKind::Prim { args, .. } | NodeKind::Tuple(args) => args.iter_mut().collect(),
-            NodeKind::Apply { function, args } => args.iter_mut().chain([function]).collect(),
-            NodeKind::Guard { condition, then, otherwise } => vec![condition, then, otherwise],
-            NodeKind::Project { base, .. } => vec![base],
-            _ => return None,
-        };
-        for child in children {
+        if !matches!(kind, Lit(_) | Ref(_) | Prim { .. } | Tuple(_) | Apply { .. } | Guard { .. } | Project { .. }) {
+            return None;
+        }
+        for child in kind.children_mut() {
             *child = self.copy(*child)?;
         }
         Some(self.node(kind, span))

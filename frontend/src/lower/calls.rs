@@ -5,8 +5,8 @@ use irisc_graph::*;
 use super::Lowerer;
 use super::functions::{Head, mutable_positions};
 use super::names::{Constructor, Global};
+use crate::codes;
 use crate::syntax::tree::{Binding, Expr, ExprKind, Ident, Operator, Path};
-use crate::{codes, suggest};
 
 /// What becomes a node of its own once it has all its arguments.
 #[derive(Clone, Copy)]
@@ -172,7 +172,7 @@ impl<'a> Lowerer<'a> {
         };
         let all = || match count {
             0 => "It is not defined with parameters, so pass the arguments in order.".to_owned(),
-            _ => format!("Name each of its parameters once: {}.", suggest::listed(names.iter().copied())),
+            _ => format!("Name each of its parameters once: {}.", wording::listed(names.iter().copied())),
         };
         let mut arguments = Arguments::new();
         for (label, value) in labelled {
@@ -183,14 +183,14 @@ impl<'a> Lowerer<'a> {
                 Some(_) => fail(label.span, format!("the argument `{}` is given twice", label.text), all()),
                 None => {
                     let hint =
-                        suggest::closest(label.text, names.iter().copied()).map_or_else(all, suggest::did_you_mean);
+                        wording::closest(label.text, names.iter().copied()).map_or_else(all, wording::did_you_mean);
                     fail(label.span, format!("`{function}` has no parameter `{}`", label.text), hint)
                 }
             }
         }
         if arguments.len() == labelled.len() && arguments.len() < count {
             let missing = (0..count).filter(|position| arguments.iter().all(|(taken, _)| taken != position));
-            fail(*span, format!("this call lacks {}", suggest::listed(missing.map(|position| names[position]))), all());
+            fail(*span, format!("this call lacks {}", wording::listed(missing.map(|position| names[position]))), all());
         }
         arguments.extend((count..).zip(written[1..].iter().copied()));
         (errors == self.diagnostics.len()).then_some(arguments)
@@ -300,7 +300,7 @@ impl<'a> Lowerer<'a> {
             (Operation::Builtin(builtin), _) if builtin.info().effect.is_some() => {
                 NodeKind::Effect { op: EffectOp::Builtin(builtin), args }
             }
-            (Operation::Builtin(builtin), _) => NodeKind::Prim { op: Op::Builtin(builtin), args, proved: false },
+            (Operation::Builtin(builtin), _) => NodeKind::prim(Op::Builtin(builtin), args),
             (Operation::Constructor(Constructor { data, tag }), _) => NodeKind::Inject { data, tag, fields: args },
             (Operation::Extern(function), _) => NodeKind::Extern { function, args },
             (Operation::Method(port, method), _) => NodeKind::Effect { op: EffectOp::Call { port, method }, args },

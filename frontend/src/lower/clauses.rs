@@ -6,8 +6,8 @@ use super::Lowerer;
 use super::functions::Head;
 use super::locals::Meaning;
 use super::names::TypeName;
+use crate::codes;
 use crate::syntax::tree::{self as ast, ClauseKind, Expr, ExprKind, Ident, Path, Text};
-use crate::{codes, suggest};
 
 /// What a definition declares beside its type.
 #[derive(Default)]
@@ -114,7 +114,7 @@ impl<'a> Lowerer<'a> {
             }
             Some(Meaning::Mutable(slot)) => Some(locals.version(*slot)),
             None => {
-                let hint = match suggest::listed(locals.since(0).iter().map(|local| local.name.text)) {
+                let hint = match wording::listed(locals.since(0).iter().map(|local| local.name.text)) {
                     none if none.is_empty() => {
                         "This definition has no parameters, so its cost is `Const(k)`.".to_owned()
                     }
@@ -143,8 +143,8 @@ impl<'a> Lowerer<'a> {
             let single = Capability::ALL.iter().map(|capability| capability.name());
             let known = single.chain(CAPABILITY_GROUPS.iter().copied()).chain(ALWAYS_ALLOWED.map(|(name, _)| name));
             let groups =
-                || format!("The groups of effects are {}.", suggest::listed(CAPABILITY_GROUPS.iter().copied()));
-            let hint = suggest::closest(name.text, known).map_or_else(groups, suggest::did_you_mean);
+                || format!("The groups of effects are {}.", wording::listed(CAPABILITY_GROUPS.iter().copied()));
+            let hint = wording::closest(name.text, known).map_or_else(groups, wording::did_you_mean);
             self.error(codes::UNKNOWN_EFFECT, name.span, format!("unknown effect `{}`", name.text), hint);
             &[]
         })

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use irisc_graph::components::strongly_connected;
+use irisc_graph::components::{is_cycle, strongly_connected};
 use irisc_graph::*;
 use rustc_hash::FxHashMap;
 
@@ -15,26 +15,22 @@ pub(super) fn check(program: &Program, diagnostics: &mut Vec<Diagnostic>) {
     let needed = |id| needs(program, id).into_iter().map(|(other, _)| other.index()).collect();
     let edges: Vec<Vec<usize>> = program.definitions.indices().map(needed).collect();
     for component in strongly_connected(&edges) {
-        let is_cycle = component.len() > 1 || edges[component[0]].contains(&component[0]);
-        let first_value = component.into_iter().map(DefId::new).filter(|id| is_cycle && is_value(program, *id)).min();
+        let is_cycle = is_cycle(&component, &edges);
+        let first_value = component.into_iter().map(DefId::new).filter(|id| is_cycle && program.is_value(*id)).min();
         diagnostics.extend(first_value.map(|value| report(program, value)));
     }
 }
 
-fn is_value(program: &Program, id: DefId) -> bool {
-    program.as_lambda(program[id].body).is_none()
-}
-
 /// What evaluating a value, or calling a function, needs, and where it says so.
 fn needs(program: &Program, id: DefId) -> Vec<(DefId, Span)> {
-    let (body, counts_branches) = (program[id].body, is_value(program, id));
+    let (body, counts_branches) = (program[id].body, program.is_value(id));
     let (mut needed, mut pending) =
         (Vec::new(), vec![(program.as_lambda(body).map_or(body, |lambda| lambda.body), true)]);
     while let Some((node, is_certain)) = pending.pop() {
         let Node { kind, span, .. } = &program[node];
         match kind {
             NodeKind::Lambda(_) => continue,
-            NodeKind::Ref(Target::Global(other)) if is_value(program, *other) && (is_certain || counts_branches) => {
+            NodeKind::Ref(Target::Global(other)) if program.is_value(*other) && (is_certain || counts_branches) => {
                 needed.push((*other, *span))
             }
             NodeKind::Apply { function, args } if is_certain => {

@@ -6,7 +6,6 @@
 //! A handler must see what its body assigned before it raised. So after the first assignment, each step that can
 //! raise gets a small `try` of its own, which jumps to the handler with the current `var`s.
 
-use irisc_graph::builtins::Sig;
 use irisc_graph::*;
 
 use super::Lowerer;
@@ -215,11 +214,10 @@ impl<'a> Lowerer<'a> {
     }
 
     fn may_raise(&self, root: NodeId) -> bool {
-        let runs_code = |parameter: &Sig| matches!(parameter, Sig::Function(..) | Sig::Stream(_));
         let mut may_raise = false;
         self.program.for_each_node(root, |node| {
             may_raise |= match &self.program[node].kind {
-                NodeKind::Prim { op: Op::Builtin(builtin), .. } => builtin.info().parameters.iter().any(runs_code),
+                NodeKind::Prim { op: Op::Builtin(builtin), .. } => builtin.runs_code(),
                 NodeKind::Ref(target) => matches!(target, Target::Global(_)),
                 kind => matches!(
                     kind,

@@ -5,9 +5,9 @@ use irisc_graph::*;
 use super::Lowerer;
 use super::calls::Operation;
 use super::flow::Destination;
+use crate::codes;
 use crate::syntax::negated;
 use crate::syntax::tree::{Binding, Expr, ExprKind, Ident, Operator, Path};
-use crate::{codes, suggest};
 
 impl<'a> Lowerer<'a> {
     /// The node for an expression's value. It must be used, or settled, before the next frame is pushed.
@@ -263,7 +263,7 @@ impl<'a> Lowerer<'a> {
         if operands.contains(&None) {
             let missing =
                 declared.iter().zip(&operands).filter(|(_, node)| node.is_none()).map(|(method, _)| &*method.name);
-            let message = format!("this handler lacks {}", suggest::listed(missing));
+            let message = format!("this handler lacks {}", wording::listed(missing));
             let error = Diagnostic::error(codes::HANDLER_METHODS, path.span(), message);
             let error = error.with_label(self.program.tables.ports[port].span, "the port is declared here");
             self.diagnostics.push(error.with_hint("A handler defines every method of its port, with commas between."));

@@ -13,8 +13,8 @@ use super::flow::Frame;
 use super::functions::Head;
 use super::locals::{Meaning, Slot};
 use super::nodes::{arm, bind, bind_all, outcome_pattern, tuple_pattern};
+use crate::codes;
 use crate::syntax::tree::{self as ast, Binding, Expr, ExprKind, Loan, Sigil, TypeKind};
-use crate::{codes, suggest};
 
 /// The names of the functions that are lent a `var` inside a `try`, directly or by way of one another.
 pub(super) fn observed_functions<'a>(loans: impl Iterator<Item = &'a Loan<'a>>) -> FxHashSet<&'a str> {
@@ -153,7 +153,7 @@ impl<'a> Lowerer<'a> {
     ) -> Option<(Vec<NodeId>, Vec<Slot>)> {
         let (function, errors) = (binding.name().map_or("", |name| name.text), self.diagnostics.len());
         if arguments.len() < head.parameters.len() {
-            let all = suggest::count(head.parameters.len(), "argument");
+            let all = wording::count(head.parameters.len(), "argument");
             let message = format!("`{function}` has a `&mut` parameter, so it must be called with its {all} at once");
             self.error(codes::MISUSED_MUT, span, message, "It cannot be stored, passed on, or applied in part.");
             return None;

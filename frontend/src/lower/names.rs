@@ -1,13 +1,13 @@
 //! What the top-level names of each module mean.
 
 use irisc_graph::builtins::ALIASES;
-use irisc_graph::{Builtin, DataId, DefId, Diagnostic, ExternId, ModuleId, PortId, Span};
+use irisc_graph::{Builtin, DataId, DefId, Diagnostic, ExternId, ModuleId, PortId, Span, wording};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowerer;
 use super::types::{PREDEFINED_TYPES, Predefined};
 use crate::syntax::tree::{Binding, Ident, Jump, Path};
-use crate::{codes, limits, suggest};
+use crate::{codes, limits};
 
 #[derive(Clone, Copy)]
 pub(super) enum Global<'a> {
@@ -145,8 +145,8 @@ impl<'a> Lowerer<'a> {
     pub(super) fn unknown_method(&mut self, port: PortId, name: Ident, code: u16) {
         let port = &self.program.tables.ports[port];
         let methods = || port.methods.iter().map(|method| &*method.name);
-        let hint = suggest::closest(name.text, methods())
-            .map_or_else(|| format!("It has {}.", suggest::listed(methods())), suggest::did_you_mean);
+        let hint = wording::closest(name.text, methods())
+            .map_or_else(|| format!("It has {}.", wording::listed(methods())), wording::did_you_mean);
         self.error(code, name.span, format!("the port `{}` has no method `{}`", port.name, name.text), hint);
     }
 
@@ -217,7 +217,7 @@ impl<'a> Lowerer<'a> {
             if !self.visible_namespaces().any(|namespace| namespace.unparsed.contains(alias.text)) {
                 let ports = self.namespace().types.iter().filter(|(_, entry)| matches!(entry.item, TypeName::Port(_)));
                 let known = self.namespace().modules.keys().chain(ports.map(|(name, _)| name)).copied();
-                let hint = suggest::closest(alias.text, known).map(suggest::did_you_mean).unwrap_or_else(|| {
+                let hint = wording::closest(alias.text, known).map(wording::did_you_mean).unwrap_or_else(|| {
                     format!("Import it with `import \"file.iris\" as {}`, or leave out the prefix.", alias.text)
                 });
                 self.error(codes::UNKNOWN_NAME, alias.span, format!("unknown module or port `{}`", alias.text), hint);
@@ -230,8 +230,8 @@ impl<'a> Lowerer<'a> {
         if found.is_none() && !namespace.may_define(name.text) {
             let (noun, name) = extra.map_or((kind.noun, name), |inner| ("module", inner));
             let names = || table.keys().copied();
-            let similar = suggest::closest(name.text, names()).or_else(|| suggest::prefixed(name.text, names()));
-            let hint = similar.map(suggest::did_you_mean);
+            let similar = wording::closest(name.text, names()).or_else(|| wording::prefixed(name.text, names()));
+            let hint = similar.map(wording::did_you_mean);
             let hint =
                 hint.unwrap_or_else(|| "A module offers what it declares itself, and not what it imports.".into());
             self.error(
@@ -274,9 +274,9 @@ impl<'a> Lowerer<'a> {
         if self.diagnostics.len() < limits::SUGGESTIONS {
             let declared = self.visible_namespaces().flat_map(|namespace| (kind.table)(namespace).keys().copied());
             let locals = self.scope.locals.since(0).iter().map(|local| local.name.text).filter(|_| is_value);
-            if let Some(similar) = suggest::closest(name.text, declared.chain(locals).chain((kind.predefined_names)()))
+            if let Some(similar) = wording::closest(name.text, declared.chain(locals).chain((kind.predefined_names)()))
             {
-                return suggest::did_you_mean(similar);
+                return wording::did_you_mean(similar);
             }
         }
         match kind.noun {

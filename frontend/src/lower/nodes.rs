@@ -40,7 +40,7 @@ impl Lowerer<'_> {
     }
 
     pub(super) fn prim(&mut self, op: Op, args: Vec<NodeId>, span: Span) -> NodeId {
-        self.node(NodeKind::Prim { op, args, proved: false }, span)
+        self.node(NodeKind::prim(op, args), span)
     }
 
     pub(super) fn effect(&mut self, op: EffectOp, args: Vec<NodeId>, span: Span) -> NodeId {

@@ -7,8 +7,8 @@ use super::flow::{Destination, Frame};
 use super::locals::Meaning;
 use super::names::Constructor;
 use super::nodes::{arm, bind, bind_all};
+use crate::codes;
 use crate::syntax::tree::{self as ast, Ident, Path, PatternKind as Written};
-use crate::{codes, suggest};
 
 /// A name that stands for all the fields of a constructor, as in `Node(p)`, and the variables that hold them.
 type Bundle<'a> = (&'a ast::Pattern<'a>, Vec<VarId>);
@@ -211,7 +211,7 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn wrong_field_count(&mut self, name: Ident, arity: usize, given: usize, span: Span) {
-        let message = format!("`{}` has {}, but is given {given} here", name.text, suggest::count(arity, "field"));
+        let message = format!("`{}` has {}, but is given {given} here", name.text, wording::count(arity, "field"));
         let hint = match arity {
             0 => format!("Write just `{}`.", name.text),
             _ => format!("It has the shape `{}({})`.", name.text, vec!["_"; arity].join(", ")),

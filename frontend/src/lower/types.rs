@@ -9,7 +9,7 @@ use super::locals::Meaning;
 use super::names::TypeName;
 use super::{Lowerer, Scope};
 use crate::syntax::tree::{self as ast, ArgumentStyle, Ident, Path, Sigil, TypeDefinition, TypeKind};
-use crate::{codes, limits, suggest};
+use crate::{codes, limits};
 
 #[derive(Clone, Copy)]
 pub(super) enum Predefined {
@@ -260,7 +260,7 @@ impl<'a> Lowerer<'a> {
             arguments = vec![self.intern(Type::Tuple(arguments))];
         }
         if arguments.len() != arity && !arguments.is_empty() {
-            let (name, wanted) = (path.name.text, suggest::count(arity, "type argument"));
+            let (name, wanted) = (path.name.text, wording::count(arity, "type argument"));
             let hint = match name {
                 "Map" => "The keys of a map are always strings, so write just `Map<V>`.",
                 _ if arity == 0 => "Is a `->` or a `,` missing?",

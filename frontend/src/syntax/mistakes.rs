@@ -1,10 +1,10 @@
 //! Puts the mistakes that the grammar marks into plain words.
 
-use irisc_graph::{Diagnostic, Span};
+use irisc_graph::{Diagnostic, Span, wording};
 
 use super::builder::Builder;
 use super::{DECLARATION_WORDS, KEYWORDS, Lexeme, Pair, Rule, lexemes};
-use crate::{codes, limits, suggest};
+use crate::{codes, limits};
 
 /// What a rule that marks a mistake was looking for, and the advice that suits it if nothing more is known.
 fn expectation(rule: Rule) -> Option<(&'static str, &'static str)> {
@@ -208,8 +208,8 @@ impl<'s> Builder<'s> {
             Some(_) => format!("`{}`", word.chars().take(40).collect::<String>()),
         };
         let misspelt =
-            suggest::closest(word, DECLARATION_WORDS.iter().copied()).filter(|_| rule == Rule::no_declaration);
-        let hint = habit(rule, previous, word).map(str::to_owned).or(misspelt.map(suggest::did_you_mean));
+            wording::closest(word, DECLARATION_WORDS.iter().copied()).filter(|_| rule == Rule::no_declaration);
+        let hint = habit(rule, previous, word).map(str::to_owned).or(misspelt.map(wording::did_you_mean));
         let error = Diagnostic::error(codes::SYNTAX, span, format!("expected {expected}, but found {description}"));
         let error = error.with_hint(hint.unwrap_or_else(|| advice.to_owned()));
         match self.opener(rule, &before, phrase) {

@@ -114,7 +114,7 @@ fn parse_with<'s>(
                 }
                 let stops = is_limit || errors >= limits::SYNTAX_ERRORS;
                 let resume = if stops { text.len() } else { next_declaration(text, at) };
-                let words = text[offset..resume].split(|c: char| !c.is_alphanumeric() && c != '_');
+                let words = text[offset..resume].split(|letter| !is_name_letter(letter));
                 builder.tree.unparsed.extend(words.filter(|word| !word.is_empty()));
                 (offset, recovering) = (resume, true);
             }
@@ -166,8 +166,13 @@ pub(crate) fn lexemes(text: &str, from: usize) -> impl Iterator<Item = Lexeme<'_
     pairs.map(move |pair| Lexeme { text: pair.as_str(), start: from + pair.as_span().start() })
 }
 
+/// Whether a character can be part of a name.
+pub fn is_name_letter(letter: char) -> bool {
+    letter.is_alphanumeric() || letter == '_'
+}
+
 fn first_word(text: &str) -> &str {
-    text.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or("")
+    text.split(|letter| !is_name_letter(letter)).next().unwrap_or("")
 }
 
 /// The start of the first line after `offset` that begins with a declaration.

@@ -35,7 +35,7 @@ impl Parameter {
         let Some(entry) = program.entry.map(|entry| &program[entry]) else { return Vec::new() };
         let is_expression = entry.synthetic && entry.parameters.is_empty();
         let Some(lambda) = program.as_lambda(entry.body).filter(|_| !is_expression) else { return Vec::new() };
-        let mut signature = entry.signature.as_ref().map(|signature| signature.value);
+        let mut signature = entry.written_type();
         let parameter = |variable: &VarId| {
             let arrow = signature.and_then(|ty| match *bare(&program.tables.types, ty) {
                 Type::Arrow(parameter, result) => Some((parameter, result)),

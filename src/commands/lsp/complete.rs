@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use irisc_frontend::is_name_letter;
 use irisc_graph::{Builtin, ModuleId, Program, Type};
 use serde_json::{Value, json};
 
-use super::symbol::{Cursor, is_letter};
+use super::symbol::Cursor;
 use crate::builtins;
 
 /// The protocol's numbers for the icons.
@@ -82,7 +83,8 @@ impl Offers {
     fn nearby_words(&mut self, cursor: &Cursor) {
         let before = &cursor.text[..cursor.start];
         let code = before[before.rfind("\nlet ").unwrap_or(0)..].lines().filter_map(|line| line.split("--").next());
-        let words = code.flat_map(|line| line.split('"').step_by(2)).flat_map(|code| code.split(|it| !is_letter(it)));
+        let words =
+            code.flat_map(|line| line.split('"').step_by(2)).flat_map(|code| code.split(|it| !is_name_letter(it)));
         for word in words.filter(|word| word.starts_with(char::is_lowercase)) {
             self.0.entry(word.to_owned()).or_insert((Kind::Variable, String::new()));
         }

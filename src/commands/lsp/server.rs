@@ -177,8 +177,7 @@ fn diagnostics(Analysis { program, report }: &Analysis) -> Vec<Value> {
         message.extend(diagnostic.hint.iter().flat_map(|hint| ["\nhint: ", hint]));
         let foreign = diagnostic.span.filter(|span| span.file != ROOT);
         if let Some(span) = foreign {
-            let place = program.sources.place(span);
-            message = format!("{}:{}:{}: {message}", files[span.file].name, place.line, place.column);
+            message = format!("{}: {message}", program.sources.place_text(span));
         }
         (foreign.is_none() || diagnostic.is_error()).then(|| {
             json!({

@@ -1,5 +1,6 @@
 //! What the name under the cursor stands for.
 
+use irisc_frontend::is_name_letter;
 use irisc_graph::*;
 
 use super::server::ROOT;
@@ -21,20 +22,16 @@ pub struct Cursor<'a> {
     end: usize,
 }
 
-pub fn is_letter(letter: char) -> bool {
-    letter.is_alphanumeric() || letter == '_'
-}
-
 impl<'a> Cursor<'a> {
     pub fn new(text: &'a str, offset: usize) -> Cursor<'a> {
-        let start = text[..offset].trim_end_matches(is_letter).len();
-        Cursor { text, start, end: text.len() - text[offset..].trim_start_matches(is_letter).len() }
+        let start = text[..offset].trim_end_matches(is_name_letter).len();
+        Cursor { text, start, end: text.len() - text[offset..].trim_start_matches(is_name_letter).len() }
     }
 
     /// The word before a `.` that precedes this one.
     pub fn qualifier(&self) -> Option<&'a str> {
         let before = self.text[..self.start].strip_suffix('.').filter(|before| !before.ends_with('.'))?;
-        Some(&before[before.trim_end_matches(is_letter).len()..])
+        Some(&before[before.trim_end_matches(is_name_letter).len()..])
     }
 
     pub fn symbol(&self, program: &Program) -> Option<Symbol> {

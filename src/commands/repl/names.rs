@@ -1,5 +1,6 @@
 //! Completion of names, commands and paths.
 
+use irisc_frontend::is_name_letter;
 use irisc_graph::Builtin;
 use rustyline::Context;
 use rustyline::completion::{Completer, FilenameCompleter};
@@ -29,7 +30,7 @@ impl Completer for Names {
             let (start, paths) = FilenameCompleter::new().complete_path(line, cursor)?;
             return Ok((start, paths.into_iter().map(|path| path.replacement).collect()));
         }
-        let before = line[..cursor].trim_end_matches(|letter: char| letter.is_alphanumeric() || letter == '_');
+        let before = line[..cursor].trim_end_matches(is_name_letter);
         let start = if before == ":" { 0 } else { before.len() };
         Ok((start, self.sorted.iter().filter(|name| name.starts_with(&line[start..cursor])).cloned().collect()))
     }

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use irisc_checker::Detail;
 use irisc_frontend::{Declared, LoadOptions};
-use irisc_graph::{DefId, NodeKind, Span, Target};
+use irisc_graph::{DefId, Span};
 use rustix::process::Signal;
 
 use super::entry::{Kind, classify};
@@ -95,17 +95,14 @@ impl Session {
         let (old, earlier, path) = (old.first()?, source(&others), Path::new(PATH));
         let files = Overlay::of(path, format!("{earlier}{entry}\n"));
         let program = irisc_frontend::load(path, &files, LoadOptions::default()).0;
-        let is_new = |id: &DefId| program[*id].module == program.modules.last_idx() && *names == [&*program[*id].name];
+        let is_new = |id: &DefId| program[*id].module == program.root() && *names == [&*program[*id].name];
         let id = program.definitions.indices().find(is_new)?;
-        let (body, mut needs_itself) = (program[id].body, false);
-        program.for_each_node(body, |node| {
-            needs_itself |= matches!(program[node].kind, NodeKind::Ref(Target::Global(other)) if other == id);
-        });
+        let body = program[id].body;
+        let needs_itself = program.mentions([body]).contains(&id);
         let before_body = entry.get(..(program[body].span.start as usize).checked_sub(earlier.len())?)?;
         let (head, value) = entry.split_at(before_body.rfind('=')? + 1);
         let rebuilt = format!("{head} {} in{value}", old.text);
-        let is_value = program.as_lambda(body).is_none();
-        (needs_itself && is_value && irisc_frontend::outline(&rebuilt).is_ok()).then_some(rebuilt)
+        (needs_itself && program.is_value(id) && irisc_frontend::outline(&rebuilt).is_ok()).then_some(rebuilt)
     }
 
     /// A declaration takes the place of an earlier one of the same name.
@@ -127,7 +124,7 @@ impl Session {
 
         for fragment in report.fragments.iter().filter(|it| new_names.iter().any(|name| **name == *it.name)) {
             terminal::print(format!("{} : {}\n", fragment.name, fragment.ty))?;
-            let is_value = program.as_lambda(program[fragment.definition].body).is_none();
+            let is_value = program.is_value(fragment.definition);
             if is_value && !fragment.effects.is_empty() {
                 let (name, effects) = (&fragment.name, fragment.effects.join(", "));
                 terminal::note(format!(
@@ -150,7 +147,7 @@ impl Session {
         command.arg("repl").args(self.checking.words()).arg("--evaluate").arg(path).stdin(input);
         let status = command.status().map_err(|error| files::cannot("run", &irisc, &error))?;
         match status.code() {
-            Some(code) => Failure::check(code),
+            Some(code) => Failure::from_status(code),
             None if status.signal() == Some(Signal::INT.as_raw()) => Err(Failure::RunTime.because("interrupted")),
             None => Err(Failure::RunTime.because(format!("the evaluation crashed ({status})"))),
         }

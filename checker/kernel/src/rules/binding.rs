@@ -60,7 +60,7 @@ impl Kernel<'_> {
     pub fn define(&mut self, definition: DefId, body: &Theorem) -> Derived {
         let declared = &self.program[definition];
         self.require(body.typing()?.ty, declared.ty, "the body does not fit the definition's type")?;
-        self.honours(declared.ty, declared.signature.as_ref().map(|signature| signature.value))?;
+        self.honours(declared.ty, declared.written_type())?;
         self.record(Rule::LetBind, definition, body)
     }
 

@@ -89,27 +89,23 @@ impl<'p> Kernel<'p> {
 }
 
 impl Descent<'_> {
-    fn kind(&self, node: NodeId) -> &NodeKind {
-        &self.program[self.program.without_type_nodes(node)].kind
-    }
-
     fn is_parameter(&self, node: NodeId) -> bool {
-        matches!(self.kind(node), NodeKind::Ref(Target::Local(variable)) if *variable == self.parameter)
+        matches!(self.program.bare_kind(node), NodeKind::Ref(Target::Local(variable)) if *variable == self.parameter)
     }
 
     fn is_part(&self, node: NodeId) -> bool {
-        matches!(self.kind(node), NodeKind::Ref(Target::Local(variable)) if self.parts.contains(variable))
+        matches!(self.program.bare_kind(node), NodeKind::Ref(Target::Local(variable)) if self.parts.contains(variable))
     }
 
     fn is_function(&self, node: NodeId) -> bool {
-        matches!(self.kind(node), NodeKind::Ref(Target::Global(function)) if *function == self.function)
+        matches!(self.program.bare_kind(node), NodeKind::Ref(Target::Global(function)) if *function == self.function)
     }
 
     /// The operation and the constant of `parameter op constant`, for a parameter that is an Int.
     fn with_constant(&self, node: NodeId) -> Option<(Builtin, i64)> {
-        let NodeKind::Prim { op: Op::Builtin(op), args, .. } = self.kind(node) else { return None };
+        let NodeKind::Prim { op: Op::Builtin(op), args, .. } = self.program.bare_kind(node) else { return None };
         let &[left, right] = args.as_slice() else { return None };
-        let NodeKind::Lit(Literal::Int(constant)) = self.kind(right) else { return None };
+        let NodeKind::Lit(Literal::Int(constant)) = self.program.bare_kind(right) else { return None };
         (self.is_parameter(left) && self.program[self.parameter].ty == TypeId::INT).then_some((*op, *constant))
     }
 

@@ -17,9 +17,7 @@ impl Kernel<'_> {
             let derived = self.let_rec(context, bindings, *body, premises)?;
             return self.conclude(Rule::TypeCheckNode, context, premises, Typing { node, ..derived });
         }
-        let mut children = Vec::new();
-        kind.for_each_child(|child| children.push(child));
-        let (types, cost) = Self::operands(context, &children, premises)?;
+        let (types, cost) = Self::operands(context, &kind.children(), premises)?;
         let mut derived = Typing::new(node, *claimed, cost);
         derived.is_value = premises.iter().all(|premise| premise.typing().is_ok_and(|typing| typing.is_value));
         match kind {

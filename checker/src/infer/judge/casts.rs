@@ -1,6 +1,5 @@
 //! The casts, guards and retypings at an edge.
 
-use irisc_graph::builtins::Sig;
 use irisc_graph::{Lambda, NodeId, NodeKind, Op, Target, Type, TypeId};
 
 use super::Judge;
@@ -42,7 +41,7 @@ impl Judge<'_> {
     /// Arithmetic on dynamic values has no static type, but it is sure to give a number.
     fn misplaced_number(&mut self, node: NodeId, actual: Ty, wanted: Ty) -> Option<(Ty, Ty)> {
         let NodeKind::Prim { op: Op::Builtin(builtin), .. } = self.program[node].kind else { return None };
-        let is_number = matches!(builtin.info().result, Sig::Number | Sig::Integer | Sig::Real);
+        let is_number = builtin.info().result.is_arithmetic();
         let numbers = [Ty::BIT, Ty::INT32, Ty::FLOAT32, Ty::FLOAT64];
         (is_number
             && self.solver.head(actual) == Some(Head::Any)
@@ -120,12 +119,12 @@ impl Judge<'_> {
             && self.solver.is_class(actual)
             && program[current].signature.is_none()
             && program[entry].signature.is_none()
-            && program.as_lambda(program[entry].body).is_some()
+            && !program.is_value(entry)
     }
 
     /// How many more arguments the annotated function `node` takes before it runs, if that is known.
     fn missing_arguments(&self, node: NodeId) -> Option<usize> {
-        match &self.program[self.program.without_type_nodes(node)].kind {
+        match self.program.bare_kind(node) {
             NodeKind::Ref(target) => self.arities.get(target).copied(),
             NodeKind::Apply { function, args } => {
                 self.missing_arguments(*function)?.checked_sub(args.len()).filter(|count| *count > 0)
@@ -181,7 +180,7 @@ impl Judge<'_> {
         let (program, types, ty) = (&*self.program, &self.solver.tables.types, self.program[node].ty);
         let Type::Arrow(first, rest) = types[ty] else { return };
         let Type::Arrow(second, result) = types[rest] else { return };
-        let written = match program[program.without_type_nodes(node)].kind {
+        let written = match *program.bare_kind(node) {
             NodeKind::Ref(Target::Global(id)) => program[id].body,
             _ => node,
         };

@@ -1,6 +1,6 @@
 //! The positions of fields, and what is said when a field has none.
 
-use irisc_graph::{Diagnostic, Field, Name, NodeId, NodeKind, Op, Span, Type};
+use irisc_graph::{Diagnostic, Field, Name, NodeId, NodeKind, Op, Span, Type, wording};
 use rustc_hash::FxHashSet;
 
 use super::Judge;
@@ -84,9 +84,8 @@ impl Judge<'_> {
     }
 }
 
-fn near_field<'a>(name: &str, mut known: impl Iterator<Item = &'a Name>) -> Option<String> {
-    let is_near = |known: &&Name| (1..=name.len().div_ceil(3)).contains(&strsim::osa_distance(known, name));
-    known.find(is_near).filter(|_| name.len() > 1).map(|near| format!("did you mean `{near}`?"))
+fn near_field<'a>(name: &str, known: impl Iterator<Item = &'a Name>) -> Option<String> {
+    wording::closest(name, known.map(|known| &**known)).map(|near| format!("did you mean `{near}`?"))
 }
 
 /// How the fields of a record differ from those of the one that is wanted.

@@ -1,10 +1,9 @@
 //! How a value of one final type serves for another.
 
+use irisc_graph::MAX_UNFOLDINGS;
+
 use super::Judge;
 use crate::infer::solve::{Direction, Head, Link, Ty};
-
-/// Two declarations of a sum that recur at ever larger types are compared to this depth.
-const MAX_UNFOLDINGS: u32 = 200;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Fit {

@@ -1,6 +1,5 @@
 //! What is said when a value contradicts what is wanted of it.
 
-use irisc_graph::builtins::Sig;
 use irisc_graph::{Builtin, DataId, Diagnostic, EffectOp, NodeId, NodeKind, Op, Span, Target};
 
 use super::Judge;
@@ -114,7 +113,7 @@ impl Judge<'_> {
     fn share_arithmetic(&self, first: Why, second: Why) -> bool {
         let (Why::Operand { parent, .. }, Why::Operand { parent: other, .. }) = (first, second) else { return false };
         let NodeKind::Prim { op: Op::Builtin(builtin), .. } = self.program[parent].kind else { return false };
-        parent == other && matches!(builtin.info().result, Sig::Number | Sig::Integer | Sig::Real)
+        parent == other && builtin.info().result.is_arithmetic()
     }
 
     fn operation_name(&self, node: NodeId) -> String {
@@ -173,10 +172,7 @@ impl Judge<'_> {
     fn source_of(&self, why: Why) -> Option<(Span, String)> {
         let program = &*self.program;
         let declaration = |target| match target {
-            Target::Global(id) => {
-                let span = program[id].signature.as_ref().map_or(program[id].span, |signature| signature.span);
-                (span, &program[id].name)
-            }
+            Target::Global(_) => (program.type_span(target), program.name_of(target)),
             Target::Local(id) => (program[program[id].version_of.unwrap_or(id)].span, &program[id].name),
         };
         match why {
@@ -186,7 +182,7 @@ impl Judge<'_> {
             }
             Why::Annotation(node) => Some((program[node].span, "this annotation asks for it".to_owned())),
             Why::Argument { function, index } => {
-                let NodeKind::Ref(target) = program[program.without_type_nodes(function)].kind else { return None };
+                let target = program.as_target(function)?;
                 let (span, name) = declaration(target);
                 Some((span, format!("argument {} of `{name}` gets its type here", index + 1)))
             }

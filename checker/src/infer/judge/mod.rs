@@ -106,13 +106,6 @@ impl Judge<'_> {
         template.iter().flat_map(|template| template.variables()).filter_map(|it| self.solver.variable(it)).collect()
     }
 
-    fn type_of(&self, target: Target) -> TypeId {
-        match target {
-            Target::Global(id) => self.program[id].ty,
-            Target::Local(id) => self.program[id].ty,
-        }
-    }
-
     fn step(&mut self, step: Step) {
         match step {
             Step::Edge { node, actual, goal } => self.edge(node, actual, goal),
@@ -125,7 +118,7 @@ impl Judge<'_> {
             Step::Generalise { node, target } => {
                 let variables = self.variables(target);
                 if !variables.is_empty() {
-                    self.wrap(Edit::Abstract { node, variables }, self.type_of(target));
+                    self.wrap(Edit::Abstract { node, variables }, self.program.type_of(target));
                 }
             }
             Step::Abstract { node, ty } => {
@@ -150,7 +143,7 @@ impl Judge<'_> {
     }
 
     fn reference(&mut self, node: NodeId, target: Target, copies: &[Ty], ty: Ty) {
-        let own = self.type_of(target);
+        let own = self.program.type_of(target);
         self.program[node].ty = own;
         let template = self.bindings.get(&target).and_then(|binding| binding.template.clone());
         if let (Some(template), Type::Forall(variables, body)) = (template, self.solver.tables.types[own].clone()) {

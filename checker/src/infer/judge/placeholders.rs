@@ -50,10 +50,7 @@ fn spelling(solver: &mut Solver, ty: Ty) -> Option<String> {
 
 impl Judge<'_> {
     pub(super) fn weaken(&mut self, owner: Target, value: NodeId, positions: Vec<Position>) {
-        let written = match owner {
-            Target::Global(id) => self.program[id].signature.as_ref().map(|signature| signature.value),
-            Target::Local(id) => self.program[id].declared,
-        };
+        let written = self.program.written_type(owner);
         let (Some(written), (parameters, body)) = (written, leading_parameters(self.program, value)) else { return };
         let mut parts = Parts::of(&self.solver.tables.types, written, parameters);
         for position in &positions {
@@ -94,7 +91,7 @@ impl Judge<'_> {
         let mut texts = FxHashMap::default();
         let signatures = std::mem::take(&mut self.placeholders.signatures);
         for signature in &signatures {
-            let (span, name) = self.signature_place(signature.owner);
+            let (span, name) = (self.program.type_span(signature.owner), self.program.name_of(signature.owner).clone());
             let mut pieces = self.pieces(signature);
             let mut changed = Vec::new();
             for position in &signature.positions {
@@ -126,7 +123,7 @@ impl Judge<'_> {
         }
         self.placeholders.signatures = signatures;
         for (position, argument) in sequences {
-            let (span, name) = self.signature_place(position.owner);
+            let (span, name) = (self.program.type_span(position.owner), self.program.name_of(position.owner).clone());
             let text = texts.get(&position.owner).map_or("", String::as_str);
             let message = format!("`{name}` is declared to take `Int` here, but is given a sequence to fold over");
             let diagnostic = Diagnostic::warning(codes::FOLDED_PLACEHOLDER, argument, message)
@@ -136,22 +133,12 @@ impl Judge<'_> {
         }
     }
 
-    fn signature_place(&self, owner: Target) -> (Span, irisc_graph::Name) {
-        match owner {
-            Target::Global(id) => {
-                let definition = &self.program[id];
-                (definition.signature.as_ref().map_or(definition.span, |it| it.span), definition.name.clone())
-            }
-            Target::Local(id) => (self.program[id].span, self.program[id].name.clone()),
-        }
-    }
-
     /// The `forall` of a signature, and then the text of each position. As far as it can be, that is the user's own.
     fn pieces(&self, signature: &Weakened) -> Vec<String> {
         let tables = &self.solver.tables;
         let positions = Parts::of(&tables.types, signature.written, signature.parameters).positions;
         let (source, shown) =
-            (self.program.sources.text(self.signature_place(signature.owner).0), tables.type_text(signature.written));
+            (self.program.sources.text(self.program.type_span(signature.owner)), tables.type_text(signature.written));
         let own = split_signature(source, positions.len()).filter(|_| matches!(signature.owner, Target::Global(_)));
         own.or_else(|| split_signature(&shown, positions.len())).unwrap_or_else(|| {
             [String::new()].into_iter().chain(positions.iter().map(|position| tables.type_text(*position))).collect()

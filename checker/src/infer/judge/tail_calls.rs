@@ -113,7 +113,7 @@ impl Judge<'_> {
             return;
         }
         let (program, tails) = (&*self.program, &self.tails);
-        let is_deferred = |node: NodeId| match program[program.without_type_nodes(node)].kind {
+        let is_deferred = |node: NodeId| match *program.bare_kind(node) {
             NodeKind::Ref(target) => tails.cycles.get(&target).is_some_and(|cycle| tails.deferred.contains(cycle)),
             _ => false,
         };

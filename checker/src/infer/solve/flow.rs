@@ -1,10 +1,9 @@
 //! Values flowing into classes and terms.
 
+use irisc_graph::MAX_UNFOLDINGS;
+
 use super::terms::Entry;
 use super::{Direction, Head, Link, Solver, Term, Ty, Use};
-
-/// Two declarations of a sum that recur at ever larger types are compared to this depth.
-const MAX_UNFOLDINGS: u32 = 200;
 
 impl Solver {
     /// Values of `actual` are given where `wanted` is needed.

@@ -105,17 +105,13 @@ pub(super) struct Solver {
     /// What a class is exported as if nothing tells its type.
     unknown: TypeId,
     written_records: FxHashSet<Ty>,
-    /// The sums that share their constructors with another declaration.
-    redeclared: FxHashSet<DataId>,
+    redeclared: IndexVec<DataId, bool>,
 }
 
 impl Solver {
     pub fn new(tables: Tables) -> Solver {
-        let mut declarations = vec![0; tables.families.len()];
-        tables.data.iter().for_each(|data| declarations[data.family.index()] += 1);
-        let redeclared = tables.data.indices().filter(|data| declarations[tables.data[*data].family.index()] > 1);
         let mut solver = Solver {
-            redeclared: redeclared.collect(),
+            redeclared: tables.redeclared_sums(),
             tables,
             relation: Relation::default(),
             evidence: Evidence::default(),
@@ -165,6 +161,6 @@ impl Solver {
     }
 
     pub fn is_redeclared(&self, data: DataId) -> bool {
-        self.redeclared.contains(&data)
+        self.redeclared[data]
     }
 }

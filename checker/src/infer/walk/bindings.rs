@@ -81,7 +81,7 @@ impl<'a> Walk<'a> {
     ) -> Ty {
         let program = self.program;
         let role = |member: &(VarId, NodeId)| program.as_lambda(member.1).map(|lambda| &lambda.role);
-        if group.iter().all(|member| matches!(role(member), Some(LambdaRole::Join | LambdaRole::Loop { .. }))) {
+        if group.iter().all(|member| role(member).is_some_and(LambdaRole::is_label)) {
             let goal = goal.unwrap_or_else(|| Goal::inferred(self.solver.fresh()));
             self.functions(group, Some(goal));
             self.check(body, goal);

@@ -28,7 +28,7 @@ impl Walk<'_> {
         let call = &mut Call { node, args, types, variables: [None; 3] };
         let info = builtin.info();
         match builtin {
-            _ if matches!(info.result, Sig::Number | Sig::Integer | Sig::Real) => {
+            _ if info.result.is_arithmetic() => {
                 return self.arithmetic(call, info.result);
             }
             Eq | Ne | Lt | Gt | Le | Ge | AssertEq => {

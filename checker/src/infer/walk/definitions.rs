@@ -1,6 +1,6 @@
 //! The top-level definitions, their contracts, and the predicates inside types.
 
-use irisc_graph::components::strongly_connected;
+use irisc_graph::components::{is_cycle, strongly_connected};
 use irisc_graph::{DefId, LambdaRole, NodeId, NodeKind, Target, Type};
 use rustc_hash::FxHashSet;
 
@@ -18,7 +18,7 @@ impl Walk<'_> {
         }
         let mentions: Vec<Vec<usize>> = program.definitions.indices().map(|id| self.inferred_mentions(id)).collect();
         for members in strongly_connected(&mentions) {
-            let is_recursive = members.len() > 1 || mentions[members[0]].contains(&members[0]);
+            let is_recursive = is_cycle(&members, &mentions);
             let members: Vec<DefId> = members.into_iter().map(DefId::new).collect();
             match program[members[0]].signature {
                 Some(_) => self.annotated_definition(members[0]),
@@ -34,8 +34,7 @@ impl Walk<'_> {
     fn inferred_mentions(&self, id: DefId) -> Vec<usize> {
         let (program, mut mentions) = (self.program, Vec::new());
         let mut roots = vec![program[id].body];
-        roots
-            .extend(program[id].contract.iter().flat_map(|contract| contract.requires.iter().chain(&contract.ensures)));
+        roots.extend(program[id].predicates());
         while let Some(root) = roots.pop() {
             program.for_each_node(root, |node| match &program[node].kind {
                 NodeKind::Ref(Target::Global(other)) if program[*other].signature.is_none() => {
@@ -111,7 +110,7 @@ impl Walk<'_> {
             ty = self.solver.parts_of(ty, Head::Arrow).map_or(Ty::ANY, |parts| parts[1]);
         }
         self.bind(Target::Local(contract.result), ty);
-        contract.requires.iter().chain(&contract.ensures).for_each(|predicate| self.condition(*predicate));
+        definition.predicates().for_each(|predicate| self.condition(predicate));
     }
 
     /// A predicate in a type may mention any variable in scope, so these come last, when all have their types.

@@ -76,10 +76,7 @@ impl Walk<'_> {
     /// Checks the value of something that `declare` has bound.
     pub(super) fn check_declared(&mut self, owner: Target, value: NodeId) {
         self.check(value, Goal::new(self.bindings[&owner].ty, Why::Declared(owner)));
-        let written = match owner {
-            Target::Global(id) => self.program[id].signature.as_ref().map(|signature| signature.value),
-            Target::Local(variable) => self.program[variable].declared,
-        };
+        let written = self.program.written_type(owner);
         if let Some(written) = written.filter(|_| !self.findings.weakened.is_empty()) {
             let parts = Parts::of(&self.program.tables.types, written, leading_parameters(self.program, value).0);
             let weakened: Vec<_> =

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use crate::refine::catalog::Catalog;
 use crate::refine::claim::{Callee, Check, Claim, Purpose};
-use crate::refine::exact::{Exact, is_comparison};
+use crate::refine::exact::Exact;
 
 /// The variables that stand for those of a predicate at the place where it is checked.
 pub(super) type Renaming = FxHashMap<VarId, VarId>;
@@ -64,7 +64,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn prim(&mut self, op: Op, args: Vec<NodeId>) -> NodeId {
-        self.node(NodeKind::Prim { op, args, proved: false })
+        self.node(NodeKind::prim(op, args))
     }
 
     pub(super) fn builtin<const N: usize>(&mut self, builtin: Builtin, args: [NodeId; N]) -> NodeId {
@@ -101,7 +101,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn require(&mut self, steps: &mut Steps, condition: NodeId, fault: &Fault) {
-        let kind = NodeKind::Prim { op: Op::Require(fault.message.clone()), args: vec![condition], proved: false };
+        let kind = NodeKind::prim(Op::Require(fault.message.clone()), vec![condition]);
         let node = self.program.add_node(kind, fault.span, TypeId::UNIT);
         self.blames.insert(node, fault.blame);
         self.step(steps, node);
@@ -111,7 +111,7 @@ impl<'a> Builder<'a> {
     pub(super) fn copy(&mut self, node: NodeId, renaming: &mut Renaming) -> NodeId {
         let Node { mut kind, span, ty } = self.program[node].clone();
         if let NodeKind::Prim { op: Op::Builtin(relation), args, .. } = &kind
-            && is_comparison(*relation)
+            && relation.is_comparison()
             && let operands = [0, 1].map(|side| Exact::of(self.program, self.catalog, args[side]))
             && !operands.iter().all(Exact::is_operand)
         {
@@ -124,7 +124,7 @@ impl<'a> Builder<'a> {
         match &mut kind {
             NodeKind::Let { variable, .. } => bind(variable),
             NodeKind::LetRec { bindings, .. } => bindings.iter_mut().for_each(|binding| bind(&mut binding.0)),
-            NodeKind::Match { arms, .. } => arms.iter_mut().for_each(|arm| rebind(&mut arm.pattern, &mut bind)),
+            NodeKind::Match { arms, .. } => arms.iter_mut().for_each(|arm| arm.pattern.for_each_binder_mut(&mut bind)),
             NodeKind::Lambda(lambda) => {
                 lambda.parameters.iter_mut().for_each(bind);
                 lambda.role = LambdaRole::Wrapper;
@@ -132,7 +132,7 @@ impl<'a> Builder<'a> {
             NodeKind::Ref(Target::Local(variable)) => *variable = renaming.get(variable).copied().unwrap_or(*variable),
             _ => {}
         }
-        children(&mut kind).into_iter().for_each(|child| *child = self.copy(*child, renaming));
+        kind.children_mut().into_iter().for_each(|child| *child = self.copy(*child, renaming));
         let copy = self.program.add_node(kind, span, ty);
         self.protect(copy);
         copy
@@ -226,39 +226,5 @@ fn exact_term(
         Exact::Choice(condition, branches) => {
             exact_term(&branches[choices.next().ok_or(*condition)?], choices, operands)
         }
-    }
-}
-
-/// Visits the variables of a pattern, to change them.
-pub(super) fn rebind(pattern: &mut Pattern, bind: &mut impl FnMut(&mut VarId)) {
-    match &mut pattern.kind {
-        PatternKind::Bind(variable) => bind(variable),
-        PatternKind::Tuple(fields) | PatternKind::Constructor { fields, .. } => {
-            fields.iter_mut().for_each(|field| rebind(field, bind))
-        }
-        PatternKind::Record(fields) => fields.iter_mut().for_each(|field| rebind(&mut field.1, bind)),
-        PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Tag(_) => {}
-    }
-}
-
-fn children(kind: &mut NodeKind) -> Vec<&mut NodeId> {
-    use NodeKind::*;
-    match kind {
-        Lit(_) | Ref(_) => Vec::new(),
-        Prim { args, .. } | Effect { args, .. } | Extern { args, .. } | Tuple(args) | Inject { fields: args, .. } => {
-            args.iter_mut().collect()
-        }
-        Apply { function, args } => [function].into_iter().chain(args).collect(),
-        Lambda(lambda) => vec![&mut lambda.body],
-        Let { value, body, .. } => vec![value, body],
-        LetRec { bindings, body } => bindings.iter_mut().map(|binding| &mut binding.1).chain([body]).collect(),
-        Match { scrutinee, arms } => {
-            let arms = arms.iter_mut().flat_map(|arm| arm.guard.iter_mut().chain([&mut arm.body]));
-            [scrutinee].into_iter().chain(arms).collect()
-        }
-        Guard { condition, then, otherwise } => vec![condition, then, otherwise],
-        Fold { stop, initial, step, input } => stop.iter_mut().chain([initial, step, input]).collect(),
-        Unfold { seed, step, count } => vec![seed, step, count],
-        Project { base: body, .. } | TypeAbst { body, .. } | TypeApp { body, .. } => vec![body],
     }
 }

@@ -8,7 +8,7 @@ mod entries;
 mod types;
 
 pub(super) use builder::{Blame, Builder};
-use builder::{Fault, Renaming, Steps, rebind};
+use builder::{Fault, Renaming, Steps};
 use indexmap::IndexMap;
 use irisc_graph::*;
 use rustc_hash::{FxBuildHasher, FxHashSet};
@@ -16,7 +16,7 @@ use types::Extent;
 
 use super::analysis::{Decision, deferring_function};
 use super::claim::{Callee, Check, Claim};
-use super::messages::{Wording, name};
+use super::messages::Wording;
 use super::walk::Deferred;
 
 /// The start of the message of a check that is made although it was proved needless.
@@ -35,7 +35,7 @@ impl Builder<'_> {
         let wording = Wording::of(self.program, self.catalog, check);
         let culprit = match (check.claim, owner) {
             (Claim::Returns(callee) | Claim::Ensures(callee, _), _) => {
-                format!("the function `{}`", name(self.program, callee))
+                format!("the function `{}`", self.program.name_of(callee))
             }
             (_, Some(owner)) if !wording.blames_caller => format!("the function `{}`", self.program[owner].name),
             _ => "the caller".to_string(),
@@ -182,7 +182,7 @@ impl Builder<'_> {
         let NodeKind::Match { scrutinee, mut arms } = self.program[test.check.place].kind.clone() else { return };
         for arm in &mut arms {
             let (unchecked, mut is_here) = (self.variable(), false);
-            rebind(&mut arm.pattern, &mut |bound| {
+            arm.pattern.for_each_binder_mut(&mut |bound| {
                 if *bound == variable {
                     (*bound, is_here) = (unchecked, true);
                 }

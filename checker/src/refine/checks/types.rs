@@ -4,7 +4,6 @@ use irisc_graph::*;
 
 use super::builder::{Blame, Builder, Fault, Renaming, Steps};
 use crate::refine::exact::Exact;
-use crate::refine::traits::{arrow, plain};
 
 /// How much of a type is checked.
 #[derive(Clone, Copy, PartialEq)]
@@ -64,7 +63,7 @@ impl Builder<'_> {
     fn needs_check(&self, ty: TypeId, check: &TypeCheck) -> bool {
         let traits = self.catalog.traits.of(ty);
         match check.extent {
-            Extent::Arguments => arrow(self.program, ty).is_some_and(|(parameter, result)| {
+            Extent::Arguments => self.program.tables.types.arrow(ty).is_some_and(|(parameter, result)| {
                 self.catalog.is_refined(parameter) || self.needs_check(result, check)
             }),
             Extent::Fields if traits.sealed => true,
@@ -76,7 +75,7 @@ impl Builder<'_> {
         if !self.needs_check(ty, check) {
             return value;
         }
-        let (ty, whole) = (plain(self.program, ty), self.local(value));
+        let (ty, whole) = (self.program.tables.types.plain(ty), self.local(value));
         let result = match self.program.tables.types[ty].clone() {
             Type::Nat => return self.compared(steps, value, Builtin::Ge, 0, check),
             Type::Exactly(number) => return self.compared(steps, value, Builtin::Eq, number, check),
@@ -122,7 +121,7 @@ impl Builder<'_> {
                 None => return value,
             },
             Type::Data(data, arguments) => self.checked_variant(whole, data, &arguments, check),
-            _ => match arrow(self.program, ty) {
+            _ => match self.program.tables.types.arrow(ty) {
                 Some((parameter, result)) => self.wrapped_function(whole, parameter, result, check),
                 None => return value,
             },

@@ -3,9 +3,8 @@
 use irisc_graph::*;
 
 use crate::Sample;
-use crate::refine::catalog::{Catalog, local};
+use crate::refine::catalog::Catalog;
 use crate::refine::claim::Callee;
-use crate::refine::traits::{arrow, plain};
 
 /// No list in a trial is longer.
 pub(super) const MAX_LENGTH: usize = 5000;
@@ -34,7 +33,7 @@ impl Form {
 
     pub fn part(&self, program: &Program, ty: TypeId) -> Form {
         let types = &program.tables.types;
-        let ty = match &types[plain(program, ty)] {
+        let ty = match &types[program.tables.types.plain(ty)] {
             Type::Refined { base, .. } => return self.part(program, *base),
             Type::Var(variable) => match self.arguments.iter().find(|argument| argument.0 == *variable) {
                 Some((_, argument)) => return argument.clone(),
@@ -74,7 +73,7 @@ impl<'a> Inputs<'a> {
         while let Some(lambda) = program.as_lambda(body) {
             for parameter in &lambda.parameters {
                 let declared = interface.types.get(parameters.len()).copied().or_else(|| {
-                    let parts = rest.and_then(|ty| arrow(program, ty));
+                    let parts = rest.and_then(|ty| program.tables.types.arrow(ty));
                     rest = parts.map(|parts| parts.1);
                     parts.map(|parts| parts.0)
                 });
@@ -134,11 +133,11 @@ impl<'a> Inputs<'a> {
 
     fn evaluate(&self, node: NodeId, all: &[Sample], depth: u32) -> Option<i64> {
         let input = |node: NodeId| {
-            let variable = local(self.program, node)?;
+            let variable = self.program.as_local(node)?;
             all.get(self.parameters.iter().position(|parameter| parameter.0 == variable)?)
         };
         let operand = |node: NodeId| self.evaluate(node, all, depth.checked_sub(1)?);
-        match (&self.program[self.program.without_type_nodes(node)].kind, input(node)) {
+        match (self.program.bare_kind(node), input(node)) {
             (NodeKind::Lit(Literal::Int(number)), _) | (_, Some(Sample::Scalar(Literal::Int(number)))) => Some(*number),
             (NodeKind::Ref(Target::Global(definition)), _) => operand(self.program[*definition].body),
             (NodeKind::Prim { op: Op::Builtin(builtin), args, .. }, _) => match (builtin, &args[..]) {
@@ -168,12 +167,7 @@ impl<'a> Inputs<'a> {
             shown.chain(rest).collect::<Vec<_>>().join(", ")
         };
         match (sample, &form.ty) {
-            (Sample::Scalar(Literal::Int(number)), _) => number.to_string(),
-            (Sample::Scalar(Literal::Int32(number)), _) => number.to_string(),
-            (Sample::Scalar(Literal::Float64(number)), _) => format!("{number:?}"),
-            (Sample::Scalar(Literal::Float32(number)), _) => format!("{number:?}"),
-            (Sample::Scalar(Literal::Bool(truth)), _) => truth.to_string(),
-            (Sample::Scalar(Literal::String(text)), _) => format!("{text:?}"),
+            (Sample::Scalar(literal), _) => literal.to_string(),
             (Sample::Sequence(items), Type::List(element) | Type::Array(element, _)) => {
                 format!("[{}]", list(items, &mut std::iter::repeat(form.part(program, *element))))
             }

@@ -10,18 +10,13 @@ use super::shape::Shape;
 use super::value::{Elements, Spec, Value};
 use super::{Mode, Walker};
 use crate::refine::claim::{Check, Claim, Purpose};
-use crate::refine::exact::is_comparison;
 use crate::refine::logic::{Function, Range, Term};
-
-pub(super) fn runs_code(builtin: Builtin) -> bool {
-    builtin.info().parameters.iter().any(|parameter| matches!(parameter, Sig::Function(..) | Sig::Stream(_)))
-}
 
 impl Walker<'_> {
     pub(super) fn builtin(&mut self, node: NodeId, builtin: Builtin, args: &[NodeId]) -> Value {
         use Builtin::*;
         match (builtin, args) {
-            (_, &[left, right]) if is_comparison(builtin) => {
+            (_, &[left, right]) if builtin.is_comparison() => {
                 return Value::Bool(self.comparison(builtin, [left, right]));
             }
             (ParMap, &[input, step]) => return self.map_or_filter(step, input, false),
@@ -215,7 +210,7 @@ impl Walker<'_> {
         let info = builtin.info();
         // These two look into cells, and `show` tells a Bool from an Int.
         let is_function =
-            info.effect.is_none() && !runs_code(builtin) && !matches!(builtin, Builtin::Show | Builtin::TupleGet);
+            info.effect.is_none() && !builtin.runs_code() && !matches!(builtin, Builtin::Show | Builtin::TupleGet);
         let id =
             if is_function { self.applied(Function::Builtin(builtin), operands, Range::INT) } else { self.fresh() };
         self.instance(&result_shape(&info.result), id)

@@ -1,13 +1,12 @@
 //! Functions: their bodies under their contracts, and their calls.
 
-use irisc_graph::{DefId, Lambda, NodeId, NodeKind, Target, TypeId, VarId};
+use irisc_graph::{DefId, Lambda, NodeId, NodeKind, TypeId, VarId};
 
 use super::value::{Spec, Value};
 use super::{Mode, Tail, Walker, Want};
-use crate::refine::catalog::{Interface, local};
+use crate::refine::catalog::Interface;
 use crate::refine::claim::{Callee, Check, Claim, Purpose};
 use crate::refine::logic::{Function, Range, Symbol};
-use crate::refine::traits::arrow;
 
 impl Walker<'_> {
     /// Binds the parameters of a function to values of which only its interface is known, and gives their symbols.
@@ -58,7 +57,7 @@ impl Walker<'_> {
     pub(super) fn lambda(&mut self, lambda: &Lambda, expected: Option<(&Spec, Check)>) -> Value {
         let id = self.fresh();
         let expected = expected.map(|(spec, check)| (self.resolved(spec), check));
-        let expected = expected.filter(|(spec, _)| arrow(self.program, spec.ty).is_some());
+        let expected = expected.filter(|(spec, _)| self.program.tables.types.arrow(spec.ty).is_some());
         self.scoped(|walker| {
             // No shape depends on the body, which may mention the very value whose shape is wanted.
             if walker.gives_shape {
@@ -67,7 +66,7 @@ impl Walker<'_> {
             let mut rest = expected.as_ref().map(|expected| expected.0.clone());
             for parameter in &lambda.parameters {
                 let mut value = walker.unknown();
-                let parts = rest.take().and_then(|spec| Some((arrow(walker.program, spec.ty)?, spec)));
+                let parts = rest.take().and_then(|spec| Some((walker.program.tables.types.arrow(spec.ty)?, spec)));
                 if let (Some(((domain, result), spec)), Some((_, check))) = (parts, &expected) {
                     // The value may get anywhere, so it checks what it relies on itself.
                     if walker.is_demanding(&spec.part(domain)) {
@@ -90,7 +89,7 @@ impl Walker<'_> {
 
     /// The parameters and the body of the code that `node` is, or names if it is walked where it is called.
     pub(super) fn code(&self, node: NodeId, arity: usize) -> Option<(Vec<VarId>, NodeId)> {
-        let inlined = local(self.program, node).and_then(|variable| self.inlined.get(&variable));
+        let inlined = self.program.as_local(node).and_then(|variable| self.inlined.get(&variable));
         let (mut parameters, mut body) = (Vec::new(), inlined.copied().unwrap_or(node));
         while parameters.len() < arity {
             let lambda = self.program.as_lambda(body)?;
@@ -104,7 +103,7 @@ impl Walker<'_> {
     pub(super) fn run(&mut self, code: NodeId, arguments: Vec<Value>) -> Value {
         let Some((parameters, body)) = self.code(code, arguments.len()) else { return self.unknown() };
         parameters.into_iter().zip(arguments).for_each(|(parameter, value)| self.bind(parameter, value));
-        let is_shared = u32::from(local(self.program, code).is_some());
+        let is_shared = u32::from(self.program.as_local(code).is_some());
         self.shared_depth += is_shared;
         let result = self.walk(body, Tail { returns: true, ..Tail::OPERAND });
         self.shared_depth -= is_shared;
@@ -136,7 +135,7 @@ impl Walker<'_> {
     /// Applies a function value, which comes from the node `source`, to one argument.
     pub(super) fn apply(&mut self, function: &Value, argument: NodeId, source: NodeId) -> Value {
         let parts = if let Value::Typed(_, spec) = function {
-            arrow(self.program, spec.ty).map(|parts| (spec, parts))
+            self.program.tables.types.arrow(spec.ty).map(|parts| (spec, parts))
         } else {
             None
         };
@@ -166,8 +165,10 @@ impl Walker<'_> {
 
     /// Whether a check at this point can test `spec`, and every run that gets here must meet it.
     pub(super) fn can_name(&self, spec: &Spec, source: NodeId) -> bool {
-        let is_declared =
-            local(self.program, source).is_some_and(|variable| self.catalog.refined_variables.contains_key(&variable));
+        let is_declared = self
+            .program
+            .as_local(source)
+            .is_some_and(|variable| self.catalog.refined_variables.contains_key(&variable));
         let is_closed = self.catalog.traits.mentions(self.program, spec.ty).is_empty();
         let is_generic = self.catalog.traits.of(spec.ty).variable && !spec.types().is_empty();
         !is_generic && (is_declared || is_closed && self.shared_depth == 0)
@@ -281,10 +282,10 @@ impl Walker<'_> {
         let own = if let Callee::Local(variable) = callee { self.local_bodies.get(&variable).copied() } else { None };
         let functions = args.iter().copied().filter(|argument| !catalog.traits.of(program[*argument].ty).is_passive());
         for root in functions.chain(own) {
-            program.for_each_node(root, |node| match program[node].kind {
-                NodeKind::Ref(Target::Global(other)) => recurs |= is_enclosing(Callee::Global(other)),
-                NodeKind::Ref(Target::Local(other)) => recurs |= is_enclosing(Callee::Local(other)),
-                _ => {}
+            program.for_each_node(root, |node| {
+                if let NodeKind::Ref(target) = program[node].kind {
+                    recurs |= is_enclosing(target);
+                }
             });
         }
         recurs
@@ -300,7 +301,7 @@ impl Walker<'_> {
         let interface = self.catalog.interface(Callee::Global(definition));
         let id = self.logic.opaque(Function::Global(definition), &[], Range::INT);
         if !interface.parameters.is_empty() {
-            let signature = self.program[definition].signature.as_ref().map(|signature| signature.value);
+            let signature = self.program[definition].written_type();
             return self.assume_type(Value::Opaque(id), &Spec::bare(signature.unwrap_or(TypeId::ANY)));
         }
         let value = self.instance(&self.world.shape(definition), id);

@@ -5,9 +5,7 @@ use irisc_graph::{Constructor, NodeId, Type, TypeId};
 use super::sequences::elements_of;
 use super::value::{Spec, Value};
 use super::{Mode, Walker};
-use crate::refine::catalog::local;
 use crate::refine::claim::{Check, Claim, Purpose};
-use crate::refine::traits::arrow;
 
 impl Walker<'_> {
     /// Makes it an obligation that code which knows `value` only as `target` cannot misuse it.
@@ -74,8 +72,8 @@ impl Walker<'_> {
             self.implies_type(&own, &other, invariant);
         } else if let Type::Ref(content) = self.program.tables.types[known.ty] {
             self.implies_type(&Spec::bare(TypeId::ANY), &known.part(content), check(known.ty, Purpose::Escape));
-        } else if let Some((parameter, result)) = arrow(self.program, known.ty) {
-            let (given, expected) = arrow(self.program, target.ty).unwrap_or((TypeId::ANY, TypeId::ANY));
+        } else if let Some((parameter, result)) = self.program.tables.types.arrow(known.ty) {
+            let (given, expected) = self.program.tables.types.arrow(target.ty).unwrap_or((TypeId::ANY, TypeId::ANY));
             // Against a refined arrow, the function's own obligation covers its argument.
             if !self.is_demanding(target) {
                 self.implies_type(&target.part(given), &known.part(parameter), check(known.ty, Purpose::Escape));
@@ -97,7 +95,8 @@ impl Walker<'_> {
 
     /// A `var` that is lent as `&mut T` gets back any `T`.
     pub(super) fn lend(&mut self, argument: NodeId, parameter: &Spec) {
-        let declared = local(self.program, argument).and_then(|variable| self.catalog.refined_variables.get(&variable));
+        let declared =
+            self.program.as_local(argument).and_then(|variable| self.catalog.refined_variables.get(&variable));
         let is_known = parameter.ty != TypeId::ANY && !self.catalog.traits.of(parameter.ty).variable;
         if let Some(&ty) = declared.filter(|_| is_known) {
             let (own, claim) = (self.spec(ty), Claim::Typed(ty, Purpose::LentAs(parameter.ty)));

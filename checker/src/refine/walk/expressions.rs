@@ -8,9 +8,7 @@ use rustc_hash::FxHashSet;
 use super::sequences::any_elements;
 use super::value::{Spec, Value};
 use super::{Mode, Tail, Walker, Want};
-use crate::refine::catalog::local;
 use crate::refine::claim::{Callee, Check, Claim, Purpose};
-use crate::refine::traits::plain;
 
 impl Walker<'_> {
     pub(super) fn evaluate(&mut self, node: NodeId) -> Value {
@@ -44,7 +42,7 @@ impl Walker<'_> {
                 }
                 NodeKind::Match { scrutinee, arms } => return self.match_arms(node, *scrutinee, arms, tail),
                 NodeKind::Apply { function, args } => {
-                    match local(program, *function).filter(|at| self.targets.contains(at)) {
+                    match program.as_local(*function).filter(|at| self.targets.contains(at)) {
                         Some(target) => return self.jump(node, target, args),
                         None => break,
                     }
@@ -74,7 +72,7 @@ impl Walker<'_> {
     /// Walks the bindings that `node` starts with, and gives the rest.
     /// A partial application is a lambda after the bindings of its first arguments.
     pub(super) fn after_bindings(&mut self, mut node: NodeId) -> NodeId {
-        while let NodeKind::Let { variable, value, body } = self.program[self.program.without_type_nodes(node)].kind {
+        while let NodeKind::Let { variable, value, body } = *self.program.bare_kind(node) {
             self.define(variable, value);
             node = body;
         }
@@ -191,15 +189,16 @@ impl Walker<'_> {
         let program = self.program;
         let (Claim::Typed(whole, purpose @ Purpose::Variable(_)), None) = (want.claim, want.place) else { return None };
         let [list, indices @ .., _] = args else { return None };
-        local(program, *list).filter(|list| program[*list].declared == Some(whole))?;
-        let part = indices.iter().try_fold(whole, |ty, index| match &program.tables.types[plain(program, ty)] {
-            Type::List(element) | Type::Array(element, _) => Some(*element),
-            ty @ (Type::Tuple(_) | Type::Record(_)) => match program[program.without_type_nodes(*index)].kind {
-                NodeKind::Lit(Literal::Int(position)) => ty.parts().get(usize::try_from(position).ok()?).copied(),
+        program.as_local(*list).filter(|list| program[*list].declared == Some(whole))?;
+        let part =
+            indices.iter().try_fold(whole, |ty, index| match &program.tables.types[program.tables.types.plain(ty)] {
+                Type::List(element) | Type::Array(element, _) => Some(*element),
+                ty @ (Type::Tuple(_) | Type::Record(_)) => match *program.bare_kind(*index) {
+                    NodeKind::Lit(Literal::Int(position)) => ty.parts().get(usize::try_from(position).ok()?).copied(),
+                    _ => None,
+                },
                 _ => None,
-            },
-            _ => None,
-        });
+            });
         Some((part?, purpose))
     }
 

@@ -4,7 +4,6 @@ use irisc_graph::{Builtin, NodeId, NodeKind, Op, Program, Target, VarId};
 use rustc_hash::FxHashMap;
 
 use super::Walker;
-use crate::refine::catalog::local;
 
 /// The most nodes that all the calls of one function may come to.
 const MAX_INLINED: usize = 400;
@@ -27,7 +26,7 @@ fn count_uses(program: &Program, root: NodeId) -> FxHashMap<VarId, Uses> {
             NodeKind::Prim { op: Op::Builtin(Builtin::MapList | Builtin::Filter), args, .. } => (args[0], 1),
             _ => return,
         };
-        if let Some(variable) = local(program, function) {
+        if let Some(variable) = program.as_local(function) {
             let uses = uses.entry(variable).or_default();
             uses.arity = Some(arity).filter(|_| uses.calls == 0 || uses.arity == Some(arity));
             uses.calls += 1;

@@ -5,7 +5,6 @@
 
 use irisc_graph::{NodeId, NodeKind, Op, TypeId};
 
-use super::builtins::runs_code;
 use super::value::{Spec, Value};
 use super::{Mode, Walker};
 use crate::refine::claim::{Callee, Check};
@@ -64,7 +63,7 @@ impl Walker<'_> {
                     return Some(self.assume_type(result, &Spec::bare(interface.result.unwrap_or(TypeId::ANY))));
                 }
             }
-            NodeKind::Prim { op: Op::Builtin(builtin), .. } if runs_code(*builtin) => {}
+            NodeKind::Prim { op: Op::Builtin(builtin), .. } if builtin.runs_code() => {}
             NodeKind::Effect { .. } | NodeKind::Extern { .. } => return Some(self.unknown()),
             NodeKind::Lambda(_) | NodeKind::LetRec { .. } | NodeKind::Fold { .. } | NodeKind::Unfold { .. } => {}
             _ => return None,

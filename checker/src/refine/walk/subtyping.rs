@@ -7,7 +7,6 @@ use super::value::{Elements, Sequence, Spec, Value};
 use super::{Mode, Walker};
 use crate::refine::claim::Check;
 use crate::refine::logic::Prop;
-use crate::refine::traits::arrow;
 
 impl Walker<'_> {
     /// Makes it an obligation that `value` has a type, and from then on a fact.
@@ -111,11 +110,11 @@ impl Walker<'_> {
     }
 
     fn demand_function(&mut self, function: &Value, spec: &Spec, check: Check) {
-        let Some((parameter, result)) = arrow(self.program, spec.ty) else { return };
+        let Some((parameter, result)) = self.program.tables.types.arrow(spec.ty) else { return };
         let (argument, mut outcome) = (self.unknown(), self.unknown());
         let argument = self.assume_type(argument, &spec.part(parameter));
         if let Value::Typed(_, known) = function
-            && let Some((own_parameter, own_result)) = arrow(self.program, known.ty)
+            && let Some((own_parameter, own_result)) = self.program.tables.types.arrow(known.ty)
         {
             // If this stays open the result is checked too, as both are conditions of one check.
             self.demand(argument, &known.part(own_parameter), check);

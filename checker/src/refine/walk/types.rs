@@ -9,7 +9,6 @@ use super::value::{Elements, Scope, Sequence, Spec, Value};
 use super::{Mode, Walker};
 use crate::refine::exact::Exact;
 use crate::refine::logic::{Function, Prop, Range, Term};
-use crate::refine::traits::plain;
 
 /// How deeply a type is looked into. Below that it gives no facts, and its obligations stay open.
 const MAX_TYPE_DEPTH: u32 = 8;
@@ -28,7 +27,7 @@ impl Walker<'_> {
 
     /// Looks through quantifiers, modes and the parameters of a sum.
     pub(super) fn resolved(&self, spec: &Spec) -> Spec {
-        let ty = plain(self.program, spec.ty);
+        let ty = self.program.tables.types.plain(spec.ty);
         let Type::Var(variable) = self.program.tables.types[ty] else { return spec.part(ty) };
         match spec.types().iter().find(|argument| argument.0 == variable) {
             Some((_, argument)) => self.resolved(&Spec { bare: spec.bare || argument.bare, ..argument.clone() }),

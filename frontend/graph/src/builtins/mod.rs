@@ -38,6 +38,13 @@ pub enum Sig {
     Function(&'static [Sig], &'static Sig),
 }
 
+impl Sig {
+    /// Whether it stands for several number types.
+    pub fn is_arithmetic(self) -> bool {
+        matches!(self, Sig::Number | Sig::Integer | Sig::Real)
+    }
+}
+
 /// How the time of a built-in grows with the size of the arguments at the given positions.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Growth {
@@ -70,6 +77,16 @@ impl Builtin {
 
     pub fn arity(self) -> usize {
         self.info().parameters.len()
+    }
+
+    pub fn is_comparison(self) -> bool {
+        use Builtin::*;
+        matches!(self, Eq | Ne | Lt | Gt | Le | Ge)
+    }
+
+    /// Whether it may call a function, or take elements from a stream.
+    pub fn runs_code(self) -> bool {
+        self.info().parameters.iter().any(|parameter| matches!(parameter, Sig::Function(..) | Sig::Stream(_)))
     }
 
     pub fn named(name: &str) -> Option<Builtin> {

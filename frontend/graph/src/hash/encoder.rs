@@ -156,11 +156,8 @@ impl<'a> Encoder<'a> {
 
     fn effect_name(&self, effect: Effect) -> String {
         match effect {
-            Effect::Capability(capability) => capability.name().into(),
             Effect::Port(port) => format!("port {}", self.program.tables.ports[port].name),
-            Effect::Ref => "Ref".into(),
-            Effect::Exn => "Exn".into(),
-            Effect::Eval => "Eval".into(),
+            other => other.name(&self.program.tables).into(),
         }
     }
 
@@ -260,7 +257,7 @@ impl<'a> Encoder<'a> {
 
     fn node(&mut self, hashes: &Hashes, node: NodeId) {
         let program = self.program;
-        let kind = &program[program.without_type_nodes(node)].kind;
+        let kind = program.bare_kind(node);
         self.head(hashes, kind);
         kind.for_each_child(|child| self.node(hashes, child));
     }

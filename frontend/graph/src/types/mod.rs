@@ -9,7 +9,7 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
-pub use self::relation::Relation;
+pub use self::relation::{MAX_UNFOLDINGS, Relation};
 use crate::{DataId, Name, NodeId, PortId, VarId};
 
 index_vec::define_index_type! { pub struct TypeId = u32; }
@@ -159,6 +159,36 @@ impl Types {
 
     pub fn iter(&self) -> impl Iterator<Item = (TypeId, &Type)> {
         self.interned.iter().enumerate().map(|(index, ty)| (TypeId::new(index), ty))
+    }
+
+    /// The bound of `ty`, if it is a variable that has one.
+    pub fn bound(&self, ty: TypeId) -> Option<&Bound> {
+        let Type::Var(variable) = self[ty] else { return None };
+        self.variables[variable].bound.as_ref()
+    }
+
+    /// Whether the values of `ty` count in arithmetic.
+    pub fn is_number(&self, ty: TypeId) -> bool {
+        use Type::*;
+        matches!(self[ty], Int | Int32 | Bool | Float64 | Float32 | Nat | Exactly(_))
+            || matches!(self.bound(ty), Some(Bound::Number | Bound::Integer | Bound::Real))
+    }
+
+    /// `ty` without the quantifiers and modes on top of it.
+    pub fn plain(&self, mut ty: TypeId) -> TypeId {
+        while let Type::Forall(_, inner) | Type::Linear(inner) | Type::Borrow(inner) = self[ty] {
+            ty = inner;
+        }
+        ty
+    }
+
+    /// The parameter and the result of a function or a thunk.
+    pub fn arrow(&self, ty: TypeId) -> Option<(TypeId, TypeId)> {
+        match self[self.plain(ty)] {
+            Type::Arrow(parameter, result) => Some((parameter, result)),
+            Type::Thunk(result) => Some((TypeId::UNIT, result)),
+            _ => None,
+        }
     }
 
     /// `ty` with each of `variables` replaced by its argument.

@@ -4,8 +4,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::{DataId, Tables, Type, TypeId};
 
-/// A sum that mentions itself at ever larger types never comes back to a pair that is assumed already.
-const MAX_UNFOLDINGS: usize = 200;
+/// How deeply two declarations of a sum are compared. One that mentions itself at ever larger types never comes back
+/// to a pair that is assumed already.
+pub const MAX_UNFOLDINGS: u32 = 200;
 
 /// Answers questions about the types of one set of tables, and remembers the answers.
 #[derive(Debug, Default)]
@@ -14,7 +15,7 @@ pub struct Relation {
     known: FxHashMap<(TypeId, TypeId), bool>,
     /// The pairs found to hold while sums are being unfolded, which stand or fall with the outermost pair.
     assumed: FxHashSet<(TypeId, TypeId)>,
-    unfoldings: usize,
+    unfoldings: u32,
     covariant: FxHashMap<DataId, bool>,
 }
 

@@ -233,7 +233,7 @@ impl Preparer<'_> {
             !program[definition].parameters.is_empty()
                 && lambda.is_some_and(|it| it.parameters.len() == arguments.len())
         };
-        let operation = match program[program.without_type_nodes(function)].kind {
+        let operation = match *program.bare_kind(function) {
             NodeKind::Ref(Target::Global(definition)) if takes_all(definition) => Operation::Call(definition),
             NodeKind::Ref(Target::Local(name)) if self.scope.join_points.contains_key(&name) => self.jump(name),
             _ => {

@@ -30,7 +30,7 @@ impl Outline {
 fn written(program: &Program, mut node: NodeId) -> NodeId {
     let is_check = |node: NodeId| matches!(program[node].kind, NodeKind::Prim { op: Op::Require(_), .. });
     let skip_checks = |mut node: NodeId| loop {
-        match program[program.without_type_nodes(node)].kind {
+        match *program.bare_kind(node) {
             NodeKind::Let { value, body, .. } if is_check(value) => node = body,
             _ => return program.without_type_nodes(node),
         }

@@ -1,7 +1,7 @@
 //! Wording that many messages share.
 
 /// The candidate that `name` is most likely a misspelling of. Of equally close ones it is the first by alphabet.
-pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_COMPARED: usize = 100;
     if name.len() > LONGEST_COMPARED {
         return None;
@@ -15,25 +15,26 @@ pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a s
 }
 
 /// The first candidate that is `name` after a prefix, as `json_parse` is for `parse`.
-pub(crate) fn prefixed<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
+pub fn prefixed<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     candidates.into_iter().filter(|other| other.strip_suffix(name).is_some_and(|prefix| prefix.ends_with('_'))).min()
 }
 
-pub(crate) fn did_you_mean(name: &str) -> String {
+pub fn did_you_mean(name: &str) -> String {
     format!("Did you mean `{name}`?")
 }
 
-/// "1 field", "2 fields".
-pub(crate) fn count(number: usize, noun: &str) -> String {
-    match number {
-        0 => format!("no {noun}s"),
-        1 => format!("1 {noun}"),
-        _ => format!("{number} {noun}s"),
-    }
+/// "0 fields", "1 field", "2 fields".
+pub fn counted(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// The same inside a sentence, where 0 is "no fields".
+pub fn count(number: usize, noun: &str) -> String {
+    if number == 0 { format!("no {noun}s") } else { counted(number, noun) }
 }
 
 /// "`a`, `b` and `c`".
-pub(crate) fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+pub fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
     let quoted: Vec<String> = names.into_iter().map(|name| format!("`{name}`")).collect();
     match quoted.split_last() {
         Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
