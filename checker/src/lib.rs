@@ -58,10 +58,10 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
         derive::forbid_trust(&theorems, &mut diagnostics);
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
-    let findings = Findings { program, inference: &inference, rows: &rows, verdicts: &verdicts, theorems: &theorems };
-    let fragments = if reports { findings.fragments(&mut kernel, costs, &diagnostics) } else { Vec::new() };
+    let checked = Checked { program, inference: &inference, rows: &rows, verdicts: &verdicts, theorems: &theorems };
+    let fragments = if reports { checked.fragments(&mut kernel, costs, &diagnostics) } else { Vec::new() };
     let source = source.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
-    let proof = source.and_then(|source| proof::write(source, &findings).map_err(|fault| diagnostics.push(fault)).ok());
+    let proof = source.and_then(|source| proof::write(source, &checked).map_err(|fault| diagnostics.push(fault)).ok());
     let report = Report { fragments, diagnostics, fixes: std::mem::take(&mut inference.fixes), proof };
     if !report.has_errors() {
         refine::instrument(program, verdicts, derive::confirms_types(&theorems));

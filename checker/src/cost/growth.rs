@@ -8,9 +8,11 @@ use std::rc::Rc;
 use irisc_graph::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::class::{Estimate, Symbol};
+use super::class::Symbol;
+use super::estimate::Estimate;
 use super::recursion::{Fact, Recursion};
-use super::value::{Callee, Change, Summary, Value, Work};
+use super::value::{Callee, Change, Summary, Value};
+use super::work::Work;
 
 /// How deep in `&&`, `||` and `!` a condition is read.
 const CONDITION_DEPTH: usize = 6;

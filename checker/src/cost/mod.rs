@@ -1,12 +1,15 @@
 //! Holds declared costs against the cost that the kernel derives, and against the growth that an analysis finds.
 
 mod class;
+mod estimate;
 mod growth;
 mod operations;
 mod recursion;
 mod value;
+mod work;
 
-use class::{Class, Estimate, Symbol};
+use class::{Class, Symbol};
+use estimate::Estimate;
 use growth::Growth;
 use irisc_graph::{Clause, Cost, DefId, Diagnostic, NodeKind, Program, Target, Type, VarId};
 

@@ -4,9 +4,11 @@ use irisc_graph::builtins::{Growth as TableGrowth, Sig};
 use irisc_graph::*;
 use rustc_hash::FxHashSet;
 
-use super::class::{Estimate, Symbol};
+use super::class::Symbol;
+use super::estimate::Estimate;
 use super::growth::Growth;
-use super::value::{Callee, Change, Value, Work};
+use super::value::{Callee, Change, Value};
+use super::work::Work;
 
 /// The size of `end - start`. It notes the symbols of `start`, since a caller may make the two cancel.
 pub(super) fn difference(end: &Estimate, start: &Estimate, subtracted: &mut FxHashSet<VarId>) -> Estimate {

@@ -3,9 +3,11 @@
 use irisc_graph::{Degree, Target, VarId};
 use rustc_hash::FxHashSet;
 
-use super::class::{EXPONENTIAL, Estimate, Symbol};
+use super::class::{EXPONENTIAL, Symbol};
+use super::estimate::Estimate;
 use super::operations::difference;
-use super::value::{Change, MANY, Path, Summary, Value, Work};
+use super::value::{Change, Summary, Value};
+use super::work::{MANY, Path, Work};
 
 /// How many of the branches around a recursive call are read, from the outside.
 const MAX_FACTS: usize = 12;

@@ -6,6 +6,7 @@
 
 mod analysis;
 mod atoms;
+mod audit;
 mod builtins;
 mod chains;
 mod constraints;
@@ -13,16 +14,16 @@ mod control;
 mod expressions;
 mod flow;
 mod limits;
+mod policies;
 mod schemes;
 mod shapes;
-mod verdicts;
 
 use analysis::Analysis;
+use audit::Audit;
 use index_vec::IndexVec;
 use irisc_graph::{DefId, Diagnostic, Effect, Program};
 use limits::Harmless;
 pub use limits::insert_limits;
-use verdicts::Verdicts;
 
 use crate::infer::Inference;
 
@@ -51,16 +52,15 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
     }
     let analysis = Analysis::of(program, &inference.rejected);
     let solution = analysis.rows.solve();
-    let verdicts = Verdicts::new(&analysis, &solution, !inference.rejected.is_empty());
-    let effects: IndexVec<DefId, Vec<Effect>> =
-        program.definitions.indices().map(|id| verdicts.effects_of(id)).collect();
+    let audit = Audit::new(&analysis, &solution, !inference.rejected.is_empty());
+    let effects: IndexVec<DefId, Vec<Effect>> = program.definitions.indices().map(|id| audit.effects_of(id)).collect();
 
-    diagnostics.extend(effects.iter_enumerated().filter_map(|(id, effects)| verdicts.check_clause(id, effects)));
-    verdicts.check_predicates(diagnostics);
-    program.entry.into_iter().for_each(|entry| verdicts.check_entry(entry, &effects[entry], diagnostics));
+    diagnostics.extend(effects.iter_enumerated().filter_map(|(id, effects)| audit.check_clause(id, effects)));
+    audit.check_predicates(diagnostics);
+    program.entry.into_iter().for_each(|entry| audit.check_entry(entry, &effects[entry], diagnostics));
     let policies = program.modules.iter_enumerated().filter_map(|(id, module)| Some((id, module.policy?)));
     for (module, policy) in policies.chain(program.outer_policy.map(|policy| (program.root(), policy))) {
-        verdicts.check_policy(module, policy, diagnostics);
+        audit.check_policy(module, policy, diagnostics);
     }
     Rows { effects, harmless: Harmless::find(&analysis, &solution) }
 }

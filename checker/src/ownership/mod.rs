@@ -5,11 +5,14 @@
 
 mod blocks;
 mod calls;
+mod droppable;
+mod effects;
 mod errors;
 mod expressions;
 mod functions;
 mod ledger;
 mod patterns;
+mod primitives;
 mod relation;
 mod shape;
 
@@ -132,7 +135,7 @@ impl Checker<'_> {
     }
 
     fn is_droppable(&self, ty: TypeId) -> bool {
-        shape::is_droppable(&self.program.tables, ty)
+        droppable::is_droppable(&self.program.tables, ty)
     }
 
     /// The lenders that may show a linear value: owners, whoever they lend to, and those of a type that is
@@ -148,7 +151,7 @@ impl Checker<'_> {
         let mut pending: Vec<Lender> = written.chain([Lender::Owner]).collect();
         let mut linear = FxHashSet::default();
         while let Some(lender) = pending.pop() {
-            if !matches!(lender, Lender::Caller(ty) if shape::is_scalar(tables, ty)) && linear.insert(lender) {
+            if !matches!(lender, Lender::Caller(ty) if droppable::is_scalar(tables, ty)) && linear.insert(lender) {
                 pending.extend(takers.get(&lender).into_iter().flatten());
             }
         }

@@ -5,6 +5,8 @@ use std::ops::Index;
 use irisc_graph::{DataId, Tables, Type, TypeId, TypeVarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::droppable::is_droppable;
+
 index_vec::define_index_type! { pub(super) struct ShapeId = u32; }
 
 impl ShapeId {
@@ -233,33 +235,6 @@ impl Index<ShapeId> for Shapes<'_> {
 
     fn index(&self, id: ShapeId) -> &Shape {
         &self.forms[id].0
-    }
-}
-
-/// Numbers, Bools and strings.
-pub(super) fn is_scalar(tables: &Tables, ty: TypeId) -> bool {
-    use irisc_graph::Bound::{Integer, Key, Number, Real};
-    match &tables.types[ty] {
-        Type::Int | Type::Int32 | Type::Nat | Type::Exactly(_) | Type::Float64 | Type::Float32 => true,
-        Type::Bool | Type::String => true,
-        Type::Var(variable) => matches!(tables.types.variables[*variable].bound, Some(Number | Integer | Real | Key)),
-        Type::Refined { base: inner, .. } | Type::Linear(inner) => is_scalar(tables, *inner),
-        _ => false,
-    }
-}
-
-/// Scalars and lists of them. A tuple whose elements have one type is a list.
-pub(super) fn is_droppable(tables: &Tables, ty: TypeId) -> bool {
-    match &tables.types[ty] {
-        Type::List(inner) | Type::Array(inner, _) | Type::Linear(inner) | Type::Forall(_, inner) => {
-            is_droppable(tables, *inner)
-        }
-        Type::Refined { base, .. } => is_droppable(tables, *base),
-        Type::Tuple(parts) => parts.first().is_none_or(|first| {
-            let alike = |part: &TypeId| part == first || is_scalar(tables, *part) && is_scalar(tables, *first);
-            parts.iter().all(alike) && is_droppable(tables, *first)
-        }),
-        _ => is_scalar(tables, ty),
     }
 }
 

@@ -3,25 +3,18 @@
 mod arms;
 mod lengths;
 mod matrix;
+mod messages;
 #[cfg(test)]
 mod tests;
 
 use arms::Arms;
 use irisc_graph::*;
 use lengths::Lengths;
-use matrix::{OutOfBudget, Question};
+use matrix::Question;
+use messages::{MATCH_TOO_COMPLEX, Match};
 use rustc_hash::FxHashMap;
 
 use crate::infer::Inference;
-
-const NOT_EXHAUSTIVE: u16 = 401;
-const UNREACHABLE_ARM: u16 = 402;
-const REFUTABLE_BINDING: u16 = 403;
-const UNCHECKED_LENGTH: u16 = 404;
-const MATCH_TOO_COMPLEX: u16 = 930;
-
-/// How many missing constructors a message lists.
-const SHOWN: usize = 8;
 
 pub(crate) fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Diagnostic>) {
     let mut numbered = Numbered::default();
@@ -90,78 +83,4 @@ fn check_numbered_calls(program: &Program, mut numbered: Numbered, diagnostics: 
 /// Whether rows of patterns for fields of these types cover all their values.
 pub(crate) fn exhaustive(program: &Program, fields: &[TypeId], rows: &[&[Pattern]]) -> bool {
     matches!(Arms::of_fields(program, fields, rows).uncovered(Question::Coverage), Ok(None))
-}
-
-struct Match<'a> {
-    span: Span,
-    arms: &'a [Arm],
-    lowered: Arms<'a>,
-    /// It stands for the pattern of a `let` or a parameter, which is written before its value.
-    is_binding: bool,
-}
-
-impl Match<'_> {
-    fn coverage(&self, is_declared: bool) -> Option<Diagnostic> {
-        let missing = match self.lowered.uncovered(Question::Coverage) {
-            Ok(missing) => missing?,
-            Err(OutOfBudget) => {
-                let message = "this match has too many combinations of patterns to check that it covers every value";
-                let hint = "end it with an arm `| _ -> …`, or split it into smaller matches";
-                return Some(Diagnostic::error(MATCH_TOO_COMPLEX, self.span, message).with_hint(hint));
-            }
-        };
-        let span = if self.is_binding { self.arms[0].pattern.span } else { self.span };
-        // Code mixes tuples and lists freely, so unless it declares a list, the length is the run's to check.
-        if !is_declared && self.arms.len() == 1 && self.covers_named_lengths() {
-            let message = format!("this pattern fails on a list of another length, such as `{missing}`");
-            let hint = "use a `match` with an arm `| _ -> …` for the other lengths";
-            return Some(Diagnostic::warning(UNCHECKED_LENGTH, span, message).with_hint(hint));
-        }
-        if self.is_binding {
-            let message = format!("the pattern of a binding must be exhaustive, but this one can fail on `{missing}`");
-            let hint = "use a `match`, with an arm for the other values";
-            return Some(Diagnostic::error(REFUTABLE_BINDING, span, message).with_hint(hint));
-        }
-        Some(self.not_exhaustive(missing))
-    }
-
-    fn covers_named_lengths(&self) -> bool {
-        matches!(self.lowered.uncovered(Question::CoverageOfNamedLengths), Ok(None))
-    }
-
-    fn not_exhaustive(&self, missing: String) -> Diagnostic {
-        let tags = self.lowered.missing_tags();
-        let list = |item: fn(&(usize, String)) -> String| {
-            let more = (tags.len() > SHOWN).then(|| "…".to_string());
-            tags.iter().take(SHOWN).map(item).chain(more).collect::<Vec<_>>().join(", ")
-        };
-        let what = if tags.is_empty() {
-            format!("`{missing}`")
-        } else {
-            format!("{} (missing tags: [{}])", list(|tag| format!("`{}`", tag.1)), list(|tag| tag.0.to_string()))
-        };
-        let mut hint = match tags.first() {
-            Some((tag, _)) if matches!(self.arms[0].pattern.kind, PatternKind::Tag(_)) => {
-                format!("add an arm `case {tag} -> …`, or `case _ -> …` for all the rest")
-            }
-            None if missing == "_" => "add an arm `| _ -> …` for all other values".to_string(),
-            first => {
-                format!("add an arm `| {} -> …`, or `| _ -> …` for all the rest", first.map_or(&missing, |tag| &tag.1))
-            }
-        };
-        if self.arms.iter().any(|arm| arm.guard.is_some()) {
-            hint += "; an arm with `when` does not count";
-        }
-        let message = format!("this match is non-exhaustive: no arm covers {what}");
-        Diagnostic::error(NOT_EXHAUSTIVE, self.span, message).with_hint(hint)
-    }
-
-    fn unreachable_arms(&self) -> impl Iterator<Item = Diagnostic> {
-        let unreachable = if self.is_binding { Vec::new() } else { self.lowered.unreachable().unwrap_or_default() };
-        unreachable.into_iter().map(|arm| {
-            let message = "this arm is unreachable: no value that it matches gets past the arms before it";
-            Diagnostic::warning(UNREACHABLE_ARM, self.arms[arm].pattern.span, message)
-                .with_hint("remove it, or move it above the arm that takes its values")
-        })
-    }
 }

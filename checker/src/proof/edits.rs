@@ -3,9 +3,8 @@
 //! Each is a tag, the number of what it changes, and a list of numbers.
 
 use irisc_graph::*;
-use rustc_hash::FxHashSet;
 
-use super::container::{Reader, Writer};
+use super::bytes::{Reader, Writer};
 use super::source::Source;
 use super::types::TypeWriter;
 use crate::infer::rewrite::{Edit, Layout};
@@ -102,114 +101,4 @@ pub(super) fn read(input: &mut Reader, source: &Source, types: &[TypeId]) -> Opt
         (ANNOTATION, &[keeps @ (0 | 1)]) => Edit::Annotation { node, keeps: keeps == 1 },
         _ => return None,
     })
-}
-
-/// Refuses the edits that would make another program of the one that was written.
-pub(super) struct Censor {
-    /// Each field's name with each position that it has in a record type or a record literal.
-    fields: FxHashSet<(Name, u32)>,
-    lengths: FxHashSet<u32>,
-    relation: Relation,
-}
-
-impl Censor {
-    /// `program` has no type from the proof yet.
-    pub fn new(program: &Program) -> Censor {
-        let mut censor =
-            Censor { fields: Default::default(), lengths: Default::default(), relation: Default::default() };
-        let mut record = |names: Vec<Name>| {
-            censor.lengths.insert(names.len() as u32);
-            censor.fields.extend(names.into_iter().zip(0..));
-        };
-        for (_, ty) in program.tables.types.iter() {
-            if let Type::Record(fields) = ty {
-                record(fields.iter().map(|field| field.0.clone()).collect());
-            }
-        }
-        for node in &program.nodes {
-            match &node.kind {
-                NodeKind::Prim { op: Op::Record(names), .. } => record(names.clone()),
-                NodeKind::Match { arms, .. } => record_patterns(arms).into_iter().for_each(&mut record),
-                _ => {}
-            }
-        }
-        censor
-    }
-
-    pub fn allows(&mut self, program: &mut Program, edit: &Edit) -> bool {
-        let placed = |names: &[Name], positions: &[u32], length: Option<u32>| {
-            names.len() == positions.len()
-                && length.is_none_or(|length| self.lengths.contains(&length))
-                && names.iter().zip(positions).all(|(name, position)| self.fields.contains(&(name.clone(), *position)))
-        };
-        let Some(node) = edit.node() else { return true };
-        match (edit, &program[node].kind) {
-            (
-                Edit::Field { position, .. },
-                NodeKind::Project { field: Field::Named(name), .. }
-                | NodeKind::Prim { op: Op::FieldPosition(name), .. },
-            ) => placed(std::slice::from_ref(name), &[*position], None),
-            (Edit::Record { positions, .. }, NodeKind::Prim { op: Op::Record(names), .. }) => {
-                placed(names, positions, None)
-            }
-            (Edit::With { positions, length, .. }, NodeKind::Prim { op: Op::With(names), .. }) => {
-                placed(names, positions, *length)
-            }
-            (Edit::Patterns { layouts, .. }, NodeKind::Match { arms, .. }) => {
-                let mut pairs = record_patterns(arms).into_iter().zip(layouts);
-                pairs.all(|(names, layout)| placed(&names, &layout.positions, Some(layout.length)))
-            }
-            // A refinement is an obligation, so it must stay in the graph.
-            (Edit::Annotation { keeps: false, .. }, &NodeKind::Prim { op: Op::Annotate(written), .. }) => {
-                self.relation.erase(&mut program.tables, written) == written
-            }
-            _ => true,
-        }
-    }
-}
-
-/// What the edit takes a promise away from. Letting a parameter that is declared `Int` take anything takes none.
-pub(super) fn loosens(program: &Program, edit: &Edit) -> Option<Target> {
-    let &Edit::Declare { owner, ty: mut new } = edit else { return None };
-    let mut old = program.written_type(owner)?;
-    while old != new {
-        (old, new) = match (&program.tables.types[old], &program.tables.types[new]) {
-            (Type::Forall(before, old), Type::Forall(after, new)) if before == after => (*old, *new),
-            (Type::Arrow(before, old), Type::Arrow(after, new)) if before == after => (*old, *new),
-            (Type::Arrow(TypeId::INT, old), Type::Arrow(TypeId::ANY, new)) => (*old, *new),
-            _ => return Some(owner),
-        };
-    }
-    None
-}
-
-/// The fields that each record pattern names, outer patterns first.
-fn record_patterns(arms: &[Arm]) -> Vec<Vec<Name>> {
-    let (mut found, mut pending) = (Vec::new(), arms.iter().rev().map(|arm| &arm.pattern).collect::<Vec<_>>());
-    while let Some(pattern) = pending.pop() {
-        match &pattern.kind {
-            PatternKind::Tuple(parts) | PatternKind::Constructor { fields: parts, .. } => {
-                pending.extend(parts.iter().rev())
-            }
-            PatternKind::Record(fields) => {
-                found.push(fields.iter().map(|field| field.0.clone()).collect());
-                pending.extend(fields.iter().rev().map(|field| &field.1));
-            }
-            _ => {}
-        }
-    }
-    found
-}
-
-/// Whether the node is of a form that the typed graph has.
-pub(super) fn is_resolved(kind: &NodeKind) -> bool {
-    match kind {
-        NodeKind::Prim { op, .. } => {
-            !matches!(op, Op::Annotate(_) | Op::Record(_) | Op::With(_) | Op::FieldPosition(_))
-        }
-        NodeKind::Project { field, .. } => matches!(field, Field::Position(_)),
-        NodeKind::Effect { op, .. } => *op != EffectOp::Inject(PortId::UNRESOLVED),
-        NodeKind::Match { arms, .. } => record_patterns(arms).is_empty(),
-        _ => true,
-    }
 }

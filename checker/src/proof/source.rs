@@ -8,7 +8,7 @@ use irisc_graph::hash::{Digest, Hashes};
 use irisc_graph::*;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::container::Writer;
+use super::bytes::Writer;
 
 pub(super) type Numbered<T> = IndexSet<T, FxBuildHasher>;
 

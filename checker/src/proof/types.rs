@@ -5,7 +5,7 @@
 use irisc_graph::*;
 use rustc_hash::FxHashMap;
 
-use super::container::{Reader, Writer};
+use super::bytes::{Reader, Writer};
 use super::source::Source;
 
 /// The types without parts, in the order of their tags.

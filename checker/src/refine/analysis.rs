@@ -8,16 +8,13 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::catalog::Catalog;
 use super::claim::{Callee, Check, Claim, Purpose};
-use super::decide::{Outcomes, Prover, Session};
-use super::logic::Symbol;
+use super::decide::{Prover, Session};
+use super::doubts::examine_doubts;
 use super::parallel;
-use super::trials::{Inputs, witness};
-use super::walk::{Deferred, Findings, Walk, World};
+use super::plain::plain_divisions;
+use super::walk::{Deferred, Found, Walk, World};
 use crate::Sample;
 use crate::infer::Inference;
-
-/// How many of a definition's open conditions the solver is asked to break.
-const MAX_WITNESSES: usize = 8;
 
 /// An obligation: one claim, at one place or at all places where it is made.
 pub(super) type Subject = (Claim, Option<NodeId>);
@@ -50,7 +47,7 @@ pub(super) struct Decision {
     pub verdicts: IndexMap<Subject, Verdict, FxBuildHasher>,
     /// Each check, in the order of the walk, and whether it is open.
     pub checks: Vec<(Check, bool)>,
-    pub found: Findings,
+    pub found: Found,
     /// Inputs that break open conditions, if the facts were the whole truth.
     pub witnesses: Vec<Vec<Sample>>,
 }
@@ -155,97 +152,4 @@ fn decide(world: &World, program: &Program, catalog: &Catalog, definition: DefId
         }
     }
     decision
-}
-
-/// Finds out which open obligations a run can refute, and on which inputs to try.
-fn examine_doubts(
-    program: &Program,
-    catalog: &Catalog,
-    definition: DefId,
-    symbols: &[Symbol],
-    outcomes: &Outcomes,
-    session: &mut Session,
-    decision: &mut Decision,
-) {
-    let open = || {
-        outcomes.iter().flat_map(|(check, outcome)| {
-            outcome.open.iter().map(move |condition| (subject(catalog, *check), condition))
-        })
-    };
-    for (subject, condition) in open().filter(|(_, condition)| condition.is_certain) {
-        if let Some(verdict) = decision.verdicts.get_mut(&subject).filter(|verdict| verdict.refutable) {
-            verdict.always_fails = verdict.always_fails || session.always_fails(condition);
-        }
-    }
-    if program[definition].signature.is_none() {
-        let excused = decision.verdicts.iter_mut().filter(|(subject, _)| is_excused(program, subject.0, catalog));
-        excused.for_each(|(_, verdict)| verdict.refutable &= verdict.always_fails);
-    }
-    for (subject, condition) in open() {
-        let Some(verdict) = decision.verdicts.get_mut(&subject).filter(|verdict| verdict.refutable) else { continue };
-        let is_wanted = decision.witnesses.len() < MAX_WITNESSES && !symbols.is_empty();
-        let (found, needs_wrapping) = if is_wanted { session.counterexample(condition) } else { (None, false) };
-        verdict.needs_wrapping &= needs_wrapping;
-        if let Some((query, model)) = found {
-            let inputs = Inputs::of(program, catalog, definition);
-            decision.witnesses.extend(witness(&inputs, &session.logic, &query, &model, symbols));
-        }
-    }
-}
-
-/// Whether a function without a signature may leave it to its callers to give it inputs that meet the claim.
-fn is_excused(program: &Program, claim: Claim, catalog: &Catalog) -> bool {
-    match claim {
-        Claim::Ensures(..) | Claim::Returns(_) | Claim::Matched(_) => false,
-        Claim::Requires(callee, _) => !catalog.interface(callee).is_block,
-        Claim::Typed(ty, Purpose::Variable(_)) => matches!(program.tables.types[ty], Type::Array(..)),
-        _ => true,
-    }
-}
-
-/// If there is nothing else to prove about the definition, its divisions by literals that cannot be or become zero.
-fn plain_divisions(program: &Program, catalog: &Catalog, definition: DefId) -> Option<Vec<NodeId>> {
-    let has_contract = |callee| catalog.find(callee).is_some_and(|interface| interface.asks || interface.promises);
-    let has_refined_fields =
-        |data: DataId| program[data].fields.iter().flatten().any(|field| catalog.is_refined(*field));
-    let (mut divisions, mut is_plain) = (Vec::new(), !has_contract(Callee::Global(definition)));
-    program.for_each_node(program[definition].body, |node| {
-        let kind = &program[node].kind;
-        is_plain &= match kind {
-            NodeKind::Prim { op: Op::Builtin(Builtin::Div | Builtin::Mod), args, .. } => {
-                match *program.bare_kind(args[1]) {
-                    NodeKind::Lit(Literal::Int(divisor)) if divisor as i32 != 0 => divisions.push(node),
-                    _ if [TypeId::FLOAT64, TypeId::FLOAT32].contains(&program[node].ty) => {}
-                    _ => return is_plain = false,
-                }
-                true
-            }
-            NodeKind::Prim {
-                op: Op::Index | Op::Update | Op::Repeat | Op::Builtin(Builtin::ListNth | Builtin::ListSet),
-                ..
-            } => false,
-            _ if !catalog.has_contracts => true,
-            NodeKind::Prim { op: Op::Handler(_), .. }
-            | NodeKind::Effect { op: EffectOp::Call { .. }, .. }
-            | NodeKind::Extern { .. } => false,
-            NodeKind::Ref(Target::Global(other)) => !has_contract(Callee::Global(*other)),
-            NodeKind::Inject { data, .. } => !has_refined_fields(*data),
-            NodeKind::Match { arms, .. }
-                if arms.iter().any(
-                    |arm| matches!(arm.pattern.kind, PatternKind::Constructor { data, .. } if has_refined_fields(data)),
-                ) =>
-            {
-                false
-            }
-            _ => {
-                let mut is_plain = true;
-                kind.for_each_binder(|variable| {
-                    is_plain &=
-                        !catalog.refined_variables.contains_key(&variable) && !has_contract(Callee::Local(variable));
-                });
-                is_plain
-            }
-        };
-    });
-    is_plain.then_some(divisions)
 }

@@ -13,7 +13,7 @@ use crate::refine::Verdicts;
 
 const FULLY_VERIFIED: u8 = 3;
 
-pub(crate) struct Findings<'a> {
+pub(crate) struct Checked<'a> {
     pub program: &'a Program,
     pub inference: &'a Inference,
     pub rows: &'a Rows,
@@ -21,7 +21,7 @@ pub(crate) struct Findings<'a> {
     pub theorems: &'a [Proved],
 }
 
-impl Findings<'_> {
+impl Checked<'_> {
     pub fn fragments(&self, kernel: &mut Kernel, mut costs: Costs, diagnostics: &[Diagnostic]) -> Vec<Fragment> {
         let program = self.program;
         let mut shown: Vec<&Proved> = self.theorems.iter().filter(|proved| self.is_shown(proved.definition)).collect();

@@ -3,7 +3,7 @@
 mod fragments;
 mod render;
 
-pub(crate) use fragments::Findings;
+pub(crate) use fragments::Checked;
 use irisc_graph::{DefId, Diagnostic, Name, Span};
 
 #[derive(Clone, Debug, Default)]

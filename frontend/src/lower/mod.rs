@@ -1,29 +1,38 @@
 //! From syntax trees to the graph: resolves names and removes sugar.
 
+mod advice;
+mod aliases;
+mod assignments;
 mod blocks;
 mod calls;
 mod clauses;
 mod cycles;
 mod declarations;
+mod effects;
 mod exceptions;
 mod expressions;
 mod flow;
 mod functions;
+mod handlers;
 mod in_out;
 mod locals;
+mod loops;
 mod names;
 mod nodes;
+mod operations;
 mod patterns;
+mod type_declarations;
 mod types;
 
 use irisc_graph::{DefId, Diagnostic, FamilyId, FileId, ModuleId, Program, Span, TypeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::tree::{Expr, File, Ident, Jump};
+use aliases::Alias;
 use flow::Body;
 use locals::Locals;
 use names::Namespace;
-use types::{Alias, TypeScope};
+use types::TypeScope;
 
 /// A parsed file.
 pub(crate) struct Unit<'s> {
@@ -86,7 +95,7 @@ pub(crate) fn lower<'a>(
         namespaces: Vec::new(),
         aliases: Vec::new(),
         alias_expansions: 0,
-        families: declarations::predefined_families(),
+        families: type_declarations::predefined_families(),
         records: Vec::new(),
         observed: in_out::observed_functions(files.flat_map(|file| &file.loans)),
         carriers: FxHashMap::default(),

@@ -1,107 +1,12 @@
-//! Puts the mistakes that the grammar marks into plain words.
+//! Finds the first mistake that the grammar marks, and puts it into plain words.
 
 use irisc_graph::{Diagnostic, Span, wording};
 
+use super::advice::{CURLY_QUOTES, expectation, habit, stray_character};
 use super::builder::Builder;
-use super::{DECLARATION_WORDS, KEYWORDS, Lexeme, Pair, Rule, lexemes};
+use super::lexemes::{DECLARATION_WORDS, KEYWORDS, Lexeme, lexemes};
+use super::{Pair, Rule};
 use crate::{codes, limits};
-
-/// What a rule that marks a mistake was looking for, and the advice that suits it if nothing more is known.
-fn expectation(rule: Rule) -> Option<(&'static str, &'static str)> {
-    const LET: &str = "A definition looks like `let name parameters : Type = value`.";
-    Some(match rule {
-        Rule::no_arrow => ("`->`", "A lambda looks like `\\x -> value`, and an arm like `| pattern -> value`."),
-        Rule::no_block => ("`{`", "The body follows in braces, as in `while n > 0 { … }`."),
-        Rule::no_block_end => ("`}`", "Close the block."),
-        Rule::no_catch => ("`catch`", "Write `try value catch | Problem(x) -> other`."),
-        Rule::no_close_angle => ("`,` or `>`", "Type arguments look like `Result<Int, String>`."),
-        Rule::no_close_brace => ("`,` or `}`", "Separate the entries with commas, and close the brace."),
-        Rule::no_close_bracket => ("`,` or `]`", "Separate the elements with commas, and close the bracket."),
-        Rule::no_close_paren => ("`,` or `)`", "Separate the elements with commas, and close the parenthesis."),
-        Rule::no_colon => ("`:`", "A colon follows the name."),
-        Rule::no_declaration => (
-            "a declaration",
-            "A file consists of `let`, `type`, `import`, `exception`, `port`, `extern`, `allow` and `deny`.",
-        ),
-        Rule::no_dot => ("`.`", "A generic type looks like `forall a b. a -> b`."),
-        Rule::no_effect => ("an effect, `,` or `]`", "Effects have capitals, as in `[Print, FileRead]`."),
-        Rule::no_else => ("`else`", "`if … then …` needs an `else`. Write `else ()` if there is nothing to do."),
-        Rule::no_end => ("the end of the expression", "Give one expression."),
-        Rule::no_equals => ("`=`", LET),
-        Rule::no_expression => ("an expression", "A value is missing here, such as a number, a name or a call."),
-        Rule::no_field => ("the name of a field", "A record looks like `{ x = 1 }`, and its type like `{ x: Int }`."),
-        Rule::no_for_in => ("`in`", "A loop looks like `for i in 0..n { … }` or `for x in xs { … }`."),
-        Rule::no_in => ("`in`", "A local definition looks like `let name = value in rest`."),
-        Rule::no_name => ("a name", "The name of a value starts with a small letter."),
-        Rule::no_open_bracket => ("`[`", "The effects go in brackets, as in `allow [Print]`."),
-        Rule::no_pattern => ("a name or a pattern", "A pattern looks like `x`, `_`, `0`, `(a, b)` or `Some(x)`."),
-        Rule::no_record => (
-            "`=` or `with`",
-            "A record looks like `{ x = 1 }` or `{ p with x = 1 }`. A block of statements starts with `do {`.",
-        ),
-        Rule::no_room => ("less nesting", ""),
-        Rule::no_semicolon => ("`;`", "A statement ends with `;`."),
-        Rule::no_string => ("a string", "Write the name of the file or library in double quotes."),
-        Rule::no_then => ("`then`", "Write `if condition then a else b`, or in a block `if condition { … }`."),
-        Rule::no_type => ("a type", "A type looks like `Int`, `List<String>`, `(Int, Bool)` or `Int -> Int`."),
-        Rule::no_upper => {
-            ("a name that starts with a capital", "Types, constructors, ports and modules have capitals.")
-        }
-        Rule::no_with => ("`with`", "Write `match value with | pattern -> result`."),
-        _ => return None,
-    })
-}
-
-/// Advice for a habit from another language.
-fn habit(rule: Rule, previous: &str, found: &str) -> Option<&'static str> {
-    Some(match (rule, previous, found) {
-        (_, "/", "/" | "*") | (_, _, "#") | (Rule::no_declaration, _, "/") | (_, "(", "*") => {
-            "A comment starts with `--`."
-        }
-        (_, _, "=>") | (Rule::no_expression, "=", ">") => "The arrow is `->`.",
-        (_, "+", "+") | (_, _, "^") => {
-            "Join strings with `str_concat`, and lists with `list_concat`. A power is `pow`."
-        }
-        (_, "*", "*") => "A power is `pow a b`.",
-        (_, "<", "<") | (_, ">", ">") | (_, _, "~") => "The bit operations are functions: `shl`, `shr`, `bitnot`.",
-        (_, "<", ">") | (_, "/", "=") => "Inequality is `!=`.",
-        (Rule::no_expression, "+" | "-" | "*", "=") => "Write the assignment out, as in `x := x + 1;`.",
-        (Rule::no_expression, "(", "+" | "/" | "%" | "<" | ">" | "==") => {
-            "A section has no operand. Write a lambda, as in `\\x -> x + 1`."
-        }
-        (Rule::no_semicolon, _, "=") => "Assign with `:=`, and compare with `==`.",
-        (Rule::no_then | Rule::no_block | Rule::no_close_paren, _, "=") => "Compare with `==`.",
-        (Rule::no_close_brace, _, ";") => "`name = value` in braces is a record. In a block, assign with `:=`.",
-        (Rule::no_equals, _, ":=" | "==") | (Rule::no_type, ":", "=") => {
-            "A declaration gives its value with `=`, and any type before that, after a `:`."
-        }
-        (Rule::no_equals | Rule::no_record, _, ":") => "A field gets its value with `=`, as in `{ x = 1 }`.",
-        (Rule::no_close_paren, _, ":") => {
-            "The type of a parameter goes in the function's signature, as in `let f x : Int -> Int = …`."
-        }
-        (Rule::no_type, ":", _) if found.starts_with(|first: char| first.is_ascii_digit() || first == '"') => {
-            "`(x : T)` is an annotation. Arguments by name need a function of two or more parameters."
-        }
-        (Rule::no_arrow, _, "|") => "Each pattern needs an arm of its own.",
-        (_, _, "and") if rule != Rule::no_pattern => "Conditions are joined with `&&` and `||`.",
-        (_, _, "->") if !matches!(rule, Rule::no_pattern | Rule::no_dot) => {
-            "A lambda starts with a backslash, as in `\\x -> x + 1`."
-        }
-        (Rule::no_semicolon, _, ":=") => "The statement before this assignment seems to lack its `;`.",
-        (Rule::no_semicolon, _, _) => return None,
-        (_, _, ":=") => "An assignment is a statement of a block: `do { x := 1; }`.",
-        (Rule::no_declaration, _, "in") => "A top-level `let` has no `in`. Start with `let main =`.",
-        (Rule::no_declaration | Rule::no_in, _, ";") => {
-            "Only the statements of a `do { … }` block end with `;`. Elsewhere write `let _ = first in second`."
-        }
-        (Rule::no_declaration, _, ")" | "]" | "}") => "Nothing is open that this could close.",
-        (Rule::no_declaration | Rule::no_close_paren, _, "if" | "match" | "try" | "!") => {
-            "As an argument, this needs parentheses around it."
-        }
-        (Rule::no_declaration, _, "=") => "Compare with `==`. Or does this line lack its `let`?",
-        _ => return None,
-    })
-}
 
 pub(super) fn too_deep(span: Span) -> Diagnostic {
     let message = format!("this is nested more deeply than the limit of {} levels", limits::NESTING);
@@ -252,8 +157,6 @@ impl<'s> Builder<'s> {
     }
 }
 
-const CURLY_QUOTES: [char; 8] = ['“', '”', '„', '‘', '’', '‚', '«', '»'];
-
 /// Whether a keyword stands where the writer must have meant a name.
 fn wants_name(rule: Rule, previous: &str, word: &str) -> bool {
     match rule {
@@ -263,27 +166,4 @@ fn wants_name(rule: Rule, previous: &str, word: &str) -> bool {
         Rule::no_close_brace => previous == ",",
         _ => false,
     }
-}
-
-fn stray_character(text: &str, span: Span) -> Option<Diagnostic> {
-    let character = text.chars().next().filter(|c| c.is_control() || !c.is_ascii() && !c.is_alphanumeric())?;
-    let code = format!("U+{:04X}", u32::from(character));
-    let (message, hint) = match character {
-        _ if CURLY_QUOTES.contains(&character) => (
-            format!("`{character}` is a curly quote, which a word processor may have put here"),
-            "Use straight quotes: `\"` around a string, and `'` around a character.",
-        ),
-        '–' | '—' | '−' | '‐' | '‑' => {
-            (format!("`{character}` ({code}) is a typographic dash"), "Use `-` for a minus, and `--` for a comment.")
-        }
-        '\0' => ("this file holds a NUL character, so it may not be text".to_owned(), "Save the file as UTF-8."),
-        _ if character.escape_debug().len() > 1 => {
-            (format!("there is an invisible character here, {code}"), "Delete it, or type the line again.")
-        }
-        _ => (
-            format!("`{character}` ({code}) has no meaning outside a string or a comment"),
-            "Operators and punctuation are plain ASCII.",
-        ),
-    };
-    Some(Diagnostic::error(codes::STRAY_CHARACTER, span, message).with_hint(hint))
 }

@@ -1,26 +1,33 @@
 //! From text to the syntax tree. Only this module knows pest.
 
+mod advice;
+mod arms;
 mod builder;
 mod declarations;
 mod expressions;
-mod helpers;
+mod lexemes;
 mod literals;
 mod mistakes;
+mod outline;
+mod parallel;
 mod patterns;
 mod statements;
 pub(crate) mod tree;
 mod types;
 mod window;
 
-use irisc_graph::{Diagnostic, FileId, Span};
-use pest::Parser;
+use irisc_graph::{Diagnostic, FileId};
 
 use crate::limits;
 use builder::Builder;
 use grammar::{Grammar, Rule};
-use helpers::Helpers;
+pub use lexemes::{BLOCK_KEYWORDS, KEYWORDS, is_name_letter};
+pub(crate) use lexemes::{Lexeme, interpreter_line, lexemes};
+use lexemes::{first_word, next_declaration};
+pub use outline::{Declared, outline};
+use parallel::Helpers;
 pub(crate) use patterns::negated;
-use tree::{Binding, Declaration, DeclarationKind, Expr, File, TypeBody};
+use tree::{Expr, File};
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -30,43 +37,6 @@ mod grammar {
 
 type Pair<'s> = pest::iterators::Pair<'s, Rule>;
 type Parsed<T> = Result<T, Diagnostic>;
-
-/// The words that are never names.
-pub const KEYWORDS: &[&str] = &[
-    "let",
-    "rec",
-    "in",
-    "and",
-    "type",
-    "import",
-    "as",
-    "match",
-    "with",
-    "when",
-    "case",
-    "if",
-    "then",
-    "else",
-    "forall",
-    "true",
-    "false",
-    "requires",
-    "ensures",
-    "allow",
-    "deny",
-    "do",
-    "try",
-    "catch",
-    "raise",
-    "inject",
-    "exception",
-    "extern",
-];
-
-/// The words that are not names inside a block.
-pub const BLOCK_KEYWORDS: &[&str] = &["var", "while", "for", "break", "return", "invariant"];
-
-const DECLARATION_WORDS: &[&str] = &["let", "type", "import", "allow", "deny", "exception", "extern", "port"];
 
 /// Parses a file. After a syntax error it goes on at the next line that starts with a declaration.
 pub(crate) fn parse<'s>(text: &'s str, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> File<'s> {
@@ -136,75 +106,4 @@ pub(crate) fn parse_strictly(text: &str) -> Parsed<File<'_>> {
     let mut diagnostics = Vec::new();
     let file = parse(text, FileId::default(), &mut diagnostics);
     diagnostics.into_iter().next().map_or(Ok(file), Err)
-}
-
-/// The `#!` line at the start of a script, or nothing.
-pub(crate) fn interpreter_line(text: &str) -> &str {
-    text.lines().next().filter(|line| line.starts_with("#!")).unwrap_or("")
-}
-
-/// A word, a literal, a symbol or a comment.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Lexeme<'s> {
-    pub text: &'s str,
-    pub start: usize,
-}
-
-impl Lexeme<'_> {
-    pub fn end(&self) -> usize {
-        self.start + self.text.len()
-    }
-
-    pub fn is_comment(&self) -> bool {
-        self.text.starts_with("--")
-    }
-}
-
-/// The lexemes of `text` from the offset `from` on.
-pub(crate) fn lexemes(text: &str, from: usize) -> impl Iterator<Item = Lexeme<'_>> {
-    let pairs = Grammar::parse(Rule::lexemes, &text[from..]).into_iter().flatten().flat_map(Pair::into_inner);
-    pairs.map(move |pair| Lexeme { text: pair.as_str(), start: from + pair.as_span().start() })
-}
-
-/// Whether a character can be part of a name.
-pub fn is_name_letter(letter: char) -> bool {
-    letter.is_alphanumeric() || letter == '_'
-}
-
-fn first_word(text: &str) -> &str {
-    text.split(|letter| !is_name_letter(letter)).next().unwrap_or("")
-}
-
-/// The start of the first line after `offset` that begins with a declaration.
-fn next_declaration(text: &str, offset: usize) -> usize {
-    let mut starts = text[offset..].match_indices('\n').map(|(at, _)| offset + at + 1);
-    starts.find(|start| DECLARATION_WORDS.contains(&first_word(&text[*start..]))).unwrap_or(text.len())
-}
-
-/// A top-level declaration, and the values, types, constructors, ports or module that it names.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Declared {
-    pub span: Span,
-    pub names: Vec<String>,
-}
-
-/// The declarations of a text, or its first syntax error.
-pub fn outline(text: &str) -> Result<Vec<Declared>, Diagnostic> {
-    let declared = |declaration: &Declaration| {
-        let names = match &declaration.kind {
-            DeclarationKind::Import { alias, .. } => alias.iter().copied().collect(),
-            DeclarationKind::Policy { .. } => Vec::new(),
-            DeclarationKind::Type(definition) => match &definition.body {
-                TypeBody::Sum(variants) => {
-                    [definition.name].into_iter().chain(variants.iter().map(|v| v.name)).collect()
-                }
-                TypeBody::Single(_) => vec![definition.name],
-            },
-            DeclarationKind::Exception(variant) => vec![variant.name],
-            DeclarationKind::Extern { name, .. } | DeclarationKind::Port { name, .. } => vec![*name],
-            DeclarationKind::Let(group) => group.bindings.iter().filter_map(Binding::name).collect(),
-        };
-        Declared { span: declaration.span, names: names.iter().map(|name| name.text.to_owned()).collect() }
-    };
-    Ok(parse_strictly(text)?.declarations.iter().map(declared).collect())
 }

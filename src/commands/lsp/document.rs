@@ -4,10 +4,13 @@ use std::ffi::OsString;
 use std::os::unix::ffi::OsStringExt;
 use std::path::{Path, PathBuf};
 
-use irisc_graph::Span;
+use irisc_graph::{FileId, Span};
 use line_index::{LineIndex, TextSize, WideEncoding, WideLineCol};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 use serde::{Deserialize, Serialize};
+
+/// The file that is loaded first.
+pub const ROOT: FileId = FileId::from_raw_unchecked(0);
 
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Position {

@@ -3,7 +3,7 @@
 use irisc_checker::Fragment;
 use irisc_graph::{DataId, DefId, FileId, Program};
 
-use super::server::ROOT;
+use super::document::ROOT;
 use super::symbol::Symbol;
 use crate::builtins;
 use crate::pipeline::Analysis;

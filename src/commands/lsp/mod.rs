@@ -1,6 +1,7 @@
 //! `irisc lsp`: a language server.
 
 mod complete;
+mod diagnostics;
 mod document;
 mod hover;
 mod server;

@@ -3,7 +3,7 @@
 use irisc_frontend::is_name_letter;
 use irisc_graph::*;
 
-use super::server::ROOT;
+use super::document::ROOT;
 
 #[derive(Clone, Copy)]
 pub enum Symbol {

@@ -1,6 +1,7 @@
 //! `irisc repl`: reads entries, and hands them to a session.
 
 mod entry;
+mod evaluate;
 mod input;
 mod names;
 mod session;
@@ -37,7 +38,7 @@ pub struct Repl {
 impl Repl {
     pub fn run(self) -> Outcome {
         if let Some(request) = &self.evaluate {
-            return session::serve(request, &self.checking);
+            return evaluate::serve(request, &self.checking);
         }
         let mut session = Session::new(self.checking);
         self.files.iter().try_for_each(|file| session.load(file))?;

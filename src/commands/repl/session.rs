@@ -1,22 +1,16 @@
 //! The declarations entered so far, which make one source file.
 
-use std::io::{self, IsTerminal};
-use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::{Command, Stdio};
-use std::sync::Arc;
 
 use irisc_checker::Detail;
 use irisc_frontend::{Declared, LoadOptions};
 use irisc_graph::{DefId, Span};
-use rustix::process::Signal;
 
 use super::entry::{Kind, classify};
-use crate::commands::options::Runnable;
 use crate::overlay::Overlay;
 use crate::pipeline::{Analysis, Checking};
 use crate::status::{Failure, Outcome};
-use crate::{files, terminal};
+use crate::terminal;
 
 /// The session's place in messages. Imports are relative to it, and so to the working directory.
 const PATH: &str = "<repl>";
@@ -28,17 +22,10 @@ struct Declaration {
 }
 
 pub struct Session {
-    checking: Checking,
+    pub(super) checking: Checking,
     declarations: Vec<Declaration>,
     /// For completion.
     names: Vec<String>,
-}
-
-/// What the process that evaluates an expression is told.
-#[derive(serde::Serialize, serde::Deserialize)]
-struct Request {
-    session: String,
-    expression: String,
 }
 
 impl Session {
@@ -134,33 +121,6 @@ impl Session {
         }
         Ok(())
     }
-
-    /// Runs in another process, which Ctrl-C, a fault in C code or a lack of memory can end without harm.
-    fn evaluate(&self, expression: &str) -> Outcome {
-        let (irisc, folder) = (files::own_binary()?, files::scratch_folder()?);
-        let request = serde_json::json!(Request { session: self.text(), expression: expression.to_owned() });
-        let path = folder.path().join("request.json");
-        files::write(&path, request.to_string().as_bytes(), files::PLAIN)?;
-        // Piped input is the session's own, and not the program's.
-        let input = if io::stdin().is_terminal() { Stdio::inherit() } else { Stdio::null() };
-        let mut command = Command::new(&irisc);
-        command.arg("repl").args(self.checking.words()).arg("--evaluate").arg(path).stdin(input);
-        let status = command.status().map_err(|error| files::cannot("run", &irisc, &error))?;
-        match status.code() {
-            Some(code) => Failure::from_status(code),
-            None if status.signal() == Some(Signal::INT.as_raw()) => Err(Failure::RunTime.because("interrupted")),
-            None => Err(Failure::RunTime.because(format!("the evaluation crashed ({status})"))),
-        }
-    }
-}
-
-/// The other side of [`Session::evaluate`].
-pub fn serve(request: &Path, checking: &Checking) -> Outcome {
-    let Request { session, expression } = serde_json::from_slice(&files::read(request)?)
-        .map_err(|error| Failure::Usage.because(format!("{} is no request: {error}", request.display())))?;
-    let program = check(checking, session, Some(&expression), usize::MAX)?.program;
-    let runnable = Runnable::new(Arc::new(program)).ok_or(Failure::Rejected)?;
-    crate::commands::jit::run(runnable, &[], Default::default())
 }
 
 fn source(declarations: &[Declaration]) -> String {
@@ -168,7 +128,7 @@ fn source(declarations: &[Declaration]) -> String {
 }
 
 /// Shows all errors, and the warnings that are new: those about `expression`, or about `text` from `new_from` on.
-fn check(checking: &Checking, text: String, expression: Option<&str>, new_from: usize) -> Outcome<Analysis> {
+pub(super) fn check(checking: &Checking, text: String, expression: Option<&str>, new_from: usize) -> Outcome<Analysis> {
     let path = Path::new(PATH);
     let analysis = checking.analyse(path, &Overlay::of(path, text), expression, Detail::Fragments);
     let Analysis { program, report } = &analysis;

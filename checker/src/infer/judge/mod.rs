@@ -7,13 +7,14 @@ mod matches;
 mod messages;
 mod operations;
 mod placeholders;
+mod signature_text;
 mod strict;
 mod tail_calls;
 
 use irisc_graph::{DefId, Diagnostic, NodeId, Program, Span, Target, Type, TypeId, TypeVarId};
 use rustc_hash::FxHashMap;
 
-pub(super) use self::placeholders::true_types;
+pub(super) use self::signature_text::true_types;
 use super::Inference;
 use super::rewrite::{self, Edit};
 use super::solve::{Findings, Position, Solver, Ty};

@@ -8,7 +8,10 @@
 mod arithmetic;
 mod defaults;
 mod evidence;
+mod export;
+mod findings;
 mod flow;
+mod head;
 mod meeting;
 mod records;
 mod schemes;
@@ -23,12 +26,14 @@ use irisc_graph::{DataId, DefId, Name, Relation, Tables, Target, TypeId, TypeVar
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use self::arithmetic::{Numbers, Operation};
-pub(super) use self::evidence::{Cause, Evidence, Findings, Origin, Position};
+pub(super) use self::evidence::{Cause, Evidence, Origin, Position};
+pub(super) use self::findings::Findings;
+pub(super) use self::head::Head;
 pub(super) use self::meeting::{Direction, Link};
 pub(super) use self::records::{FieldId, FieldUse, Place};
 pub(super) use self::schemes::Template;
 use self::terms::Entry;
-pub(super) use self::terms::{Head, Term, Ty};
+pub(super) use self::terms::{Term, Ty};
 
 /// The level of the classes of top-level values that were not generalised. Terms without classes have level 0.
 const WEAK_LEVEL: u32 = 1;

@@ -8,11 +8,13 @@ mod bindings;
 mod builtins;
 mod calls;
 mod definitions;
+mod effects;
 mod expressions;
 mod patterns;
 mod records;
 mod signatures;
 mod steps;
+mod updates;
 
 use std::rc::Rc;
 

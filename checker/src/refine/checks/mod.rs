@@ -5,6 +5,7 @@
 
 mod builder;
 mod entries;
+mod predicates;
 mod types;
 
 pub(super) use builder::{Blame, Builder};

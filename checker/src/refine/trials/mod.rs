@@ -1,13 +1,17 @@
 //! Tries to refute open obligations by running their definition, with its checks in place.
 
+mod form;
 mod inputs;
 mod samples;
+mod shrink;
+mod witness;
 
 pub(super) use inputs::Inputs;
 use irisc_graph::{DefId, Literal, NodeId, NodeKind, Program};
 use rustc_hash::FxHashMap;
-pub(super) use samples::witness;
-use samples::{Sampler, simplest, smaller};
+use samples::{Sampler, simplest};
+use shrink::smaller;
+pub(super) use witness::witness;
 
 use super::analysis::{Decision, Subject, subject};
 use super::catalog::Catalog;

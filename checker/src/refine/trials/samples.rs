@@ -1,21 +1,19 @@
-//! Makes up values: at random, from a model, and smaller than a given one.
+//! Makes up a value of a type: at random, or the simplest.
 
 use fastrand::Rng;
 use irisc_graph::*;
 
-use super::inputs::{Form, Inputs, MAX_LENGTH};
+use super::form::Form;
 use crate::Sample;
-use crate::refine::logic::{Function, Logic, Query, Symbol};
-use crate::solver::Model;
 
 const BOUNDARIES: [i64; 8] = [i64::MIN, i64::MIN + 1, i64::MAX, i64::MAX - 1, 1 << 31, -(1 << 31), 1 << 32, 1 << 62];
-const FLOATS: [f64; 9] = [0.0, 1.0, -1.0, 0.5, -0.5, 2.0, 100.25, 1e-9, -1e9];
+pub(super) const FLOATS: [f64; 9] = [0.0, 1.0, -1.0, 0.5, -0.5, 2.0, 100.25, 1e-9, -1e9];
 const TEXTS: [&str; 7] = ["", "a", "ab", " ", "0", "hello, world", "é"];
 /// How many sequences and variants one sample may nest, and how many values it may hold.
 const MAX_DEPTH: u32 = 4;
 const MAX_SIZE: u32 = 200;
 
-fn int(number: i64) -> Sample {
+pub(super) fn int(number: i64) -> Sample {
     Sample::Scalar(Literal::Int(number))
 }
 
@@ -130,141 +128,5 @@ fn simplest_within(program: &Program, form: &Form, room: &mut u32) -> Sample {
             Sample::Variant(program.tables.constructor(*data, tag as u32), fields)
         }
         _ => Sample::Opaque,
-    }
-}
-
-/// The inputs that a model describes, where `symbols` stand for the parameters.
-pub(in crate::refine) fn witness(
-    inputs: &Inputs,
-    logic: &Logic,
-    query: &Query,
-    model: &Model,
-    symbols: &[Symbol],
-) -> Option<Vec<Sample>> {
-    let reader = Reader { program: inputs.program, logic, query, model };
-    let samples =
-        inputs.forms().enumerate().map(|(position, form)| reader.sample(symbols.get(position).copied(), &form));
-    let mut samples: Vec<Sample> = samples.collect::<Option<_>>()?;
-    inputs.fit(&mut samples, &mut |form| simplest(inputs.program, form));
-    Some(samples)
-}
-
-struct Reader<'a> {
-    program: &'a Program,
-    logic: &'a Logic,
-    query: &'a Query,
-    model: &'a Model,
-}
-
-impl Reader<'_> {
-    fn sample(&self, symbol: Option<Symbol>, form: &Form) -> Option<Sample> {
-        let program = self.program;
-        let Some(symbol) = symbol else { return Some(simplest(program, form)) };
-        let applications =
-            if matches!(form.ty, Type::Int | Type::Nat) { Vec::new() } else { self.logic.applications_to(symbol) };
-        let find = |wanted: Function| {
-            applications.iter().find(|application| *application.1 == wanted).map(|application| application.0)
-        };
-        let property = |wanted: Function| self.query.symbol_value(self.model, find(wanted)?);
-        let element = |position: usize| {
-            let is_here = |index| self.query.value(self.logic, self.model, index) == Some(position as i128);
-            let mut elements = applications.iter().filter(|application| *application.1 == Function::Element);
-            elements.find(|application| application.2.is_some_and(is_here)).map(|application| application.0)
-        };
-        let length = |function: Function| {
-            usize::try_from(property(function).unwrap_or(0)).ok().filter(|length| *length <= MAX_LENGTH)
-        };
-        Some(match &form.ty {
-            Type::Int | Type::Nat => int(self.query.symbol_value(self.model, symbol).unwrap_or(0).try_into().ok()?),
-            Type::Int32 => Sample::Scalar(Literal::Int32(property(Function::FromInt32).unwrap_or(0).try_into().ok()?)),
-            Type::Bool => Sample::Scalar(Literal::Bool(property(Function::IsTrue).unwrap_or(0) > 0)),
-            Type::String => {
-                let length = length(Function::Length)?.max(length(Function::Builtin(Builtin::StrLen))?);
-                Sample::Scalar(Literal::String("a".repeat(length).into()))
-            }
-            Type::List(ty) | Type::Array(ty, _) => {
-                let items = (0..length(Function::Length)?)
-                    .map(|position| self.sample(element(position), &form.part(program, *ty)));
-                Sample::Sequence(items.collect::<Option<_>>()?)
-            }
-            Type::Tuple(parts) => {
-                let items = parts
-                    .iter()
-                    .enumerate()
-                    .map(|(position, ty)| self.sample(element(position), &form.part(program, *ty)));
-                Sample::Sequence(items.collect::<Option<_>>()?)
-            }
-            Type::Data(data, _) => {
-                let mut constructors = program.tables.families[program[*data].family].constructors.iter().copied();
-                let Some(constructor) =
-                    constructors.find(|own| property(Function::Constructor) == Some(own.raw().into()))
-                else {
-                    return Some(simplest(program, form));
-                };
-                let forms = form.fields(program, program[constructor].tag as usize);
-                let fields = forms
-                    .iter()
-                    .enumerate()
-                    .map(|(at, form)| self.sample(find(Function::Field(constructor, at)), form));
-                Sample::Variant(constructor, fields.collect::<Option<_>>()?)
-            }
-            _ => simplest(program, form),
-        })
-    }
-}
-
-/// Values of the same type that are simpler than `sample`, the simplest first.
-pub(super) fn smaller<'a>(
-    program: &'a Program,
-    sample: &'a Sample,
-    form: Form,
-) -> Box<dyn Iterator<Item = Sample> + 'a> {
-    let towards_zero = |number: i64| {
-        let steps = (0..63).map(move |shift| number / (1 << shift)).take_while(|step| *step != 0);
-        let unit = Some(number.signum()).filter(|_| number.unsigned_abs() > 1);
-        steps
-            .clone()
-            .take(1)
-            .map(|_| 0)
-            .chain(unit)
-            .chain(number.checked_neg().filter(|_| number < 0))
-            .chain(steps.skip(1).map(move |step| number - step))
-    };
-    let parts = move |items: &'a [Sample], forms: Vec<Form>| {
-        items.iter().zip(forms).enumerate().flat_map(move |(position, (item, form))| {
-            smaller(program, item, form).map(move |item| [&items[..position], &[item], &items[position + 1..]].concat())
-        })
-    };
-    match (sample, &form.ty) {
-        (Sample::Scalar(Literal::Int(number)), _) => Box::new(towards_zero(*number).map(int)),
-        (Sample::Scalar(Literal::Int32(number)), _) => Box::new(
-            towards_zero((*number).into())
-                .filter_map(|number| Some(Sample::Scalar(Literal::Int32(number.try_into().ok()?)))),
-        ),
-        (Sample::Sequence(items), Type::List(element) | Type::Array(element, _)) => {
-            let half = (items.len() > 3).then(|| items[..items.len() / 2].to_vec());
-            let shorter = half
-                .into_iter()
-                .chain((0..items.len()).map(|position| [&items[..position], &items[position + 1..]].concat()));
-            Box::new(shorter.chain(parts(items, vec![form.part(program, *element); items.len()])).map(Sample::Sequence))
-        }
-        (Sample::Sequence(items), ty) => Box::new(
-            parts(items, ty.parts().into_iter().map(|part| form.part(program, part)).collect()).map(Sample::Sequence),
-        ),
-        (Sample::Variant(constructor, fields), _) => {
-            let forms = form.fields(program, program[*constructor].tag as usize);
-            let inner: Vec<Sample> = fields
-                .iter()
-                .zip(&forms)
-                .filter(|(_, field)| field.ty == form.ty)
-                .map(|(field, _)| field.clone())
-                .collect();
-            Box::new(inner.into_iter().chain(parts(fields, forms).map(|fields| Sample::Variant(*constructor, fields))))
-        }
-        (Sample::Scalar(Literal::Float64(number)), _) => {
-            let simpler = FLOATS.into_iter().take_while(move |other| other != number);
-            Box::new(simpler.map(|number| Sample::Scalar(Literal::Float64(number))))
-        }
-        _ => Box::new(Some(simplest(program, &form)).filter(|simplest| simplest != sample).into_iter()),
     }
 }

@@ -1,14 +1,14 @@
-//! What is known about the result of each built-in, and of a cast.
+//! What is known about the result of each built-in.
 
 use std::rc::Rc;
 
 use irisc_graph::builtins::Sig;
 use irisc_graph::{Builtin, ConstructorId, Literal, NodeId, Type, TypeId};
 
+use super::Walker;
 use super::sequences::{any_elements, elements_of, one};
 use super::shape::Shape;
 use super::value::{Elements, Spec, Value};
-use super::{Mode, Walker};
 use crate::refine::claim::{Check, Claim, Purpose};
 use crate::refine::logic::{Function, Range, Term};
 
@@ -237,34 +237,6 @@ impl Walker<'_> {
             self.found.precautions.push(Check { claim: Claim::Typed(spec.ty, Purpose::Cell), place });
         }
         self.assume_type(content, &spec)
-    }
-
-    pub(super) fn cast(&mut self, value: Value, ty: TypeId) -> Value {
-        let converts = self.catalog.traits.of(ty);
-        let result = match (&self.program.tables.types[ty], &value) {
-            (Type::Refined { base, .. }, _) => return self.cast(value, *base),
-            (Type::Int | Type::Nat | Type::Exactly(_), _) => return Value::Int(self.int_operand(&value)),
-            (Type::Bool, Value::Bool(_)) | (Type::Int32, Value::Int32(_)) | (Type::Any, _) => return value,
-            (Type::Bool | Type::Int32, Value::Int(_)) => value,
-            (
-                Type::List(_) | Type::Array(..) | Type::Tuple(_) | Type::Record(_),
-                Value::Sequence(_) | Value::Unknown(_),
-            ) => {
-                // It keeps the length, and the elements unless it may convert them.
-                let sequence = self.sequence_operand(&value);
-                match converts.float || converts.latent {
-                    true => self.list(sequence.length, any_elements(), sequence.sized),
-                    false => Value::Sequence(sequence),
-                }
-            }
-            (Type::Data(..), Value::Variant(..) | Value::Typed(..) | Value::Choice(..)) if !converts.float => value,
-            _ => self.unknown(),
-        };
-        // A predicate with a cast that may fail is not proved.
-        if let Mode::Proving(check) = self.mode {
-            self.doubt(check);
-        }
-        self.assume_type(result, &Spec::bare(ty))
     }
 }
 

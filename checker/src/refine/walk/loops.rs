@@ -1,24 +1,19 @@
-//! Loops: the join groups that blocks and `let rec go` make, and the built-ins that iterate.
+//! Loops: the join groups that blocks and `let rec go` make.
 //!
 //! A loop's body is walked for one round, from variables of which only the shape is known. If a round changes a
 //! shape, the walk is taken back and done again with a wider one. What else holds in every round is found later.
 
-use std::rc::Rc;
-
 use irisc_graph::{Counter, Lambda, LambdaRole, NodeId, VarId};
 
 use super::branches::Branch;
-use super::sequences::any_elements;
 use super::shape::Shape;
-use super::value::{Elements, Stage, Value};
+use super::value::Value;
 use super::{Tail, Walker, Want};
 use crate::refine::claim::{Callee, Claim, Purpose};
-use crate::refine::logic::{Context, Prop, Range, Symbol, Term};
+use crate::refine::logic::{Context, Prop, Symbol, Term};
 
 /// After this many widenings nothing is kept about the loop's variables.
 const MAX_ROUNDS: u32 = 5;
-/// The most nodes that a lambda may have to be walked again for each element that is looked at.
-const MAX_STAGE_SIZE: usize = 40;
 
 /// A way to the head of a loop, and the values that its measures get.
 pub(in crate::refine) struct Edge {
@@ -117,7 +112,11 @@ impl Walker<'_> {
     }
 
     /// Walks a loop. `round` gives its outcome and the ways back to its head.
-    fn iterate<T>(&mut self, entry: Vec<Value>, mut round: impl FnMut(&mut Self, Vec<Value>) -> (T, Vec<Branch>)) -> T {
+    pub(super) fn iterate<T>(
+        &mut self,
+        entry: Vec<Value>,
+        mut round: impl FnMut(&mut Self, Vec<Value>) -> (T, Vec<Branch>),
+    ) -> T {
         let (start, first_symbol) = (self.facts.current(), self.logic.now());
         let mut shapes: Vec<Shape> = entry.iter().map(|value| self.shape(value, first_symbol).loosened()).collect();
         let mut rounds = 0;
@@ -172,87 +171,5 @@ impl Walker<'_> {
         let mut values = Vec::new();
         shapes.iter().zip(&branch.values).for_each(|(shape, value)| self.measure(shape, value, &mut values));
         Edge { context: branch.context, values }
-    }
-
-    /// How many elements a fold takes from `input`.
-    fn count(&mut self, input: &Value) -> Term {
-        match input {
-            Value::Int(count) => self.at_least_zero(*count),
-            Value::Sequence(sequence) => sequence.length,
-            _ => {
-                let (is_sequence, length) = (self.is_sequence(input), self.length(input));
-                let otherwise = self.fresh_int(Range::NAT);
-                self.logic.choose(is_sequence, length, otherwise)
-            }
-        }
-    }
-
-    pub(super) fn fold(&mut self, stop: Option<NodeId>, initial: NodeId, step: NodeId, input: NodeId) -> Value {
-        stop.into_iter().for_each(|stop| drop(self.evaluate(stop)));
-        let initial = self.evaluate(initial);
-        let step = self.after_bindings(step);
-        if self.code(step, 2).is_none() {
-            [step, input].into_iter().for_each(|operand| drop(self.evaluate(operand)));
-            return self.unknown();
-        }
-        let input = self.evaluate(input);
-        let (zero, count) = (self.logic.constant(0), self.count(&input));
-        self.iterate(vec![Value::Int(zero), initial], |walker, state| {
-            let index = walker.key(&state[0]);
-            let bounds = [walker.logic.not_negative(index), walker.logic.at_most(index, count)];
-            bounds.into_iter().for_each(|bound| walker.assume(bound));
-            let goes_on = walker.logic.less(index, count);
-            let next = walker.scoped(|walker| {
-                walker.assume(goes_on);
-                let element = match &input {
-                    Value::Int(_) => Value::Int(index),
-                    Value::Sequence(sequence) => walker.read(sequence, index),
-                    _ => walker.unknown(),
-                };
-                let result = walker.run(step, vec![state[1].clone(), element]);
-                let next = Value::Int(walker.logic.offset(index, 1));
-                walker.branch(vec![next, result])
-            });
-            if stop.is_none() {
-                walker.assume(!goes_on);
-            }
-            (state[1].clone(), vec![next])
-        })
-    }
-
-    pub(super) fn map_or_filter(&mut self, step: NodeId, input: NodeId, filters: bool) -> Value {
-        let is_code = self.code(step, 1).is_some();
-        // The order of the operands differs between the built-ins, so neither may rely on what the other found out.
-        if !is_code {
-            self.scoped(|walker| walker.evaluate(step));
-        }
-        // As for a fold, an Int counts. Of a value that may be one, the length is only a name for that count.
-        let mut input = self.evaluate(input);
-        if let Value::Int(end) = input {
-            let (zero, count) = (self.logic.constant(0), self.count(&input));
-            input = self.list(count, Rc::new(Elements::Between(zero, end)), false);
-        }
-        let input = self.as_sequence(&input);
-        let mut elements = if filters { input.elements.clone() } else { any_elements() };
-        if is_code {
-            let horizon = self.logic.now();
-            let shape = self.scoped(|walker| {
-                let element = walker.some_element(&input);
-                let result = walker.run(step, vec![element]);
-                if walker.is_dead() { Shape::Nothing } else { walker.shape(&result, horizon) }
-            });
-            if (self.catalog.has_contracts || filters)
-                && self.program.as_lambda(step).is_some()
-                && self.cost(step, MAX_STAGE_SIZE).is_some()
-            {
-                let free = self.program.free_variables([step]);
-                let captured = free.into_iter().map(|variable| (variable, self.variable(variable))).collect();
-                let source = self.lightened(input.elements.clone());
-                elements = Rc::new(Elements::Through(source, Stage { lambda: step, captured, filters }));
-            } else if !filters {
-                elements = Rc::new(Elements::Like(shape));
-            }
-        }
-        if filters { self.list_up_to(input.length, elements) } else { self.list(input.length, elements, false) }
     }
 }

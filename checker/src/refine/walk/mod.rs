@@ -4,14 +4,17 @@
 //! built-in, a cast or a declaration makes it one. An obligation is a fact from the point on at which it is recorded,
 //! because it is either proved or checked there.
 
+mod arithmetic;
 mod branches;
 mod builtins;
 mod calls;
+mod comparisons;
 mod escapes;
 mod expressions;
+mod folds;
+mod functions;
 mod inlining;
 mod loops;
-mod operators;
 mod patterns;
 mod predicates;
 mod sequences;
@@ -46,7 +49,7 @@ pub(super) struct World<'a> {
 
 /// What the walk of a definition found.
 #[derive(Default)]
-pub(super) struct Findings {
+pub(super) struct Found {
     pub conditions: Vec<Condition>,
     pub loops: Vec<Loop>,
     /// The function values that rely on the refinements of their parameters.
@@ -62,7 +65,7 @@ pub(super) struct Findings {
 pub(super) struct Walk {
     pub logic: Logic,
     pub facts: Facts,
-    pub found: Findings,
+    pub found: Found,
     /// The definition's parameters.
     pub inputs: Vec<Symbol>,
 }
@@ -145,7 +148,7 @@ struct Walker<'a> {
     definition: DefId,
     logic: Logic,
     facts: Facts,
-    found: Findings,
+    found: Found,
     mode: Mode,
     /// The walk is for the shape of a top-level value, which must hold whichever postconditions are deferred.
     gives_shape: bool,
@@ -183,7 +186,7 @@ impl<'a> Walker<'a> {
             definition,
             logic: Logic::new(),
             facts: Facts::new(),
-            found: Findings::default(),
+            found: Found::default(),
             mode: Mode::Code,
             gives_shape: false,
             variables: FxHashMap::default(),
@@ -286,7 +289,7 @@ impl<'a> Walker<'a> {
     }
 
     fn marks(&self) -> Marks {
-        let Findings { conditions, loops, guards, precautions, checked_calls, .. } = &self.found;
+        let Found { conditions, loops, guards, precautions, checked_calls, .. } = &self.found;
         let lengths =
             [conditions.len(), loops.len(), guards.len(), precautions.len(), checked_calls.len(), self.jumps.len()];
         Marks { lengths, useful_steps: self.steps - self.wasted_steps }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use irisc_graph::{ConstructorId, DataId, NodeId, Type, TypeId, VarId};
 
-use super::sequences::{MAX_ITEMS, elements_of};
+use super::sequences::{MAX_ITEMS, any_elements, elements_of};
 use super::value::{Elements, Scope, Sequence, Spec, Value};
 use super::{Mode, Walker};
 use crate::refine::exact::Exact;
@@ -233,5 +233,35 @@ impl Walker<'_> {
         let result = work(self);
         self.variables = outer;
         result
+    }
+}
+
+impl Walker<'_> {
+    pub(super) fn cast(&mut self, value: Value, ty: TypeId) -> Value {
+        let converts = self.catalog.traits.of(ty);
+        let result = match (&self.program.tables.types[ty], &value) {
+            (Type::Refined { base, .. }, _) => return self.cast(value, *base),
+            (Type::Int | Type::Nat | Type::Exactly(_), _) => return Value::Int(self.int_operand(&value)),
+            (Type::Bool, Value::Bool(_)) | (Type::Int32, Value::Int32(_)) | (Type::Any, _) => return value,
+            (Type::Bool | Type::Int32, Value::Int(_)) => value,
+            (
+                Type::List(_) | Type::Array(..) | Type::Tuple(_) | Type::Record(_),
+                Value::Sequence(_) | Value::Unknown(_),
+            ) => {
+                // It keeps the length, and the elements unless it may convert them.
+                let sequence = self.sequence_operand(&value);
+                match converts.float || converts.latent {
+                    true => self.list(sequence.length, any_elements(), sequence.sized),
+                    false => Value::Sequence(sequence),
+                }
+            }
+            (Type::Data(..), Value::Variant(..) | Value::Typed(..) | Value::Choice(..)) if !converts.float => value,
+            _ => self.unknown(),
+        };
+        // A predicate with a cast that may fail is not proved.
+        if let Mode::Proving(check) = self.mode {
+            self.doubt(check);
+        }
+        self.assume_type(result, &Spec::bare(ty))
     }
 }

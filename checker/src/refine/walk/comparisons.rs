@@ -1,4 +1,4 @@
-//! Arithmetic and comparisons. In code they wrap; directly under a comparison of a predicate they do not.
+//! Comparisons. In a predicate, the arithmetic directly under one does not wrap.
 
 use std::cmp::Ordering;
 use std::rc::Rc;
@@ -6,129 +6,11 @@ use std::rc::Rc;
 use irisc_graph::{Builtin, Literal, NodeId};
 
 use super::value::{Sequence, Value};
-use super::{Mode, Tail, Walker};
-use crate::refine::claim::{Check, Claim};
+use super::{Mode, Walker};
 use crate::refine::exact::Exact;
-use crate::refine::logic::{Function, Operand, Prop, Range, Term};
+use crate::refine::logic::{Function, Prop, Range, Term};
 
 impl Walker<'_> {
-    pub(super) fn literal(&mut self, literal: &Literal) -> Value {
-        let function = match literal {
-            Literal::Int(number) => return Value::Int(self.logic.constant(*number)),
-            Literal::Int32(number) => return Value::Int32(self.logic.constant(*number)),
-            Literal::Bool(truth) => return Value::Bool(Prop::constant(*truth)),
-            Literal::Float64(number) => Function::Float(number.to_bits(), true),
-            Literal::Float32(number) => Function::Float(number.to_bits().into(), false),
-            Literal::String(text) => Function::Text(text.clone()),
-        };
-        let id = self.logic.opaque(function, &[], Range::INT);
-        self.literals.insert(id, literal.clone());
-        if let Literal::String(text) = literal {
-            let length = self.logic.constant(text.len() as i128);
-            self.lengths.insert(id, length);
-        }
-        Value::Opaque(id)
-    }
-
-    /// An operand of a comparison in a predicate, or the length in a type.
-    pub(super) fn evaluate_exactly(&mut self, exact: &Exact) -> Value {
-        match exact {
-            Exact::Operand(node) => match self.evaluate(*node) {
-                Value::Int32(term) => Value::Int(term),
-                value => value,
-            },
-            Exact::Arithmetic(node, operation, operands) => {
-                let operands: Vec<Value> = operands.iter().map(|operand| self.evaluate_exactly(operand)).collect();
-                self.arithmetic(*node, *operation, &operands, true)
-            }
-            Exact::Choice(condition, branches) => {
-                self.guard(*condition, Tail::OPERAND, |walker, side| walker.evaluate_exactly(&branches[side]))
-            }
-        }
-    }
-
-    pub(super) fn arithmetic(&mut self, place: NodeId, operation: Builtin, operands: &[Value], exact: bool) -> Value {
-        use Builtin::*;
-        if operands.iter().any(|operand| matches!(operand, Value::Int32(_))) {
-            return self.narrow_arithmetic(place, operation, operands);
-        }
-        if !operands.iter().all(|operand| matches!(operand, Value::Int(_) | Value::Bool(_) | Value::Unknown(_))) {
-            return self.opaque_arithmetic(place, operation, operands);
-        }
-        let (terms, kinds): (Vec<Term>, Vec<Prop>) = operands.iter().map(|operand| self.number(operand)).unzip();
-        let are_ints = self.logic.all(kinds.iter().copied());
-        if let (Div | Mod, &[_, divisor]) = (operation, &terms[..]) {
-            // An Int that meets an Int32 is narrowed, and may become zero.
-            let small = self.logic.within(divisor, Range::INT32);
-            let safe = [kinds[1], !self.logic.is(divisor, 0), self.logic.any([kinds[0], small])];
-            let safe = self.logic.all(safe);
-            self.divides(place, safe, are_ints == Prop::TRUE);
-        }
-        let result = match self.logic.exact(operation, &terms) {
-            Some(result) if exact => result,
-            // What is noted below of a value of unknown kind must hold on every path.
-            Some(result) if are_ints == Prop::TRUE && Range::INT.contains(self.facts.range(&self.logic, result)) => {
-                result
-            }
-            Some(result) => self.logic.wrap(result, Range::INT),
-            None => self.logic.machine(operation, &terms),
-        };
-        if are_ints == Prop::TRUE {
-            return Value::Int(result);
-        }
-        let mut key: Vec<Operand> = operands.iter().map(|operand| Operand::Term(self.key(operand))).collect();
-        key.extend([Operand::Prop(are_ints), Operand::Prop(Prop::constant(exact))]);
-        let id = self.logic.defined(Function::Builtin(operation), key, Range::INT, |_, _| Prop::TRUE);
-        // Only these never make an Int of anything else.
-        let number = if matches!(operation, Add | Sub | Mul | Div | Mod | Neg) {
-            (result, are_ints)
-        } else {
-            let (own, is_int) = (self.logic.variable(id), self.predicate_of(Function::IsInt, &Value::Opaque(id)));
-            (self.logic.choose(are_ints, result, own), self.logic.any([are_ints, is_int]))
-        };
-        self.numbers.insert(id, number);
-        self.sharpened(Value::Unknown(id))
-    }
-
-    /// Records that a division is `safe`. If it `is_integral`, it fails otherwise.
-    fn divides(&mut self, place: NodeId, safe: Prop, is_integral: bool) {
-        let check = Check { claim: Claim::Harmless, place };
-        if is_integral {
-            self.operation_needs(check, safe, false);
-        } else if self.mode == Mode::Code {
-            self.record(check, safe, false);
-        }
-    }
-
-    fn opaque_arithmetic(&mut self, place: NodeId, operation: Builtin, operands: &[Value]) -> Value {
-        if matches!(operation, Builtin::Div | Builtin::Mod) {
-            self.divides(place, Prop::FALSE, false);
-        }
-        Value::Opaque(self.applied(Function::Builtin(operation), operands, Range::INT))
-    }
-
-    fn narrow_arithmetic(&mut self, place: NodeId, operation: Builtin, operands: &[Value]) -> Value {
-        let terms: Option<Vec<Term>> = operands.iter().map(|operand| self.as_int32(operand)).collect();
-        let Some(terms) = terms else { return self.opaque_arithmetic(place, operation, operands) };
-        if let (Builtin::Div | Builtin::Mod, &[_, divisor]) = (operation, &terms[..]) {
-            let safe = !self.logic.is(divisor, 0);
-            self.divides(place, safe, true);
-        }
-        match self.logic.exact(operation, &terms) {
-            Some(exact) => Value::Int32(self.logic.wrap(exact, Range::INT32)),
-            None => self.opaque_arithmetic(place, operation, operands),
-        }
-    }
-
-    /// The number in an Int32, or in an Int that narrowing does not change.
-    pub(super) fn as_int32(&mut self, value: &Value) -> Option<Term> {
-        match *value {
-            Value::Int32(term) => Some(term),
-            Value::Int(term) => Some(term).filter(|term| self.logic.range(*term).union(Range::INT32) == Range::INT32),
-            _ => None,
-        }
-    }
-
     pub(super) fn comparison(&mut self, relation: Builtin, operands: [NodeId; 2]) -> Prop {
         let exact = (self.mode != Mode::Code).then(|| operands.map(|at| Exact::of(self.program, self.catalog, at)));
         let [left, right] = match exact.filter(|exact| !exact.iter().all(Exact::is_operand)) {

@@ -1,0 +1,96 @@
+//! What the rounds of inference so far have concluded from their evidence.
+
+use std::hash::Hash;
+
+use irisc_graph::{NodeId, PortId, TypeVarId};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::evidence::{Cause, Evidence, Position};
+
+#[derive(Debug, Default)]
+pub(in crate::infer) struct Findings {
+    pub weakened: FxHashMap<Position, Cause>,
+    pub narrowed: FxHashSet<NodeId>,
+    /// Written type variables that a dynamic value is given for. No check can tell whether it has that type.
+    pub unfaithful: FxHashSet<TypeVarId>,
+    /// For an `inject` of a parameter, the port of the handler that a call passes.
+    pub ports: FxHashMap<NodeId, PortId>,
+}
+
+/// All that can be reached from `roots` over the `edges`, in a fixed order.
+fn reachable<T: Copy + Eq + Hash>(roots: Vec<T>, edges: impl Iterator<Item = (T, T)>) -> Vec<T> {
+    let mut next: FxHashMap<T, Vec<T>> = FxHashMap::default();
+    if !roots.is_empty() {
+        edges.for_each(|(from, to)| next.entry(from).or_default().push(to));
+    }
+    let (mut pending, mut seen, mut found) = (roots, FxHashSet::default(), Vec::new());
+    while let Some(item) = pending.pop() {
+        if seen.insert(item) {
+            found.push(item);
+            pending.extend(next.remove(&item).unwrap_or_default());
+        }
+    }
+    found
+}
+
+impl Findings {
+    /// Takes in what a round has shown, and says whether any of it is new.
+    pub fn learn(&mut self, evidence: &Evidence, lenient: bool) -> bool {
+        let before = self.size();
+        self.narrowed.extend(reachable(evidence.narrowed.clone(), evidence.same_width.iter().copied()));
+        self.unfaithful.extend(&evidence.unfaithful);
+        for (node, port) in &evidence.ports {
+            self.ports.entry(*node).or_insert(*port);
+        }
+        for (position, cause) in &evidence.placeholders {
+            self.weakened.entry(*position).or_insert(*cause);
+        }
+        let passes = || evidence.passes.iter().copied();
+        let parameters = || passes().filter(|(from, to)| from.is_int_parameter() && to.is_int_parameter());
+        let backwards = || parameters().map(|(from, to)| (to, from));
+        self.spread(Cause::Sequence, self.with_cause(Cause::Sequence), backwards());
+        let results = passes().filter(|(_, to)| to.is_int && to.is_result);
+        self.spread(Cause::Unit, self.with_cause(Cause::Unit), results);
+
+        let is_uncounted = |position: &Position| position.is_int_parameter() && !evidence.counted.contains(position);
+        let with_sources = |roots: &[Position]| {
+            let roots = roots.iter().copied().filter(is_uncounted).collect();
+            FxHashSet::from_iter(reachable(roots, backwards().filter(|edge| is_uncounted(&edge.1))))
+        };
+        // Where the body leaves it open whether a parameter is a sequence, the calls decide.
+        let open = with_sources(&evidence.may_be_sequence);
+        let given = evidence.given_sequence.iter().copied().filter(|position| open.contains(position));
+        let roots = given.chain(self.with_cause(Cause::Sequence)).collect();
+        self.spread(Cause::Sequence, roots, parameters().filter(|edge| open.contains(&edge.1)));
+
+        let folded = with_sources(&evidence.folded);
+        let offered = evidence.offered.iter().copied().filter(|position| folded.contains(position)).collect();
+        self.spread(Cause::Folded, offered, parameters().filter(|edge| folded.contains(&edge.1)));
+
+        // A placeholder may be all that was wrong, so contradictions count only once there are no new ones.
+        if lenient && self.size() == before {
+            let roots = evidence.contradicted.iter().chain(self.weakened.keys()).copied().collect();
+            self.spread(Cause::Contradicted, roots, passes().filter(|(_, to)| to.is_int));
+            for position in &evidence.given_other {
+                if let Some(cause @ Cause::Folded) = self.weakened.get_mut(position) {
+                    *cause = Cause::Contradicted;
+                }
+            }
+        }
+        self.size() > before
+    }
+
+    fn size(&self) -> usize {
+        self.weakened.len() + self.narrowed.len() + self.unfaithful.len() + self.ports.len()
+    }
+
+    fn with_cause(&self, cause: Cause) -> Vec<Position> {
+        self.weakened.iter().filter(|entry| *entry.1 == cause).map(|entry| *entry.0).collect()
+    }
+
+    fn spread(&mut self, cause: Cause, roots: Vec<Position>, edges: impl Iterator<Item = (Position, Position)>) {
+        for position in reachable(roots, edges) {
+            self.weakened.entry(position).or_insert(cause);
+        }
+    }
+}

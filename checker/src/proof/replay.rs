@@ -1,0 +1,85 @@
+//! Reads a proof file, and has the kernel derive its theorems again.
+
+use irisc_graph::{DefId, Diagnostic, Program, Target};
+use irisc_kernel::Kernel;
+use rustc_hash::FxHashSet;
+
+use super::bytes::Reader;
+use super::censor::Censor;
+use super::source::Source;
+use super::{Refused, by_definition, censor, container, edits, types};
+use crate::infer::{Inference, rewrite};
+use crate::{derive, refine};
+
+/// What a replay confirmed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Replayed {
+    pub theorems: usize,
+    pub steps: usize,
+    pub trusted: usize,
+    pub proved: usize,
+    pub open: usize,
+}
+
+/// Derives each theorem of `proof` again. `program` is as the front end gives it, not yet checked.
+pub fn replay(proof: &[u8], mut program: Program) -> Result<Replayed, Diagnostic> {
+    let mut input = Reader(container::unseal(proof)?);
+    let mut source = Source::of(&program);
+    if input.bytes() != Some(&source.address.0) {
+        return Err(Refused::OtherProgram.into());
+    }
+    let (inference, loosened) = restore(&mut input, &mut program, &mut source).ok_or(Refused::Malformed)?;
+    let evidence = input.bytes().ok_or(Refused::Malformed)?;
+    let verdicts = refine::replay(&program, &inference, evidence).ok_or(Refused::Malformed)?;
+    let mut kernel = Kernel::auditing(&program);
+    let theorems = derive::theorems(&program, &mut kernel, &inference, &verdicts, &mut Vec::new());
+    let trusted = derive::trust_in_predicates(&program, &mut kernel, &source.predicates);
+
+    let (by_definition, mut replayed) = (by_definition(&theorems), Replayed { trusted, ..Replayed::default() });
+    for definition in &source.definitions {
+        let recorded = input.bytes().ok_or(Refused::Malformed)?;
+        let theorem = by_definition.get(definition).map(|proved| &proved.theorem);
+        let counts = theorem.filter(|theorem| theorem.digest().0 == recorded).map(|theorem| theorem.counts());
+        let counts = counts.filter(|counts| counts.trusted > 0 || !loosened.contains(definition));
+        let counts = counts.ok_or_else(|| Refused::NotDerived(program[*definition].name.clone()))?;
+        replayed.theorems += 1;
+        replayed.steps += counts.steps;
+        replayed.trusted += counts.trusted;
+        replayed.proved += counts.refinements;
+        replayed.open += verdicts.of(*definition).iter().filter(|obligation| obligation.proof.is_none()).count();
+    }
+    if input.0.is_empty() { Ok(replayed) } else { Err(Refused::Malformed.into()) }
+}
+
+/// Makes the typed graph. Also gives the definitions whose annotations it weakens, which only `trust` can excuse.
+fn restore(input: &mut Reader, program: &mut Program, source: &mut Source) -> Option<(Inference, FxHashSet<DefId>)> {
+    let (mut censor, mut loosened) = (Censor::new(program), FxHashSet::default());
+    let table = types::read(input, program, source)?;
+    let (nodes, variables, definitions) =
+        (types::parts(input, &table)?, types::parts(input, &table)?, types::parts(input, &table)?);
+    for _ in 0..input.length()? {
+        let edit = edits::read(input, source, &table).filter(|edit| censor.allows(program, edit))?;
+        if let Some(owner) = censor::loosens(program, &edit) {
+            loosened.insert(match owner {
+                Target::Global(definition) => definition,
+                Target::Local(variable) => *source.owners.get(&variable)?,
+            });
+        }
+        rewrite::apply(program, &edit)?;
+        source.catch_up(program);
+        // The file has a type for each node, so it cannot make the graph grow beyond its own size.
+        (source.nodes.len() <= nodes.len()).then_some(())?;
+    }
+    let counts = [source.nodes.len(), source.variables.len(), source.definitions.len()];
+    (counts == [nodes.len(), variables.len(), definitions.len()]).then_some(())?;
+    let mut resolved = true;
+    for root in program.definitions.iter().map(|definition| &definition.body).chain(&source.predicates) {
+        program.for_each_node(*root, |node| resolved &= censor::is_resolved(&program[node].kind));
+    }
+    resolved.then_some(())?;
+    source.nodes.iter().zip(nodes).for_each(|(node, ty)| program[*node].ty = ty);
+    source.variables.iter().zip(variables).for_each(|(variable, ty)| program[*variable].ty = ty);
+    source.definitions.iter().zip(definitions).for_each(|(definition, ty)| program[*definition].ty = ty);
+    let trusted = input.numbers()?.into_iter().map(|node| source.nodes.get_index(node).copied());
+    Some((Inference { trusted: trusted.collect::<Option<_>>()?, ..Inference::default() }, loosened))
+}

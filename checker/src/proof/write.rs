@@ -1,0 +1,47 @@
+//! Writes a proof file.
+
+use irisc_graph::{Diagnostic, TypeId};
+
+use super::bytes::Writer;
+use super::source::Source;
+use super::types::TypeWriter;
+use super::{PROOF_REFUSED, by_definition, container, edits};
+use crate::report::Checked;
+
+/// The proof file of an accepted program. `source` was taken before inference.
+pub(crate) fn write(source: Source, checked: &Checked) -> Result<Vec<u8>, Diagnostic> {
+    let fault = || {
+        Diagnostic::error(PROOF_REFUSED, None, "the proof of this program cannot be written")
+            .with_hint("this is a fault in irisc; please report it, with this program")
+    };
+    content(source, checked).map(|content| container::seal(&content)).ok_or_else(fault)
+}
+
+fn content(mut source: Source, checked: &Checked) -> Option<Vec<u8>> {
+    let Checked { program, inference, verdicts, theorems, .. } = *checked;
+    source.catch_up(program);
+    let (mut types, mut body) = (TypeWriter::new(&program.tables.types, &source), Writer::default());
+    let columns: [Vec<TypeId>; 3] = [
+        source.nodes.iter().map(|node| program[*node].ty).collect(),
+        source.variables.iter().map(|variable| program[*variable].ty).collect(),
+        source.definitions.iter().map(|definition| program[*definition].ty).collect(),
+    ];
+    for column in columns {
+        body.numbers(&column.into_iter().map(|ty| types.number(ty)).collect::<Option<Vec<_>>>()?);
+    }
+    body.number(inference.edits.len());
+    inference.edits.iter().try_for_each(|edit| edits::write(edit, &source, &mut types, &mut body))?;
+    let mut trusted: Vec<usize> = inference.trusted.iter().filter_map(|node| source.nodes.get_index_of(node)).collect();
+    trusted.sort();
+    body.numbers(&trusted);
+    body.bytes(&verdicts.evidence());
+    let by_definition = by_definition(theorems);
+    for definition in &source.definitions {
+        body.bytes(&by_definition.get(definition)?.theorem.digest().0);
+    }
+
+    let mut out = Writer::default();
+    out.bytes(&source.address.0);
+    types.finish(&mut out)?;
+    Some([out.0, body.0].concat())
+}

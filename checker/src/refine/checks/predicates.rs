@@ -1,0 +1,130 @@
+//! Copies a predicate into the code that checks it.
+
+use irisc_graph::*;
+
+use super::builder::{Blame, Builder, Fault, Renaming, Steps};
+use crate::refine::claim::{Check, Claim, Purpose};
+use crate::refine::exact::Exact;
+
+impl<'a> Builder<'a> {
+    /// A copy of a predicate that can run: its comparisons do not wrap, and its calls are all checked.
+    pub(super) fn copy(&mut self, node: NodeId, renaming: &mut Renaming) -> NodeId {
+        let Node { mut kind, span, ty } = self.program[node].clone();
+        if let NodeKind::Prim { op: Op::Builtin(relation), args, .. } = &kind
+            && relation.is_comparison()
+            && let operands = [0, 1].map(|side| Exact::of(self.program, self.catalog, args[side]))
+            && !operands.iter().all(Exact::is_operand)
+        {
+            return self.compare(*relation, &operands, renaming, &mut Vec::new());
+        }
+        let mut bind = |variable: &mut VarId| {
+            let copy = self.program.variables.push(self.program[*variable].clone());
+            renaming.insert(std::mem::replace(variable, copy), copy);
+        };
+        match &mut kind {
+            NodeKind::Let { variable, .. } => bind(variable),
+            NodeKind::LetRec { bindings, .. } => bindings.iter_mut().for_each(|binding| bind(&mut binding.0)),
+            NodeKind::Match { arms, .. } => arms.iter_mut().for_each(|arm| arm.pattern.for_each_binder_mut(&mut bind)),
+            NodeKind::Lambda(lambda) => {
+                lambda.parameters.iter_mut().for_each(bind);
+                lambda.role = LambdaRole::Wrapper;
+            }
+            NodeKind::Ref(Target::Local(variable)) => *variable = renaming.get(variable).copied().unwrap_or(*variable),
+            _ => {}
+        }
+        kind.children_mut().into_iter().for_each(|child| *child = self.copy(*child, renaming));
+        let copy = self.program.add_node(kind, span, ty);
+        self.protect(copy);
+        copy
+    }
+
+    /// Functions rely on their preconditions, and matches on the types of fields, in a predicate too.
+    fn protect(&mut self, node: NodeId) {
+        let catalog = self.catalog;
+        match self.program[node].kind.clone() {
+            NodeKind::Apply { function, args } => {
+                let Some((callee, interface)) = catalog.callee(self.program, function) else { return };
+                if !interface.asks || args.len() < interface.parameters.len() {
+                    return;
+                }
+                if self.open_calls.contains(&callee) {
+                    let message = "this precondition calls its own function, so it cannot be checked".into();
+                    let (mut steps, never) = (Steps::new(), self.node(NodeKind::Lit(Literal::Bool(false))));
+                    self.require(
+                        &mut steps,
+                        never,
+                        &Fault { message, span: self.program[node].span, blame: Blame::Nobody },
+                    );
+                    let unit = self.node(NodeKind::Tuple(Vec::new()));
+                    return self.replace(node, steps, unit);
+                }
+                self.open_calls.push(callee);
+                let claims = catalog.preconditions(callee).into_iter();
+                let tests: Vec<_> = claims.map(|claim| self.test(Check { claim, place: node }, None)).collect();
+                self.check_call(node, callee, &tests, &[]);
+                self.open_calls.pop();
+            }
+            NodeKind::Inject { data, tag, fields } => {
+                let types = self.program[data].fields[tag as usize].clone();
+                for (place, ty) in fields.into_iter().zip(types).filter(|(_, ty)| catalog.is_refined(*ty)) {
+                    let test = self.test(Check { claim: Claim::Typed(ty, Purpose::Field), place }, None);
+                    self.check_value(&test);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// Compares two operands, with a branch for each `if` in them. Of those, the first ones have been `decided`.
+    pub(super) fn compare(
+        &mut self,
+        relation: Builtin,
+        sides: &[Exact; 2],
+        renaming: &mut Renaming,
+        decided: &mut Vec<usize>,
+    ) -> NodeId {
+        let (mut operands, mut choices) = (Vec::new(), decided.iter().copied());
+        let terms = exact_term(&sides[0], &mut choices, &mut operands)
+            .and_then(|left| Ok((left, exact_term(&sides[1], &mut choices, &mut operands)?)));
+        let (left, right) = match terms {
+            Ok(terms) => terms,
+            Err(undecided) => {
+                let condition = self.copy(undecided, renaming);
+                let [then, otherwise] = [0, 1].map(|side| {
+                    decided.push(side);
+                    let branch = self.compare(relation, sides, renaming, decided);
+                    decided.pop();
+                    branch
+                });
+                return self.node(NodeKind::Guard { condition, then, otherwise });
+            }
+        };
+        let operands = operands.into_iter().map(|operand| self.copy(operand, renaming)).collect();
+        if let (ExactTerm::Operand(0), ExactTerm::Operand(1)) = (&left, &right) {
+            return self.prim(Op::Builtin(relation), operands);
+        }
+        let comparison = self.program.tables.comparisons.push(ExactComparison { relation, left, right });
+        self.prim(Op::Exact(comparison), operands)
+    }
+}
+
+/// The term that `exact` is if its `if`s take the branches `choices`, or else the first condition that has none.
+fn exact_term(
+    exact: &Exact,
+    choices: &mut impl Iterator<Item = usize>,
+    operands: &mut Vec<NodeId>,
+) -> Result<ExactTerm, NodeId> {
+    match exact {
+        Exact::Operand(node) => {
+            operands.push(*node);
+            Ok(ExactTerm::Operand(operands.len() as u32 - 1))
+        }
+        Exact::Arithmetic(_, operation, parts) => {
+            let parts = parts.iter().map(|part| exact_term(part, choices, operands));
+            Ok(ExactTerm::Arithmetic(*operation, parts.collect::<Result<_, _>>()?))
+        }
+        Exact::Choice(condition, branches) => {
+            exact_term(&branches[choices.next().ok_or(*condition)?], choices, operands)
+        }
+    }
+}

@@ -1,0 +1,90 @@
+//! Reads inputs from a model that the solver found.
+
+use irisc_graph::*;
+
+use super::form::Form;
+use super::inputs::{Inputs, MAX_LENGTH};
+use super::samples::{int, simplest};
+use crate::Sample;
+use crate::refine::logic::{Function, Logic, Query, Symbol};
+use crate::solver::Model;
+
+/// The inputs that a model describes, where `symbols` stand for the parameters.
+pub(in crate::refine) fn witness(
+    inputs: &Inputs,
+    logic: &Logic,
+    query: &Query,
+    model: &Model,
+    symbols: &[Symbol],
+) -> Option<Vec<Sample>> {
+    let reader = Reader { program: inputs.program, logic, query, model };
+    let samples =
+        inputs.forms().enumerate().map(|(position, form)| reader.sample(symbols.get(position).copied(), &form));
+    let mut samples: Vec<Sample> = samples.collect::<Option<_>>()?;
+    inputs.fit(&mut samples, &mut |form| simplest(inputs.program, form));
+    Some(samples)
+}
+
+struct Reader<'a> {
+    program: &'a Program,
+    logic: &'a Logic,
+    query: &'a Query,
+    model: &'a Model,
+}
+
+impl Reader<'_> {
+    fn sample(&self, symbol: Option<Symbol>, form: &Form) -> Option<Sample> {
+        let program = self.program;
+        let Some(symbol) = symbol else { return Some(simplest(program, form)) };
+        let applications =
+            if matches!(form.ty, Type::Int | Type::Nat) { Vec::new() } else { self.logic.applications_to(symbol) };
+        let find = |wanted: Function| {
+            applications.iter().find(|application| *application.1 == wanted).map(|application| application.0)
+        };
+        let property = |wanted: Function| self.query.symbol_value(self.model, find(wanted)?);
+        let element = |position: usize| {
+            let is_here = |index| self.query.value(self.logic, self.model, index) == Some(position as i128);
+            let mut elements = applications.iter().filter(|application| *application.1 == Function::Element);
+            elements.find(|application| application.2.is_some_and(is_here)).map(|application| application.0)
+        };
+        let length = |function: Function| {
+            usize::try_from(property(function).unwrap_or(0)).ok().filter(|length| *length <= MAX_LENGTH)
+        };
+        Some(match &form.ty {
+            Type::Int | Type::Nat => int(self.query.symbol_value(self.model, symbol).unwrap_or(0).try_into().ok()?),
+            Type::Int32 => Sample::Scalar(Literal::Int32(property(Function::FromInt32).unwrap_or(0).try_into().ok()?)),
+            Type::Bool => Sample::Scalar(Literal::Bool(property(Function::IsTrue).unwrap_or(0) > 0)),
+            Type::String => {
+                let length = length(Function::Length)?.max(length(Function::Builtin(Builtin::StrLen))?);
+                Sample::Scalar(Literal::String("a".repeat(length).into()))
+            }
+            Type::List(ty) | Type::Array(ty, _) => {
+                let items = (0..length(Function::Length)?)
+                    .map(|position| self.sample(element(position), &form.part(program, *ty)));
+                Sample::Sequence(items.collect::<Option<_>>()?)
+            }
+            Type::Tuple(parts) => {
+                let items = parts
+                    .iter()
+                    .enumerate()
+                    .map(|(position, ty)| self.sample(element(position), &form.part(program, *ty)));
+                Sample::Sequence(items.collect::<Option<_>>()?)
+            }
+            Type::Data(data, _) => {
+                let mut constructors = program.tables.families[program[*data].family].constructors.iter().copied();
+                let Some(constructor) =
+                    constructors.find(|own| property(Function::Constructor) == Some(own.raw().into()))
+                else {
+                    return Some(simplest(program, form));
+                };
+                let forms = form.fields(program, program[constructor].tag as usize);
+                let fields = forms
+                    .iter()
+                    .enumerate()
+                    .map(|(at, form)| self.sample(find(Function::Field(constructor, at)), form));
+                Sample::Variant(constructor, fields.collect::<Option<_>>()?)
+            }
+            _ => simplest(program, form),
+        })
+    }
+}
