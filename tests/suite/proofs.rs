@@ -159,10 +159,14 @@ fn every_accepted_program_replays_and_trusts_only_its_placeholders() {
 }
 
 #[test]
-fn a_stored_proof_of_version_1_still_replays() {
-    let (sample, proof) = (Path::new(PROJECT).join(SAMPLE), Path::new(PROJECT).join("tests/proofs/shop.v1.proof"));
-    let replayed = replay(&std::fs::read(proof).unwrap(), load(&sample)).unwrap();
-    assert!(replayed.theorems >= 10 && replayed.proved > 0 && replayed.open > 0 && replayed.trusted == 1);
+fn stored_proofs_of_version_1_still_replay() {
+    // The counts of theorems, proved and open obligations, and trust steps.
+    for (name, counts) in [("shop", [14, 3, 2, 1]), ("loops", [9, 21, 0, 0]), ("library", [187, 2, 0, 0])] {
+        let stem = Path::new(PROJECT).join("tests/proofs").join(name);
+        let proof = std::fs::read(stem.with_extension("v1.proof")).unwrap();
+        let replayed = replay(&proof, load(&stem.with_extension("iris"))).expect(name);
+        assert_eq!([replayed.theorems, replayed.proved, replayed.open, replayed.trusted], counts, "{name}");
+    }
 }
 
 #[test]
