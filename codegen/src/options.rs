@@ -1,28 +1,39 @@
 //! The switches of the code generator.
 
-/// An optimisation that can be switched off. None of them changes what a program does.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Pass {
-    Fuse,
-    Inline,
-    Accumulate,
-    Peel,
-    Simplify,
-    Unbox,
-    Pack,
-    Fields,
-    Hoist,
-    Ranges,
-    Select,
-    Delay,
-    Vacate,
-    Cells,
-    Reserve,
-    Borrow,
-    Unpack,
-    Rotate,
-    Version,
-    Cranelift,
+macro_rules! passes {
+    ($($pass:ident $name:literal,)*) => {
+        /// An optimisation that can be switched off. None of them changes what a program does.
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        pub(crate) enum Pass { $($pass),* }
+
+        impl Options {
+            /// The names of the optimisations, in the order in which they run.
+            pub const PASSES: &[&str] = &[$($name),*];
+        }
+    };
+}
+
+passes! {
+    Fuse "fuse",
+    Inline "inline",
+    Accumulate "accumulate",
+    Peel "peel",
+    Simplify "simplify",
+    Unbox "unbox",
+    Pack "pack",
+    Fields "fields",
+    Hoist "hoist",
+    Ranges "ranges",
+    Select "select",
+    Delay "delay",
+    Vacate "vacate",
+    Cells "cells",
+    Reserve "reserve",
+    Borrow "borrow",
+    Unpack "unpack",
+    Rotate "rotate",
+    Version "version",
+    Cranelift "cranelift",
 }
 
 #[derive(Clone, Debug, Default)]
@@ -32,30 +43,6 @@ pub struct Options {
 }
 
 impl Options {
-    /// The names of the optimisations, in the order in which they run.
-    pub const PASSES: &[&str] = &[
-        "fuse",
-        "inline",
-        "accumulate",
-        "peel",
-        "simplify",
-        "unbox",
-        "pack",
-        "fields",
-        "hoist",
-        "ranges",
-        "select",
-        "delay",
-        "vacate",
-        "cells",
-        "reserve",
-        "borrow",
-        "unpack",
-        "rotate",
-        "version",
-        "cranelift",
-    ];
-
     /// Switches off the pass with this name, and says whether there is one.
     pub fn disable(&mut self, name: &str) -> bool {
         let position = Options::PASSES.iter().position(|pass| *pass == name);

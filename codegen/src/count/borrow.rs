@@ -76,11 +76,11 @@ fn demands(function: &Function, demanded: &Demands, is_recursive: impl Fn(&Op) -
     // Where each variable's value comes from, and whether it is only a part of that.
     let mut sources: IndexVec<Var, SmallVec<[(Var, bool); 2]>> = function.per_var(SmallVec::new());
     let mut pending = Vec::new();
-    for block in &function.blocks {
+    for (id, block) in function.blocks.iter_enumerated() {
         for inst in &block.insts {
             match inst.op {
                 Op::Widen | Op::Narrow => sources[inst.results[0]].push((inst.args[0], false)),
-                Op::Field(_, Cell { container: Container::Closure, .. }) => {}
+                Op::Field(_, Slots { container: Container::Closure, .. }) => {}
                 Op::Field(..) | Op::Peek(_) => sources[inst.results[0]].push((inst.args[0], true)),
                 _ => {}
             }
@@ -98,14 +98,9 @@ fn demands(function: &Function, demanded: &Demands, is_recursive: impl Fn(&Op) -
             };
             pending.extend(args.iter().enumerate().map(|(position, arg)| (*arg, demand(position, *arg))));
         }
-        match &block.exit {
-            Exit::Jump(target, args) => function.blocks[*target]
-                .params
-                .iter()
-                .zip(args)
-                .for_each(|(param, arg)| sources[*param].push((*arg, false))),
-            Exit::Return(results) => pending.extend(results.iter().map(|var| (*var, Demand::Returned))),
-            _ => {}
+        function.passed(id).for_each(|(arg, param)| sources[param].push((arg, false)));
+        if let Exit::Return(results) = &block.exit {
+            pending.extend(results.iter().map(|var| (*var, Demand::Returned)));
         }
     }
     let mut demands = function.per_var(Demand::None);

@@ -26,7 +26,7 @@ pub(super) fn insert_counts(function: &mut Function, id: FuncId, versions: &mut 
     let mut counter = Counter {
         dominators: Dominators::new(function, &flow),
         children: function.per_var(SmallVec::new()),
-        cells: FxHashMap::default(),
+        known_slots: FxHashMap::default(),
         positions: FxHashMap::default(),
         live: FxHashSet::default(),
         output: Vec::new(),
@@ -81,8 +81,8 @@ struct Counter<'a> {
     versions: &'a mut Versions,
     dominators: Dominators,
     children: IndexVec<Var, SmallVec<[Var; 2]>>,
-    /// Where an object has been read as a cell.
-    cells: FxHashMap<Var, Vec<(BlockId, Cell)>>,
+    /// The blocks in which the slots of an object are known.
+    known_slots: FxHashMap<Var, Vec<(BlockId, Slots)>>,
     /// The slot of its parent that each field came from.
     positions: FxHashMap<Var, u32>,
     live: FxHashSet<Var>,
@@ -192,15 +192,16 @@ impl Counter<'_> {
 
     fn note_field(&mut self, inst: &Inst, types: &IndexVec<Var, Ty>) {
         if let Op::Variant(_) = inst.op {
-            let cell = Cell { container: Container::Variant, slots: inst.args.iter().map(|arg| types[*arg]).collect() };
-            self.cells.insert(inst.results[0], vec![(self.block, cell)]);
+            let slots =
+                Slots { container: Container::Variant, types: inst.args.iter().map(|arg| types[*arg]).collect() };
+            self.known_slots.insert(inst.results[0], vec![(self.block, slots)]);
         }
-        if let Op::Field(position, cell) = &inst.op
+        if let Op::Field(position, slots) = &inst.op
             && let Some(object) = self.lineage.holder(inst.args[0])
         {
-            let known = self.cells.entry(object).or_default();
+            let known = self.known_slots.entry(object).or_default();
             if known.last().is_none_or(|last| last.0 != self.block) {
-                known.push((self.block, cell.clone()));
+                known.push((self.block, slots.clone()));
             }
             self.positions.insert(inst.results[0], *position);
         }
@@ -253,8 +254,8 @@ impl Counter<'_> {
 
     /// An object whose slots are known passes its own references on to its fields, if it is the last.
     fn release(&mut self, var: Var) {
-        let mut known = self.cells.get(&var).into_iter().flatten().rev();
-        let Some((_, cell)) =
+        let mut known = self.known_slots.get(&var).into_iter().flatten().rev();
+        let Some((_, slots)) =
             known.find(|(block, _)| self.unpacks && self.dominators.dominates(*block, self.block)).cloned()
         else {
             self.retain_heirs(var);
@@ -271,7 +272,7 @@ impl Counter<'_> {
                 _ => self.retain_with_heirs(child),
             }
         }
-        self.output.push(Inst::new(Op::Unpack(cell, positions), &args, &[]));
+        self.output.push(Inst::new(Op::Unpack(slots, positions), &args, &[]));
         for &child in &args[1..] {
             if !self.live.contains(&child) {
                 self.release(child);

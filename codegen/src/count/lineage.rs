@@ -82,8 +82,7 @@ impl Lineage {
         while std::mem::take(&mut changed) {
             for &id in &flow.order[1..] {
                 for (position, &param) in function.blocks[id].params.iter().enumerate() {
-                    let anchor = |from: &BlockId| {
-                        let arg = function.blocks[*from].exit.args()[position];
+                    let anchor = |arg: Var| {
                         if self.outlives_function(arg) {
                             return Keeper::Outside;
                         }
@@ -96,7 +95,7 @@ impl Lineage {
                         _ => Keeper::Itself,
                     };
                     if matches!(self.keepers[param], Keeper::Outside | Keeper::Parent(_)) {
-                        let keeper = flow.predecessors[id].iter().map(anchor).fold(self.keepers[param], meet);
+                        let keeper = flow.incoming(function, id, position).map(anchor).fold(self.keepers[param], meet);
                         changed |= std::mem::replace(&mut self.keepers[param], keeper) != keeper;
                     }
                 }

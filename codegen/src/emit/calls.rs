@@ -165,7 +165,7 @@ impl Translator<'_> {
     }
 
     /// The address of an array of values on the stack.
-    pub fn pack(&mut self, vars: &[Var]) -> Value {
+    pub fn value_array(&mut self, vars: &[Var]) -> Value {
         let size = 16 * vars.len().max(1) as u32;
         let new_slot = || self.w.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, size, 3));
         let slot = *self.argument_slot.get_or_insert_with(new_slot);
@@ -181,7 +181,7 @@ impl Translator<'_> {
     }
 
     fn builtin(&mut self, builtin: Builtin, args: &[Var], place: Place, catchable: bool) -> Vec<Value> {
-        let args = [self.pack(args), self.place(place)];
+        let args = [self.value_array(args), self.place(place)];
         let result = self.w.call_c(Symbol::Builtin(builtin), &args, &[I64, I64]);
         let (failed, done) = (self.cold_block(), self.meeting(&[I64, I64]));
         self.continue_if_imm(result[0], IntCC::NotEqual, layout::FAILED as i64, failed, &[]);
@@ -206,7 +206,7 @@ impl Translator<'_> {
         let packed =
             if helper.takes_array() { args.iter().take_while(|var| self.ty(**var) == Ty::Dyn).count() } else { 0 };
         let mut words = if helper.takes_array() {
-            vec![self.pack(&args[..packed]), self.w.word(packed as i64)]
+            vec![self.value_array(&args[..packed]), self.w.word(packed as i64)]
         } else {
             Vec::new()
         };

@@ -9,7 +9,7 @@ use irisc_runtime::native::Helper;
 use super::function::Translator;
 use super::glue::TRUSTED;
 use super::memory::{free_list_offset, size_in_words};
-use crate::ir::{Cell, Container, Op, Ty, Var};
+use crate::ir::{Container, Op, Slots, Ty, Var};
 
 impl Translator<'_> {
     pub fn count(&mut self, op: &Op, var: Var) {
@@ -64,22 +64,23 @@ impl Translator<'_> {
         self.adjust(object, -1, Some((1, Helper::Release)), done);
     }
 
-    pub fn unpack(&mut self, object: Value, cell: &Cell, fields: &[Var], kept: &[u32]) {
+    pub fn unpack(&mut self, object: Value, slots: &Slots, fields: &[Var], kept: &[u32]) {
         let (shared, done) = (self.w.create_block(), self.meeting(&[]));
         if irisc_runtime::heap::uses_free_lists() {
             let count = self.load_count(object);
             self.continue_if_imm(count, IntCC::Equal, 1, shared, &[]);
-            if cell.container == Container::Tuple {
+            if slots.container == Container::Tuple {
                 let found = self.load_kind(object);
                 self.continue_if_imm(found, IntCC::Equal, kind::TUPLE.into(), shared, &[]);
             }
-            for (position, &ty) in (0..).zip(cell.slots.iter()) {
+            for (position, &ty) in (0..).zip(slots.types.iter()) {
                 if ty.is_counted() && !kept.contains(&position) {
-                    let slot = self.inline_slot(object, position, cell.container, ty);
+                    let slot = self.inline_slot(object, position, slots.container, ty);
                     self.release(&slot, ty);
                 }
             }
-            let (context, list) = (self.w.context(), free_list_offset(size_in_words(cell.container, cell.slots.len())));
+            let (context, list) =
+                (self.w.context(), free_list_offset(size_in_words(slots.container, slots.types.len())));
             let next = self.w.ins().load(I64, TRUSTED, context, list);
             self.w.store(next, object, 0);
             self.w.store(object, context, list);

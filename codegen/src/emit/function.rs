@@ -227,9 +227,9 @@ impl<'a> Translator<'a> {
             Op::Member | Op::Length | Op::Data | Op::IsAscii | Op::Byte | Op::Bytes(_) => self.read(op, args),
             Op::Element => return self.element(args, types[0]),
             Op::Peek(position) => return self.peek(args[0], *position, types[0]),
-            Op::Field(position, cell) => {
+            Op::Field(position, slots) => {
                 let object = self.value(args[0]);
-                return self.field(object, *position, cell.container, types[0]);
+                return self.field(object, *position, slots.container, types[0]);
             }
             Op::Tuple | Op::Variant(_) | Op::Closure(_) => self.new_object(op, args),
             Op::Push => self.push(args[0], args[1]),
@@ -243,7 +243,7 @@ impl<'a> Translator<'a> {
                 let address = self.value(args[0]);
                 self.w.load_word(address, 0)
             }
-            Op::Store(old, cell) => self.store(args, *old, cell.as_ref()),
+            Op::Store(old, slots) => self.store(args, *old, slots.as_ref()),
             Op::Global { .. }
             | Op::Call(..)
             | Op::Apply(_)
@@ -272,9 +272,9 @@ impl<'a> Translator<'a> {
                 let words = self.all_words(args);
                 self.w.store(words[1], words[0], 0);
             }
-            Op::Unpack(cell, positions) => {
+            Op::Unpack(slots, positions) => {
                 let object = self.value(args[0]);
-                self.unpack(object, cell, &args[1..], positions)
+                self.unpack(object, slots, &args[1..], positions)
             }
             Op::Retain | Op::Release => self.count(op, args[0]),
             _ => unreachable!("{op:?} has a result"),

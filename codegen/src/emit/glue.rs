@@ -134,8 +134,7 @@ impl<'a> Writer<'a> {
     fn name(&mut self, symbol: Symbol) -> (clif::ExternalName, bool) {
         let index = self.symbols.insert_full(symbol).0;
         let name = self.func.declare_imported_user_function(clif::UserExternalName::new(0, index as u32));
-        let is_near = self.target.is_static
-            || !matches!(symbol, Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) | Symbol::Unit);
+        let is_near = self.target.is_static || !symbol.is_in_runtime();
         (clif::ExternalName::user(name), is_near)
     }
 

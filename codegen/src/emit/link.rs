@@ -108,10 +108,7 @@ impl<'a> Linker<'a> {
 
     /// The symbols that the runtime must provide.
     pub fn imports(&self) -> impl Iterator<Item = Symbol> {
-        self.declared
-            .keys()
-            .copied()
-            .filter(|symbol| matches!(symbol, Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) | Symbol::Unit))
+        self.declared.keys().copied().filter(|symbol| symbol.is_in_runtime())
     }
 
     pub fn define_function(&mut self, id: module::FuncId, mut code: Compiled) -> Result<(), Error> {

@@ -39,7 +39,7 @@ impl Translator<'_> {
     /// Picks the loops to rotate, and gives those to version, by their heads.
     pub fn plan_loops(&mut self, flow: &Flow) -> FxHashMap<BlockId, Versioned> {
         let (function, mut versioned) = (self.function, FxHashMap::default());
-        if flow.order.len() > MAX_BLOCKS || !flow.order.iter().any(|block| flow.is_loop_head(*block)) {
+        if flow.order.len() > MAX_BLOCKS || !flow.has_loops() {
             return versioned;
         }
         let mut versioned_at = function.per_block(None);

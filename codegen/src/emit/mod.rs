@@ -46,6 +46,12 @@ enum Symbol {
     Unit,
 }
 
+impl Symbol {
+    fn is_in_runtime(self) -> bool {
+        matches!(self, Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) | Symbol::Unit)
+    }
+}
+
 struct Target {
     isa: OwnedTargetIsa,
     /// The runtime is linked next to the code, so a call to it can be relative.

@@ -9,7 +9,7 @@ use irisc_runtime::native::Helper;
 use super::function::Translator;
 use super::glue::TRUSTED;
 use super::memory::{CLASSES_SHIFT, KIND_SHIFT};
-use crate::ir::{Cell, Ty, Var};
+use crate::ir::{Slots, Ty, Var};
 
 impl Translator<'_> {
     /// Goes on if nothing else refers to the list, and all its elements have the class of `element`.
@@ -38,7 +38,7 @@ impl Translator<'_> {
         self.meet(done, &[list])[0]
     }
 
-    pub fn store(&mut self, args: &[Var], old: Ty, cell: Option<&Cell>) -> Value {
+    pub fn store(&mut self, args: &[Var], old: Ty, slots: Option<&Slots>) -> Value {
         let &[outermost, ref path @ .., last, element] = args else {
             unreachable!("a store has a list, an index and an element")
         };
@@ -56,8 +56,8 @@ impl Translator<'_> {
         let may_be_object = old.is_counted() && !matches!(self.ty(element), Ty::Int | Ty::Float);
         let replaced = may_be_object.then(|| [self.class(element), self.w.load_word(address, 0)]);
         self.w.store(value, address, 0);
-        match (replaced, cell) {
-            (Some([_, tuple]), Some(cell)) => self.unpack(tuple, cell, &[], &[]),
+        match (replaced, slots) {
+            (Some([_, tuple]), Some(slots)) => self.unpack(tuple, slots, &[], &[]),
             (Some(replaced), None) => self.release(&replaced, old),
             (None, _) => {}
         }
@@ -68,7 +68,7 @@ impl Translator<'_> {
             let args = [outer, self.value(last), self.class(element), self.bits(element)];
             self.saving_result(Helper::Store, &args)
         } else {
-            let args = [self.pack(args), self.w.word(args.len() as i64)];
+            let args = [self.value_array(args), self.w.word(args.len() as i64)];
             self.saving_result(Helper::StoreNested, &args)
         };
         self.meet(done, &[self.same_if_owned(outermost, outer, updated)])[0]

@@ -1,6 +1,7 @@
 //! Which functions are used, and which call each other.
 
 use index_vec::{IndexVec, index_vec};
+use irisc_graph::components::strongly_connected;
 
 use super::*;
 
@@ -50,7 +51,7 @@ pub(crate) enum Edges {
 /// The strongly connected components of the call graph. An `Op::Apply` may call every `Linkage::Apply` function.
 pub(crate) struct Cycles {
     /// The component of each function, and at the end that of `Op::Apply`.
-    component: Vec<u32>,
+    component: Vec<usize>,
     /// Callees before their callers.
     pub bottom_up: Vec<FuncId>,
 }
@@ -68,8 +69,13 @@ impl Cycles {
                 callees[unknown].push(id.index());
             }
         }
-        let (component, order) = components(&callees);
-        let functions = order.into_iter().filter(|node| *node != unknown).map(FuncId::new);
+        let components = strongly_connected(&callees);
+        let mut component = vec![0; callees.len()];
+        for (number, members) in components.iter().enumerate() {
+            members.iter().for_each(|member| component[*member] = number);
+        }
+        let order = components.into_iter().flat_map(|members| members.into_iter().rev());
+        let functions = order.filter(|node| *node != unknown).map(FuncId::new);
         Cycles { component, bottom_up: functions.filter(|id| module.functions[*id].is_defined()).collect() }
     }
 
@@ -90,40 +96,4 @@ fn node_of(op: &Op, unknown: usize) -> Option<usize> {
         Op::Apply(_) => Some(unknown),
         _ => None,
     }
-}
-
-/// Tarjan's algorithm. Gives each node's component, and the nodes in the order in which their components closed.
-fn components(edges: &[Vec<usize>]) -> (Vec<u32>, Vec<usize>) {
-    const NONE: u32 = u32::MAX;
-    let mut component = vec![NONE; edges.len()];
-    let (mut number, mut low) = (vec![NONE; edges.len()], vec![NONE; edges.len()]);
-    let (mut open, mut order, mut counter) = (Vec::new(), Vec::new(), 0);
-    for root in 0..edges.len() {
-        let mut path = if number[root] == NONE { vec![(root, 0)] } else { Vec::new() };
-        while let Some((node, next)) = path.pop() {
-            if next == 0 {
-                (number[node], low[node]) = (counter, counter);
-                counter += 1;
-                open.push(node);
-            }
-            if let Some(&target) = edges[node].get(next) {
-                path.push((node, next + 1));
-                if number[target] == NONE {
-                    path.push((target, 0));
-                } else if component[target] == NONE {
-                    low[node] = low[node].min(number[target]);
-                }
-                continue;
-            }
-            if let Some((parent, _)) = path.last() {
-                low[*parent] = low[*parent].min(low[node]);
-            }
-            while low[node] == number[node] && component[node] == NONE {
-                let Some(member) = open.pop() else { break };
-                component[member] = number[node];
-                order.push(member);
-            }
-        }
-    }
-    (component, order)
 }

@@ -3,7 +3,7 @@
 use index_vec::IndexVec;
 use smallvec::SmallVec;
 
-use super::{BlockId, Function};
+use super::{BlockId, Function, Var};
 
 pub(crate) struct Flow {
     /// The reachable blocks in reverse postorder.
@@ -49,6 +49,15 @@ impl Flow {
 
     pub fn is_back_edge(&self, from: BlockId, to: BlockId) -> bool {
         self.position[to] <= self.position[from]
+    }
+
+    pub fn has_loops(&self) -> bool {
+        self.order.iter().any(|block| self.is_loop_head(*block))
+    }
+
+    /// What each jump to `block` gives its parameter at `position`.
+    pub fn incoming(&self, function: &Function, block: BlockId, position: usize) -> impl Iterator<Item = Var> {
+        self.predecessors[block].iter().map(move |from| function.blocks[*from].exit.args()[position])
     }
 
     pub fn is_loop_head(&self, block: BlockId) -> bool {

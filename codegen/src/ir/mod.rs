@@ -238,6 +238,24 @@ impl Function {
         self.blocks.iter().flat_map(Block::ops)
     }
 
+    pub fn insts(&self) -> impl DoubleEndedIterator<Item = &Inst> {
+        self.blocks.iter().flat_map(|block| &block.insts)
+    }
+
+    /// The arguments of a block's jump, each with the parameter that takes it.
+    pub fn passed(&self, from: BlockId) -> impl Iterator<Item = (Var, Var)> {
+        let (args, params): (&[Var], &[Var]) = match &self.blocks[from].exit {
+            Exit::Jump(target, args) => (args, &self.blocks[*target].params),
+            _ => (&[], &[]),
+        };
+        args.iter().copied().zip(params.iter().copied())
+    }
+
+    /// A table that maps each variable to itself.
+    pub fn identity(&self) -> IndexVec<Var, Var> {
+        self.types.indices().collect()
+    }
+
     /// A table with `value` for each variable.
     pub fn per_var<T: Clone>(&self, value: T) -> IndexVec<Var, T> {
         index_vec::index_vec![value; self.types.len()]
@@ -250,7 +268,7 @@ impl Function {
     /// The bits of each variable that is a constant.
     pub fn constants(&self) -> IndexVec<Var, Option<i64>> {
         let mut constants = self.per_var(None);
-        for inst in self.blocks.iter().flat_map(|block| &block.insts) {
+        for inst in self.insts() {
             if let Op::Const(bits) = inst.op {
                 constants[inst.results[0]] = Some(bits);
             }
@@ -261,7 +279,7 @@ impl Function {
     /// The instruction that makes each variable.
     pub fn makers(&self) -> IndexVec<Var, Option<&Inst>> {
         let mut makers = self.per_var(None);
-        for inst in self.blocks.iter().flat_map(|block| &block.insts) {
+        for inst in self.insts() {
             inst.results.iter().for_each(|var| makers[*var] = Some(inst));
         }
         makers
@@ -269,7 +287,7 @@ impl Function {
 
     /// For each variable, the same value before any `Widen` or `Narrow`.
     pub fn unconverted(&self) -> IndexVec<Var, Var> {
-        let mut origins: IndexVec<Var, Var> = self.types.indices().collect();
+        let mut origins = self.identity();
         for inst in flow::Flow::new(self).order.into_iter().flat_map(|id| &self.blocks[id].insts) {
             if matches!(inst.op, Op::Widen | Op::Narrow) {
                 origins[inst.results[0]] = origins[inst.args[0]];

@@ -88,11 +88,11 @@ pub(crate) enum Container {
     Closure,
 }
 
-/// A small object whose slots are all known.
+/// All the slots of a small object.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Cell {
+pub(crate) struct Slots {
     pub container: Container,
-    pub slots: Arc<[Ty]>,
+    pub types: Arc<[Ty]>,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -133,7 +133,7 @@ pub(crate) enum Op {
     Element,
     /// The element of a sequence at this position, or a harmless value if there is none.
     Peek(u32),
-    Field(u32, Cell),
+    Field(u32, Slots),
 
     Tuple,
     Variant(ConstructorId),
@@ -142,7 +142,7 @@ pub(crate) enum Op {
     Push,
     /// Operands: a sequence, one index in range for each level, and an element. It has the type of the old
     /// element, and its slots if that is a small tuple.
-    Store(Ty, Option<Cell>),
+    Store(Ty, Option<Slots>),
     /// Changes numbers in a small tuple. Operands: a sequence, the tuple's index, and a value for each position.
     StoreFields(Vec<u32>),
     /// Operands: a string that stands for a list of bytes, an index in range and a byte.
@@ -198,7 +198,7 @@ pub(crate) enum Op {
     Retain,
     Release,
     /// Releases the first operand, and keeps the others, which are its fields at these positions.
-    Unpack(Cell, Vec<u32>),
+    Unpack(Slots, Vec<u32>),
 }
 
 impl Op {

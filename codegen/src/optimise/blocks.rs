@@ -72,7 +72,7 @@ fn thread_jumps(function: &mut Function) -> bool {
 
 /// Replaces each parameter that only ever gets one value.
 fn remove_trivial_params(function: &mut Function, flow: &Flow) -> bool {
-    let mut same: IndexVec<Var, Var> = function.types.indices().collect();
+    let mut same = function.identity();
     let find = |same: &IndexVec<Var, Var>, mut var: Var| {
         while same[var] != var {
             var = same[var];
@@ -83,8 +83,7 @@ fn remove_trivial_params(function: &mut Function, flow: &Flow) -> bool {
     while std::mem::take(&mut progress) {
         for &id in &flow.order[1..] {
             for (position, &param) in function.blocks[id].params.iter().enumerate() {
-                let incoming =
-                    flow.predecessors[id].iter().map(|from| find(&same, function.blocks[*from].exit.args()[position]));
+                let incoming = flow.incoming(function, id, position).map(|arg| find(&same, arg));
                 let mut others = incoming.filter(|var| *var != param);
                 if let Some(only) =
                     others.next().filter(|first| same[param] == param && others.all(|other| other == *first))

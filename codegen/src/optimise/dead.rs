@@ -37,8 +37,7 @@ pub(super) fn remove_dead(function: &mut Function) {
             match sources[var] {
                 Source::None => {}
                 Source::Inst(block, position) => pending.extend(&function.blocks[block].insts[position].args),
-                Source::Param(block, position) => pending
-                    .extend(flow.predecessors[block].iter().map(|from| function.blocks[*from].exit.args()[position])),
+                Source::Param(block, position) => pending.extend(flow.incoming(function, block, position)),
             }
         }
     }

@@ -29,7 +29,7 @@ pub(super) fn store_fields(function: &mut Function) -> bool {
     let mut rewritten = Vec::new();
     for id in Flow::new(function).order {
         for (at, inst) in function.blocks[id].insts.iter().enumerate() {
-            let (Op::Store(_, Some(cell)), &[list, index, tuple]) = (&inst.op, &inst.args[..]) else { continue };
+            let (Op::Store(_, Some(slots)), &[list, index, tuple]) = (&inst.op, &inst.args[..]) else { continue };
             let Some((Op::Tuple, fields)) = made(tuple) else { continue };
             let changes = |&(position, field): &(u32, &Var)| {
                 let earlier = |list: &Var| updates.get(list).filter(|it| !it.1.contains(&position)).map(|it| it.0);
@@ -38,9 +38,9 @@ pub(super) fn store_fields(function: &mut Function) -> bool {
             };
             let (positions, values): (Vec<u32>, Vec<Var>) = (0..).zip(fields).filter(changes).unzip();
             let is_number = |(position, value): (&u32, &Var)| {
-                !function.types[*value].is_counted() && cell.slots[*position as usize] == function.types[*value]
+                !function.types[*value].is_counted() && slots.types[*position as usize] == function.types[*value]
             };
-            if fields.len() == cell.slots.len() && positions.iter().zip(&values).all(is_number) {
+            if fields.len() == slots.types.len() && positions.iter().zip(&values).all(is_number) {
                 updates.insert(inst.results[0], (list, positions.clone()));
                 let args = [&[list, index], &values[..]].concat();
                 rewritten.push((id, at, Inst::new(Op::StoreFields(positions), &args, &inst.results)));

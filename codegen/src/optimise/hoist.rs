@@ -5,7 +5,7 @@ use crate::ir::*;
 
 pub(super) fn hoist(function: &mut Function) -> bool {
     let flow = Flow::new(function);
-    if !flow.order.iter().any(|block| flow.is_loop_head(*block)) {
+    if !flow.has_loops() {
         return false;
     }
     let dominators = Dominators::new(function, &flow);

@@ -25,7 +25,6 @@ const MAX_UNROLLED: usize = 130;
 const MAX_PEELED: usize = 1200;
 
 pub(super) fn inline(module: &mut Module, options: &Options) {
-    let clean = |function: &mut Function| super::clean(function, options);
     let cycles = Cycles::new(module, Edges::AllCalls);
     let mut calls: IndexVec<FuncId, i32> = index_vec![0; module.functions.len()];
     module.defined().for_each(|(_, function)| count_calls(function, 1, &mut calls));
@@ -63,27 +62,29 @@ pub(super) fn inline(module: &mut Module, options: &Options) {
             }
         }
         if changed | loop_own_tail_calls(&mut caller, id, &mut calls) {
-            count_calls(&caller, -1, &mut calls);
-            clean(&mut caller);
-            count_calls(&caller, 1, &mut calls);
-            sizes[id] = caller.size();
+            sizes[id] = clean_and_recount(&mut caller, &mut calls, options);
         }
         let own_calls = calls_to(&caller, id);
         if own_calls > 0 && options.runs(Pass::Accumulate) && accumulate(&mut caller, id) {
             calls[id] -= own_calls as i32;
-            count_calls(&caller, -1, &mut calls);
-            clean(&mut caller);
-            count_calls(&caller, 1, &mut calls);
-            sizes[id] = caller.size();
+            sizes[id] = clean_and_recount(&mut caller, &mut calls, options);
         }
         module.functions[id] = caller;
     }
 
     for (id, function) in module.functions.iter_mut_enumerated() {
         if function.is_defined() && unroll(function, id, &mut module.trails, options) {
-            clean(function);
+            super::clean(function, options);
         }
     }
+}
+
+/// Cleaning may remove calls. Gives the function's new size.
+fn clean_and_recount(function: &mut Function, calls: &mut IndexVec<FuncId, i32>, options: &Options) -> usize {
+    count_calls(function, -1, calls);
+    super::clean(function, options);
+    count_calls(function, 1, calls);
+    function.size()
 }
 
 fn calls_to(function: &Function, id: FuncId) -> usize {
@@ -110,7 +111,7 @@ struct Site {
 fn call_sites(function: &Function) -> Vec<Site> {
     let flow = Flow::new(function);
     let mut in_loop = function.per_block(false);
-    if flow.order.iter().any(|block| flow.is_loop_head(*block)) {
+    if flow.has_loops() {
         let loops = loops(&flow, &Dominators::new(function, &flow));
         loops.into_iter().flat_map(|found| found.blocks).for_each(|block| in_loop[block] = true);
     }

@@ -14,7 +14,7 @@ pub(super) fn forward_lengths(function: &mut Function) -> bool {
 
     // Each length is read where its list is made: a later read would keep that list alive, and so force a copy.
     let mut early: FxHashMap<Var, Var> = FxHashMap::default();
-    let mut same: IndexVec<Var, Var> = function.types.indices().collect();
+    let mut same = function.identity();
     for inst in function.blocks.iter().flat_map(|block| &block.insts).filter(|inst| inst.op == Op::Length) {
         if let Some(origin) = origins[inst.args[0]].filter(|origin| *origin != inst.args[0]) {
             same[inst.results[0]] = *early.entry(origin).or_insert_with(|| function.types.push(Ty::Int));
@@ -45,9 +45,7 @@ fn origins(function: &Function) -> Option<IndexVec<Var, Option<Var>>> {
         for &id in &flow.order {
             let block = &function.blocks[id];
             for (position, &param) in block.params.iter().enumerate() {
-                let mut incoming = flow.predecessors[id]
-                    .iter()
-                    .filter_map(|from| origins[function.blocks[*from].exit.args()[position]]);
+                let mut incoming = flow.incoming(function, id, position).filter_map(|arg| origins[arg]);
                 let common = incoming.next().filter(|first| incoming.all(|other| other == *first));
                 origins[param] = common.filter(|_| origins[param] != Some(param)).or(Some(param));
             }

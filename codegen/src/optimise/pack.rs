@@ -22,7 +22,7 @@ struct Web {
 
 pub(super) fn pack_lists(function: &mut Function) -> bool {
     let is_repeat = |inst: &&Inst| inst.op == Op::Helper(Helper::Repeat);
-    let insts = function.blocks.iter().flat_map(|block| &block.insts);
+    let insts = function.insts();
     let origins: Vec<Var> = insts.filter(is_repeat).map(|inst| inst.results[0]).take(MAX_LISTS).collect();
     if origins.is_empty() {
         return false;
@@ -70,27 +70,25 @@ impl Web {
                     _ => {}
                 }
             }
-            if let Exit::Jump(target, args) = &block.exit {
-                let mut pairs = args.iter().zip(&function.blocks[*target].params);
-                pairs.all(|(arg, param)| web.names.contains(arg) == web.names.contains(param)).then_some(())?;
-            }
+            function
+                .passed(id)
+                .all(|(arg, param)| web.names.contains(&arg) == web.names.contains(&param))
+                .then_some(())?;
         }
         is_filled_in_loop.then_some(web)
     }
 
     /// One walk is enough: a parameter that only a later block gives the list also gets another, and is refused.
     fn grow(&mut self, function: &Function, flow: &Flow) {
-        for block in flow.order.iter().map(|id| &function.blocks[*id]) {
-            for inst in &block.insts {
+        for &id in &flow.order {
+            for inst in &function.blocks[id].insts {
                 if matches!(inst.op, Op::Store(..)) && self.handles(inst) {
                     self.names.insert(inst.results[0]);
                 }
             }
-            if let Exit::Jump(target, args) = &block.exit {
-                for (arg, param) in args.iter().zip(&function.blocks[*target].params) {
-                    if self.names.contains(arg) {
-                        self.names.insert(*param);
-                    }
+            for (arg, param) in function.passed(id) {
+                if self.names.contains(&arg) {
+                    self.names.insert(param);
                 }
             }
         }

@@ -31,7 +31,7 @@ pub(super) fn simplify(function: &mut Function) {
     let flow = Flow::new(function);
     let dominators = Dominators::new(function, &flow);
     let mut simplifier = Simplifier {
-        same: function.types.indices().collect(),
+        same: function.identity(),
         definitions: function.per_var(None),
         types: std::mem::take(&mut function.types),
         available: FxHashMap::default(),

@@ -15,7 +15,8 @@ pub(super) fn guard_recursion(module: &mut Module) {
             }
             _ => None,
         };
-        if let Some(place) = function.blocks.iter().flat_map(|block| &block.insts).find_map(recursive) {
+        let first = function.insts().find_map(recursive);
+        if let Some(place) = first {
             function.blocks[BlockId::ENTRY].insts.insert(0, Inst::new(Op::CheckStack(place), &[], &[]));
         }
     }

@@ -27,7 +27,7 @@ impl Question {
         match &inst.op {
             Op::Bits => Some(Question::Bits),
             Op::Kind => Some(Question::Kind),
-            Op::Field(position, Cell { container: Container::Variant | Container::Tuple, .. }) => {
+            Op::Field(position, Slots { container: Container::Variant | Container::Tuple, .. }) => {
                 Some(Question::Field(*position, types[inst.results[0]]))
             }
             _ => None,
@@ -71,12 +71,6 @@ fn allocates(op: &Op) -> bool {
     matches!(op, Op::Variant(_) | Op::Tuple)
 }
 
-/// The arguments of a block's jump, each with its parameter.
-fn passed(function: &Function, id: BlockId) -> Vec<(Var, Var)> {
-    let Exit::Jump(target, args) = &function.blocks[id].exit else { return Vec::new() };
-    args.iter().copied().zip(function.blocks[*target].params.iter().copied()).collect()
-}
-
 impl Webs {
     fn find(function: &Function, flow: &Flow) -> Webs {
         let mut this =
@@ -84,7 +78,7 @@ impl Webs {
         for &param in flow.order[1..].iter().flat_map(|id| &function.blocks[*id].params) {
             this.links[param] = Some(param).filter(|_| matches!(function.types[param], Ty::Word | Ty::Object));
         }
-        for (arg, param) in flow.order.iter().flat_map(|id| passed(function, *id)) {
+        for (arg, param) in flow.order.iter().flat_map(|id| function.passed(*id)) {
             if let (Some(a), Some(b)) = (this.first(arg), this.first(param)) {
                 this.links[a.max(b)] = Some(a.min(b));
             }
@@ -103,7 +97,7 @@ impl Webs {
             if !matches!(block.exit, Exit::Jump(..)) {
                 block.exit.args().iter().for_each(|arg| this.note(*arg, |web| web.escapes = true));
             }
-            for (arg, param) in passed(function, id) {
+            for (arg, param) in function.passed(id) {
                 let made = makers[this.origins[arg]].filter(|inst| allocates(&inst.op) || inst.op.is_constant());
                 match (this.first(arg), this.first(param), made) {
                     (Some(_), Some(_), _) => {}
@@ -136,7 +130,7 @@ impl Webs {
 
     /// Adds a parameter for each question, which leaves the old one unused.
     fn replace(&self, function: &mut Function, flow: &Flow, constants: &Constants) {
-        let jumps: Vec<_> = flow.order.iter().map(|id| (*id, passed(function, *id))).collect();
+        let jumps: Vec<_> = flow.order.iter().map(|id| (*id, function.passed(*id).collect::<Vec<_>>())).collect();
         let mut answers = function.per_var(Vars::new());
         let mut b = Builder::resume(std::mem::take(function));
         for &id in &flow.order[1..] {
@@ -160,7 +154,7 @@ impl Webs {
             }
         }
         *function = b.function;
-        let mut same: IndexVec<Var, Var> = function.types.indices().collect();
+        let mut same = function.identity();
         for inst in flow.order.iter().flat_map(|id| &function.blocks[*id].insts) {
             if let Some(question) = Question::of(inst, &function.types)
                 && let Some(position) = self.web(inst.args[0]).and_then(|web| web.questions.get_index_of(&question))

@@ -17,15 +17,15 @@ const MAX_WRITES: usize = 24;
 type Point = (BlockId, usize);
 
 pub(super) fn vacate_slots(function: &mut Function) -> bool {
-    let insts = || function.blocks.iter().flat_map(|block| &block.insts);
-    if !insts().any(|inst| written_slot(inst).is_some()) {
+    if !function.insts().any(|inst| written_slot(inst).is_some()) {
         return false;
     }
     let origins = function.unconverted();
-    let keys: FxHashSet<Var> = insts().filter_map(read_slot).map(|(_, key)| origins[key]).collect();
+    let keys: FxHashSet<Var> = function.insts().filter_map(read_slot).map(|(_, key)| origins[key]).collect();
     let rewrites = |inst: &&Inst| written_slot(inst).is_some_and(|slot| keys.contains(&origins[slot[slot.len() - 1]]));
     // An outer container is written last, and must let go first.
-    let writes: Vec<Var> = insts().rev().filter(rewrites).map(|inst| inst.results[0]).take(MAX_WRITES).collect();
+    let writes: Vec<Var> =
+        function.insts().rev().filter(rewrites).map(|inst| inst.results[0]).take(MAX_WRITES).collect();
     if writes.is_empty() {
         return false;
     }
@@ -169,10 +169,8 @@ impl Search<'_> {
                     _ => {}
                 }
             }
-            if let Exit::Jump(target, args) = &blocks[id].exit {
-                let passed = args.iter().zip(&blocks[*target].params).filter(|pair| parts.contains(pair.0));
-                parts.extend(passed.map(|pair| *pair.1).collect::<Vars>());
-            }
+            let passed = self.function.passed(id).filter(|(arg, _)| parts.contains(arg));
+            parts.extend(passed.map(|(_, param)| param).collect::<Vars>());
         }
         None
     }

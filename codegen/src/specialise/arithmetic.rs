@@ -36,8 +36,7 @@ impl Lowering<'_, '_> {
     /// Runs `case` for each likely way in which the operands are numbers. Other operands take the detour.
     pub fn for_numbers(&mut self, args: &[Val], rest: &mut Detour, case: Case<Self>) -> Option<Val> {
         if self.b.function.blocks.len() > MAX_BLOCKS && args.iter().any(|arg| !NUMBERS.contains(&arg.shape)) {
-            self.take_detour(rest);
-            return None;
+            return self.give_up(rest);
         }
         let mut ends = Ends::default();
         self.split_numbers(&mut args.to_vec(), 0, rest, &mut ends, case);
@@ -75,8 +74,7 @@ impl Lowering<'_, '_> {
             }
             self.resume_at(other)?;
         }
-        self.take_detour(rest);
-        None
+        self.give_up(rest)
     }
 
     /// A number as one of the same or a later shape.
@@ -233,8 +231,7 @@ impl Lowering<'_, '_> {
             let fits =
                 |bits: &u32| [&comparison.left, &comparison.right].iter().all(|term| bits_needed(term, *bits) < 63);
             let Some(bits) = (1..62).rev().find(fits) else {
-                this.take_detour(rest);
-                return None;
+                return this.give_up(rest);
             };
             let mut operands = Vec::new();
             for arg in args {

@@ -70,10 +70,7 @@ impl Lowering<'_, '_> {
                 self.continue_if(is_in_range, rest)?;
                 int(self.byte(string, index))
             }
-            _ => {
-                self.take_detour(rest);
-                None
-            }
+            _ => self.give_up(rest),
         }
     }
 

@@ -24,13 +24,12 @@ pub(super) enum Operand {
 impl Lowering<'_, '_> {
     pub fn apply(&mut self, function: &Val, args: &[Val], place: Place) -> Option<Val> {
         let mut ends = Ends::default();
-        self.apply_into(
-            function.clone(),
-            &args.iter().cloned().map(Operand::Ready).collect::<Vec<_>>(),
-            place,
-            &mut ends,
-        );
+        self.apply_to_values(function.clone(), args, place, &mut ends);
         self.merge(ends)
+    }
+
+    pub fn apply_to_values(&mut self, function: Val, args: &[Val], place: Place, ends: &mut Ends) -> Option<()> {
+        self.apply_into(function, &args.iter().cloned().map(Operand::Ready).collect::<Vec<_>>(), place, ends)
     }
 
     pub fn apply_into(&mut self, mut function: Val, mut args: &[Operand], place: Place, ends: &mut Ends) -> Option<()> {

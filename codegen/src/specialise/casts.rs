@@ -45,8 +45,7 @@ impl Lowering<'_, '_> {
                     .tuple_types(&wanted)
                     .filter(|items| this.parts(&val).is_some() && this.has_length(&val, items.len()))
                 else {
-                    this.take_detour(rest);
-                    return None;
+                    return this.give_up(rest);
                 };
                 let parts = this.parts(&val)?.into_iter().zip(items);
                 let items = parts
@@ -75,10 +74,7 @@ impl Lowering<'_, '_> {
             shape @ (ShapeId::INT | ShapeId::FLOAT | ShapeId::BOOL | ShapeId::STRING) => {
                 self.assume(&val, Want::Just(shape), rest)
             }
-            _ => {
-                self.take_detour(rest);
-                None
-            }
+            _ => self.give_up(rest),
         }
     }
 

@@ -56,7 +56,7 @@ impl Lowering<'_, '_> {
         let (policy, mut not_yet) = (self.b.int(policy.index() as i64), Detour::default());
         let is_limited = self.b.value(Op::Helper(Helper::IsLimited), &[policy], Ty::Bool);
         self.continue_if(is_limited, &mut not_yet)?;
-        self.apply_into(body.clone(), &[Operand::Ready(Val::unit())], place, ends);
+        self.apply_to_values(body.clone(), &[Val::unit()], place, ends);
         self.resume_at(not_yet)?;
         let (body, result) = self.callback(body, vec![ShapeId::UNIT], place);
         let result = self.raising_helper(Helper::Limit, &[body, policy], result, place);
@@ -121,8 +121,7 @@ impl Lowering<'_, '_> {
             shapes.len() < 64 && !shapes.contains(&ShapeId::BOOL) && !has_stray_unit
         });
         let Some((&result, parameters)) = shapes.as_deref().and_then(<[ShapeId]>::split_first) else {
-            self.take_detour(rest);
-            return None;
+            return self.give_up(rest);
         };
         let passed = args.iter().zip(parameters).filter(|(_, shape)| **shape != ShapeId::UNIT);
         let args =

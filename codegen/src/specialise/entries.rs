@@ -68,16 +68,11 @@ impl Lowering<'_, '_> {
                 CodeKey::Member(group, member) => return self.apply_member(closure, group, member, args, place, ends),
                 CodeKey::Callback(shape, _, place) => {
                     let function = self.read_callback(closure, shape)?;
-                    return self.apply_into(
-                        function,
-                        &args.iter().cloned().map(Operand::Ready).collect::<Vec<_>>(),
-                        place,
-                        ends,
-                    );
+                    return self.apply_to_values(function, args, place, ends);
                 }
             },
         };
-        self.apply_into(function, &args.iter().cloned().map(Operand::Ready).collect::<Vec<_>>(), place, ends)
+        self.apply_to_values(function, args, place, ends)
     }
 
     /// The value of a top-level definition.

@@ -173,12 +173,17 @@ impl<'s, 'a> Lowering<'s, 'a> {
         self.b.jump(block, &[]);
     }
 
+    /// Takes the detour, so that control does not go on here.
+    pub fn give_up<T>(&mut self, detour: &mut Detour) -> Option<T> {
+        self.take_detour(detour);
+        None
+    }
+
     /// Goes on where `condition` holds, and takes the detour where it does not.
     pub fn continue_if(&mut self, condition: Var, otherwise: &mut Detour) -> Option<()> {
         match self.b.as_const(condition) {
             Some(0) => {
-                self.take_detour(otherwise);
-                return None;
+                return self.give_up(otherwise);
             }
             Some(_) => {}
             None => {

@@ -172,12 +172,12 @@ impl Lowering<'_, '_> {
         let object = if is_inline || container == Container::Tuple {
             object
         } else {
-            self.b.value(Op::Field(0, Cell { container, slots: [Ty::Object].into() }), &[object], Ty::Object)
+            self.b.value(Op::Field(0, Slots { container, types: [Ty::Object].into() }), &[object], Ty::Object)
         };
         let read = |(position, shape): (usize, &ShapeId)| {
             let slot = if is_inline {
                 self.b.value(
-                    Op::Field(position as u32, Cell { container, slots: slots.clone() }),
+                    Op::Field(position as u32, Slots { container, types: slots.clone() }),
                     &[object],
                     slots[position],
                 )

@@ -118,12 +118,10 @@ impl<'a> Lowering<'_, 'a> {
 
     fn decide(&mut self, rows: Vec<Row<'a>>, tree: &mut Tree, none: &mut Detour, place: Place) -> Option<()> {
         let Some(first) = rows.first() else {
-            self.take_detour(none);
-            return None;
+            return self.give_up(none);
         };
         let Some(&(index, pattern)) = first.tests.last() else {
-            self.take_detour(&mut tree.arms[first.arm]);
-            return None;
+            return self.give_up(&mut tree.arms[first.arm]);
         };
         if tree.budget == 0 && rows.len() > 1 {
             for row in rows {

@@ -191,7 +191,7 @@ impl Lowering<'_, '_> {
         let slots = old.map(|items| items.iter().map(|item| self.shapes().slot_type(*item)).collect());
         let op = Op::Store(
             self.shapes().slot_type(level.shape),
-            slots.map(|slots| Cell { container: Container::Tuple, slots }),
+            slots.map(|types| Slots { container: Container::Tuple, types }),
         );
         Some(Val::new(shape, self.b.value(op, &operands, Ty::Object)))
     }

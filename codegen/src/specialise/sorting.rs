@@ -38,8 +38,7 @@ impl Lowering<'_, '_> {
             }
         }
         self.b.block = before;
-        self.take_detour(rest);
-        None
+        self.give_up(rest)
     }
 
     fn known_arity(&self, function: ShapeId) -> Option<usize> {

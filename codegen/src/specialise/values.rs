@@ -138,8 +138,7 @@ impl Lowering<'_, '_> {
             return Some(val.clone());
         }
         if !is_possible {
-            self.take_detour(otherwise);
-            return None;
+            return self.give_up(otherwise);
         }
         let (passes, narrower) = match want {
             Want::Just(wanted) => (self.has_kind(val.var(), wanted), wanted),
