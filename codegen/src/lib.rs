@@ -55,8 +55,7 @@ fn lower(program: &Program, roots: &[(DefId, Vec<Argument>)], options: &Options)
 
 /// The code of the entry at one stage, for the arguments that it most likely gets.
 pub fn emit(program: &Arc<Program>, stage: Stage, options: &Options) -> Result<String, Error> {
-    let roots: Vec<_> =
-        program.entry.map(|entry| (entry, emit::object::likely_arguments(program))).into_iter().collect();
+    let roots: Vec<_> = program.entry.map(|entry| (entry, emit::likely_arguments(program))).into_iter().collect();
     let module = lower(program, &roots, options);
     match stage {
         Stage::Ir => Ok(module.to_string()),

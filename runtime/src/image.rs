@@ -22,6 +22,27 @@ pub struct Image {
     attachment: Mutex<Option<Arc<dyn Any + Send + Sync>>>,
 }
 
+struct Current {
+    image: Arc<Image>,
+    shapes: RefCell<Shapes>,
+}
+
+thread_local! {
+    static CURRENT: RefCell<Option<Current>> = const { RefCell::new(None) };
+}
+
+/// While it lasts, an image is the one that this thread runs.
+pub struct Entered {
+    earlier: Option<Current>,
+    on_one_thread: PhantomData<*mut ()>,
+}
+
+impl Drop for Entered {
+    fn drop(&mut self) {
+        CURRENT.replace(self.earlier.take());
+    }
+}
+
 impl Image {
     pub fn new(program: &Arc<Program>) -> Image {
         let root_policy = program.modules.last().and_then(|root| root.policy);
@@ -111,30 +132,7 @@ impl Image {
         let name = definition.map_or(String::new(), |(_, name)| format!(", in `{name}`"));
         format!("{file}:{}:{}{name}", place.line, place.column)
     }
-}
 
-struct Current {
-    image: Arc<Image>,
-    shapes: RefCell<Shapes>,
-}
-
-thread_local! {
-    static CURRENT: RefCell<Option<Current>> = const { RefCell::new(None) };
-}
-
-/// While it lasts, an image is the one that this thread runs.
-pub struct Entered {
-    earlier: Option<Current>,
-    on_one_thread: PhantomData<*mut ()>,
-}
-
-impl Drop for Entered {
-    fn drop(&mut self) {
-        CURRENT.replace(self.earlier.take());
-    }
-}
-
-impl Image {
     pub fn enter(self: Arc<Image>) -> Entered {
         let earlier = CURRENT.replace(Some(Current { image: self, shapes: RefCell::default() }));
         Entered { earlier, on_one_thread: PhantomData }

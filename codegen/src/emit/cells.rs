@@ -8,7 +8,8 @@ use irisc_runtime::native::Helper;
 
 use super::Symbol;
 use super::function::Translator;
-use super::glue::{TRUSTED, machine_types};
+use super::signatures::machine_types;
+use super::writer::TRUSTED;
 use crate::ir::{Ty, Var};
 
 impl Translator<'_> {

@@ -6,9 +6,9 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use irisc_runtime::layout::{COUNT_OFFSET, Class, kind};
 use irisc_runtime::native::Helper;
 
+use super::allocation::{free_list_offset, size_in_words};
 use super::function::Translator;
-use super::glue::TRUSTED;
-use super::memory::{free_list_offset, size_in_words};
+use super::writer::TRUSTED;
 use crate::ir::{Container, Op, Slots, Ty, Var};
 
 impl Translator<'_> {

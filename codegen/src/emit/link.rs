@@ -3,13 +3,13 @@
 use std::mem::offset_of;
 
 use cranelift_codegen::ir::Signature;
-use cranelift_module::{self as module, DataDescription, DataId, Linkage, ModuleReloc, ModuleRelocTarget};
+use cranelift_module::{self as module, DataDescription, DataId, Linkage, ModuleRelocTarget};
 use irisc_runtime::layout;
 use irisc_runtime::native::CodeMap;
 use rustc_hash::FxHashMap;
 
-use super::glue::Legend;
-use super::{Scratch, Symbol, Target, epilogue};
+use super::compile::{Compiled, Scratch};
+use super::{Symbol, Target};
 use crate::ir::{self, FuncId};
 use crate::{Error, parallel};
 
@@ -27,39 +27,12 @@ pub(super) fn name(source: &ir::Module, symbol: Symbol, suffix: &str) -> String 
     }
 }
 
-/// Machine code whose relocations number into `symbols`.
-pub(super) struct Compiled {
-    bytes: Vec<u8>,
-    alignment: u64,
-    relocations: Vec<ModuleReloc>,
-    symbols: Vec<Symbol>,
-    map: CodeMap,
-}
-
 /// What the runtime needs to run a module.
 pub(super) struct Linked {
     pub state: DataId,
     /// The thunk of each root.
     pub entries: Vec<module::FuncId>,
     pub maps: Vec<CodeMap>,
-}
-
-impl Scratch {
-    /// Compiles the function in the context.
-    pub fn finish(&mut self, target: &Target, Legend { symbols, calls }: Legend) -> Result<Compiled, Error> {
-        self.compile(target)?;
-        let code = self.context.compiled_code().ok_or_else(|| Error::new("no code was made"))?;
-        let relocation = |found| ModuleReloc::from_mach_reloc(found, &self.context.func, module::FuncId::from_u32(0));
-        let relocations = code.buffer.relocs().iter().map(relocation).collect();
-        let marked = code.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
-        let (returns, traced): (Vec<_>, Vec<_>) = marked.partition(|range| range.loc == epilogue::mark());
-        let mut bytes = code.code_buffer().to_vec();
-        returns.iter().for_each(|range| epilogue::shorten(&mut bytes[range.start as usize..range.end as usize]));
-        let map = CodeMap {
-            calls: traced.iter().map(|range| (range.start, range.end, calls[range.loc.bits() as usize])).collect(),
-        };
-        Ok(Compiled { map, bytes, alignment: u64::from(code.buffer.alignment).max(32), relocations, symbols })
-    }
 }
 
 pub(super) struct Linker<'a> {

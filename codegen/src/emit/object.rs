@@ -7,47 +7,16 @@ use std::sync::Arc;
 
 use cranelift_module::{DataDescription, Linkage, Module, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
-use irisc_graph::{Program, Type, TypeId, Types};
+use irisc_graph::Program;
 use irisc_runtime::Image;
-use irisc_runtime::native::{Argument, Manifest, Version};
-use irisc_runtime::session::Parameter;
+use irisc_runtime::native::{Manifest, Version};
 
+use super::arguments::arguments;
+use super::compile::Scratch;
 use super::link::{Linked, Linker};
-use super::{Scratch, Symbol, Target, glue};
+use super::writer::Writer;
+use super::{Symbol, Target, glue};
 use crate::{Error, Options, ir};
-
-pub(crate) fn likely_arguments(program: &Arc<Program>) -> Vec<Argument> {
-    arguments(program, true)
-}
-
-/// A declared type settles an argument's kind. Without one, inference gives a hint.
-fn arguments(program: &Arc<Program>, guesses: bool) -> Vec<Argument> {
-    let kind = |ty| argument_kind(&program.tables.types, ty);
-    let variables = program
-        .entry
-        .and_then(|entry| program.as_lambda(program[entry].body))
-        .map_or(&[][..], |lambda| &lambda.parameters);
-    let argument = |(position, parameter): (usize, &Parameter)| match kind(parameter.declared) {
-        _ if !parameter.is_used => Argument::Any,
-        Some(declared) => declared,
-        None if guesses && parameter.declared == TypeId::ANY => {
-            variables.get(position).and_then(|variable| kind(program[*variable].ty)).unwrap_or(Argument::Int)
-        }
-        None => Argument::Any,
-    };
-    Image::new(program).parameters().iter().enumerate().map(argument).collect()
-}
-
-fn argument_kind(types: &Types, ty: TypeId) -> Option<Argument> {
-    match types[ty] {
-        Type::Int | Type::Nat | Type::Exactly(_) => Some(Argument::Int),
-        Type::Float64 => Some(Argument::Float),
-        Type::Bool => Some(Argument::Bool),
-        Type::String => Some(Argument::String),
-        Type::Refined { base, .. } => argument_kind(types, base),
-        _ => None,
-    }
-}
 
 /// An object file that defines `main`, and that needs only the runtime's library.
 pub fn object(program: &Arc<Program>, image: &Image, options: &Options) -> Result<Vec<u8>, Error> {
@@ -90,7 +59,7 @@ pub fn object(program: &Arc<Program>, image: &Image, options: &Options) -> Resul
 /// `main` is a module of its own, whose state is the table.
 fn define_main(output: &mut ObjectModule, table: DataDescription, target: &Target) -> Result<(), Error> {
     let mut scratch = Scratch::new();
-    let legend = glue::main(glue::Writer::new(&mut scratch.context.func, &mut scratch.builder, target));
+    let legend = glue::main(Writer::new(&mut scratch.context.func, &mut scratch.builder, target));
     let main = output.declare_function("main", Linkage::Export, &scratch.context.func.signature).map_err(Error::new)?;
     let empty = ir::Module::default();
     let mut linker = Linker::new(output, &empty, ".main");

@@ -6,9 +6,9 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use irisc_runtime::layout::{self, Class, kind};
 use irisc_runtime::native::Helper;
 
+use super::allocation::{CLASSES_SHIFT, KIND_SHIFT};
 use super::function::Translator;
-use super::glue::TRUSTED;
-use super::memory::{CLASSES_SHIFT, KIND_SHIFT};
+use super::writer::TRUSTED;
 use crate::ir::{Slots, Ty, Var};
 
 impl Translator<'_> {

@@ -1,15 +1,12 @@
 //! Replaces calls with the bodies of their callees, from the leaves of the call graph up.
 
 use index_vec::{IndexVec, index_vec};
-use irisc_graph::Place;
-use irisc_runtime::native::{Call, Trail};
-use rustc_hash::FxHashMap;
 
 use super::accumulate::accumulate;
-use super::peel::base_cases;
+use super::splice::{call_sites, calls_to, splice};
+use super::unroll::unroll;
 use crate::Options;
 use crate::ir::calls::{Cycles, Edges};
-use crate::ir::flow::{Dominators, Flow, loops};
 use crate::ir::*;
 use crate::options::Pass;
 
@@ -19,10 +16,6 @@ const MAX_CALLEE: [[usize; 2]; 2] = [[14, 120], [90, 1500]];
 const MAX_CALLEE_IN_RECURSION: [usize; 2] = [60, 400];
 /// Register allocation slows down on larger functions.
 const MAX_CALLER: usize = 3000;
-/// A recursive function is unrolled into itself while it stays below this size.
-const MAX_UNROLLED: usize = 130;
-/// And it gets copies of its base cases while it stays below this.
-const MAX_PEELED: usize = 1200;
 
 pub(super) fn inline(module: &mut Module, options: &Options) {
     let cycles = Cycles::new(module, Edges::AllCalls);
@@ -87,110 +80,11 @@ fn clean_and_recount(function: &mut Function, calls: &mut IndexVec<FuncId, i32>,
     function.size()
 }
 
-fn calls_to(function: &Function, id: FuncId) -> usize {
-    function.ops().filter(|(op, _)| matches!(op, Op::Call(callee, _) if *callee == id)).count()
-}
-
 fn count_calls(function: &Function, change: i32, calls: &mut IndexVec<FuncId, i32>) {
     for (op, _) in function.ops() {
         if let Op::Call(callee, _) = op {
             calls[*callee] += change;
         }
-    }
-}
-
-struct Site {
-    callee: FuncId,
-    block: BlockId,
-    /// Past the block's instructions for a tail call.
-    position: usize,
-    in_loop: bool,
-}
-
-/// Those of one block come last first, so that splitting it at one leaves the others in place.
-fn call_sites(function: &Function) -> Vec<Site> {
-    let flow = Flow::new(function);
-    let mut in_loop = function.per_block(false);
-    if flow.has_loops() {
-        let loops = loops(&flow, &Dominators::new(function, &flow));
-        loops.into_iter().flat_map(|found| found.blocks).for_each(|block| in_loop[block] = true);
-    }
-    let mut sites = Vec::new();
-    for &block in &flow.order {
-        for (position, (op, _)) in function.blocks[block].ops().enumerate() {
-            if let Op::Call(callee, _) = *op {
-                sites.push(Site { callee, block, position, in_loop: in_loop[block] });
-            }
-        }
-    }
-    sites.reverse();
-    sites.sort_by_key(|site| !site.in_loop);
-    sites
-}
-
-fn splice(caller: &mut Function, site: &Site, callee: &Function, trails: &mut Vec<Call>) {
-    let mut graft = Graft { trails, copies: FxHashMap::default() };
-    let block = &mut caller.blocks[site.block];
-    let (args, continuation) = if site.position == block.insts.len() {
-        (block.exit.args().into(), None)
-    } else {
-        let insts = block.insts.split_off(site.position + 1);
-        let call = block.insts.remove(site.position);
-        if let Op::Call(_, place) = call.op {
-            let trail = graft.add(Call { place, outer: call.trail });
-            graft.copies.insert(None, trail);
-        }
-        let rest = Block { params: call.results, insts, exit: std::mem::take(&mut block.exit), cold: block.cold };
-        (call.args, Some(caller.blocks.push(rest)))
-    };
-
-    let (first_var, first_block) = (caller.types.len(), caller.blocks.len());
-    caller.types.extend(callee.types.iter().copied());
-    caller.blocks[site.block].exit = Exit::Jump(BlockId::new(first_block), args);
-    for original in &callee.blocks {
-        let mut block = original.clone();
-        block.rename(|var| var + first_var, |target| target + first_block);
-        if let Some(continuation) = continuation {
-            block.exit = match block.exit {
-                Exit::Return(results) => Exit::Jump(continuation, results),
-                Exit::TailCall(op, args) => {
-                    let results: Vars = callee.results.iter().map(|ty| caller.types.push(*ty)).collect();
-                    block.insts.push(Inst::new(op, &args, &results));
-                    Exit::Jump(continuation, results)
-                }
-                other => other,
-            };
-            block
-                .insts
-                .iter_mut()
-                .filter(|inst| inst.op.may_fail())
-                .for_each(|inst| inst.trail = graft.copy(inst.trail));
-        }
-        caller.blocks.push(block);
-    }
-}
-
-/// Continues the callee's trails with the call that is being inlined.
-struct Graft<'a> {
-    trails: &'a mut Vec<Call>,
-    copies: FxHashMap<Trail, Trail>,
-}
-
-impl Graft<'_> {
-    fn add(&mut self, call: Call) -> Trail {
-        self.trails.push(call);
-        Some(self.trails.len() as u32 - 1)
-    }
-
-    fn copy(&mut self, trail: Trail) -> Trail {
-        if let Some(known) = self.copies.get(&trail) {
-            return *known;
-        }
-        let call = self.trails[trail? as usize];
-        let outer = self.copy(call.outer);
-        let copy = self.add(Call { outer, ..call });
-        self.copies.insert(trail, copy);
-        copy
     }
 }
 
@@ -209,42 +103,4 @@ fn loop_own_tail_calls(function: &mut Function, id: FuncId, calls: &mut IndexVec
         calls[id] -= 1;
     }
     true
-}
-
-/// Most calls of a recursive function are near its leaves, where the call costs more than the work.
-fn unroll(function: &mut Function, id: FuncId, trails: &mut Vec<Call>, options: &Options) -> bool {
-    let own_sites =
-        |function: &Function| call_sites(function).into_iter().filter(|site| site.callee == id).collect::<Vec<_>>();
-    if calls_to(function, id) == 0 {
-        return false;
-    }
-    let (original, mut changed) = (function.clone(), false);
-    for _ in 0..2 {
-        let sites = own_sites(function);
-        if function.size() + sites.len() * original.size() > MAX_UNROLLED {
-            break;
-        }
-        sites.iter().for_each(|site| splice(function, site, &original, trails));
-        changed = true;
-    }
-    let sites = own_sites(function);
-    if options.runs(Pass::Peel)
-        && let Some(stub) = base_cases(&original, Op::Call(id, Place::default()))
-        && function.size() + sites.len() * stub.size() <= MAX_PEELED
-    {
-        sites.iter().for_each(|site| splice_base_cases(function, site, &stub));
-        changed = true;
-    }
-    changed
-}
-
-/// The call that is left is the same as before to a run-time error.
-fn splice_base_cases(function: &mut Function, site: &Site, stub: &Function) {
-    let Some(call) = function.blocks[site.block].insts.get(site.position).cloned() else { return };
-    let first = function.blocks.len();
-    splice(function, site, stub, &mut Vec::new());
-    let added = function.blocks.raw[first + 1..].iter_mut().flat_map(|block| &mut block.insts);
-    for inst in added.filter(|inst| inst.op.is_call()) {
-        (inst.op, inst.trail) = (call.op.clone(), call.trail);
-    }
 }

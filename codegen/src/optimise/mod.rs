@@ -8,6 +8,7 @@ mod delay;
 mod fields;
 mod hoist;
 mod inline;
+mod interval;
 mod lengths;
 mod pack;
 mod peel;
@@ -16,8 +17,10 @@ mod reserve;
 mod rewrite;
 mod select;
 mod simplify;
+mod splice;
 mod stack;
 mod unbox;
+mod unroll;
 mod vacate;
 
 use crate::ir::verify::verify;

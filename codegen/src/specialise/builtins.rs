@@ -2,11 +2,10 @@
 
 use irisc_graph::builtins::Sig;
 use irisc_graph::{Builtin, Capability, Effect, Literal, Place};
-use irisc_runtime::layout::kind;
 
-use super::groups::GroupKey;
-use super::lowering::{Detour, Lowering, Val, shapes_of};
-use super::shape::{ShapeId, Storage};
+use super::branches::Detour;
+use super::lowering::{Lowering, Val, shapes_of};
+use super::shape::ShapeId;
 use super::values::Want;
 use crate::ir::*;
 
@@ -74,36 +73,6 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn may_be_cell(&self, shape: ShapeId) -> bool {
-        shape == ShapeId::ANY || !self.shapes()[shape].groups.is_empty()
-    }
-
-    /// Reads a cell, or writes the value that follows it.
-    fn use_cell(&mut self, args: &[Val], place: Place, rest: &mut Detour) -> Option<Val> {
-        let (shape, groups) = (&self.shapes()[args[0].shape], &self.shapes().groups);
-        let is_cell =
-            shape.is_only_groups() && shape.groups.iter().all(|group| matches!(groups.key(*group), GroupKey::Cells(_)));
-        let mut cell = self.slot(&args[0]);
-        if !is_cell {
-            let found = self.b.value(Op::Kind, &[cell], Ty::Int);
-            let is_cell = self.b.compare_with(Relation::Eq, found, kind::CELL.into());
-            self.continue_if(is_cell, rest)?;
-            cell = self.b.value(Op::Narrow, &[cell], Ty::Object);
-        }
-        self.observables += 1;
-        let shapes: Vec<ShapeId> = args.iter().map(|arg| self.world.shapes.stored(arg.shape)).collect();
-        let content = self.result_shape(Builtin::RefGet, &shapes[..1], ShapeId::ANY, place);
-        let ty = self.shapes().slot_type(content);
-        let Some(value) = args.get(1) else {
-            let slot = self.b.value(Op::ReadCell, &[cell], ty);
-            return self.read_slot(slot, content);
-        };
-        self.result_shape(Builtin::RefSet, &shapes, ShapeId::ANY, place);
-        let value = self.slot(value);
-        self.b.emit(Op::WriteCell(ty, place), &[cell, value], &[]);
-        Some(Val::unit())
-    }
-
     pub fn byte(&mut self, string: Var, index: Var) -> Var {
         let data = self.b.value(Op::Data, &[string], Ty::Int);
         self.b.value(Op::Byte, &[string, data, index], Ty::Int)
@@ -138,62 +107,5 @@ impl Lowering<'_, '_> {
         }
         let shape = self.result_shape(builtin, &shapes, callback.map_or(ShapeId::ANY, |callback| callback.1), place);
         self.read_slot(value, shape)
-    }
-
-    /// A closure that is specialised for what the built-in will pass it, and the shape of its results.
-    fn callback_for(
-        &mut self,
-        builtin: Builtin,
-        function: &Val,
-        args: &[ShapeId],
-        place: Place,
-    ) -> Option<(Var, ShapeId)> {
-        let missing = self.missing_arguments(function.shape);
-        if !self.is_known_function(function.shape) {
-            return None;
-        }
-        let takes_two = missing.iter().all(|count| *count == 2);
-        if matches!(builtin, Builtin::SortBy | Builtin::Unfold) && !takes_two && missing.iter().any(|count| *count >= 2)
-        {
-            return None;
-        }
-        // Some built-ins pass the function its own results, which may widen what it gives.
-        let mut result = ShapeId::NEVER;
-        loop {
-            let world = &mut *self.world;
-            let passed = match builtin {
-                Builtin::SortBy if takes_two => vec![world.element_of_collection(args[1]); 2],
-                Builtin::SortBy => {
-                    let element = world.element_of_collection(args[1]);
-                    vec![world.shapes.tuple(vec![element; 2], Storage::Heap)]
-                }
-                Builtin::Unfold if takes_two => {
-                    let part = world.shapes.element(args[0]);
-                    vec![world.shapes.join(part, result); 2]
-                }
-                Builtin::Unfold => vec![world.shapes.join(args[0], result)],
-                Builtin::ParMap => vec![world.element_of_collection(args[0])],
-                Builtin::ParZipWith => vec![world.element_of_collection(args[0]), world.element_of_collection(args[1])],
-                Builtin::ParFold => {
-                    let element = world.element_of_collection(args[0]);
-                    vec![world.shapes.join_all([element, args[1], result]); 2]
-                }
-                Builtin::ThreadSpawn => vec![ShapeId::UNIT],
-                _ => vec![ShapeId::ANY],
-            };
-            let (closure, given) = self.callback(function, passed, place);
-            let widened = self.world.shapes.join(result, given);
-            if std::mem::replace(&mut result, widened) == widened
-                || !matches!(builtin, Builtin::Unfold | Builtin::ParFold)
-            {
-                // For `unfold`, give the states, which a function of two parameters makes as pairs.
-                if builtin == Builtin::Unfold && takes_two {
-                    let part = self.world.shapes.element(args[0]);
-                    let part = self.world.shapes.join(part, result);
-                    result = self.world.shapes.tuple(vec![part; 2], Storage::Heap);
-                }
-                return Some((closure, result));
-            }
-        }
     }
 }

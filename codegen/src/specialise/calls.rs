@@ -4,9 +4,10 @@ use irisc_graph::{NodeId, Place, VarId};
 use irisc_runtime::layout::kind;
 use irisc_runtime::native::Helper;
 
+use super::branches::{Detour, Ends, TailCall};
 use super::functions::FunctionId;
 use super::groups::{GroupId, Member};
-use super::lowering::{Detour, Ends, Lowering, TailCall, Val, shapes_of};
+use super::lowering::{Lowering, Val, shapes_of};
 use super::shape::{ShapeId, kinds};
 use super::{Summary, Task};
 use crate::ir::*;

@@ -4,7 +4,8 @@ use irisc_graph::{DataId, Place, Type, TypeId, TypeVarId};
 use irisc_runtime::native::Helper;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::lowering::{Detour, Lowering, Val};
+use super::branches::Detour;
+use super::lowering::{Lowering, Val};
 use super::shape::{Sequence, ShapeId, Storage, kinds};
 use super::values::Want;
 use crate::ir::*;

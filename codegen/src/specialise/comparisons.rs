@@ -4,7 +4,8 @@ use irisc_graph::{Builtin, Place};
 use irisc_runtime::native::{Constant, Helper};
 
 use super::arithmetic::common_number;
-use super::lowering::{Detour, Ends, Lowering, Val};
+use super::branches::{Detour, Ends};
+use super::lowering::{Lowering, Val};
 use super::shape::{ShapeId, kinds};
 use super::values::Want;
 use crate::ir::*;

@@ -2,7 +2,8 @@
 
 use irisc_graph::{NodeId, VarId};
 
-use super::lowering::{Ends, Lowering, Val, shapes_of};
+use super::branches::Ends;
+use super::lowering::{Lowering, Val, shapes_of};
 use super::shape::ShapeId;
 use crate::ir::{BlockId, Vars};
 

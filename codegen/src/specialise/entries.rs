@@ -3,10 +3,10 @@
 use irisc_graph::{DefId, Place};
 use irisc_runtime::native::Argument;
 
-use super::calls::Operand;
+use super::branches::Ends;
 use super::functions::arity;
 use super::groups::Member;
-use super::lowering::{Ends, Lowering, Val, shapes_of};
+use super::lowering::{Lowering, Val};
 use super::shape::ShapeId;
 use super::{CodeKey, Specialiser, Task};
 use crate::ir::*;
@@ -93,31 +93,5 @@ impl Lowering<'_, '_> {
             self.pass_on_exception();
         }
         self.read_slot(value, summary.result)
-    }
-
-    /// A closure for the runtime to call with arguments of the given stored shapes, and what it will give.
-    pub fn callback(&mut self, function: &Val, arguments: Vec<ShapeId>, place: Place) -> (Var, ShapeId) {
-        let code = self.world.code(CodeKey::Callback(function.shape, arguments.clone(), place), arguments.len());
-        let (entry, summary) = self.callee(Task::Call(code), arguments);
-        self.world.module.codes[code].call = Some(entry);
-        let mut leaves = Vec::new();
-        self.flatten(function.clone(), &mut leaves);
-        let closure = self.closure_object(code, &leaves);
-        (self.b.widen(closure, Ty::Dyn), summary.result)
-    }
-
-    /// A callback keeps each register apart, so that the function inside stays known.
-    fn flatten(&self, val: Val, leaves: &mut Vec<Val>) {
-        match self.parts(&val) {
-            Some(parts) => parts.into_iter().for_each(|part| self.flatten(part, leaves)),
-            None => leaves.push(val),
-        }
-    }
-
-    fn read_callback(&mut self, closure: Var, shape: ShapeId) -> Option<Val> {
-        let mut leaves = Vec::new();
-        self.flatten(Val { shape, vars: Vars::new() }, &mut leaves);
-        let leaves = self.read_fields(closure, Container::Closure, &shapes_of(&leaves))?;
-        Some(Val { shape, vars: leaves.into_iter().flat_map(|leaf| leaf.vars).collect() })
     }
 }

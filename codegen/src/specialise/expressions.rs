@@ -3,8 +3,9 @@
 use irisc_graph::{self as graph, Builtin, Field, NodeId, NodeKind, Place, Target};
 use irisc_runtime::native::Helper;
 
+use super::branches::{Detour, Ends};
 use super::calls::Operand;
-use super::lowering::{Detour, Ends, Lowering, Val};
+use super::lowering::{Lowering, Val};
 use super::shape::ShapeId;
 use super::values::Want;
 use crate::ir::*;
@@ -181,20 +182,5 @@ impl Lowering<'_, '_> {
         let holds = self.call_helper(Helper::Truth, &[value], place, Ty::Bool);
         self.end_with(Some(Val::new(ShapeId::BOOL, holds)), &mut ends);
         Some(self.merge(ends)?.var())
-    }
-
-    /// Runs `fast`, and `slow` for the cases that it sends on its detour.
-    pub fn with_fallback(
-        &mut self,
-        fast: impl FnOnce(&mut Self, &mut Detour) -> Option<Val>,
-        slow: impl FnOnce(&mut Self) -> Option<Val>,
-    ) -> Option<Val> {
-        let (mut ends, mut rest) = (Ends::default(), Detour::default());
-        let result = fast(self, &mut rest);
-        let resumed = if result.is_some() { Self::resume_cold_at } else { Self::resume_at };
-        self.end_with(result, &mut ends);
-        let result = resumed(self, rest).and_then(|()| slow(self));
-        self.end_with(result, &mut ends);
-        self.merge(ends)
     }
 }

@@ -5,10 +5,8 @@ use irisc_graph::{Builtin, ConstructorId, Place};
 
 use super::Specialiser;
 use super::arithmetic::{NUMBERS, common_number};
-use super::groups::{GroupId, GroupKey, Member};
 use super::lowering::Lowering;
 use super::shape::{ShapeId, Storage, kinds};
-use crate::ir::Ty;
 
 impl Specialiser<'_> {
     /// What a built-in finds when it runs over a value: the elements of a sequence, or the Ints below a count.
@@ -127,16 +125,6 @@ impl Specialiser<'_> {
             }
         }
     }
-
-    /// Stands for every cell: what is written to an unknown one may be read from any.
-    fn all_cells(&mut self) -> GroupId {
-        self.shapes.groups.group(GroupKey::Cells(None), Ty::Object)
-    }
-
-    pub fn write_unknown_cell(&mut self, value: ShapeId) {
-        let all = self.all_cells();
-        self.shapes.add_member(all, Member::Cell, &[value]);
-    }
 }
 
 impl Lowering<'_, '_> {
@@ -189,28 +177,5 @@ impl Lowering<'_, '_> {
             _ => ShapeId::ANY,
         };
         world.declared(result, variable)
-    }
-
-    fn cell_operation(&mut self, builtin: Builtin, args: &[ShapeId], place: Place) -> ShapeId {
-        let world = &mut *self.world;
-        if builtin == Builtin::RefNew {
-            let group = world.shapes.groups.group(GroupKey::Cells(Some(place)), Ty::Object);
-            world.shapes.add_member(group, Member::Cell, args);
-            return world.shapes.of_group(group);
-        }
-        let is_unknown = world.shapes[args[0]].kinds & kinds::UNKNOWN != 0;
-        let mut groups = world.shapes[args[0]].groups.clone();
-        groups.retain(|group| matches!(world.shapes.groups.key(*group), GroupKey::Cells(_)));
-        if builtin == Builtin::RefSet {
-            if is_unknown {
-                world.write_unknown_cell(args[1]);
-            }
-            groups.into_iter().for_each(|group| world.shapes.add_member(group, Member::Cell, &args[1..]));
-            return ShapeId::UNIT;
-        }
-        groups.push(world.all_cells());
-        let read = |group| world.shapes.groups.read(group, self.id).get(&Member::Cell).map(|contents| contents[0]);
-        let contents: Vec<ShapeId> = groups.into_iter().filter_map(read).collect();
-        if is_unknown { ShapeId::ANY } else { world.shapes.join_all(contents) }
     }
 }

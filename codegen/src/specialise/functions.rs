@@ -6,6 +6,8 @@ use index_vec::IndexVec;
 use irisc_graph::*;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
+use super::traits::Traits;
+
 index_vec::define_index_type! { pub(super) struct FunctionId = u32; }
 
 /// The most nodes in a top-level value that is computed again at each use.
@@ -30,18 +32,6 @@ pub(super) struct Function {
     pub lifted: Named,
 }
 
-/// What the program as a whole does.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Traits {
-    pub has_threads: bool,
-    /// Without a `try`, an exception ends the run like any fault.
-    pub catches: bool,
-    /// A Program value may build values that no machine code has seen.
-    pub evaluates: bool,
-    /// One more than the highest position that is projected.
-    pub projected: u32,
-}
-
 pub(super) struct Functions {
     pub traits: Traits,
     pub all: IndexVec<FunctionId, Function>,
@@ -54,24 +44,8 @@ pub(super) struct Functions {
 
 impl Functions {
     pub fn new(program: &Program) -> Functions {
-        let mut traits = Traits::default();
-        for node in &program.nodes {
-            use Builtin::{ParFold, ParMap, ParZipWith, ThreadSpawn};
-            match node.kind {
-                NodeKind::Effect { op: EffectOp::Try, .. } => traits.catches = true,
-                NodeKind::Prim { op: Op::Reflect(_), .. } => traits.evaluates = true,
-                NodeKind::Effect { op: EffectOp::Builtin(ThreadSpawn), .. }
-                | NodeKind::Prim { op: Op::Builtin(ParMap | ParFold | ParZipWith), .. } => traits.has_threads = true,
-                // Channels, atomics and locks mark what they hold as shared, even on one thread.
-                NodeKind::Effect { op: EffectOp::Builtin(builtin), .. } => traits.has_threads |= shares_values(builtin),
-                NodeKind::Project { field: Field::Position(position), .. } => {
-                    traits.projected = traits.projected.max(position.saturating_add(1))
-                }
-                _ => {}
-            }
-        }
         let (by_node, by_name, join_groups, trivial) = Default::default();
-        Functions { traits, all: IndexVec::new(), by_node, by_name, join_groups, trivial }
+        Functions { traits: Traits::of(program), all: IndexVec::new(), by_node, by_name, join_groups, trivial }
     }
 
     /// The function of a lambda that no `LetRec` binds.
@@ -175,12 +149,6 @@ impl Functions {
             _ => None,
         }
     }
-}
-
-fn shares_values(builtin: Builtin) -> bool {
-    let threads = Capability::named("Threads").unwrap_or_default();
-    builtin == Builtin::GraphEval
-        || matches!(builtin.info().effect, Some(Effect::Capability(used)) if threads.contains(&used))
 }
 
 pub(super) fn arity(program: &Program, node: NodeId) -> usize {

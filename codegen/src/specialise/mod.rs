@@ -4,14 +4,19 @@
 //! groups, and again whenever that grows. Static types play no part: code relies only on shapes and on tests.
 
 mod arithmetic;
+mod branches;
 mod builtins;
+mod callbacks;
 mod calls;
 mod casts;
+mod cells;
 mod comparisons;
 mod control;
 mod effects;
 mod entries;
+mod exact;
 mod expressions;
+mod externs;
 mod facts;
 mod functions;
 mod groups;
@@ -19,9 +24,13 @@ mod lowering;
 mod objects;
 mod patterns;
 mod pipelines;
+mod registers;
 mod sequences;
 mod shape;
+mod shapes;
 mod sorting;
+mod switches;
+mod traits;
 mod values;
 
 use std::collections::BTreeSet;
@@ -37,7 +46,8 @@ use crate::ir::{self, CodeId, FuncId, GlobalId};
 use functions::{FunctionId, Functions};
 use groups::{GroupId, Member};
 use lowering::Lowering;
-use shape::{ShapeId, Shapes};
+use shape::ShapeId;
+use shapes::Shapes;
 
 /// Past this many copies of one function, further calls share a copy for the join of their shapes.
 const MAX_COPIES: usize = 96;

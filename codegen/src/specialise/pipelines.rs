@@ -6,8 +6,9 @@ use irisc_graph::{self as graph, Builtin, NodeId, NodeKind};
 use irisc_runtime::layout::Class;
 use irisc_runtime::native::Helper;
 
+use super::branches::{Detour, Ends};
 use super::control::Join;
-use super::lowering::{Detour, Ends, Lowering, Val};
+use super::lowering::{Lowering, Val};
 use super::shape::{ShapeId, kinds};
 use super::values::Want;
 use crate::ir::*;

@@ -4,8 +4,9 @@ use irisc_graph::{Builtin, NodeId, Place};
 use irisc_runtime::layout::MAX_SLOTS;
 use irisc_runtime::native::Helper;
 
+use super::branches::{Detour, Ends};
 use super::functions::literal_size;
-use super::lowering::{Detour, Ends, Lowering, Val};
+use super::lowering::{Lowering, Val};
 use super::shape::{Sequence, ShapeId, kinds};
 use super::values::Want;
 use crate::ir::*;

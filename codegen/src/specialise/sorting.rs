@@ -4,7 +4,8 @@ use irisc_graph::Place;
 use irisc_runtime::layout::Class;
 use irisc_runtime::native::Helper;
 
-use super::lowering::{Detour, Lowering, Val};
+use super::branches::Detour;
+use super::lowering::{Lowering, Val};
 use super::shape::{ShapeId, kinds};
 use super::values::Want;
 use crate::ir::*;

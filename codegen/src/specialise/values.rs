@@ -4,7 +4,8 @@ use irisc_graph::Literal;
 use irisc_runtime::layout::{Class, immediate, kind};
 use irisc_runtime::native::Constant;
 
-use super::lowering::{Detour, Lowering, Val};
+use super::branches::Detour;
+use super::lowering::{Lowering, Val};
 use super::shape::{Kinds, ShapeId, kinds};
 use crate::ir::*;
 

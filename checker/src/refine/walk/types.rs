@@ -234,9 +234,7 @@ impl Walker<'_> {
         self.variables = outer;
         result
     }
-}
 
-impl Walker<'_> {
     pub(super) fn cast(&mut self, value: Value, ty: TypeId) -> Value {
         let converts = self.catalog.traits.of(ty);
         let result = match (&self.program.tables.types[ty], &value) {

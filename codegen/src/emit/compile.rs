@@ -1,0 +1,71 @@
+//! Compiles one function.
+
+use cranelift_codegen::Context;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_frontend::FunctionBuilderContext;
+use cranelift_module::{self as module, ModuleReloc};
+use irisc_runtime::native::CodeMap;
+
+use super::target::{Target, host_isa};
+use super::writer::{Legend, Writer};
+use super::{Symbol, epilogue, function, glue};
+use crate::{Error, ir};
+
+/// Cranelift's optimiser and verifier take more than linear time, so a function with more instructions skips them.
+const MAX_OPTIMISED: usize = 30_000;
+
+/// What one thread reuses from function to function.
+pub(super) struct Scratch {
+    pub context: Context,
+    pub builder: FunctionBuilderContext,
+}
+
+/// Machine code whose relocations number into `symbols`.
+pub(super) struct Compiled {
+    pub bytes: Vec<u8>,
+    pub alignment: u64,
+    pub relocations: Vec<ModuleReloc>,
+    pub symbols: Vec<Symbol>,
+    pub map: CodeMap,
+}
+
+impl Scratch {
+    pub(super) fn new() -> Scratch {
+        Scratch { context: Context::new(), builder: FunctionBuilderContext::new() }
+    }
+
+    /// Leaves the Cranelift function for `symbol` in the context.
+    pub(super) fn translate(&mut self, module: &ir::Module, target: &Target, symbol: Symbol) -> Legend {
+        self.context.clear();
+        let writer = Writer::new(&mut self.context.func, &mut self.builder, target);
+        match symbol {
+            Symbol::Function(id) => function::translate(writer, module, &module.functions[id]),
+            Symbol::Thunk(id) => glue::thunk(writer, id, &module.functions[id]),
+            _ => Legend::default(),
+        }
+    }
+
+    pub(super) fn compile(&mut self, target: &Target) -> Result<&cranelift_codegen::CompiledCode, Error> {
+        let is_huge = self.context.func.dfg.num_insts() > MAX_OPTIMISED;
+        let isa = if is_huge { host_isa(false, false, target.is_static)? } else { target.isa.clone() };
+        self.context
+            .compile(&*isa, &mut ControlPlane::default())
+            .map_err(|error| Error::new(format!("{:?}", error.inner)))
+    }
+
+    /// Compiles the function in the context.
+    pub fn finish(&mut self, target: &Target, Legend { symbols, calls }: Legend) -> Result<Compiled, Error> {
+        self.compile(target)?;
+        let code = self.context.compiled_code().ok_or_else(|| Error::new("no code was made"))?;
+        let relocation = |found| ModuleReloc::from_mach_reloc(found, &self.context.func, module::FuncId::from_u32(0));
+        let relocations = code.buffer.relocs().iter().map(relocation).collect();
+        let marked = code.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
+        let (returns, traced): (Vec<_>, Vec<_>) = marked.partition(|range| range.loc == epilogue::mark());
+        let mut bytes = code.code_buffer().to_vec();
+        returns.iter().for_each(|range| epilogue::shorten(&mut bytes[range.start as usize..range.end as usize]));
+        let map = CodeMap {
+            calls: traced.iter().map(|range| (range.start, range.end, calls[range.loc.bits() as usize])).collect(),
+        };
+        Ok(Compiled { map, bytes, alignment: u64::from(code.buffer.alignment).max(32), relocations, symbols })
+    }
+}

@@ -1,0 +1,43 @@
+//! What a program as a whole does, which decides how much all its code must test.
+
+use irisc_graph::*;
+
+/// What the program as a whole does.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Traits {
+    pub has_threads: bool,
+    /// Without a `try`, an exception ends the run like any fault.
+    pub catches: bool,
+    /// A Program value may build values that no machine code has seen.
+    pub evaluates: bool,
+    /// One more than the highest position that is projected.
+    pub projected: u32,
+}
+
+impl Traits {
+    pub fn of(program: &Program) -> Traits {
+        let mut traits = Traits::default();
+        for node in &program.nodes {
+            use Builtin::{ParFold, ParMap, ParZipWith, ThreadSpawn};
+            match node.kind {
+                NodeKind::Effect { op: EffectOp::Try, .. } => traits.catches = true,
+                NodeKind::Prim { op: Op::Reflect(_), .. } => traits.evaluates = true,
+                NodeKind::Effect { op: EffectOp::Builtin(ThreadSpawn), .. }
+                | NodeKind::Prim { op: Op::Builtin(ParMap | ParFold | ParZipWith), .. } => traits.has_threads = true,
+                // Channels, atomics and locks mark what they hold as shared, even on one thread.
+                NodeKind::Effect { op: EffectOp::Builtin(builtin), .. } => traits.has_threads |= shares_values(builtin),
+                NodeKind::Project { field: Field::Position(position), .. } => {
+                    traits.projected = traits.projected.max(position.saturating_add(1))
+                }
+                _ => {}
+            }
+        }
+        traits
+    }
+}
+
+fn shares_values(builtin: Builtin) -> bool {
+    let threads = Capability::named("Threads").unwrap_or_default();
+    builtin == Builtin::GraphEval
+        || matches!(builtin.info().effect, Some(Effect::Capability(used)) if threads.contains(&used))
+}
