@@ -1,11 +1,12 @@
 //! Cells: the only values that change. One that is shared between threads is locked for each use.
 
 use std::mem::offset_of;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use crate::cast::{self, Shape};
 use crate::heap::{self, Object, WORD};
 use crate::layout::{CELL_TYPE_OFFSET, CELL_VALUE_OFFSET, Class, Header, kind};
+use crate::sync::lock;
 use crate::{Fault, Lent, Outcome, RawValue, Value};
 
 #[repr(C)]
@@ -36,9 +37,7 @@ impl Access<'_> {
     fn to(cell: &Value) -> Outcome<Access<'_>> {
         let cell = cell.object_of(kind::CELL).ok_or_else(|| Fault::mismatch("a Ref", cell))?.cast::<Cell>();
         // SAFETY: the value keeps the cell alive.
-        let lock = unsafe {
-            (heap::count(cell.cast()) < 0).then(|| (*cell).lock.lock().unwrap_or_else(PoisonError::into_inner))
-        };
+        let lock = unsafe { (heap::count(cell.cast()) < 0).then(|| lock(&(*cell).lock)) };
         Ok(Access { cell, lock })
     }
 

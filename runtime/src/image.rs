@@ -3,12 +3,13 @@
 use std::any::Any;
 use std::cell::RefCell;
 use std::marker::PhantomData;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use irisc_graph::{DefId, Definition, Name, NodeKind, Op, Place, PolicyId, Program, Tables};
 
 use crate::cast::Shapes;
 use crate::session::Parameter;
+use crate::sync::lock;
 
 pub struct Image {
     /// In an executable without Program values, only the tables and the names of the files are left of it.
@@ -101,13 +102,13 @@ impl Image {
 
     /// State that another crate keeps for the run, made when it is first asked for. There is room for one type.
     pub fn attachment<T: Any + Send + Sync>(&self, make: impl FnOnce(&Arc<Program>) -> T) -> Arc<T> {
-        let mut attachment = self.attachment.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut attachment = lock(&self.attachment);
         let attachment = attachment.get_or_insert_with(|| Arc::new(make(&self.program)));
         attachment.clone().downcast().expect("one type is attached")
     }
 
     pub(crate) fn drop_attachment(&self) {
-        self.attachment.lock().unwrap_or_else(PoisonError::into_inner).take();
+        lock(&self.attachment).take();
     }
 
     fn outline(&self) -> &[(Option<Place>, Name)] {

@@ -25,6 +25,7 @@ pub mod session;
 pub mod show;
 mod stream;
 pub mod string;
+mod sync;
 #[cfg(test)]
 mod tests;
 pub mod value;
@@ -33,6 +34,7 @@ pub use fault::{Fault, SharedFault};
 pub use image::Image;
 pub use irisc_graph::Builtin;
 pub use sequence::Sequence;
+pub use sync::Claims;
 pub use value::{Lent, RawValue, Shared, Value, Variant, View};
 
 /// What an operation of a running program gives.

@@ -1,8 +1,9 @@
 //! Standard output, buffered and shared by all threads, and standard error.
 
 use std::io::{self, IsTerminal};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 
+use crate::sync::lock;
 use crate::{Fault, Outcome, Value, show};
 
 const CAPACITY: usize = 32 << 10;
@@ -10,7 +11,7 @@ const CAPACITY: usize = 32 << 10;
 static BUFFER: Mutex<Vec<u8>> = Mutex::new(Vec::new());
 
 fn buffer() -> MutexGuard<'static, Vec<u8>> {
-    BUFFER.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&BUFFER)
 }
 
 pub fn write(bytes: &[u8]) -> Outcome<()> {

@@ -37,7 +37,6 @@ impl Traits {
 }
 
 fn shares_values(builtin: Builtin) -> bool {
-    let threads = Capability::named("Threads").unwrap_or_default();
     builtin == Builtin::GraphEval
-        || matches!(builtin.info().effect, Some(Effect::Capability(used)) if threads.contains(&used))
+        || matches!(builtin.info().effect, Some(Effect::Capability(used)) if used.is_in("Threads"))
 }

@@ -49,9 +49,11 @@ capabilities! {
 impl Capability {
     /// Whether a glob can narrow it: it acts on a path, a host, a variable or a library.
     pub fn has_subject(self) -> bool {
-        use Capability::*;
-        let in_group = |group| Capability::named(group).is_some_and(|members| members.contains(&self));
-        matches!(self, EnvGet | FfiCall) || in_group("Fs") || in_group("Net")
+        matches!(self, Capability::EnvGet | Capability::FfiCall) || self.is_in("Fs") || self.is_in("Net")
+    }
+
+    pub fn is_in(self, group: &str) -> bool {
+        Capability::named(group).is_some_and(|members| members.contains(&self))
     }
 }
 

@@ -5,6 +5,7 @@
 //!
 //! This crate is internal to irisc and has no stable API.
 
+mod closure;
 mod engine;
 mod machine;
 mod prepare;

@@ -132,7 +132,7 @@ pub(super) fn parsed<N: FromStr + Default>(text: &Value) -> Outcome<N> {
 
 #[inline]
 pub(super) fn from_int(number: &Value) -> Outcome {
-    string::new(show::decimal(number.as_integer().map_or_else(|| number.to_int(), Ok)?, &mut [0; _]))
+    string::new(show::decimal(number.to_integer()?, &mut [0; _]))
 }
 
 pub(super) fn from_float(number: &Value) -> Outcome {

@@ -1,13 +1,16 @@
 //! Checks a dynamic value as it crosses into annotated code, and converts its numbers as the type asks.
 
+mod erase;
 mod proxy;
 mod shape;
+mod text;
 mod walk;
 
+pub(crate) use erase::Shapes;
 use irisc_graph::{Place, TypeId};
 pub use proxy::{enter_proxy, is_proxy};
+pub(crate) use shape::Form;
 pub use shape::Shape;
-pub(crate) use shape::{Form, Shapes};
 
 use crate::{Fault, Outcome, Value, image, show};
 

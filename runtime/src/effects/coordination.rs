@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle, Thread, ThreadId};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::world::lock;
+use crate::sync::lock;
 use crate::{Fault, Image, Outcome, Shared, SharedFault, output};
 
 /// How many waits of other threads the error for a deadlock names.

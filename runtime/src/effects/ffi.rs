@@ -3,170 +3,19 @@
 //! Nothing here can check that the foreign code has the signature that the program gives it, or what it does.
 //! That is the program's promise, and the reason why these effects void the limits.
 
-use std::ffi::{CStr, CString, c_char};
 use std::path::Path;
-use std::sync::{LazyLock, Mutex, Once};
 
-use irisc_graph::{Capability, Extern, ExternId, Type, TypeId, Types};
-use libloading::Library;
+use irisc_graph::{Capability, Extern, ExternId, TypeId};
 use memmap2::{Mmap, MmapMut};
-use rustc_hash::FxHashMap;
 
+use super::convention::{Arguments, CType};
 use super::failure;
 use super::handles::{self, Resource};
-use super::limits::{Subject, is_unlimited, permit, permit_on};
+use super::libraries::{find_symbol, may_print};
+use super::limits::{is_unlimited, permit, permit_on};
+use super::rules::Subject;
 use super::scope::with_world;
-use super::world::lock;
-use crate::{Fault, Image, Outcome, Value, View, output};
-
-const INTEGER_REGISTERS: usize = if cfg!(target_arch = "aarch64") { 8 } else { 6 };
-const FLOAT_REGISTERS: usize = 8;
-const STACK_SLOTS: usize = 16;
-
-/// A string as C takes it, which lives as long as this does.
-pub struct CText(CString);
-
-impl CText {
-    pub fn new(string: &Value) -> Outcome<CText> {
-        let text = CString::new(string.to_bytes()?).map(CText);
-        text.map_err(|error| {
-            Fault::io(format!("a C string cannot hold the zero byte at offset {}", error.nul_position()))
-        })
-    }
-
-    pub fn as_ptr(&self) -> *const c_char {
-        self.0.as_ptr()
-    }
-}
-
-/// A copy of the string that a C function returned, which stays the function's own.
-///
-/// # Safety
-/// `text` is null, or points to bytes that end with a zero.
-pub unsafe fn string_from_c(text: *const c_char) -> Outcome {
-    if text.is_null() {
-        return Err(Fault::io("the C function gave a null pointer in place of a string"));
-    }
-    // SAFETY: the caller's promise.
-    Ok(Value::string(unsafe { CStr::from_ptr(text) }.to_bytes()))
-}
-
-/// How a value crosses into C.
-#[derive(Clone, Copy)]
-enum CType {
-    Void,
-    Bool,
-    Int32,
-    Int,
-    Float32,
-    Float64,
-    String,
-}
-
-impl CType {
-    /// `None` for a type that leaves the choice to the value.
-    fn of(types: &Types, ty: TypeId) -> Option<CType> {
-        Some(match &types[ty] {
-            Type::Tuple(parts) if parts.is_empty() => CType::Void,
-            Type::Bool => CType::Bool,
-            Type::Int32 => CType::Int32,
-            Type::Int | Type::Nat | Type::Exactly(_) => CType::Int,
-            Type::Float32 => CType::Float32,
-            Type::Float64 => CType::Float64,
-            Type::String => CType::String,
-            Type::Refined { base, .. } | Type::Linear(base) | Type::Borrow(base) => return CType::of(types, *base),
-            _ => return None,
-        })
-    }
-
-    fn of_value(value: &Value) -> Outcome<CType> {
-        Ok(match value.view() {
-            View::Int(_) | View::Bool(_) => CType::Int,
-            View::Int32(_) => CType::Int32,
-            View::Float(_) => CType::Float64,
-            View::Float32(_) => CType::Float32,
-            View::String(_) => CType::String,
-            _ if value.is_unit() => CType::Void,
-            _ => return Err(Fault::mismatch("a number or a string for C", value)),
-        })
-    }
-}
-
-/// Arguments where the C calling conventions of Linux want them: in registers by class, and then on the stack in order.
-#[derive(Default)]
-struct Arguments {
-    integers: Vec<u64>,
-    floats: Vec<u64>,
-    stack: Vec<u64>,
-    texts: Vec<CText>,
-}
-
-impl Arguments {
-    /// The elements of a sequence, or a lone value.
-    fn spread(arguments: &Value) -> Outcome<Arguments> {
-        let mut placed = Arguments::default();
-        match arguments.view() {
-            View::Sequence(elements) => elements.iter().try_for_each(|element| placed.push(&element, None))?,
-            _ => placed.push(arguments, None)?,
-        }
-        Ok(placed)
-    }
-
-    fn push(&mut self, value: &Value, declared: Option<CType>) -> Outcome<()> {
-        let (bits, is_float) = match declared.map_or_else(|| CType::of_value(value), Ok)? {
-            CType::Void => return Ok(()),
-            CType::Bool | CType::Int32 | CType::Int => {
-                (value.as_integer().map_or_else(|| value.to_int(), Ok)? as u64, false)
-            }
-            CType::Float32 => (u64::from((value.to_float()? as f32).to_bits()), true),
-            CType::Float64 => (value.to_float()?.to_bits(), true),
-            CType::String => (self.texts.push_mut(CText::new(value)?).as_ptr() as u64, false),
-        };
-        let (registers, room) =
-            if is_float { (&mut self.floats, FLOAT_REGISTERS) } else { (&mut self.integers, INTEGER_REGISTERS) };
-        if registers.len() < room {
-            registers.push(bits);
-        } else if self.stack.len() < STACK_SLOTS {
-            self.stack.push(bits);
-        } else {
-            return Err(Fault::io(format!("a C call has room for {STACK_SLOTS} arguments beyond the registers")));
-        }
-        Ok(())
-    }
-
-    /// Fills every register and slot: a function ignores those that it does not take. The pointer's type is variadic,
-    /// as `printf` needs on x86-64, and on Linux that passes arguments as any other call does.
-    fn invoke<R>(&self, code: *const u8) -> R {
-        let mut words = [0; 8 + STACK_SLOTS];
-        words[..self.integers.len()].copy_from_slice(&self.integers);
-        words[INTEGER_REGISTERS..][..self.stack.len()].copy_from_slice(&self.stack);
-        let f: [f64; FLOAT_REGISTERS] = std::array::from_fn(|at| f64::from_bits(*self.floats.get(at).unwrap_or(&0)));
-        let w = words;
-        // SAFETY: the program promises that `code` is a C function that takes these arguments and gives an `R`.
-        unsafe {
-            std::mem::transmute::<*const u8, unsafe extern "C" fn(u64, ...) -> R>(code)(
-                w[0], f[0], f[1], f[2], f[3], f[4], f[5], f[6], f[7], w[1], w[2], w[3], w[4], w[5], w[6], w[7], w[8],
-                w[9], w[10], w[11], w[12], w[13], w[14], w[15], w[16], w[17], w[18], w[19], w[20], w[21], w[22], w[23],
-            )
-        }
-    }
-
-    fn call(&self, code: *const u8, result: Option<CType>) -> Outcome {
-        Ok(match result.unwrap_or(CType::Int) {
-            CType::Void => {
-                self.invoke::<u64>(code);
-                Value::unit()
-            }
-            CType::Bool => Value::bool(self.invoke::<i32>(code) != 0),
-            CType::Int32 => Value::int32(self.invoke(code)),
-            CType::Int => Value::int(self.invoke(code)),
-            CType::Float32 => Value::float32(self.invoke(code)),
-            CType::Float64 => Value::float(self.invoke(code)),
-            // SAFETY: the program promises a C string. It may lie in an argument, and those are still alive.
-            CType::String => unsafe { string_from_c(self.invoke(code)) }?,
-        })
-    }
-}
+use crate::{Fault, Image, Outcome, Value, output};
 
 /// Checks the limits, and keeps what C prints in order with what the program has printed.
 fn enter(library: &str) -> Outcome<()> {
@@ -174,44 +23,6 @@ fn enter(library: &str) -> Outcome<()> {
         Some(if library.contains('/') { Subject::path(Path::new(library)) } else { Subject::Name(library.to_string()) })
     })?;
     if may_print(library) { output::flush() } else { Ok(()) }
-}
-
-fn may_print(library: &str) -> bool {
-    library != "libm"
-}
-
-fn find_symbol(library: &str, symbol: &str) -> Outcome<*const u8> {
-    // Libraries stay loaded, as pointers into them may be anywhere.
-    static LIBRARIES: LazyLock<Mutex<FxHashMap<String, Library>>> = LazyLock::new(Mutex::default);
-    let mut libraries = lock(&LIBRARIES);
-    if !libraries.contains_key(library) {
-        libraries.insert(library.to_string(), load(library)?);
-    }
-    // SAFETY: the symbol is read as a plain address.
-    let address = unsafe { libraries[library].get::<*const u8>(symbol.as_bytes()) }.map(|address| *address);
-    let missing = || Fault::io(format!("the library `{library}` has no symbol `{symbol}`"));
-    address.ok().filter(|address| !address.is_null()).ok_or_else(missing)
-}
-
-fn load(library: &str) -> Outcome<Library> {
-    unbuffer_c_output();
-    // SAFETY: loading runs the library's initialisers, which the program asked for.
-    let open = |file: &str| unsafe { Library::new(file) };
-    let loaded = match library {
-        "libc" | "libm" => open(&format!("{library}.so.6")),
-        _ => open(library).or_else(|error| open(&format!("{library}.so")).map_err(|_| error)),
-    };
-    loaded.map_err(|error| Fault::io(format!("cannot load the library `{library}`: {error}")))
-}
-
-/// C's own buffer would hold its lines back until after those that the program prints later.
-fn unbuffer_c_output() {
-    unsafe extern "C" {
-        static stdout: *mut libc::FILE;
-    }
-    static DONE: Once = Once::new();
-    // SAFETY: `stdout` is the C library's open stream, and no C code of the program has used it yet.
-    DONE.call_once(|| _ = unsafe { libc::setvbuf(stdout, std::ptr::null_mut(), libc::_IONBF, 0) });
 }
 
 /// The address of a declared C function. An engine asks before each call, as the limits may have changed.

@@ -9,8 +9,9 @@ use std::path::{Path, PathBuf};
 use irisc_graph::Capability;
 
 use super::handles::{self, Resource};
-use super::limits::{Binding, Subject, permit_on};
-use super::{failure, paths, scope};
+use super::limits::{Binding, permit_on};
+use super::rules::Subject;
+use super::{failure, input, paths, scope};
 use crate::{Fault, Outcome, Value, output};
 
 struct OpenFile {
@@ -45,7 +46,7 @@ fn keep_order_with_output(path: &Path) -> Outcome<()> {
 pub(super) fn file_read(path: &Value) -> Outcome {
     let path = permitted(Capability::FileRead, &[], path)?;
     let failed = |error| failure(format_args!("read `{}`", path.display()), error);
-    handles::read_all(File::open(path).map_err(failed)?, failed)
+    input::read_all(File::open(path).map_err(failed)?, failed)
 }
 
 pub(super) fn file_write(path: &Value, data: &Value) -> Outcome {
@@ -87,7 +88,7 @@ fn open_for(writing: bool, handle: &Value) -> Outcome<std::sync::Arc<OpenFile>> 
 pub(super) fn file_read_bytes(handle: &Value, max: &Value) -> Outcome {
     let open = open_for(false, handle)?;
     let source = (&open.file).take(handles::byte_count(max, handle)?);
-    handles::read_all(source, |error| failure(format_args!("read `{}`", open.path.display()), error))
+    input::read_all(source, |error| failure(format_args!("read `{}`", open.path.display()), error))
 }
 
 pub(super) fn file_write_bytes(handle: &Value, data: &Value) -> Outcome {

@@ -1,15 +1,14 @@
 //! The table of open files, sockets and machine code. A handle is never reused, so a stale one cannot reach another's.
 
 use std::any::Any;
-use std::io::Read;
 use std::sync::atomic::{AtomicI64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use rustc_hash::FxHashMap;
 
 use super::scope::with_world;
-use super::world::lock;
-use crate::{Fault, Outcome, Value, heap};
+use crate::sync::lock;
+use crate::{Fault, Outcome, Value};
 
 pub(super) trait Resource: Any + Send + Sync {
     /// With its article, as in "a file".
@@ -66,18 +65,4 @@ pub(super) fn close(handle: &Value) -> Outcome {
 pub(super) fn byte_count(max: &Value, handle: &Value) -> Outcome<u64> {
     let (max, handle) = (max.to_int()?, handle.to_int()?);
     u64::try_from(max).map_err(|_| Fault::io(format!("cannot read {max} bytes from handle {handle}")))
-}
-
-/// Reads to the end. An endless source runs into the limit on memory, and not into the system's.
-pub(super) fn read_all(mut source: impl Read, failed: impl FnOnce(std::io::Error) -> Fault) -> Outcome {
-    const STEP: usize = 16 << 20;
-    let mut bytes = Vec::new();
-    loop {
-        match source.by_ref().take(STEP as u64).read_to_end(&mut bytes) {
-            // The buffer, its growth and the string all need room.
-            Ok(STEP) => heap::check_room(3 * bytes.len())?,
-            Ok(_) => return Ok(Value::string(bytes)),
-            Err(error) => return Err(failed(error)),
-        }
-    }
 }

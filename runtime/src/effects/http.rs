@@ -8,9 +8,10 @@ use ureq::http::{StatusCode, Uri, header};
 use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
 use ureq::{Agent, Error};
 
-use super::limits::{Binding, Subject, permit_on};
+use super::limits::{Binding, permit_on};
+use super::rules::Subject;
 use super::tcp::CONNECT_TIMEOUT;
-use super::{failure, handles};
+use super::{failure, input};
 use crate::{Fault, Outcome, Value, output};
 
 /// How long a server may keep silent.
@@ -43,7 +44,7 @@ fn request(capability: Capability, first_url: &str, mut body: Option<&[u8]>) -> 
         let status = answer.status();
         match answer.headers().get(header::LOCATION).filter(|_| status.is_redirection()) {
             Some(location) => url = resolve(&uri, &String::from_utf8_lossy(location.as_bytes())),
-            None if status.is_success() => return handles::read_all(answer.into_body().into_reader(), failed),
+            None if status.is_success() => return input::read_all(answer.into_body().into_reader(), failed),
             None => return Err(refused(&format_args!("the server answered with status {status}"))),
         }
         if !matches!(status, StatusCode::TEMPORARY_REDIRECT | StatusCode::PERMANENT_REDIRECT) {

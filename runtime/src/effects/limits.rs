@@ -1,124 +1,13 @@
 //! Decides, as the program runs, whether the policies in force let an effect act on its subject.
 
-use std::path::Path;
 use std::sync::Arc;
 
-use irisc_graph::{Capability, Permission, Policy, PolicyId, Rule};
+use irisc_graph::{Capability, PolicyId};
 
-use super::glob::Glob;
+use super::rules::{Rules, Subject, bit};
+use super::scope;
 use super::world::World;
-use super::{paths, scope};
 use crate::{Fault, Outcome};
-
-/// What an effect acts on, in the form that globs see.
-#[derive(Clone, Debug)]
-pub(super) enum Subject {
-    /// As the program gave it, and with `..` and symbolic links resolved.
-    Path {
-        given: String,
-        resolved: String,
-    },
-    Host {
-        name: String,
-        port: u16,
-    },
-    Name(String),
-}
-
-impl Subject {
-    pub fn path(path: &Path) -> Subject {
-        let text = |path: &Path| path.to_string_lossy().into_owned();
-        Subject::Path { given: text(path), resolved: text(&paths::resolve(path)) }
-    }
-
-    pub fn host(name: &str, port: u16) -> Subject {
-        Subject::Host { name: name.trim_matches(['[', ']']).trim_end_matches('.').to_ascii_lowercase(), port }
-    }
-
-    fn matches(&self, glob: &Glob) -> bool {
-        match self {
-            Subject::Path { resolved: text, .. } | Subject::Name(text) => glob.matches(text),
-            Subject::Host { name, port } => glob.matches(name) || glob.matches(&format!("{name}:{port}")),
-        }
-    }
-}
-
-impl std::fmt::Display for Subject {
-    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
-        match self {
-            Subject::Path { given, resolved } if !resolved.ends_with(given) => write!(out, "`{given}` ({resolved})"),
-            Subject::Path { given: text, .. } | Subject::Host { name: text, .. } | Subject::Name(text) => {
-                write!(out, "`{text}`")
-            }
-        }
-    }
-}
-
-/// A policy with its globs compiled.
-pub(super) struct Rules {
-    policy: Policy,
-    allowed: Vec<(Capability, Glob)>,
-    denied: Vec<(Capability, Glob)>,
-    /// A bit for each capability, by tag, that is not simply granted.
-    restricted: u64,
-}
-
-fn bit(capability: Capability) -> u64 {
-    1 << capability as u32
-}
-
-impl Rules {
-    pub fn new(policy: &Policy) -> Rules {
-        let compile = |rules: &[Rule], denies: bool| {
-            let globs = rules.iter().filter_map(|rule| Some((rule.capability, rule.glob.as_deref()?)));
-            globs.map(|(capability, glob)| (capability, compile_glob(capability, glob, denies))).collect()
-        };
-        let restricted = Capability::ALL.iter().filter(|known| policy.permission(**known) != Permission::Granted);
-        Rules {
-            policy: policy.clone(),
-            allowed: compile(policy.allow.as_deref().unwrap_or_default(), false),
-            denied: compile(&policy.deny, true),
-            restricted: restricted.map(|capability| bit(*capability)).sum(),
-        }
-    }
-
-    /// Why the policy refuses, if it does.
-    fn refusal(&self, capability: Capability, binding: Binding, subject: Option<&Subject>) -> Option<String> {
-        let name = capability.name();
-        match (self.policy.permission(capability), binding, subject) {
-            (Permission::Denied(_), Binding::Own | Binding::Denials, _) => Some(format!("{name} is denied")),
-            (Permission::Unlisted, Binding::Own, _) => Some(format!("the `allow` list lacks {name}")),
-            (Permission::Depends, _, Some(subject)) => {
-                let globs = |rules: &[(Capability, Glob)]| -> Vec<Glob> {
-                    rules.iter().filter(|rule| rule.0 == capability).map(|rule| rule.1.clone()).collect()
-                };
-                if let Some(glob) = globs(&self.denied).iter().find(|glob| subject.matches(glob)) {
-                    return Some(format!("{name} is denied for \"{}\"", glob.written()));
-                }
-                let whole = |rule: &Rule| rule.capability == capability && rule.glob.is_none();
-                let allowed = globs(&self.allowed);
-                if self.policy.allow.as_ref()?.iter().any(whole) || allowed.iter().any(|glob| subject.matches(glob)) {
-                    return None;
-                }
-                let list: Vec<String> = allowed.iter().map(|glob| format!("\"{}\"", glob.written())).collect();
-                Some(format!("{name} is allowed only for {}", list.join(", ")))
-            }
-            _ => None,
-        }
-    }
-}
-
-fn compile_glob(capability: Capability, written: &str, denies: bool) -> Glob {
-    let in_group = |group| Capability::named(group).is_some_and(|members| members.contains(&capability));
-    if in_group("Fs") || (capability == Capability::FfiCall && written.contains('/')) {
-        // A denial of `**/key` means such a file anywhere; a grant stays below the current folder.
-        Glob::for_paths(written, denies && written.starts_with("**"))
-    } else if in_group("Net") {
-        Glob::for_names(written, &written.trim_end_matches('.').to_ascii_lowercase())
-    } else {
-        Glob::for_names(written, written)
-    }
-}
 
 /// How far one capability's rules bind an operation.
 #[derive(Clone, Copy)]

@@ -3,15 +3,19 @@
 //! Executables keep only the code that they reach. So `scope`, `limits` and `world`, which every program needs,
 //! do not refer to HTTP, the thread pool or the dynamic loader.
 
+mod convention;
 mod coordination;
 mod ffi;
 mod files;
 mod glob;
 mod handles;
 mod http;
+mod input;
+mod libraries;
 mod limits;
 mod parallel;
 mod paths;
+mod rules;
 mod scope;
 mod sharing;
 mod system;
@@ -19,7 +23,8 @@ mod tcp;
 mod threads;
 mod world;
 
-pub use ffi::{CText, call_extern, extern_address, ffi_call, string_from_c};
+pub use convention::{CText, string_from_c};
+pub use ffi::{call_extern, extern_address, ffi_call};
 pub use limits::permit;
 pub use scope::{call_port, finish, inject, is_alone, limits_in_force, start, with_limits};
 

@@ -10,7 +10,7 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::coordination::IN_PARALLEL;
 use super::scope::{self, Inheritance};
-use super::world::lock;
+use crate::sync::lock;
 use crate::{Fault, Image, Outcome, Shared, SharedFault, Value, function, session};
 
 /// How many runs a list is cut into. It is the same on every machine, so that a sum of floats is too.

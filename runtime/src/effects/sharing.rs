@@ -7,7 +7,7 @@ use irisc_graph::Capability;
 use super::coordination::Event;
 use super::limits::permit;
 use super::scope::{self, with_world};
-use super::world::lock;
+use crate::sync::lock;
 use crate::{Fault, Outcome, Shared, Value, View};
 
 /// What an atomic or a lock holds before it is first written.

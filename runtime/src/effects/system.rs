@@ -2,28 +2,21 @@
 
 use std::ffi::OsStr;
 use std::fs::File;
-use std::io::{BufRead, Read};
+use std::io::Read;
 use std::os::unix::ffi::OsStrExt;
 use std::time::Duration;
 
 use irisc_graph::Capability;
 
-use super::limits::{Subject, permit, permit_on};
-use super::{failure, handles};
+use super::limits::{permit, permit_on};
+use super::rules::Subject;
+use super::{failure, input};
 use crate::{Fault, Outcome, Value, heap, output};
 
 pub(super) fn read_line(_: &Value) -> Outcome {
-    const STEP: usize = 16 << 20;
     permit(Capability::ReadLine)?;
     output::flush()?;
-    let (mut input, mut line) = (std::io::stdin().lock(), Vec::new());
-    loop {
-        let read = input.by_ref().take(STEP as u64).read_until(b'\n', &mut line);
-        if read.map_err(|error| failure(format_args!("read standard input"), error))? < STEP || line.ends_with(b"\n") {
-            break;
-        }
-        heap::check_room(3 * line.len())?;
-    }
+    let line = input::line(std::io::stdin().lock(), |error| failure(format_args!("read standard input"), error))?;
     let text = line.strip_suffix(b"\n").map_or(&line[..], |text| text.strip_suffix(b"\r").unwrap_or(text));
     Ok(if line.is_empty() { Value::unit() } else { Value::string(text) })
 }
@@ -86,7 +79,7 @@ pub(super) fn random_bytes(count: &Value) -> Outcome {
     let count = usize::try_from(count).map_err(|_| Fault::io(format!("cannot make {count} random bytes")))?;
     heap::check_room(count)?;
     let failed = |error| failure(format_args!("read `/dev/urandom`"), error);
-    handles::read_all(File::open("/dev/urandom").map_err(failed)?.take(count as u64), failed)
+    input::read_all(File::open("/dev/urandom").map_err(failed)?.take(count as u64), failed)
 }
 
 pub(super) fn env_get(name: &Value) -> Outcome {

@@ -10,7 +10,8 @@ use irisc_graph::Capability;
 
 use super::failure;
 use super::handles::{self, Resource};
-use super::limits::{Binding, Subject, permit_on};
+use super::limits::{Binding, permit_on};
+use super::rules::Subject;
 use crate::{Fault, Outcome, Value, output};
 
 pub(super) const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);

@@ -1,14 +1,14 @@
 //! The state that all threads of one run share.
 
 use std::any::Any;
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use irisc_graph::Tables;
 use rustc_hash::FxHashMap;
 
 use super::coordination::Coordinator;
 use super::handles::Handles;
-use super::limits::Rules;
+use super::rules::Rules;
 use crate::Shared;
 
 #[derive(Default)]
@@ -32,9 +32,4 @@ impl World {
             ..World::default()
         }
     }
-}
-
-/// No lock here is held while IRIS code runs, so a poisoned one still guards consistent data.
-pub(super) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

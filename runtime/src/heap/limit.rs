@@ -1,6 +1,5 @@
 //! Turns a lack of memory into an error, before the system ends the process with a signal.
 
-use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 use std::ffi::CStr;
 use std::sync::OnceLock;
@@ -53,9 +52,7 @@ pub(super) fn charge_machine(bytes: usize) -> Result<(), NoRoom> {
 
 #[cold]
 fn has_room(bytes: usize) -> bool {
-    // SAFETY: `sysconf` has no preconditions.
-    let page = unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
-    let resident = number_in(c"/proc/self/statm", 1).unwrap_or(0) * page;
+    let resident = number_in(c"/proc/self/statm", 1).unwrap_or(0) * page_size();
     resident.saturating_add(bytes) <= machine_memory() / 8 * 7
 }
 
@@ -64,12 +61,17 @@ pub(crate) fn machine_memory() -> usize {
     static BYTES: OnceLock<usize> = OnceLock::new();
     *BYTES.get_or_init(|| {
         // SAFETY: `sysconf` has no preconditions.
-        let (pages, page) = unsafe { (libc::sysconf(libc::_SC_PHYS_PAGES), libc::sysconf(libc::_SC_PAGESIZE)) };
-        let physical = usize::try_from(pages).map_or(usize::MAX, |pages| pages.saturating_mul(page as usize));
+        let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
+        let physical = usize::try_from(pages).map_or(usize::MAX, |pages| pages.saturating_mul(page_size()));
         let container = number_in(c"/sys/fs/cgroup/memory.max", 0)
             .or_else(|| number_in(c"/sys/fs/cgroup/memory/memory.limit_in_bytes", 0));
         physical.min(container.unwrap_or(usize::MAX))
     })
+}
+
+pub(super) fn page_size() -> usize {
+    // SAFETY: `sysconf` has no preconditions.
+    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
 }
 
 /// Reads one of the numbers in a small file. It must not allocate, since the allocator calls it.
@@ -92,47 +94,4 @@ fn number_in(path: &CStr, position: usize) -> Option<usize> {
 #[cold]
 pub(crate) fn out_of_memory() -> ! {
     crate::output::abandon(b"error: out of memory\n", crate::session::RUN_TIME_ERROR)
-}
-
-/// The system's allocator, except that a failure is an error message and not an abort.
-struct Reporting;
-
-#[global_allocator]
-static ALLOCATOR: Reporting = Reporting;
-
-#[inline]
-fn reported(added: usize, bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
-    let block = if charge_machine(added).is_ok() { allocate() } else { std::ptr::null_mut() };
-    if block.is_null() {
-        out_of_memory();
-    }
-    super::pool::prefer_huge_pages(block, bytes);
-    block
-}
-
-// SAFETY: each method passes its arguments on to `System`, under the same contract.
-unsafe impl GlobalAlloc for Reporting {
-    #[inline]
-    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: as above.
-        reported(layout.size(), layout.size(), || unsafe { System.alloc(layout) })
-    }
-
-    #[inline]
-    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
-        // SAFETY: as above.
-        reported(layout.size(), layout.size(), || unsafe { System.alloc_zeroed(layout) })
-    }
-
-    #[inline]
-    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
-        // SAFETY: as above.
-        reported(size.saturating_sub(layout.size()), size, || unsafe { System.realloc(block, layout, size) })
-    }
-
-    #[inline]
-    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
-        // SAFETY: as above.
-        unsafe { System.dealloc(block, layout) }
-    }
 }

@@ -1,6 +1,8 @@
 //! Memory: each thread's free lists for small blocks, `malloc` for the rest, and reference counts.
 
+mod allocator;
 mod count;
+mod destroy;
 mod limit;
 mod order;
 mod pool;
@@ -10,8 +12,9 @@ use std::ptr::null_mut;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-pub(crate) use count::{Object, count, drop_object, for_each_child, retain, retain_many, share, unit};
+pub(crate) use count::{Object, count, drop_object, retain, retain_many, share, unit};
 pub use count::{release, retain_shared};
+pub(crate) use destroy::for_each_child;
 pub use limit::{allocated_bytes, check_room, limit_requests};
 pub(crate) use limit::{machine_memory, out_of_memory};
 pub use pool::retire_thread;

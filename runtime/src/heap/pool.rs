@@ -2,10 +2,11 @@
 
 use std::ptr::null_mut;
 use std::sync::atomic::{AtomicIsize, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use super::{WORD, is_switched_on, limit, out_of_memory, thread};
 use crate::layout::MAX_SMALL_WORDS;
+use crate::sync::lock;
 
 const HUGE_PAGE: usize = 2 << 20;
 const FIRST_CHUNKS: usize = 256 << 10;
@@ -34,7 +35,7 @@ static STOCKED: AtomicUsize = AtomicUsize::new(0);
 static LIVE_WORDS: AtomicIsize = AtomicIsize::new(0);
 
 fn pool() -> MutexGuard<'static, Pool> {
-    POOL.lock().unwrap_or_else(PoisonError::into_inner)
+    lock(&POOL)
 }
 
 pub(super) fn new_chunk() -> Chunk {
@@ -70,20 +71,15 @@ pub(super) fn new_chunk() -> Chunk {
 pub(super) fn prefer_huge_pages(block: *mut u8, bytes: usize) {
     if bytes >= 2 * HUGE_PAGE {
         // Whole pages, so that a mapping of its own is not split and `realloc` can still move it cheaply.
-        // SAFETY: `sysconf` has no preconditions.
-        let offset = block as usize % unsafe { libc::sysconf(libc::_SC_PAGESIZE) } as usize;
+        let offset = block as usize % limit::page_size();
         advise_huge_pages(block.wrapping_sub(offset), bytes + offset + WORD);
     }
 }
 
-#[cfg(target_os = "linux")]
 fn advise_huge_pages(start: *mut u8, bytes: usize) {
     // SAFETY: the advice changes no contents, and its failure does not matter.
     unsafe { libc::madvise(start.cast(), bytes, libc::MADV_HUGEPAGE) };
 }
-
-#[cfg(not(target_os = "linux"))]
-fn advise_huge_pages(_: *mut u8, _: usize) {}
 
 /// Takes a whole free list from the pool.
 pub(super) fn adopt(words: usize) -> Option<*mut u8> {

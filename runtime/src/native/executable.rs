@@ -72,7 +72,7 @@ unsafe extern "C" fn run(count: c_int, words: *const *const c_char, executable: 
         manifest.and_then(|manifest| Some((Image::from_bytes(&manifest.image).ok()?, manifest.versions)))
     else {
         eprintln!("error: this executable is damaged");
-        return 3;
+        return session::RUN_TIME_ERROR;
     };
     let addresses = executable.versions;
     session::run(Arc::new(image), &args, move |mut arguments| {

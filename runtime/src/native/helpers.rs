@@ -9,7 +9,7 @@ use irisc_graph::{ComparisonId, DefId, ExternId, Place, PolicyId, PortId, TypeId
 use smallvec::SmallVec;
 
 use super::crossing::*;
-use super::statics::Slot;
+use super::slot::Slot;
 use super::{Shim, call_entry, escape, trampoline};
 use crate::layout::Class;
 use crate::{
@@ -177,10 +177,8 @@ helpers! {
     Force fn force(slot: &Slot, code: *const u8, name: usize, raises: u64, shares: u64, place: u64) -> *const RawValue {
         static FILLER: RawValue = RawValue { class: Class::Int as u64, bits: 0 };
         let compute = || call_entry(code, &mut []).inspect(|value| if shares != 0 { value.share() });
-        let fill = || match slot.fill(compute)? {
-            true => Ok(Value::bool(true)),
-            false => Err(Fault::cyclic_value(Image::current().definition_name(DefId::new(name)))),
-        };
+        let cyclic = || Fault::cyclic_value(Image::current().definition_name(DefId::new(name)));
+        let fill = || slot.fill(compute).ok_or_else(cyclic)?.map(|()| Value::bool(true));
         if raises != 0 { raise_or_settle(place, fill); } else { settle(place, fill); }
         if (*heap::context()).raising == 0 { std::ptr::from_ref(slot).cast() } else { &FILLER }
     }

@@ -5,6 +5,7 @@ mod escape;
 mod executable;
 mod helpers;
 mod shims;
+mod slot;
 mod statics;
 mod trace;
 mod trampoline;

@@ -1,16 +1,14 @@
 //! The constants and top-level values of compiled code.
 
 use std::fmt;
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Condvar, Mutex, PoisonError};
-use std::thread::{self, ThreadId};
+use std::sync::Arc;
 
 use irisc_graph::ConstructorId;
 use serde::{Deserialize, Serialize};
 
 use super::trace::{self, Call, CodeMap};
 use crate::layout::Class;
-use crate::{Fault, RawValue, Value};
+use crate::{RawValue, Value};
 
 /// An object that is made once, before the code runs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -114,45 +112,5 @@ impl Drop for Loaded {
             // SAFETY: each filled slot owns one reference, and no code runs any more.
             drop(unsafe { Value::from_raw(value) });
         }
-    }
-}
-
-/// A top-level value. Its class is 0 until it has been computed.
-#[repr(C)]
-pub(super) struct Slot {
-    class: AtomicU64,
-    bits: AtomicU64,
-}
-
-/// The slots that are being computed, and by whom.
-static CLAIMS: Mutex<Vec<(usize, ThreadId)>> = Mutex::new(Vec::new());
-static RELEASED: Condvar = Condvar::new();
-
-impl Slot {
-    /// Fills the slot, or waits for the thread that is doing so. Gives `Ok(false)` if that is this very thread.
-    pub(super) fn fill(&self, compute: impl FnOnce() -> Result<Value, Fault>) -> Result<bool, Fault> {
-        let claim = (self as *const Slot as usize, thread::current().id());
-        let mut claims = CLAIMS.lock().unwrap_or_else(PoisonError::into_inner);
-        while let Some(holder) = claims.iter().find(|held| held.0 == claim.0) {
-            if *holder == claim {
-                return Ok(false);
-            }
-            claims = RELEASED.wait(claims).unwrap_or_else(PoisonError::into_inner);
-        }
-        if self.class.load(Ordering::Acquire) != 0 {
-            return Ok(true);
-        }
-        claims.push(claim);
-        drop(claims);
-
-        let outcome = compute().map(|value| {
-            let value = value.into_raw();
-            self.bits.store(value.bits, Ordering::Relaxed);
-            self.class.store(value.class, Ordering::Release);
-            true
-        });
-        CLAIMS.lock().unwrap_or_else(PoisonError::into_inner).retain(|held| *held != claim);
-        RELEASED.notify_all();
-        outcome
     }
 }

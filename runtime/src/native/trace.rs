@@ -1,11 +1,12 @@
 //! Lists the IRIS calls that led to a fault in machine code, by following the frame pointers.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex};
 
 use irisc_graph::Place;
 use serde::{Deserialize, Serialize};
 
 use super::Statics;
+use crate::sync::lock;
 use crate::{Fault, heap};
 
 /// More than a fault shows.
@@ -32,7 +33,7 @@ pub struct CodeMap {
 static CURRENT: Mutex<Option<(Arc<Statics>, Vec<u64>)>> = Mutex::new(None);
 
 pub(super) fn register(statics: Arc<Statics>, addresses: &[u64]) {
-    *CURRENT.lock().unwrap_or_else(PoisonError::into_inner) = Some((statics, addresses.to_vec()));
+    *lock(&CURRENT) = Some((statics, addresses.to_vec()));
 }
 
 /// Where machine code called the runtime.
@@ -53,7 +54,7 @@ impl Origin {
     /// # Safety
     /// The frame is still on the stack.
     pub(super) unsafe fn add_calls(self, fault: &mut Fault) {
-        let current = CURRENT.lock().unwrap_or_else(PoisonError::into_inner);
+        let current = lock(&CURRENT);
         let Some((statics, addresses)) = &*current else { return };
         let inlined = |trail: Trail| statics.trails.get(trail? as usize).copied();
         let mut add = |call: Option<Call>| {

@@ -2,103 +2,12 @@
 
 use std::ops::Range;
 
+use super::input::Input;
 use super::list::List;
+use super::make::range;
 use super::{Sequence, view};
 use crate::layout::{Class, MAX_SLOTS, kind};
-use crate::{Fault, Outcome, Value, heap};
-
-/// An empty list with room for `capacity` elements, which are expected to be of `class`.
-#[inline]
-pub fn with_capacity(capacity: usize, class: Class) -> Outcome {
-    // SAFETY: the list is new.
-    Ok(unsafe { Value::from_object(List::allocate(0, capacity, class)?) })
-}
-
-/// The same sequence, with room for `extra` appends if that costs no more than the first of them would.
-pub fn expecting(mut sequence: Value, extra: usize, class: Class) -> Outcome {
-    let length = sequence.to_sequence()?.len();
-    if extra > 0 && length == 0 && as_unique(&mut sequence).is_none() {
-        return with_capacity(extra.max(4), class);
-    }
-    if extra > 0 && (length < view::LONG || as_unique(&mut sequence).is_some()) {
-        unique(&mut sequence, extra)?.reserve(extra)?;
-    }
-    Ok(sequence)
-}
-
-/// The list of the values, or the first fault among them.
-#[inline]
-pub fn collect(values: impl Iterator<Item = Outcome>) -> Outcome {
-    let mut result = with_capacity(values.size_hint().0, Class::Int)?;
-    let list = unique(&mut result, 0)?;
-    for value in values {
-        list.push(value?)?;
-    }
-    Ok(result)
-}
-
-/// `[value; count]`.
-pub fn repeat(value: Value, count: i64) -> Outcome {
-    let length = usize::try_from(count).map_err(|_| Fault::negative_length(count))?;
-    let mut result = with_capacity(length, value.class())?;
-    let list = unique(&mut result, 0)?;
-    // SAFETY: the list has room for `length` elements of this class, and takes a reference for each.
-    unsafe {
-        if let Some(object) = value.object() {
-            heap::retain_many(object, length)?;
-        }
-        std::slice::from_raw_parts_mut(list.data.cast(), length).fill(std::mem::MaybeUninit::new(value.bits()));
-    }
-    list.length = length;
-    Ok(result)
-}
-
-/// The Ints from `low` up to but without `high`.
-pub fn range(low: i64, high: i64) -> Outcome {
-    let length = if high > low { high.abs_diff(low) as usize } else { 0 };
-    let mut result = with_capacity(length, Class::Int)?;
-    let list = unique(&mut result, 0)?;
-    for index in 0..length {
-        // SAFETY: the list has room for `length` Ints.
-        unsafe { list.data.add(index).write(low.wrapping_add(index as i64) as u64) };
-    }
-    list.length = length;
-    Ok(result)
-}
-
-/// What `fold`, `map` and `filter` run over.
-#[derive(Clone, Copy)]
-pub enum Input<'a> {
-    /// The Ints from 0 up to but without this one.
-    Below(usize),
-    Elements(Sequence<'a>),
-}
-
-impl<'a> Input<'a> {
-    #[inline]
-    pub fn of(value: &'a Value) -> Outcome<Input<'a>> {
-        let count = || value.as_int().or(value.as_bool().map(i64::from));
-        let input = value.as_sequence().map(Input::Elements).or_else(|| Some(Input::Below(count()?.max(0) as usize)));
-        input.ok_or_else(|| Fault::mismatch("a tuple, a list or an Int", value))
-    }
-
-    #[inline]
-    pub fn get(self, index: usize) -> Option<Value> {
-        match self {
-            Input::Below(count) => (index < count).then(|| Value::int(index as i64)),
-            Input::Elements(elements) => elements.get(index).map(|element| element.owned()),
-        }
-    }
-
-    #[inline]
-    pub fn values(self) -> impl ExactSizeIterator<Item = Value> {
-        let count = match self {
-            Input::Below(count) => count,
-            Input::Elements(elements) => elements.len(),
-        };
-        (0..count).map(move |index| self.get(index).unwrap_or_default())
-    }
-}
+use crate::{Outcome, Value};
 
 /// The [`Input`] of a fold as a sequence.
 pub fn elements(value: Value) -> Outcome {
@@ -115,7 +24,7 @@ pub fn get(sequence: &Value, index: i64) -> Outcome {
 
 /// The list behind a value, if it may be changed in place.
 #[inline(always)]
-fn as_unique(sequence: &mut Value) -> Option<&mut List> {
+pub(super) fn as_unique(sequence: &mut Value) -> Option<&mut List> {
     let list = sequence.object().filter(|_| sequence.is_unique())?.cast::<List>();
     // SAFETY: the value holds the only reference, and the kind is tested.
     unsafe {
@@ -126,7 +35,7 @@ fn as_unique(sequence: &mut Value) -> Option<&mut List> {
 
 /// Makes a value a unique list, by a copy with room for `extra` more if need be.
 #[inline(always)]
-fn unique(sequence: &mut Value, extra: usize) -> Outcome<&mut List> {
+pub(super) fn unique(sequence: &mut Value, extra: usize) -> Outcome<&mut List> {
     if as_unique(sequence).is_none() {
         *sequence = copy_of(sequence, extra)?;
     }

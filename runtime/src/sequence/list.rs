@@ -34,7 +34,7 @@ const _: () = assert!(
     offset_of!(List, length) == layout::LENGTH_OFFSET as usize
         && offset_of!(List, data) == layout::DATA_OFFSET as usize
         && offset_of!(List, capacity) == layout::CAPACITY_OFFSET as usize
-        && offset_of!(List, classes) == 40
+        && offset_of!(List, classes) == layout::MIXED_CLASSES_OFFSET as usize
 );
 
 /// The methods that take `&mut self` are for lists and storages, which own their elements.

@@ -1,15 +1,19 @@
 //! Sequences: tuples with inline slots, growable lists, and views of a part of one.
 
 mod edit;
+mod input;
 mod list;
+mod make;
 mod view;
 
 use std::marker::PhantomData;
 use std::ops::Range;
 
 pub use edit::*;
+pub use input::Input;
 use list::List;
 pub(crate) use list::{copy_with, destroy, destroy_if_flat, for_each_child};
+pub use make::*;
 
 use crate::heap::{self, Object};
 use crate::layout::{Class, Header, MAX_SLOTS, MIXED, kind};

@@ -3,25 +3,16 @@
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
 
-use irisc_graph::{Name, NodeId, NodeKind, PatternKind, Place, Program, Target, Type, TypeId, Types, VarId};
-use serde::{Deserialize, Serialize};
+use irisc_graph::{Place, Type, TypeId, Types};
 
+use super::parameters::Parameter;
 use crate::{Image, Value, cast};
 
 /// How deeply the brackets of an argument may nest.
 const MAX_NESTING: usize = 100;
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Parameter {
-    pub name: Name,
-    /// `Any` if there is no annotation.
-    pub declared: TypeId,
-    /// One that is not needs no word.
-    pub is_used: bool,
-}
-
 /// A type without its quantifiers, refinements and modes.
-fn bare(types: &Types, mut ty: TypeId) -> &Type {
+pub(super) fn bare(types: &Types, mut ty: TypeId) -> &Type {
     while let Type::Forall(_, inner) | Type::Refined { base: inner, .. } | Type::Linear(inner) | Type::Borrow(inner) =
         types[ty]
     {
@@ -30,49 +21,13 @@ fn bare(types: &Types, mut ty: TypeId) -> &Type {
     &types[ty]
 }
 
-impl Parameter {
-    pub(crate) fn of_entry(program: &Program) -> Vec<Parameter> {
-        let Some(entry) = program.entry.map(|entry| &program[entry]) else { return Vec::new() };
-        let is_expression = entry.synthetic && entry.parameters.is_empty();
-        let Some(lambda) = program.as_lambda(entry.body).filter(|_| !is_expression) else { return Vec::new() };
-        let mut signature = entry.written_type();
-        let parameter = |variable: &VarId| {
-            let arrow = signature.and_then(|ty| match *bare(&program.tables.types, ty) {
-                Type::Arrow(parameter, result) => Some((parameter, result)),
-                _ => None,
-            });
-            signature = arrow.map(|(_, result)| result);
-            let (uses, unit_patterns) = count_uses(program, lambda.body, *variable);
-            let declared = arrow.map(|(parameter, _)| parameter).or(program[*variable].declared);
-            let declared = declared.unwrap_or(if unit_patterns > 0 { TypeId::UNIT } else { TypeId::ANY });
-            Parameter { name: program[*variable].name.clone(), declared, is_used: uses > 0 && declared != TypeId::UNIT }
-        };
-        lambda.parameters.iter().map(parameter).collect()
-    }
-}
-
-/// How often a variable is read, and how often it is matched against nothing but `()`.
-fn count_uses(program: &Program, body: NodeId, variable: VarId) -> (usize, usize) {
-    let is_use = |node: NodeId| matches!(program[node].kind, NodeKind::Ref(Target::Local(used)) if used == variable);
-    let (mut uses, mut unit_patterns) = (0, 0);
-    program.for_each_node(body, |node| match &program[node].kind {
-        NodeKind::Match { scrutinee, arms } if is_use(program.without_type_nodes(*scrutinee)) => {
-            let is_unit = |pattern: &PatternKind| matches!(pattern, PatternKind::Tuple(fields) if fields.is_empty());
-            unit_patterns += usize::from(arms.iter().all(|arm| is_unit(&arm.pattern.kind)));
-        }
-        _ => uses += usize::from(is_use(node)),
-    });
-    (uses, unit_patterns)
-}
-
 /// A value for each parameter of the entry, or what is wrong with the words.
-pub fn read_arguments(image: &Image, words: &[OsString]) -> Result<Vec<Value>, String> {
+pub(super) fn read_arguments(image: &Image, words: &[OsString]) -> Result<Vec<Value>, String> {
     let parameters = image.parameters();
     let needed = parameters.iter().filter(|parameter| parameter.is_used).count();
     if !(needed..=parameters.len()).contains(&words.len()) {
         return Err(wrong_count(parameters, needed, words.len()));
     }
-    let _image = Image::try_current().is_none().then(|| std::sync::Arc::new(Image::new(image.program())).enter());
     let types = &image.tables().types;
     // Words to spare go to the first of the unused parameters.
     let (mut spare, mut words) = (words.len() - needed, words.iter());

@@ -1,13 +1,15 @@
 //! One run of a program, from its arguments to its exit status. This is the `main` of all three engines.
 
 mod arguments;
+mod parameters;
 mod thread;
 
 use std::cell::RefCell;
 use std::ffi::OsString;
 use std::sync::Arc;
 
-pub use arguments::{Parameter, read_arguments};
+use arguments::read_arguments;
+pub use parameters::Parameter;
 pub use thread::{StackLimit, has_other_threads, on_program_thread, spawn, stack_bytes};
 
 use crate::{Image, Outcome, Value, effects, heap, output};

@@ -2,9 +2,10 @@
 
 use std::io;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{Builder, JoinHandle};
 
+use crate::sync::lock;
 use crate::{Image, effects, heap};
 
 const LARGEST_STACK: usize = 1 << 30;
@@ -68,7 +69,7 @@ fn start<H>(mut stack: usize, attempt: impl Fn(Builder, usize) -> io::Result<H>)
 
 /// Runs the work, which waits in a slot so that a failed attempt to start the thread does not lose it.
 fn perform<T>(image: Arc<Image>, stack: usize, slot: &Mutex<Option<impl FnOnce() -> T>>) -> T {
-    let work = slot.lock().unwrap_or_else(PoisonError::into_inner).take().expect("only one thread starts");
+    let work = lock(slot).take().expect("only one thread starts");
     let (_image, _limit) = (image.enter(), StackLimit::below_here(stack - RESERVE));
     let result = work();
     heap::retire_thread();

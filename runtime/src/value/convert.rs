@@ -55,6 +55,11 @@ impl Value {
         self.as_int().or_else(|| self.as_bool().map(i64::from)).ok_or_else(|| Fault::mismatch("an Int", self))
     }
 
+    /// The same, or an Int32.
+    pub fn to_integer(&self) -> Outcome<i64> {
+        self.as_integer().map_or_else(|| self.to_int(), Ok)
+    }
+
     /// Any number, as a Float64.
     #[inline]
     pub fn to_float(&self) -> Outcome<f64> {

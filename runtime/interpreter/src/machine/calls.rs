@@ -7,7 +7,7 @@ use irisc_runtime::cast::{self, Checks};
 use irisc_runtime::{Fault, Outcome, Value, function, session};
 
 use super::{Machine, Next, Task};
-use crate::engine::Closure;
+use crate::closure::Closure;
 use crate::term::{Operation, Term, Unit};
 
 thread_local! {

@@ -4,6 +4,7 @@
 //! tail call, and reuses the frame.
 
 mod calls;
+mod folds;
 mod patterns;
 mod primitives;
 
@@ -12,11 +13,12 @@ use std::sync::Arc;
 
 use irisc_graph::NodeId;
 use irisc_runtime::cast::Checks;
-use irisc_runtime::sequence::{self, Input};
+use irisc_runtime::sequence::{self};
 use irisc_runtime::{Fault, Outcome, Value, effects, fault};
 
 use self::calls::Allowance;
-use crate::engine::{Closure, Engine};
+use crate::closure::Closure;
+use crate::engine::Engine;
 use crate::term::{Block, MAIN, Need, Operation, Read, Term, Unit};
 
 /// What to do with the value on top of the stack.
@@ -257,28 +259,6 @@ impl<'e> Machine<'e> {
         for (slot, function) in functions {
             self.values[self.base + slot] = Closure::make(self.unit, *function, captures.clone());
         }
-    }
-
-    /// The next step of a fold, whose state lies on top of its operands.
-    fn fold(&mut self, term: &'e Term, position: usize, has_asked: bool) -> Outcome<Next<'e>> {
-        self.node = term.node;
-        let top = self.values.len() - 1;
-        let Some(element) = Input::of(&self.values[top - 1])?.get(position) else { return self.end_fold(term) };
-        if term.operands.len() == 4 && !has_asked {
-            self.values.extend([self.values[top - 4].clone(), self.values[top].clone()]);
-            self.tasks.push(Task::Stop(term, position));
-            return self.call(1);
-        }
-        let state = self.pop();
-        self.values.extend([self.values[top - 2].clone(), state, element]);
-        self.tasks.push(Task::Fold(term, position + 1));
-        self.call(2)
-    }
-
-    fn end_fold(&mut self, term: &Term) -> Outcome<Next<'e>> {
-        let state = self.pop();
-        self.values.truncate(self.values.len() - term.operands.len());
-        self.give(state)
     }
 
     /// Goes on in the handler of the innermost `try`, or gives the fault back with its place and its calls.

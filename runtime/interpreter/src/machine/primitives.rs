@@ -5,7 +5,7 @@ use std::mem::take;
 use irisc_runtime::{Fault, Outcome, Value, effects, exact, sequence};
 
 use super::Machine;
-use crate::engine::Closure;
+use crate::closure::Closure;
 use crate::reflect;
 use crate::term::Primitive;
 

@@ -1,0 +1,111 @@
+//! Makes shapes of the types in a graph.
+
+use irisc_graph::{ConstructorId, Tables, Type, TypeId, TypeVarId};
+use rustc_hash::FxHashMap;
+
+use super::shape::{Form, Shape};
+
+/// What one thread has worked out about the types of its program.
+#[derive(Default)]
+pub(crate) struct Shapes {
+    of_types: FxHashMap<TypeId, Shape>,
+    /// Declared types are unfolded on demand, since one may grow as it recurs.
+    of_fields: FxHashMap<(Shape, ConstructorId), &'static [Shape]>,
+}
+
+impl Shapes {
+    #[inline]
+    pub(super) fn of_type(&mut self, tables: &Tables, ty: TypeId) -> Shape {
+        match self.of_types.get(&ty) {
+            Some(shape) => *shape,
+            None => Eraser { tables, variables: &[], arguments: &[], done: &mut self.of_types }.erase(ty),
+        }
+    }
+
+    /// The shapes of a constructor's fields, if they need a check, or `None` if it does not belong to the type.
+    #[inline]
+    pub(super) fn of_fields(&mut self, tables: &Tables, sum: Shape, id: ConstructorId) -> Option<&'static [Shape]> {
+        if let Some(fields) = self.of_fields.get(&(sum, id)) {
+            return Some(fields);
+        }
+        let Form::Data { data, family, arguments, .. } = sum.0 else { return None };
+        let constructor = tables.constructors.get(id).filter(|constructor| constructor.family == *family)?;
+        let data = tables.data.get(*data)?;
+        // A constructor has checked its fields against its own declaration, and that may be all there is to ask.
+        let is_sole = tables.data.iter().filter(|other| other.family == *family).count() == 1;
+        if is_sole && arguments.iter().all(|argument| argument.is_any()) {
+            return Some(self.of_fields.entry((sum, id)).or_insert(&[]));
+        }
+        let mut eraser = Eraser { tables, variables: &data.parameters, arguments, done: &mut FxHashMap::default() };
+        let Form::Tuple(fields, _) = eraser.tuple(data.fields.get(constructor.tag as usize)?.iter().copied()).0 else {
+            return None;
+        };
+        self.of_fields.insert((sum, id), fields);
+        Some(fields)
+    }
+}
+
+struct Eraser<'a> {
+    tables: &'a Tables,
+    variables: &'a [TypeVarId],
+    arguments: &'a [Shape],
+    done: &'a mut FxHashMap<TypeId, Shape>,
+}
+
+impl Eraser<'_> {
+    fn erase(&mut self, ty: TypeId) -> Shape {
+        if let Some(shape) = self.done.get(&ty) {
+            return *shape;
+        }
+        let shape = self.erase_anew(ty);
+        self.done.insert(ty, shape);
+        shape
+    }
+
+    fn tuple(&mut self, fields: impl Iterator<Item = TypeId>) -> Shape {
+        Shape::of(Form::Tuple(fields.map(|field| self.erase(field)).collect(), Vec::new()))
+    }
+
+    fn erase_anew(&mut self, ty: TypeId) -> Shape {
+        let tables = self.tables;
+        Shape::of(match &tables.types[ty] {
+            Type::Any => Form::Any,
+            Type::Int | Type::Nat | Type::Exactly(_) => Form::Int,
+            Type::Int32 => Form::Int32,
+            Type::Bool => Form::Bool,
+            Type::Float64 => Form::Float64,
+            Type::Float32 => Form::Float32,
+            Type::String => Form::String,
+            Type::Program => Form::Program,
+            Type::Collection => Form::Collection,
+            Type::Tuple(fields) => return self.tuple(fields.iter().copied()),
+            Type::Record(fields) => {
+                let (shapes, names) = fields.iter().map(|(name, field)| (self.erase(*field), name.clone())).unzip();
+                Form::Tuple(shapes, names)
+            }
+            // The code that made a handler has checked its methods, whose types may mention the handler's own.
+            Type::Handler(port) => return self.tuple(tables.ports[*port].methods.iter().map(|_| TypeId::ANY)),
+            Type::List(element) | Type::Array(element, _) => Form::List(self.erase(*element)),
+            Type::Map(element) => Form::Map(self.erase(*element)),
+            Type::Stream(element) => Form::Stream(self.erase(*element)),
+            Type::Ref(element) => Form::Cell(self.erase(*element)),
+            Type::Arrow(parameter, result) => Form::Function(self.erase(*parameter), self.erase(*result)),
+            Type::Thunk(result) => Form::Function(Shape::of(Form::Any), self.erase(*result)),
+            Type::Data(data, arguments) => Form::Data {
+                name: tables.data[*data].name.clone(),
+                data: *data,
+                family: tables.data[*data].family,
+                arguments: arguments.iter().map(|argument| self.erase(*argument)).collect(),
+            },
+            Type::Var(variable) => {
+                match self.variables.iter().zip(self.arguments).find(|(bound, _)| *bound == variable) {
+                    Some((_, argument)) => return *argument,
+                    None => Form::Any,
+                }
+            }
+            Type::Forall(_, inner) | Type::Refined { base: inner, .. } | Type::Linear(inner) | Type::Borrow(inner) => {
+                return self.erase(*inner);
+            }
+        })
+    }
+}

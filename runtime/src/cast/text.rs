@@ -1,0 +1,60 @@
+//! A shape in the words of a type, for the message of a cast that fails.
+
+use std::fmt::Write;
+
+use irisc_graph::Name;
+
+use super::shape::{Form, Shape};
+
+/// The text of a type is cut off after this many bytes.
+const MAX_TEXT: usize = 300;
+
+impl Shape {
+    pub(super) fn text(self) -> String {
+        let mut text = String::new();
+        self.write(&mut text);
+        text
+    }
+
+    fn write(self, out: &mut String) {
+        fn list(out: &mut String, open: &str, shapes: &[Shape], names: &[Name], close: &str) {
+            out.push_str(open);
+            for (position, shape) in shapes.iter().enumerate() {
+                if out.len() > MAX_TEXT {
+                    out.push('…');
+                    break;
+                }
+                out.push_str(if position > 0 { ", " } else { "" });
+                names.get(position).inspect(|name| _ = write!(out, "{name}: "));
+                shape.write(out);
+            }
+            out.push_str(close);
+        }
+        match self.0 {
+            Form::Collection => out.push_str("Tuple"),
+            Form::Tuple(fields, _) if fields.is_empty() => out.push_str("Unit"),
+            Form::Tuple(fields, names) if !names.is_empty() => list(out, "{ ", fields, names, " }"),
+            Form::Tuple(fields, _) => list(out, "(", fields, &[], if fields.len() == 1 { ",)" } else { ")" }),
+            Form::List(element) => list(out, "List<", &[*element], &[], ">"),
+            Form::Map(element) => list(out, "Map<", &[*element], &[], ">"),
+            Form::Stream(element) => list(out, "Stream<", &[*element], &[], ">"),
+            Form::Cell(element) => list(out, "Ref<", &[*element], &[], ">"),
+            Form::Function(parameter, result) => {
+                let (open, close) =
+                    if matches!(**parameter, Form::Function(..)) { ("(", ") -> ") } else { ("", " -> ") };
+                list(out, open, &[*parameter], &[], close);
+                list(out, "", &[*result], &[], "");
+            }
+            Form::Data { name, arguments, .. } if arguments.is_empty() => out.push_str(name),
+            Form::Data { name, arguments, .. } => list(out, &format!("{name}<"), arguments, &[], ">"),
+            Form::Any => out.push_str("Any"),
+            Form::Int => out.push_str("Int"),
+            Form::Int32 => out.push_str("Int32"),
+            Form::Bool => out.push_str("Bool"),
+            Form::Float64 => out.push_str("Float64"),
+            Form::Float32 => out.push_str("Float32"),
+            Form::String => out.push_str("String"),
+            Form::Program => out.push_str("Program"),
+        }
+    }
+}

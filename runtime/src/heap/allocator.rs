@@ -1,0 +1,48 @@
+//! The allocator of all Rust code in the process, which counts against the same limit as the program's objects.
+
+use std::alloc::{GlobalAlloc, Layout, System};
+
+use super::limit::{charge_machine, out_of_memory};
+
+/// The system's allocator, except that a failure is an error message and not an abort.
+struct Reporting;
+
+#[global_allocator]
+static ALLOCATOR: Reporting = Reporting;
+
+#[inline]
+fn reported(added: usize, bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+    let block = if charge_machine(added).is_ok() { allocate() } else { std::ptr::null_mut() };
+    if block.is_null() {
+        out_of_memory();
+    }
+    super::pool::prefer_huge_pages(block, bytes);
+    block
+}
+
+// SAFETY: each method passes its arguments on to `System`, under the same contract.
+unsafe impl GlobalAlloc for Reporting {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as above.
+        reported(layout.size(), layout.size(), || unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: as above.
+        reported(layout.size(), layout.size(), || unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, block: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: as above.
+        reported(size.saturating_sub(layout.size()), size, || unsafe { System.realloc(block, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        // SAFETY: as above.
+        unsafe { System.dealloc(block, layout) }
+    }
+}
