@@ -85,11 +85,6 @@ impl Image {
         &self.program.tables
     }
 
-    /// The graph, which an executable has only if it has Program values.
-    pub fn program(&self) -> &Arc<Program> {
-        &self.program
-    }
-
     /// The parameters of the entry. If it is a value that is written as a lambda, they are the lambda's.
     pub fn parameters(&self) -> &[Parameter] {
         &self.parameters

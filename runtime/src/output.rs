@@ -14,10 +14,6 @@ fn buffer() -> MutexGuard<'static, Vec<u8>> {
     lock(&BUFFER)
 }
 
-pub fn write(bytes: &[u8]) -> Outcome<()> {
-    write_parts(bytes, b"")
-}
-
 /// Writes a value as `print` shows it, and then `end`. No other thread's output comes in between.
 pub fn write_value(value: &Value, end: &[u8]) -> Outcome<()> {
     if let Some(bytes) = value.as_bytes() {

@@ -65,10 +65,6 @@ impl Valid {
         self.formula.digest()
     }
 
-    pub fn formula(&self) -> &Formula {
-        &self.formula
-    }
-
     pub fn steps(&self) -> &[Step] {
         &self.steps
     }

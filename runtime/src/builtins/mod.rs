@@ -8,7 +8,7 @@ mod strings;
 
 pub use folds::fold;
 use irisc_graph::{Builtin, Capability, ConstructorId};
-pub use register::{BuiltinFn, Implementation, IntoValue, run_for_machine_code};
+pub use register::{BuiltinFn, Implementation, run_for_machine_code};
 
 use crate::fault::EXCERPT;
 use crate::number::{self, Number};

@@ -58,7 +58,7 @@ pub fn finish() -> bool {
 }
 
 /// Whether no other thread can still run the program's code.
-pub fn is_alone() -> bool {
+fn is_alone() -> bool {
     WORLD
         .with_borrow(Option::clone)
         .map_or_else(|| !session::has_other_threads(), |world| world.coordinator.collect_ended())

@@ -2,20 +2,10 @@
 
 use std::ops::Range;
 
-use super::input::Input;
 use super::list::List;
-use super::make::range;
 use super::{Sequence, view};
 use crate::layout::{Class, MAX_SLOTS, kind};
 use crate::{Outcome, Value};
-
-/// The [`Input`] of a fold as a sequence.
-pub fn elements(value: Value) -> Outcome {
-    match Input::of(&value)? {
-        Input::Below(count) => range(0, count as i64),
-        Input::Elements(_) => Ok(value),
-    }
-}
 
 #[inline]
 pub fn get(sequence: &Value, index: i64) -> Outcome {
@@ -62,13 +52,6 @@ fn copy(elements: Sequence, extra: usize) -> Outcome {
 #[inline(never)]
 fn copy_of(sequence: &Value, extra: usize) -> Outcome {
     copy(sequence.to_sequence()?, extra)
-}
-
-/// The same elements in an object of the kind `LIST` with a count of 1.
-#[inline]
-pub fn make_unique_list(mut sequence: Value) -> Outcome {
-    unique(&mut sequence, 0)?;
-    Ok(sequence)
 }
 
 #[inline]
