@@ -2,7 +2,7 @@
 
 import sys
 
-from tools import Command, Target, Workshop, print_table, tool
+from tools import Command, Target, Workshop, print_race, tool
 
 # Each is true, and needs the solver. The numbers make every function's conditions its own.
 CONTRACTS = [
@@ -40,6 +40,5 @@ def contracts(shop: Workshop, tiny: bool) -> list[Target]:
     answers = best["z3"].output.split()
     if set(answers) != {"unsat"}:
         sys.exit(f"z3 does not prove all the conditions: it answers {set(answers)}")
-    rows = [[name, f"{it.seconds * 1000:.1f}", f"{it.kilobytes / 1024:.1f}"] for name, it in best.items()]
-    print_table([[f"{count:,} contracts, {len(answers):,} conditions", "ms", "peak MB"], *rows])
+    print_race(f"{count:,} contracts, {len(answers):,} conditions", best)
     return [Target("checking contracts against z3", best["irisc check"].seconds / best["z3"].seconds, 1)]

@@ -4,16 +4,7 @@ from collections.abc import Callable
 
 from contracts import contracts
 from generate import large_iris, large_ocaml
-from tools import PROGRAMS, Command, Sample, Target, Workshop, print_table, tool
-
-
-def show(title: str, best: dict[str, Sample]) -> None:
-    first = next(iter(best.values())).seconds
-    rows = [
-        [name, f"{it.seconds * 1000:.1f}", f"{it.seconds / first:.2f}", f"{it.kilobytes / 1024:.1f}"]
-        for name, it in best.items()
-    ]
-    print_table([[title, "ms", "÷ first", "peak MB"], *rows])
+from tools import PROGRAMS, Command, Target, Workshop, print_race, tool
 
 
 def dynamic(shop: Workshop, tiny: bool) -> list[Target]:
@@ -23,7 +14,7 @@ def dynamic(shop: Workshop, tiny: bool) -> list[Target]:
         "Node.js": [tool("node"), folder / "main.js", size],
     }
     best = shop.race({"irisc jit": [shop.irisc, "jit", folder / "main.iris", size], **peers})
-    show("dynamic code", best)
+    print_race("dynamic code", best)
     return []
 
 
@@ -33,7 +24,7 @@ def compile_time(shop: Workshop, tiny: bool) -> list[Target]:
     ocamlopt: Command = [tool("ocamlopt"), shop.write("large.ml", large_ocaml(lines)), "-o", "large"]
     best = shop.race({"irisc jit": jit, "ocamlopt": ocamlopt}, agree=False)
     shop.race({"irisc jit": jit, "ocamlopt": ["./large", "3"]}, runs=1)
-    show(f"compiling {lines:,} lines", best)
+    print_race(f"compiling {lines:,} lines", best)
     return [Target("compile time against ocamlopt", best["irisc jit"].seconds / best["ocamlopt"].seconds, 1 / 3)]
 
 
@@ -45,7 +36,7 @@ def scaling(shop: Workshop, tiny: bool) -> list[Target]:
     for n in (items, 10 * items):
         commands[f"{n:,} items"] = [shop.irisc, "jit", PROGRAMS / "growth/main.iris", str(n)]
     best = shop.race(commands, agree=False)
-    show("scaling", best)
+    print_race("scaling", best)
     source, more_source, data, more_data = (sample.seconds for sample in best.values())
     return [
         Target("ten times the source", more_source / source, 13),
@@ -57,14 +48,14 @@ def start_up(shop: Workshop, tiny: bool) -> list[Target]:
     empty = shop.build_c(shop.write("empty.c", "int main(void) {}\n"), "empty")
     jit: Command = [shop.irisc, "jit", shop.write("line.iris", "let main = 6 * 7\n")]
     best = shop.race({"irisc jit": jit, "empty process": [empty]}, agree=False, runs=1 if tiny else 200)
-    show("start-up", best)
+    print_race("start-up", best)
     return [Target("start-up against an empty process", best["irisc jit"].seconds / best["empty process"].seconds, 10)]
 
 
 def parallel(shop: Workshop, tiny: bool) -> list[Target]:
     run: Command = [shop.irisc, "jit", PROGRAMS / "parallel/main.iris", "4" if tiny else "3000"]
     best = shop.race({"map": [*run, "false"], "par_map": [*run, "true"]})
-    show("Collatz steps", best)
+    print_race("Collatz steps", best)
     return [Target("speed of par_map against map", best["map"].seconds / best["par_map"].seconds, 1.7, at_least=True)]
 
 

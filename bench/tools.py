@@ -95,3 +95,12 @@ def print_table(rows: list[list[str]]) -> None:
     for first, *others in [rows[0], rule, *rows[1:]]:
         print("|", " | ".join([first.ljust(widths[0]), *map(str.rjust, others, widths[1:])]), "|")
     print(flush=True)
+
+
+def print_race(title: str, best: dict[str, Sample]) -> None:
+    first = next(iter(best.values())).seconds
+    rows = [
+        [name, f"{it.seconds * 1000:.1f}", f"{it.seconds / first:.2f}", f"{it.kilobytes / 1024:.1f}"]
+        for name, it in best.items()
+    ]
+    print_table([[title, "ms", "÷ first", "peak MB"], *rows])

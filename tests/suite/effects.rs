@@ -3,10 +3,10 @@
 use std::io::{BufRead, BufReader, Read, Write};
 use std::net::{TcpListener, TcpStream};
 use std::os::unix::fs::symlink;
-use std::process::{Child, ChildStdout, Command, Stdio};
+use std::process::Stdio;
 use std::sync::{Arc, Mutex};
 
-use crate::support::{Engine, Folder, PROJECT, finish, wait};
+use crate::support::{Engine, Folder, Running, finish};
 
 /// An HTTP server on loopback, which notes the paths that it is asked for.
 struct Server {
@@ -15,7 +15,7 @@ struct Server {
 }
 
 impl Server {
-    fn start() -> Server {
+    pub(super) fn start() -> Server {
         let listener = TcpListener::bind("127.0.0.1:0").unwrap();
         let server = Server { port: listener.local_addr().unwrap().port(), paths: Arc::default() };
         let (port, paths) = (server.port, server.paths.clone());
@@ -49,35 +49,6 @@ fn answer(mut client: &TcpStream, port: u16, paths: &Mutex<Vec<String>>) {
         _ => "404 Not Found\r\ncontent-length: 0\r\n\r\n".to_string(),
     };
     write!(client, "HTTP/1.1 {rest}").unwrap();
-}
-
-/// A process that is ended with the test, whatever its outcome.
-struct Running(Option<Child>, BufReader<ChildStdout>);
-
-impl Running {
-    fn start(command: &mut Command) -> Running {
-        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        let output = BufReader::new(child.stdout.take().unwrap());
-        Running(Some(child), output)
-    }
-
-    /// What follows `prefix` on the first line that starts with it.
-    fn line_after(&mut self, prefix: &str) -> String {
-        self.1.by_ref().lines().find_map(|line| Some(line.unwrap().strip_prefix(prefix)?.to_string())).unwrap()
-    }
-
-    fn status(mut self) -> i32 {
-        wait(self.0.take().unwrap())
-    }
-}
-
-impl Drop for Running {
-    fn drop(&mut self) {
-        if let Some(child) = &mut self.0 {
-            child.kill().ok();
-            child.wait().ok();
-        }
-    }
 }
 
 #[test]
@@ -173,7 +144,7 @@ fn a_prompt_is_shown_before_input_is_read() {
     for engine in Engine::chosen() {
         let mut program = Running::start(folder.program(engine, &[], "main.iris").unwrap().env("GREETING", "hé"));
         assert_eq!(program.line_after("name"), "?");
-        program.0.as_mut().unwrap().stdin.take().unwrap().write_all(b"Ada\r\nlast").unwrap();
+        program.give(b"Ada\r\nlast");
         assert_eq!(program.line_after(""), r#"("Ada", "last", "hé")"#);
         assert_eq!(program.status(), 0);
     }
@@ -235,57 +206,5 @@ fn machine_code_runs_from_memory_that_is_not_writable() {
     ));
     for engine in Engine::chosen() {
         folder.run(engine, "main.iris", &[]).prints("(42, false)\n");
-    }
-}
-
-fn example(name: &str) -> String {
-    format!("{PROJECT}/examples/{name}.iris")
-}
-
-#[test]
-fn the_word_counter_ranks_words() {
-    let folder = Folder::new();
-    folder.write("text", "The cat, the hat.\nÉté: the CAT!\n");
-    for engine in Engine::chosen() {
-        let ranking = "      3 the\n      2 cat\n      1 hat\n      1 été\n7 words, 4 different\n";
-        folder.run(engine, &example("word_count"), &["text"]).prints(ranking);
-    }
-}
-
-#[test]
-fn the_c_example_calls_libc_and_libm() {
-    for engine in Engine::chosen() {
-        let outcome = Folder::new().run(engine, &example("call_c"), &[]).exits(0);
-        outcome.shows("within 2 sigma: 95.45%\n").shows("2718abc: 4\n").shows("directory\nprintf says 3.142\n");
-    }
-}
-
-#[test]
-fn the_json_service_answers_curl() {
-    let folder = Folder::new();
-    for engine in Engine::chosen() {
-        let mut service = Running::start(folder.program(engine, &[], &example("json_service")).unwrap().arg("0"));
-        let base = service.line_after("listening on ");
-        let curl = |path: &str, options: &[&str]| {
-            let mut command = folder.command("curl");
-            command.args(["-q", "--silent", "--noproxy", "*", "--write-out", "%{http_code} %{content_type}"]);
-            finish(command.args(options).arg(format!("{base}{path}")), "")
-        };
-        // A client that says nothing must not hold up the others.
-        let silent = TcpStream::connect(base.trim_start_matches("http://")).unwrap();
-        std::thread::scope(|scope| {
-            for _ in 0..6 {
-                scope.spawn(|| {
-                    curl("/summary", &["-d", "[1, 2, 4.5]"]).prints("{\"count\":3,\"mean\":2.5}\n200 application/json")
-                });
-            }
-        });
-        curl("/summary", &["-d", "[1,"]).shows("expected a value at line 1, column 4").shows("400");
-        curl("/summary", &["-d", "[]", "-H", "Expect: 100-continue"]).shows("{\"count\":0,\"mean\":null}");
-        curl("/stats", &[]).shows("{\"summaries\":7}");
-        curl("/elsewhere", &[]).shows("404");
-        drop(silent);
-        curl("/stop", &["-X", "POST"]).shows("{\"stopped\":true}");
-        assert_eq!(service.status(), 0);
     }
 }

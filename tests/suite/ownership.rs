@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::Folder;
+use crate::support::{Folder, rounds};
 
 const PRELUDE: &str = "type Key = Key(Int)
 exception Jam
@@ -105,7 +105,7 @@ fn the_check_agrees_with_an_enumeration_of_paths() {
     let mut random = fastrand::Rng::with_seed(11);
     let mut programs = Vec::new();
     let mut source = PRELUDE.to_owned();
-    for number in 0..600 {
+    for number in 0..rounds(600) {
         let simple = number % 2 == 0;
         let mut body = block(&mut random, 3, simple, false);
         body.extend([Statement::Use, Statement::Return]);
@@ -125,5 +125,5 @@ fn the_check_agrees_with_an_enumeration_of_paths() {
         assert!(is_right || rejected.contains(&number), "accepted: {line}");
         assert!(!(simple && is_right && rejected.contains(&number)), "rejected: {line}");
     }
-    assert!((100..500).contains(&rejected.len()), "{} rejected", rejected.len());
+    assert!((rounds(100)..rounds(500)).contains(&(rejected.len() as u64)), "{} rejected", rejected.len());
 }

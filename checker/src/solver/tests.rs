@@ -1,4 +1,4 @@
-//! Compares the solver with `z3` on seeded random formulas. `IRISC_FORMULAS` sets how many.
+//! Compares the solver with `z3` on seeded random formulas. `IRISC_TEST_ROUNDS` multiplies their number.
 
 use std::io::Write;
 use std::process::{Command, Stdio};
@@ -83,7 +83,7 @@ fn z3_answers(script: String) -> String {
 
 #[test]
 fn agrees_with_z3() {
-    let count: u64 = std::env::var("IRISC_FORMULAS").map_or(1000, |count| count.parse().unwrap());
+    let count: u64 = 1000 * std::env::var("IRISC_TEST_ROUNDS").map_or(1, |factor| factor.parse().unwrap());
     let mut script = SMT_LIB_HEADER.to_string();
     let mut ours = Vec::new();
     for formula in (0..count).map(random_formula) {

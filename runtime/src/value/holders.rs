@@ -6,10 +6,9 @@ use std::ops::Deref;
 use super::variant::Variant;
 use super::{Value, View};
 use crate::heap::Object;
-use crate::hosted::{self};
 use crate::layout::{Class, immediate, kind};
 use crate::map::Map;
-use crate::{Sequence, string};
+use crate::{Sequence, hosted, string};
 
 /// A value inside another, which keeps it alive. It stands for a `&Value`, since a slot does not hold its class.
 #[repr(C)]

@@ -2,5 +2,4 @@
 
 mod checks;
 mod generator;
-pub mod in_process;
 mod soundness;

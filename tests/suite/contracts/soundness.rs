@@ -1,4 +1,4 @@
-//! Nothing that is proved fails when it is checked all the same. `IRISC_PROGRAMS` sets how many programs are tried.
+//! Nothing that is proved fails when it is checked all the same.
 
 use std::sync::Arc;
 
@@ -9,8 +9,8 @@ use irisc_interpreter::{Sandbox, Stopped};
 use irisc_runtime::Value;
 
 use super::generator::{BOUNDARIES, Generator, PRELUDE};
-use super::in_process::{NoTrials, load, on_a_large_stack};
-use crate::support::Folder;
+use crate::support::library::{NoTrials, load, on_large_stack};
+use crate::support::{Folder, rounds};
 
 const FUEL: u64 = 3000;
 const INPUTS: usize = 40;
@@ -131,8 +131,8 @@ fn try_program(seed: u64, tally: &mut Tally) {
 
 #[test]
 fn nothing_that_is_proved_fails() {
-    on_a_large_stack(|| {
-        let count: usize = std::env::var("IRISC_PROGRAMS").map_or(60, |count| count.parse().unwrap());
+    on_large_stack(|| {
+        let count = rounds(60) as usize;
         let mut tally = Tally::default();
         (0..count as u64).for_each(|seed| try_program(seed, &mut tally));
         println!("{tally:?}");

@@ -6,8 +6,7 @@ use std::fmt::{self, Display, Formatter};
 
 use fastrand::Rng;
 
-use super::rounds;
-use crate::support::{Engine, Folder};
+use crate::support::{Engine, Folder, rounds};
 
 const PRELUDE: &str = "exception Even\nexception Odd\nport Extra { one : Unit -> Int }
 let risky n : Int -> Int = if n % 5 != 0 then n else if n % 2 == 0 then raise Even else raise Odd\n";

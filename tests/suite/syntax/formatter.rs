@@ -5,8 +5,8 @@ use std::fs;
 use fastrand::Rng;
 use irisc_frontend::{format, render};
 
-use super::{load, rounds};
-use crate::support::project_files;
+use crate::support::library::load_text;
+use crate::support::{project_files, rounds};
 
 /// Every program and module in the project.
 fn corpus() -> Vec<String> {
@@ -51,7 +51,7 @@ fn comments(text: &str) -> Vec<&str> {
 
 /// All that the front end makes of a text, without its places. The standard library would only make it slow.
 fn graph(text: &str) -> String {
-    let (program, diagnostics) = load(text.replace("\"stdlib/", "\"elsewhere/"));
+    let (program, diagnostics) = load_text(text.replace("\"stdlib/", "\"elsewhere/"));
     let codes: Vec<u16> = diagnostics.iter().map(|diagnostic| diagnostic.number).collect();
     let all = format!("{:?}", (codes, program.definitions, program.nodes, program.variables, program.tables));
     all.split("Span {").map(|part| part.split_once('}').map_or(part, |(_, rest)| rest)).collect()
@@ -116,7 +116,7 @@ fn damaged_programs_get_an_error_or_format_faithfully() {
         }
         let text = own.concat();
         if !assert_formats_faithfully(&text) {
-            let (program, diagnostics) = load(text.replace("\"stdlib/", "\"elsewhere/"));
+            let (program, diagnostics) = load_text(text.replace("\"stdlib/", "\"elsewhere/"));
             let shown: String =
                 diagnostics.iter().map(|diagnostic| render(&program.sources, diagnostic, false)).collect();
             assert!(shown.contains("main.iris:") && shown.contains("hint: "), "{text}\n{shown}");

@@ -1,6 +1,6 @@
 //! Large programs stay small in the graph, and those past a limit get its error.
 
-use super::{load, on_large_stack};
+use crate::support::library::{load_text, on_large_stack};
 use crate::support::numbered;
 
 fn nested(open: &str, innermost: &str, close: &str, depth: usize) -> String {
@@ -27,14 +27,14 @@ fn nestings(depth: usize) -> Vec<String> {
 
 #[track_caller]
 fn assert_lowers_linearly(source: &str) {
-    let (program, diagnostics) = load(source);
+    let (program, diagnostics) = load_text(source);
     assert_eq!(diagnostics.first(), None, "{:.60}", source);
     assert!(program.nodes.len() <= source.len(), "{} nodes for {:.60}", program.nodes.len(), source);
 }
 
 #[track_caller]
 fn assert_refused(source: &str, code: &str) {
-    let codes: Vec<String> = load(source).1.iter().map(|diagnostic| diagnostic.code()).collect();
+    let codes: Vec<String> = load_text(source).1.iter().map(|diagnostic| diagnostic.code()).collect();
     assert_eq!(codes, [code], "{:.60}", source);
 }
 
@@ -89,12 +89,12 @@ fn a_large_file_is_split_only_between_declarations() {
         };
         for count in 450..456 {
             let source = numbered(count, misleading);
-            let (program, diagnostics) = load(&source);
+            let (program, diagnostics) = load_text(&source);
             assert_eq!(diagnostics, []);
             assert!(program.definitions.iter().map(|it| it.name.to_string()).eq((0..count).map(|n| format!("a{n}"))));
         }
         let source = numbered(4_000, |n| format!("let a{n} = {}\n", if n % 1_000 == 900 { "1 1 )" } else { "1" }));
-        let (program, diagnostics) = load(&source);
+        let (program, diagnostics) = load_text(&source);
         let lines: Vec<u32> = diagnostics.iter().map(|it| program.sources.place(it.span.unwrap()).line).collect();
         assert_eq!((lines, program.definitions.len()), (vec![901, 1_901, 2_901, 3_901], 3_996));
     });

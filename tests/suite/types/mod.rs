@@ -1,17 +1,11 @@
 //! Properties of type inference on generated programs, its fixes, and its behaviour on very large programs.
-//!
-//! `IRISC_TEST_SEEDS=N` runs each property on N programs.
 
 mod generator;
 
 use std::fmt::Write;
 
 use self::generator::{Style, generate};
-use crate::support::{Engine, Folder, Outcome};
-
-fn seeds(usual: u64) -> std::ops::Range<u64> {
-    0..std::env::var("IRISC_TEST_SEEDS").map_or(usual, |count| count.parse().expect("a number of seeds"))
-}
+use crate::support::{Engine, Folder, Outcome, rounds};
 
 /// Checks `source`, and asserts that it is accepted and that the kernel derives all of it.
 #[track_caller]
@@ -33,7 +27,7 @@ fn run(source: &str, engine: Engine) -> Outcome {
 
 #[test]
 fn well_typed_programs_are_static_and_never_go_wrong() {
-    for seed in seeds(8) {
+    for seed in 0..rounds(8) {
         let source = generate(seed, Style::Annotated).source;
         assert_derived(&source, &["--strict"]);
         let outputs: Vec<String> = Engine::chosen().into_iter().map(|engine| run(&source, engine).stdout).collect();
@@ -44,7 +38,7 @@ fn well_typed_programs_are_static_and_never_go_wrong() {
 /// `--strict` accepts `let g : T = f` only if `T` is an instance of the type that was inferred for `f`.
 #[test]
 fn inferred_types_are_at_least_as_general_as_the_generators() {
-    for seed in seeds(20) {
+    for seed in 0..rounds(20) {
         let mut program = generate(seed, Style::Bare);
         for (name, ty) in &program.signatures {
             writeln!(program.source, "let {name}_instance : {ty} = {name}").unwrap();
@@ -56,7 +50,7 @@ fn inferred_types_are_at_least_as_general_as_the_generators() {
 #[test]
 fn removing_annotations_keeps_the_result() {
     let engines = Engine::chosen();
-    for (seed, engine) in seeds(12).zip(engines.iter().cycle()) {
+    for (seed, engine) in (0..rounds(12)).zip(engines.iter().cycle()) {
         let expected = run(&generate(seed, Style::Annotated).source, engines[0]).stdout;
         for style in [Style::Bare, Style::Mixed] {
             let source = generate(seed, style).source;
@@ -68,7 +62,7 @@ fn removing_annotations_keeps_the_result() {
 
 #[test]
 fn a_planted_type_error_is_caught() {
-    for seed in seeds(30) {
+    for seed in 0..rounds(30) {
         let place = fastrand::Rng::with_seed(seed).usize(..generate(seed, Style::Annotated).places);
         let source = generate(seed, Style::Planted(place)).source;
         let outcome = Folder::with_main(&source).irisc(&["check", "main.iris"]);

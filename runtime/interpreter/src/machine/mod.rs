@@ -13,8 +13,7 @@ use std::sync::Arc;
 
 use irisc_graph::NodeId;
 use irisc_runtime::cast::Checks;
-use irisc_runtime::sequence::{self};
-use irisc_runtime::{Fault, Outcome, Value, effects, fault};
+use irisc_runtime::{Fault, Outcome, Value, effects, fault, sequence};
 
 use self::calls::Allowance;
 use crate::closure::Closure;
