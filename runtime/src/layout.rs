@@ -1,4 +1,4 @@
-//! How values lie in memory. Machine code and the runtime agree on this file and on nothing else.
+//! How values lie in memory. Machine code reads and writes them by this file alone.
 //!
 //! A value is a [`Class`] and 64 bits. Every heap object describes itself, and each of its slots holds
 //! those 64 bits at the same offset whatever the class. So what the compiler knows about a value only

@@ -1,4 +1,4 @@
-//! The run-time system that all three engines share.
+//! The run-time system that the interpreter, the JIT and executables share.
 //!
 //! This crate is internal to irisc and has no stable API.
 

@@ -160,3 +160,18 @@ fn links_lead_somewhere_and_the_readme_lists_every_page() {
         assert!(!folder.ends_with("docs") || readme.contains(&listed), "the README lacks {listed}");
     }
 }
+
+#[test]
+fn the_sources_that_the_architecture_names_exist() {
+    let folders = ["src", "frontend", "checker", "codegen", "runtime", "tests"];
+    let mut files: Vec<_> = folders.into_iter().flat_map(|folder| project_files(folder, "rs")).collect();
+    files.extend(
+        [project_files("build.rs", "rs"), project_files("docs", "md"), project_files("frontend", "iris")].concat(),
+    );
+    let path = Regex::new(r"`([\w/]+(?:\.rs|/))`").unwrap();
+    let page = fs::read_to_string(Path::new(PROJECT).join("docs/architecture.md")).unwrap();
+    let named: Vec<String> = path.captures_iter(&page).map(|found| format!("/{}", &found[1])).collect();
+    let exists = |part: &&String| files.iter().any(|file| file.to_str().unwrap().contains(*part));
+    let missing: Vec<&String> = named.iter().filter(|part| !exists(part)).collect();
+    assert!(!named.is_empty() && missing.is_empty(), "{missing:?}");
+}
