@@ -24,6 +24,7 @@ passes! {
     Fields "fields",
     Hoist "hoist",
     Ranges "ranges",
+    Shorten "shorten",
     Select "select",
     Delay "delay",
     Vacate "vacate",

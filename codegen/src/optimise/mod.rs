@@ -3,6 +3,7 @@
 mod accumulate;
 mod blocks;
 mod cells;
+mod counted;
 mod dead;
 mod delay;
 mod fields;
@@ -16,6 +17,7 @@ mod ranges;
 mod reserve;
 mod rewrite;
 mod select;
+mod shorten;
 mod simplify;
 mod splice;
 mod stack;
@@ -34,11 +36,12 @@ const MAX_ROUNDS: usize = 4;
 /// Says whether it has left work for `clean`.
 type LatePass = fn(&mut Function) -> bool;
 
-const LATE_PASSES: [(Pass, LatePass); 9] = [
+const LATE_PASSES: [(Pass, LatePass); 10] = [
     (Pass::Pack, pack::pack_lists),
     (Pass::Fields, fields::store_fields),
     (Pass::Hoist, |function| lengths::forward_lengths(function) | hoist::hoist(function)),
     (Pass::Ranges, ranges::use_ranges),
+    (Pass::Shorten, shorten::shorten_loops),
     (Pass::Select, select::convert_branches),
     (Pass::Delay, delay::delay_updates),
     (Pass::Vacate, vacate::vacate_slots),

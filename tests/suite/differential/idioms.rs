@@ -170,5 +170,8 @@ pub const EDGES: &[&str] = &[
     "(do { let $t = «S»; var $s = 0; for $i in 0..(bytes_len $t + «I» % 2) { $s := $s + bytes_at $t $i; } $s })",
     "(do { let $k = «I»; for $i in (-2)..(«I» % 3) { print ($k / $i, $k % $i); } })",
     "(do { let $d = «I» % 2; for $i in 0..2 { print $i; print (7 / $d); } })",
+    "(do { let $a = «[I]»; let $b = «[I]»; for $i in («I» % 3)..(«I» % 12) { print (list_nth $a ($i - 1) + list_nth $b $i); } })",
+    "(do { let $a = «[T]»; for $i in («I» % 3 - 2)..(«I» % 12) { let $e = list_nth $a ($i + 2); if «B e:T i:I» { break; } print $e; } })",
+    "(do { var $a = «[I]»; let $k = «I»; for $i in $k..($k + 3) { $a[$i + 1] := $a[$i]; } $a })",
     "(positive «I»)",
 ];

@@ -1,0 +1,70 @@
+//! Recognises the loops in which an Int goes up by one until it reaches a fixed limit.
+
+use crate::ir::flow::{Dominators, Flow, Loop, loops};
+use crate::ir::*;
+
+pub(super) struct Counted<'a> {
+    pub function: &'a Function,
+    pub flow: &'a Flow,
+    pub found: Loop,
+    /// The one block outside that jumps to the head.
+    pub entry: BlockId,
+    /// The counter's position among the parameters of the head.
+    pub counter: usize,
+    pub limit: Var,
+    /// The head's `counter < limit`, and where the head goes if that holds.
+    pub test: Var,
+    pub body: BlockId,
+}
+
+pub(super) fn counted_loops<'a>(function: &'a Function, flow: &'a Flow) -> Vec<Counted<'a>> {
+    let dominators = Dominators::new(function, flow);
+    let (homes, constants) = (function.homes(), function.constants());
+    let recognise = |found: Loop| {
+        let is_outside = |block: BlockId| !dominators.dominates(found.head, block);
+        let mut entries = flow.predecessors[found.head].iter().copied().filter(|from| is_outside(*from));
+        let (Some(entry), None) = (entries.next(), entries.next()) else { return None };
+        let head = &function.blocks[found.head];
+        let Exit::Branch(test, [body, _]) = head.exit else { return None };
+        let less = head.insts.iter().find(|inst| inst.results[..] == [test] && inst.op == Op::Compare(Relation::Lt))?;
+        let (counter, limit) = (head.params.iter().position(|param| *param == less.args[0])?, less.args[1]);
+        (function.types[limit] == Ty::Int && is_outside(homes[limit]) && found.blocks.contains(&body)).then_some(())?;
+        let counted = Counted { function, flow, found, entry, counter, limit, test, body };
+        counted
+            .always_makes(counter, |inst| inst.op == Op::Binary(Binary::Add) && constants[inst.args[1]] == Some(1))?;
+        Some(counted)
+    };
+    loops(flow, &dominators).into_iter().filter_map(recognise).collect()
+}
+
+impl<'a> Counted<'a> {
+    /// The counter's first value.
+    pub fn start(&self) -> Var {
+        self.function.blocks[self.entry].exit.args()[self.counter]
+    }
+
+    /// An instruction that makes the parameter's next value from its last, if every round has such a one.
+    pub fn always_makes(&self, position: usize, is_wanted: impl Fn(&Inst) -> bool) -> Option<&'a Inst> {
+        let blocks = &self.function.blocks;
+        let param = blocks[self.found.head].params[position];
+        let incoming = |block: BlockId, position: usize| {
+            self.flow.predecessors[block]
+                .iter()
+                .filter(|from| **from != self.entry)
+                .map(move |from| blocks[*from].exit.args()[position])
+        };
+        let (mut made, mut example) = (Vec::new(), None);
+        for &id in &self.found.blocks[1..] {
+            for (position, merged) in blocks[id].params.iter().enumerate() {
+                if incoming(id, position).all(|arg| made.contains(&arg)) {
+                    made.push(*merged);
+                }
+            }
+            for inst in blocks[id].insts.iter().filter(|inst| is_wanted(inst) && inst.args[0] == param) {
+                made.push(inst.results[0]);
+                example = Some(inst);
+            }
+        }
+        example.filter(|_| incoming(self.found.head, position).all(|arg| made.contains(&arg)))
+    }
+}
