@@ -44,12 +44,12 @@ const PASSES: &[(&str, Mark, &str)] = &[
     ),
     ("hoist", Changes("ir"), "let main n = fold 0 (\\sum i -> sum + i * (n * n)) n"),
     ("ranges", Adds("unsignedrem"), "let main n = fold 0 (\\sum i -> sum + i % 7) n"),
+    ("select", Adds("select"), "let main n = fold 0 (\\a i -> if a > i then a - i else a + 2) n"),
     (
         "shorten",
         Adds("cold"),
         "let main n = let xs = list_dedup (list_range 0 n) in fold 0 (\\sum i -> sum + list_nth xs i) n",
     ),
-    ("select", Adds("select"), "let main n = fold 0 (\\a i -> if a > i then a - i else a + 2) n"),
     ("delay", Removes("retain"), "let main n = fold ((), 0) (\\s i -> (list_append s.0 i, s.1 + list_len s.0)) n"),
     ("vacate", Adds("store"), "let main n = fold [[0]; n] (\\g i -> list_set g i (list_append (list_nth g i) i)) n"),
     (
