@@ -62,6 +62,11 @@ impl Case {
         said(&self.text, key)
     }
 
+    /// Whether the program has the line `-- word`.
+    pub fn is(&self, word: &str) -> bool {
+        self.program().lines().any(|line| line.strip_prefix("-- ") == Some(word))
+    }
+
     /// What follows each `-- key:`, split as a shell would.
     pub fn words(&self, key: &str) -> Vec<String> {
         shlex::split(&self.said(key).join(" ")).unwrap_or_else(|| panic!("{}: a quote is not closed", self.title()))

@@ -11,14 +11,44 @@ pub fn judge(case: &Case, engines: &[Engine]) -> Result<String, String> {
     let flags: Vec<&str> = flags.iter().map(String::as_str).collect();
     let folder = case.folder();
     let checked = finish(folder.command(IRISC).arg("check").args(&flags).arg(FILE), "");
-    judge_check(case.program(), &checked).map_err(|fault| format!("check: {fault}\n{}", checked.stderr))?;
-    if !(case.said("out").is_empty() && case.said("fails").is_empty()) {
+    if case.is("stopped") {
+        // Either way of stopping is right, so no diagnostic is kept.
+        return judge_stopped(case, &flags, &checked, engines).map(|()| String::new());
+    }
+    judge_check(case, &checked).map_err(|fault| format!("check: {fault}\n{}", checked.stderr))?;
+    if ["out", "fails", "status"].iter().any(|key| !case.said(key).is_empty()) {
         judge_runs(case, &flags, engines)?;
     }
     Ok(checked.stderr)
 }
 
-fn judge_check(program: &str, checked: &Outcome) -> Result<(), String> {
+/// A program that breaks a claim must be refused, or stopped by an ordinary check, and not by one that was proved needless.
+fn judge_stopped(case: &Case, flags: &[&str], checked: &Outcome, engines: &[Engine]) -> Result<(), String> {
+    // The quoted source could hold any word.
+    let by_its_guard = |outcome: &Outcome| {
+        let causes: Vec<&str> = outcome.stderr.lines().filter(|line| line.starts_with("error")).collect();
+        case.said("by").iter().all(|pattern| mentions(&causes.join("\n"), pattern))
+    };
+    if checked.status != 0 {
+        let malformed = matches(&checked.stderr, r"\[E0[129]", false);
+        let refused = checked.status == 1 && !malformed && by_its_guard(checked);
+        return require(refused, || format!("check: exited with {}\n{}", checked.status, checked.stderr));
+    }
+    let runs = engines.iter().map(|&engine| (engine, None));
+    for (engine, variable) in runs.chain([(Engine::Jit, Some(("IRISC_CHECK_PROVED", "1")))]) {
+        let folder = case.folder();
+        let mut program = folder.program(engine, flags, FILE).map_err(|failed| format!("build: {failed:#?}"))?;
+        let outcome = finish(program.args(case.words("args")).envs(variable), "");
+        let stopped = matches!(outcome.status, 2 | 3) && outcome.stdout.is_empty();
+        require(stopped && !outcome.stderr.contains("proved claim is false") && by_its_guard(&outcome), || {
+            format!("{}: exited with {}\n{}{}", engine.name(), outcome.status, outcome.stdout, outcome.stderr)
+        })?;
+    }
+    Ok(())
+}
+
+fn judge_check(case: &Case, checked: &Outcome) -> Result<(), String> {
+    let program = case.program();
     let errors = said(program, "error");
     require(checked.status == i32::from(!errors.is_empty()), || format!("exited with {}", checked.status))?;
     for wanted in errors.into_iter().chain(said(program, "warns")) {
@@ -32,10 +62,12 @@ fn judge_check(program: &str, checked: &Outcome) -> Result<(), String> {
             require(checked.stderr.contains(&place), || format!("no diagnostic points at line {number}"))?;
         }
     }
-    let clean = program.lines().any(|line| line == "-- clean");
-    require(!clean || !checked.stderr.contains("warning"), || "gave a warning".to_owned())?;
+    require(!case.is("clean") || !checked.stderr.contains("warning"), || "gave a warning".to_owned())?;
     for pattern in said(program, "report") {
         require(matches(&checked.stdout, pattern, false), || format!("`{pattern}` is not in:\n{}", checked.stdout))?;
+    }
+    for pattern in said(program, "unsaid") {
+        require(!matches(&checked.stdout, pattern, false), || format!("`{pattern}` is in:\n{}", checked.stdout))?;
     }
     Ok(())
 }
@@ -58,7 +90,8 @@ fn judge_runs(case: &Case, flags: &[&str], engines: &[Engine]) -> Result<(), Str
 
 fn judge_run(case: &Case, outcome: &Outcome) -> Result<(), String> {
     let (wanted, failures) = (case.said("out"), case.said("fails"));
-    let status = if failures.is_empty() { 0 } else { 3 };
+    let chosen = case.said("status").first().map_or(0, |status| status.parse().expect("a status is a number"));
+    let status = if failures.is_empty() { chosen } else { 3 };
     require(outcome.status == status, || format!("exited with {}", outcome.status))?;
     let printed: Vec<&str> = outcome.stdout.lines().collect();
     require(printed == wanted, || format!("wanted {wanted:#?}, got {:#?}", &printed[..printed.len().min(40)]))?;
