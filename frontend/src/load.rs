@@ -154,6 +154,19 @@ impl Loader<'_> {
         Ok(self.module(origin, &bytes))
     }
 
+    /// The folder that `file` really lies in. Unless it is a link, that is spelled as in `file`, for the messages.
+    fn real_folder(&self, file: &Path) -> PathBuf {
+        let (spelled, here) = (file.parent().unwrap_or(Path::new("")), self.files.identity(Path::new(".")));
+        let real = self.files.identity(file);
+        // A text that is not on the disk has no real path, and its identity is only its name.
+        match real.parent().filter(|_| real != without_dots(file)) {
+            Some(real) if real != self.files.identity(&spelled.join(".")) => {
+                real.strip_prefix(here).unwrap_or(real).to_owned()
+            }
+            _ => spelled.to_owned(),
+        }
+    }
+
     /// Looks beside the importer, and then in the standard library.
     fn find(&self, importer: &Origin, path: &Text) -> Result<(Origin, Vec<u8>), Diagnostic> {
         let written = path.value.as_str();
@@ -162,7 +175,7 @@ impl Loader<'_> {
         match importer {
             Origin::Builtin(_) => library_name = library_name.or(Some(written)),
             Origin::File(importer) => {
-                let folder = importer.parent().unwrap_or(Path::new(""));
+                let folder = self.real_folder(importer);
                 let with_extension = (!written.ends_with(".iris")).then(|| format!("{written}.iris"));
                 for candidate in with_extension.as_deref().into_iter().chain([written]) {
                     let candidate = folder.join(candidate.trim_start_matches("./"));

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use irisc_checker::Detail;
+use irisc_frontend::Disk;
 
 use crate::overlay::Overlay;
 use crate::pipeline::{Analysis, Checking};
@@ -21,7 +22,10 @@ pub struct Fix {
 
 impl Fix {
     pub fn run(self) -> Outcome {
-        files::for_each_source(&self.paths, fix)
+        let mut sources = files::sources(&self.paths)?;
+        // A file loads more files than any that it imports, so those are mended before it.
+        sources.sort_by_cached_key(|path| irisc_frontend::load(path, &Disk, Default::default()).0.sources.files.len());
+        files::for_each_source(&sources, fix)
     }
 }
 
@@ -38,12 +42,37 @@ fn fix(path: &Path) -> Outcome {
     if analysis.report.has_errors() {
         let errors = analysis.report.errors();
         terminal::diagnostics(&analysis.program.sources, errors);
-        return Err(Failure::Rejected.because(format!("{} is unchanged, as it has other errors", path.display())));
+        return Err(Failure::Rejected
+            .because(format!("cannot fix {}, so it is unchanged: it has other errors", path.display())));
+    }
+    let files = mended.clone().map_or_else(Overlay::default, |text| Overlay::of(path, text));
+    let verdict = Checking::default().analyse(path, &files, None, Detail::Diagnostics);
+    if verdict.report.has_errors() {
+        terminal::diagnostics(&verdict.program.sources, verdict.report.errors());
+        return Err(Failure::Rejected.because(cannot_fix(path, &analysis, mended.is_some())));
     }
     match mended {
         Some(text) => files::rewrite_source(path, &bytes, &text).and_then(|()| terminal::print(changes)),
         None => terminal::print(format!("{}: nothing to fix\n", path.display())),
     }
+}
+
+/// Why `check` rejects a file in which the `lenient` analysis finds nothing more to mend.
+fn cannot_fix(path: &Path, lenient: &Analysis, is_mended: bool) -> String {
+    let Analysis { program, report } = lenient;
+    let mut imports: Vec<&str> = Vec::new();
+    for file in report.fixes.iter().map(|fix| fix.span.file).filter(|file| *file != program[program.root()].file) {
+        let name = program.sources.files[file].name.as_str();
+        imports.extend((!imports.contains(&name)).then_some(name));
+    }
+    let hint = match imports.is_empty() {
+        true => "mend the errors above by hand, or run it with --lenient".to_owned(),
+        false => {
+            format!("signatures in {} are wrong too: fix those first, or run it with --lenient", imports.join(", "))
+        }
+    };
+    let state = if is_mended { "even with its true signatures" } else { "and no signature in it is to blame" };
+    format!("cannot fix {}, so it is unchanged: `check` rejects it, {state}\n  hint: {hint}", path.display())
 }
 
 /// The root file's text with its fixes, if it has any. Each is described in `changes`.

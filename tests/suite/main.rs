@@ -8,6 +8,7 @@ mod differential;
 mod editor;
 mod effects;
 mod examples;
+mod fix;
 mod manual;
 mod ownership;
 mod proofs;

@@ -1,4 +1,4 @@
-//! `irisc test`, `fmt`, `fix` and `repl`.
+//! `irisc test`, `fmt` and `repl`.
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::PermissionsExt;
@@ -57,6 +57,28 @@ fn fmt_rewrites_a_file_unless_it_only_checks() {
 }
 
 #[test]
+fn fmt_keeps_a_comment_between_empty_brackets() {
+    let source = "let none = [\n  -- 1, 2\n]\nlet unit = ( -- why\n)\nallow [\n  -- Print\n]\nlet main = 1\n";
+    Folder::with_main(source).irisc(&["fmt", "--check", "main.iris"]).prints("");
+}
+
+#[test]
+fn a_linked_file_finds_its_imports_beside_its_real_path() {
+    let folder = Folder::new();
+    folder.write("real/part.iris", "import \"place\" as Place\nlet found = Place.name");
+    folder.write("real/place.iris", "let name = \"real\"");
+    folder.write("place.iris", "let name = \"beside the link\"");
+    std::os::unix::fs::symlink("real/part.iris", folder.path("link.iris")).unwrap();
+    for [first, second] in [["link", "real/part"], ["real/part", "link"]] {
+        folder.write("main.iris", format!("import \"{first}\" as A\nimport \"{second}\" as B\nlet main = A.found"));
+        folder.irisc(&["interp", "main.iris"]).prints("real\n");
+    }
+    folder.irisc(&["interp", "link.iris"]).prints("real\n");
+    fs::remove_file(folder.path("real/place.iris")).unwrap();
+    folder.irisc(&["interp", "link.iris"]).exits(1).complains("cannot read `real/place");
+}
+
+#[test]
 fn fmt_keeps_links_permissions_encodings_and_line_ends() {
     let utf16 = |text: &str| text.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<u8>>();
     let folder = Folder::with_main(utf16("\u{FEFF}-- é\r\nlet  main=1\r\n"));
@@ -65,27 +87,6 @@ fn fmt_keeps_links_permissions_encodings_and_line_ends() {
     folder.irisc(&["fmt", "link.iris"]).prints("");
     assert_eq!(fs::read(folder.path("main.iris")).unwrap(), utf16("\u{FEFF}-- é\r\nlet main = 1\r\n"));
     assert_eq!(fs::metadata(folder.path("main.iris")).unwrap().permissions().mode() & 0o777, 0o750);
-}
-
-#[test]
-fn fix_makes_old_code_check_without_lenient() {
-    let folder = Folder::with_main(
-        "-- é\nlet name n : Int -> Int = int_to_string n  -- kept\nlet twice n : Int -> Int = name (n * 2)\n\
-         let second xs : Int -> Int = list_nth xs 1\nlet main = (twice 2, second (5, 6))\n",
-    );
-    folder.irisc(&["jit", "main.iris"]).exits(1);
-    folder.irisc(&["fix", "main.iris"]).exits(0).shows("main.iris:2: `Int -> Int` is now `Int -> String`");
-    assert!(folder.read("main.iris").starts_with("-- é\nlet name n : Int -> String = int_to_string n  -- kept\n"));
-    assert_eq!(folder.irisc(&["jit", "main.iris"]).prints("(\"4\", 6)\n").stderr, "");
-    folder.irisc(&["fix", "main.iris"]).prints("main.iris: nothing to fix\n");
-}
-
-#[test]
-fn fix_leaves_a_file_with_other_errors() {
-    let source = "let name n : Int -> Int = int_to_string n\nlet main = 5 6\n";
-    let folder = Folder::with_main(source);
-    folder.irisc(&["fix", "main.iris"]).exits(1).complains("main.iris:2:");
-    assert_eq!(folder.read("main.iris"), source);
 }
 
 fn repl(folder: &Folder, input: &str) -> Outcome {

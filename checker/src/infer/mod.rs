@@ -45,6 +45,7 @@ mod comparisons;
 mod contracts;
 mod entry;
 mod judge;
+mod lenient;
 pub mod rewrite;
 mod solve;
 mod walk;
@@ -87,13 +88,16 @@ pub fn elaborate(program: &mut Program, options: Options, diagnostics: &mut Vec<
     let mut findings = Findings::default();
     let mut typing = walk::walk(program, &findings, settings);
     for _ in 1..MAX_ROUNDS {
-        if !findings.learn(&typing.solver.evidence, options.lenient) {
+        let evidence = &typing.solver.evidence;
+        let is_new = findings.learn(evidence, options.lenient)
+            || (options.lenient && lenient::follow(program, &mut findings, evidence, settings));
+        if !is_new {
             break;
         }
         typing = walk::walk(program, &findings, settings);
     }
 
-    let needs_probe = findings.weakened.values().any(|cause| matches!(cause, Cause::Unit | Cause::Contradicted));
+    let needs_probe = findings.weakened.values().any(|cause| *cause != Cause::Folded);
     let probe = needs_probe.then(|| walk::walk(program, &findings, Settings { probe: true, ..settings }));
     let true_types = probe.map(|probe| judge::true_types(probe, &findings)).unwrap_or_default();
     diagnostics.extend(judge::judge(program, typing, &findings, true_types, options, &mut inference));

@@ -3,9 +3,10 @@
 //! Comments come out only where a line may break. One from anywhere else moves on to the next such place, and stays
 //! there from then on. A comment that ended a line of code still does, and one on a line of its own still is.
 
+use irisc_graph::Span;
 use pretty::{BuildDoc, DocAllocator, DocBuilder};
 
-use super::{Doc, Printer};
+use super::{Doc, INDENT, Printer};
 
 impl<'a> Printer<'a> {
     /// A space or a line break before the item at `start`.
@@ -31,6 +32,19 @@ impl<'a> Printer<'a> {
             is_first = false;
         }
         printed
+    }
+
+    /// What lies between two brackets that have no item, and close at the end of `span`.
+    pub(super) fn empty_inside(&mut self, span: Span) -> Doc<'a> {
+        if !self.has_comment_in(span) {
+            return self.arena.nil();
+        }
+        self.comments_before(span.end, false).nest(INDENT) + self.arena.hardline()
+    }
+
+    pub(super) fn has_comment_in(&self, span: Span) -> bool {
+        let next = self.comments.iter().rev().find(|comment| comment.start >= span.start as usize);
+        next.is_some_and(|comment| comment.start < span.end as usize)
     }
 
     pub(super) fn has_comment_before(&self, offset: u32) -> bool {

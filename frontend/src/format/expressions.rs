@@ -27,7 +27,9 @@ impl Expr<'_> {
 impl<'a> Printer<'a> {
     /// What follows `=`, `->`, `then` or `else`: on that line if the enclosing group fits, and else indented below it.
     pub(super) fn body(&mut self, expr: &'a Expr<'a>) -> Doc<'a> {
-        let stays = expr.opens_bracket() || matches!(expr.kind, ExprKind::Lambda(..));
+        let holds_comment =
+            matches!(&expr.kind, ExprKind::Tuple(_) | ExprKind::List(_)) && self.has_comment_in(expr.span);
+        let stays = expr.opens_bracket() || holds_comment || matches!(expr.kind, ExprKind::Lambda(..));
         if stays && !self.has_comment_before(expr.span.start) {
             return self.text(" ") + self.expr(expr);
         }

@@ -105,7 +105,7 @@ impl<'a> Printer<'a> {
         mut print: impl FnMut(&mut Self, &'a T) -> Doc<'a>,
     ) -> Doc<'a> {
         if items.is_empty() {
-            return self.text(brackets.close);
+            return self.empty_inside(span) + brackets.close;
         }
         let edge = if brackets.is_padded { self.arena.line() } else { self.arena.line_() };
         let mut inside = self.arena.nil();

@@ -8,7 +8,7 @@ use super::arguments::bare;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Parameter {
     pub name: Name,
-    /// `Any` if there is no annotation.
+    /// Without an annotation, `Unit` or `String` if the body uses it as that, and otherwise `Any`.
     pub declared: TypeId,
     /// One that is not needs no word.
     pub is_used: bool,
@@ -28,7 +28,11 @@ impl Parameter {
             signature = arrow.map(|(_, result)| result);
             let (uses, unit_patterns) = count_uses(program, lambda.body, *variable);
             let declared = arrow.map(|(parameter, _)| parameter).or(program[*variable].declared);
-            let declared = declared.unwrap_or(if unit_patterns > 0 { TypeId::UNIT } else { TypeId::ANY });
+            let declared = declared.unwrap_or(match program[*variable].ty {
+                _ if unit_patterns > 0 => TypeId::UNIT,
+                TypeId::STRING => TypeId::STRING,
+                _ => TypeId::ANY,
+            });
             Parameter { name: program[*variable].name.clone(), declared, is_used: uses > 0 && declared != TypeId::UNIT }
         };
         lambda.parameters.iter().map(parameter).collect()

@@ -1,6 +1,7 @@
 //! What is said when a value contradicts what is wanted of it.
 
-use irisc_graph::{Builtin, DataId, Diagnostic, EffectOp, NodeId, NodeKind, Op, Span, Target};
+use irisc_graph::{Builtin, DataId, Diagnostic, EffectOp, NodeId, NodeKind, Op, Span, Target, Type, TypeId};
+use rustc_hash::FxHashSet;
 
 use super::Judge;
 use super::fields::field_difference;
@@ -30,10 +31,39 @@ impl Judge<'_> {
             Some(Head::Step) => "a pair or `()`",
             _ => {
                 let ty = self.solver.export_for_message(ty);
-                return format!("`{}`", self.solver.tables.type_text(ty));
+                return format!("`{}`{}", self.solver.tables.type_text(ty), self.origins(ty));
             }
         };
         words.to_owned()
+    }
+
+    /// Says where each sum or port in `ty` is from, if its name alone does not tell which one it is.
+    fn origins(&self, ty: TypeId) -> String {
+        let tables = &self.solver.tables;
+        let (mut pending, mut seen, mut origins) = (vec![ty], FxHashSet::default(), Vec::new());
+        while let Some(ty) = pending.pop() {
+            let form = &tables.types[ty];
+            pending.extend(form.parts().into_iter().rev().filter(|part| seen.insert(*part)));
+            let (name, span, namesakes) = match *form {
+                Type::Data(id, _) => {
+                    let data = &tables.data[id];
+                    (&data.name, data.span, tables.data.iter().filter(|it| it.name == data.name).count())
+                }
+                Type::Handler(id) => {
+                    let port = &tables.ports[id];
+                    (&port.name, Some(port.span), tables.ports.iter().filter(|it| it.name == port.name).count())
+                }
+                _ => continue,
+            };
+            let origin = match span {
+                Some(span) => format!("the `{name}` of {}", self.program.sources.place_text(span)),
+                None => format!("the predefined `{name}`"),
+            };
+            if namesakes > 1 && !origins.contains(&origin) {
+                origins.push(origin);
+            }
+        }
+        if origins.is_empty() { String::new() } else { format!(" ({})", origins.join(", ")) }
     }
 
     /// What an operation needs. The parts of that are not its concern.

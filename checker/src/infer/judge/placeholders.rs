@@ -4,6 +4,7 @@ use irisc_graph::{Diagnostic, NodeId, Span, Target, TypeId};
 use rustc_hash::FxHashMap;
 
 use super::Judge;
+use super::signature_text::signature_span;
 use crate::Fix;
 use crate::infer::codes;
 use crate::infer::rewrite::Edit;
@@ -73,7 +74,7 @@ impl Judge<'_> {
             for position in &signature.positions {
                 let cause = self.findings.weakened[position];
                 let text = match (cause, self.true_types.get(position)) {
-                    (Cause::Sequence, _) => "Tuple",
+                    (Cause::Sequence, None) => "Tuple",
                     (Cause::Folded, _) if !sequences.is_empty() => "Any",
                     (Cause::Folded, _) => continue,
                     (_, Some(text)) => text,
@@ -87,12 +88,12 @@ impl Judge<'_> {
                 }
             }
             let text = format!("{}{}", pieces[0], pieces[1..].join(" -> "));
+            let written = signature_span(self.program, signature.owner);
             if let Some((position, cause)) = changed.iter().copied().find(|change| change.1 != Cause::Folded) {
                 let (number, message) = complaint(&name, position, cause);
-                self.diagnostics
-                    .push(Diagnostic::warning(number, span, message).with_hint(advice(signature.owner, &text)));
+                self.diagnostics.push(Diagnostic::warning(number, span, message).with_hint(advice(written, &text)));
             }
-            if !changed.is_empty() && matches!(signature.owner, Target::Global(_)) {
+            if let Some(span) = written.filter(|_| !changed.is_empty()) {
                 self.inference.fixes.push(Fix { span, replacement: text.clone() });
             }
             texts.insert(signature.owner, text);
@@ -104,14 +105,14 @@ impl Judge<'_> {
             let message = format!("`{name}` is declared to take `Int` here, but is given a sequence to fold over");
             let diagnostic = Diagnostic::warning(codes::FOLDED_PLACEHOLDER, argument, message)
                 .with_label(span, "the signature is here")
-                .with_hint(advice(position.owner, text));
+                .with_hint(advice(signature_span(self.program, position.owner), text));
             self.diagnostics.push(diagnostic);
         }
     }
 }
 
-fn advice(owner: Target, signature: &str) -> String {
-    let tool = if matches!(owner, Target::Global(_)) { ", which `irisc fix` writes" } else { "" };
+fn advice(written: Option<Span>, signature: &str) -> String {
+    let tool = if written.is_some() { ", which `irisc fix` writes" } else { "" };
     format!("its true signature is `{signature}`{tool}")
 }
 

@@ -1,6 +1,6 @@
 //! The text of a signature, position by position, from which its true one is made.
 
-use irisc_graph::Target;
+use irisc_graph::{Program, Span, Target};
 use rustc_hash::FxHashMap;
 
 use super::Judge;
@@ -12,9 +12,14 @@ use crate::infer::walk::{Parts, Typing};
 pub(in crate::infer) fn true_types(probe: Typing, findings: &Findings) -> FxHashMap<Position, String> {
     let Typing { mut solver, probes, .. } = probe;
     let text = |(position, class): (Position, Ty)| {
-        let is_sequence = solver.head(class)?.is_sequence();
+        let head = solver.head(class)?;
+        let is_sequence = head.is_sequence();
         let text = match findings.weakened[&position] {
+            // What ends a recursion through a field, such as the 0 of `(1, (2, 0))`, is no `Tuple`.
+            Cause::Sequence if head == Head::Any || head.is_numeric() => "Any".to_owned(),
             Cause::Sequence | Cause::Folded => return None,
+            // Some caller gives what the function cannot use, so no one type is true of both.
+            _ if !position.is_result && solver.fails_a_use(class) => "Any".to_owned(),
             _ if is_sequence && !position.is_result => "Tuple".to_owned(),
             _ => spelling(&mut solver, class)?,
         };
@@ -37,13 +42,45 @@ impl Judge<'_> {
     pub(super) fn pieces(&self, signature: &Weakened) -> Vec<String> {
         let tables = &self.solver.tables;
         let positions = Parts::of(&tables.types, signature.written, signature.parameters).positions;
-        let (source, shown) =
-            (self.program.sources.text(self.program.type_span(signature.owner)), tables.type_text(signature.written));
-        let own = split_signature(source, positions.len()).filter(|_| matches!(signature.owner, Target::Global(_)));
+        let source = signature_span(self.program, signature.owner).map(|span| self.program.sources.text(span));
+        let own = source.and_then(|source| split_signature(source, positions.len()));
+        let shown = tables.type_text(signature.written);
         own.or_else(|| split_signature(&shown, positions.len())).unwrap_or_else(|| {
             [String::new()].into_iter().chain(positions.iter().map(|position| tables.type_text(*position))).collect()
         })
     }
+}
+
+/// Where the signature is written. The graph keeps that only for a definition, so a local one is found by its name.
+pub(super) fn signature_span(program: &Program, owner: Target) -> Option<Span> {
+    let span = program.type_span(owner);
+    if matches!(owner, Target::Global(_)) {
+        return Some(span);
+    }
+    let found = local_signature(&program.sources.files[span.file].text[span.end as usize..])?;
+    Some(Span { start: span.end + found.start as u32, end: span.end + found.end as u32, ..span })
+}
+
+/// The type in the `text` that follows a local function's name, unless it has a clause, a comment or a string.
+fn local_signature(text: &str) -> Option<std::ops::Range<usize>> {
+    let (mut start, mut brackets) = (None, 0);
+    for (at, character) in text.char_indices() {
+        match character {
+            '"' | '\'' => return None,
+            '-' if text[at..].starts_with("--") => return None,
+            '(' | '[' | '{' => brackets += 1,
+            ')' | ']' | '}' => brackets -= 1,
+            ':' if brackets == 0 => start = Some(text.len() - text[at + 1..].trim_start().len()),
+            '=' if brackets == 0 => {
+                let found = start?..text[..at].trim_end().len();
+                let is_clause = |word| ["requires", "ensures", "decreases", "cost", "effects"].contains(&word);
+                let mut words = text.get(found.clone())?.split(|it: char| !it.is_alphanumeric() && it != '_');
+                return (!words.any(is_clause)).then_some(found);
+            }
+            _ => {}
+        }
+    }
+    None
 }
 
 /// Splits off a leading `forall`, and cuts the rest at its outermost arrows into `count` pieces.

@@ -52,6 +52,10 @@ pub(in crate::infer) struct Evidence {
     pub(super) contradicted: Vec<Position>,
     /// Values of the first position are given for the second.
     pub(super) passes: Vec<(Position, Position)>,
+    /// Those of `passes` in which an Int is wanted, be it as a part of the second position.
+    pub passes_for_int: Vec<(Position, Position)>,
+    /// Contradicted by what is done with it, and not by what it is given.
+    pub(super) misused: Vec<Position>,
     pub(super) folded: Vec<Position>,
     /// Used as a number.
     pub(super) counted: FxHashSet<Position>,
@@ -68,6 +72,16 @@ pub(in crate::infer) struct Evidence {
 impl Evidence {
     pub fn is_counted(&self, position: Position) -> bool {
         self.counted.contains(&position)
+    }
+
+    /// The positions that are at fault, for any cause.
+    pub fn blamed(self) -> impl Iterator<Item = Position> {
+        self.contradicted.into_iter().chain(self.placeholders.into_iter().map(|(position, _)| position))
+    }
+
+    fn note_misuse(&mut self, position: Position) {
+        self.contradicted.push(position);
+        self.misused.push(position);
     }
 }
 
@@ -141,6 +155,7 @@ impl Solver {
         }
         if let Some(Origin::Signature(source)) = source {
             evidence.passes.extend(target.map(|target| (source, target)));
+            evidence.passes_for_int.extend(target.filter(|_| to == Int).map(|target| (source, target)));
             match to {
                 Foldable => evidence.folded.push(source),
                 Tail => evidence.may_be_sequence.push(source),
@@ -169,10 +184,10 @@ impl Solver {
             }
             // Old code writes `Int` for anything, so of two signatures that is the one to doubt.
             (Some(Origin::Signature(source)), Some(target)) if source.is_int && !target.is_int => {
-                evidence.contradicted.push(source)
+                evidence.note_misuse(source)
             }
             (_, Some(target)) => evidence.contradicted.push(target),
-            (Some(Origin::Signature(source)), None) => evidence.contradicted.push(source),
+            (Some(Origin::Signature(source)), None) => evidence.note_misuse(source),
             _ => {}
         }
     }

@@ -69,14 +69,23 @@ impl Findings {
 
         // A placeholder may be all that was wrong, so contradictions count only once there are no new ones.
         if lenient && self.size() == before {
-            let roots = evidence.contradicted.iter().chain(self.weakened.keys()).copied().collect();
-            self.spread(Cause::Contradicted, roots, passes().filter(|(_, to)| to.is_int));
+            // An Int that is only handed on to a parameter that is no Int is none either.
+            let relays = with_sources(&evidence.misused);
+            self.contradict(evidence.contradicted.iter().copied().chain(relays).collect(), evidence);
             for position in &evidence.given_other {
                 if let Some(cause @ Cause::Folded) = self.weakened.get_mut(position) {
                     *cause = Cause::Contradicted;
                 }
             }
         }
+        self.size() > before
+    }
+
+    /// Weakens `positions`, and each `Int` that the values of a weakened position go on to. Says whether any is new.
+    pub fn contradict(&mut self, mut positions: Vec<Position>, evidence: &Evidence) -> bool {
+        let before = self.size();
+        positions.extend(self.weakened.keys());
+        self.spread(Cause::Contradicted, positions, evidence.passes.iter().copied().filter(|(_, to)| to.is_int));
         self.size() > before
     }
 

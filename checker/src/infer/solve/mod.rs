@@ -13,6 +13,7 @@ mod findings;
 mod flow;
 mod head;
 mod meeting;
+mod probe;
 mod records;
 mod schemes;
 mod terms;
