@@ -13,10 +13,6 @@ impl Checker<'_> {
             NodeKind::Ref(Target::Local(label)) if self.labels.contains_key(label) => {
                 return self.jump(*label, args, program[node].span);
             }
-            NodeKind::Ref(Target::Local(thunk)) if self.thunks.contains(thunk) && args.len() == 1 => {
-                let shape = self.value(function, None)?;
-                return Some(self.shapes.arrow(shape).1);
-            }
             NodeKind::Lambda(lambda) if lambda.parameters.len() >= args.len() => {
                 return self.run_in_place(lambda, args);
             }
@@ -40,10 +36,9 @@ impl Checker<'_> {
         if let Shape::Borrow { lender, .. } = self.shapes[function.shape] {
             self.note_escape(lender, span, "called");
         }
-        let (mut holds_linear, mut lent) = (false, Vec::new());
+        let mut lent = Vec::new();
         for arg in args {
-            holds_linear |= self.shapes.holds(function.shape).linear;
-            let (parameter, result) = self.split_arrow(function);
+            let (parameter, mut result) = self.split_arrow(function);
             if matches!(self.shapes[parameter.shape], Shape::Borrow { .. }) && self.program.as_lambda(*arg).is_none() {
                 let given = self.value(*arg, None)?;
                 lent.push((given, self.program[*arg].span));
@@ -51,26 +46,23 @@ impl Checker<'_> {
             } else {
                 self.value(*arg, Some(parameter))?;
             }
-            holds_linear |= self.shapes.holds(parameter.shape).linear;
+            let (.., waits) = self.shapes.arrow(function.shape);
+            if !waits {
+                lent.clear();
+            } else if self.shapes.holds(function.shape).and(self.shapes.holds(parameter.shape)).linear {
+                result.shape = self.shapes.linear(result.shape, false);
+            }
             function = result;
         }
-        if !self.is_function(self.program[node].ty) {
-            return Some(function.shape);
-        }
-        // The call may be partial, and then what it gives holds the arguments so far.
         for (shape, at) in lent {
             self.keep(shape, at, "held by a function that waits for more arguments");
         }
-        Some(if holds_linear { self.shapes.linear(function.shape, false) } else { function.shape })
-    }
-
-    pub(super) fn is_function(&self, ty: TypeId) -> bool {
-        self.program.tables.types.arrow(ty).is_some()
+        Some(function.shape)
     }
 
     /// What a function asks of its argument, and what it owes as its result.
     pub(super) fn split_arrow(&self, function: Want) -> (Want, Want) {
-        let (parameter, result) = self.shapes.arrow(function.shape);
+        let (parameter, result, _) = self.shapes.arrow(function.shape);
         let unknown = function.ty.filter(|ty| *ty == TypeId::ANY).map(|any| (any, any));
         let types = function.ty.and_then(|ty| self.program.tables.types.arrow(ty)).or(unknown);
         (

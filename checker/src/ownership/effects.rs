@@ -8,22 +8,23 @@ use super::{Checker, Outcome, Want};
 impl Checker<'_> {
     pub(super) fn effect(&mut self, node: NodeId, op: EffectOp, args: &[NodeId], want: Option<Want>) -> Outcome {
         let program = self.program;
-        let found = match (op, args) {
-            (EffectOp::Builtin(builtin), _) => self.builtin(builtin, args)?,
+        match (op, args) {
+            (EffectOp::Builtin(builtin), _) => self.builtin(builtin, args),
             (EffectOp::Call { port, method }, _) => {
                 let port = &program.tables.ports[port];
                 let method = self.declared(port.methods[method as usize].ty, port.span);
-                self.pass(node, method, args)?
+                self.pass(node, method, args)
             }
-            (EffectOp::Try, [body, handler]) => return self.attempt(node, *body, *handler, want),
-            (EffectOp::Inject(_) | EffectOp::Limit(_), [handlers @ .., body]) => {
-                handlers.iter().try_for_each(|handler| self.value(*handler, Some(Want::PLAIN)).map(drop))?;
-                return self.run_once(*body, want);
+            (EffectOp::Try, [body, handler]) => self.attempt(node, *body, *handler, want),
+            (EffectOp::Inject(port), [handler, body]) => {
+                let shape = self.shapes.handler(port);
+                self.value(*handler, Some(Want { shape, ty: None, origin: Some(program.tables.ports[port].span) }))?;
+                self.run_once(*body, want)
             }
+            (EffectOp::Limit(_), [body]) => self.run_once(*body, want),
             // A `raise` abandons what is live, so nothing is owed on its path.
-            _ => return args.iter().try_for_each(|arg| self.value(*arg, Some(Want::PLAIN)).map(drop)).and(None),
-        };
-        Some(self.settle(node, found, want))
+            _ => args.iter().try_for_each(|arg| self.value(*arg, Some(Want::PLAIN)).map(drop)).and(None),
+        }
     }
 
     /// A function that an effect calls at once, and only once.

@@ -1,10 +1,10 @@
 //! The messages of this pass.
 
-use irisc_graph::{DefId, Diagnostic, NodeId, NodeKind, Span, Target, Type};
+use irisc_graph::{DefId, Diagnostic, NodeId, NodeKind, Span, Target, Type, TypeId};
 
 use super::ledger::{Fence, Serial};
 use super::shape::{Lender, Shape, ShapeId};
-use super::{Checker, Finding, Want};
+use super::{Checker, Want};
 
 const USED_AGAIN: u16 = 820;
 const NOT_USED: u16 = 821;
@@ -25,7 +25,7 @@ fn escape(at: Span, how: &str) -> Diagnostic {
 
 impl Checker<'_> {
     fn report(&mut self, diagnostic: Diagnostic) {
-        self.findings.push(Finding { diagnostic, only_if_linear: None });
+        self.findings.push(diagnostic);
     }
 
     /// Reports the first fault of a variable. `write` gets the words that name it.
@@ -116,7 +116,17 @@ impl Checker<'_> {
     }
 
     pub(super) fn note_escape(&mut self, lender: Lender, at: Span, how: &str) {
-        self.findings.push(Finding { diagnostic: escape(at, how), only_if_linear: Some(lender) });
+        if self.shapes.linear_lenders.contains(&lender) {
+            let in_predicate = || {
+                Diagnostic::error(
+                    BORROW_ESCAPES,
+                    at,
+                    format!("a predicate only borrows a linear value, so it cannot be {how}"),
+                )
+                .with_hint("Pass it to a `&` parameter, or match it.")
+            };
+            self.report(if self.in_predicate { in_predicate() } else { escape(at, how) });
+        }
     }
 
     pub(super) fn report_used_while_lent(&mut self, serial: Serial, loan: Span, at: Span) {
@@ -150,10 +160,19 @@ impl Checker<'_> {
             _ => None,
         };
         let subject = name.map_or("this".into(), |name| format!("`{name}`"));
+        if self.shapes.hides_waiting(found, want.shape) {
+            let message = format!("{subject} may hold a linear value or a borrow while it waits for more arguments");
+            let hint =
+                "Write all its parameters in the type of this place: `Any` or a type variable hides what it holds.";
+            return self.report_at_place(Diagnostic::error(LOSES_LINEARITY, value.span, message).with_hint(hint), want);
+        }
         let what = match (&self.shapes[found], &value.kind) {
             (Shape::Linear { .. }, NodeKind::Lambda(_)) => "this function captures a linear value".into(),
             (Shape::Linear { .. }, _) => format!("{subject} is linear"),
             _ if self.shapes.holds(found).linear => format!("{subject} holds a linear value"),
+            _ if program[node].ty == TypeId::ANY => {
+                format!("{subject} is `Any`, which cannot become a function on linear values or their borrows")
+            }
             _ => format!("{subject} differs from its place in the linear values that it takes or gives"),
         };
         let text = want.ty.map(|ty| program.type_text(ty)).unwrap_or_default();
@@ -171,7 +190,10 @@ impl Checker<'_> {
             ),
             None => (", but here it could be copied or dropped".into(), USE_IT),
         };
-        let mut diagnostic = Diagnostic::error(LOSES_LINEARITY, value.span, what + &fault).with_hint(hint);
+        self.report_at_place(Diagnostic::error(LOSES_LINEARITY, value.span, what + &fault).with_hint(hint), want);
+    }
+
+    fn report_at_place(&mut self, mut diagnostic: Diagnostic, want: Want) {
         if let Some(origin) = want.origin {
             diagnostic = diagnostic.with_label(origin, "the expected type comes from here");
         }

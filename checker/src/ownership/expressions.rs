@@ -1,6 +1,6 @@
 //! Gives each expression its shape, in the order of evaluation.
 
-use irisc_graph::{DataId, Field, LambdaRole, NodeId, NodeKind, Op, Span, Target, Type, TypeId, VarId};
+use irisc_graph::{DataId, Field, NodeId, NodeKind, Op, Span, Target, Type, TypeId, VarId};
 
 use super::ledger::Path;
 use super::shape::{Lender, Shape, ShapeId};
@@ -17,7 +17,7 @@ impl Checker<'_> {
     /// Checks `node`. With a `want`, the outcome is the wanted shape, and a value that does not fit is reported.
     pub(super) fn value(&mut self, node: NodeId, want: Option<Want>) -> Outcome {
         let loans = self.ledger.lent.len();
-        let outcome = self.dispatch(node, want);
+        let outcome = self.dispatch(node, want).map(|found| self.settle(node, found, want));
         let is_argument = want.is_some_and(|want| self.shapes.holds(want.shape).borrow);
         if !is_argument && !outcome.is_some_and(|shape| self.shapes.holds(shape).borrow) {
             self.ledger.lent.truncate(loans);
@@ -25,10 +25,11 @@ impl Checker<'_> {
         outcome
     }
 
+    /// The shape of `node` itself. `want` reaches its branches and lambdas, but only `value` enforces it.
     fn dispatch(&mut self, node: NodeId, want: Option<Want>) -> Outcome {
         let program = self.program;
         let span = program[node].span;
-        let found = match &program[node].kind {
+        Some(match &program[node].kind {
             NodeKind::Let { variable, value, body } => return self.binding(*variable, *value, *body, want),
             NodeKind::LetRec { bindings, body } => {
                 let roles = bindings.iter().filter_map(|binding| Some(&program.as_lambda(binding.1)?.role));
@@ -82,8 +83,7 @@ impl Checker<'_> {
                 self.read(*count)?
             }
             NodeKind::Extern { args, .. } => args.iter().try_fold(ShapeId::PLAIN, |_, arg| self.read(*arg))?,
-        };
-        Some(self.settle(node, found, want))
+        })
     }
 
     /// Puts the value of `node` in its place.
@@ -115,14 +115,14 @@ impl Checker<'_> {
     fn binding(&mut self, variable: VarId, value: NodeId, body: NodeId, want: Option<Want>) -> Outcome {
         let binder = &self.program[variable];
         let mut declared = binder.declared.map(|ty| self.declared(ty, binder.span));
-        if let Some(declared) = declared.as_mut().filter(|_| binder.linear) {
-            declared.shape = self.shapes.linear(declared.shape, self.is_droppable(binder.ty));
-        }
-        if declared.is_none() && self.program.as_lambda(value).is_some_and(|it| matches!(it.role, LambdaRole::Thunk)) {
-            self.thunks.insert(variable);
+        if let Some(Want { shape, ty: Some(ty), .. }) = declared.as_mut().filter(|_| binder.linear) {
+            *shape = self.shapes.owned(*ty);
         }
         let loans = self.ledger.lent.len();
         let mut shape = self.value(value, declared)?;
+        if let Some(ty) = binder.declared.filter(|_| !binder.linear) {
+            shape = self.named(ty, value);
+        }
         if let Some(&(owner, _)) = self.ledger.lent.get(loans) {
             if self.is_temporary(variable) && self.ledger.lent.len() == loans + 1 && self.is_loan(value) {
                 self.aliases.insert(variable, self.ledger.accounts[owner].variable);

@@ -1,9 +1,9 @@
 //! Lambdas, and what they capture.
 
-use irisc_graph::{Lambda, LambdaRole, NodeId, VarId};
+use irisc_graph::{Lambda, LambdaRole, NodeId, TypeId, VarId};
 
 use super::ledger::Fence;
-use super::shape::{Shape, ShapeId};
+use super::shape::{Holds, ShapeId};
 use super::{Checker, MAX_ROUNDS, Outcome, Want};
 
 impl Checker<'_> {
@@ -11,8 +11,8 @@ impl Checker<'_> {
     pub(super) fn closure(&mut self, lambda: &Lambda, want: Option<Want>) -> ShapeId {
         let before = self.ledger.live.clone();
         let fence = Fence::Closure { moved: Vec::new(), lent: Vec::new() };
-        let (shape, fence) = self.behind(fence, |checker| checker.function(lambda, want));
-        let Some(Fence::Closure { mut moved, lent }) = fence else { return shape };
+        let ((parameters, result), fence) = self.behind(fence, |checker| checker.function(lambda, want));
+        let Some(Fence::Closure { mut moved, lent }) = fence else { unreachable!("the same fence comes back") };
         self.ledger.live = before;
         moved.sort_unstable();
         moved.iter().for_each(|serial| _ = self.ledger.strike(*serial));
@@ -20,12 +20,13 @@ impl Checker<'_> {
             self.report_captured_loan(serial, at);
         }
         let is_linear = !moved.is_empty() || matches!(lambda.role, LambdaRole::Thunk);
+        let shape = self.shapes.lambda(&parameters, result, if is_linear { Holds::LINEAR } else { Holds::default() });
         if is_linear { self.shapes.linear(shape, false) } else { shape }
     }
 
-    fn function(&mut self, lambda: &Lambda, mut want: Option<Want>) -> ShapeId {
+    /// The shapes of a lambda's parameters, and of its result.
+    fn function(&mut self, lambda: &Lambda, mut want: Option<Want>) -> (Vec<ShapeId>, ShapeId) {
         let (mark, program) = (self.ledger.mark(), self.program);
-        let mut holds_linear = want.is_some_and(|want| self.shapes.holds(want.shape).linear);
         let mut parameters = Vec::new();
         for &parameter in &lambda.parameters {
             let split = want.map(|want| self.split_arrow(want));
@@ -37,21 +38,21 @@ impl Checker<'_> {
             };
             self.bind(parameter, shape);
             parameters.push(self.bindings.get(&parameter).map_or(ShapeId::PLAIN, |binding| binding.shape));
-            holds_linear |= split.is_some_and(|split| self.shapes.holds(split.0.shape).linear);
             want = split.map(|split| split.1);
-        }
-        // Callers take a function that waits for more arguments as linear, once it has a linear one.
-        let owed = want.map(|want| want.shape);
-        if let Some(want) = want.as_mut().filter(|_| holds_linear && self.is_function(program[lambda.body].ty)) {
-            want.shape = self.shapes.linear(want.shape, false);
         }
         let end = self.last_span(lambda.body);
         let found = self.value(lambda.body, want).map(|result| {
             self.close_scope(mark, end);
             self.keep(result, end, "returned")
         });
-        let result = owed.or(found).unwrap_or(ShapeId::PLAIN);
-        parameters.into_iter().rfold(result, |result, parameter| self.shapes.intern(Shape::Arrow(parameter, result)))
+        (parameters, want.map(|want| want.shape).or(found).unwrap_or(ShapeId::PLAIN))
+    }
+
+    /// The shape of a name for `value` that has the type `ty`.
+    pub(super) fn named(&mut self, ty: TypeId, value: NodeId) -> ShapeId {
+        let program = self.program;
+        let lambdas = std::iter::successors(program.as_lambda(value), |lambda| program.as_lambda(lambda.body));
+        self.shapes.curried(ty, &[], Holds::default(), lambdas.map(|lambda| lambda.parameters.len()).sum())
     }
 
     /// A lambda that is called where it is written binds its arguments as `let` does.
@@ -81,8 +82,8 @@ impl Checker<'_> {
             self.ledger.lost.truncate(lost);
             self.findings.truncate(earlier);
             live.iter().zip(&reported).for_each(|(serial, was)| self.ledger.accounts[*serial].reported = *was);
-            for &(name, _) in bindings {
-                let assumed = self.shapes.of_type(program[name].declared.unwrap_or(program[name].ty));
+            for &(name, value) in bindings {
+                let assumed = self.named(program[name].declared.unwrap_or(program[name].ty), value);
                 let assumed = *self.recursive.entry(name).or_insert(assumed);
                 self.bind(name, assumed);
             }
@@ -90,8 +91,10 @@ impl Checker<'_> {
             for &(name, value) in bindings {
                 let Some(lambda) = program.as_lambda(value) else { continue };
                 let want = program[name].declared.map(|ty| self.declared(ty, program[name].span));
-                let (found, _) = self.behind(Fence::Recursion, |checker| checker.function(lambda, want));
-                let shape = want.map_or(found, |want| want.shape);
+                let ((parameters, result), _) = self.behind(Fence::Recursion, |it| it.function(lambda, want));
+                let found = self.shapes.lambda(&parameters, result, Holds::default());
+                self.settle(value, found, want);
+                let shape = program[name].declared.map_or(found, |ty| self.named(ty, value));
                 changed |= self.recursive.insert(name, shape) != Some(shape);
                 self.ledger.live.clone_from(&live);
             }

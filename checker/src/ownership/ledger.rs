@@ -74,7 +74,8 @@ impl Checker<'_> {
     pub(super) fn bind(&mut self, variable: VarId, mut shape: ShapeId) {
         let droppable = self.is_droppable(self.program[variable].ty);
         if self.program[variable].linear {
-            shape = self.shapes.linear(shape, droppable);
+            let ty = self.program[variable].ty;
+            shape = if shape == ShapeId::PLAIN { self.shapes.owned(ty) } else { self.shapes.linear(shape, droppable) };
         }
         let holds = self.shapes.holds(shape);
         let serial = holds.linear.then(|| {
@@ -106,7 +107,7 @@ impl Checker<'_> {
         let Some(&Binding { shape, serial, depth }) = self.bindings.get(&variable) else { return ShapeId::PLAIN };
         let Some(serial) = serial else {
             let captures = |fence: &Fence| matches!(fence, Fence::Closure { .. } | Fence::Recursion);
-            let captured = self.ledger.fences[depth..].iter().any(captures);
+            let captured = self.ledger.fences.iter().skip(depth).any(captures);
             return if captured { self.keep(shape, at, "captured by a function") } else { shape };
         };
         for position in depth..self.ledger.fences.len() {
@@ -172,7 +173,7 @@ impl Checker<'_> {
                 let parts = parts.into_iter().map(|part| self.keep(part, at, how)).collect();
                 self.shapes.intern(Shape::Data(data, parts))
             }
-            Shape::Plain | Shape::Cell(_) | Shape::Arrow(..) => shape,
+            Shape::Plain | Shape::Cell(_) | Shape::Arrow { .. } => shape,
         }
     }
 

@@ -15,10 +15,11 @@ mod patterns;
 mod primitives;
 mod relation;
 mod shape;
+mod sums;
 
 use irisc_graph::components::DefinitionGroup;
 use irisc_graph::{DefId, Diagnostic, Program, Span, Type, TypeId, VarId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use self::blocks::Label;
 use self::ledger::{Binding, Ledger};
@@ -41,17 +42,26 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
         bindings: FxHashMap::default(),
         recursive: FxHashMap::default(),
         aliases: FxHashMap::default(),
-        thunks: FxHashSet::default(),
         labels: FxHashMap::default(),
         ledger: Ledger::default(),
+        in_predicate: false,
         findings: Vec::new(),
     };
-    for group in program.definition_groups() {
-        checker.group(&group, inference);
+    // Only the whole program tells which borrows show linear values, and a `graph_of` may precede its definition.
+    let groups = program.definition_groups();
+    for round in 0.. {
+        if !checker.find_linear_lenders() && round > 1 {
+            break;
+        }
+        checker.findings.clear();
+        checker.shapes.fitting.clear();
+        checker.shapes.merged.clear();
+        groups.iter().for_each(|group| checker.group(group, inference));
+        if inference.rejected.is_empty() {
+            checker.predicates();
+        }
     }
-    let linear = checker.linear_lenders();
-    let holds = |finding: &Finding| finding.only_if_linear.is_none_or(|lender| linear.contains(&lender));
-    diagnostics.extend(checker.findings.into_iter().filter(holds).map(|finding| finding.diagnostic));
+    diagnostics.append(&mut checker.findings);
 }
 
 struct Checker<'a> {
@@ -64,17 +74,10 @@ struct Checker<'a> {
     recursive: FxHashMap<VarId, ShapeId>,
     /// The temporaries that hold `&x`, and their `x`. Such a loan lasts only while the temporary is read.
     aliases: FxHashMap<VarId, VarId>,
-    /// The variables of `let @t = …` without an annotation. A call of one runs all of it.
-    thunks: FxHashSet<VarId>,
     labels: FxHashMap<VarId, Label>,
     ledger: Ledger,
-    findings: Vec<Finding>,
-}
-
-struct Finding {
-    diagnostic: Diagnostic,
-    /// A borrow may be kept unless it shows a linear value, which only the whole program tells.
-    only_if_linear: Option<Lender>,
+    in_predicate: bool,
+    findings: Vec<Diagnostic>,
 }
 
 /// The shape that a place asks of its value.
@@ -98,7 +101,7 @@ impl Checker<'_> {
     fn group(&mut self, group: &DefinitionGroup, inference: &Inference) {
         let program = self.program;
         for &id in &group.members {
-            let shape = self.shapes.of_type(program[id].signature.as_ref().map_or(program[id].ty, |s| s.value));
+            let shape = self.named(program[id].written_type().unwrap_or(program[id].ty), program[id].body);
             self.globals.insert(id, shape);
         }
         let earlier = self.findings.len();
@@ -119,15 +122,45 @@ impl Checker<'_> {
     fn definition(&mut self, id: DefId) -> ShapeId {
         let definition = &self.program[id];
         self.ledger = Ledger::default();
-        self.bindings.clear();
         let want = definition.signature.as_ref().map(|signature| self.declared(signature.value, signature.span));
         let found = self.value(definition.body, want).unwrap_or(ShapeId::PLAIN);
         self.write_losses();
-        let shape = want.map_or(found, |want| want.shape);
+        let shape = definition.written_type().map_or(found, |ty| self.named(ty, definition.body));
         if self.shapes.holds(shape).linear && self.program.entry != Some(id) {
             self.report_shared(id, definition.span);
         }
         shape
+    }
+
+    /// A predicate runs any number of times, so it only borrows the variables around it.
+    fn predicates(&mut self) {
+        let program = self.program;
+        for (id, definition) in program.definitions.iter_enumerated() {
+            let result = definition.parameters.iter().fold(self.globals[&id], |shape, _| self.shapes.arrow(shape).1);
+            definition.contract.iter().for_each(|contract| self.bind(contract.result, result));
+        }
+        for (_, ty) in program.tables.types.iter() {
+            if let Type::Refined { binder, base, .. } = *ty {
+                let shape = self.shapes.of_type(base);
+                self.bind(binder, shape);
+            }
+        }
+        for binding in self.bindings.values_mut() {
+            let shape = match self.shapes.holds(binding.shape) {
+                holds if holds.obligation => self.shapes.borrow(binding.shape, Lender::Owner),
+                holds if holds.linear => self.shapes.bare(binding.shape),
+                _ => binding.shape,
+            };
+            // No closure outlives a predicate, so one may capture the borrow.
+            *binding = Binding { shape, serial: None, depth: usize::MAX };
+        }
+        self.in_predicate = true;
+        for predicate in program.predicates() {
+            self.ledger = Ledger::default();
+            self.read(predicate);
+            self.write_losses();
+        }
+        self.in_predicate = false;
     }
 
     fn declared(&mut self, ty: TypeId, origin: Span) -> Want {
@@ -140,7 +173,8 @@ impl Checker<'_> {
 
     /// The lenders that may show a linear value: owners, whoever they lend to, and those of a type that is
     /// written with `%` somewhere. A scalar is copied when it is read, so its borrow shows nothing for long.
-    fn linear_lenders(&self) -> FxHashSet<Lender> {
+    /// Says whether any is new.
+    fn find_linear_lenders(&mut self) -> bool {
         let tables = &self.program.tables;
         let mut takers: FxHashMap<Lender, Vec<Lender>> = FxHashMap::default();
         self.shapes.loans.iter().for_each(|(lender, taker)| takers.entry(*lender).or_default().push(*taker));
@@ -149,12 +183,15 @@ impl Checker<'_> {
             _ => None,
         });
         let mut pending: Vec<Lender> = written.chain([Lender::Owner]).collect();
-        let mut linear = FxHashSet::default();
+        let mut linear = std::mem::take(&mut self.shapes.linear_lenders);
+        let known = linear.len();
+        pending.extend(linear.drain());
         while let Some(lender) = pending.pop() {
             if !matches!(lender, Lender::Caller(ty) if droppable::is_scalar(tables, ty)) && linear.insert(lender) {
                 pending.extend(takers.get(&lender).into_iter().flatten());
             }
         }
-        linear
+        self.shapes.linear_lenders = linear;
+        self.shapes.linear_lenders.len() > known
     }
 }

@@ -57,7 +57,7 @@ impl Checker<'_> {
             PatternKind::Tuple(fields) => {
                 (fields, (0..fields.len()).map(|at| self.shapes.element(whole, at)).collect())
             }
-            PatternKind::Constructor { data, tag, fields } => (fields, self.shapes.fields(whole, *data, *tag)),
+            PatternKind::Constructor { data, tag, fields } => (fields, self.shapes.matched_fields(whole, *data, *tag)),
             PatternKind::Literal(_) | PatternKind::Record(_) => return false,
             PatternKind::Wildcard | PatternKind::Tag(_) => {
                 if self.shapes.holds(whole).obligation && self.ignores_obligation(pattern, whole, rivals) {

@@ -40,12 +40,12 @@ impl Checker<'_> {
                 self.settle(node, shape, Some(Want { ty: Some(TypeId::ANY), ..Want::PLAIN }))
             }
             (Op::Handler(port), _) => {
-                let port = &program.tables.ports[*port];
+                let (shape, port) = (self.shapes.handler(*port), &program.tables.ports[*port]);
                 for (method, arg) in port.methods.iter().zip(args) {
                     let want = self.declared(method.ty, port.span);
                     self.value(*arg, Some(want))?;
                 }
-                ShapeId::PLAIN
+                shape
             }
             _ => args.iter().try_fold(ShapeId::PLAIN, |_, arg| self.read(*arg))?,
         };
@@ -63,17 +63,25 @@ impl Checker<'_> {
     fn update(&mut self, whole: NodeId, indices: &[NodeId], element: NodeId) -> Outcome {
         let shape = self.value(whole, None)?;
         let shape = self.keep(shape, self.program[whole].span, "changed");
-        let mut place = shape;
+        // An index that is not known may reach any part of a tuple.
+        let mut places = vec![shape];
         for index in indices {
             self.read(*index)?;
-            place = match (self.shapes[self.shapes.bare(place)].clone(), self.constant(*index)) {
-                (_, Some(position)) => self.shapes.element(place, position),
-                (Shape::Tuple(parts), None) => parts.into_iter().fold(ShapeId::PLAIN, |a, b| self.shapes.merge(a, b)),
-                (_, None) => self.shapes.element(place, 0),
-            };
+            for place in std::mem::take(&mut places) {
+                match (self.shapes[self.shapes.bare(place)].clone(), self.constant(*index)) {
+                    (Shape::Tuple(parts), None) => places.extend(parts),
+                    (_, position) => places.push(self.shapes.element(place, position.unwrap_or(0))),
+                }
+            }
+            places.sort_unstable();
+            places.dedup();
         }
-        self.overwrite(place, self.program[element].span);
-        self.value(element, Some(Want { shape: place, ..Want::PLAIN }))?;
+        let place = |shape| Want { shape, ..Want::PLAIN };
+        let found = self.value(element, (places.len() == 1).then(|| place(places[0])))?;
+        for shape in places {
+            self.overwrite(shape, self.program[element].span);
+            self.settle(element, found, Some(place(shape)));
+        }
         Some(shape)
     }
 

@@ -2,7 +2,7 @@
 
 use irisc_graph::{DataId, Relation, Type, TypeId};
 
-use super::shape::{Shape, ShapeId, Shapes};
+use super::shape::{Holds, Shape, ShapeId, Shapes};
 
 const PLAIN: ShapeId = ShapeId::PLAIN;
 
@@ -15,6 +15,8 @@ impl Shapes<'_> {
         if let Some(known) = self.fitting.get(&(given, wanted)) {
             return *known;
         }
+        // Two declarations of a recursive sum come back to the same pair.
+        self.fitting.insert((given, wanted), true);
         let fits = self.decide_fit(given, wanted);
         self.fitting.insert((given, wanted), fits);
         fits
@@ -28,7 +30,10 @@ impl Shapes<'_> {
                 self.fits(inner, shown)
             }
             (_, Borrow { inner, .. }) => !self.holds(given).linear && self.fits(given, inner),
-            (Borrow { .. }, _) => false,
+            (Borrow { inner, lender }, _) => !self.linear_lenders.contains(&lender) && self.fits(inner, wanted),
+            (Linear { inner, .. }, Linear { .. }) if matches!(self[inner], Arrow { .. }) => {
+                self.calls_fit(given, wanted, Holds::LINEAR)
+            }
             (_, Linear { inner, .. }) => self.fits(self.bare(given), inner),
             (Linear { .. }, _) => false,
             (Tuple(parts), _) => parts.into_iter().enumerate().all(|(position, part)| {
@@ -43,28 +48,58 @@ impl Shapes<'_> {
                 let (part, place) = (self.element(given, 0), self.element(wanted, 0));
                 self.fits(part, place)
             }
-            (Arrow(..), _) | (Plain, Arrow(..)) => {
-                let ((takes, gives), (gets, owes)) = (self.arrow(given), self.arrow(wanted));
-                self.fits(gets, takes) && self.fits(gives, owes)
-            }
+            (Arrow { .. }, _) | (Plain, Arrow { .. }) => self.calls_fit(given, wanted, Holds::default()),
             (Cell(content), Cell(place)) => self.fits(content, place) && self.fits(place, content),
             (Cell(_), _) | (Plain, Cell(_)) => false,
             (Data(data, parts), Data(other, places)) => {
-                (self.sum_holds(other).linear || !self.sum_holds(data).linear)
-                    && self.arguments_fit(data, &parts, &places)
+                self.arguments_fit(data, &parts, &places) && (data == other || self.fields_fit(Some(data), Some(other)))
             }
-            (Data(data, parts), _) => !self.sum_holds(data).linear && self.arguments_fit(data, &parts, &[]),
-            (Plain, Data(data, places)) => self.arguments_fit(data, &[], &places),
+            (Data(data, parts), _) => self.arguments_fit(data, &parts, &[]) && self.fields_fit(Some(data), None),
+            (Plain, Data(data, places)) => self.arguments_fit(data, &[], &places) && self.fields_fit(None, Some(data)),
             (Plain, Plain) => true,
         }
     }
 
+    /// Compares two functions. While `given` waits for more arguments, `wanted` must account for what it holds:
+    /// a result of the type `Any`, or of a type variable, does not.
+    fn calls_fit(&mut self, given: ShapeId, wanted: ShapeId, mut held: Holds) -> bool {
+        let ((takes, gives, waits), (gets, owes, may_wait)) = (self.arrow(given), self.arrow(wanted));
+        if !self.fits(gets, takes) {
+            return false;
+        }
+        if !waits {
+            return self.fits(gives, owes);
+        }
+        held.linear |= self.holds(gets).linear;
+        held.borrow |= matches!(self[gets], Shape::Borrow { lender, .. } if self.linear_lenders.contains(&lender));
+        let is_linear = self.holds(gives).linear;
+        let keeps_linear = matches!(self[owes], Shape::Linear { .. }) || !is_linear && (may_wait || !held.linear);
+        held.linear |= is_linear;
+        keeps_linear && (may_wait || !held.borrow) && self.calls_fit(gives, owes, held)
+    }
+
+    /// Whether `wanted` accounts for the first call of `given`, but not for one that the result waits for.
+    pub(super) fn hides_waiting(&self, given: ShapeId, wanted: ShapeId) -> bool {
+        let ((_, gives, waits), (_, owes, may_wait)) = (self.arrow(given), self.arrow(wanted));
+        waits && if may_wait { self.hides_waiting(gives, owes) } else { wanted != PLAIN }
+    }
+
     fn arguments_fit(&mut self, data: DataId, parts: &[ShapeId], places: &[ShapeId]) -> bool {
         let covariant = Relation::default().is_covariant(self.tables, data);
-        (0..parts.len().max(places.len())).all(|position| {
-            let (part, place) = (nth(parts, position), nth(places, position));
-            self.fits(part, place) && (covariant || self.fits(place, part))
-        })
+        self.all_fit(parts, places) && (covariant || self.all_fit(places, parts))
+    }
+
+    /// Compares two declarations of a sum. `None` is one without modes.
+    fn fields_fit(&mut self, given: Option<DataId>, wanted: Option<DataId>) -> bool {
+        let [fields, places]: [Vec<ShapeId>; 2] = [given, wanted].map(|data| {
+            let types = data.map_or(Vec::new(), |data| self.tables.data[data].fields.concat());
+            types.into_iter().map(|ty| self.of_type(ty)).collect()
+        });
+        self.all_fit(&fields, &places)
+    }
+
+    fn all_fit(&mut self, parts: &[ShapeId], places: &[ShapeId]) -> bool {
+        (0..parts.len().max(places.len())).all(|position| self.fits(nth(parts, position), nth(places, position)))
     }
 
     /// A shape for a value that may come from either of two. Where none serves both, one of them does not fit it.
@@ -89,6 +124,10 @@ impl Shapes<'_> {
             }
             (Linear { inner, droppable }, _) => Linear { inner: self.merge(inner, self.bare(right)), droppable },
             (Borrow { .. }, Plain) => return Some(left),
+            (Arrow { parameter, result, waits }, Arrow { .. } | Plain) if parameter == self.arrow(right).0 => {
+                let (_, other, also_waits) = self.arrow(right);
+                Arrow { parameter, result: self.merge(result, other), waits: waits || also_waits }
+            }
             (Tuple(parts), Tuple(others)) if parts.len() == others.len() => Tuple(self.merge_all(&parts, &others)),
             (Tuple(parts), Tuple(others)) => Many(parts.into_iter().chain(others).fold(PLAIN, |a, b| self.merge(a, b))),
             (Many(part), Tuple(others)) => Many(others.into_iter().fold(part, |a, b| self.merge(a, b))),

@@ -2,10 +2,11 @@
 
 use std::ops::Index;
 
-use irisc_graph::{DataId, Tables, Type, TypeId, TypeVarId};
+use irisc_graph::{DataId, PortId, Tables, Type, TypeId, TypeVarId, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::droppable::is_droppable;
+use super::sums::{contested_sums, holdings_of_sums};
 
 index_vec::define_index_type! { pub(super) struct ShapeId = u32; }
 
@@ -39,7 +40,12 @@ pub(super) enum Shape {
     /// A list, a map or a stream.
     Many(ShapeId),
     Cell(ShapeId),
-    Arrow(ShapeId, ShapeId),
+    Arrow {
+        parameter: ShapeId,
+        result: ShapeId,
+        /// The result may be this function, waiting for more arguments. Then it holds all that the call was given.
+        waits: bool,
+    },
     Data(DataId, Vec<ShapeId>),
 }
 
@@ -53,7 +59,13 @@ pub(super) struct Holds {
 }
 
 impl Holds {
-    fn and(self, other: Holds) -> Holds {
+    pub(super) const LINEAR: Holds = Holds { linear: true, obligation: false, borrow: false };
+
+    fn is_any(self) -> bool {
+        self.linear || self.borrow
+    }
+
+    pub(super) fn and(self, other: Holds) -> Holds {
         Holds {
             linear: self.linear || other.linear,
             obligation: self.obligation || other.obligation,
@@ -62,17 +74,25 @@ impl Holds {
     }
 }
 
+/// What the parameters of a sum stand for.
+type Scope = [(TypeVarId, ShapeId)];
+
 pub(super) struct Shapes<'a> {
     pub(super) tables: &'a Tables,
     forms: index_vec::IndexVec<ShapeId, (Shape, Holds)>,
     interned: FxHashMap<Shape, ShapeId>,
     of_types: FxHashMap<TypeId, ShapeId>,
+    handlers: FxHashMap<PortId, ShapeId>,
     /// What the declared fields of each sum hold, whatever its arguments.
     sums: FxHashMap<DataId, Holds>,
+    /// The sums with a mode in their declaration, whose values a second declaration could describe without it.
+    contested: FxHashSet<DataId>,
     pub(super) fitting: FxHashMap<(ShapeId, ShapeId), bool>,
     pub(super) merged: FxHashMap<(ShapeId, ShapeId), ShapeId>,
     /// Each borrow that is passed on, from its lender to the parameter that takes it.
     pub(super) loans: FxHashSet<(Lender, Lender)>,
+    /// The lenders that are known so far to show a linear value. The borrows of all others are ordinary values.
+    pub(super) linear_lenders: FxHashSet<Lender>,
 }
 
 impl<'a> Shapes<'a> {
@@ -82,10 +102,13 @@ impl<'a> Shapes<'a> {
             forms: index_vec::index_vec![(Shape::Plain, Holds::default())],
             interned: FxHashMap::default(),
             of_types: FxHashMap::default(),
+            handlers: FxHashMap::default(),
             sums: holdings_of_sums(tables),
+            contested: contested_sums(tables),
             fitting: FxHashMap::default(),
             merged: FxHashMap::default(),
             loans: FxHashSet::default(),
+            linear_lenders: FxHashSet::default(),
         }
     }
 
@@ -94,7 +117,7 @@ impl<'a> Shapes<'a> {
     }
 
     /// What a sum holds by its declaration alone.
-    pub(super) fn sum_holds(&self, data: DataId) -> Holds {
+    fn sum_holds(&self, data: DataId) -> Holds {
         self.sums.get(&data).copied().unwrap_or_default()
     }
 
@@ -103,9 +126,13 @@ impl<'a> Shapes<'a> {
         let of_all = |start: Holds, parts: &[ShapeId]| parts.iter().fold(start, |all, part| all.and(self.holds(*part)));
         let holds = match &shape {
             Shape::Plain | Shape::Many(ShapeId::PLAIN) | Shape::Cell(ShapeId::PLAIN) => return ShapeId::PLAIN,
-            Shape::Arrow(ShapeId::PLAIN, ShapeId::PLAIN) => return ShapeId::PLAIN,
+            Shape::Arrow { parameter: ShapeId::PLAIN, result: ShapeId::PLAIN, waits: false } => return ShapeId::PLAIN,
             Shape::Tuple(parts) if all_plain(parts) => return ShapeId::PLAIN,
-            Shape::Data(data, parts) if all_plain(parts) && !self.sum_holds(*data).linear => return ShapeId::PLAIN,
+            Shape::Data(data, parts)
+                if all_plain(parts) && !self.sums.contains_key(data) && !self.contested.contains(data) =>
+            {
+                return ShapeId::PLAIN;
+            }
             Shape::Linear { inner, droppable } => {
                 of_all(Holds { linear: true, obligation: !droppable, borrow: false }, &[*inner])
             }
@@ -113,7 +140,7 @@ impl<'a> Shapes<'a> {
             Shape::Tuple(parts) => of_all(Holds::default(), parts),
             Shape::Many(part) | Shape::Cell(part) => self.holds(*part),
             Shape::Data(data, parts) => of_all(self.sum_holds(*data), parts),
-            Shape::Arrow(..) => Holds::default(),
+            Shape::Arrow { .. } => Holds::default(),
         };
         *self.interned.entry(shape).or_insert_with_key(|shape| self.forms.push((shape.clone(), holds)))
     }
@@ -158,11 +185,29 @@ impl<'a> Shapes<'a> {
         self.seen_through(whole, part)
     }
 
-    /// The parameter and the result of a function.
-    pub(super) fn arrow(&self, function: ShapeId) -> (ShapeId, ShapeId) {
+    /// The parameter and the result of a function, and whether that result may wait for more arguments.
+    pub(super) fn arrow(&self, function: ShapeId) -> (ShapeId, ShapeId, bool) {
         match self[self.bare(function)] {
-            Shape::Arrow(parameter, result) => (parameter, result),
-            _ => (ShapeId::PLAIN, ShapeId::PLAIN),
+            Shape::Arrow { parameter, result, waits } => (parameter, result, waits),
+            _ => (ShapeId::PLAIN, ShapeId::PLAIN, false),
+        }
+    }
+
+    /// A lambda that takes `parameters` all at once, and that holds `held` before the first.
+    pub(super) fn lambda(&mut self, parameters: &[ShapeId], result: ShapeId, held: Holds) -> ShapeId {
+        let [parameter, rest @ ..] = parameters else { return result };
+        let held = held.and(self.holds(*parameter));
+        let result = self.lambda(rest, result, held);
+        self.intern(Shape::Arrow { parameter: *parameter, result, waits: held.is_any() && !rest.is_empty() })
+    }
+
+    /// The fields that a pattern finds in `whole`. They are as its own sum declares them, whichever the pattern names.
+    pub(super) fn matched_fields(&mut self, whole: ShapeId, named: DataId, tag: u32) -> Vec<ShapeId> {
+        let sums = &self.tables.data;
+        match self[self.bare(whole)] {
+            Shape::Data(own, _) if sums[own].family == sums[named].family => self.fields(whole, own, tag),
+            _ if self.contested.contains(&named) => vec![ShapeId::PLAIN; sums[named].fields[tag as usize].len()],
+            _ => self.fields(whole, named, tag),
         }
     }
 
@@ -186,7 +231,54 @@ impl<'a> Shapes<'a> {
         self.instance(ty, &[])
     }
 
-    fn instance(&mut self, ty: TypeId, scope: &[(TypeVarId, ShapeId)]) -> ShapeId {
+    /// A handler is the tuple of its methods.
+    pub(super) fn handler(&mut self, port: PortId) -> ShapeId {
+        if !self.handlers.contains_key(&port) {
+            // A method may take a handler of its own port.
+            self.handlers.insert(port, ShapeId::PLAIN);
+            let methods = self.tables.ports[port].methods.iter().map(|method| self.of_type(method.ty)).collect();
+            let shape = self.intern(Shape::Tuple(methods));
+            self.handlers.insert(port, shape);
+        }
+        self.handlers[&port]
+    }
+
+    /// The shape of `%ty`.
+    pub(super) fn owned(&mut self, ty: TypeId) -> ShapeId {
+        let shape = self.curried(ty, &[], Holds::LINEAR, 0);
+        self.linear(shape, is_droppable(self.tables, ty))
+    }
+
+    /// The shape of `ty`, for a value that holds `held`, and that takes `arity` arguments before it runs any code.
+    ///
+    /// A type does not tell a function that waits from one that is returned. So once something linear is held, each
+    /// result that is a function is linear, unless `arity` says that it holds no more than the arguments.
+    pub(super) fn curried(&mut self, ty: TypeId, scope: &Scope, held: Holds, arity: usize) -> ShapeId {
+        let types = &self.tables.types;
+        let (parameter, result) = match types[ty] {
+            Type::Forall(_, inner) | Type::Refined { base: inner, .. } => {
+                return self.curried(inner, scope, held, arity);
+            }
+            Type::Linear(inner) => {
+                let shape = self.curried(inner, scope, Holds::LINEAR, arity);
+                return self.linear(shape, is_droppable(self.tables, inner));
+            }
+            Type::Arrow(parameter, result) => (self.instance(parameter, scope), result),
+            Type::Thunk(result) => (ShapeId::PLAIN, result),
+            _ => return self.instance(ty, scope),
+        };
+        let is_thunk = matches!(types[ty], Type::Thunk(_));
+        let held = held.and(if is_thunk { Holds::LINEAR } else { self.holds(parameter) });
+        let waits = held.is_any() && is_function(types, result);
+        let mut result = self.curried(result, scope, held, arity.saturating_sub(1));
+        if waits && held.linear && arity <= 1 {
+            result = self.linear(result, false);
+        }
+        let function = self.intern(Shape::Arrow { parameter, result, waits });
+        if is_thunk { self.linear(function, false) } else { function }
+    }
+
+    fn instance(&mut self, ty: TypeId, scope: &Scope) -> ShapeId {
         if let Some(known) = self.of_types.get(&ty).filter(|_| scope.is_empty()) {
             return *known;
         }
@@ -194,20 +286,14 @@ impl<'a> Shapes<'a> {
         let mut of = |part: &TypeId| self.instance(*part, scope);
         let shape = match &tables.types[ty] {
             Type::Var(variable) => scope.iter().find(|entry| entry.0 == *variable).map_or(ShapeId::PLAIN, |e| e.1),
-            Type::Forall(_, inner) | Type::Refined { base: inner, .. } => of(inner),
-            Type::Linear(inner) => {
-                let shape = of(inner);
-                self.linear(shape, is_droppable(tables, *inner))
+            Type::Forall(..) | Type::Refined { .. } | Type::Linear(_) | Type::Arrow(..) | Type::Thunk(_) => {
+                self.curried(ty, scope, Holds::default(), 0)
             }
             Type::Borrow(inner) => {
                 let shape = of(inner);
                 self.borrow(shape, Lender::Caller(*inner))
             }
-            Type::Thunk(result) => {
-                let result = of(result);
-                let function = self.intern(Shape::Arrow(ShapeId::PLAIN, result));
-                self.linear(function, false)
-            }
+            Type::Handler(port) => self.handler(*port),
             form => {
                 let form = match form {
                     Type::Tuple(parts) => Shape::Tuple(parts.iter().map(of).collect()),
@@ -216,7 +302,6 @@ impl<'a> Shapes<'a> {
                         Shape::Many(of(part))
                     }
                     Type::Ref(content) => Shape::Cell(of(content)),
-                    Type::Arrow(parameter, result) => Shape::Arrow(of(parameter), of(result)),
                     Type::Data(data, arguments) => Shape::Data(*data, arguments.iter().map(of).collect()),
                     _ => Shape::Plain,
                 };
@@ -238,33 +323,9 @@ impl Index<ShapeId> for Shapes<'_> {
     }
 }
 
-/// The sums that have a linear field, or a field that holds such a sum.
-fn holdings_of_sums(tables: &Tables) -> FxHashMap<DataId, Holds> {
-    let mut holders: FxHashMap<DataId, Vec<DataId>> = FxHashMap::default();
-    let mut found = Vec::new();
-    for (data, declaration) in tables.data.iter_enumerated().filter(|(data, _)| *data != DataId::EXCEPTION) {
-        let mut pending: Vec<TypeId> = declaration.fields.iter().flatten().copied().collect();
-        let mut seen = FxHashSet::default();
-        while let Some(ty) = pending.pop() {
-            let form = &tables.types[ty];
-            match form {
-                Type::Arrow(..) | Type::Borrow(_) => continue,
-                _ if !seen.insert(ty) => continue,
-                Type::Linear(inner) => found.push((data, !is_droppable(tables, *inner))),
-                Type::Thunk(_) => found.push((data, true)),
-                Type::Data(inner, _) => holders.entry(*inner).or_default().push(data),
-                _ => {}
-            }
-            pending.extend(form.parts());
-        }
+fn is_function(types: &Types, ty: TypeId) -> bool {
+    match types[types.plain(ty)] {
+        Type::Refined { base, .. } => is_function(types, base),
+        _ => types.arrow(ty).is_some(),
     }
-    let mut sums: FxHashMap<DataId, Holds> = FxHashMap::default();
-    while let Some((data, obligation)) = found.pop() {
-        let holds = sums.entry(data).or_default();
-        if !holds.linear || obligation && !holds.obligation {
-            *holds = Holds { linear: true, obligation, borrow: false };
-            found.extend(holders.get(&data).into_iter().flatten().map(|holder| (*holder, obligation)));
-        }
-    }
-    sums
 }

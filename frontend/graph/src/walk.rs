@@ -120,6 +120,29 @@ impl Program {
         }
     }
 
+    /// The code that is no child of a node and no part of a contract: refinements, lengths and invariants.
+    pub fn embedded_predicates(&self) -> Vec<NodeId> {
+        let mut roots = Vec::new();
+        for (_, ty) in self.tables.types.iter() {
+            if let Type::Refined { predicate: node, .. } | Type::Array(_, node) = ty {
+                roots.push(*node);
+            }
+        }
+        for node in &self.nodes {
+            if let NodeKind::Lambda(Lambda { role: LambdaRole::Loop { invariants, .. }, .. }) = &node.kind {
+                roots.extend(invariants);
+            }
+        }
+        roots.sort_unstable();
+        roots.dedup();
+        roots
+    }
+
+    /// Those, and the clauses of all contracts.
+    pub fn predicates(&self) -> impl Iterator<Item = NodeId> {
+        self.definitions.iter().flat_map(Definition::predicates).chain(self.embedded_predicates())
+    }
+
     /// The definitions that `roots` mention, in order, with repeats.
     pub fn mentions(&self, roots: impl IntoIterator<Item = NodeId>) -> Vec<DefId> {
         let mut mentioned = Vec::new();
