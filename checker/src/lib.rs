@@ -44,7 +44,7 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
     let mut diagnostics = Vec::new();
     let source = (options.detail == Detail::Proof).then(|| proof::Source::of(program));
     let mut inference = infer::elaborate(program, options, &mut diagnostics);
-    patterns::check(program, &inference, &mut diagnostics);
+    patterns::check(program, &inference, options.strict, &mut diagnostics);
     ownership::check(program, &inference, &mut diagnostics);
     let rows = effects::check(program, &inference, &mut diagnostics);
     let verdicts = refine::verify(program, &inference, options, evaluator, &mut diagnostics);

@@ -4,11 +4,11 @@ use irisc_graph::*;
 use rustc_hash::FxHashMap;
 
 use super::lengths::Lengths;
-use super::matrix::{Domain, Head, OutOfBudget, Position, Question, Row, Search, Test};
+use super::matrix::{Column, Domain, Head, OutOfBudget, Position, Question, Row, Search, Test};
 
 pub(super) struct Arms<'a> {
     program: &'a Program,
-    domains: Vec<Domain>,
+    columns: Vec<Column>,
     fields: FxHashMap<(Position, Head, usize), Position>,
     /// Without the arms that no value of the type can match.
     arms: Vec<LoweredArm>,
@@ -40,6 +40,7 @@ struct Scope<'a> {
 struct Impossible;
 
 const WHOLE: Position = 0;
+const UNTESTED: Column = Column { domain: Domain::Known, is_closed: false };
 
 impl<'a> Arms<'a> {
     pub fn new(program: &'a Program, ty: TypeId, source: Option<(NodeId, &Lengths)>, arms: &[Arm]) -> Arms<'a> {
@@ -55,6 +56,7 @@ impl<'a> Arms<'a> {
     /// Rows of patterns for the fields of one constructor, read as tuples.
     pub fn of_fields(program: &'a Program, types: &[TypeId], rows: &[&[Pattern]]) -> Arms<'a> {
         let mut this = Arms::empty(program, rows.len());
+        this.columns[WHOLE].is_closed = true;
         let types: Vec<Scoped> = types.iter().map(|ty| Scoped { ty: *ty, scope: None, source: None }).collect();
         for (index, row) in rows.iter().enumerate() {
             if let Ok(test) = this.test(WHOLE, Head::Sequence(row.len()), row, &types) {
@@ -65,12 +67,12 @@ impl<'a> Arms<'a> {
     }
 
     fn empty(program: &'a Program, count: usize) -> Arms<'a> {
-        Arms { program, domains: vec![Domain::Known], fields: FxHashMap::default(), arms: Vec::new(), count }
+        Arms { program, columns: vec![UNTESTED], fields: FxHashMap::default(), arms: Vec::new(), count }
     }
 
     /// The indices of the arms that no value reaches.
     pub fn unreachable(&self) -> Result<Vec<usize>, OutOfBudget> {
-        let (reached, _) = Search::run(&self.program.tables, &self.domains, Question::Reachability, self.rows(true))?;
+        let (reached, _) = Search::run(&self.program.tables, &self.columns, Question::Reachability, self.rows(true))?;
         Ok((0..self.count).filter(|arm| reached.get(*arm) != Some(&true)).collect())
     }
 
@@ -78,7 +80,7 @@ impl<'a> Arms<'a> {
     pub fn uncovered(&self, question: Question) -> Result<Option<String>, OutOfBudget> {
         let mut rows = self.rows(false);
         rows.push(Row { arm: self.count, tests: Vec::new(), guarded: false, wanted: true });
-        let (reached, witness) = Search::run(&self.program.tables, &self.domains, question, rows)?;
+        let (reached, witness) = Search::run(&self.program.tables, &self.columns, question, rows)?;
         Ok(reached[self.count].then(|| self.show(WHOLE, &witness.into_iter().collect())))
     }
 
@@ -148,6 +150,7 @@ impl<'a> Arms<'a> {
                 let written_out = source.and_then(|(node, lengths)| lengths.elements(node));
                 if let Some(elements) = written_out.filter(|elements| elements.len() == fields.len()) {
                     // No other length needs an arm, but one that has an arm is no mistake.
+                    self.columns[position].is_closed = true;
                     (parts, domain) = (elements, if domain == Domain::List { Domain::Dynamic } else { domain });
                 }
                 (Head::Sequence(fields.len()), domain, fields, types)
@@ -165,7 +168,9 @@ impl<'a> Arms<'a> {
                 (Head::Variant(family, *tag), domain, fields, types)
             }
         };
-        self.domains[position] = self.domains[position].max(domain);
+        let column = &mut self.columns[position];
+        column.domain = column.domain.max(domain);
+        column.is_closed |= domain == Domain::Known;
         let field = |index: usize| Scoped {
             ty: field_types.get(index).copied().unwrap_or(TypeId::ANY),
             scope: inner_scope.as_ref().or(scope),
@@ -184,8 +189,8 @@ impl<'a> Arms<'a> {
         let mut tests = Vec::new();
         for (index, (field, ty)) in fields.iter().zip(types).enumerate() {
             let at = *self.fields.entry((position, head.clone(), index)).or_insert_with(|| {
-                self.domains.push(Domain::Known);
-                self.domains.len() - 1
+                self.columns.push(UNTESTED);
+                self.columns.len() - 1
             });
             tests.extend(self.lower(field, at, *ty)?);
         }

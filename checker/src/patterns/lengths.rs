@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 /// How many `let`s and projections are followed from a scrutinee.
 const MAX_STEPS: usize = 8;
 
-/// What one definition says of its variables.
+/// What the code that was seen so far says of its variables.
 pub(super) struct Lengths<'a> {
     program: &'a Program,
     parameters: FxHashMap<VarId, TypeId>,

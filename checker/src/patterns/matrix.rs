@@ -31,7 +31,16 @@ pub(super) enum Domain {
     Dynamic,
 }
 
-/// A part of the scrutinee, as an index into the domains. The whole is 0.
+/// What the patterns at one position have found out about its type.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Column {
+    /// The widest domain that a pattern sees.
+    pub domain: Domain,
+    /// The type itself lists the heads that a value may have.
+    pub is_closed: bool,
+}
+
+/// A part of the scrutinee, as an index into the columns. The whole is 0.
 pub(super) type Position = usize;
 
 #[derive(Debug)]
@@ -54,6 +63,8 @@ pub(super) struct Row<'a> {
 pub(super) enum Question {
     /// A dynamic value may be anything.
     Reachability,
+    /// Whether no value of the type can fail the match. Only a closed column is ever complete.
+    Certainty,
     /// A dynamic value is taken to be of a kind that the arms name, which is checked at run time.
     Coverage,
     /// The same, and so is the length of a list.
@@ -67,7 +78,7 @@ pub(super) struct OutOfBudget;
 
 pub(super) struct Search<'a> {
     tables: &'a Tables,
-    domains: &'a [Domain],
+    columns: &'a [Column],
     question: Question,
     budget: usize,
     path: Witness,
@@ -85,13 +96,13 @@ impl<'a> Search<'a> {
     /// Says of each wanted row whether it is useful, and gives the witness of the last one found so.
     pub fn run(
         tables: &'a Tables,
-        domains: &'a [Domain],
+        columns: &'a [Column],
         question: Question,
         rows: Vec<Row>,
     ) -> Result<(Vec<bool>, Witness), OutOfBudget> {
         let reached = vec![false; rows.last().map_or(0, |row| row.arm + 1)];
-        let budget = BUDGET + BUDGET_PER_CELL * rows.len() * domains.len().min(MAX_COLUMNS);
-        let mut search = Search { tables, domains, question, budget, path: Vec::new(), reached, witness: Vec::new() };
+        let budget = BUDGET + BUDGET_PER_CELL * rows.len() * columns.len().min(MAX_COLUMNS);
+        let mut search = Search { tables, columns, question, budget, path: Vec::new(), reached, witness: Vec::new() };
         search.explore(rows)?;
         Ok((search.reached, search.witness))
     }
@@ -169,7 +180,7 @@ impl<'a> Search<'a> {
         heads: impl Iterator<Item = &'h Head>,
         present: &FxHashMap<&Head, usize>,
     ) -> Option<Option<Head>> {
-        let domain = self.domains[position];
+        let Column { domain, is_closed } = self.columns[position];
         if domain == Domain::Dynamic && self.question == Question::Reachability {
             return Some(None);
         }
@@ -193,6 +204,6 @@ impl<'a> Search<'a> {
                 return Some(example);
             }
         }
-        None
+        (self.question == Question::Certainty && !is_closed).then_some(None)
     }
 }

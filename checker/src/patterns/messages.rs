@@ -23,8 +23,8 @@ pub(super) struct Match<'a> {
 }
 
 impl Match<'_> {
-    pub(super) fn coverage(&self, is_declared: bool) -> Option<Diagnostic> {
-        let missing = match self.lowered.uncovered(Question::Coverage) {
+    pub(super) fn coverage(&self, question: Question, is_declared: bool) -> Option<Diagnostic> {
+        let missing = match self.lowered.uncovered(question) {
             Ok(missing) => missing?,
             Err(OutOfBudget) => {
                 let message = "this match has too many combinations of patterns to check that it covers every value";
@@ -34,7 +34,7 @@ impl Match<'_> {
         };
         let span = if self.is_binding { self.arms[0].pattern.span } else { self.span };
         // Code mixes tuples and lists freely, so unless it declares a list, the length is the run's to check.
-        if !is_declared && self.arms.len() == 1 && self.covers_named_lengths() {
+        if question == Question::Coverage && !is_declared && self.arms.len() == 1 && self.covers_named_lengths() {
             let message = format!("this pattern fails on a list of another length, such as `{missing}`");
             let hint = "use a `match` with an arm `| _ -> …` for the other lengths";
             return Some(Diagnostic::warning(UNCHECKED_LENGTH, span, message).with_hint(hint));

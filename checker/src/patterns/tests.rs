@@ -133,7 +133,9 @@ fn agrees_with_enumeration() {
         let unreachable: Vec<usize> = (0..arms.len()).filter(|index| !reached(*index)).collect();
         assert_eq!(lowered.unreachable().ok(), Some(unreachable), "seed {seed}");
 
-        match lowered.uncovered(Question::Coverage).ok().expect("within the budget") {
+        let uncovered = |question| lowered.uncovered(question).ok().expect("within the budget");
+        assert_eq!(uncovered(Question::Certainty).is_none(), uncovered(Question::Coverage).is_none(), "seed {seed}");
+        match uncovered(Question::Coverage) {
             None => {
                 exhaustive += 1;
                 assert!(!values.iter().any(|value| passes(value, &arms)), "seed {seed}");
