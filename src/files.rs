@@ -1,6 +1,6 @@
 //! Finds source files, and writes output files whole or not at all.
 
-use std::fs::{self, File, Permissions};
+use std::fs::{self, Permissions};
 use std::io::{self, Write};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
@@ -67,36 +67,7 @@ pub fn refuse_source<'a>(output: &Path, inputs: impl IntoIterator<Item = &'a Pat
     Ok(())
 }
 
-/// Gives a source file a new text. It keeps its permissions, and the encoding and line ends of its `old` bytes.
-pub fn rewrite_source(path: &Path, old: &[u8], text: &str) -> Outcome {
-    let permissions = fs::metadata(path).map_err(|error| cannot("read", path, &error))?.permissions();
-    if permissions.readonly() {
-        return Err(cannot("write", path, &io::Error::other("it is read-only")));
-    }
-    replace(path, &encode_like(old, text), permissions.mode(), |file| {
-        file.set_permissions(permissions)?;
-        file.sync_all()
-    })
-}
-
-fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
-    let first_end = old.iter().position(|&byte| byte == b'\n').unwrap_or(0);
-    let windows = old[..first_end].ends_with(b"\r") || old[..first_end].ends_with(b"\r\0");
-    let text = if windows { text.replace('\n', "\r\n") } else { text.to_owned() };
-    let marked = format!("\u{FEFF}{text}");
-    match old {
-        [0xFF, 0xFE, ..] => marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        [0xFE, 0xFF, ..] => marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        [0xEF, 0xBB, 0xBF, ..] => marked.into_bytes(),
-        _ => text.into_bytes(),
-    }
-}
-
 pub fn write(path: &Path, contents: &[u8], mode: u32) -> Outcome {
-    replace(path, contents, mode, |_| Ok(()))
-}
-
-fn replace(path: &Path, contents: &[u8], mode: u32, finish: impl FnOnce(&File) -> io::Result<()>) -> Outcome {
     let attempt = || {
         // A rename would put a plain file in the place of a device, a pipe or a symbolic link.
         if fs::metadata(path).is_ok_and(|existing| !existing.is_file()) {
@@ -109,7 +80,6 @@ fn replace(path: &Path, contents: &[u8], mode: u32, finish: impl FnOnce(&File) -
         let mut file =
             tempfile::Builder::new().prefix(".irisc").permissions(Permissions::from_mode(mode)).tempfile_in(folder)?;
         file.as_file_mut().write_all(contents)?;
-        finish(file.as_file())?;
         file.persist(&target).map(drop).map_err(|failed| failed.error)
     };
     attempt().map_err(|error| cannot("write", path, &error))
@@ -117,11 +87,6 @@ fn replace(path: &Path, contents: &[u8], mode: u32, finish: impl FnOnce(&File) -
 
 pub fn scratch_folder() -> Outcome<tempfile::TempDir> {
     tempfile::tempdir().map_err(|error| cannot("make a folder in", &std::env::temp_dir(), &error))
-}
-
-/// The running `irisc`.
-pub fn own_binary() -> Outcome<PathBuf> {
-    std::env::current_exe().map_err(|error| cannot("find", Path::new("irisc"), &error))
 }
 
 pub fn cannot(verb: &str, path: &Path, error: &io::Error) -> Failure {

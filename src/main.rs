@@ -2,6 +2,7 @@
 
 mod arguments;
 mod builtins;
+mod child;
 mod commands;
 mod files;
 mod limits;
@@ -9,6 +10,7 @@ mod link;
 mod overlay;
 mod pipeline;
 mod render;
+mod rewrite;
 mod sandbox;
 mod status;
 mod terminal;
@@ -26,6 +28,8 @@ const SMALLEST_STACK_BYTES: usize = 8 << 20;
 
 fn main() -> ExitCode {
     std::panic::set_hook(Box::new(internal_error));
+    // Passing a limit on the size of files is then an error like any other. Without this, it is only less tidy.
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Default::default());
     on_large_stack(commands::run).map_or_else(|failure| ExitCode::from(failure as u8), |()| ExitCode::SUCCESS)
 }
 

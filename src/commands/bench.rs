@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::options::Invocation;
 use crate::status::{Failure, Outcome};
-use crate::{files, terminal};
+use crate::{child, files, terminal};
 
 #[derive(clap::Args)]
 pub struct Bench {
@@ -39,7 +39,7 @@ impl Bench {
 
     fn irisc(&self, engine: &str) -> Outcome<Command> {
         let Invocation { source, arguments } = &self.invocation;
-        let mut command = Command::new(files::own_binary()?);
+        let mut command = child::command()?;
         command.arg(engine).args(source.checking.words());
         command.args(source.expression.iter().flat_map(|expression| ["-e", expression]));
         command.arg("--").arg(&source.file).args(arguments);

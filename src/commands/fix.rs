@@ -8,7 +8,7 @@ use irisc_frontend::Disk;
 use crate::overlay::Overlay;
 use crate::pipeline::{Analysis, Checking};
 use crate::status::{Failure, Outcome};
-use crate::{files, terminal};
+use crate::{files, rewrite, terminal};
 
 /// A mended signature can show that its callers' are wrong too, so mending goes in rounds.
 const MOST_ROUNDS: usize = 20;
@@ -52,7 +52,7 @@ fn fix(path: &Path) -> Outcome {
         return Err(Failure::Rejected.because(cannot_fix(path, &analysis, mended.is_some())));
     }
     match mended {
-        Some(text) => files::rewrite_source(path, &bytes, &text).and_then(|()| terminal::print(changes)),
+        Some(text) => rewrite::source(path, &bytes, &text).and_then(|()| terminal::print(changes)),
         None => terminal::print(format!("{}: nothing to fix\n", path.display())),
     }
 }

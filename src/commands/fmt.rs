@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use irisc_graph::{Diagnostic, Sources};
 
 use crate::status::{Failure, Outcome};
-use crate::{files, pipeline, terminal};
+use crate::{files, pipeline, rewrite, terminal};
 
 #[derive(clap::Args)]
 pub struct Fmt {
@@ -36,7 +36,7 @@ impl Fmt {
         } else if self.check {
             terminal::print(format!("{} is not formatted\n", path.display())).and(Err(Failure::Rejected))
         } else {
-            files::rewrite_source(path, &bytes, &formatted)
+            rewrite::source(path, &bytes, &formatted)
         }
     }
 }

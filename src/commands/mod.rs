@@ -18,8 +18,8 @@ mod test;
 
 use clap::{CommandFactory, FromArgMatches};
 
-use crate::arguments;
 use crate::status::{Failure, Outcome};
+use crate::{arguments, child};
 
 /// A native compiler and checker for the IRIS language
 #[derive(clap::Parser)]
@@ -58,7 +58,7 @@ enum Command {
 
 pub fn run() -> Outcome {
     let grammar = Command::command();
-    let line = arguments::with_script_command(&grammar, std::env::args_os().collect());
+    let line = arguments::with_script_command(&grammar, child::attach(std::env::args_os().collect())?);
     let line = arguments::options_first(&grammar, line);
     match grammar.try_get_matches_from(line).and_then(|matches| Command::from_arg_matches(&matches)) {
         Ok(command) => command.run(),

@@ -1,8 +1,6 @@
 //! Options, arguments, exit statuses and output files.
 
 use std::fs::{self, File};
-use std::io::{BufRead, BufReader, Write};
-use std::process::Stdio;
 
 use crate::support::{Engine, Folder, IRISC, finish, wait};
 
@@ -253,22 +251,4 @@ fn graphviz_reads_the_drawing() {
     let rendered =
         finish(folder.command("dot").arg("-Tsvg"), &drawing).exits(0).shows("Box(n) when").shows("&lt;&amp;");
     assert!(!rendered.stderr.contains("Warning"), "{}", rendered.stderr);
-}
-
-#[test]
-fn watch_runs_again_when_an_import_changes() {
-    let folder = Folder::with_main("import \"part.iris\" as Part\nlet main = answer");
-    folder.write("part.iris", "let answer = 1");
-    let mut command = folder.command(IRISC);
-    let mut watcher =
-        command.args(["jit", "--watch", "main.iris"]).stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
-    let (output, id) = (watcher.stdout.take().unwrap(), watcher.id());
-    let ended = std::thread::spawn(|| wait(watcher));
-    let mut lines = BufReader::new(output).lines().map_while(Result::ok);
-    let first = lines.next();
-    File::options().append(true).open(folder.path("part.iris")).unwrap().write_all(b" + 1").unwrap();
-    let second = lines.next();
-    crate::support::signal(id, "TERM");
-    ended.join().unwrap();
-    assert_eq!((first.as_deref(), second.as_deref()), (Some("1"), Some("2")));
 }

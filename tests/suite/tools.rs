@@ -1,7 +1,7 @@
 //! `irisc test`, `fmt` and `repl`.
 
 use std::fs::{self, Permissions};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
 use crate::support::{Folder, IRISC, Outcome, finish};
 
@@ -89,6 +89,37 @@ fn fmt_keeps_links_permissions_encodings_and_line_ends() {
     assert_eq!(fs::metadata(folder.path("main.iris")).unwrap().permissions().mode() & 0o777, 0o750);
 }
 
+#[test]
+fn fmt_keeps_the_owner_and_hard_links() {
+    let folder = Folder::with_main("let  main=1+2   ");
+    folder.write("lone.iris", "let  main=1");
+    fs::hard_link(folder.path("main.iris"), folder.path("other name")).unwrap();
+    let owner = |name| fs::metadata(folder.path(name)).map(|file| (file.uid(), file.gid())).unwrap();
+    // Only root may give a file away.
+    let _ = std::os::unix::fs::chown(folder.path("lone.iris"), Some(4321), Some(8765));
+    let before = owner("lone.iris");
+    folder.irisc(&["fmt"]).prints("");
+    assert_eq!((folder.read("lone.iris"), owner("lone.iris")), ("let main = 1\n".into(), before));
+    assert_eq!(folder.read("other name"), "let main = 1 + 2\n");
+    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 3);
+}
+
+#[test]
+fn fmt_loses_nothing_if_the_new_text_does_not_fit() {
+    // It is under the limit of 512 bytes, until it is formatted.
+    let source = format!("let main=[{}]", "1,".repeat(240));
+    let folder = Folder::with_main(&source);
+    folder.write("linked.iris", &source);
+    fs::hard_link(folder.path("linked.iris"), folder.path("other name")).unwrap();
+    for name in ["main.iris", "linked.iris"] {
+        let mut limited = folder.command("sh");
+        limited.args(["-c", "ulimit -f 1 && exec \"$0\" fmt \"$1\"", IRISC, name]);
+        finish(&mut limited, "").exits(1).complains("cannot write");
+        assert_eq!(folder.read(name), source);
+    }
+    assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 3);
+}
+
 fn repl(folder: &Folder, input: &str) -> Outcome {
     finish(folder.command(IRISC).arg("repl"), input)
 }
@@ -112,6 +143,29 @@ fn the_repl_reads_entries_of_several_lines() {
     let input =
         "type T = A\n  | B\nlet f t =\n  match t with\n  | A -> 1\n  | B -> 2\n(f A,\nf B)\nlet x = 5 in\n  x + 1";
     repl(&Folder::new(), input).prints("f : T -> Int\n(1, 2)\n6\n");
+}
+
+#[test]
+fn the_repl_replaces_no_more_than_is_declared_again() {
+    let input = "let rec up n = if n == 0 then \"up\" else down (n - 1)\nand down n = up (n - 1)\n\
+                 let down n : Int -> String = \"new\"\nup 3\nlet a = 1 and b = 2\nlet a = a + b\n(a, b)\n\
+                 type One = Same | First\ntype Two = Same | Second\ntype First = Int\n(First, Second)\n";
+    let outcome = repl(&Folder::new(), input).exits(0).shows("\nnew\n").shows("\n(3, 2)\n(First, Second)\n");
+    assert!(!outcome.stderr.contains("error"), "{}", outcome.stderr);
+}
+
+#[test]
+fn the_repl_reads_a_string_of_several_lines() {
+    let input = "let s = \"a\n\n:quit\nb\"\nstr_len s -- \"\nstr_len \"\n\"\n'\"'\n";
+    repl(&Folder::new(), input).prints("s : String\n10\n1\n34\n");
+}
+
+#[test]
+fn the_repl_skips_an_entry_that_is_not_utf8() {
+    let folder = Folder::new();
+    folder.write("input", b"let s = \"ok\"\nlet s =\n  \"caf\xE9\"\ns\n");
+    let outcome = finish(folder.command("sh").args(["-c", "exec \"$0\" repl <input", IRISC]), "");
+    outcome.prints("s : String\nok\n").complains("not UTF-8");
 }
 
 #[test]

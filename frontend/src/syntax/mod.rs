@@ -4,6 +4,7 @@ mod advice;
 mod arms;
 mod builder;
 mod declarations;
+pub(crate) mod entries;
 mod expressions;
 mod lexemes;
 mod literals;

@@ -4,27 +4,16 @@ use std::collections::BTreeMap;
 
 use irisc_frontend::is_name_letter;
 use irisc_graph::{Builtin, ModuleId, Program, Type};
-use serde_json::{Value, json};
+use lsp_types::{CompletionItem, CompletionItemKind as Kind};
 
 use super::symbol::Cursor;
 use crate::builtins;
-
-/// The protocol's numbers for the icons.
-#[derive(Clone, Copy)]
-enum Kind {
-    Function = 3,
-    Constructor = 4,
-    Field = 5,
-    Variable = 6,
-    Type = 7,
-    Keyword = 14,
-}
 
 /// By name, the kind and the type. A later entry hides an earlier one.
 #[derive(Default)]
 struct Offers(BTreeMap<String, (Kind, String)>);
 
-pub fn candidates(program: &Program, cursor: &Cursor) -> Vec<Value> {
+pub fn candidates(program: &Program, cursor: &Cursor) -> Vec<CompletionItem> {
     let mut offers = Offers::default();
     let root = program.modules.indices().next_back();
     let imports = root.map_or(&[][..], |root| &program[root].imports);
@@ -32,15 +21,16 @@ pub fn candidates(program: &Program, cursor: &Cursor) -> Vec<Value> {
         Some(name) if name.starts_with(char::is_uppercase) => offers.members(program, imports, name, cursor.text),
         Some(_) => offers.fields(program),
         None => {
-            irisc_frontend::KEYWORDS.iter().for_each(|word| offers.add(word, Kind::Keyword, String::new()));
-            Builtin::ALL.iter().for_each(|&it| offers.add(it.name(), Kind::Function, builtins::signature(it)));
-            program.tables.data.iter().for_each(|it| offers.add(&it.name, Kind::Type, String::new()));
-            program.tables.constructors.iter().for_each(|it| offers.add(&it.name, Kind::Constructor, String::new()));
+            irisc_frontend::KEYWORDS.iter().for_each(|word| offers.add(word, Kind::KEYWORD, String::new()));
+            Builtin::ALL.iter().for_each(|&it| offers.add(it.name(), Kind::FUNCTION, builtins::signature(it)));
+            program.tables.data.iter().for_each(|it| offers.add(&it.name, Kind::CLASS, String::new()));
+            program.tables.constructors.iter().for_each(|it| offers.add(&it.name, Kind::CONSTRUCTOR, String::new()));
             imports.iter().chain(&root).for_each(|&module| offers.definitions(program, module));
             offers.nearby_words(cursor);
         }
     }
-    offers.0.into_iter().map(|(name, (kind, ty))| json!({ "label": name, "kind": kind as u8, "detail": ty })).collect()
+    let item = |(name, (kind, ty))| CompletionItem { kind: Some(kind), ..CompletionItem::new_simple(name, ty) };
+    offers.0.into_iter().map(item).collect()
 }
 
 impl Offers {
@@ -50,14 +40,14 @@ impl Offers {
 
     fn definitions(&mut self, program: &Program, module: ModuleId) {
         for definition in program.definitions.iter().filter(|it| it.module == module && !it.synthetic) {
-            self.add(&definition.name, Kind::Function, program.type_text(definition.ty));
+            self.add(&definition.name, Kind::FUNCTION, program.type_text(definition.ty));
         }
     }
 
     /// What follows the name of a port or of an import.
     fn members(&mut self, program: &Program, imports: &[ModuleId], name: &str, text: &str) {
         for method in program.tables.ports.iter().filter(|port| *port.name == *name).flat_map(|port| &port.methods) {
-            self.add(&method.name, Kind::Function, program.type_text(method.ty));
+            self.add(&method.name, Kind::FUNCTION, program.type_text(method.ty));
         }
         // The graph does not keep the names of imports.
         let imported = text.lines().find_map(|line| {
@@ -74,7 +64,7 @@ impl Offers {
     fn fields(&mut self, program: &Program) {
         for &record in program.modules.last().map_or(&[][..], |root| &root.records) {
             if let Type::Record(fields) = &program.tables.types[record] {
-                fields.iter().for_each(|(name, ty)| self.add(name, Kind::Field, program.type_text(*ty)));
+                fields.iter().for_each(|(name, ty)| self.add(name, Kind::FIELD, program.type_text(*ty)));
             }
         }
     }
@@ -86,7 +76,7 @@ impl Offers {
         let words =
             code.flat_map(|line| line.split('"').step_by(2)).flat_map(|code| code.split(|it| !is_name_letter(it)));
         for word in words.filter(|word| word.starts_with(char::is_lowercase)) {
-            self.0.entry(word.to_owned()).or_insert((Kind::Variable, String::new()));
+            self.0.entry(word.to_owned()).or_insert((Kind::VARIABLE, String::new()));
         }
     }
 }

@@ -1,10 +1,11 @@
 //! Gathers lines into entries, and tells what kind each is.
 
-use irisc_frontend::{Declared, outline};
+use irisc_frontend::{Declared, ends_in_string, outline};
 use irisc_graph::Diagnostic;
 
 use super::input::{Input, Line};
 use crate::status::Outcome;
+use crate::terminal;
 
 pub enum Kind {
     Declarations(Vec<Declared>),
@@ -18,31 +19,50 @@ pub struct Reader {
 }
 
 impl Reader {
-    /// The next entry, or `None` at the end of input.
+    /// The next entry, or `None` at the end of input. One that is not UTF-8 is reported and skipped.
     pub fn next(&mut self, input: &mut Input) -> Outcome<Option<String>> {
-        let (mut entry, mut whole) = (String::new(), false);
         loop {
-            let prompt = if entry.is_empty() { "iris> " } else { "  ... " };
-            match self.held.take().map_or_else(|| input.line(prompt), Ok)? {
-                Line::Interrupted => (entry, whole) = (String::new(), false),
-                Line::End if entry.is_empty() => return Ok(None),
-                Line::Text(line) if line.trim().is_empty() && entry.is_empty() => {}
-                Line::Text(line) if line.trim().is_empty() => break,
-                Line::Text(line) if !whole || continues(line.as_bytes()) => {
-                    let may_go_on = !entry.is_empty() && continues(line.as_bytes()) || continues(input.waiting());
-                    entry.extend([&line, "\n"]);
-                    whole = entry.trim_start().starts_with(':') || !classify(&entry).1;
-                    if whole && !may_go_on {
-                        break;
-                    }
-                }
-                other => {
-                    self.held = Some(other);
-                    break;
-                }
+            match self.gather(input)? {
+                Some((_, true)) => terminal::error("this entry is not UTF-8, so it is left out"),
+                entry => return Ok(entry.map(|(text, _)| text)),
             }
         }
-        Ok(Some(entry.trim_end().to_owned()))
+    }
+
+    /// An entry, and whether a line of it is garbled.
+    fn gather(&mut self, input: &mut Input) -> Outcome<Option<(String, bool)>> {
+        let (mut entry, mut whole, mut is_garbled) = (String::new(), false, false);
+        loop {
+            let prompt = if entry.is_empty() { "iris> " } else { "  ... " };
+            let line = self.held.take().map_or_else(|| input.line(prompt), Ok)?;
+            let text = match &line {
+                Line::Interrupted => {
+                    (entry, whole, is_garbled) = (String::new(), false, false);
+                    continue;
+                }
+                Line::End if entry.is_empty() => return Ok(None),
+                Line::Text(text) | Line::Garbled(text) if !whole || continues(text.as_bytes()) => text,
+                _ => {
+                    self.held = Some(line);
+                    break;
+                }
+            };
+            is_garbled |= matches!(line, Line::Garbled(_));
+            if text.trim().is_empty() && !ends_in_string(&entry) {
+                if entry.is_empty() && !is_garbled {
+                    continue;
+                }
+                break;
+            }
+            let may_go_on = !entry.is_empty() && continues(text.as_bytes()) || continues(input.waiting());
+            entry.extend([text, "\n"]);
+            let is_command = entry.trim_start().starts_with(':');
+            whole = is_command || !(ends_in_string(&entry) || classify(&entry).1);
+            if whole && !may_go_on {
+                break;
+            }
+        }
+        Ok(Some((entry.trim_end().to_owned(), is_garbled)))
     }
 }
 

@@ -3,16 +3,16 @@
 use std::io::{self, IsTerminal};
 use std::os::unix::process::ExitStatusExt;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::sync::Arc;
 
 use rustix::process::Signal;
 
 use super::session::{Session, check};
 use crate::commands::options::Runnable;
-use crate::files;
 use crate::pipeline::Checking;
 use crate::status::{Failure, Outcome};
+use crate::{child, files};
 
 /// What the process that evaluates an expression is told.
 #[derive(serde::Serialize, serde::Deserialize)]
@@ -23,15 +23,14 @@ struct Request {
 
 impl Session {
     pub(super) fn evaluate(&self, expression: &str) -> Outcome {
-        let (irisc, folder) = (files::own_binary()?, files::scratch_folder()?);
+        let (mut command, folder) = (child::command()?, files::scratch_folder()?);
         let request = serde_json::json!(Request { session: self.text(), expression: expression.to_owned() });
         let path = folder.path().join("request.json");
         files::write(&path, request.to_string().as_bytes(), files::PLAIN)?;
         // Piped input is the session's own, and not the program's.
         let input = if io::stdin().is_terminal() { Stdio::inherit() } else { Stdio::null() };
-        let mut command = Command::new(&irisc);
         command.arg("repl").args(self.checking.words()).arg("--evaluate").arg(path).stdin(input);
-        let status = command.status().map_err(|error| files::cannot("run", &irisc, &error))?;
+        let status = command.status().map_err(|error| files::cannot("run", Path::new("irisc"), &error))?;
         match status.code() {
             Some(code) => Failure::from_status(code),
             None if status.signal() == Some(Signal::INT.as_raw()) => Err(Failure::RunTime.because("interrupted")),

@@ -1,5 +1,6 @@
 //! Lines from a terminal, with editing and history, or from a pipe.
 
+use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, IsTerminal, Stdin};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -13,6 +14,8 @@ use crate::status::{Failure, Outcome};
 
 pub enum Line {
     Text(String),
+    /// It is not UTF-8. This is what can be made of it.
+    Garbled(String),
     Interrupted,
     End,
 }
@@ -42,11 +45,19 @@ impl Input {
                 Ok(line) => Ok(Line::Text(line)),
                 Err(ReadlineError::Interrupted) => Ok(Line::Interrupted),
                 Err(ReadlineError::Eof) => Ok(Line::End),
+                Err(ReadlineError::Io(error)) if error.kind() == io::ErrorKind::InvalidData => {
+                    Ok(Line::Garbled(String::new()))
+                }
                 Err(error) => Err(cannot_read(error)),
             },
             Input::Piped(pipe) => {
-                let line = pipe.lines().next().transpose().map_err(cannot_read)?;
-                Ok(line.map_or(Line::End, Line::Text))
+                let Some(bytes) = pipe.split(b'\n').next().transpose().map_err(cannot_read)? else {
+                    return Ok(Line::End);
+                };
+                Ok(match String::from_utf8_lossy(bytes.strip_suffix(b"\r").unwrap_or(&bytes)) {
+                    Cow::Borrowed(line) => Line::Text(line.to_owned()),
+                    Cow::Owned(line) => Line::Garbled(line),
+                })
             }
         }
     }

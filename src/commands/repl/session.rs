@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use irisc_checker::Detail;
-use irisc_frontend::{Declared, LoadOptions};
+use irisc_frontend::{Declared, LoadOptions, is_name_letter, with_members};
 use irisc_graph::{DefId, Span};
 
 use super::entry::{Kind, classify};
@@ -19,6 +19,41 @@ const PATH: &str = "<repl>";
 struct Declaration {
     text: String,
     names: Vec<String>,
+}
+
+/// A name in one of these does not replace the same name in another.
+#[derive(PartialEq)]
+enum Namespace {
+    Values,
+    Types,
+    Exceptions,
+    Modules,
+}
+
+impl Declaration {
+    fn namespace(&self) -> Option<Namespace> {
+        self.text.split(|letter| !is_name_letter(letter)).find_map(|word| match word {
+            "let" | "extern" => Some(Namespace::Values),
+            "type" | "port" => Some(Namespace::Types),
+            "exception" => Some(Namespace::Exceptions),
+            "import" => Some(Namespace::Modules),
+            _ => None,
+        })
+    }
+
+    /// The names by which it is replaced. Two sums may share a constructor's name.
+    fn own_names(&self) -> &[String] {
+        if self.namespace() == Some(Namespace::Types) { &self.names[..self.names.len().min(1)] } else { &self.names }
+    }
+
+    /// What is left of it if only some names are kept. The members of an `and` group go one by one.
+    fn keeping(&self, keeps: impl Fn(&str) -> bool) -> Option<Declaration> {
+        if self.own_names().iter().all(|name| keeps(name)) {
+            return Some(self.clone());
+        }
+        let names = self.names.iter().filter(|name| keeps(name)).cloned().collect();
+        Some(Declaration { text: with_members(&self.text, keeps)?, names })
+    }
 }
 
 pub struct Session {
@@ -77,9 +112,9 @@ impl Session {
 
     /// In `let n = n + 1`, the old `n` is meant. This gives the entry with that as a local.
     fn built_on_old_value(&self, entry: &str, declared: &[Declared]) -> Option<String> {
-        let [Declared { names, .. }] = declared else { return None };
-        let (old, others): (Vec<_>, Vec<_>) = self.declarations.iter().cloned().partition(|old| old.names == *names);
-        let (old, earlier, path) = (old.first()?, source(&others), Path::new(PATH));
+        let [new @ Declaration { names, .. }] = &declarations(entry, declared)[..] else { return None };
+        let old = self.declarations.iter().find_map(|old| with_members(&old.text, |name| *names == [name]))?;
+        let (earlier, path) = (source(&self.beside(std::slice::from_ref(new))), Path::new(PATH));
         let files = Overlay::of(path, format!("{earlier}{entry}\n"));
         let program = irisc_frontend::load(path, &files, LoadOptions::default()).0;
         let is_new = |id: &DefId| program[*id].module == program.root() && *names == [&*program[*id].name];
@@ -88,23 +123,30 @@ impl Session {
         let needs_itself = program.mentions([body]).contains(&id);
         let before_body = entry.get(..(program[body].span.start as usize).checked_sub(earlier.len())?)?;
         let (head, value) = entry.split_at(before_body.rfind('=')? + 1);
-        let rebuilt = format!("{head} {} in{value}", old.text);
+        let rebuilt = format!("{head} {old} in{value}");
         (needs_itself && program.is_value(id) && irisc_frontend::outline(&rebuilt).is_ok()).then_some(rebuilt)
     }
 
-    /// A declaration takes the place of an earlier one of the same name.
+    /// What the `new` declarations leave of the session's. Each takes the place of an earlier one of the same name.
+    fn beside(&self, new: &[Declaration]) -> Vec<Declaration> {
+        let rest = |old: &Declaration| {
+            let rivals = new.iter().filter(|new| new.namespace() == old.namespace());
+            let taken: Vec<&str> = rivals.flat_map(Declaration::own_names).map(String::as_str).collect();
+            old.keeping(|name| !taken.contains(&name))
+        };
+        self.declarations.iter().filter_map(rest).collect()
+    }
+
     fn declare(&mut self, entry: &str, declared: Vec<Declared>) -> Outcome {
         let new_names: Vec<String> = declared.iter().flat_map(|each| each.names.clone()).collect();
-        let mut kept = self.declarations.clone();
-        kept.retain(|old| !old.names.iter().any(|name| new_names.contains(name)));
+        let new = declarations(entry, &declared);
+        let kept = self.beside(&new);
         let earlier = source(&kept);
         // An entry of `()` keeps the last definition from being checked as if it were run.
         let Analysis { program, report } =
             check(&self.checking, format!("{earlier}{entry}\n"), Some("()"), earlier.len())?;
 
-        let text = |span: Span| entry[span.start as usize..span.end as usize].trim_end().to_owned();
-        kept.extend(declared.into_iter().map(|each| Declaration { text: text(each.span), names: each.names }));
-        self.declarations = kept;
+        self.declarations = [kept, new].concat();
         let definitions = program.definitions.iter().filter(|it| !it.synthetic).map(|it| &it.name);
         let constructors = program.tables.constructors.iter().map(|it| &it.name);
         self.names = definitions.chain(constructors).map(|name| name.to_string()).collect();
@@ -121,6 +163,11 @@ impl Session {
         }
         Ok(())
     }
+}
+
+fn declarations(entry: &str, declared: &[Declared]) -> Vec<Declaration> {
+    let text = |span: Span| entry[span.start as usize..span.end as usize].trim_end().to_owned();
+    declared.iter().map(|each| Declaration { text: text(each.span), names: each.names.clone() }).collect()
 }
 
 fn source(declarations: &[Declaration]) -> String {
