@@ -9,7 +9,7 @@ use std::fs;
 use std::path::Path;
 
 use irisc_graph::Builtin;
-use irisc_graph::builtins::{ALIASES, Growth};
+use irisc_graph::builtins::Size;
 use regex_lite::Regex;
 
 use crate::cases::case::Case;
@@ -44,7 +44,7 @@ const BUILTINS_HEAD: &str = "# Built-ins
 
 In these types, `Number` is any one number type, `Integer` is Int or Int32, `Real` is Float64 or Float32, and `Key` is a
 String, or an Int that stands for its decimal text. A list may be any sequence. The growth is the bound that the cost
-analysis assumes, in the size of the arguments at the positions given, and is constant where none is given.
+analysis assumes, where `#1` is the first argument, and is constant where none is given.
 ";
 
 const STDLIB_HEAD: &str = "# The standard library
@@ -53,6 +53,22 @@ const STDLIB_HEAD: &str = "# The standard library
 
 These modules are written in IRIS and built into `irisc`. Import one as in `import \"stdlib/option.iris\" as Opt`.
 ";
+
+fn formula(size: &Size) -> String {
+    match size {
+        Size::Lit(number) => number.to_string(),
+        Size::Of(at) => format!("#{}", at + 1),
+        Size::Len(at) | Size::Chars(at) => format!("len #{}", at + 1),
+        Size::Bulk(at) => format!("all of #{}", at + 1),
+        Size::Plus(a, b) => format!("{} + {}", formula(a), formula(b)),
+        Size::Minus(a, b) => format!("{} − {}", formula(a), formula(b)),
+        Size::Times(a, b) => format!("{} × {}", formula(a), formula(b)),
+        Size::Least(a, b) => format!("min({}, {})", formula(a), formula(b)),
+        Size::Positive(size) => formula(size),
+        Size::Sorting(size) => format!("n log n in {}", formula(size)),
+        Size::Unbounded => "unbounded".to_owned(),
+    }
+}
 
 #[test]
 fn reference_of_builtins_is_current() {
@@ -63,15 +79,9 @@ fn reference_of_builtins_is_current() {
             write!(page, "\n## {title}\n\n| name | type | meaning | effect | growth |\n|---|---|---|---|---|\n")
                 .unwrap();
         }
-        let aliases = ALIASES.iter().filter(|alias| alias.1 == builtin).map(|alias| format!(", `{}`", alias.0));
+        let aliases = info.alias.iter().map(|alias| format!(", `{alias}`"));
         let effect = info.effect.map(|effect| format!("{effect:?}").replace("Capability(", "").replace(')', ""));
-        let positions = |at: &[usize]| at.iter().map(|at| (at + 1).to_string()).collect::<Vec<_>>().join(", ");
-        let growth = match info.growth {
-            Growth::Constant => String::new(),
-            Growth::Linear(at) => format!("linear in {}", positions(at)),
-            Growth::NLogN(at) => format!("n log n in {}", positions(at)),
-            Growth::Unbounded => "unbounded".to_owned(),
-        };
+        let growth = if matches!(info.time, Size::Lit(_)) { String::new() } else { formula(&info.time) };
         let (aliases, ty, doc) =
             (aliases.collect::<String>(), builtins::signature(builtin), info.doc.replace('|', "\\|"));
         writeln!(page, "| `{}`{aliases} | `{ty}` | {doc} | {} | {growth} |", info.name, effect.unwrap_or_default())

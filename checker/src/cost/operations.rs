@@ -1,6 +1,6 @@
 //! The time that each operation takes, and the size of what it gives.
 
-use irisc_graph::builtins::{Growth as TableGrowth, Sig};
+use irisc_graph::builtins::{Calls, Sig, Size};
 use irisc_graph::*;
 use rustc_hash::FxHashSet;
 
@@ -51,7 +51,7 @@ impl Growth<'_> {
             NodeKind::Prim { op: Op::Builtin(builtin), .. } => self.builtin(node, *builtin, nodes, &operands),
             NodeKind::Effect { op: EffectOp::Builtin(builtin), .. } => {
                 // The time that the world takes is not the function's, but that of code which it starts is.
-                let runs_code = builtin.info().growth == TableGrowth::Unbounded || *builtin == Builtin::ThreadSpawn;
+                let runs_code = builtin.info().time == Size::Unbounded || builtin.runs_code();
                 (Value::unknown(), Work::taking(if runs_code { Estimate::UNKNOWN } else { Estimate::CONSTANT }))
             }
             NodeKind::Effect { op: EffectOp::Raise, .. } => free(Value::default()),
@@ -150,32 +150,35 @@ impl Growth<'_> {
         matches!(test, Some(NodeKind::Prim { op: Op::Builtin(Lt | Le | Gt | Ge), .. }))
     }
 
+    fn size(&mut self, size: &Size, nodes: &[NodeId], operands: &[Value]) -> Estimate {
+        let mut part = |size| self.size(size, nodes, operands);
+        match *size {
+            Size::Lit(_) => Estimate::CONSTANT,
+            Size::Of(at) => operands[at].size.clone(),
+            Size::Len(at) | Size::Chars(at) => self.length(nodes[at], &operands[at]),
+            Size::Bulk(at) => self.bulk(nodes[at], &operands[at]),
+            Size::Plus(a, b) => part(a).plus(part(b)),
+            Size::Minus(a, b) => difference(&part(a), &part(b), &mut self.subtracted),
+            Size::Times(a, b) => part(a).times(&part(b)),
+            Size::Least(a, b) => part(a).least(&part(b)),
+            Size::Positive(size) => part(size),
+            Size::Sorting(size) => part(size).raised(Degree::N_LOG_N),
+            Size::Unbounded => Estimate::UNKNOWN,
+        }
+    }
+
     fn builtin(&mut self, node: NodeId, builtin: Builtin, nodes: &[NodeId], operands: &[Value]) -> (Value, Work) {
         use Builtin::*;
         let info = builtin.info();
-        let size = |at: usize| match info.parameters[at] {
-            Sig::A | Sig::Any => self.bulk(nodes[at], &operands[at]),
-            // What `list_concat` is given may be a lone element.
-            Sig::List(_) if self.is_number(nodes[at]) => Estimate::CONSTANT,
-            _ => self.length(nodes[at], &operands[at]),
-        };
-        let total = |positions: &[usize]| positions.iter().map(|at| size(*at)).fold(Estimate::CONSTANT, Estimate::plus);
-        let count = match (builtin, info.growth) {
-            (Eq | Ne | Lt | Le | Gt | Ge | AssertEq | StrEq | StrStartsWith | StrEndsWith | Zip | ParZipWith, _) => {
-                size(0).least(&size(1))
-            }
-            (ListRange, _) => difference(&operands[1].size, &operands[0].size, &mut self.subtracted),
-            (StrSlice, _) if operands[2].literal.is_some_and(|end| end < 0) => size(0),
+        let count = match (builtin, info.time) {
+            (StrSlice, _) if operands[2].literal.is_some_and(|end| end < 0) => operands[0].size.clone(),
             (StrSlice, _) => {
                 difference(&operands[2].size, &operands[1].size, &mut self.subtracted).least(&operands[0].size)
             }
-            (TupleGet, _) if self.is_number(nodes[1]) => Estimate::CONSTANT,
-            (TupleGet, _) => size(0).at_most(),
-            (LazyTake, _) => size(1).at_least(),
-            (_, TableGrowth::Constant) => Estimate::CONSTANT,
-            (_, TableGrowth::Linear(positions)) => total(positions),
-            (_, TableGrowth::NLogN(positions)) => total(positions).raised(Degree::N_LOG_N),
-            (_, TableGrowth::Unbounded) => Estimate::UNKNOWN,
+            (TupleGet | ListConcat, _) if self.is_number(nodes[1]) => Estimate::CONSTANT,
+            (TupleGet, time) => self.size(&time, nodes, operands).at_most(),
+            (LazyTake, time) => self.size(&time, nodes, operands).at_least(),
+            (_, time) => self.size(&time, nodes, operands),
         };
         match (builtin, operands) {
             (Eq | Ne | Lt | Le | Gt | Ge | StrEq, [a, b]) => drop(self.compared.insert(node, [a.clone(), b.clone()])),
@@ -183,8 +186,8 @@ impl Growth<'_> {
             _ => {}
         }
         let function = info.parameters.iter().position(|sig| matches!(sig, Sig::Function(..)));
-        let Some(function) = function.filter(|_| !matches!(builtin, LazyUnfold | LazyMap)) else {
-            return (self.result(builtin, operands, &count), Work::taking(count));
+        let Some(function) = function.filter(|_| info.calls != Some(Calls::Later)) else {
+            return (self.result(builtin, nodes, operands, &count), Work::taking(count));
         };
         let lists = operands.iter().zip(info.parameters).filter(|(_, sig)| matches!(sig, Sig::List(_)));
         let element = lists.map(|(list, _)| list.an_element()).reduce(Value::either).filter(|_| builtin != ParFold);
@@ -198,8 +201,9 @@ impl Growth<'_> {
     }
 
     /// What a built-in without a function among its operands gives. It takes `count` steps.
-    fn result(&mut self, builtin: Builtin, operands: &[Value], count: &Estimate) -> Value {
+    fn result(&mut self, builtin: Builtin, nodes: &[NodeId], operands: &[Value], count: &Estimate) -> Value {
         use Builtin::*;
+        let info = builtin.info();
         let by = |amount: i64| match amount {
             0 => Change::SAME,
             1.. => Change::MORE,
@@ -241,7 +245,7 @@ impl Growth<'_> {
             (TupleGet, [whole, _], _) => whole.a_field(),
             (ListSet, [list, _, item], _) => with(list, item, Change::SAME),
             (ListAppend, [list, item], _) => with(list, item, Change::MORE),
-            (MapInsert, [map, _, item], _) => with(map, item, Change::SAME.or(Change::MORE)),
+            (_, [map, _, item], _) if builtin.stores() => with(map, item, Change::SAME.or(Change::MORE)),
             (MapRemove, [map, _], _) => map.changed(Change::SAME.or(Change::LESS)),
             (ListConcat | StrConcat | BytesConcat | BufPush, [a, b], _) if count.is_constant() => {
                 with(a, b, Change::MORE)
@@ -270,8 +274,9 @@ impl Growth<'_> {
             (StrSplit | MapKeys | MapValues | ListDedup, [whole, ..], _) => {
                 Value::holding(whole.size.clone(), whole.element.clone().plus(Estimate::of(Symbol::Element)).at_most())
             }
-            (StrIndexOf, [text, _], _) => Value::sized(text.size.at_most()),
-            (CharAt | BytesAt | Popcount | Clz | BoolToInt | IntToString | FloatToString, ..) => Value::default(),
+            _ if let (Sig::Int | Sig::Str, Some(size)) = (info.result, info.within.or(info.is).or(info.at_most)) => {
+                Value::sized(self.size(&size, nodes, operands).at_most())
+            }
             _ if matches!(builtin.info().result, Sig::Bool | Sig::Unit) => Value::default(),
             _ if operands.iter().all(|operand| operand.extent().is_constant()) => Value::default(),
             _ => Value::unknown(),

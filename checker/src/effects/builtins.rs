@@ -1,79 +1,67 @@
-//! How code moves through built-ins: which of them call it, keep it or let it become `Any`.
+//! How code moves through a built-in, which follows from its row.
 
+use irisc_graph::builtins::{Calls, Sig};
 use irisc_graph::*;
 
 use super::analysis::Analysis;
 use super::atoms::Atom;
-use super::shapes::{Shape, ShapeId};
+use super::shapes::{Content, Shape, ShapeId};
+
+/// The values that have been supplied for each of `A`, `B` and `C`.
+type Supplied = [Vec<ShapeId>; 3];
 
 impl Analysis<'_> {
     /// The result may have alternatives anywhere, so the caller converts it to `ty`.
     pub fn builtin(&mut self, builtin: Builtin, nodes: &[NodeId], args: &[ShapeId], ty: TypeId) -> ShapeId {
-        use Builtin::*;
+        let info = builtin.info();
         self.perform_builtin(builtin, nodes);
-        match builtin {
-            MapList => self.map(args[0], &[args[1]]),
-            ParMap => self.map(args[1], &[args[0]]),
-            ParZipWith => self.map(args[2], &args[..2]),
-            Filter => {
-                self.map(args[0], &[args[1]]);
-                self.list_of(&[args[1]], None)
-            }
-            ParFold => {
-                let total = self.fold(None, args[1], args[2], args[0], ty);
-                // Partial results take the place of elements.
-                self.apply(args[2], &[total, total]);
-                let element = self.element(args[0]);
-                self.flow(element, total);
-                total
-            }
-            SortBy => self.sort_by(args[0], args[1]),
-            Zip => {
-                let pair = vec![self.element(args[0]), self.element(args[1])];
-                let pair = self.shapes.intern(Shape::Tuple(pair));
-                self.shapes.intern(Shape::Many(pair))
-            }
-            ListNth | MapGet => self.element(args[0]),
-            MapFind => {
-                let (found, element) = (self.fresh(ty), self.element(args[0]));
-                let slot = self.field(found, DataId::OPTION, 0, 0);
-                self.flow(element, slot);
-                found
-            }
-            ListSet | MapInsert => self.list_of(&args[..1], Some(args[2])),
-            ListAppend => self.list_of(&args[..1], Some(args[1])),
-            ListConcat => match self.shapes[args[1]] {
-                Shape::Many(_) | Shape::Tuple(_) => self.list_of(args, None),
-                _ => self.list_of(&args[..1], Some(args[1])),
-            },
-            ListTake | ListDrop | ListSort | ListDedup | MapRemove | MapValues => self.list_of(&args[..1], None),
-            LazyUnfold | LazyMap | LazyTake => self.stream(builtin, args),
-            RefNew | RefGet | RefSet => self.cell(builtin, args, ty),
-            ThreadSpawn => {
-                let is_program = self.program.tables.types[self.program[nodes[0]].ty] == Type::Program;
-                let result = self.apply(if is_program { ShapeId::DYNAMIC } else { args[0] }, &[ShapeId::INERT]);
-                self.forget(result);
-                ShapeId::INERT
-            }
-            TupleGet | GraphEval | SendMessage | AtomicWrite | AtomicSwap | RwLockWrite => {
-                args.iter().for_each(|arg| self.forget(*arg));
-                ShapeId::DYNAMIC
-            }
-            // The others neither keep nor call an operand. One whose type is `Any` gives a dynamic value.
-            _ if builtin.info().result == builtins::Sig::Any => ShapeId::DYNAMIC,
-            _ => ShapeId::INERT,
+        if info.looks || (!builtin.runs_code() && !info.result.mentions(Sig::Any) && self.is_inert(args, ty)) {
+            return ShapeId::INERT;
         }
+        let operands: Vec<(Sig, ShapeId)> =
+            (0..args.len()).map(|at| self.operand(builtin, at, nodes[at], args[at])).collect();
+        let row = if info.calls == Some(Calls::Later) { self.rows.row() } else { self.current };
+        let mut supplied = Supplied::default();
+        self.within(row, |this| {
+            // A function's result is the same for all arguments, so a second round passes on all that the first gave.
+            let is_function = |operand: &&(Sig, ShapeId)| matches!(operand.0, Sig::Function(..));
+            let (functions, data): (Vec<_>, Vec<_>) = operands.iter().partition(is_function);
+            data.iter()
+                .chain(&functions)
+                .chain(&functions)
+                .for_each(|(sig, arg)| this.supply(sig, *arg, &mut supplied));
+        });
+        for (sig, cell) in operands {
+            if let Sig::Cell(content) = sig {
+                let (value, content) = (self.made(content, &supplied, ty), self.content(cell));
+                self.flow(value, content);
+            }
+        }
+        if builtin.erases() {
+            supplied.iter().flatten().for_each(|value| self.forget(*value));
+        }
+        match info.result {
+            Sig::Stream(element) => {
+                let element = self.made(element, &supplied, ty);
+                self.shapes.intern(Shape::Stream(row, element))
+            }
+            result => self.made(&result, &supplied, ty),
+        }
+    }
+
+    fn is_inert(&mut self, args: &[ShapeId], ty: TypeId) -> bool {
+        args.iter().all(|arg| *arg == ShapeId::INERT) && self.shapes.content(ty) == Content::Inert
     }
 
     fn perform_builtin(&mut self, builtin: Builtin, nodes: &[NodeId]) {
         match builtin.info().effect {
             Some(Effect::Capability(capability)) => {
                 self.perform(Atom::capability(capability));
-                self.perform(if builtin == Builtin::ThreadJoin { Atom::UNKNOWN_FAILURE } else { Atom::IO_FAILURE });
+                self.perform(if builtin.info().rethrows { Atom::UNKNOWN_FAILURE } else { Atom::IO_FAILURE });
             }
-            Some(Effect::Eval) => self.add_eval(self.current),
             Some(Effect::Ref) => self.perform(Atom::REF),
-            _ => {}
+            Some(Effect::Eval | Effect::Exn | Effect::Port(_)) => self.add_eval(self.current),
+            None => {}
         }
         if builtin == Builtin::FileOpen {
             match *self.program.bare_kind(nodes[1]) {
@@ -84,48 +72,74 @@ impl Analysis<'_> {
         }
     }
 
-    /// A list or a map of the elements of `sequences`, and of `extra`.
-    fn list_of(&mut self, sequences: &[ShapeId], extra: Option<ShapeId>) -> ShapeId {
-        let elements = sequences.iter().map(|sequence| self.element(*sequence)).chain(extra).collect();
-        let element = self.shapes.intern(Shape::Either(elements));
-        self.shapes.intern(Shape::Many(element))
+    /// An operand, with that one of its forms which it has.
+    fn operand(&mut self, builtin: Builtin, at: usize, node: NodeId, value: ShapeId) -> (Sig, ShapeId) {
+        let usual = builtin.info().parameters[at];
+        let Some((_, other)) = builtin.info().or_takes.filter(|other| other.0 == at) else { return (usual, value) };
+        match (usual, other) {
+            (_, Sig::Program) if self.program.tables.types[self.program[node].ty] == Type::Program => {
+                (usual, ShapeId::DYNAMIC)
+            }
+            (Sig::Function(..), Sig::Function(..)) if !self.takes_two(value) => (other, value),
+            (Sig::List(_), _) if !matches!(self.shapes[value], Shape::Many(_) | Shape::Tuple(_)) => (other, value),
+            _ => (usual, value),
+        }
     }
 
-    fn map(&mut self, function: ShapeId, sequences: &[ShapeId]) -> ShapeId {
-        let elements: Vec<ShapeId> = sequences.iter().map(|sequence| self.element(*sequence)).collect();
-        let result = self.apply(function, &elements);
-        self.shapes.intern(Shape::Many(result))
+    /// Gives the built-in a value of type `sig`, which it takes apart, calls or keeps.
+    fn supply(&mut self, sig: &Sig, value: ShapeId, supplied: &mut Supplied) {
+        let (inner, part) = match *sig {
+            _ if let Some(variable) = sig.variable() => return supplied[variable].push(value),
+            Sig::List(element) | Sig::Map(element) => (element, self.element(value)),
+            Sig::Maybe(inner) => (inner, self.field(value, DataId::OPTION, 0, 0)),
+            Sig::Cell(content) => (content, self.content(value)),
+            Sig::Stream(element) => (element, self.take(value)),
+            Sig::Function(parameters, result) => {
+                let arguments: Vec<_> = parameters.iter().map(|sig| self.made(sig, supplied, TypeId::ANY)).collect();
+                (result, self.apply(value, &arguments))
+            }
+            Sig::Tuple(parts) => {
+                for (position, sig) in parts.iter().enumerate() {
+                    let part = self.project(value, position);
+                    self.supply(sig, part, supplied);
+                }
+                return;
+            }
+            _ => return self.forget(value),
+        };
+        self.supply(inner, part, supplied);
     }
 
-    pub fn fold(
-        &mut self,
-        stop: Option<ShapeId>,
-        initial: ShapeId,
-        step: ShapeId,
-        input: ShapeId,
-        ty: TypeId,
-    ) -> ShapeId {
-        let (accumulator, element) = (self.convert(initial, ty), self.element(input));
-        stop.map(|stop| self.apply(stop, &[accumulator]));
-        let next = self.apply(step, &[accumulator, element]);
-        self.flow(next, accumulator);
-        accumulator
+    /// A value of type `sig` that the built-in makes of what it was given. `ty` is its type, if that is known.
+    fn made(&mut self, sig: &Sig, supplied: &Supplied, ty: TypeId) -> ShapeId {
+        let shape = match *sig {
+            _ if let Some(variable) = sig.variable() => Shape::Either(supplied[variable].clone()),
+            Sig::List(element) | Sig::Map(element) => Shape::Many(self.made(element, supplied, TypeId::ANY)),
+            Sig::Tuple(parts) => {
+                Shape::Tuple(parts.iter().map(|part| self.made(part, supplied, TypeId::ANY)).collect())
+            }
+            Sig::Cell(inner) | Sig::Maybe(inner) => {
+                let (whole, value) = (self.fresh(ty), self.made(inner, supplied, TypeId::ANY));
+                let is_cell = matches!(sig, Sig::Cell(_));
+                let slot = if is_cell { self.content(whole) } else { self.field(whole, DataId::OPTION, 0, 0) };
+                self.flow(value, slot);
+                return whole;
+            }
+            Sig::Int | Sig::Int32 | Sig::Bool | Sig::Float | Sig::Float32 | Sig::Str | Sig::Unit | Sig::Program => {
+                Shape::Inert
+            }
+            Sig::Number | Sig::Integer | Sig::Real | Sig::Key => Shape::Inert,
+            _ => {
+                supplied.iter().flatten().for_each(|value| self.forget(*value));
+                Shape::Dynamic
+            }
+        };
+        self.shapes.intern(shape)
     }
 
     /// Whether `function` gives another function for its first argument.
     fn takes_two(&self, function: ShapeId) -> bool {
         self.spine(function, 2).0.len() == 2
-    }
-
-    fn sort_by(&mut self, compare: ShapeId, list: ShapeId) -> ShapeId {
-        let element = self.element(list);
-        if self.takes_two(compare) {
-            self.apply(compare, &[element, element]);
-        } else {
-            let pair = self.shapes.intern(Shape::Tuple(vec![element, element]));
-            self.apply(compare, &[pair]);
-        }
-        self.shapes.intern(Shape::Many(element))
     }
 
     /// The state of a generator: the seed, seen at the type that `step` takes.
@@ -156,25 +170,6 @@ impl Analysis<'_> {
         self.shapes.intern(Shape::Many(element))
     }
 
-    fn stream(&mut self, builtin: Builtin, args: &[ShapeId]) -> ShapeId {
-        if builtin == Builtin::LazyTake {
-            let element = self.take(args[0]);
-            return self.shapes.intern(Shape::Many(element));
-        }
-        let row = self.rows.row();
-        let element = self.within(row, |this| {
-            if builtin == Builtin::LazyMap {
-                let element = this.take(args[0]);
-                return this.apply(args[1], &[element]);
-            }
-            let step = this.apply(args[1], &[args[0]]);
-            let next = this.project(step, 1);
-            this.apply(args[1], &[next]);
-            this.project(step, 0)
-        });
-        self.shapes.intern(Shape::Stream(row, element))
-    }
-
     fn take(&mut self, stream: ShapeId) -> ShapeId {
         match self.shapes[stream] {
             Shape::Stream(row, element) => {
@@ -185,16 +180,13 @@ impl Analysis<'_> {
         }
     }
 
-    fn cell(&mut self, builtin: Builtin, args: &[ShapeId], ty: TypeId) -> ShapeId {
-        let cell = if builtin == Builtin::RefNew { self.fresh(ty) } else { args[0] };
-        let content = match self.shapes[cell] {
+    fn content(&mut self, cell: ShapeId) -> ShapeId {
+        match self.shapes[cell] {
             Shape::Cell(content) => content,
-            _ => self.unknown_part(cell, |_, _| ShapeId::DYNAMIC),
-        };
-        if builtin == Builtin::RefGet {
-            return content;
+            _ => self.unknown_part(cell, |this, one| {
+                this.forget(one);
+                ShapeId::DYNAMIC
+            }),
         }
-        self.flow(args[args.len() - 1], content);
-        if builtin == Builtin::RefNew { cell } else { ShapeId::INERT }
     }
 }

@@ -71,9 +71,11 @@ impl Analysis<'_> {
                 self.shapes.intern(Shape::Either(values))
             }
             NodeKind::Fold { stop, initial, step, input } => {
-                let stop = stop.map(|stop| self.visit(stop));
-                let [initial, step, input] = [initial, step, input].map(|operand| self.visit(*operand));
-                self.fold(stop, initial, step, input, *ty)
+                let nodes: Vec<NodeId> = stop.iter().chain([initial, step, input]).copied().collect();
+                let (fold, args) =
+                    (if stop.is_some() { Builtin::FoldUntil } else { Builtin::Fold }, self.visit_all(&nodes));
+                let total = self.builtin(fold, &nodes, &args, *ty);
+                self.convert(total, *ty)
             }
             NodeKind::Unfold { seed, step, count } => {
                 let seed_type = self.program[*seed].ty;

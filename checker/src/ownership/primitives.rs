@@ -108,24 +108,18 @@ impl Checker<'_> {
     }
 
     pub(super) fn builtin(&mut self, builtin: Builtin, args: &[NodeId]) -> Outcome {
-        use Builtin::*;
         let info = builtin.info();
-        let only_looks = matches!(
-            builtin,
-            Eq | Ne | Lt | Gt | Le | Ge | Show | IsUnit | AssertEq | Print | PrintInline | Log | ListLen | MapSize
-        );
         let mut result = ShapeId::PLAIN;
         for (position, (arg, parameter)) in args.iter().zip(info.parameters).enumerate() {
-            if builtin == ThreadSpawn {
-                // A thread calls its function just once.
+            if info.once && matches!(parameter, Sig::Function(..)) {
                 let shape = self.shapes.linear(ShapeId::PLAIN, false);
                 self.value(*arg, Some(Want { shape, ..Want::PLAIN }))?;
-            } else if !only_looks && matches!(parameter, Sig::Any | Sig::A | Sig::B | Sig::C | Sig::Function(..)) {
+            } else if !info.looks && matches!(parameter, Sig::Any | Sig::A | Sig::B | Sig::C | Sig::Function(..)) {
                 self.value(*arg, Some(Want::PLAIN))?;
             } else {
                 let shape = self.value(*arg, None)?;
                 let holds = self.shapes.holds(shape);
-                if only_looks && !holds.obligation {
+                if info.looks && !holds.obligation {
                     continue;
                 }
                 self.settle_read(*arg, shape);

@@ -1,6 +1,6 @@
 //! Lets `ref_set r (update (ref_get r))` work in place, by emptying the cell just before the update.
 
-use irisc_graph::Builtin;
+use irisc_graph::builtins::Sig;
 
 use crate::ir::*;
 
@@ -27,7 +27,7 @@ fn first_update(insts: &[Inst], cell: Var, mut value: Var) -> Option<usize> {
     let mut first = None;
     for (position, inst) in insts.iter().enumerate().rev() {
         // Should one of these two fail, what else runs finds an empty map in the cell, which is safe.
-        let is_map_update = matches!(inst.op, Op::Builtin { builtin: Builtin::MapInsert | Builtin::MapRemove, .. });
+        let is_map_update = matches!(inst.op, Op::Builtin { builtin, .. } if builtin.info().updates && matches!(builtin.info().result, Sig::Map(_)));
         let is_on_the_way = inst.results[..] == [value];
         let is_blind = inst.op.is_removable() && inst.op != Op::ReadCell || is_map_update && is_on_the_way;
         if !is_blind || inst.results.contains(&cell) {

@@ -1,7 +1,7 @@
 //! Calls built-ins. Each is implemented in the runtime; the hot ones also have an expansion for their usual case.
 
 use irisc_graph::builtins::Sig;
-use irisc_graph::{Builtin, Capability, Effect, Literal, Place};
+use irisc_graph::{Builtin, Effect, Literal, Place};
 
 use super::branches::Detour;
 use super::lowering::{Lowering, Val, shapes_of};
@@ -83,7 +83,7 @@ impl Lowering<'_, '_> {
         let shapes: Vec<ShapeId> = shapes_of(args).into_iter().map(|shape| self.world.shapes.stored(shape)).collect();
         let function = info.parameters.iter().position(|parameter| matches!(parameter, Sig::Function(..)));
         let callback = function.and_then(|position| self.callback_for(builtin, &args[position], &shapes, place));
-        if builtin == Builtin::GraphEval || function.is_some() && callback.is_none() {
+        if info.effect == Some(Effect::Eval) || function.is_some() && callback.is_none() {
             self.lose_functions();
         }
         let operand = |(position, arg)| match callback {
@@ -92,13 +92,7 @@ impl Lowering<'_, '_> {
         };
         let operands: Vec<Var> = args.iter().enumerate().map(operand).collect();
 
-        let may_raise = function.is_some()
-            || builtin == Builtin::LazyTake
-            || !matches!(
-                info.effect,
-                None | Some(Effect::Ref | Effect::Capability(Capability::Print | Capability::Log))
-            );
-        let catchable = may_raise && self.world.module.catches;
+        let catchable = builtin.may_raise() && self.world.module.catches;
         let total = self.world.never_fails(builtin, &shapes);
         self.observables += usize::from(!total);
         let value = self.b.value(Op::Builtin { builtin, place, catchable, total }, &operands, Ty::Dyn);

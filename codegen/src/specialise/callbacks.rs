@@ -1,5 +1,6 @@
 //! Closures that the runtime calls, each specialised for what it will be passed.
 
+use irisc_graph::builtins::Sig;
 use irisc_graph::{Builtin, Place};
 
 use super::lowering::{Lowering, Val, shapes_of};
@@ -25,6 +26,7 @@ impl Lowering<'_, '_> {
         {
             return None;
         }
+        let passes = |operand: &Sig| if let Sig::Function(parameters, _) = operand { parameters.len() } else { 0 };
         // Some built-ins pass the function its own results, which may widen what it gives.
         let mut result = ShapeId::NEVER;
         loop {
@@ -47,7 +49,7 @@ impl Lowering<'_, '_> {
                     vec![world.shapes.join_all([element, args[1], result]); 2]
                 }
                 Builtin::ThreadSpawn => vec![ShapeId::UNIT],
-                _ => vec![ShapeId::ANY],
+                _ => vec![ShapeId::ANY; builtin.info().parameters.iter().map(passes).sum()],
             };
             let (closure, given) = self.callback(function, passed, place);
             let widened = self.world.shapes.join(result, given);

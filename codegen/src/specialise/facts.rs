@@ -1,7 +1,7 @@
 //! The shapes that the runtime's built-ins give. Machine code does not test them, so each must cover every result.
 
 use irisc_graph::builtins::Sig;
-use irisc_graph::{Builtin, ConstructorId, Place};
+use irisc_graph::{Builtin, ConstructorId, Effect, Place};
 
 use super::Specialiser;
 use super::arithmetic::{NUMBERS, common_number};
@@ -29,7 +29,6 @@ impl Specialiser<'_> {
 
     /// Whether a call is sure to return, and to do nothing else. Running out of memory does not count.
     pub fn never_fails(&self, builtin: Builtin, args: &[ShapeId]) -> bool {
-        use Builtin::*;
         let fits = |(parameter, arg): (&Sig, &ShapeId)| match parameter {
             Sig::Any | Sig::A => true,
             Sig::Int => *arg == ShapeId::INT,
@@ -40,39 +39,7 @@ impl Specialiser<'_> {
             Sig::Map(_) => self.shapes[*arg].is_only_maps(),
             _ => false,
         };
-        let is_total = matches!(
-            builtin,
-            Pow | MathLog
-                | MathExp
-                | MathSin
-                | MathCos
-                | MathRound
-                | ListTake
-                | ListDrop
-                | ListConcat
-                | MapGet
-                | MapFind
-                | MapInsert
-                | MapRemove
-                | MapContainsKey
-                | MapSize
-                | StrLen
-                | StrConcat
-                | StrContains
-                | StrStartsWith
-                | StrEndsWith
-                | StrTrim
-                | StrUpper
-                | StrLower
-                | StrSlice
-                | StrSplit
-                | StrChars
-                | CharAt
-                | StrToInt
-                | IntToString
-                | Show
-        );
-        is_total && builtin.info().parameters.iter().zip(args).all(fits)
+        builtin.info().total && builtin.info().parameters.iter().zip(args).all(fits)
     }
 
     fn number_result(&mut self, args: &[ShapeId], adjust: impl Fn(ShapeId) -> ShapeId) -> ShapeId {
@@ -87,8 +54,8 @@ impl Specialiser<'_> {
         self.shapes.join_all(results.into_iter().map(adjust))
     }
 
-    /// The shape that a signature promises, where `variable` is that of each type variable.
-    fn declared(&mut self, sig: &Sig, variable: ShapeId) -> ShapeId {
+    /// The shape that a signature promises, given those of its type variables.
+    fn declared(&mut self, sig: &Sig, variables: [ShapeId; 3]) -> ShapeId {
         match sig {
             Sig::Int => ShapeId::INT,
             Sig::Int32 => ShapeId::INT32,
@@ -98,18 +65,20 @@ impl Specialiser<'_> {
             Sig::Str => ShapeId::STRING,
             Sig::Unit => ShapeId::UNIT,
             Sig::Program | Sig::Stream(_) => ShapeId::OPAQUE,
-            Sig::A | Sig::B | Sig::C => variable,
+            Sig::A => variables[0],
+            Sig::B => variables[1],
+            Sig::C => variables[2],
             Sig::List(element) => {
-                let element = self.declared(element, variable);
+                let element = self.declared(element, variables);
                 self.shapes.list(element)
             }
             Sig::Map(value) => {
-                let value = self.declared(value, variable);
+                let value = self.declared(value, variables);
                 let map = self.shapes.map(value);
                 self.shapes.join(map, ShapeId::UNIT)
             }
             Sig::Maybe(value) => {
-                let value = self.declared(value, variable);
+                let value = self.declared(value, variables);
                 let cases = [
                     self.shapes.variant(ConstructorId::SOME, vec![value]),
                     self.shapes.variant(ConstructorId::NONE, Vec::new()),
@@ -117,7 +86,7 @@ impl Specialiser<'_> {
                 self.shapes.join_all(cases)
             }
             Sig::Tuple(items) => {
-                let items = items.iter().map(|item| self.declared(item, variable)).collect();
+                let items = items.iter().map(|item| self.declared(item, variables)).collect();
                 self.shapes.tuple(items, Storage::Heap)
             }
             Sig::Any | Sig::Number | Sig::Integer | Sig::Real | Sig::Key | Sig::Cell(_) | Sig::Function(..) => {
@@ -125,57 +94,57 @@ impl Specialiser<'_> {
             }
         }
     }
+
+    /// What a type variable of a built-in stands for: all the values of it that the operands supply.
+    fn supplied(&mut self, builtin: Builtin, variable: Sig, args: &[ShapeId], given: ShapeId) -> ShapeId {
+        let info = builtin.info();
+        let mut sources = Vec::new();
+        for (position, (parameter, &arg)) in info.parameters.iter().zip(args).enumerate() {
+            sources.push(match *parameter {
+                Sig::Function(_, result) if *result == variable => given,
+                Sig::Function(_, result) if !result.mentions(variable) => continue,
+                _ if !parameter.mentions(variable) => continue,
+                _ if *parameter == variable => arg,
+                _ if info.or_takes == Some((position, variable)) => self.shapes.flattened(arg),
+                Sig::List(element) if *element == variable => self.element_of_collection(arg),
+                Sig::Map(value) if *value == variable => self.shapes[arg].map.unwrap_or(ShapeId::NEVER),
+                _ => ShapeId::ANY,
+            });
+        }
+        let is_from_outside = info.effect.is_some() || (sources.is_empty() && !args.is_empty());
+        if is_from_outside { ShapeId::ANY } else { self.shapes.join_all(sources) }
+    }
 }
 
 impl Lowering<'_, '_> {
     /// `args` are stored shapes, and `given` is what the function among them gives.
     pub fn result_shape(&mut self, builtin: Builtin, args: &[ShapeId], given: ShapeId, place: Place) -> ShapeId {
-        use Builtin::*;
-        let world = &mut *self.world;
-        let result = &builtin.info().result;
-        let values = args.first().and_then(|map| world.shapes[*map].map).unwrap_or(ShapeId::NEVER);
-        let variable = match (builtin, result) {
-            (RefNew | RefGet | RefSet, _) => return self.cell_operation(builtin, args, place),
+        let (world, info) = (&mut *self.world, builtin.info());
+        match (info.effect, info.result) {
+            (Some(Effect::Ref), _) => return self.cell_operation(builtin, args, place),
+            (Some(Effect::Eval), _) => world.write_unknown_cell(ShapeId::ANY),
             (_, Sig::Number | Sig::Integer) => return world.number_result(args, |shape| shape),
             (_, Sig::Real) => {
                 return world
                     .number_result(args, |shape| if shape == ShapeId::FLOAT32 { shape } else { ShapeId::FLOAT });
             }
-            (MapGet, _) => return world.shapes.join(values, ShapeId::UNIT),
-            (MapInsert, _) => {
-                let both = world.shapes.join(values, args[2]);
-                return world.shapes.map(both);
-            }
-            (StateEmpty, _) => ShapeId::NEVER,
-            (MapFind | MapRemove | MapValues, _) => values,
-            (ListNth | ListTake | ListDrop | ListSort | ListDedup, _) => world.element_of_collection(args[0]),
-            (SortBy, _) => world.element_of_collection(args[1]),
-            (ListSet | ListAppend | ListConcat, _) => {
-                let added = if builtin == ListConcat { world.shapes.flattened(args[1]) } else { args[args.len() - 1] };
-                let old = world.element_of_collection(args[0]);
-                world.shapes.join(old, added)
-            }
-            (Zip, _) => {
-                let pair = args.iter().map(|list| world.element_of_collection(*list)).collect();
-                let pair = world.shapes.tuple(pair, Storage::Heap);
-                return world.shapes.list(pair);
-            }
-            (Unfold, _) => {
-                let state = world.shapes.join(args[0], given);
-                let first = world.shapes.item(state, 0);
-                if world.shapes[state].as_tuple().is_some() { first } else { world.shapes.join(state, first) }
-            }
-            (ParMap | ParZipWith, _) => given,
-            (ParFold, _) => {
-                let element = world.element_of_collection(args[0]);
-                world.shapes.join_all([element, args[1], given])
-            }
-            (GraphEval, _) => {
-                world.write_unknown_cell(ShapeId::ANY);
-                ShapeId::ANY
-            }
-            _ => ShapeId::ANY,
-        };
-        world.declared(result, variable)
+            _ => {}
+        }
+        let results = info.gives.unwrap_or(std::slice::from_ref(&info.result));
+        let mut variables = [Sig::A, Sig::B, Sig::C].map(|variable| {
+            let is_given = results.iter().any(|result| result.mentions(variable));
+            if is_given { world.supplied(builtin, variable, args, given) } else { ShapeId::ANY }
+        });
+        if builtin == Builtin::Unfold {
+            let state = world.shapes.join(args[0], given);
+            let first = world.shapes.item(state, 0);
+            variables[1] =
+                if world.shapes[state].as_tuple().is_some() { first } else { world.shapes.join(state, first) };
+        } else if builtin.stores() && matches!(info.result, Sig::Map(_)) {
+            // It holds something, so it is not `()`.
+            return world.shapes.map(variables[0]);
+        }
+        let shapes: Vec<ShapeId> = results.iter().map(|result| world.declared(result, variables)).collect();
+        world.shapes.join_all(shapes)
     }
 }

@@ -18,14 +18,12 @@ impl Traits {
     pub fn of(program: &Program) -> Traits {
         let mut traits = Traits::default();
         for node in &program.nodes {
-            use Builtin::{ParFold, ParMap, ParZipWith, ThreadSpawn};
             match node.kind {
                 NodeKind::Effect { op: EffectOp::Try, .. } => traits.catches = true,
                 NodeKind::Prim { op: Op::Reflect(_), .. } => traits.evaluates = true,
-                NodeKind::Effect { op: EffectOp::Builtin(ThreadSpawn), .. }
-                | NodeKind::Prim { op: Op::Builtin(ParMap | ParFold | ParZipWith), .. } => traits.has_threads = true,
                 // Channels, atomics and locks mark what they hold as shared, even on one thread.
-                NodeKind::Effect { op: EffectOp::Builtin(builtin), .. } => traits.has_threads |= shares_values(builtin),
+                NodeKind::Effect { op: EffectOp::Builtin(builtin), .. }
+                | NodeKind::Prim { op: Op::Builtin(builtin), .. } => traits.has_threads |= builtin.shares(),
                 NodeKind::Project { field: Field::Position(position), .. } => {
                     traits.projected = traits.projected.max(position.saturating_add(1))
                 }
@@ -34,9 +32,4 @@ impl Traits {
         }
         traits
     }
-}
-
-fn shares_values(builtin: Builtin) -> bool {
-    builtin == Builtin::GraphEval
-        || matches!(builtin.info().effect, Some(Effect::Capability(used)) if used.is_in("Threads"))
 }

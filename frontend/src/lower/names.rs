@@ -1,6 +1,5 @@
 //! What the top-level names of each module mean.
 
-use irisc_graph::builtins::ALIASES;
 use irisc_graph::{Builtin, DataId, DefId, ExternId, ModuleId, PortId, Span, wording};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -81,7 +80,7 @@ fn values<'a>() -> Kind<'a, Global<'a>> {
         code: codes::UNKNOWN_NAME,
         table: |namespace| &namespace.values,
         predefined: |name| Builtin::named(name).map(Global::Builtin),
-        predefined_names: || Builtin::ALL.iter().map(|b| b.name()).chain(ALIASES.iter().map(|a| a.0)).collect(),
+        predefined_names: || Builtin::ALL.iter().flat_map(|builtin| builtin.names()).collect(),
     }
 }
 

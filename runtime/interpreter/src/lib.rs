@@ -45,15 +45,17 @@ pub fn builtin_address(builtin: Builtin) -> Option<*const u8> {
     builtins::address(builtin).or_else(|| effects::address(builtin)).or_else(|| reflect::address(builtin))
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_builtin_is_implemented_for_all_engines() {
-        // `self_graph` is `graph_of` by the time that a program runs.
-        for builtin in Builtin::ALL.iter().filter(|builtin| **builtin != Builtin::SelfGraph) {
-            assert!(implementation(*builtin).is_some() && builtin_address(*builtin).is_some(), "{builtin:?}");
-        }
+// A row without its function stops the build. `self_graph` is `graph_of` by the time that a program runs.
+const _: () = {
+    let modules = [builtins::IMPLEMENTED, effects::IMPLEMENTED, reflect::IMPLEMENTED, &[Builtin::SelfGraph]];
+    let (mut is_implemented, mut module, mut position) = ([false; Builtin::ALL.len()], 0, 0);
+    while module < modules.len() {
+        is_implemented[modules[module][position] as usize] = true;
+        (module, position) =
+            if position + 1 < modules[module].len() { (module, position + 1) } else { (module + 1, 0) };
     }
-}
+    while position < is_implemented.len() {
+        assert!(is_implemented[position], "{}", Builtin::ALL[position].info().name);
+        position += 1;
+    }
+};

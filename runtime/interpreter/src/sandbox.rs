@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering::Relaxed};
 
-use irisc_graph::builtins::Growth;
+use irisc_graph::builtins::Size;
 use irisc_graph::{Builtin, DefId, NodeId, Program};
 use irisc_runtime::image::Entered;
 use irisc_runtime::session::StackLimit;
@@ -130,19 +130,27 @@ impl Meter {
     }
 
     fn admit_builtin(&self, builtin: Builtin, operands: &[Value]) -> Outcome<()> {
-        let is_parallel = matches!(builtin, Builtin::ParMap | Builtin::ParFold | Builtin::ParZipWith);
-        if builtin.info().effect.is_some() || is_parallel {
+        if builtin.info().effect.is_some() || builtin.shares() {
             return Err(self.give_up());
         }
         if wraps(builtin, operands) {
             self.wrapped.store(true, Relaxed);
         }
-        match builtin.info().growth {
-            Growth::Constant => Ok(()),
-            Growth::Linear(positions) | Growth::NLogN(positions) => {
-                positions.iter().filter_map(|position| operands.get(*position)).try_for_each(|it| self.spend_on(it))
+        self.pay(&builtin.info().time, operands)
+    }
+
+    /// Pays for the operands that a time mentions. What it allocates is paid for afterwards.
+    fn pay(&self, time: &Size, operands: &[Value]) -> Outcome<()> {
+        match time {
+            Size::Lit(_) | Size::Of(_) => Ok(()),
+            Size::Len(at) | Size::Chars(at) | Size::Bulk(at) => {
+                operands.get(*at).map_or(Ok(()), |it| self.spend_on(it))
             }
-            Growth::Unbounded => Err(self.give_up()),
+            Size::Plus(a, b) | Size::Times(a, b) => self.pay(a, operands).and_then(|()| self.pay(b, operands)),
+            Size::Minus(first, _) | Size::Least(first, _) | Size::Positive(first) | Size::Sorting(first) => {
+                self.pay(first, operands)
+            }
+            Size::Unbounded => Err(self.give_up()),
         }
     }
 }

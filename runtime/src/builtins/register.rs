@@ -97,6 +97,9 @@ pub unsafe fn run_for_machine_code<Form, I: Implementation<Form>>(
 #[macro_export]
 macro_rules! register {
     ($($builtin:ident => $implementation:expr),+ $(,)?) => {
+        /// The built-ins that this module implements.
+        pub const IMPLEMENTED: &[$crate::Builtin] = &[$($crate::Builtin::$builtin),+];
+
         /// The implementation of a built-in, if it is one of this module's.
         pub fn lookup(builtin: $crate::Builtin) -> Option<$crate::builtins::BuiltinFn> {
             use $crate::builtins::Implementation;

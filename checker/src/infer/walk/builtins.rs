@@ -31,12 +31,13 @@ impl Walk<'_> {
             _ if info.result.is_arithmetic() => {
                 return self.arithmetic(call, info.result);
             }
-            Eq | Ne | Lt | Gt | Le | Ge | AssertEq => {
+            _ if info.parameters == [Sig::A, Sig::A] && info.looks => {
                 let (left, right, orders) = (call.types[0], call.types[1], matches!(builtin, Lt | Gt | Le | Ge));
                 self.solver.comparison(left, right, orders);
                 self.step(Step::Comparison { node, left, right, orders });
             }
-            Print | PrintInline | Log | Show | IsUnit | GraphOf => {}
+            _ if info.parameters == [Sig::Any] && info.looks => {}
+            GraphOf => {}
             ListNth => {
                 let element = self.solver.part(call.types[0], Place::Index);
                 let list = self.solver.list(element);
@@ -51,7 +52,9 @@ impl Walk<'_> {
         }
         let result = self.sig(call, info.result);
         match builtin {
-            MapGet | ThreadSpawn => call.variables[0].into_iter().for_each(|given| self.solver.flow(given, Ty::ANY)),
+            _ if builtin.erases() => {
+                call.variables.iter().flatten().for_each(|given| self.solver.flow(*given, Ty::ANY))
+            }
             FfiCall => self.solver.prefer(result, Ty::INT),
             Fold | FoldUntil => self.claim_step(call, goal),
             ListConcat => self.claim_lists(call, goal),
@@ -132,19 +135,23 @@ impl Walk<'_> {
 
     /// Passes a goal on to what goes into a container, so that a dynamic element is cast and not the whole container.
     fn builtin_with_goal(&mut self, node: NodeId, builtin: Builtin, args: &[NodeId], goal: Option<Goal>) -> Option<Ty> {
-        let (head, key) = match builtin {
-            Builtin::ListAppend => (Head::List, None),
-            Builtin::ListSet => (Head::List, Some(Ty::INT)),
-            Builtin::MapInsert => (Head::Map, Some(self.solver.term(Head::Key, &[]))),
-            Builtin::RefNew => (Head::Ref, None),
-            _ => return None,
+        let info = builtin.info();
+        let head = match info.result {
+            _ if !builtin.stores() => return None,
+            Sig::List(_) => Head::List,
+            Sig::Map(_) => Head::Map,
+            _ => Head::Ref,
         };
         let (element, goal) = (self.element_goal(goal, head)?, goal?);
         if args.len() > 1 {
             self.check(args[0], goal);
             self.solver.note_container(self.nodes[args[0]], goal.ty);
         }
-        key.into_iter().for_each(|key| self.operand(node, args, 1, key));
+        let call = &mut Call { node, args, types: Vec::new(), variables: [None; 3] };
+        for index in 1..args.len() - 1 {
+            let key = self.sig(call, info.parameters[index]);
+            self.operand(node, args, index, key);
+        }
         self.check(args[args.len() - 1], element);
         Some(goal.ty)
     }

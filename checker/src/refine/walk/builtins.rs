@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use irisc_graph::builtins::Sig;
+use irisc_graph::builtins::{Sig, Size};
 use irisc_graph::{Builtin, ConstructorId, Literal, NodeId, Type, TypeId};
 
 use super::Walker;
@@ -33,23 +33,16 @@ impl Walker<'_> {
             return self.arithmetic(node, builtin, &operands, false);
         }
         let known = self.list_builtin(node, builtin, &operands).or_else(|| self.other_builtin(builtin, &operands));
-        known.unwrap_or_else(|| self.by_signature(builtin, &operands))
+        known.unwrap_or_else(|| self.by_row(builtin, operands))
     }
 
     fn list_builtin(&mut self, node: NodeId, builtin: Builtin, operands: &[Value]) -> Option<Value> {
         use Builtin::*;
         Some(match (builtin, operands) {
-            (ListLen | BytesLen, [list]) => Value::Int(self.length(list)),
             (IsUnit, [value]) => Value::Bool(self.is_empty(value, IsUnit)),
             (ListNth, [list, index]) => self.index(node, Claim::Harmless, list, index),
             (ListSet, [list, index, value]) => {
                 self.update(node, Claim::Harmless, list, std::slice::from_ref(index), value.clone())
-            }
-            (ListAppend, [list, value]) => {
-                let list = self.sequence_operand(list);
-                let (length, elements) =
-                    (self.logic.offset(list.length, 1), self.either(list.elements.clone(), one(value.clone())));
-                self.list(length, elements, false)
             }
             (ListConcat, [first, second]) => {
                 let first = self.sequence_operand(first);
@@ -63,33 +56,11 @@ impl Walker<'_> {
                     (self.logic.add(first.length, added), self.either(first.elements.clone(), elements));
                 self.list(length, elements, false)
             }
-            (ListTake | ListDrop, [list, count]) => {
-                let (list, count) = (self.sequence_operand(list), self.int_operand(count));
-                let count = self.at_least_zero(count);
-                let taken = self.logic.minimum(count, list.length);
-                let length = if builtin == ListTake { taken } else { self.logic.subtract(list.length, taken) };
-                self.list(length, list.elements.clone(), false)
-            }
             (ListRange, [low, high]) => {
                 let (low, high) = (self.int_operand(low), self.int_operand(high));
                 let distance = self.logic.subtract(high, low);
                 let length = self.at_least_zero(distance);
                 self.list(length, Rc::new(Elements::Between(low, high)), false)
-            }
-            (ListSort, [list]) | (SortBy, [_, list]) => {
-                let list = self.sequence_operand(list);
-                self.list(list.length, list.elements.clone(), false)
-            }
-            (ListDedup, [list]) => {
-                let list = self.sequence_operand(list);
-                self.list_up_to(list.length, list.elements.clone())
-            }
-            (Zip, [first, second]) | (ParZipWith, [first, second, _]) => {
-                let (first, second) = (self.sequence_operand(first), self.sequence_operand(second));
-                let length = self.logic.minimum(first.length, second.length);
-                let parts = [first, second].map(|list| self.elements_shape(&list.elements));
-                let shape = if builtin == Zip { Shape::Tuple(parts.into()) } else { Shape::Any };
-                self.list(length, Rc::new(Elements::Like(shape)), false)
             }
             _ => return None,
         })
@@ -113,15 +84,6 @@ impl Walker<'_> {
                 self.survives(holds);
                 self.tuple(Vec::new())
             }
-            (StrLen, [text]) => Value::Int(self.characters(text)),
-            (StrConcat | BytesConcat, [first, second]) if self.catalog.has_contracts => {
-                let (joined, first, second) =
-                    (self.by_signature(builtin, operands), self.length(first), self.length(second));
-                let (own, total) = (self.length(&joined), self.logic.add(first, second));
-                let fact = self.logic.equal(own, total);
-                self.assume(fact);
-                joined
-            }
             (StrSplit, [_, separator]) => {
                 let parts = self.by_signature(builtin, operands);
                 let [separator, count] = [separator, &parts].map(|value| self.length(value));
@@ -130,68 +92,117 @@ impl Walker<'_> {
                 self.assume(fact);
                 parts
             }
-            (StrChars, [text]) => {
-                let length = self.characters(text);
-                self.list(length, Rc::new(Elements::Like(Shape::Opaque)), false)
-            }
             (CharAt, [text, index]) => {
                 let (zero, index, count) = (self.logic.constant(0), self.int_operand(index), self.characters(text));
-                let code = self.bounded_result(builtin, operands, Range(-1, 0x10_FFFF));
+                let code = self.bounded_by_row(builtin, operands);
                 let (exists, found) = (self.logic.between(zero, index, count), self.logic.not_negative(code));
                 let fact = self.logic.same(exists, found);
                 self.assume(fact);
                 Value::Int(code)
             }
-            (StrIndexOf, [text, _]) => {
-                let (index, count) =
-                    (self.bounded_result(builtin, operands, Range(-1, Range::LENGTH.1)), self.characters(text));
-                let fact = self.logic.at_most(index, count);
-                self.assume(fact);
-                Value::Int(index)
-            }
-            (BytesAt, _) => Value::Int(self.bounded_result(builtin, operands, Range(0, 255))),
-            (MapSize, _) => Value::Int(self.bounded_result(builtin, operands, Range::LENGTH)),
-            (Random, _) => Value::Int(self.fresh_int(Range::NAT)),
-            (RandomInt, [low, high]) => {
-                let (low, high, number) = (self.int_operand(low), self.int_operand(high), self.fresh_int(Range::INT));
-                let bounds = [self.logic.at_most(low, number), self.logic.at_most(number, high)];
-                let cases = [self.logic.less(high, low), self.logic.all(bounds)];
-                let fact = self.logic.any(cases);
-                self.assume(fact);
-                Value::Int(number)
-            }
             (RefNew, [content]) => Value::Cell(self.fresh(), Rc::new(content.clone())),
-            _ if self.catalog.has_contracts => return self.holder_builtin(builtin, operands),
             _ => return None,
         })
     }
 
-    fn holder_builtin(&mut self, builtin: Builtin, operands: &[Value]) -> Option<Value> {
-        use Builtin::*;
-        Some(match (builtin, operands) {
-            (StateEmpty, _) => Value::Holder(self.fresh(), Rc::new(Elements::Like(Shape::Nothing))),
-            (MapInsert, [map, _, value]) => {
-                Value::Holder(self.fresh(), self.either(elements_of(map), one(value.clone())))
+    /// What the row's facts say of the result, and what it holds by parametricity.
+    fn by_row(&mut self, builtin: Builtin, mut operands: Vec<Value>) -> Value {
+        let info = builtin.info();
+        // Without contracts, only the lengths of lists matter.
+        let holds = |sig: &Sig| matches!(sig, Sig::Map(_) | Sig::Stream(_));
+        if !self.catalog.has_contracts && info.result != Sig::Int && info.parameters.iter().any(holds) {
+            return self.by_signature(builtin, &operands);
+        }
+        match info.result {
+            Sig::Int if let Some(value) = self.size(builtin, info.is, &operands) => Value::Int(value),
+            Sig::Int if info.at_least.or(info.at_most).is_some() => Value::Int(self.bounded_by_row(builtin, &operands)),
+            Sig::List(element) if info.is.or(info.at_most).is_some() => {
+                for (operand, _) in operands.iter_mut().zip(info.parameters).filter(|it| matches!(it.1, Sig::List(_))) {
+                    *operand = Value::Sequence(self.sequence_operand(operand));
+                }
+                let length = self.size(builtin, info.is.or(info.at_most), &operands);
+                match (length, self.supplied(builtin, *element, &operands)) {
+                    (Some(length), elements) if info.is.is_some() => self.list(length, elements, false),
+                    (Some(most), elements) => self.list_up_to(most, elements),
+                    (None, _) => self.by_signature(builtin, &operands),
+                }
             }
-            (MapRemove, [map, _]) => Value::Holder(self.fresh(), elements_of(map)),
-            (MapValues | MapKeys, [map]) => {
-                let length = self.bounded_result(MapSize, operands, Range::LENGTH);
-                self.list(length, if builtin == MapValues { elements_of(map) } else { any_elements() }, false)
-            }
-            (MapFind, [map, _]) => self.cases(2, |walker, case| {
-                let (id, value) = (walker.fresh(), walker.fresh());
+            _ if !self.catalog.has_contracts => self.by_signature(builtin, &operands),
+            Sig::Map(value) => Value::Holder(self.fresh(), self.supplied(builtin, *value, &operands)),
+            Sig::Maybe(value) => self.cases(2, |walker, case| {
+                let (id, found, values) = (walker.fresh(), walker.fresh(), walker.supplied(builtin, *value, &operands));
                 match case {
                     0 => Value::Variant(id, ConstructorId::NONE, Rc::new([])),
-                    _ => Value::Variant(id, ConstructorId::SOME, Rc::new([walker.element(&elements_of(map), value)])),
+                    _ => Value::Variant(id, ConstructorId::SOME, Rc::new([walker.element(&values, found)])),
                 }
             }),
-            (LazyTake, [stream, count]) => {
-                let count = self.int_operand(count);
-                let most = self.at_least_zero(count);
-                self.list_up_to(most, elements_of(stream))
+            _ => {
+                let result = self.by_signature(builtin, &operands);
+                if let Some(length) = self.size(builtin, info.is, &operands) {
+                    let own = self.length(&result);
+                    let fact = self.logic.equal(own, length);
+                    self.assume(fact);
+                }
+                result
             }
-            _ => return None,
+        }
+    }
+
+    /// The values of type `sig` that a built-in may give.
+    fn supplied(&mut self, builtin: Builtin, sig: Sig, operands: &[Value]) -> Rc<Elements> {
+        if let Sig::Tuple(parts) = sig {
+            let parts: Vec<_> = parts.iter().map(|part| self.supplied(builtin, *part, operands)).collect();
+            return Rc::new(Elements::Like(Shape::Tuple(parts.iter().map(|part| self.elements_shape(part)).collect())));
+        }
+        let info = builtin.info();
+        if sig.variable().is_none() || info.effect.is_some() {
+            return Rc::new(Elements::Like(result_shape(&sig)));
+        }
+        let sources = info.parameters.iter().zip(operands).filter_map(|(parameter, operand)| match *parameter {
+            Sig::Function(_, result) => result.mentions(sig).then(any_elements),
+            Sig::List(part) | Sig::Map(part) | Sig::Stream(part) if *part == sig => Some(elements_of(operand)),
+            _ if *parameter == sig => Some(one(operand.clone())),
+            _ => parameter.mentions(sig).then(any_elements),
+        });
+        let none = || if operands.is_empty() { Rc::new(Elements::Like(Shape::Nothing)) } else { any_elements() };
+        sources.reduce(|all, more| self.either(all, more)).unwrap_or_else(none)
+    }
+
+    /// A quantity of a row, if it is linear.
+    fn size(&mut self, builtin: Builtin, size: Option<Size>, operands: &[Value]) -> Option<Term> {
+        let mut part = |size: &Size| self.size(builtin, Some(*size), operands);
+        Some(match size? {
+            Size::Lit(number) => self.logic.constant(number),
+            Size::Of(at) => self.int_operand(&operands[at]),
+            Size::Len(at) if matches!(builtin.info().parameters[at], Sig::Map(_)) => {
+                self.bounded_result(Builtin::MapSize, &operands[at..=at], Range::LENGTH)
+            }
+            Size::Len(at) => self.length(&operands[at]),
+            Size::Chars(at) => self.characters(&operands[at]),
+            Size::Plus(a, b) => part(a).zip(part(b)).map(|(a, b)| self.logic.add(a, b))?,
+            Size::Minus(a, b) => part(a).zip(part(b)).map(|(a, b)| self.logic.subtract(a, b))?,
+            Size::Least(a, b) => part(a).zip(part(b)).map(|(a, b)| self.logic.minimum(a, b))?,
+            Size::Positive(size) => part(size).map(|term| self.at_least_zero(term))?,
+            Size::Bulk(_) | Size::Times(..) | Size::Sorting(_) | Size::Unbounded => return None,
         })
+    }
+
+    /// An Int result within the bounds of its row.
+    fn bounded_by_row(&mut self, builtin: Builtin, operands: &[Value]) -> Term {
+        let [low, high] = [builtin.info().at_least, builtin.info().at_most].map(|it| self.size(builtin, it, operands));
+        let range = |bound: Option<Term>| bound.map_or(Range::INT, |bound| self.logic.range(bound));
+        let range = Range(range(low).0.max(Range::INT.0), range(high).1.min(Range::INT.1));
+        // An empty range means that the built-in fails, which a range, true on every path, cannot say.
+        let range = if range.0 <= range.1 { range } else { Range::INT };
+        let result =
+            if is_function(builtin) { self.bounded_result(builtin, operands, range) } else { self.fresh_int(range) };
+        let bounds =
+            [low.map(|low| self.logic.at_most(low, result)), high.map(|high| self.logic.at_most(result, high))];
+        let empty = low.zip(high).map(|(low, high)| self.logic.less(high, low));
+        let within = self.logic.all(bounds.into_iter().flatten());
+        let fact = self.logic.any(empty.into_iter().chain([within]));
+        self.assume(fact);
+        result
     }
 
     fn bounded_result(&mut self, builtin: Builtin, operands: &[Value], range: Range) -> Term {
@@ -207,13 +218,12 @@ impl Walker<'_> {
     }
 
     fn by_signature(&mut self, builtin: Builtin, operands: &[Value]) -> Value {
-        let info = builtin.info();
-        // These two look into cells, and `show` tells a Bool from an Int.
-        let is_function =
-            info.effect.is_none() && !builtin.runs_code() && !matches!(builtin, Builtin::Show | Builtin::TupleGet);
-        let id =
-            if is_function { self.applied(Function::Builtin(builtin), operands, Range::INT) } else { self.fresh() };
-        self.instance(&result_shape(&info.result), id)
+        let id = if is_function(builtin) {
+            self.applied(Function::Builtin(builtin), operands, Range::INT)
+        } else {
+            self.fresh()
+        };
+        self.instance(&result_shape(&builtin.info().result), id)
     }
 
     /// The type of the content of a cell that is declared.
@@ -238,6 +248,12 @@ impl Walker<'_> {
         }
         self.assume_type(content, &spec)
     }
+}
+
+/// Whether equal operands give equal results. An operand of type `Any` may tell a Bool from an Int.
+fn is_function(builtin: Builtin) -> bool {
+    let info = builtin.info();
+    info.effect.is_none() && info.calls.is_none() && !info.reads_cells && !info.parameters.contains(&Sig::Any)
 }
 
 fn result_shape(result: &Sig) -> Shape {

@@ -1,59 +1,55 @@
 //! The one table of built-ins.
 //!
-//! `fold`, `fold_until`, `unfold`, `graph_of` and `self_graph` are listed for their names, types and
-//! documentation; in the graph they are nodes of their own.
+//! A row is `Variant "name" (parameters) -> result, time`, then any other fields of `BuiltinInfo` as `flag` or
+//! `field = value`, then `!Effect`, and the documentation after `=>`.
+//!
+//! `fold`, `fold_until`, `unfold`, `graph_of` and `self_graph` are nodes of their own in the graph.
 
 use serde::{Deserialize, Serialize};
 
 use super::BuiltinInfo;
-use super::Growth::*;
+use super::Calls::*;
 use super::Sig::*;
+use super::Size::{self, *};
 use crate::{Capability, Effect};
 
 macro_rules! effect {
-    () => {
-        None
-    };
     (Ref) => {
-        Some(Effect::Ref)
+        Effect::Ref
     };
     (Eval) => {
-        Some(Effect::Eval)
+        Effect::Eval
     };
     ($capability:ident) => {
-        Some(Effect::Capability(Capability::$capability))
+        Effect::Capability(Capability::$capability)
     };
 }
 
-macro_rules! updates {
+macro_rules! column {
     () => {
-        false
-    };
-    (updates) => {
         true
+    };
+    ($value:expr) => {
+        Some($value)
     };
 }
 
 macro_rules! builtins {
-    ($($id:ident $name:literal ($($parameter:expr),*) -> $result:expr, $growth:expr $(, $updates:ident)? $(, !$effect:ident)?
-        => $doc:literal;)+) => {
+    ($($id:ident $name:literal ($($parameter:expr),*) -> $result:expr, $time:expr
+        $(, $column:ident $(= $value:expr)?)* $(, !$effect:ident)? => $doc:literal;)+) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
         pub enum Builtin { $(#[doc = $doc] $id,)+ }
 
         static TABLE: &[BuiltinInfo] = &[$(BuiltinInfo {
-            name: $name,
-            parameters: &[$($parameter),*],
-            result: $result,
-            effect: effect!($($effect)?),
-            growth: $growth,
-            updates: updates!($($updates)?),
-            doc: $doc,
-        },)+];
+            $($column: column!($($value)?),)*
+            $(effect: Some(effect!($effect)),)?
+            ..BuiltinInfo::plain($name, &[$($parameter),*], $result, $time, $doc)
+        }.checked(),)+];
 
         impl Builtin {
             pub const ALL: &[Builtin] = &[$(Builtin::$id,)+];
 
-            pub fn info(self) -> &'static BuiltinInfo {
+            pub const fn info(self) -> &'static BuiltinInfo {
                 &TABLE[self as usize]
             }
 
@@ -67,190 +63,195 @@ macro_rules! builtins {
     };
 }
 
+const CONSTANT: Size = Lit(1);
+const TAKEN: Size = Least(&Positive(&Of(1)), &Len(0));
+const RANGE: Size = Positive(&Minus(&Of(1), &Of(0)));
+const JOINED: Size = Plus(&Bulk(0), &Times(&Len(0), &Len(1)));
+
 builtins! {
-    Add "add" (Number, Number) -> Number, Constant => "`a + b`. Integers wrap.";
-    Sub "sub" (Number, Number) -> Number, Constant => "`a - b`. Integers wrap.";
-    Mul "mul" (Number, Number) -> Number, Constant => "`a * b`. Integers wrap.";
-    Div "div" (Number, Number) -> Number, Constant => "`a / b`. On integers it truncates, and fails if `b` is zero.";
-    Mod "mod" (Number, Number) -> Number, Constant => "`a % b`, with the sign of `a`. On integers it fails if `b` is zero.";
-    Neg "neg" (Number) -> Number, Constant => "`-a`.";
-    Abs "abs" (Number) -> Number, Constant => "The magnitude. The least integer wraps to itself.";
-    Min "min" (Number, Number) -> Number, Constant => "`b` if `b < a`, else `a`.";
-    Max "max" (Number, Number) -> Number, Constant => "`b` if `b > a`, else `a`.";
-    Pow "pow" (Number, Number) -> Number, Constant => "`a` to the power `b`. On integers it wraps, and a negative `b` gives 0.";
-    Eq "eq" (A, A) -> Bool, Linear(&[0]) => "`a == b`, by structure. It fails on functions.";
-    Ne "ne" (A, A) -> Bool, Linear(&[0]) => "`a != b`.";
-    Lt "lt" (A, A) -> Bool, Linear(&[0]) => "`a < b`, on numbers, strings, sequences and variants.";
-    Gt "gt" (A, A) -> Bool, Linear(&[0]) => "`a > b`.";
-    Le "le" (A, A) -> Bool, Linear(&[0]) => "`a <= b`.";
-    Ge "ge" (A, A) -> Bool, Linear(&[0]) => "`a >= b`.";
-    BitAnd "bitand" (Integer, Integer) -> Integer, Constant => "The bits set in both.";
-    BitOr "bitor" (Integer, Integer) -> Integer, Constant => "The bits set in either.";
-    BitXor "bitxor" (Integer, Integer) -> Integer, Constant => "The bits set in just one.";
-    BitNot "bitnot" (Integer) -> Integer, Constant => "Every bit flipped.";
-    Shl "shl" (Integer, Integer) -> Integer, Constant => "Shifts left, by the count modulo the width.";
-    Shr "shr" (Integer, Integer) -> Integer, Constant => "Shifts right and keeps the sign, by the count modulo the width.";
-    Popcount "popcount" (Integer) -> Integer, Constant => "How many bits are set.";
-    Clz "clz" (Integer) -> Integer, Constant => "How many zero bits lead.";
-    Rotl "rotl" (Integer, Integer) -> Integer, Constant => "Rotates the bits left.";
-    Rotr "rotr" (Integer, Integer) -> Integer, Constant => "Rotates the bits right.";
+    Add "add" (Number, Number) -> Number, CONSTANT, within = Plus(&Of(0), &Of(1)) => "`a + b`. Integers wrap.";
+    Sub "sub" (Number, Number) -> Number, CONSTANT, within = Plus(&Of(0), &Of(1)) => "`a - b`. Integers wrap.";
+    Mul "mul" (Number, Number) -> Number, CONSTANT, within = Times(&Of(0), &Of(1)) => "`a * b`. Integers wrap.";
+    Div "div" (Number, Number) -> Number, CONSTANT => "`a / b`. On integers it truncates, and fails if `b` is zero.";
+    Mod "mod" (Number, Number) -> Number, CONSTANT, within = Least(&Of(0), &Of(1)) => "`a % b`, with the sign of `a`. On integers it fails if `b` is zero.";
+    Neg "neg" (Number) -> Number, CONSTANT, within = Of(0) => "`-a`.";
+    Abs "abs" (Number) -> Number, CONSTANT, within = Of(0) => "The magnitude. The least integer wraps to itself.";
+    Min "min" (Number, Number) -> Number, CONSTANT, within = Plus(&Of(0), &Of(1)) => "`b` if `b < a`, else `a`.";
+    Max "max" (Number, Number) -> Number, CONSTANT, within = Plus(&Of(0), &Of(1)) => "`b` if `b > a`, else `a`.";
+    Pow "pow" (Number, Number) -> Number, CONSTANT, total => "`a` to the power `b`. On integers it wraps, and a negative `b` gives 0.";
+    Eq "eq" (A, A) -> Bool, Least(&Bulk(0), &Bulk(1)), looks, reads_cells => "`a == b`, by structure. It fails on functions.";
+    Ne "ne" (A, A) -> Bool, Least(&Bulk(0), &Bulk(1)), looks, reads_cells => "`a != b`.";
+    Lt "lt" (A, A) -> Bool, Least(&Bulk(0), &Bulk(1)), looks => "`a < b`, on numbers, strings, sequences and variants.";
+    Gt "gt" (A, A) -> Bool, Least(&Bulk(0), &Bulk(1)), looks => "`a > b`.";
+    Le "le" (A, A) -> Bool, Least(&Bulk(0), &Bulk(1)), looks => "`a <= b`.";
+    Ge "ge" (A, A) -> Bool, Least(&Bulk(0), &Bulk(1)), looks => "`a >= b`.";
+    BitAnd "bitand" (Integer, Integer) -> Integer, CONSTANT, within = Plus(&Of(0), &Of(1)) => "The bits set in both.";
+    BitOr "bitor" (Integer, Integer) -> Integer, CONSTANT, within = Plus(&Of(0), &Of(1)) => "The bits set in either.";
+    BitXor "bitxor" (Integer, Integer) -> Integer, CONSTANT, within = Plus(&Of(0), &Of(1)) => "The bits set in just one.";
+    BitNot "bitnot" (Integer) -> Integer, CONSTANT, within = Of(0) => "Every bit flipped.";
+    Shl "shl" (Integer, Integer) -> Integer, CONSTANT => "Shifts left, by the count modulo the width.";
+    Shr "shr" (Integer, Integer) -> Integer, CONSTANT, within = Of(0) => "Shifts right and keeps the sign, by the count modulo the width.";
+    Popcount "popcount" (Integer) -> Integer, CONSTANT, within = CONSTANT => "How many bits are set.";
+    Clz "clz" (Integer) -> Integer, CONSTANT, within = CONSTANT => "How many zero bits lead.";
+    Rotl "rotl" (Integer, Integer) -> Integer, CONSTANT => "Rotates the bits left.";
+    Rotr "rotr" (Integer, Integer) -> Integer, CONSTANT => "Rotates the bits right.";
 
-    IntToFloat "int_to_float" (Int) -> Float, Constant => "The nearest Float64.";
-    FloatToInt "float_to_int" (Real) -> Int, Constant => "Truncates towards zero and saturates. NaN gives 0.";
-    FloatToBits "float_to_bits" (Float) -> Int, Constant => "The IEEE 754 bits.";
-    BitsToFloat "bits_to_float" (Int) -> Float, Constant => "The float with these IEEE 754 bits.";
-    BoolToInt "bool_to_int" (Bool) -> Int, Constant => "1 or 0.";
-    ToInt32 "to_int32" (Number) -> Int32, Constant => "Any number as an Int32. An Int wraps, and a float saturates.";
-    ToFloat32 "to_float32" (Number) -> Float32, Constant => "Any number as the nearest Float32.";
-    ToInt "to_int" (Number) -> Int, Constant => "Any number as an Int. A float truncates and saturates.";
-    ToFloat "to_float" (Number) -> Float, Constant => "Any number as a Float64.";
-    MathSqrt "math_sqrt" (Real) -> Real, Constant => "The square root.";
-    MathLog "math_log" (Real) -> Real, Constant => "The natural logarithm.";
-    MathExp "math_exp" (Real) -> Real, Constant => "e to this power.";
-    MathSin "math_sin" (Real) -> Real, Constant => "The sine of an angle in radians.";
-    MathCos "math_cos" (Real) -> Real, Constant => "The cosine of an angle in radians.";
-    MathPi "math_pi" () -> Float, Constant => "The number π.";
-    MathE "math_e" () -> Float, Constant => "Euler's number.";
-    MathFloor "math_floor" (Real) -> Int, Constant => "Rounds down to an Int, and saturates.";
-    MathCeil "math_ceil" (Real) -> Int, Constant => "Rounds up to an Int, and saturates.";
-    MathRound "math_round" (Real) -> Int, Constant => "Rounds to the nearest Int, halves away from zero, and saturates.";
+    IntToFloat "int_to_float" (Int) -> Float, CONSTANT, within = Of(0) => "The nearest Float64.";
+    FloatToInt "float_to_int" (Real) -> Int, CONSTANT, within = Of(0) => "Truncates towards zero and saturates. NaN gives 0.";
+    FloatToBits "float_to_bits" (Float) -> Int, CONSTANT => "The IEEE 754 bits.";
+    BitsToFloat "bits_to_float" (Int) -> Float, CONSTANT => "The float with these IEEE 754 bits.";
+    BoolToInt "bool_to_int" (Bool) -> Int, CONSTANT, within = CONSTANT => "1 or 0.";
+    ToInt32 "to_int32" (Number) -> Int32, CONSTANT, within = Of(0) => "Any number as an Int32. An Int wraps, and a float saturates.";
+    ToFloat32 "to_float32" (Number) -> Float32, CONSTANT, within = Of(0) => "Any number as the nearest Float32.";
+    ToInt "to_int" (Number) -> Int, CONSTANT, within = Of(0) => "Any number as an Int. A float truncates and saturates.";
+    ToFloat "to_float" (Number) -> Float, CONSTANT, within = Of(0) => "Any number as a Float64.";
+    MathSqrt "math_sqrt" (Real) -> Real, CONSTANT, within = Of(0) => "The square root.";
+    MathLog "math_log" (Real) -> Real, CONSTANT, total => "The natural logarithm.";
+    MathExp "math_exp" (Real) -> Real, CONSTANT, total => "e to this power.";
+    MathSin "math_sin" (Real) -> Real, CONSTANT, total, within = CONSTANT => "The sine of an angle in radians.";
+    MathCos "math_cos" (Real) -> Real, CONSTANT, total, within = CONSTANT => "The cosine of an angle in radians.";
+    MathPi "math_pi" () -> Float, CONSTANT, within = CONSTANT => "The number π.";
+    MathE "math_e" () -> Float, CONSTANT, within = CONSTANT => "Euler's number.";
+    MathFloor "math_floor" (Real) -> Int, CONSTANT, within = Of(0) => "Rounds down to an Int, and saturates.";
+    MathCeil "math_ceil" (Real) -> Int, CONSTANT, within = Of(0) => "Rounds up to an Int, and saturates.";
+    MathRound "math_round" (Real) -> Int, CONSTANT, total, within = Of(0) => "Rounds to the nearest Int, halves away from zero, and saturates.";
 
-    Fold "fold" (A, Function(&[A, B], &A), List(&B)) -> A, Linear(&[2]) => "Combines the elements from the left. An Int `n` stands for 0 to `n - 1`.";
-    FoldUntil "fold_until" (Function(&[A], &Bool), A, Function(&[A, B], &A), List(&B)) -> A, Linear(&[3]) => "A fold that ends early once the first function, asked before each step, accepts the accumulator.";
-    Unfold "unfold" (A, Function(&[A], &A), Int) -> List(&B), Linear(&[2]) => "The first `n` states from a seed, or the first part of each where they are tuples. A function of two parameters steps `(a, b)` to `(b, f a b)`.";
-    MapList "map" (Function(&[A], &B), List(&A)) -> List(&B), Linear(&[1]) => "Applies a function to each element.";
-    Filter "filter" (Function(&[A], &Bool), List(&A)) -> List(&A), Linear(&[1]) => "Keeps the elements that a function accepts.";
-    Zip "zip" (List(&A), List(&B)) -> List(&Tuple(&[A, B])), Linear(&[0]) => "Pairs the elements, as far as the shorter list goes.";
-    ParMap "par_map" (List(&A), Function(&[A], &B)) -> List(&B), Linear(&[0]) => "`map` on all cores.";
-    ParFold "par_fold" (List(&A), A, Function(&[A, A], &A)) -> A, Linear(&[0]) => "`fold` on all cores, for an associative function.";
-    ParZipWith "par_zip_with" (List(&A), List(&B), Function(&[A, B], &C)) -> List(&C), Linear(&[0]) => "Combines two lists element by element, on all cores.";
-    SortBy "sort_by" (Function(&[A, A], &Int), List(&A)) -> List(&A), NLogN(&[1]) => "A stable sort. The function takes two values or one pair, and gives a negative Int or `true` if the first belongs before the second.";
+    Fold "fold" (A, Function(&[A, B], &A), List(&B)) -> A, Len(2), calls = Now => "Combines the elements from the left. An Int `n` stands for 0 to `n - 1`.";
+    FoldUntil "fold_until" (Function(&[A], &Bool), A, Function(&[A, B], &A), List(&B)) -> A, Len(3), calls = Now => "A fold that ends early once the first function, asked before each step, accepts the accumulator.";
+    Unfold "unfold" (A, Function(&[A], &A), Int) -> List(&B), Of(2), calls = Now, within = Of(2) => "The first `n` states from a seed, or the first part of each where they are tuples. A function of two parameters steps `(a, b)` to `(b, f a b)`.";
+    MapList "map" (Function(&[A], &B), List(&A)) -> List(&B), Len(1), calls = Now, is = Len(1) => "Applies a function to each element.";
+    Filter "filter" (Function(&[A], &Bool), List(&A)) -> List(&A), Len(1), calls = Now, at_most = Len(1) => "Keeps the elements that a function accepts.";
+    Zip "zip" (List(&A), List(&B)) -> List(&Tuple(&[A, B])), Least(&Len(0), &Len(1)), is = Least(&Len(0), &Len(1)) => "Pairs the elements, as far as the shorter list goes.";
+    ParMap "par_map" (List(&A), Function(&[A], &B)) -> List(&B), Len(0), calls = InParallel, is = Len(0) => "`map` on all cores.";
+    ParFold "par_fold" (List(&A), A, Function(&[A, A], &A)) -> A, Len(0), calls = InParallel => "`fold` on all cores, for an associative function.";
+    ParZipWith "par_zip_with" (List(&A), List(&B), Function(&[A, B], &C)) -> List(&C), Least(&Len(0), &Len(1)), calls = InParallel, is = Least(&Len(0), &Len(1)) => "Combines two lists element by element, on all cores.";
+    SortBy "sort_by" (Function(&[A, A], &Int), List(&A)) -> List(&A), Sorting(&Len(1)), calls = Now, or_takes = (0, Function(&[Tuple(&[A, A])], &Int)), is = Len(1) => "A stable sort. The function takes two values or one pair, and gives a negative Int or `true` if the first belongs before the second.";
 
-    ListLen "list_len" (List(&A)) -> Int, Constant => "The number of elements, or of a string's bytes.";
-    ListNth "list_nth" (List(&A), Int) -> A, Constant => "The element at an index. It fails if there is none.";
-    ListSet "list_set" (List(&A), Int, A) -> List(&A), Constant, updates => "Replaces the element at an index. It fails if there is none.";
-    ListAppend "list_append" (List(&A), A) -> List(&A), Constant, updates => "Adds an element at the end.";
-    ListConcat "list_concat" (List(&A), List(&A)) -> List(&A), Linear(&[1]), updates => "Joins two lists. A second argument that is no sequence is appended.";
-    ListTake "list_take" (List(&A), Int) -> List(&A), Constant, updates => "The first `n` elements, or as many as there are.";
-    ListDrop "list_drop" (List(&A), Int) -> List(&A), Constant, updates => "All but the first `n` elements.";
-    ListRange "list_range" (Int, Int) -> List(&Int), Linear(&[1]) => "The Ints from `lo` up to but without `hi`.";
-    ListSort "list_sort" (List(&A)) -> List(&A), NLogN(&[0]), updates => "A stable sort by `<`.";
-    ListDedup "list_dedup" (List(&A)) -> List(&A), Linear(&[0]) => "Keeps the first of all equal elements.";
-    TupleGet "tuple_get" (Any, Key) -> Any, Linear(&[0]) => "The element at an index, or 0; or the value for a key in a list of pairs, or `()`.";
-    IsUnit "is_unit" (Any) -> Bool, Constant => "Whether the value is `()`.";
+    ListLen "list_len" (List(&A)) -> Int, CONSTANT, looks, or_takes = (0, Str), is = Len(0) => "The number of elements, or of a string's bytes.";
+    ListNth "list_nth" (List(&A), Int) -> A, CONSTANT => "The element at an index. It fails if there is none.";
+    ListSet "list_set" (List(&A), Int, A) -> List(&A), CONSTANT, updates, is = Len(0) => "Replaces the element at an index. It fails if there is none.";
+    ListAppend "list_append" (List(&A), A) -> List(&A), CONSTANT, updates, is = Plus(&Len(0), &Lit(1)) => "Adds an element at the end.";
+    ListConcat "list_concat" (List(&A), List(&A)) -> List(&A), Len(1), updates, total, or_takes = (1, A), is = Plus(&Len(0), &Len(1)) => "Joins two lists. A second argument that is no sequence is appended.";
+    ListTake "list_take" (List(&A), Int) -> List(&A), CONSTANT, updates, total, is = TAKEN => "The first `n` elements, or as many as there are.";
+    ListDrop "list_drop" (List(&A), Int) -> List(&A), CONSTANT, updates, total, is = Minus(&Len(0), &TAKEN) => "All but the first `n` elements.";
+    ListRange "list_range" (Int, Int) -> List(&Int), RANGE, is = RANGE, parts = Plus(&Of(0), &Of(1)) => "The Ints from `lo` up to but without `hi`.";
+    ListSort "list_sort" (List(&A)) -> List(&A), Sorting(&Bulk(0)), updates, is = Len(0) => "A stable sort by `<`.";
+    ListDedup "list_dedup" (List(&A)) -> List(&A), Bulk(0), reads_cells, at_most = Len(0) => "Keeps the first of all equal elements.";
+    TupleGet "tuple_get" (Any, Key) -> Any, Len(0) => "The element at an index, or 0; or the value for a key in a list of pairs, or `()`.";
+    IsUnit "is_unit" (Any) -> Bool, CONSTANT, looks => "Whether the value is `()`.";
 
-    StateEmpty "state_empty" () -> Map(&A), Constant => "The empty map.";
-    MapInsert "map_insert" (Map(&A), Key, A) -> Map(&A), Constant, updates => "Sets the value for a key.";
-    MapGet "map_get" (Map(&A), Key) -> Any, Constant => "The value for a key, or `()`.";
-    MapFind "map_find" (Map(&A), Key) -> Maybe(&A), Constant => "`Some` of the value for a key, or `None`.";
-    MapRemove "map_remove" (Map(&A), Key) -> Map(&A), Constant, updates => "Removes a key, if it is there.";
-    MapContainsKey "map_contains_key" (Map(&A), Key) -> Bool, Constant => "Whether the key is there.";
-    MapKeys "map_keys" (Map(&A)) -> List(&Str), NLogN(&[0]) => "The keys, sorted as text.";
-    MapValues "map_values" (Map(&A)) -> List(&A), NLogN(&[0]) => "The values, in the order of their keys.";
-    MapSize "map_size" (Map(&A)) -> Int, Constant => "The number of keys.";
+    StateEmpty "state_empty" () -> Map(&A), CONSTANT, within = CONSTANT => "The empty map.";
+    MapInsert "map_insert" (Map(&A), Key, A) -> Map(&A), CONSTANT, updates, alias = "state_set", total, at_most = Plus(&Len(0), &Lit(1)) => "Sets the value for a key.";
+    MapGet "map_get" (Map(&A), Key) -> Any, CONSTANT, alias = "state_get", total, gives = &[A, Unit] => "The value for a key, or `()`.";
+    MapFind "map_find" (Map(&A), Key) -> Maybe(&A), CONSTANT, total => "`Some` of the value for a key, or `None`.";
+    MapRemove "map_remove" (Map(&A), Key) -> Map(&A), CONSTANT, updates, total, at_most = Len(0) => "Removes a key, if it is there.";
+    MapContainsKey "map_contains_key" (Map(&A), Key) -> Bool, CONSTANT, total => "Whether the key is there.";
+    MapKeys "map_keys" (Map(&A)) -> List(&Str), Sorting(&Len(0)), is = Len(0) => "The keys, sorted as text.";
+    MapValues "map_values" (Map(&A)) -> List(&A), Sorting(&Len(0)), is = Len(0) => "The values, in the order of their keys.";
+    MapSize "map_size" (Map(&A)) -> Int, CONSTANT, looks, total, is = Len(0) => "The number of keys.";
 
-    StrLen "str_len" (Str) -> Int, Constant => "The number of characters. A stray byte counts as one.";
-    StrConcat "str_concat" (Str, Str) -> Str, Linear(&[1]), updates => "Joins two strings.";
-    StrEq "str_eq" (Str, Str) -> Bool, Linear(&[0]) => "Whether two strings are the same.";
-    StrContains "str_contains" (Str, Str) -> Bool, Linear(&[0]) => "Whether the second string occurs in the first.";
-    StrStartsWith "str_starts_with" (Str, Str) -> Bool, Linear(&[1]) => "Whether the first string starts with the second.";
-    StrEndsWith "str_ends_with" (Str, Str) -> Bool, Linear(&[1]) => "Whether the first string ends with the second.";
-    StrTrim "str_trim" (Str) -> Str, Linear(&[0]) => "Removes white space from both ends.";
-    StrUpper "str_upper" (Str) -> Str, Linear(&[0]) => "In upper case.";
-    StrLower "str_lower" (Str) -> Str, Linear(&[0]) => "In lower case.";
-    StrSlice "str_slice" (Str, Int, Int) -> Str, Linear(&[2]) => "The characters from `from` up to but without `to`, clamped. A negative `to` counts from the end.";
-    StrSplit "str_split" (Str, Str) -> List(&Str), Linear(&[0]) => "The parts between the separators. An empty separator gives the characters.";
-    StrJoin "str_join" (List(&Str), Str) -> Str, Linear(&[0]) => "Joins strings with a separator between them.";
-    StrReplace "str_replace" (Str, Str, Str) -> Str, Linear(&[0]) => "Replaces each occurrence of the second string with the third.";
-    StrChars "str_chars" (Str) -> List(&Str), Linear(&[0]) => "Each character as a string.";
-    CharAt "char_at" (Str, Int) -> Int, Constant => "The code point at an index, or -1.";
-    StrFromChars "str_from_chars" (List(&Int)) -> Str, Linear(&[0]) => "The string with these code points.";
-    StrIndexOf "str_index_of" (Str, Str) -> Int, Linear(&[0]) => "The index of the first occurrence of the second string, or -1.";
-    StrToInt "str_to_int" (Str) -> Int, Linear(&[0]) => "The Int that the text spells, or 0.";
-    StrToFloat "str_to_float" (Str) -> Float, Linear(&[0]) => "The float that the text spells, or 0.0.";
-    IntToString "int_to_string" (Int) -> Str, Constant => "In decimal.";
-    FloatToString "float_to_string" (Real) -> Str, Constant => "The shortest text that reads back as the same float.";
-    FloatFormat "float_format" (Real, Int) -> Str, Constant => "With this many digits after the point.";
-    Show "show" (Any) -> Str, Linear(&[0]) => "The text that `print` would write.";
-    BufNew "buf_new" () -> Str, Constant => "An empty buffer.";
-    BufPush "buf_push" (Str, Str) -> Str, Linear(&[1]), updates => "Adds a string to a buffer.";
-    BufFinish "buf_finish" (Str) -> Str, Constant => "The text of a buffer.";
-    BytesFromInts "bytes_from_ints" (List(&Int)) -> Str, Linear(&[0]) => "The low byte of each Int.";
-    BytesConcat "bytes_concat" (Str, Str) -> Str, Linear(&[1]), updates => "Joins two byte strings.";
-    BytesLen "bytes_len" (Str) -> Int, Constant => "The number of bytes.";
-    BytesAt "bytes_at" (Str, Int) -> Int, Constant => "The byte at an index. It fails if there is none.";
+    StrLen "str_len" (Str) -> Int, CONSTANT, total, is = Chars(0) => "The number of characters. A stray byte counts as one.";
+    StrConcat "str_concat" (Str, Str) -> Str, Len(1), updates, total, is = Plus(&Len(0), &Len(1)) => "Joins two strings.";
+    StrEq "str_eq" (Str, Str) -> Bool, Least(&Len(0), &Len(1)) => "Whether two strings are the same.";
+    StrContains "str_contains" (Str, Str) -> Bool, Len(0), total => "Whether the second string occurs in the first.";
+    StrStartsWith "str_starts_with" (Str, Str) -> Bool, Least(&Len(0), &Len(1)), total => "Whether the first string starts with the second.";
+    StrEndsWith "str_ends_with" (Str, Str) -> Bool, Least(&Len(0), &Len(1)), total => "Whether the first string ends with the second.";
+    StrTrim "str_trim" (Str) -> Str, Len(0), total, within = Len(0) => "Removes white space from both ends.";
+    StrUpper "str_upper" (Str) -> Str, Len(0), total, within = Len(0) => "In upper case.";
+    StrLower "str_lower" (Str) -> Str, Len(0), total, within = Len(0) => "In lower case.";
+    StrSlice "str_slice" (Str, Int, Int) -> Str, Len(0), total, within = Len(0) => "The characters from `from` up to but without `to`, clamped. A negative `to` counts from the end.";
+    StrSplit "str_split" (Str, Str) -> List(&Str), Len(0), total, within = Len(0), parts = Len(0) => "The parts between the separators. An empty separator gives the characters.";
+    StrJoin "str_join" (List(&Str), Str) -> Str, JOINED, within = JOINED => "Joins strings with a separator between them.";
+    StrReplace "str_replace" (Str, Str, Str) -> Str, Times(&Len(0), &Len(2)), within = Times(&Len(0), &Len(2)) => "Replaces each occurrence of the second string with the third.";
+    StrChars "str_chars" (Str) -> List(&Str), Len(0), total, is = Chars(0), parts = CONSTANT => "Each character as a string.";
+    CharAt "char_at" (Str, Int) -> Int, CONSTANT, total, at_least = Lit(-1), at_most = Lit(0x10_FFFF) => "The code point at an index, or -1.";
+    StrFromChars "str_from_chars" (List(&Int)) -> Str, Len(0), within = Len(0) => "The string with these code points.";
+    StrIndexOf "str_index_of" (Str, Str) -> Int, Len(0), at_least = Lit(-1), at_most = Chars(0) => "The index of the first occurrence of the second string, or -1.";
+    StrToInt "str_to_int" (Str) -> Int, Len(0), total => "The Int that the text spells, or 0.";
+    StrToFloat "str_to_float" (Str) -> Float, Len(0) => "The float that the text spells, or 0.0.";
+    IntToString "int_to_string" (Int) -> Str, CONSTANT, total, within = CONSTANT => "In decimal.";
+    FloatToString "float_to_string" (Real) -> Str, CONSTANT, within = CONSTANT => "The shortest text that reads back as the same float.";
+    FloatFormat "float_format" (Real, Int) -> Str, Of(1), within = Of(1) => "With this many digits after the point.";
+    Show "show" (Any) -> Str, Bulk(0), looks, reads_cells, within = Bulk(0) => "The text that `print` would write.";
+    BufNew "buf_new" () -> Str, CONSTANT, within = CONSTANT => "An empty buffer.";
+    BufPush "buf_push" (Str, Str) -> Str, Len(1), updates, is = Plus(&Len(0), &Len(1)) => "Adds a string to a buffer.";
+    BufFinish "buf_finish" (Str) -> Str, CONSTANT, within = Len(0) => "The text of a buffer.";
+    BytesFromInts "bytes_from_ints" (List(&Int)) -> Str, Len(0), within = Len(0) => "The low byte of each Int.";
+    BytesConcat "bytes_concat" (Str, Str) -> Str, Len(1), updates, is = Plus(&Len(0), &Len(1)) => "Joins two byte strings.";
+    BytesLen "bytes_len" (Str) -> Int, CONSTANT, is = Len(0) => "The number of bytes.";
+    BytesAt "bytes_at" (Str, Int) -> Int, CONSTANT, at_least = Lit(0), at_most = Lit(255) => "The byte at an index. It fails if there is none.";
 
-    LazyUnfold "lazy_unfold" (A, Function(&[A], &Tuple(&[B, A]))) -> Stream(&B), Constant => "A stream from a seed. The function gives an element and the next state, or `()` to end.";
-    LazyTake "lazy_take" (Stream(&A), Int) -> List(&A), Linear(&[1]) => "The first `n` elements of a stream.";
-    LazyMap "lazy_map" (Stream(&A), Function(&[A], &B)) -> Stream(&B), Constant => "Applies a function to each element as it is taken.";
+    LazyUnfold "lazy_unfold" (A, Function(&[A], &Tuple(&[B, A]))) -> Stream(&B), CONSTANT, calls = Later => "A stream from a seed. The function gives an element and the next state, or `()` to end.";
+    LazyTake "lazy_take" (Stream(&A), Int) -> List(&A), Of(1), calls = Now, at_most = Positive(&Of(1)) => "The first `n` elements of a stream.";
+    LazyMap "lazy_map" (Stream(&A), Function(&[A], &B)) -> Stream(&B), CONSTANT, calls = Later => "Applies a function to each element as it is taken.";
 
-    RefNew "ref_new" (A) -> Cell(&A), Constant, !Ref => "A new shared cell.";
-    RefGet "ref_get" (Cell(&A)) -> A, Constant, !Ref => "The value in a cell.";
-    RefSet "ref_set" (Cell(&A), A) -> Unit, Constant, !Ref => "Replaces the value in a cell.";
+    RefNew "ref_new" (A) -> Cell(&A), CONSTANT, !Ref => "A new shared cell.";
+    RefGet "ref_get" (Cell(&A)) -> A, CONSTANT, !Ref => "The value in a cell.";
+    RefSet "ref_set" (Cell(&A), A) -> Unit, CONSTANT, !Ref => "Replaces the value in a cell.";
 
-    Assert "assert" (Bool) -> Unit, Constant => "Fails unless the condition holds.";
-    AssertEq "assert_eq" (A, A) -> Unit, Linear(&[0]) => "Fails, and shows both values, unless they are equal.";
+    Assert "assert" (Bool) -> Unit, CONSTANT => "Fails unless the condition holds.";
+    AssertEq "assert_eq" (A, A) -> Unit, Least(&Bulk(0), &Bulk(1)), looks, reads_cells => "Fails, and shows both values, unless they are equal.";
 
-    SelfGraph "self_graph" () -> Program, Constant => "The enclosing definition as a Program.";
-    GraphOf "graph_of" (A) -> Program, Constant => "A named top-level definition as a Program.";
+    SelfGraph "self_graph" () -> Program, CONSTANT => "The enclosing definition as a Program.";
+    GraphOf "graph_of" (A) -> Program, CONSTANT => "A named top-level definition as a Program.";
     GraphEval "graph_eval" (Program, Any) -> Any, Unbounded, !Eval => "Runs a Program. A tuple is spread over its parameters.";
-    GraphGetRoot "graph_get_root" (Program) -> Int, Constant => "The node of the function's body.";
-    GraphNodes "graph_nodes" (Program) -> List(&Int), Linear(&[0]) => "All nodes, the root first.";
-    GraphOutgoing "graph_outgoing" (Program, Int) -> List(&Int), Constant => "The children of a node.";
-    GraphGetKind "graph_get_kind" (Program, Int) -> Int, Constant => "The number of a node's kind.";
-    GraphGetPrimOp "graph_get_prim_op" (Program, Int) -> Int, Constant => "The opcode of a Prim node.";
-    GraphGetLitValue "graph_get_lit_value" (Program, Int) -> Any, Constant => "The value of a Lit node.";
-    GraphSetPrimOp "graph_set_prim_op" (Program, Int, Int) -> Tuple(&[Program, Int]), Linear(&[0]) => "Changes an opcode, and gives the new Program and the new node.";
-    GraphSetLitValue "graph_set_lit_value" (Program, Int, Int, Any) -> Tuple(&[Program, Int]), Linear(&[0]) => "Changes a literal, given its tag and value, and gives the new Program and the new node.";
+    GraphGetRoot "graph_get_root" (Program) -> Int, CONSTANT => "The node of the function's body.";
+    GraphNodes "graph_nodes" (Program) -> List(&Int), Len(0) => "All nodes, the root first.";
+    GraphOutgoing "graph_outgoing" (Program, Int) -> List(&Int), CONSTANT => "The children of a node.";
+    GraphGetKind "graph_get_kind" (Program, Int) -> Int, CONSTANT => "The number of a node's kind.";
+    GraphGetPrimOp "graph_get_prim_op" (Program, Int) -> Int, CONSTANT => "The opcode of a Prim node.";
+    GraphGetLitValue "graph_get_lit_value" (Program, Int) -> Any, CONSTANT => "The value of a Lit node.";
+    GraphSetPrimOp "graph_set_prim_op" (Program, Int, Int) -> Tuple(&[Program, Int]), Len(0) => "Changes an opcode, and gives the new Program and the new node.";
+    GraphSetLitValue "graph_set_lit_value" (Program, Int, Int, Any) -> Tuple(&[Program, Int]), Len(0) => "Changes a literal, given its tag and value, and gives the new Program and the new node.";
 
-    Print "print" (Any) -> Unit, Linear(&[0]), !Print => "Writes a value and a line end to standard output.";
-    PrintInline "print_inline" (Any) -> Unit, Linear(&[0]), !Print => "Writes a value to standard output.";
-    ReadLine "read_line" (Unit) -> Any, Constant, !ReadLine => "The next line of input without its line end, or `()` after the last.";
-    Log "log" (Any) -> Unit, Linear(&[0]), !Log => "Writes a value and a line end to standard error.";
+    Print "print" (Any) -> Unit, Bulk(0), looks, reads_cells, !Print => "Writes a value and a line end to standard output.";
+    PrintInline "print_inline" (Any) -> Unit, Bulk(0), looks, reads_cells, !Print => "Writes a value to standard output.";
+    ReadLine "read_line" (Unit) -> Any, CONSTANT, !ReadLine => "The next line of input without its line end, or `()` after the last.";
+    Log "log" (Any) -> Unit, Bulk(0), alias = "debug_print", looks, reads_cells, !Log => "Writes a value and a line end to standard error.";
 
-    HttpGet "http_get" (Str) -> Str, Constant, !HttpGet => "The body of the answer from a URL.";
-    HttpPost "http_post" (Str, Str) -> Str, Linear(&[1]), !HttpPost => "Sends a body to a URL, and gives the body of the answer.";
-    TcpConnect "tcp_connect" (Str, Int) -> Int, Constant, !TcpConnect => "Connects to a host and a port.";
-    TcpRead "tcp_read" (Int, Int) -> Str, Linear(&[1]), !TcpRead => "At most `max` bytes, or an empty string at the end.";
-    TcpWrite "tcp_write" (Int, Str) -> Unit, Linear(&[1]), !TcpWrite => "Sends all the bytes.";
-    TcpClose "tcp_close" (Int) -> Unit, Constant, !TcpClose => "Closes a connection or a listener.";
-    TcpListen "tcp_listen" (Int) -> Int, Constant, !TcpListen => "Listens on a loopback port. Port 0 picks a free one.";
-    TcpListenOn "tcp_listen_on" (Str, Int) -> Int, Constant, !TcpListen => "Listens on a host's address and a port.";
-    TcpPort "tcp_port" (Int) -> Int, Constant, !TcpListen => "The local port of a listener or a connection.";
-    TcpAccept "tcp_accept" (Int) -> Int, Constant, !TcpAccept => "Waits for the next connection.";
+    HttpGet "http_get" (Str) -> Str, CONSTANT, !HttpGet => "The body of the answer from a URL.";
+    HttpPost "http_post" (Str, Str) -> Str, Len(1), !HttpPost => "Sends a body to a URL, and gives the body of the answer.";
+    TcpConnect "tcp_connect" (Str, Int) -> Int, CONSTANT, !TcpConnect => "Connects to a host and a port.";
+    TcpRead "tcp_read" (Int, Int) -> Str, Of(1), within = Of(1), !TcpRead => "At most `max` bytes, or an empty string at the end.";
+    TcpWrite "tcp_write" (Int, Str) -> Unit, Len(1), !TcpWrite => "Sends all the bytes.";
+    TcpClose "tcp_close" (Int) -> Unit, CONSTANT, !TcpClose => "Closes a connection or a listener.";
+    TcpListen "tcp_listen" (Int) -> Int, CONSTANT, !TcpListen => "Listens on a loopback port. Port 0 picks a free one.";
+    TcpListenOn "tcp_listen_on" (Str, Int) -> Int, CONSTANT, !TcpListen => "Listens on a host's address and a port.";
+    TcpPort "tcp_port" (Int) -> Int, CONSTANT, !TcpListen => "The local port of a listener or a connection.";
+    TcpAccept "tcp_accept" (Int) -> Int, CONSTANT, !TcpAccept => "Waits for the next connection.";
 
-    FileRead "file_read" (Str) -> Str, Constant, !FileRead => "The contents of a file.";
-    FileWrite "file_write" (Str, Str) -> Unit, Linear(&[1]), !FileWrite => "Replaces the contents of a file.";
-    FileOpen "file_open" (Str, Int) -> Int, Constant, !FileOpen => "Opens a file: mode 0 reads, 1 creates and 2 appends.";
-    FileReadBytes "file_read_bytes" (Int, Int) -> Str, Linear(&[1]), !FileReadBytes => "At most `max` bytes, or an empty string at the end.";
-    FileWriteBytes "file_write_bytes" (Int, Str) -> Unit, Linear(&[1]), !FileWriteBytes => "Writes all the bytes.";
-    FileClose "file_close" (Int) -> Unit, Constant, !FileClose => "Closes a file.";
-    FileStat "file_stat" (Str) -> Tuple(&[Int, Int, Int]), Constant, !FileStat => "The size, the time of the last change in nanoseconds, and 1 for a folder or else 0.";
-    DirList "dir_list" (Str) -> List(&Str), Constant, !DirList => "The names in a folder, sorted.";
+    FileRead "file_read" (Str) -> Str, CONSTANT, !FileRead => "The contents of a file.";
+    FileWrite "file_write" (Str, Str) -> Unit, Len(1), !FileWrite => "Replaces the contents of a file.";
+    FileOpen "file_open" (Str, Int) -> Int, CONSTANT, !FileOpen => "Opens a file: mode 0 reads, 1 creates and 2 appends.";
+    FileReadBytes "file_read_bytes" (Int, Int) -> Str, Of(1), within = Of(1), !FileReadBytes => "At most `max` bytes, or an empty string at the end.";
+    FileWriteBytes "file_write_bytes" (Int, Str) -> Unit, Len(1), !FileWriteBytes => "Writes all the bytes.";
+    FileClose "file_close" (Int) -> Unit, CONSTANT, !FileClose => "Closes a file.";
+    FileStat "file_stat" (Str) -> Tuple(&[Int, Int, Int]), CONSTANT, !FileStat => "The size, the time of the last change in nanoseconds, and 1 for a folder or else 0.";
+    DirList "dir_list" (Str) -> List(&Str), CONSTANT, !DirList => "The names in a folder, sorted.";
 
-    Sleep "sleep" (Int) -> Unit, Constant, !Sleep => "Waits for some milliseconds.";
-    SleepMs "sleep_ms" (Int) -> Unit, Constant, !SleepMs => "Waits for some milliseconds.";
-    Timestamp "timestamp" (Unit) -> Int, Constant, !Timestamp => "Milliseconds since 1970.";
-    ClockNs "clock_ns" (Unit) -> Int, Constant, !ClockNs => "Nanoseconds on a clock that never goes back.";
-    Random "random" (Unit) -> Int, Constant, !Random => "A random Int that is not negative.";
-    RandomInt "random_int" (Int, Int) -> Int, Constant, !Random => "A random Int from `lo` to `hi`, both included.";
-    RandomFloat "random_float" () -> Float, Constant, !Random => "A random float from 0 up to but without 1.";
-    RandomBytes "random_bytes" (Int) -> Str, Linear(&[0]), !RandomBytes => "Random bytes from the operating system.";
-    EnvGet "env_get" (Str) -> Any, Constant, !EnvGet => "An environment variable, or `()` if it is not set.";
+    Sleep "sleep" (Int) -> Unit, CONSTANT, !Sleep => "Waits for some milliseconds.";
+    SleepMs "sleep_ms" (Int) -> Unit, CONSTANT, !SleepMs => "Waits for some milliseconds.";
+    Timestamp "timestamp" (Unit) -> Int, CONSTANT, !Timestamp => "Milliseconds since 1970.";
+    ClockNs "clock_ns" (Unit) -> Int, CONSTANT, !ClockNs => "Nanoseconds on a clock that never goes back.";
+    Random "random" (Unit) -> Int, CONSTANT, at_least = Lit(0), !Random => "A random Int that is not negative.";
+    RandomInt "random_int" (Int, Int) -> Int, CONSTANT, at_least = Of(0), at_most = Of(1), !Random => "A random Int from `lo` to `hi`, both included.";
+    RandomFloat "random_float" () -> Float, CONSTANT, !Random => "A random float from 0 up to but without 1.";
+    RandomBytes "random_bytes" (Int) -> Str, Of(0), within = Of(0), !RandomBytes => "Random bytes from the operating system.";
+    EnvGet "env_get" (Str) -> Any, CONSTANT, !EnvGet => "An environment variable, or `()` if it is not set.";
 
-    SendMessage "send_message" (Key, Any) -> Unit, Linear(&[1]), !SendMessage => "Puts a value on a named channel.";
-    RecvMessage "recv_message" (Key) -> Any, Constant, !RecvMessage => "Waits for the next value on a named channel.";
-    ThreadSpawn "thread_spawn" (Function(&[Unit], &A)) -> Int, Constant, !ThreadSpawn => "Runs `f ()`, or a Program, on a new thread.";
-    ThreadJoin "thread_join" (Int) -> Any, Constant, !ThreadJoin => "Waits for a thread, and gives its result or fails as it did.";
-    AtomicRead "atomic_read" (Key) -> Any, Constant, !AtomicRead => "The value for a key that all threads share, or 0.";
-    AtomicWrite "atomic_write" (Key, Any) -> Unit, Constant, !AtomicWrite => "Sets a shared value.";
-    AtomicSwap "atomic_swap" (Key, Any) -> Any, Constant, !AtomicSwap => "Sets a shared value, and gives the old one.";
-    AtomicAdd "atomic_add" (Key, Int) -> Int, Constant, !AtomicAdd => "Adds to a shared Int, and gives the old one.";
-    RwLockRead "rwlock_read" (Key) -> Any, Constant, !RwLockRead => "Takes a lock for reading, and gives its value, or 0.";
-    RwLockWrite "rwlock_write" (Key, Any) -> Unit, Constant, !RwLockWrite => "Takes a lock for writing, and sets its value.";
-    RwLockRelease "rwlock_release" (Key) -> Unit, Constant, !RwLockRelease => "Gives a lock back.";
+    SendMessage "send_message" (Key, Any) -> Unit, Bulk(1), !SendMessage => "Puts a value on a named channel.";
+    RecvMessage "recv_message" (Key) -> Any, CONSTANT, !RecvMessage => "Waits for the next value on a named channel.";
+    ThreadSpawn "thread_spawn" (Function(&[Unit], &A)) -> Int, CONSTANT, calls = OnAThread, once, or_takes = (0, Program), !ThreadSpawn => "Runs `f ()`, or a Program, on a new thread.";
+    ThreadJoin "thread_join" (Int) -> Any, CONSTANT, rethrows, !ThreadJoin => "Waits for a thread, and gives its result or fails as it did.";
+    AtomicRead "atomic_read" (Key) -> Any, CONSTANT, !AtomicRead => "The value for a key that all threads share, or 0.";
+    AtomicWrite "atomic_write" (Key, Any) -> Unit, CONSTANT, !AtomicWrite => "Sets a shared value.";
+    AtomicSwap "atomic_swap" (Key, Any) -> Any, CONSTANT, !AtomicSwap => "Sets a shared value, and gives the old one.";
+    AtomicAdd "atomic_add" (Key, Int) -> Int, CONSTANT, !AtomicAdd => "Adds to a shared Int, and gives the old one.";
+    RwLockRead "rwlock_read" (Key) -> Any, CONSTANT, !RwLockRead => "Takes a lock for reading, and gives its value, or 0.";
+    RwLockWrite "rwlock_write" (Key, Any) -> Unit, CONSTANT, !RwLockWrite => "Takes a lock for writing, and sets its value.";
+    RwLockRelease "rwlock_release" (Key) -> Unit, CONSTANT, !RwLockRelease => "Gives a lock back.";
 
-    MmapExec "mmap_exec" (Str) -> Int, Linear(&[0]), !MmapExec => "Loads machine code.";
+    MmapExec "mmap_exec" (Str) -> Int, Len(0), !MmapExec => "Loads machine code.";
     CallNative "call_native" (Int, Any) -> Int, Unbounded, !CallNative => "Calls loaded machine code with a tuple of arguments, or a lone one.";
     FfiCall "ffi_call" (Str, Str, Any) -> A, Unbounded, !FfiCall => "Calls a C function by library and name. The context gives the result's type, which is Int by default.";
 }
