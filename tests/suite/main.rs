@@ -13,6 +13,7 @@ mod manual;
 mod ownership;
 mod proofs;
 mod protocol;
+mod released;
 mod report;
 mod size;
 mod support;

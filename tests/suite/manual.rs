@@ -73,7 +73,7 @@ fn formula(size: &Size) -> String {
 #[test]
 fn reference_of_builtins_is_current() {
     let mut page = BUILTINS_HEAD.to_owned();
-    for &builtin in Builtin::ALL {
+    for builtin in Builtin::offered() {
         let info = builtin.info();
         if let Some((_, title)) = SECTIONS.iter().find(|section| section.0 == info.name) {
             write!(page, "\n## {title}\n\n| name | type | meaning | effect | growth |\n|---|---|---|---|---|\n")
@@ -97,7 +97,8 @@ fn reference_of_the_library_is_current() {
         let text = fs::read_to_string(&path).unwrap();
         let (name, about) = (path.file_stem().unwrap().display(), comment(text.lines()).join(" "));
         write!(page, "\n## {name}\n\n{about}\n\n| declaration | meaning |\n|---|---|\n").unwrap();
-        for declared in irisc_frontend::outline(&text).unwrap().iter().filter(|declared| !declared.names.is_empty()) {
+        let outline = irisc_frontend::outline(&text).unwrap();
+        for declared in outline.iter().filter(|declared| !declared.names.is_empty() && !declared.is_private) {
             let (start, end) = (declared.span.start as usize, declared.span.end as usize);
             let mut meaning = comment(text[..start].lines().rev());
             meaning.reverse();

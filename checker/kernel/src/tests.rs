@@ -77,6 +77,7 @@ impl Graph {
             effects: None,
             contract: None,
             in_out: Vec::new(),
+            private: false,
             synthetic: false,
             ty,
         })

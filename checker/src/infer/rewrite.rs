@@ -159,6 +159,9 @@ impl Editor<'_> {
     fn resolved(&mut self, edit: &Edit, kind: NodeKind) -> Option<NodeKind> {
         use NodeKind::*;
         Some(match (edit, kind) {
+            (Edit::Literal { ty: TypeId::FLOAT32, .. }, Lit(Literal::Float64(_))) => {
+                Lit(Literal::Float32(self.program.float32_literal(self.node)?))
+            }
             (Edit::Literal { ty, .. }, Lit(literal)) => Lit(converted(&literal, *ty)?),
             (Edit::Field { position, .. }, Project { base, field: Field::Named(_) }) => {
                 Project { base, field: Field::Position(*position) }

@@ -51,6 +51,8 @@ pub struct Definition {
     /// The positions of the `&mut` parameters. If there are any, the function gives a tuple of its result and their
     /// exit values, and `signature` and `ensures` are rewritten to say so.
     pub in_out: Vec<u32>,
+    /// Importers do not see it.
+    pub private: bool,
     /// Made by the compiler, and left out of reports.
     pub synthetic: bool,
     /// `Any` until the checker sets it.
@@ -165,6 +167,15 @@ impl Program {
             Target::Global(id) => self[id].signature.as_ref().map_or(self[id].span, |signature| signature.span),
             Target::Local(variable) => self[variable].span,
         }
+    }
+
+    /// The Float32 nearest to the digits of a Float64 literal. Narrowing its value would round a second time.
+    pub fn float32_literal(&self, node: NodeId) -> Option<f32> {
+        let NodeKind::Lit(Literal::Float64(value)) = self[node].kind else { return None };
+        let digits = self.sources.text(self[node].span).rsplit(char::is_whitespace).next()?.replace('_', "");
+        let digits = digits.trim_start_matches('-');
+        let nearest = digits.parse::<f32>().ok().filter(|_| digits.parse() == Ok(value.abs()));
+        Some(nearest.map_or(value as f32, |nearest| nearest.copysign(value as f32)))
     }
 
     pub fn place(&self, node: NodeId) -> Place {

@@ -1,5 +1,6 @@
 //! Prints declarations and bindings.
 
+use irisc_graph::Span;
 use pretty::DocAllocator;
 
 use super::{Brackets, Doc, INDENT, Printer};
@@ -7,8 +8,16 @@ use crate::syntax::tree::*;
 
 impl<'a> Printer<'a> {
     pub(super) fn declaration(&mut self, declaration: &'a Declaration<'a>) -> Doc<'a> {
-        let span = declaration.span;
-        match &declaration.kind {
+        let modifier = match declaration.visibility {
+            Visibility::Public => "",
+            Visibility::Opaque => "opaque ",
+            Visibility::Private => "private ",
+        };
+        self.text(modifier) + self.declaration_kind(&declaration.kind, declaration.span)
+    }
+
+    fn declaration_kind(&mut self, kind: &'a DeclarationKind<'a>, span: Span) -> Doc<'a> {
+        match kind {
             DeclarationKind::Import { path, alias } => {
                 self.text("import ") + self.source(path.span) + alias.map(|alias| self.text(" as ") + alias.text)
             }

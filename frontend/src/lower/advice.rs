@@ -3,7 +3,7 @@
 use irisc_graph::{Diagnostic, ModuleId, PortId, Span, wording};
 
 use super::Lowerer;
-use super::names::{Entry, Kind};
+use super::names::{Entry, Kind, Reach, exported_names};
 use crate::syntax::tree::Ident;
 use crate::{codes, limits};
 
@@ -28,6 +28,19 @@ impl<'a> Lowerer<'a> {
         self.diagnostics.push(error.with_label(offers[1], "and this one").with_hint(hint));
     }
 
+    pub(super) fn out_of_reach<T>(&mut self, code: u16, name: Ident, entry: &Entry<T>) {
+        let file = &self.program.sources.files[entry.span.file].name;
+        let (message, hint) = match entry.reach {
+            Reach::Sealed => (
+                format!("`{}` is a constructor of an opaque type, and private to {file}", name.text),
+                "Make and open such values with the functions of that module.",
+            ),
+            _ => (format!("`{}` is private to {file}", name.text), "To use it here, remove its `private`."),
+        };
+        let error = Diagnostic::error(code, name.span, message).with_label(entry.span, "declared here");
+        self.diagnostics.push(error.with_hint(hint));
+    }
+
     /// The hint for an unknown bare name.
     pub(super) fn advice<T>(&self, kind: &Kind<'a, T>, name: Ident) -> String {
         let is_value = kind.code == codes::UNKNOWN_NAME;
@@ -44,7 +57,8 @@ impl<'a> Lowerer<'a> {
             );
         }
         if self.diagnostics.len() < limits::SUGGESTIONS {
-            let declared = self.visible_namespaces().flat_map(|namespace| (kind.table)(namespace).keys().copied());
+            let imported = self.visible_namespaces().skip(1).flat_map(|it| exported_names((kind.table)(it)));
+            let declared = (kind.table)(self.namespace()).keys().copied().chain(imported);
             let locals = self.scope.locals.since(0).iter().map(|local| local.name.text).filter(|_| is_value);
             if let Some(similar) = wording::closest(name.text, declared.chain(locals).chain((kind.predefined_names)()))
             {

@@ -1,13 +1,15 @@
 //! Lowers a module: first declares all its names, so that their order is free, and then fills them in.
 
+use std::hash::Hash;
+
 use irisc_graph::*;
 use rustc_hash::FxHashSet;
 
-use super::names::{Constructor, Entry, Global, Namespace, Table};
+use super::names::{Constructor, Entry, Global, Namespace, Provenance, Reach, Table};
 use super::type_declarations::Variant;
 use super::{Lowerer, Scope, Unit};
 use crate::codes;
-use crate::syntax::tree::{self as ast, DeclarationKind, Ident, TypeDefinition};
+use crate::syntax::tree::{self as ast, DeclarationKind, Ident, TypeDefinition, Visibility};
 
 /// A declaration that has its name, and waits for its contents.
 pub(super) enum Pending<'a> {
@@ -25,20 +27,17 @@ impl<'a> Lowerer<'a> {
         let mut pending = self.declare_types(declarations);
         let mut definitions = Vec::new();
         for declaration in declarations {
+            let visibility = declaration.visibility;
             match &declaration.kind {
                 DeclarationKind::Let(group) => {
                     let takes_over_at = if group.recursive { group.span.start } else { group.span.end };
                     for (binding, name) in group.bindings.iter().filter_map(|binding| Some((binding, binding.name()?)))
                     {
                         let id = self.add_definition(name.text, name.span);
+                        self.program[id].private = visibility == Visibility::Private;
                         if name.text != "_" {
-                            self.declare(
-                                "definition",
-                                |n| &mut n.values,
-                                name,
-                                Global::Definition(id, binding),
-                                takes_over_at,
-                            );
+                            let entry = self.entry(name, Global::Definition(id, binding), visibility);
+                            self.declare("definition", |n| &mut n.values, name, Entry { takes_over_at, ..entry });
                         }
                         definitions.push((id, binding));
                     }
@@ -47,13 +46,19 @@ impl<'a> Lowerer<'a> {
                     let (library, symbol) = (library.value.clone(), name.text.to_owned());
                     let function = Extern { library, symbol, parameters: Vec::new(), result: TypeId::ANY };
                     let id = self.program.tables.externs.push(function);
-                    self.declare("definition", |n| &mut n.values, *name, Global::Extern(id), name.span.start);
+                    let entry = self.entry(*name, Global::Extern(id), visibility);
+                    self.declare(
+                        "definition",
+                        |n| &mut n.values,
+                        *name,
+                        Entry { takes_over_at: name.span.start, ..entry },
+                    );
                     pending.push(Pending::Extern(id, ty));
                 }
                 DeclarationKind::Exception(variant) => {
                     let tag = self.add_exception(variant.name.text, variant.fields().len(), variant.name.span);
                     let constructor = Constructor { data: DataId::EXCEPTION, tag };
-                    self.declare_constructor(variant.name, constructor);
+                    self.declare_constructor(variant.name, constructor, visibility);
                     pending.push(Pending::Exception(tag, variant.fields()));
                 }
                 DeclarationKind::Policy { allows, permissions } => self.policy(*allows, permissions),
@@ -61,7 +66,7 @@ impl<'a> Lowerer<'a> {
             }
         }
         pending.into_iter().for_each(|declaration| self.complete(declaration));
-        self.publish_records();
+        self.publish_records(declarations);
         for (id, binding) in &definitions {
             self.scope = Scope { definition: Some(*id), ..Scope::new(module, &unit.tree.jumps) };
             self.definition(*id, binding);
@@ -85,16 +90,37 @@ impl<'a> Lowerer<'a> {
         let unparsed: FxHashSet<&str> = unit.tree.unparsed.iter().copied().collect();
         let lacks_import = unparsed.contains("import") || unit.imports.iter().any(|import| import.1.is_none());
         let is_incomplete = !unit.is_readable || lacks_import;
-        self.namespaces.push(Namespace { jumps: &unit.tree.jumps, unparsed, is_incomplete, ..Namespace::default() });
+        let provenance = Provenance::of(&self.program.sources.files[unit.file].text);
+        self.namespaces.push(Namespace {
+            jumps: &unit.tree.jumps,
+            unparsed,
+            is_incomplete,
+            provenance,
+            ..Namespace::default()
+        });
         self.scope = Scope::new(module, &unit.tree.jumps);
         for (alias, imported) in &unit.imports {
             let is_new =
                 |alias: &Ident| self.namespace().modules.get(alias.text).is_none_or(|old| old.item != *imported);
             if let Some(alias) = alias.filter(is_new) {
-                self.declare("module name", |n| &mut n.modules, alias, *imported, 0);
+                self.declare(
+                    "module name",
+                    |n| &mut n.modules,
+                    alias,
+                    self.entry(alias, *imported, Visibility::Private),
+                );
             }
         }
         module
+    }
+
+    pub(super) fn entry<T>(&self, name: Ident, item: T, visibility: Visibility) -> Entry<T> {
+        Entry {
+            item,
+            span: name.span,
+            takes_over_at: 0,
+            reach: self.namespace().provenance.reach(name.text, visibility),
+        }
     }
 
     pub(super) fn declare<T>(
@@ -102,10 +128,8 @@ impl<'a> Lowerer<'a> {
         what: &str,
         table: for<'n> fn(&'n mut Namespace<'a>) -> &'n mut Table<'a, T>,
         name: Ident<'a>,
-        item: T,
-        takes_over_at: u32,
+        entry: Entry<T>,
     ) {
-        let entry = Entry { item, span: name.span, takes_over_at };
         let first = table(&mut self.namespaces[self.scope.module.index()]).entry(name.text).or_insert(entry).span;
         if first != name.span {
             self.duplicate(what, name, first);
@@ -124,6 +148,7 @@ impl<'a> Lowerer<'a> {
             effects: None,
             contract: None,
             in_out: Vec::new(),
+            private: false,
             synthetic: false,
             ty: TypeId::ANY,
         })
@@ -180,16 +205,35 @@ impl<'a> Lowerer<'a> {
         (function.parameters, function.result) = (parameters, result);
     }
 
-    fn publish_records(&mut self) {
+    /// Lists the record types in scope. The last has the first say, so those of additions go first.
+    fn publish_records(&mut self, declarations: &[ast::Declaration]) {
         self.records.sort_by_key(|(span, _)| span.end);
-        let module = &self.program[self.scope.module];
-        let imported = module.imports.iter().flat_map(|import| self.program[*import].records.iter().copied());
-        let mut records: Vec<TypeId> = imported.chain(self.records.drain(..).map(|(_, ty)| ty)).collect();
-        // Of equal types the latest stays.
-        let mut seen = FxHashSet::default();
-        records.reverse();
-        records.retain(|ty| seen.insert(*ty));
-        records.reverse();
-        self.program[self.scope.module].records = records;
+        let (module, provenance) = (self.scope.module, &self.namespace().provenance);
+        let file = self.program[module].file;
+        let reach = |span: Span| {
+            let at = declarations.partition_point(|declaration| declaration.span.end < span.end);
+            match declarations.get(at).filter(|_| span.file == file) {
+                Some(owner) if owner.visibility == Visibility::Public => {
+                    provenance.reach(owner.names().first().map_or("", |name| name.text), owner.visibility)
+                }
+                Some(_) => Reach::Private,
+                None => Reach::Offered,
+            }
+        };
+        let imports = self.program[module].imports.iter();
+        let mut records: Vec<_> = imports.flat_map(|it| self.namespaces[it.index()].records.iter().copied()).collect();
+        records.sort_by_key(|(_, reach)| *reach != Reach::Added);
+        records.extend(self.records.iter().map(|(span, ty)| (*ty, reach(*span))));
+        self.records.clear();
+        self.program[module].records = latest(records.iter().map(|(ty, _)| *ty));
+        self.namespaces[module.index()].records = latest(records.into_iter().filter(|it| it.1 != Reach::Private));
     }
+}
+
+/// Of equal items the latest stays.
+fn latest<T: Copy + Eq + Hash>(items: impl DoubleEndedIterator<Item = T>) -> Vec<T> {
+    let mut seen = FxHashSet::default();
+    let mut kept: Vec<T> = items.rev().filter(|item| seen.insert(*item)).collect();
+    kept.reverse();
+    kept
 }

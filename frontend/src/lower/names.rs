@@ -1,12 +1,12 @@
 //! What the top-level names of each module mean.
 
-use irisc_graph::{Builtin, DataId, DefId, ExternId, ModuleId, PortId, Span, wording};
+use irisc_graph::{Builtin, DataId, DefId, ExternId, ModuleId, PortId, Span, TypeId, wording};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowerer;
 use super::types::{PREDEFINED_TYPES, Predefined};
-use crate::codes;
-use crate::syntax::tree::{Binding, Ident, Jump, Path};
+use crate::syntax::tree::{Binding, Ident, Jump, Path, Visibility};
+use crate::{codes, stdlib};
 
 #[derive(Clone, Copy)]
 pub(super) enum Global<'a> {
@@ -37,6 +37,54 @@ pub(super) struct Entry<T> {
     pub span: Span,
     /// Before this offset in its file, an import or a built-in of the same name goes first.
     pub takes_over_at: u32,
+    pub reach: Reach,
+}
+
+/// What a declared name is to importers.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Reach {
+    Offered,
+    /// Newer than the release, in a standard module. It comes last in lookup, so that no program changes its meaning.
+    Added,
+    Private,
+    /// A constructor of an opaque type.
+    Sealed,
+}
+
+/// Where a module is from.
+#[derive(Default)]
+pub(super) enum Provenance {
+    #[default]
+    Program,
+    /// A standard module, with the names that it was released with.
+    Released(FxHashSet<&'static str>),
+    /// A standard module that no released program imports.
+    Added,
+}
+
+impl Provenance {
+    pub fn of(text: &str) -> Provenance {
+        match stdlib::module_with(text).map(stdlib::released_names) {
+            None => Provenance::Program,
+            Some(Some(names)) => Provenance::Released(names.collect()),
+            Some(None) => Provenance::Added,
+        }
+    }
+
+    pub fn reach(&self, name: &str, visibility: Visibility) -> Reach {
+        match self {
+            _ if visibility == Visibility::Private => Reach::Private,
+            Provenance::Program => Reach::Offered,
+            Provenance::Released(names) if names.contains(name) => Reach::Offered,
+            Provenance::Released(_) | Provenance::Added => Reach::Added,
+        }
+    }
+}
+
+impl<T> Entry<T> {
+    pub fn is_exported(&self) -> bool {
+        matches!(self.reach, Reach::Offered | Reach::Added)
+    }
 }
 
 pub(super) type Table<'a, T> = FxHashMap<&'a str, Entry<T>>;
@@ -50,6 +98,9 @@ pub(super) struct Namespace<'a> {
     pub types: Table<'a, TypeName>,
     /// The names after `as`. The module is absent if it could not be loaded.
     pub modules: Table<'a, Option<ModuleId>>,
+    /// The record types that importers get, in the order of [`irisc_graph::Module::records`].
+    pub records: Vec<(TypeId, Reach)>,
+    pub provenance: Provenance,
     pub jumps: &'a [Jump<'a>],
     /// Names that a declaration with a syntax error may define.
     pub unparsed: FxHashSet<&'a str>,
@@ -62,7 +113,7 @@ pub(super) struct Kind<'a, T> {
     pub noun: &'static str,
     pub code: u16,
     pub table: for<'n> fn(&'n Namespace<'a>) -> &'n Table<'a, T>,
-    predefined: fn(&str) -> Option<T>,
+    predefined: fn(&str) -> Option<(T, Reach)>,
     pub predefined_names: fn() -> Vec<&'static str>,
 }
 
@@ -79,8 +130,12 @@ fn values<'a>() -> Kind<'a, Global<'a>> {
         noun: "name",
         code: codes::UNKNOWN_NAME,
         table: |namespace| &namespace.values,
-        predefined: |name| Builtin::named(name).map(Global::Builtin),
-        predefined_names: || Builtin::ALL.iter().flat_map(|builtin| builtin.names()).collect(),
+        predefined: |name| {
+            let builtin = Builtin::named(name)?;
+            let reach = if builtin.is_addition() { Reach::Added } else { Reach::Offered };
+            Some((Global::Builtin(builtin), if builtin.is_internal() { Reach::Private } else { reach }))
+        },
+        predefined_names: || Builtin::offered().flat_map(Builtin::names).collect(),
     }
 }
 
@@ -93,7 +148,7 @@ pub(super) fn constructors<'a>() -> Kind<'a, Constructor> {
             PREDEFINED_CONSTRUCTORS
                 .iter()
                 .find(|known| known.0 == name)
-                .map(|&(_, data, tag)| Constructor { data, tag })
+                .map(|&(_, data, tag)| (Constructor { data, tag }, Reach::Offered))
         },
         predefined_names: || PREDEFINED_CONSTRUCTORS.iter().map(|known| known.0).chain(["true", "false"]).collect(),
     }
@@ -104,7 +159,7 @@ fn types<'a>() -> Kind<'a, TypeName> {
         noun: "type",
         code: codes::UNKNOWN_TYPE,
         table: |namespace| &namespace.types,
-        predefined: |name| PREDEFINED_TYPES.iter().find(|known| known.0 == name).map(|known| known.1),
+        predefined: |name| PREDEFINED_TYPES.iter().find(|known| known.0 == name).map(|known| (known.1, Reach::Offered)),
         predefined_names: || PREDEFINED_TYPES.iter().map(|known| known.0).collect(),
     }
 }
@@ -122,7 +177,8 @@ impl<'a> Lowerer<'a> {
     /// Resolves `Module.name`, `Port.method` or `Module.Port.method`.
     pub(super) fn qualified_value(&mut self, path: &Path) -> Option<Global<'a>> {
         let (owner, outer) = path.qualifiers.split_last()?;
-        let port = match self.type_in_scope(owner.text) {
+        let is_module = self.namespace().modules.contains_key(owner.text);
+        let port = match if is_module { self.type_for_released(owner.text) } else { self.type_in_scope(owner.text) } {
             _ if !outer.is_empty() => Some(self.port(outer, *owner)?),
             Some(TypeName::Port(_)) => Some(self.port(outer, *owner)?),
             _ => None,
@@ -133,7 +189,7 @@ impl<'a> Lowerer<'a> {
         });
         match port {
             _ if method.is_some() => method,
-            Some(port) if !outer.is_empty() || !self.namespace().modules.contains_key(owner.text) => {
+            Some(port) if !outer.is_empty() || !is_module => {
                 self.unknown_method(port, path.name, codes::UNKNOWN_NAME);
                 None
             }
@@ -163,8 +219,25 @@ impl<'a> Lowerer<'a> {
 
     /// What a bare name means as a type, without any error.
     pub(super) fn type_in_scope(&self, name: &str) -> Option<TypeName> {
-        let found = self.visible_namespaces().find_map(|namespace| namespace.types.get(name));
-        found.map(|entry| entry.item).or_else(|| (types().predefined)(name))
+        let added = || self.offers(&types(), name, Reach::Added).first().map(|entry| entry.item);
+        self.type_for_released(name).or_else(added)
+    }
+
+    /// The same, where it matters whether a name is a type at all. What a released module has gained does not count.
+    pub(super) fn type_for_released(&self, name: &str) -> Option<TypeName> {
+        let own = self.namespace().types.get(name).copied();
+        let found =
+            own.or_else(|| self.offers(&types(), name, Reach::Offered).first().copied()).map(|entry| entry.item);
+        found.or_else(|| (types().predefined)(name).map(|(meaning, _)| meaning)).or_else(|| {
+            let mut new = self.visible_namespaces().filter(|it| matches!(it.provenance, Provenance::Added));
+            new.find_map(|it| it.types.get(name).filter(|entry| entry.is_exported())).map(|entry| entry.item)
+        })
+    }
+
+    /// What the imports declare under a name, with this reach.
+    fn offers<T: Copy>(&self, kind: &Kind<'a, T>, name: &str, reach: Reach) -> Vec<Entry<T>> {
+        let declared = self.visible_namespaces().skip(1).filter_map(|namespace| (kind.table)(namespace).get(name));
+        declared.copied().filter(|entry| entry.reach == reach).collect()
     }
 
     /// The current module's, and then those of its imports.
@@ -182,19 +255,30 @@ impl<'a> Lowerer<'a> {
         if let Some(entry) = own.filter(|entry| !is_in_file(entry) || entry.takes_over_at <= name.span.start) {
             return Some(entry.item);
         }
-        let offers = self.visible_namespaces().skip(1).filter_map(|namespace| (kind.table)(namespace).get(name.text));
-        let offers: Vec<Entry<T>> = offers.copied().collect();
-        if let [first, second, ..] = offers[..] {
-            self.ambiguous(name, [first.span, second.span]);
-            return None;
+        let predefined = (kind.predefined)(name.text);
+        for reach in [Reach::Offered, Reach::Added] {
+            let offers = self.offers(kind, name.text, reach);
+            if let [first, second, ..] = offers[..] {
+                self.ambiguous(name, [first.span, second.span]);
+                return None;
+            }
+            let predefined = predefined.filter(|found| found.1 == reach).map(|found| found.0);
+            if let Some(found) = offers.first().map(|entry| entry.item).or(predefined).or(own.map(|entry| entry.item)) {
+                return Some(found);
+            }
         }
-        let found = offers.first().map(|entry| entry.item).or_else(|| (kind.predefined)(name.text));
-        let found = found.or(own.map(|entry| entry.item));
-        if found.is_none() && !self.visible_namespaces().any(|namespace| namespace.may_define(name.text)) {
+        if let Some((internal, _)) = predefined.filter(|_| !matches!(self.namespace().provenance, Provenance::Program))
+        {
+            return Some(internal);
+        }
+        let hidden = [Reach::Private, Reach::Sealed].into_iter().find_map(|it| self.offers(kind, name.text, it).pop());
+        if let Some(entry) = hidden {
+            self.out_of_reach(kind.code, name, &entry);
+        } else if !self.visible_namespaces().any(|namespace| namespace.may_define(name.text)) {
             let hint = self.advice(kind, name);
             self.error(kind.code, name.span, format!("unknown {} `{}`", kind.noun, name.text), hint);
         }
-        found
+        None
     }
 
     fn resolve_in_module<T: Copy>(
@@ -217,10 +301,14 @@ impl<'a> Lowerer<'a> {
         };
         let namespace = &self.namespaces[entry.item?.index()];
         let table = (kind.table)(namespace);
-        let found = table.get(name.text).filter(|_| extra.is_none()).map(|entry| entry.item);
+        let found = table.get(name.text).filter(|_| extra.is_none()).copied();
+        if let Some(entry) = found.filter(|entry| !entry.is_exported()) {
+            self.out_of_reach(kind.code, name, &entry);
+            return None;
+        }
         if found.is_none() && !namespace.may_define(name.text) {
             let (noun, name) = extra.map_or((kind.noun, name), |inner| ("module", inner));
-            let names = || table.keys().copied();
+            let names = || exported_names(table);
             let similar = wording::closest(name.text, names()).or_else(|| wording::prefixed(name.text, names()));
             let hint = similar.map(wording::did_you_mean);
             let hint =
@@ -232,8 +320,12 @@ impl<'a> Lowerer<'a> {
                 hint,
             );
         }
-        found
+        found.map(|entry| entry.item)
     }
+}
+
+pub(super) fn exported_names<'a, T>(table: &Table<'a, T>) -> impl Iterator<Item = &'a str> {
+    table.iter().filter(|(_, entry)| entry.is_exported()).map(|(name, _)| *name)
 }
 
 impl Namespace<'_> {

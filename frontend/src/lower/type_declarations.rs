@@ -6,9 +6,11 @@ use rustc_hash::FxHashMap;
 use super::Lowerer;
 use super::aliases::Alias;
 use super::declarations::Pending;
-use super::names::{Constructor, Entry, TypeName};
+use super::names::{Constructor, Reach, TypeName};
 use crate::codes;
-use crate::syntax::tree::{self as ast, ArgumentStyle, DeclarationKind, Ident, TypeBody, TypeDefinition, TypeKind};
+use crate::syntax::tree::{
+    self as ast, ArgumentStyle, DeclarationKind, Ident, TypeBody, TypeDefinition, TypeKind, Visibility,
+};
 
 /// A constructor's name and the types of its fields.
 pub(super) type Variant<'a> = (Ident<'a>, &'a [ast::Type<'a>]);
@@ -19,15 +21,20 @@ pub(super) fn predefined_families() -> FxHashMap<Vec<(&'static str, usize)>, Fam
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn declare_constructor(&mut self, name: Ident<'a>, item: Constructor) {
+    pub(super) fn declare_constructor(&mut self, name: Ident<'a>, item: Constructor, visibility: Visibility) {
+        let mut entry = self.entry(name, item, visibility);
+        if visibility == Visibility::Opaque {
+            entry.reach = Reach::Sealed;
+        }
         let namespace = &mut self.namespaces[self.scope.module.index()];
         let namesakes = namespace.namesakes.entry(name.text).or_default();
         if let Some(first) = namesakes.iter().rfind(|other| other.item.data == item.data).map(|other| other.span) {
             return self.duplicate("constructor", name, first);
         }
         let position = namesakes.partition_point(|other| other.span < name.span);
-        namesakes.insert(position, Entry { item, span: name.span, takes_over_at: 0 });
-        namespace.constructors.extend(namesakes.last().map(|latest| (name.text, *latest)));
+        namesakes.insert(position, entry);
+        let latest = namesakes.iter().rfind(|other| other.is_exported()).or(namesakes.last());
+        namespace.constructors.extend(latest.map(|latest| (name.text, *latest)));
     }
 
     /// Gives its tag. Its fields have the type `Any` until they are set.
@@ -53,9 +60,10 @@ impl<'a> Lowerer<'a> {
         let arities: FxHashMap<&str, usize> = definitions.collect();
         let mut pending = Vec::new();
         for declaration in declarations {
+            let visibility = declaration.visibility;
             let (name, meaning, declaration) = match &declaration.kind {
                 DeclarationKind::Type(definition) => {
-                    let (meaning, declaration) = self.declare_type(definition, &arities);
+                    let (meaning, declaration) = self.declare_type(definition, visibility, &arities);
                     (definition.name, meaning, declaration)
                 }
                 DeclarationKind::Port { name, methods } => {
@@ -67,7 +75,7 @@ impl<'a> Lowerer<'a> {
                 }
                 _ => continue,
             };
-            self.declare("type or port", |n| &mut n.types, name, meaning, 0);
+            self.declare("type or port", |n| &mut n.types, name, self.entry(name, meaning, visibility));
             pending.push(declaration);
         }
         pending
@@ -76,6 +84,7 @@ impl<'a> Lowerer<'a> {
     fn declare_type(
         &mut self,
         definition: &'a TypeDefinition<'a>,
+        visibility: Visibility,
         arities: &FxHashMap<&str, usize>,
     ) -> (TypeName, Pending<'a>) {
         self.require_distinct("type parameter", definition.parameters.iter().copied());
@@ -87,17 +96,23 @@ impl<'a> Lowerer<'a> {
             {
                 Some(variant) => vec![variant],
                 None => {
+                    if visibility == Visibility::Opaque {
+                        let name = definition.name.text;
+                        let hint = format!("Wrap it in one, as in `opaque type {name} = {name}(…)`.");
+                        self.error(codes::MISPLACED, body.span, "an opaque type needs a constructor to hide", hint);
+                    }
                     self.aliases.push(Alias::new(self.scope.module, definition, body, parameters));
                     return (TypeName::Alias(self.aliases.len() - 1), Pending::Alias(self.aliases.len() - 1));
                 }
             },
         };
         let (name, span) = (definition.name.text.into(), Some(definition.name.span));
-        let family = self.family(&variants);
+        // No other declaration can make or open the values of a family that is not shared.
+        let family = if visibility == Visibility::Opaque { self.new_family(&variants) } else { self.family(&variants) };
         let fields = variants.iter().map(|(_, fields)| vec![TypeId::ANY; fields.len()]).collect();
         let data = self.program.tables.data.push(DataType { name, parameters, family, fields, span });
         for (tag, (name, _)) in (0..).zip(&variants) {
-            self.declare_constructor(*name, Constructor { data, tag });
+            self.declare_constructor(*name, Constructor { data, tag }, visibility);
         }
         (TypeName::Data(data), Pending::Sum(data, definition, variants))
     }
@@ -109,7 +124,7 @@ impl<'a> Lowerer<'a> {
         if definition.parameters.iter().any(|parameter| parameter.text == name) {
             return arguments.is_empty();
         }
-        let meaning = self.type_in_scope(name).filter(|_| !arities.contains_key(name));
+        let meaning = self.type_for_released(name).filter(|_| !arities.contains_key(name));
         let is_predefined =
             matches!(meaning, Some(TypeName::Predefined(_) | TypeName::Data(DataId::OPTION | DataId::RESULT)));
         match meaning.map(|meaning| self.type_arity(meaning)).or(arities.get(name).copied()) {
@@ -125,9 +140,14 @@ impl<'a> Lowerer<'a> {
         if let Some(family) = self.families.get(&shape) {
             return *family;
         }
+        let family = self.new_family(variants);
+        self.families.insert(shape, family);
+        family
+    }
+
+    fn new_family(&mut self, variants: &[Variant<'a>]) -> FamilyId {
         let family = self.program.tables.families.push(Family { constructors: Vec::new() });
         variants.iter().for_each(|(name, fields)| self.add_constructor(family, name.text, fields.len(), name.span));
-        self.families.insert(shape, family);
         family
     }
 }

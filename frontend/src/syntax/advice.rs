@@ -89,6 +89,9 @@ pub(super) fn habit(rule: Rule, previous: &str, found: &str) -> Option<&'static 
         (Rule::no_semicolon, _, ":=") => "The statement before this assignment seems to lack its `;`.",
         (Rule::no_semicolon, _, _) => return None,
         (_, _, ":=") => "An assignment is a statement of a block: `do { x := 1; }`.",
+        (Rule::no_declaration, _, "private" | "opaque") => {
+            "`private` goes directly before `let`, `type`, `exception`, `port` or `extern`, and `opaque` before `type`."
+        }
         (Rule::no_declaration, _, "in") => "A top-level `let` has no `in`. Start with `let main =`.",
         (Rule::no_declaration | Rule::no_in, _, ";") => {
             "Only the statements of a `do { … }` block end with `;`. Elsewhere write `let _ = first in second`."

@@ -1,11 +1,13 @@
 //! The state that turning pest's pairs into the syntax tree needs.
 
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 
 use irisc_graph::{Diagnostic, FileId, Span};
 use pest::Parser;
 use pest::iterators::Pairs;
 
+use super::modifiers::MODIFIERS;
 use super::tree::{File, Ident, Jump, JumpKind, Path};
 use super::window::Windows;
 use super::{BLOCK_KEYWORDS, Grammar, Pair, Parsed, Rule, mistakes};
@@ -17,6 +19,8 @@ pub(super) struct Builder<'s> {
     /// Where the text of the current pairs starts.
     base: usize,
     windows: Windows,
+    /// For each modifier, whether the file defines a value of that name. Found when it first matters.
+    pub defined_modifiers: OnceCell<[bool; MODIFIERS.len()]>,
     pub tree: File<'s>,
     pub context: Context<'s>,
     /// The columns of the arms of those enclosing matches that could go on after the current expression.
@@ -38,8 +42,18 @@ pub(super) struct Context<'s> {
 
 impl<'s> Builder<'s> {
     pub fn new(text: &'s str, file: FileId) -> Builder<'s> {
-        let (tree, context, arm_columns, outer_arms) = Default::default();
-        Builder { text, file, base: 0, windows: Windows::of(text), tree, context, arm_columns, outer_arms }
+        let (defined_modifiers, tree, context, arm_columns, outer_arms) = Default::default();
+        Builder {
+            text,
+            file,
+            base: 0,
+            windows: Windows::of(text),
+            defined_modifiers,
+            tree,
+            context,
+            arm_columns,
+            outer_arms,
+        }
     }
 
     pub fn finish(mut self) -> File<'s> {
@@ -53,14 +67,15 @@ impl<'s> Builder<'s> {
         self.context = Context::default();
         self.arm_columns.clear();
         self.outer_arms.clear();
-        let rest = &self.text[offset..self.windows.end(offset)];
-        // The grammar accepts any text, so the parser fails only when it runs out of stack.
-        let pair = Grammar::parse(rule, rest).ok().and_then(|mut pairs| pairs.next());
-        let pair = pair.ok_or_else(|| mistakes::too_deep(self.span_of(offset, offset)))?;
-        if pair.as_span().end() < rest.len() {
+        let end = self.windows.end(offset);
+        let pair = self.parse_until(rule, end)?;
+        if let Some(modifier) = self.swallowed_modifier(&pair) {
+            let pair = self.parse_until(rule, modifier)?;
+            return self.first_mistake(&pair).map_or(Ok(pair), Err);
+        }
+        if offset + pair.as_span().end() < end {
             return Ok(pair);
         }
-        let end = offset + rest.len();
         if end < self.text.len() && !mistakes::has_early_mistake(&pair) {
             let limit = limits::DECLARATION_TOKENS;
             let message = format!("this declaration is longer than the limit of {limit} words and symbols");
@@ -68,6 +83,12 @@ impl<'s> Builder<'s> {
             return Err(error.with_hint("Split it into several definitions, or fold over a list."));
         }
         self.first_mistake(&pair).map_or(Ok(pair), Err)
+    }
+
+    fn parse_until(&self, rule: Rule, end: usize) -> Parsed<Pair<'s>> {
+        // The grammar accepts any text, so the parser fails only when it runs out of stack.
+        let pair = Grammar::parse(rule, &self.text[self.base..end]).ok().and_then(|mut pairs| pairs.next());
+        pair.ok_or_else(|| mistakes::too_deep(self.span_of(self.base, self.base)))
     }
 
     pub fn span_of(&self, start: usize, end: usize) -> Span {

@@ -10,12 +10,29 @@ use crate::codes;
 impl<'s> Builder<'s> {
     /// Gives nothing at the end of the file.
     pub(super) fn declaration(&mut self, pair: Pair<'s>) -> Parsed<Option<Declaration<'s>>> {
-        let Some(pair) = Parts::of(pair).next() else { return Ok(None) };
+        let mut parts = Parts::of(pair);
+        let modifier = parts.take(Rule::modifier).map(|modifier| self.ident(&modifier));
+        let Some(pair) = parts.next() else { return Ok(None) };
+        let (kind, span) = self.declaration_kind(pair)?;
+        let visibility = match (modifier, &kind) {
+            (None, _) => Visibility::Public,
+            (Some(Ident { text: "private", .. }), _) => Visibility::Private,
+            (_, DeclarationKind::Type(_)) => Visibility::Opaque,
+            (Some(modifier), _) => {
+                let error = Diagnostic::error(codes::MISPLACED, modifier.span, "only a type can be `opaque`");
+                return Err(error.with_hint("To keep this from importers, write `private`."));
+            }
+        };
+        Ok(Some(Declaration { kind, visibility, span: modifier.map_or(span, |modifier| modifier.span.to(span)) }))
+    }
+
+    fn declaration_kind(&mut self, pair: Pair<'s>) -> Parsed<(DeclarationKind<'s>, Span)> {
         let (rule, whole) = (pair.as_rule(), self.span(&pair));
         if rule == Rule::let_group {
             let group = self.let_group(pair, true)?;
             group.bindings.iter().try_for_each(require_plain_name)?;
-            return Ok(Some(Declaration { span: group.span, kind: DeclarationKind::Let(group) }));
+            let span = group.span;
+            return Ok((DeclarationKind::Let(group), span));
         }
         let mut parts = Parts::of(pair);
         let (kind, last) = match rule {
@@ -49,7 +66,7 @@ impl<'s> Builder<'s> {
             }
             _ => self.type_definition(parts)?,
         };
-        Ok(Some(Declaration { kind, span: whole.to(last) }))
+        Ok((kind, whole.to(last)))
     }
 
     /// Also gives the span of its last part.

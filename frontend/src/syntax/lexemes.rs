@@ -2,6 +2,7 @@
 
 use pest::Parser;
 
+use super::modifiers::starts_with_modifier;
 use super::{Grammar, Pair, Rule};
 
 /// The words that are never names.
@@ -41,6 +42,13 @@ pub const BLOCK_KEYWORDS: &[&str] = &["var", "while", "for", "break", "return", 
 
 pub(super) const DECLARATION_WORDS: &[&str] =
     &["let", "type", "import", "allow", "deny", "exception", "extern", "port"];
+
+/// Those that a modifier may precede.
+pub(super) const DEFINITION_WORDS: &[&str] = &["let", "type", "exception", "extern", "port"];
+
+pub(super) fn starts_with_declaration(text: &str) -> bool {
+    DECLARATION_WORDS.contains(&first_word(text)) || starts_with_modifier(text)
+}
 
 /// The `#!` line at the start of a script, or nothing.
 pub(crate) fn interpreter_line(text: &str) -> &str {
@@ -82,5 +90,5 @@ pub(super) fn first_word(text: &str) -> &str {
 /// The start of the first line after `offset` that begins with a declaration.
 pub(super) fn next_declaration(text: &str, offset: usize) -> usize {
     let mut starts = text[offset..].match_indices('\n').map(|(at, _)| offset + at + 1);
-    starts.find(|start| DECLARATION_WORDS.contains(&first_word(&text[*start..]))).unwrap_or(text.len())
+    starts.find(|start| starts_with_declaration(&text[*start..])).unwrap_or(text.len())
 }

@@ -4,7 +4,7 @@ use irisc_graph::{Diagnostic, Span, wording};
 
 use super::advice::{CURLY_QUOTES, expectation, habit, stray_character};
 use super::builder::Builder;
-use super::lexemes::{DECLARATION_WORDS, KEYWORDS, Lexeme, lexemes};
+use super::lexemes::{DECLARATION_WORDS, KEYWORDS, Lexeme, lexemes, starts_with_declaration};
 use super::{Pair, Rule};
 use crate::{codes, limits};
 
@@ -76,8 +76,9 @@ impl<'s> Builder<'s> {
         if let Some(error) = found.and_then(|found| stray_character(found.text, span_of(found))) {
             return error;
         }
-        let starts_declaration =
-            |lexeme: &Lexeme| DECLARATION_WORDS.contains(&lexeme.text) && self.text[..lexeme.start].ends_with('\n');
+        let starts_declaration = |lexeme: &Lexeme| {
+            starts_with_declaration(&self.text[lexeme.start..]) && self.text[..lexeme.start].ends_with('\n')
+        };
         // A definition without a body takes the next definition for a local one, which then lacks its `in`.
         if rule == Rule::no_in
             && found.is_none_or(|found| starts_declaration(&found))

@@ -9,6 +9,7 @@ mod expressions;
 mod lexemes;
 mod literals;
 mod mistakes;
+mod modifiers;
 mod outline;
 mod parallel;
 mod patterns;

@@ -53,7 +53,17 @@ pub(crate) struct Loan<'s> {
 #[derive(Debug)]
 pub(crate) struct Declaration<'s> {
     pub kind: DeclarationKind<'s>,
+    pub visibility: Visibility,
     pub span: Span,
+}
+
+/// How much of a declaration importers see.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Visibility {
+    Public,
+    /// A type, without its constructors.
+    Opaque,
+    Private,
 }
 
 #[derive(Debug)]
@@ -299,6 +309,25 @@ impl<'s> File<'s> {
         self.declarations.extend(other.declarations);
         self.jumps.extend(other.jumps);
         self.loans.extend(other.loans);
+    }
+}
+
+impl<'s> Declaration<'s> {
+    /// The values, types, constructors, ports or module that it names.
+    pub fn names(&self) -> Vec<Ident<'s>> {
+        match &self.kind {
+            DeclarationKind::Import { alias, .. } => alias.iter().copied().collect(),
+            DeclarationKind::Policy { .. } => Vec::new(),
+            DeclarationKind::Type(definition) => match &definition.body {
+                TypeBody::Sum(variants) => {
+                    [definition.name].into_iter().chain(variants.iter().map(|v| v.name)).collect()
+                }
+                TypeBody::Single(_) => vec![definition.name],
+            },
+            DeclarationKind::Exception(variant) => vec![variant.name],
+            DeclarationKind::Extern { name, .. } | DeclarationKind::Port { name, .. } => vec![*name],
+            DeclarationKind::Let(group) => group.bindings.iter().filter_map(Binding::name).collect(),
+        }
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use irisc_frontend::is_name_letter;
-use irisc_graph::{Builtin, ModuleId, Program, Type};
+use irisc_graph::{Builtin, Definition, ModuleId, Program, Type};
 use lsp_types::{CompletionItem, CompletionItemKind as Kind};
 
 use super::symbol::Cursor;
@@ -22,7 +22,7 @@ pub fn candidates(program: &Program, cursor: &Cursor) -> Vec<CompletionItem> {
         Some(_) => offers.fields(program),
         None => {
             irisc_frontend::KEYWORDS.iter().for_each(|word| offers.add(word, Kind::KEYWORD, String::new()));
-            Builtin::ALL.iter().for_each(|&it| offers.add(it.name(), Kind::FUNCTION, builtins::signature(it)));
+            Builtin::offered().for_each(|it| offers.add(it.name(), Kind::FUNCTION, builtins::signature(it)));
             program.tables.data.iter().for_each(|it| offers.add(&it.name, Kind::CLASS, String::new()));
             program.tables.constructors.iter().for_each(|it| offers.add(&it.name, Kind::CONSTRUCTOR, String::new()));
             imports.iter().chain(&root).for_each(|&module| offers.definitions(program, module));
@@ -39,7 +39,8 @@ impl Offers {
     }
 
     fn definitions(&mut self, program: &Program, module: ModuleId) {
-        for definition in program.definitions.iter().filter(|it| it.module == module && !it.synthetic) {
+        let is_visible = |it: &&Definition| !it.synthetic && (!it.private || module == program.root());
+        for definition in program.definitions.iter().filter(|it| it.module == module).filter(is_visible) {
             self.add(&definition.name, Kind::FUNCTION, program.type_text(definition.ty));
         }
     }

@@ -13,7 +13,7 @@ pub struct Names {
 
 impl Names {
     pub fn new(declared: &[String]) -> Names {
-        let builtins = Builtin::ALL.iter().map(|builtin| builtin.name());
+        let builtins = Builtin::offered().map(|builtin| builtin.name());
         let fixed = builtins.chain(irisc_frontend::KEYWORDS.iter().chain(COMMANDS).copied());
         let mut sorted: Vec<String> = fixed.map(str::to_owned).chain(declared.iter().cloned()).collect();
         sorted.sort();

@@ -12,7 +12,7 @@ pub struct Case {
     /// The file that it comes from, relative to the project.
     pub origin: PathBuf,
     pub name: String,
-    text: String,
+    pub text: String,
     /// The files beside an example, which it may import or read.
     neighbours: Option<PathBuf>,
 }

@@ -3,6 +3,7 @@
 //! A signature is parametric: the values of `A`, `B` and `C` that a built-in gives, passes to a function or puts in a
 //! cell are among those that it was given. It may keep an operand of type `Any`, unless it only `looks`.
 
+mod internal;
 mod table;
 
 pub use table::Builtin;
