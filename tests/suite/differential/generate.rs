@@ -1,6 +1,6 @@
 //! Makes a program from a tape of choices. A zero picks the plainest option, so a simpler tape is a smaller program.
 
-use super::idioms::{EDGES, GENERAL_IDIOMS, IDIOMS};
+use super::idioms::{GENERAL_IDIOMS, IDIOMS};
 use super::rules::*;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -71,7 +71,8 @@ pub struct Generator<'a> {
 }
 
 impl Generator<'_> {
-    pub fn program(tape: &[u16]) -> String {
+    /// A program that ends with `edge`, if there is one.
+    pub fn program(tape: &[u16], edge: Option<&str>) -> String {
         let mut this = Generator { tape: tape.iter(), scope: Vec::new(), names: 0 };
         let mut text = String::new();
         for index in 0..this.choose(3) {
@@ -91,8 +92,7 @@ impl Generator<'_> {
             }
             this.scope.push((name, ty));
         }
-        if this.choose(6) == 1 {
-            let edge = EDGES[this.choose(EDGES.len())];
+        if let Some(edge) = edge {
             text += &format!("  let _ = print {} in\n", this.expand(edge, Vec::new(), 1));
         }
         text += &format!("  ({kept}n, z, x, s)\n");

@@ -154,7 +154,10 @@ pub const GENERAL_IDIOMS: &[&str] = &[
 ];
 
 /// Rules whose index or divisor is at, or just past, what is allowed. They tempt the optimiser to drop a check.
+/// `z` is an ARG, and zero, so a rule that counts down from it is always past the edge.
 pub const EDGES: &[&str] = &[
+    "(let $a = list_concat (list_range 0 n) «[I]» in let $i = z - 1 in if $i < list_len $a then list_nth $a $i else 0)",
+    "(do { let $a = list_concat (list_range 0 n) «[I]»; var $s = 0; for $i in (z - 1)..n { $s := $s + list_nth $a $i; } $s })",
     "(let $a = «[T]» in let $i = «I» % 3 in if $i < list_len $a then show (list_nth $a $i) else \"\")",
     "(let $a = «[I]» in let $i = list_len $a - abs («I» % 2) in if $i >= 0 && $i <= list_len $a then list_nth $a $i else 0)",
     "(let $a = «[I]» in fold 0 (\\$s $i -> $s + list_nth $a ($i + «I» % 2)) (list_len $a))",

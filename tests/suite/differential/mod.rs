@@ -11,10 +11,13 @@ mod rules;
 use std::ops::Range;
 
 use generate::Generator;
+use idioms::EDGES;
 
 use crate::support::{Engine, Folder, Outcome, finish};
 
-const QUICK_SEEDS: Range<u64> = 0..80;
+/// One program in this many ends with an edge. They take turns, and the quick run has each of them.
+const EDGE_EVERY: usize = 4;
+const QUICK_SEEDS: Range<u64> = 0..(EDGE_EVERY * EDGES.len()) as u64;
 const ARGUMENTS: [&str; 4] = ["3", "0", "2.5", "dyn"];
 /// One program in this many is also built as an executable.
 const BUILD_EVERY: u64 = 200;
@@ -28,6 +31,8 @@ enum Verdict {
     /// All engines ended with this status.
     Agreed(i32),
     Fault(String),
+    /// This engine was killed, though every generated loop ends.
+    Hang(&'static str),
 }
 
 fn run(folder: &Folder, engine: Engine, options: &[&str]) -> Outcome {
@@ -46,13 +51,15 @@ fn judge(source: &str, builds: bool) -> Verdict {
     match expected.status {
         0 | 3 => {}
         1 if expected.stderr.starts_with("error[") => return Verdict::Rejected(expected.stderr),
-        // A few programs double their data again and again.
-        KILLED => return Verdict::Rejected("it runs too long".to_owned()),
+        KILLED => return Verdict::Hang("interp"),
         _ => return Verdict::Fault(format!("interp: {expected:#?}")),
     }
     let rivals = [(Engine::Jit, &[][..]), (Engine::Jit, &["--disable-pass", "all"]), (Engine::Build, &[])];
     for (engine, options) in rivals.into_iter().filter(|rival| builds || rival.0 != Engine::Build) {
         let outcome = run(&folder, engine, options);
+        if outcome.status == KILLED {
+            return Verdict::Hang(engine.name());
+        }
         if outcome != expected {
             return Verdict::Fault(format!("interp: {expected:#?}\n{} {options:?}: {outcome:#?}", engine.name()));
         }
@@ -61,14 +68,14 @@ fn judge(source: &str, builds: bool) -> Verdict {
 }
 
 /// Cuts out and zeroes ever shorter runs of choices, as long as the fault stays.
-fn shrink(mut tape: Vec<u16>, mut fault: String, builds: bool) -> String {
-    let (mut source, mut trials) = (Generator::program(&tape), 0);
+fn shrink(mut tape: Vec<u16>, edge: Option<&str>, mut fault: String, builds: bool) -> String {
+    let (mut source, mut trials) = (Generator::program(&tape, edge), 0);
     for length in (0..9).rev().map(|power| 1 << power) {
         for start in (0..tape.len()).step_by(length).rev() {
             for zeros in [length, 0] {
                 let mut shorter = tape.clone();
                 shorter.splice(start.min(tape.len())..(start + length).min(tape.len()), vec![0; zeros]);
-                let candidate = Generator::program(&shorter);
+                let candidate = Generator::program(&shorter, edge);
                 if candidate.len() < source.len() && trials < MAX_SHRINK_TRIALS {
                     trials += 1;
                     if let Verdict::Fault(found) = judge(&candidate, builds) {
@@ -94,7 +101,10 @@ fn engines_agree_on_generated_programs() {
         let mut random = fastrand::Rng::with_seed(seed);
         let tape: Vec<u16> = (0..TAPE_LENGTH).map(|_| random.u16(..)).collect();
         let builds = can_build && seed % BUILD_EVERY == 0;
-        match judge(&Generator::program(&tape), builds) {
+        let (turn, rest) = (seed as usize / EDGE_EVERY, seed as usize % EDGE_EVERY);
+        let edge = (rest == 0).then(|| EDGES[turn % EDGES.len()]);
+        let source = Generator::program(&tape, edge);
+        match judge(&source, builds) {
             Verdict::Rejected(error) => {
                 rejected += 1;
                 println!("seed {seed} is rejected: {error}");
@@ -103,7 +113,12 @@ fn engines_agree_on_generated_programs() {
             Verdict::Agreed(_) => failed += 1,
             Verdict::Fault(fault) => {
                 faults += 1;
-                println!("seed {seed}:\n{}\n", shrink(tape, fault, builds));
+                println!("seed {seed}:\n{}\n", shrink(tape, edge, fault, builds));
+            }
+            // Shrinking would wait as long again for each trial.
+            Verdict::Hang(engine) => {
+                faults += 1;
+                println!("seed {seed} hangs on {engine}:\n{source}\n");
             }
         }
         if faults == MAX_FAULTS {
@@ -111,6 +126,6 @@ fn engines_agree_on_generated_programs() {
         }
     }
     println!("{finished} ran to their end, {failed} failed alike, {rejected} were rejected");
-    assert_eq!(faults, 0, "the engines disagree");
+    assert_eq!(faults, 0, "the engines disagree, or hang");
     assert!(finished > 2 * (failed + rejected), "too few programs run to their end");
 }
