@@ -9,7 +9,7 @@ use super::{Checker, Outcome, Want};
 impl Checker<'_> {
     pub(super) fn primitive(&mut self, node: NodeId, op: &Op, args: &[NodeId], want: Option<Want>) -> Outcome {
         let program = self.program;
-        let found = match (op, args) {
+        Some(match (op, args) {
             (Op::Cast(_) | Op::Annotate(_), [operand]) => return self.retyped(node, *operand, want),
             (Op::Borrow, [operand]) => self.borrowed(*operand, program[node].span)?,
             (Op::List, _) => {
@@ -48,8 +48,7 @@ impl Checker<'_> {
                 shape
             }
             _ => args.iter().try_fold(ShapeId::PLAIN, |_, arg| self.read(*arg))?,
-        };
-        Some(self.settle(node, found, want))
+        })
     }
 
     fn borrowed(&mut self, operand: NodeId, at: Span) -> Outcome {
@@ -98,6 +97,13 @@ impl Checker<'_> {
         Some(self.settle_read(operand, shape))
     }
 
+    /// A built-in that takes a list may take a lone value for one, and then stores it.
+    fn may_be_lone(&self, operand: NodeId) -> bool {
+        let ty = self.program[operand].ty;
+        !self.is_droppable(ty)
+            && !matches!(self.program.tables.types[ty], Type::List(_) | Type::Tuple(_) | Type::Record(_))
+    }
+
     fn settle_read(&mut self, operand: NodeId, shape: ShapeId) -> ShapeId {
         let rest = match self.shapes[shape] {
             Shape::Borrow { inner, .. } | Shape::Linear { inner, droppable: true } => inner,
@@ -123,6 +129,9 @@ impl Checker<'_> {
                     continue;
                 }
                 self.settle_read(*arg, shape);
+                if matches!(parameter, Sig::List(_)) && self.may_be_lone(*arg) {
+                    self.keep(shape, self.program[*arg].span, "stored in another value");
+                }
                 if position == 0 && info.updates && holds.linear && matches!(parameter, Sig::List(_)) {
                     result = self.shapes.linear(ShapeId::PLAIN, true);
                 }
