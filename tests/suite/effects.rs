@@ -43,6 +43,14 @@ fn answer(mut client: &TcpStream, port: u16, paths: &Mutex<Vec<String>>) {
         "/chunked" => "200 OK\r\ntransfer-encoding: chunked\r\n\r\n2\r\nab\r\n1\r\nc\r\n0\r\n\r\n".to_string(),
         "/short" => "200 OK\r\ncontent-length: 10\r\n\r\nabc".to_string(),
         "/a/see-other" => redirect(303, "../echo"),
+        "/fresh" => redirect(304, "/private"),
+        "/page?x=1" if paths.lock().unwrap().iter().filter(|seen| *seen == path).count() % 2 == 1 => {
+            redirect(302, "#part")
+        }
+        "/who" => sized(head.iter().filter(|line| line.starts_with("authorization")).cloned().collect()),
+        "/who-again" => redirect(302, "/who"),
+        "/who-elsewhere" => redirect(302, &format!("http://localhost:{port}/who")),
+        _ if path.starts_with("/page") => sized(path.to_string()),
         "/keep" => redirect(307, "/echo"),
         "/loop" => redirect(302, "/loop"),
         "/away" => redirect(302, &format!("http://localhost:{port}/private")),
@@ -70,6 +78,30 @@ fn http_follows_redirects_and_reports_failures() {
             "cannot fetch `/absent`: the server answered with status 404 Not Found\n",
             "cannot fetch `/loop`: it redirects more than 10 times\n",
             "true\n",
+        ));
+    }
+}
+
+#[test]
+fn http_reads_urls_as_a_browser_does() {
+    let server = Server::start();
+    let folder = Folder::with_main(
+        r#"let main host =
+             let fetch url = print (try http_get (str_replace url "HOST" host) catch | IoError(why) -> str_replace why host "HOST") in
+             let _ = map fetch ["http://HOST/page?q={\"é\": <1>}#top", "HTTP://HOST/page?x=1", "http://HOST/fresh",
+               "http://a%40b:c%3A%20d@HOST/who", "http://u@HOST/who-again", "http://u:p@HOST/who-elsewhere",
+               "http://HOST00000/", "http://HOSTa1/"] in ()"#,
+    );
+    for engine in Engine::chosen() {
+        folder.run(engine, "main.iris", &[&format!("127.0.0.1:{}", server.port)]).prints(concat!(
+            "/page?q={%22%C3%A9%22:%20%3C1%3E}\n",
+            "/page?x=1\n",
+            "cannot fetch `http://HOST/fresh`: the server answered with status 304 Not Modified\n",
+            "authorization: Basic YUBiOmM6IGQ=\n",
+            "authorization: Basic dTo=\n",
+            "\n",
+            "cannot fetch `http://HOST00000/`: it is not a URL: invalid port number\n",
+            "cannot fetch `http://HOSTa1/`: it is not a URL: invalid port number\n",
         ));
     }
 }
@@ -106,6 +138,8 @@ fn https_checks_the_certificate() {
         let mut program = folder.program(engine, &[], "main.iris").unwrap();
         finish(program.arg(&url).env("SSL_CERT_FILE", "cert.pem"), "").prints("over TLS\n");
         finish(program.env_remove("SSL_CERT_FILE"), "").exits(3).complains("certificate");
+        finish(program.env("SSL_CERT_FILE", "absent"), "").exits(3).complains("SSL_CERT_FILE names, cannot be read");
+        finish(program.env("SSL_CERT_FILE", "page.txt"), "").exits(3).complains("holds no certificate");
     }
 }
 

@@ -3,15 +3,18 @@
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use irisc_graph::Capability;
-use ureq::http::{StatusCode, Uri, header};
+use percent_encoding::{CONTROLS, percent_decode_str, utf8_percent_encode};
+use ureq::http::{Request, Response, StatusCode, header};
 use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
-use ureq::{Agent, Error};
+use ureq::{Agent, Body, Error};
+use url::{Position, Url};
 
 use super::limits::{Binding, permit_on};
 use super::rules::Subject;
 use super::tcp::CONNECT_TIMEOUT;
-use super::{failure, input};
+use super::{failure, input, reason_for};
 use crate::{Fault, Outcome, Value, output};
 
 /// How long a server may keep silent.
@@ -27,115 +30,122 @@ pub(super) fn http_post(url: &Value, body: &Value) -> Outcome {
 }
 
 fn request(capability: Capability, first_url: &str, mut body: Option<&[u8]>) -> Outcome {
-    let mut url = first_url.to_string();
+    let (mut written, mut base) = (first_url.to_string(), None);
     output::flush()?;
     for _ in 0..=MAX_REDIRECTS {
-        let refused = |reason: &dyn std::fmt::Display| Fault::io(format!("cannot fetch `{url}`: {reason}"));
-        let (uri, host) =
-            parse_url(&url).ok_or_else(|| refused(&"it is not a URL that starts with http:// or https://"))?;
-        permit_on(capability, &[(Capability::TcpConnect, Binding::Denials)], || Some(host))?;
-        let answer = match body {
-            Some(body) => agent().post(&uri).send(body),
-            None => agent().get(&uri).call(),
-        };
-        let failed = |error| failure(format_args!("fetch `{url}`"), error);
-        let answer =
-            answer.map_err(|error| if let Error::Io(error) = error { failed(error) } else { refused(&error) })?;
+        let url = parse(&written, base.as_ref()).map_err(|reason| refusal(&written, reason))?;
+        let name = if base.is_some() { url.as_str() } else { first_url };
+        let host = || Some(Subject::host(url.host_str()?, url.port_or_known_default()?));
+        permit_on(capability, &[(Capability::TcpConnect, Binding::Denials)], host)?;
+        let agent = agent_for(&url).as_ref().map_err(|reason| refusal(name, reason))?;
+        let failed = |error| failure(format_args!("fetch `{name}`"), error);
+        let answer = send(agent, &url, body)
+            .map_err(|error| if let Error::Io(error) = error { failed(error) } else { refusal(name, error) })?;
         let status = answer.status();
-        match answer.headers().get(header::LOCATION).filter(|_| status.is_redirection()) {
-            Some(location) => url = resolve(&uri, &String::from_utf8_lossy(location.as_bytes())),
+        match answer.headers().get(header::LOCATION).filter(|_| matches!(status.as_u16(), 300..=303 | 307 | 308)) {
+            Some(location) => written = String::from_utf8_lossy(location.as_bytes()).into_owned(),
             None if status.is_success() => return input::read_all(answer.into_body().into_reader(), failed),
-            None => return Err(refused(&format_args!("the server answered with status {status}"))),
+            None => return Err(refusal(name, format_args!("the server answered with status {status}"))),
         }
         if !matches!(status, StatusCode::TEMPORARY_REDIRECT | StatusCode::PERMANENT_REDIRECT) {
             body = None;
         }
+        base = Some(url);
     }
-    Err(Fault::io(format!("cannot fetch `{first_url}`: it redirects more than {MAX_REDIRECTS} times")))
+    Err(refusal(first_url, format_args!("it redirects more than {MAX_REDIRECTS} times")))
 }
 
-fn parse_url(url: &str) -> Option<(Uri, Subject)> {
-    let escape = |byte: u8| if byte.is_ascii_graphic() { char::from(byte).to_string() } else { format!("%{byte:02X}") };
-    let uri: Uri = url.bytes().map(escape).collect::<String>().parse().ok()?;
-    let usual_port = match uri.scheme_str()? {
-        "http" => 80,
-        "https" => 443,
-        _ => return None,
-    };
-    let host = Subject::host(uri.host().filter(|host| !host.is_empty())?, uri.port_u16().unwrap_or(usual_port));
-    Some((uri, host))
+fn refusal(url: &str, reason: impl std::fmt::Display) -> Fault {
+    Fault::io(format!("cannot fetch `{url}`: {reason}"))
 }
 
-/// The URL that `location` means in an answer from `base` (RFC 3986, section 5.2).
-fn resolve(base: &Uri, location: &str) -> String {
-    let (scheme, authority) =
-        (base.scheme_str().unwrap_or("http"), base.authority().map_or("", |whole| whole.as_str()));
-    let (path, rest) = location.split_at(location.find(['?', '#']).unwrap_or(location.len()));
-    if path.split('/').next().is_some_and(|first| first.contains(':')) {
-        return location.to_string();
-    }
-    if path.starts_with("//") {
-        return format!("{scheme}:{location}");
-    }
-    let merged = match path.chars().next() {
-        None => base.path().to_string(),
-        Some('/') => path.to_string(),
-        Some(_) => format!("{}/{path}", base.path().rsplit_once('/').map_or("", |(folder, _)| folder)),
-    };
-    let mut parts = Vec::new();
-    for part in merged.split('/').skip(1) {
-        match part {
-            "." => {}
-            ".." => drop(parts.pop()),
-            _ => parts.push(part),
+/// Reads a URL, which in an answer from `base` may be relative.
+fn parse(written: &str, base: Option<&Url>) -> Result<Url, String> {
+    // The parser would drop a tab or a line end, and so ask for something else.
+    let written = utf8_percent_encode(written.trim_ascii(), CONTROLS).to_string();
+    // It would also take the first part of a path for a host that is missing.
+    let has_host = written.split_once("://").is_some_and(|(_, rest)| !rest.starts_with(['/', '\\']));
+    match Url::options().base_url(base).parse(&written) {
+        Ok(url) if matches!(url.scheme(), "http" | "https") && (has_host || base.is_some()) => Ok(url),
+        Ok(_) | Err(url::ParseError::RelativeUrlWithoutBase | url::ParseError::EmptyHost) => {
+            Err("it is not a URL that starts with http:// or https:// and a host".to_owned())
         }
+        Err(error) => Err(format!("it is not a URL: {error}")),
     }
-    parts.extend((merged.ends_with("/.") || merged.ends_with("/..")).then_some(""));
-    format!("{scheme}://{authority}/{}{rest}", parts.join("/"))
 }
 
-fn agent() -> &'static Agent {
-    static AGENT: OnceLock<Agent> = OnceLock::new();
-    AGENT.get_or_init(|| {
-        #[allow(deprecated, reason = "the post-quantum provider is a large C library")]
-        let tls = TlsConfig::builder()
-            .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()))
-            .root_certs(trusted_roots());
-        Agent::config_builder()
-            .tls_config(tls.build())
-            // A proxy would be a host that the limits never see.
-            .proxy(None)
-            .max_redirects(0)
-            .http_status_as_error(false)
-            // A kept connection that the server has since closed would fail the next request.
-            .max_idle_connections(0)
-            .timeout_resolve(Some(CONNECT_TIMEOUT))
-            .timeout_connect(Some(CONNECT_TIMEOUT))
-            .timeout_per_read(Some(SILENCE_TIMEOUT))
-            .timeout_per_write(Some(SILENCE_TIMEOUT))
-            .user_agent(concat!("irisc/", env!("CARGO_PKG_VERSION")))
-            .build()
-            .new_agent()
-    })
+fn send(agent: &Agent, url: &Url, body: Option<&[u8]>) -> Result<Response<Body>, Error> {
+    let uri = format!("{}://{}", url.scheme(), &url[Position::BeforeHost..Position::AfterQuery]);
+    let mut request = Request::builder().uri(uri);
+    if !url.username().is_empty() || url.password().is_some() {
+        let pair = format!("{}:{}", url.username(), url.password().unwrap_or_default());
+        let credentials = BASE64_STANDARD.encode(percent_decode_str(&pair).collect::<Vec<u8>>());
+        request = request.header(header::AUTHORIZATION, format!("Basic {credentials}"));
+    }
+    match body {
+        Some(body) => agent.run(request.method("POST").body(body)?),
+        None => agent.run(request.body(())?),
+    }
+}
+
+/// Plain HTTP has an agent of its own, so that it works whatever the roots are.
+fn agent_for(url: &Url) -> &'static Result<Agent, String> {
+    static PLAIN: OnceLock<Result<Agent, String>> = OnceLock::new();
+    static SECURE: OnceLock<Result<Agent, String>> = OnceLock::new();
+    match url.scheme() {
+        "http" => PLAIN.get_or_init(|| Ok(agent(RootCerts::WebPki))),
+        _ => SECURE.get_or_init(|| trusted_roots().map(agent)),
+    }
+}
+
+fn agent(roots: RootCerts) -> Agent {
+    #[allow(deprecated, reason = "the post-quantum provider is a large C library")]
+    let tls = TlsConfig::builder()
+        .unversioned_rustls_crypto_provider(Arc::new(rustls::crypto::ring::default_provider()))
+        .root_certs(roots);
+    Agent::config_builder()
+        .tls_config(tls.build())
+        // A proxy would be a host that the limits never see.
+        .proxy(None)
+        .max_redirects(0)
+        .http_status_as_error(false)
+        // A kept connection that the server has since closed would fail the next request.
+        .max_idle_connections(0)
+        .timeout_resolve(Some(CONNECT_TIMEOUT))
+        .timeout_connect(Some(CONNECT_TIMEOUT))
+        .timeout_per_read(Some(SILENCE_TIMEOUT))
+        .timeout_per_write(Some(SILENCE_TIMEOUT))
+        .user_agent(concat!("irisc/", env!("CARGO_PKG_VERSION")))
+        .build()
+        .new_agent()
 }
 
 /// Those in the file that `SSL_CERT_FILE` names, as OpenSSL and curl have it, and otherwise Mozilla's.
-fn trusted_roots() -> RootCerts {
-    let Some(pem) = std::env::var_os("SSL_CERT_FILE").and_then(|path| std::fs::read(path).ok()) else {
-        return RootCerts::WebPki;
+fn trusted_roots() -> Result<RootCerts, String> {
+    let Some(path) = std::env::var_os("SSL_CERT_FILE").filter(|path| !path.is_empty()) else {
+        return Ok(RootCerts::WebPki);
     };
-    let certificates = parse_pem(&pem).filter_map(|item| match item {
-        Ok(PemItem::Certificate(certificate)) => Some(certificate),
-        _ => None,
-    });
-    RootCerts::new_with_certs(&certificates.collect::<Vec<_>>())
+    let unusable = |reason: String| format!("`{}`, which SSL_CERT_FILE names, {reason}", path.display());
+    let pem = std::fs::read(&path).map_err(|error| unusable(format!("cannot be read: {}", reason_for(&error))))?;
+    let mut certificates = Vec::new();
+    for item in parse_pem(&pem) {
+        if let PemItem::Certificate(certificate) = item.map_err(|error| unusable(format!("is damaged: {error}")))? {
+            certificates.push(certificate);
+        }
+    }
+    if certificates.is_empty() {
+        return Err(unusable("holds no certificate".to_owned()));
+    }
+    Ok(RootCerts::new_with_certs(&certificates))
 }
 
 #[cfg(test)]
 mod tests {
+    use super::parse;
+
     #[test]
     fn a_location_is_relative_to_the_request() {
-        let base = "https://one.invalid:8/a/b/c?x".parse().unwrap();
+        let base = parse("https://one.invalid:8/a/b/c?x", None).unwrap();
         for (location, expected) in [
             ("http://two.invalid/d", "http://two.invalid/d"),
             ("//two.invalid/d", "https://two.invalid/d"),
@@ -144,8 +154,19 @@ mod tests {
             ("../../../d", "https://one.invalid:8/d"),
             ("..", "https://one.invalid:8/a/"),
             ("?y", "https://one.invalid:8/a/b/c?y"),
+            ("#z", "https://one.invalid:8/a/b/c?x#z"),
+            ("d\ne", "https://one.invalid:8/a/b/d%0Ae"),
         ] {
-            assert_eq!(super::resolve(&base, location), expected);
+            assert_eq!(parse(location, Some(&base)).unwrap().as_str(), expected);
+        }
+    }
+
+    #[test]
+    fn what_names_no_host_and_port_is_refused() {
+        for url in
+            ["http://a.invalid:65536/", "http://a.invalid:8a8", "http:///a", "http:a", "a.invalid", "ftp://a", ""]
+        {
+            assert!(parse(url, None).is_err(), "{url}");
         }
     }
 }

@@ -80,6 +80,12 @@ crate::register! {
 
 /// An `IoError` that says what could not be done, and the system's reason.
 fn failure(action: std::fmt::Arguments, error: std::io::Error) -> Fault {
-    let reason = error.to_string();
-    Fault::io(format!("cannot {action}: {}", reason.split(" (os error").next().unwrap_or(&reason)))
+    Fault::io(format!("cannot {action}: {}", reason_for(&error)))
+}
+
+/// The system's words for an error, without its number.
+fn reason_for(error: &std::io::Error) -> String {
+    let mut reason = error.to_string();
+    reason.truncate(reason.find(" (os error").unwrap_or(reason.len()));
+    reason
 }
