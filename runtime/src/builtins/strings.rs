@@ -32,7 +32,7 @@ fn pieces<'a>(text: &'a [u8], separator: &'a [u8]) -> impl Iterator<Item = std::
 
 pub(super) fn index_of(text: &Value, part: &Value) -> Outcome<i64> {
     let bytes = text.to_bytes()?;
-    let position = |offset| if string::is_ascii(text) { offset } else { string::count_in(&bytes[..offset]) };
+    let position = |offset| if string::is_ascii(text) { offset } else { string::position_of(bytes, offset) };
     Ok(find(bytes, part.to_bytes()?).map_or(-1, |offset| position(offset) as i64))
 }
 

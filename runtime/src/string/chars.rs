@@ -48,8 +48,15 @@ pub(crate) fn characters(mut bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || if bytes.is_empty() { None } else { bytes.split_off(..decode(bytes).1) })
 }
 
-pub(crate) fn count_in(bytes: &[u8]) -> usize {
+fn count_in(bytes: &[u8]) -> usize {
     if bytes.is_ascii() { bytes.len() } else { characters(bytes).count() }
+}
+
+/// The position of the character that holds the byte at `offset`.
+pub(crate) fn position_of(bytes: &[u8], offset: usize) -> usize {
+    let reaches_past = |start: &usize| start + decode(&bytes[*start..]).1 > offset;
+    let start = (offset.saturating_sub(LONGEST_CHARACTER - 1)..offset).find(reaches_past);
+    count_in(&bytes[..start.unwrap_or(offset)])
 }
 
 impl Index {

@@ -11,7 +11,7 @@ use std::ptr::null_mut;
 use std::sync::atomic::AtomicPtr;
 
 pub use chars::{char_at, char_count, slice};
-pub(crate) use chars::{characters, count_in, prepare_to_share};
+pub(crate) use chars::{characters, position_of, prepare_to_share};
 
 use crate::heap::{self, BUFFER, Object, WORD};
 use crate::layout::{self, ASCII, Header, MAX_SMALL_WORDS, kind};
