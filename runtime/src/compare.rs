@@ -1,12 +1,13 @@
 //! Equality, order and hashing by structure, at any depth.
 
 use std::cmp::Ordering;
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 
 use irisc_graph::Builtin;
-use rustc_hash::{FxHashSet, FxHasher};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
+use crate::hashing::Keyed;
 use crate::number::{Number, Pair};
 use crate::{Fault, Image, Lent, Outcome, Sequence, Value, View, cell, show};
 
@@ -46,11 +47,19 @@ struct Detours {
 
 fn equal_structures(a: &Value, b: &Value) -> Outcome<bool> {
     let mut detours = None;
-    let mut same = equal_parts(a.lend(), b.lend(), &mut detours)?;
-    while same && let Some((a, b)) = detours.as_mut().and_then(|detours| detours.pending.pop()) {
-        same = equal_parts(a.lend(), b.lend(), &mut detours)?;
+    if !equal_parts(a.lend(), b.lend(), &mut detours)? {
+        return Ok(false);
     }
-    Ok(same)
+    // The values of a map come in any order, which must not decide between a difference and a failure.
+    let mut failures = Vec::new();
+    while let Some((a, b)) = detours.as_mut().and_then(|detours| detours.pending.pop()) {
+        match equal_parts(a.lend(), b.lend(), &mut detours) {
+            Ok(true) => {}
+            Ok(false) => return Ok(false),
+            Err(fault) => failures.push(fault),
+        }
+    }
+    failures.into_iter().min_by_key(Fault::to_string).map_or(Ok(true), Err)
 }
 
 fn equal_parts<'a>(mut a: Lent<'a>, mut b: Lent<'a>, detours: &mut Option<Box<Detours>>) -> Outcome<bool> {
@@ -203,7 +212,7 @@ pub fn relation(relation: Builtin, a: &Value, b: &Value) -> Outcome<bool> {
 
 /// A hash that equal values share, unless they are equal only once a number has been narrowed.
 pub(crate) fn hash(value: &Value) -> u64 {
-    let mut hasher = FxHasher::default();
+    let mut hasher = Keyed.build_hasher();
     let mut pending = SmallVec::<[Lent; 8]>::new();
     pending.push(value.lend());
     while let Some(value) = pending.pop() {
@@ -222,7 +231,7 @@ pub(crate) fn hash(value: &Value) -> u64 {
                 hasher.write_u64(map.values().map(shallow).fold(map.hash_of_keys(), u64::wrapping_add));
             }
             View::Variant(variant) => {
-                hasher.write_u32(variant.constructor.raw());
+                hasher.write_u64(variant.constructor.raw().into());
                 pending.extend(variant.slots.iter());
             }
             other => {

@@ -189,6 +189,12 @@ unsafe impl Send for SharedFault {}
 unsafe impl Sync for SharedFault {}
 
 impl SharedFault {
+    /// # Safety
+    /// No other thread uses the result.
+    pub(crate) unsafe fn for_this_thread(fault: Fault) -> SharedFault {
+        SharedFault(fault)
+    }
+
     pub fn into_fault(self) -> Fault {
         self.0
     }

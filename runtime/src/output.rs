@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use crate::sync::lock;
-use crate::{Fault, Outcome, Value, show};
+use crate::{Fault, Outcome, Value, readiness, show};
 
 const CAPACITY: usize = 32 << 10;
 
@@ -88,8 +88,7 @@ fn write_all(file: i32, mut bytes: &[u8]) -> io::Result<()> {
             Ok(written) => bytes = &bytes[written..],
             Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                // SAFETY: the pointer is to one valid entry.
-                unsafe { libc::poll(&mut libc::pollfd { fd: file, events: libc::POLLOUT, revents: 0 }, 1, -1) };
+                _ = readiness::wait([(file, libc::POLLOUT)], None)
             }
             Err(error) => return Err(error),
         }

@@ -18,6 +18,7 @@ mod report;
 mod size;
 mod support;
 mod syntax;
+mod system;
 mod tools;
 mod types;
 mod watch;

@@ -224,6 +224,11 @@ impl Lowering<'_, '_> {
         let is_filtered = stages.iter().any(|stage| matches!(stage.action, Action::Filter));
         let capacity =
             if is_filtered { self.b.int(FIRST_CAPACITY) } else { self.b.binary(Binary::Sub, source.high, source.low) };
+        if !is_filtered && (source.sequence.is_none() || source.is_range.is_some()) {
+            // Unlike a list, a range may be too long for any memory.
+            let place = self.b.int(self.place(stages[0].node).to_bits() as i64);
+            self.b.emit(Op::Helper(Helper::RangeFits), &[source.low, source.high, place], &[]);
+        }
         let class = self.b.int(self.shapes().slot_type(element).class().unwrap_or(Class::Int) as i64);
         self.b.value(Op::Helper(Helper::NewList), &[capacity, class], Ty::Object)
     }

@@ -62,10 +62,13 @@ impl Engine {
         if unit.is_function() {
             return Ok(Closure::make(unit, MAIN, Value::unit()));
         }
-        let outcome = self.claims.holding(definition.index(), || match self.values[definition].get() {
+        let compute = || match self.values[definition].get() {
             Some(value) => Ok(value),
             None => self.evaluate(unit).map(|value| self.values[definition].get_or_init(|| Shared::new(value))),
-        });
+        };
+        // Each call in a sandbox has fuel of its own, and must find for itself what fails.
+        let outcome =
+            self.claims.holding(definition.index(), compute, |fault| self.meter.is_none().then(|| fault.share()));
         let value = outcome.ok_or_else(|| Fault::cyclic_value(&self.program[definition].name))??;
         Ok(value.get().clone())
     }

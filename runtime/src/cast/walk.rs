@@ -167,8 +167,9 @@ impl Walk<'_> {
             (Form::List(element), View::Sequence(_)) => (value.clone(), from_ref(element)),
             (Form::Map(_), View::Sequence(elements)) if elements.is_empty() => return fits,
             (Form::Map(element), View::Map(_)) if element.is_any() => return fits,
+            (Form::Map(element), View::Map(map)) if map.values().all(|it| plainly_fits(&it, *element)) => return fits,
             (Form::Map(element), View::Map(map)) => {
-                (Value::list(map.values().map(|value| value.owned())), from_ref(element))
+                (Value::list(map.values_in_fixed_order().map(|value| value.owned())), from_ref(element))
             }
             (Form::Stream(element), _) if stream::is_stream(value) => {
                 let check = (!element.is_any()).then(|| self.check.part(*element, Role::Element));

@@ -8,6 +8,7 @@ use std::thread::{self, JoinHandle, Thread, ThreadId};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::hashing::KeyedMap;
 use crate::sync::lock;
 use crate::{Fault, Image, Outcome, Shared, SharedFault, output};
 
@@ -45,15 +46,15 @@ struct Waiter {
 
 #[derive(Default)]
 pub(super) struct State {
-    pub channels: FxHashMap<String, VecDeque<Shared>>,
-    pub locks: FxHashMap<String, Lock>,
+    pub channels: KeyedMap<String, VecDeque<Shared>>,
+    pub locks: KeyedMap<String, Lock>,
     pub threads: FxHashMap<i64, Spawned>,
     /// The spawned threads that have not ended.
     pub alive: usize,
     /// Threads that have their outcome. Each keeps its stack until it is collected.
     ended: Vec<JoinHandle<()>>,
     blocked: usize,
-    waiters: FxHashMap<Event, VecDeque<Waiter>>,
+    waiters: KeyedMap<Event, VecDeque<Waiter>>,
 }
 
 #[derive(Default)]

@@ -2,9 +2,40 @@
 
 use std::io::{self, BufRead, Read};
 
-use crate::{Fault, Outcome, Value, heap};
+use crate::{Fault, Outcome, Value, heap, readiness};
 
 const STEP: usize = 16 << 20;
+
+/// Standard input. A read waits for data, even if another process has made the descriptor non-blocking.
+pub(super) struct Stdin(io::StdinLock<'static>);
+
+pub(super) fn stdin() -> Stdin {
+    Stdin(io::stdin().lock())
+}
+
+impl BufRead for Stdin {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        loop {
+            match self.0.fill_buf() {
+                // Asking again at the end would make a terminal wait for a second one.
+                Ok([]) => return Ok(&[]),
+                Ok(_) => return self.0.fill_buf(),
+                Err(error) if error.kind() != io::ErrorKind::WouldBlock => return Err(error),
+                Err(_) => _ = readiness::wait([(libc::STDIN_FILENO, libc::POLLIN)], None),
+            }
+        }
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.0.consume(count);
+    }
+}
+
+impl Read for Stdin {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.fill_buf()?.read(buffer).inspect(|count| self.consume(*count))
+    }
+}
 
 /// `step` adds at most `STEP` bytes, and says whether more may follow.
 fn read_in_steps(

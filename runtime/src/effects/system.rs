@@ -16,7 +16,7 @@ use crate::{Fault, Outcome, Value, heap, output};
 pub(super) fn read_line(_: &Value) -> Outcome {
     permit(Capability::ReadLine)?;
     output::flush()?;
-    let line = input::line(std::io::stdin().lock(), |error| failure(format_args!("read standard input"), error))?;
+    let line = input::line(input::stdin(), |error| failure(format_args!("read standard input"), error))?;
     let text = line.strip_suffix(b"\n").map_or(&line[..], |text| text.strip_suffix(b"\r").unwrap_or(text));
     Ok(if line.is_empty() { Value::unit() } else { Value::string(text) })
 }

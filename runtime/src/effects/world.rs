@@ -4,12 +4,12 @@ use std::any::Any;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use irisc_graph::Tables;
-use rustc_hash::FxHashMap;
 
 use super::coordination::Coordinator;
 use super::handles::Handles;
 use super::rules::Rules;
 use crate::Shared;
+use crate::hashing::KeyedMap;
 
 #[derive(Default)]
 pub(super) struct World {
@@ -17,7 +17,7 @@ pub(super) struct World {
     pub policies: Vec<Arc<Rules>>,
     pub handles: Handles,
     pub coordinator: Coordinator,
-    pub atomics: Mutex<FxHashMap<String, Shared>>,
+    pub atomics: Mutex<KeyedMap<String, Shared>>,
     /// By `ExternId`, from the first call on: the C function's address, and whether it may print.
     pub externs: Vec<OnceLock<(usize, bool)>>,
     /// The pool of the `par_*` built-ins, behind `Any` so that other programs do not link it.

@@ -1,14 +1,17 @@
 //! Turns a lack of memory into an error, before the system ends the process with a signal.
 
 use std::cell::Cell;
-use std::ffi::CStr;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
+use super::capacity::{machine_memory, resident_memory};
 use super::thread;
 use crate::{Fault, Outcome};
 
-/// The system is asked how much memory is in use each time a thread has allocated this much more.
-const CHECK_INTERVAL: usize = 64 << 20;
+/// A thread adds to [`ALLOCATED`] each time that it has allocated this much more.
+const REPORT_INTERVAL: usize = 16 << 10;
+
+/// All bytes that all threads have reported, whether or not they have freed them since.
+static ALLOCATED: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
     static LARGEST_REQUEST: Cell<usize> = const { Cell::new(isize::MAX as usize / 2) };
@@ -27,7 +30,8 @@ pub fn allocated_bytes() -> usize {
 
 /// Fails unless `bytes` more can be allocated. For buffers of a size that the program chooses.
 pub fn check_room(bytes: usize) -> Outcome<()> {
-    let fits = bytes <= LARGEST_REQUEST.get() && (bytes < CHECK_INTERVAL || has_room(bytes));
+    let fits =
+        bytes <= LARGEST_REQUEST.get() && (bytes < REPORT_INTERVAL || bytes < check_interval() || has_room(bytes));
     if fits { Ok(()) } else { Err(Fault::out_of_memory()) }
 }
 
@@ -42,7 +46,7 @@ pub(super) struct NoRoom;
 pub(super) fn charge_machine(bytes: usize) -> Result<(), NoRoom> {
     let before = allocated_bytes();
     let after = before.wrapping_add(bytes);
-    if before / CHECK_INTERVAL != after / CHECK_INTERVAL && !has_room(bytes) {
+    if before / REPORT_INTERVAL != after / REPORT_INTERVAL && !report(bytes) {
         return Err(NoRoom);
     }
     // SAFETY: the state is this thread's own.
@@ -50,44 +54,27 @@ pub(super) fn charge_machine(bytes: usize) -> Result<(), NoRoom> {
     Ok(())
 }
 
+/// Counts a request that has taken this thread past an interval, and says whether it may be granted.
+#[cold]
+fn report(bytes: usize) -> bool {
+    let (added, interval) = (bytes.next_multiple_of(REPORT_INTERVAL), check_interval());
+    ALLOCATED.fetch_add(added, Relaxed) % interval + added < interval || has_room(bytes)
+}
+
+/// The system is asked how much memory is in use each time that this much more has been allocated. That is well
+/// within the part that `has_room` keeps free.
+fn check_interval() -> usize {
+    (machine_memory() / 32).clamp(REPORT_INTERVAL, 64 << 20)
+}
+
 #[cold]
 fn has_room(bytes: usize) -> bool {
-    let resident = number_in(c"/proc/self/statm", 1).unwrap_or(0) * page_size();
-    resident.saturating_add(bytes) <= machine_memory() / 8 * 7
+    resident_memory().saturating_add(bytes) <= machine_memory() / 8 * 7
 }
 
-/// The bytes of memory that the machine, or the container, has.
-pub(crate) fn machine_memory() -> usize {
-    static BYTES: OnceLock<usize> = OnceLock::new();
-    *BYTES.get_or_init(|| {
-        // SAFETY: `sysconf` has no preconditions.
-        let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
-        let physical = usize::try_from(pages).map_or(usize::MAX, |pages| pages.saturating_mul(page_size()));
-        let container = number_in(c"/sys/fs/cgroup/memory.max", 0)
-            .or_else(|| number_in(c"/sys/fs/cgroup/memory/memory.limit_in_bytes", 0));
-        physical.min(container.unwrap_or(usize::MAX))
-    })
-}
-
-pub(super) fn page_size() -> usize {
+pub(crate) fn page_size() -> usize {
     // SAFETY: `sysconf` has no preconditions.
     unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
-}
-
-/// Reads one of the numbers in a small file. It must not allocate, since the allocator calls it.
-fn number_in(path: &CStr, position: usize) -> Option<usize> {
-    let mut text = [0u8; 128];
-    // SAFETY: the path ends in a zero, and the read stays inside the buffer.
-    let length = unsafe {
-        let file = libc::open(path.as_ptr(), libc::O_RDONLY | libc::O_CLOEXEC);
-        if file < 0 {
-            return None;
-        }
-        let length = libc::read(file, text.as_mut_ptr().cast(), text.len());
-        libc::close(file);
-        usize::try_from(length).ok()?
-    };
-    str::from_utf8(&text[..length]).ok()?.split_ascii_whitespace().nth(position)?.parse().ok()
 }
 
 /// Ends the process, for a failed allocation that has no way to return a fault.

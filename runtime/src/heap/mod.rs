@@ -1,6 +1,7 @@
 //! Memory: each thread's free lists for small blocks, `malloc` for the rest, and reference counts.
 
 mod allocator;
+mod capacity;
 mod count;
 mod destroy;
 mod limit;
@@ -12,11 +13,12 @@ use std::ptr::null_mut;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+pub(crate) use capacity::machine_memory;
 pub(crate) use count::{Object, count, drop_object, retain, retain_many, share, unit};
 pub use count::{release, retain_shared};
 pub(crate) use destroy::for_each_child;
 pub use limit::{allocated_bytes, check_room, limit_requests};
-pub(crate) use limit::{machine_memory, out_of_memory};
+pub(crate) use limit::{out_of_memory, page_size};
 pub use pool::retire_thread;
 #[cfg(test)]
 pub(crate) use pool::words_in_use;
@@ -31,14 +33,16 @@ pub(crate) const STORAGE: u16 = kind::FIRST_PRIVATE;
 /// The bytes behind long strings.
 pub(crate) const BUFFER: u16 = kind::FIRST_PRIVATE + 1;
 
-/// How many words a free list is stocked with at a time.
-const BATCH_WORDS: usize = 512;
+/// How many words a free list is stocked with at a time: few in a thread that has needed few, and then more.
+const BATCH_WORDS: (usize, usize) = (2 * MAX_SMALL_WORDS, 512);
 
 #[repr(C)]
 struct Thread {
     context: Context,
     /// The part of the latest chunk that no free list has had yet.
     chunk: pool::Chunk,
+    /// All words that its free lists have had from chunks.
+    stocked: usize,
     /// The words that this thread took from the system or the pool, less those that it gave back.
     balance: isize,
     /// All bytes that this thread ever took from the system.
@@ -108,12 +112,12 @@ pub fn refill(words: usize) -> *mut u8 {
             return block;
         }
         if (*thread).chunk.words < words {
-            (*thread).chunk = pool::new_chunk();
+            (*thread).chunk = pool::new_chunk((*thread).stocked);
         }
-        let blocks = BATCH_WORDS.min((*thread).chunk.words) / words;
-        let first = (*thread).chunk.start;
-        (*thread).chunk.start = first.add(blocks * words);
-        (*thread).chunk.words -= blocks * words;
+        let batch = ((*thread).stocked / 4).clamp(BATCH_WORDS.0, BATCH_WORDS.1);
+        let blocks = batch.min((*thread).chunk.words) / words;
+        let first = (*thread).chunk.split_off(blocks * words).start;
+        (*thread).stocked += blocks * words;
         (*thread).balance += (blocks * words) as isize;
         let mut next = (*thread).context.free[words];
         for index in (1..blocks).rev() {

@@ -9,7 +9,9 @@ use crate::layout::MAX_SMALL_WORDS;
 use crate::sync::lock;
 
 const HUGE_PAGE: usize = 2 << 20;
-const FIRST_CHUNKS: usize = 256 << 10;
+const FIRST_REGIONS: usize = 256 << 10;
+/// A thread's chunks grow with what it has taken before, between these sizes in words. So an idle thread stays small.
+const CHUNK_WORDS: (usize, usize) = (256, 32 << 10);
 
 #[derive(Clone, Copy)]
 pub(super) struct Chunk {
@@ -17,7 +19,21 @@ pub(super) struct Chunk {
     pub words: usize,
 }
 
+impl Chunk {
+    const EMPTY: Chunk = Chunk { start: null_mut(), words: 0 };
+
+    /// Takes at most `words` words from the start.
+    pub fn split_off(&mut self, words: usize) -> Chunk {
+        let front = Chunk { start: self.start, words: words.min(self.words) };
+        *self = Chunk { start: self.start.wrapping_add(front.words), words: self.words - front.words };
+        front
+    }
+}
+
 struct Pool {
+    /// What is left of the latest mapping.
+    region: Chunk,
+    /// What threads had left of their chunks when they ended.
     chunks: Vec<Chunk>,
     /// By size in words, the heads of whole free lists.
     lists: [Vec<*mut u8>; MAX_SMALL_WORDS + 1],
@@ -27,8 +43,12 @@ struct Pool {
 // SAFETY: no thread refers to the memory in the pool.
 unsafe impl Send for Pool {}
 
-static POOL: Mutex<Pool> =
-    Mutex::new(Pool { chunks: Vec::new(), lists: [const { Vec::new() }; MAX_SMALL_WORDS + 1], mapped: 0 });
+static POOL: Mutex<Pool> = Mutex::new(Pool {
+    region: Chunk::EMPTY,
+    chunks: Vec::new(),
+    lists: [const { Vec::new() }; MAX_SMALL_WORDS + 1],
+    mapped: 0,
+});
 /// A bit for each size of which the pool has a list.
 static STOCKED: AtomicUsize = AtomicUsize::new(0);
 /// The sum of the balances that threads have reported.
@@ -38,19 +58,30 @@ fn pool() -> MutexGuard<'static, Pool> {
     lock(&POOL)
 }
 
-pub(super) fn new_chunk() -> Chunk {
+/// A chunk with room for at least one block, for a thread that has stocked its free lists with `stocked` words so far.
+pub(super) fn new_chunk(stocked: usize) -> Chunk {
+    let words = stocked.next_multiple_of(CHUNK_WORDS.0).clamp(CHUNK_WORDS.0, CHUNK_WORDS.1);
     let mut pool = pool();
     if let Some(chunk) = pool.chunks.pop() {
         return chunk;
     }
-    // A small program stays small, and a large one takes few page faults.
-    let (bytes, slack) = if pool.mapped < HUGE_PAGE { (FIRST_CHUNKS, 0) } else { (HUGE_PAGE, HUGE_PAGE) };
-    let bytes = bytes.max((pool.mapped / 8).next_multiple_of(bytes));
-    pool.mapped += bytes;
+    if pool.region.words == 0 {
+        pool.region = map_region(pool.mapped);
+        pool.mapped += pool.region.words * WORD;
+    }
+    let chunk = pool.region.split_off(words);
     drop(pool);
-    if limit::charge_machine(bytes).is_err() {
+    if limit::charge_machine(chunk.words * WORD).is_err() {
         out_of_memory();
     }
+    chunk
+}
+
+/// Maps more memory after `mapped` bytes. It takes none of the machine's until it is used.
+fn map_region(mapped: usize) -> Chunk {
+    // A small program stays small, and a large one takes few page faults.
+    let (bytes, slack) = if mapped < HUGE_PAGE { (FIRST_REGIONS, 0) } else { (HUGE_PAGE, HUGE_PAGE) };
+    let bytes = bytes.max((mapped / 8).next_multiple_of(bytes));
     let (protection, flags) = (libc::PROT_READ | libc::PROT_WRITE, libc::MAP_PRIVATE | libc::MAP_ANONYMOUS);
     // SAFETY: a new anonymous mapping, of which the slack leaves room to align the start.
     unsafe {
@@ -132,7 +163,7 @@ pub fn retire_thread() {
     donate();
     // SAFETY: the state is this thread's own.
     let thread = unsafe { &mut *thread() };
-    let chunk = std::mem::replace(&mut thread.chunk, Chunk { start: null_mut(), words: 0 });
+    let chunk = std::mem::replace(&mut thread.chunk, Chunk::EMPTY);
     LIVE_WORDS.fetch_add(std::mem::take(&mut thread.balance), Relaxed);
     if chunk.words >= MAX_SMALL_WORDS {
         pool().chunks.push(chunk);

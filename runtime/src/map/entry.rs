@@ -5,7 +5,7 @@
 
 use crate::heap::{Object, WORD};
 use crate::layout::Class;
-use crate::{Fault, Lent, Outcome, Value, show, string};
+use crate::{Fault, Lent, Outcome, Value, hashing, show, string};
 
 const MAX_SHORT: usize = 14;
 /// In `Key::rest`, above the last six bytes of a short string: its length, or one of the two forms below.
@@ -78,7 +78,7 @@ impl Key {
             let (first, rest) = bytes.split_at(bytes.len().min(WORD));
             Key { first: word_of(first), rest: word_of(rest) | (bytes.len() as u64) << FORM_SHIFT }
         } else {
-            let hash = std::hash::BuildHasher::hash_one(&rustc_hash::FxBuildHasher, bytes);
+            let hash = hashing::of_bytes(bytes);
             Key { first: key.bits(), rest: hash >> (u64::BITS - FORM_SHIFT) | LONG << FORM_SHIFT }
         })
     }
@@ -90,11 +90,7 @@ impl Key {
 
     #[inline(always)]
     pub(super) fn hash(self) -> u64 {
-        let first = if self.string().is_some() { 0 } else { self.first };
-        let product = u128::from(first ^ 0x243F_6A88_85A3_08D3) * u128::from(self.rest ^ 0x9E37_79B9_7F4A_7C15);
-        // The second round spreads keys that differ only in their high bits, or step by a power of two.
-        let mixed = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xD6E8_FEB8_6659_FD93);
-        mixed ^ mixed >> 32
+        hashing::of_words(if self.string().is_some() { 0 } else { self.first }, self.rest)
     }
 
     #[inline(always)]
@@ -136,6 +132,13 @@ impl Entry {
     pub(super) fn value(&self) -> Lent<'_> {
         // SAFETY: `new` put the value's class there, and the entry owns the value.
         unsafe { Lent::new(std::mem::transmute::<u64, Class>(self.rest >> CLASS_SHIFT), self.bits) }
+    }
+
+    /// What tells its key from all others, without an address or a hash.
+    pub(super) fn rank(&self) -> Result<(u64, u64), &[u8]> {
+        let key = self.key();
+        // SAFETY: the entry keeps a long key's string alive.
+        key.string().map_or(Ok((key.first, key.rest)), |string| Err(unsafe { string::bytes(string) }))
     }
 
     #[inline(always)]

@@ -8,10 +8,9 @@ use hashbrown::hash_table::Entry as Slot;
 
 use crate::heap::{self, Object, WORD};
 use crate::layout::{Header, kind};
-use crate::{Fault, Lent, Outcome, Value};
+use crate::{Fault, Lent, Outcome, Value, hashing};
 
 /// Owns the values and the long keys of its entries.
-#[derive(Default)]
 pub struct Map {
     entries: HashTable<Entry>,
 }
@@ -46,9 +45,20 @@ impl Map {
         self.entries.find(key.hash(), |entry| key.finds(entry)).map(Entry::value)
     }
 
-    /// The values, in no particular order.
+    /// The values, in an order that differs from run to run and so must not show.
     pub fn values(&self) -> impl Iterator<Item = Lent<'_>> {
         self.entries.iter().map(Entry::value)
+    }
+
+    /// The values in an order that depends on the keys alone, and is quicker to find than theirs.
+    pub(crate) fn values_in_fixed_order(&self) -> impl ExactSizeIterator<Item = Lent<'_>> {
+        self.in_fixed_order().map(Entry::value)
+    }
+
+    fn in_fixed_order(&self) -> impl ExactSizeIterator<Item = &Entry> {
+        let mut entries: Vec<_> = self.entries.iter().collect();
+        entries.sort_unstable_by(|a, b| a.rank().cmp(&b.rank()));
+        entries.into_iter()
     }
 
     /// Each value with that of the same key in `other`, in no particular order.
@@ -85,6 +95,14 @@ impl Map {
             object.write(MapObject { header: Header { count: 1, kind: kind::MAP, classes: 0 }, map: self });
             Value::from_object(object)
         }
+    }
+}
+
+impl Default for Map {
+    fn default() -> Map {
+        // Every map descends from an empty one.
+        hashing::prepare();
+        Map { entries: HashTable::new() }
     }
 }
 
@@ -178,10 +196,10 @@ pub fn remove(mut map: Value, key: &Value) -> Outcome {
     Ok(map)
 }
 
-/// A copy of a map with new values, given in the order of [`Map::values`].
+/// A copy of a map with new values, given in the order of [`Map::values_in_fixed_order`].
 pub(crate) fn with_values(map: &Map, values: impl Iterator<Item = Value>) -> Value {
     let mut entries = HashTable::with_capacity(map.len());
-    for (key, value) in map.entries.iter().map(Entry::key).zip(values) {
+    for (key, value) in map.in_fixed_order().map(Entry::key).zip(values) {
         // SAFETY: the old map keeps the string alive.
         key.string().inspect(|string| unsafe { heap::retain(*string) });
         entries.insert_unique(key.hash(), Entry::new(key, value), |entry| entry.key().hash());

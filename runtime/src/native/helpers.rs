@@ -89,6 +89,9 @@ helpers! {
     #[pure] NewList fn new_list(capacity: i64, class: Class) -> Object {
         object(sequence::with_capacity(capacity.clamp(0, MAX_GUESS) as usize, class))
     }
+    RangeFits fn range_fits(low: i64, high: i64, place: u64) {
+        settle(place, || heap::check_room((high.max(low).abs_diff(low) as usize).saturating_mul(heap::WORD)))
+    }
     #[pure] #[array] #[consumes] NewSequence fn new_sequence(items: Array) -> Object {
         object(Ok(Value::tuple(items.owned())))
     }
@@ -176,9 +179,8 @@ helpers! {
     }
     Force fn force(slot: &Slot, code: *const u8, name: usize, raises: u64, shares: u64, place: u64) -> *const RawValue {
         static FILLER: RawValue = RawValue { class: Class::Int as u64, bits: 0 };
-        let compute = || call_entry(code, &mut []).inspect(|value| if shares != 0 { value.share() });
         let cyclic = || Fault::cyclic_value(Image::current().definition_name(DefId::new(name)));
-        let fill = || slot.fill(compute).ok_or_else(cyclic)?.map(|()| Value::bool(true));
+        let fill = || slot.fill(shares != 0, || call_entry(code, &mut [])).ok_or_else(cyclic)?.map(|()| Value::bool(true));
         if raises != 0 { raise_or_settle(place, fill); } else { settle(place, fill); }
         if (*heap::context()).raising == 0 { std::ptr::from_ref(slot).cast() } else { &FILLER }
     }

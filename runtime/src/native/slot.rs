@@ -2,7 +2,7 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::{Claims, Outcome};
+use crate::{Claims, Fault, Outcome, SharedFault};
 
 /// A top-level value. Its class is 0 until it has been computed.
 #[repr(C)]
@@ -15,14 +15,30 @@ static CLAIMS: Claims = Claims::new();
 
 impl Slot {
     /// Fills the slot, or waits for the thread that is doing so. Gives `None` if that is this very thread.
-    pub(super) fn fill(&self, compute: impl FnOnce() -> Outcome) -> Option<Outcome<()>> {
-        CLAIMS.holding(self as *const Slot as usize, || {
+    ///
+    /// # Safety
+    /// `is_threaded` is true if the program has threads. Other code cannot count a value that has been shared.
+    pub(super) unsafe fn fill(&self, is_threaded: bool, compute: impl FnOnce() -> Outcome) -> Option<Outcome<()>> {
+        let fill = || {
             if self.class.load(Ordering::Acquire) == 0 {
-                let value = compute()?.into_raw();
+                let value = compute()?;
+                if is_threaded {
+                    value.share();
+                }
+                let value = value.into_raw();
                 self.bits.store(value.bits, Ordering::Relaxed);
                 self.class.store(value.class, Ordering::Release);
             }
             Ok(())
-        })
+        };
+        // SAFETY: the caller's promise.
+        let keep =
+            |fault: Fault| if is_threaded { fault.share() } else { unsafe { SharedFault::for_this_thread(fault) } };
+        CLAIMS.holding(self as *const Slot as usize, fill, |fault| Some(keep(fault)))
+    }
+
+    /// Frees the fault that the slot at an address may have in place of a value.
+    pub(super) fn forget_failure(slot: *const u64) {
+        CLAIMS.forget_failure(slot as usize);
     }
 }

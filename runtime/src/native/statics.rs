@@ -6,6 +6,7 @@ use std::sync::Arc;
 use irisc_graph::ConstructorId;
 use serde::{Deserialize, Serialize};
 
+use super::slot::Slot;
 use super::trace::{self, Call, CodeMap};
 use crate::layout::Class;
 use crate::{RawValue, Value};
@@ -107,6 +108,7 @@ impl Drop for Loaded {
         };
         let (constants, globals) = words.split_at(self.statics.constants.len());
         let constants = constants.iter().map(|bits| RawValue { class: Class::Word as u64, bits: *bits });
+        globals.chunks(2).filter(|slot| slot[0] == 0).for_each(|slot| Slot::forget_failure(slot.as_ptr()));
         let globals = globals.chunks(2).map(|slot| RawValue { class: slot[0], bits: slot[1] });
         for value in constants.chain(globals).filter(|value| value.class != 0) {
             // SAFETY: each filled slot owns one reference, and no code runs any more.

@@ -36,6 +36,7 @@ pub fn run(image: Arc<Image>, arguments: &[OsString], body: impl FnOnce(Vec<Valu
         libc::signal(libc::SIGPIPE, libc::SIG_IGN);
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
+    occupy_closed_streams();
     let ended = on_program_thread(image.clone(), || {
         let ending = match read_arguments(&image, arguments) {
             Ok(arguments) => body(arguments).and_then(|result| print(&image, result)).map_err(|fault| {
@@ -57,6 +58,16 @@ pub fn run(image: Arc<Image>, arguments: &[OsString], body: impl FnOnce(Vec<Valu
         Ok(can_check_leaks) if can_check_leaks => check_leaks(),
         Ok(_) => 0,
         Err((report, status)) => report_and_give(&report, status),
+    }
+}
+
+/// Opens `/dev/null` as each standard stream that is closed. Otherwise the next file to be opened would become it.
+fn occupy_closed_streams() {
+    for stream in [libc::STDIN_FILENO, libc::STDOUT_FILENO, libc::STDERR_FILENO] {
+        // SAFETY: the path ends in a zero. `open` gives the lowest free descriptor, and those below this one are open.
+        if unsafe { libc::fcntl(stream, libc::F_GETFD) < 0 && libc::open(c"/dev/null".as_ptr(), libc::O_RDWR) < 0 } {
+            output::abandon(b"error: a standard stream is closed, and `/dev/null` cannot be opened\n", RUN_TIME_ERROR);
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! Threads that run a program: each has a very large stack, of which only the used part takes memory.
 
 use std::io;
+use std::mem::MaybeUninit;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::thread::{Builder, JoinHandle};
@@ -104,10 +105,24 @@ pub fn spawn<T: Send + 'static>(
     let attempt = |builder: Builder, stack| {
         let (image, slot) = (image.clone(), slot.clone());
         builder.spawn(move || {
+            keep_stack_in_small_pages();
             let result = perform(image, stack, &slot);
             SPAWNED.fetch_sub(1, SeqCst);
             result
         })
     };
     start(stack_size(256), attempt).inspect_err(|_| _ = SPAWNED.fetch_sub(1, SeqCst))
+}
+
+/// Some kernels would back a stack with huge pages, of which thousands of threads cannot each have one.
+fn keep_stack_in_small_pages() {
+    let (mut attributes, mut start, mut size) = (MaybeUninit::uninit(), std::ptr::null_mut(), 0);
+    // SAFETY: the attributes are used only once they are set, and the advice changes no contents.
+    unsafe {
+        if libc::pthread_getattr_np(libc::pthread_self(), attributes.as_mut_ptr()) == 0 {
+            libc::pthread_attr_getstack(attributes.as_ptr(), &mut start, &mut size);
+            libc::pthread_attr_destroy(attributes.as_mut_ptr());
+            libc::madvise(start, size, libc::MADV_NOHUGEPAGE);
+        }
+    }
 }

@@ -1,0 +1,83 @@
+//! A program among the limits and the oddities of the system that runs it.
+
+use std::io::Write;
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
+use std::process::{Command, Stdio};
+
+use crate::support::{Engine, Folder, finish, wait};
+
+/// `program`, started by a shell that first runs `setup`.
+pub fn after(folder: &Folder, setup: &str, program: &Command) -> Command {
+    let mut shell = folder.command("sh");
+    shell.args(["-c", &format!("{setup} && exec \"$@\""), "sh"]).arg(program.get_program()).args(program.get_args());
+    shell
+}
+
+#[test]
+fn a_file_does_not_take_the_place_of_a_closed_stream() {
+    let folder = Folder::with_main(
+        r#"let main = do {
+             let (source, target) = (file_open "main.iris" 0, file_open "data" 1);
+             print "out"; log "error";
+             file_write_bytes target (show (read_line ()));
+             file_close target;
+           }"#,
+    );
+    for engine in Engine::chosen() {
+        let program = folder.program(engine, &[], "main.iris").unwrap();
+        for closing in ["<&-", ">&-", "2>&-", "<&- >&-", "<&- >&- 2>&-"] {
+            finish(&mut after(&folder, &format!("exec {closing}"), &program), "").exits(0);
+            assert_eq!(folder.read("data"), "()", "{engine:?} {closing}");
+        }
+    }
+}
+
+#[test]
+fn read_line_waits_on_a_non_blocking_input() {
+    let folder = Folder::with_main(
+        r#"let main = do { file_write "ready" ""; file_write "lines" (show (read_line (), read_line (), read_line ())) }"#,
+    );
+    for engine in Engine::chosen() {
+        let (mut ours, theirs) = UnixStream::pair().unwrap();
+        theirs.set_nonblocking(true).unwrap();
+        let mut program = folder.program(engine, &[], "main.iris").unwrap();
+        let mut child = program.stdin(Stdio::from(OwnedFd::from(theirs))).spawn().unwrap();
+        let pause = || std::thread::sleep(std::time::Duration::from_millis(30));
+        while std::fs::remove_file(folder.path("ready")).is_err() && child.try_wait().unwrap().is_none() {
+            pause();
+        }
+        for part in ["o", "ne\nt", "wo"] {
+            pause();
+            ours.write_all(part.as_bytes()).unwrap();
+        }
+        drop(ours);
+        assert_eq!(wait(child), 0);
+        assert_eq!(folder.read("lines"), r#"("one", "two", ())"#);
+    }
+}
+
+#[test]
+fn a_live_thread_takes_under_100_kilobytes() {
+    let folder = Folder::with_main(
+        r#"let kilobytes _ =
+             let line = list_nth (filter (\l -> str_starts_with l "VmRSS") (str_split (file_read "/proc/self/status") "\n")) 0 in
+             str_to_int (str_slice line 6 (-2))
+           let work i =
+             let held = (show i, [i, i], Some(i), map_insert state_empty "k" i, [i; 9], ref_new i) in
+             let _ = send_message "ready" () in
+             let _ = recv_message "go" in
+             list_len held.4
+           let main n = do {
+             let before = kilobytes ();
+             let threads = map (\i -> thread_spawn (\_ -> work i)) (list_range 0 n);
+             for i in 0..n { recv_message "ready"; }
+             let each = (kilobytes () - before) / n;
+             for i in 0..n { send_message "go" (); }
+             (fold 0 (+) (map thread_join threads), if each < 100 then "small" else show each)
+           }"#,
+    );
+    for engine in Engine::chosen() {
+        folder.run(engine, "main.iris", &["1000"]).prints("(9000, \"small\")\n");
+    }
+}
