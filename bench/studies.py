@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from contracts import contracts
 from generate import large_iris, large_ocaml
+from serving import serving
 from tools import PROGRAMS, Command, Target, Workshop, print_race, tool
 
 
@@ -66,4 +67,5 @@ STUDIES: dict[str, Callable[[Workshop, bool], list[Target]]] = {
     "start-up": start_up,
     "parallel": parallel,
     "contracts": contracts,
+    "http": serving,
 }

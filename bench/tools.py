@@ -9,7 +9,7 @@ from pathlib import Path
 
 BENCH = Path(__file__).resolve().parent
 PROGRAMS = BENCH / "programs"
-PACKAGES = {"ocamlopt": "ocaml-nox", "gcc": "gcc", "luajit": "luajit", "node": "nodejs", "z3": "z3"}
+PACKAGES = {"ocamlopt": "ocaml-nox", "gcc": "gcc", "luajit": "luajit", "node": "nodejs", "wrk": "wrk", "z3": "z3"}
 
 Command = Sequence[str | Path]
 

@@ -22,6 +22,7 @@ fn text(sig: &Sig) -> String {
         Sig::Stream(element) => format!("Stream<{}>", text(element)),
         Sig::Cell(content) => format!("Ref<{}>", text(content)),
         Sig::Maybe(value) => format!("Option<{}>", text(value)),
+        Sig::Fallible(value) => format!("Result<{}, String>", text(value)),
         Sig::Tuple(parts) => format!("({})", parts.iter().map(text).collect::<Vec<_>>().join(", ")),
         Sig::Function(parameters, result) => arrows(parameters, result),
         plain => format!("{plain:?}"),

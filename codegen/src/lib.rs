@@ -9,6 +9,7 @@ mod optimise;
 mod options;
 mod parallel;
 mod specialise;
+mod unwind;
 
 use std::fmt;
 use std::sync::Arc;
@@ -49,6 +50,7 @@ fn lower(program: &Program, roots: &[(DefId, Vec<Argument>)], options: &Options)
     let mut module = specialise::specialise(program, roots, options);
     ir::verify::verify(&module, "specialising");
     optimise::optimise(&mut module, options);
+    unwind::add_unwinding(&mut module);
     count::count_references(&mut module, options);
     module
 }

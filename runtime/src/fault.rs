@@ -31,7 +31,11 @@ enum Cause {
     /// The stack or the memory ran out, which says nothing about what the program computes.
     Exhausted(&'static str),
     Exception(Value),
+    /// `exit` was called where it may not end the process.
+    Exit(u8),
 }
+
+const STACK_OVERFLOW: &str = "stack overflow: the recursion is too deep, or never ends";
 
 impl Fault {
     #[cold]
@@ -46,6 +50,10 @@ impl Fault {
 
     pub fn raise(exception: Value) -> Fault {
         Fault::new(Cause::Exception(exception))
+    }
+
+    pub(crate) fn exit(status: u8) -> Fault {
+        Fault::new(Cause::Exit(status))
     }
 
     /// Raises `IoError(message)`.
@@ -102,7 +110,7 @@ impl Fault {
 
     #[cold]
     pub fn stack_overflow() -> Fault {
-        Fault::new(Cause::Exhausted("stack overflow: the recursion is too deep, or never ends"))
+        Fault::new(Cause::Exhausted(STACK_OVERFLOW))
     }
 
     #[cold]
@@ -141,6 +149,14 @@ impl Fault {
         matches!(self.0.cause, Cause::Exhausted(_))
     }
 
+    pub(crate) fn is_stack_overflow(&self) -> bool {
+        matches!(self.0.cause, Cause::Exhausted(STACK_OVERFLOW))
+    }
+
+    pub(crate) fn is_exit(&self) -> bool {
+        matches!(self.0.cause, Cause::Exit(_))
+    }
+
     /// Whether the arguments of the program broke the contract of its entry.
     pub(crate) fn blames_arguments(&self) -> bool {
         matches!(&self.0.cause, Cause::Error(message) if message.starts_with(irisc_graph::ARGUMENT_FAULT))
@@ -162,6 +178,7 @@ impl Fault {
         match &self.0.cause {
             Cause::Error(message) => message.clone(),
             Cause::Exhausted(message) => (*message).to_owned(),
+            Cause::Exit(status) => format!("`exit` was called with the status {status}"),
             Cause::Exception(exception) => format!("uncaught exception {}", show::excerpt_in(image, exception, 4096)),
         }
     }

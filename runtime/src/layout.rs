@@ -114,7 +114,7 @@ pub const MAX_SMALL_WORDS: usize = 16;
 pub struct Context {
     /// Code that would grow the stack below this address fails. Room for the runtime's own calls is left under it.
     pub stack_limit: usize,
-    /// Not zero while an exception passes up through machine code.
+    /// 1 while an exception passes up through machine code, [`FAILING`] while a run-time error does, and else 0.
     pub raising: u64,
     /// The stack pointer of the innermost entry into machine code, to which a fault returns.
     pub escape: usize,
@@ -129,5 +129,7 @@ pub struct Context {
     /// The results of a call that do not fit in registers.
     pub spill: [u64; SPILL_WORDS],
 }
+
+pub const FAILING: u64 = 2;
 
 pub const SPILL_WORDS: usize = 48;

@@ -9,6 +9,7 @@ mod editor;
 mod effects;
 mod examples;
 mod fix;
+mod http_server;
 mod manual;
 mod ownership;
 mod proofs;

@@ -25,7 +25,7 @@ const SECTIONS: &[(&str, &str)] = &[
     ("str_len", "Strings and bytes"),
     ("lazy_unfold", "Streams"),
     ("ref_new", "Cells"),
-    ("assert", "Assertions"),
+    ("assert", "Assertions and errors"),
     ("self_graph", "Programs as values"),
     ("print", "Console"),
     ("http_get", "Network"),

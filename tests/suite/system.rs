@@ -81,3 +81,26 @@ fn a_live_thread_takes_under_100_kilobytes() {
         folder.run(engine, "main.iris", &["1000"]).prints("(9000, \"small\")\n");
     }
 }
+
+#[test]
+fn a_stack_overflow_is_recovered_from() {
+    let folder = Folder::with_main(
+        r#"let rec deep held = str_len (deep (list_take held 1)) + list_len held |> show
+           let cut_short n = match recover (\_ -> deep [n]) with | Err(why) -> str_slice why 0 14 | Ok(_) -> ""
+           let main = thread_join (thread_spawn (\_ -> list_dedup (map cut_short [1, 2])))"#,
+    );
+    for engine in Engine::chosen() {
+        let program = folder.program(engine, &[], "main.iris").unwrap();
+        finish(&mut after(&folder, "ulimit -v 1000000", &program), "").prints("(\"stack overflow\",)\n");
+    }
+}
+
+#[test]
+fn exit_in_a_test_ends_only_that_test() {
+    let folder = Folder::with_main("let test_leaves = recover (\\_ -> exit 0)\nlet test_stays = true");
+    folder
+        .irisc(&["test", "main.iris"])
+        .exits(1)
+        .shows("`exit` was called with the status 0")
+        .shows("1 passed, 1 failed");
+}

@@ -126,6 +126,10 @@ impl Kernel<'_> {
             | (Sig::Map(inner), &Type::Map(part))
             | (Sig::Stream(inner), &Type::Stream(part)) => self.deliver(inner, part, flows),
             (Sig::Cell(inner), &Type::Ref(content)) => self.deliver(inner, content, flows),
+            (Sig::Fallible(inner), _) => [*inner, &Sig::Str].into_iter().zip(0..).try_for_each(|(sig, tag)| {
+                let payload = self.fields(ty, DataId::RESULT, tag)?[0];
+                self.deliver(sig, payload, flows)
+            }),
             (Sig::Maybe(inner), _) => {
                 let payload = self.fields(ty, DataId::OPTION, 0)?[0];
                 self.deliver(inner, payload, flows)

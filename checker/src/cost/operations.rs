@@ -194,7 +194,7 @@ impl Growth<'_> {
         let (each, work) = self.callback(&operands[function], &element.unwrap_or_else(Value::unknown));
         let result = match builtin {
             Filter | SortBy => Value::holding(operands[1].size.clone(), operands[1].element.clone()),
-            ParFold => Value::unknown(),
+            ParFold | Recover => Value::unknown(),
             _ => Value::holding(count.clone(), each.size.clone().plus(each.element.at_most())),
         };
         (result, work.repeated(&count))

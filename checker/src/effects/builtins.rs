@@ -92,6 +92,7 @@ impl Analysis<'_> {
             _ if let Some(variable) = sig.variable() => return supplied[variable].push(value),
             Sig::List(element) | Sig::Map(element) => (element, self.element(value)),
             Sig::Maybe(inner) => (inner, self.field(value, DataId::OPTION, 0, 0)),
+            Sig::Fallible(inner) => (inner, self.field(value, DataId::RESULT, 0, 0)),
             Sig::Cell(content) => (content, self.content(value)),
             Sig::Stream(element) => (element, self.take(value)),
             Sig::Function(parameters, result) => {
@@ -118,10 +119,11 @@ impl Analysis<'_> {
             Sig::Tuple(parts) => {
                 Shape::Tuple(parts.iter().map(|part| self.made(part, supplied, TypeId::ANY)).collect())
             }
-            Sig::Cell(inner) | Sig::Maybe(inner) => {
+            Sig::Cell(inner) | Sig::Maybe(inner) | Sig::Fallible(inner) => {
                 let (whole, value) = (self.fresh(ty), self.made(inner, supplied, TypeId::ANY));
                 let is_cell = matches!(sig, Sig::Cell(_));
-                let slot = if is_cell { self.content(whole) } else { self.field(whole, DataId::OPTION, 0, 0) };
+                let data = if matches!(sig, Sig::Maybe(_)) { DataId::OPTION } else { DataId::RESULT };
+                let slot = if is_cell { self.content(whole) } else { self.field(whole, data, 0, 0) };
                 self.flow(value, slot);
                 return whole;
             }

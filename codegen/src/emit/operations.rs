@@ -57,6 +57,10 @@ impl<'a> Translator<'a> {
                 return self.call(op, args, &types);
             }
             Op::Raising => self.raising(),
+            Op::Context(offset) => {
+                let context = self.w.context();
+                self.w.load_word(context, *offset)
+            }
             _ => {
                 self.statement(op, args);
                 return Vec::new();

@@ -83,6 +83,8 @@ pub(crate) struct Module {
     pub threaded: bool,
     /// The program has a `try`, so an exception must pass up through its callers.
     pub catches: bool,
+    /// The program may go on after a run-time error, so that must pass up too.
+    pub recovers: bool,
 }
 
 /// What a closure on the heap points to.
@@ -261,7 +263,14 @@ impl Function {
 impl Module {
     pub fn into_statics(self, functions: Vec<CodeMap>) -> Statics {
         let constants = self.constants.into_iter().collect();
-        Statics { constants, globals: self.globals.len(), is_threaded: self.threaded, trails: self.trails, functions }
+        Statics {
+            constants,
+            globals: self.globals.len(),
+            is_threaded: self.threaded,
+            unwinds: self.recovers,
+            trails: self.trails,
+            functions,
+        }
     }
 
     pub fn defined(&self) -> impl Iterator<Item = (FuncId, &Function)> {

@@ -191,6 +191,8 @@ pub(crate) enum Op {
     },
     /// Whether an exception is on its way.
     Raising,
+    /// The word at this offset of the thread's context. It is made only after optimising.
+    Context(i32),
     /// Unless the first operand holds, calls the helper with the others and the place. The helper never returns.
     Check(Helper, Place),
     CheckStack(Place),

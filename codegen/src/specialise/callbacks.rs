@@ -48,7 +48,7 @@ impl Lowering<'_, '_> {
                     let element = world.element_of_collection(args[0]);
                     vec![world.shapes.join_all([element, args[1], result]); 2]
                 }
-                Builtin::ThreadSpawn => vec![ShapeId::UNIT],
+                Builtin::ThreadSpawn | Builtin::Recover | Builtin::ServerGuard => vec![ShapeId::UNIT],
                 _ => vec![ShapeId::ANY; builtin.info().parameters.iter().map(passes).sum()],
             };
             let (closure, given) = self.callback(function, passed, place);

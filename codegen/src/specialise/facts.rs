@@ -85,6 +85,12 @@ impl Specialiser<'_> {
                 ];
                 self.shapes.join_all(cases)
             }
+            Sig::Fallible(value) => {
+                let cases =
+                    [(ConstructorId::OK, self.declared(value, variables)), (ConstructorId::ERR, ShapeId::STRING)];
+                let cases = cases.map(|(constructor, field)| self.shapes.variant(constructor, vec![field]));
+                self.shapes.join_all(cases)
+            }
             Sig::Tuple(items) => {
                 let items = items.iter().map(|item| self.declared(item, variables)).collect();
                 self.shapes.tuple(items, Storage::Heap)

@@ -146,7 +146,8 @@ impl<'a> Specialiser<'a> {
             options,
             module: ir::Module {
                 threaded: functions.traits.has_threads,
-                catches: functions.traits.catches,
+                catches: functions.traits.catches || functions.traits.recovers,
+                recovers: functions.traits.recovers,
                 ..ir::Module::default()
             },
             shapes: Shapes::new(),

@@ -8,6 +8,8 @@ pub(super) struct Traits {
     pub has_threads: bool,
     /// Without a `try`, an exception ends the run like any fault.
     pub catches: bool,
+    /// It may go on after a run-time error.
+    pub recovers: bool,
     /// A Program value may build values that no machine code has seen.
     pub evaluates: bool,
     /// One more than the highest position that is projected.
@@ -23,7 +25,10 @@ impl Traits {
                 NodeKind::Prim { op: Op::Reflect(_), .. } => traits.evaluates = true,
                 // Channels, atomics and locks mark what they hold as shared, even on one thread.
                 NodeKind::Effect { op: EffectOp::Builtin(builtin), .. }
-                | NodeKind::Prim { op: Op::Builtin(builtin), .. } => traits.has_threads |= builtin.shares(),
+                | NodeKind::Prim { op: Op::Builtin(builtin), .. } => {
+                    traits.has_threads |= builtin.shares();
+                    traits.recovers |= builtin.info().recovers;
+                }
                 NodeKind::Project { field: Field::Position(position), .. } => {
                     traits.projected = traits.projected.max(position.saturating_add(1))
                 }

@@ -94,6 +94,8 @@ impl FamilyId {
 impl ConstructorId {
     pub const SOME: ConstructorId = ConstructorId::from_raw_unchecked(0);
     pub const NONE: ConstructorId = ConstructorId::from_raw_unchecked(1);
+    pub const OK: ConstructorId = ConstructorId::from_raw_unchecked(2);
+    pub const ERR: ConstructorId = ConstructorId::from_raw_unchecked(3);
     pub const IO_ERROR: ConstructorId = ConstructorId::from_raw_unchecked(4);
     /// How many constructors a program may have: a value's header holds the id in 16 bits.
     pub const LIMIT: usize = 60_000;

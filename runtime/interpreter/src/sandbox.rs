@@ -130,7 +130,8 @@ impl Meter {
     }
 
     fn admit_builtin(&self, builtin: Builtin, operands: &[Value]) -> Outcome<()> {
-        if builtin.info().effect.is_some() || builtin.shares() {
+        // `recover` would take the sandbox's own bounds for errors of the program.
+        if builtin.info().effect.is_some() || builtin.shares() || builtin.info().recovers || builtin == Builtin::Exit {
             return Err(self.give_up());
         }
         if wraps(builtin, operands) {

@@ -1,5 +1,6 @@
 //! The built-ins without an effect on the outside world, and those that print.
 
+pub(crate) mod endings;
 mod folds;
 mod lists;
 mod register;
@@ -152,6 +153,9 @@ crate::register! {
 
     Assert => assert,
     AssertEq => assert_eq,
+    Fail => endings::fail,
+    Recover => endings::recover,
+    Exit => endings::exit,
 
     Print => |value: &Value| print(value, b"\n"),
     PrintInline => |value: &Value| print(value, b""),

@@ -17,6 +17,7 @@ mod parallel;
 mod paths;
 mod rules;
 mod scope;
+mod serving;
 mod sharing;
 mod system;
 mod tcp;
@@ -57,6 +58,11 @@ crate::register! {
     TcpListenOn => tcp::tcp_listen_on,
     TcpPort => tcp::tcp_port,
     TcpAccept => tcp::tcp_accept,
+    ServerAccept => serving::accept,
+    ServerReceive => serving::receive,
+    ServerSend => serving::send,
+    ServerClose => serving::close,
+    ServerGuard => serving::guard,
     HttpGet => http::http_get,
     HttpPost => http::http_post,
     ThreadSpawn => threads::thread_spawn,

@@ -1,12 +1,13 @@
 //! How values and faults cross between machine code and its helpers.
 
 use std::mem::ManuallyDrop;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use irisc_graph::Place;
 
 use super::escape;
 use super::trace::Origin;
-use crate::layout::Class;
+use crate::layout::{Class, FAILING};
 use crate::{Fault, Outcome, RawValue, Value, fault, heap, sequence};
 
 /// The bits of a value that is a pointer.
@@ -73,8 +74,10 @@ impl Array {
     /// As for [`Array::owned`].
     pub(super) unsafe fn update(self) -> Outcome {
         let [list, indices @ .., element] = self.lent() else { return Ok(Value::unit()) };
-        // SAFETY: the caller's promise. An index that holds a reference is an error, which ends the run.
-        unsafe { sequence::update(Value::from_raw(list.as_raw()), indices, Value::from_raw(element.as_raw())) }
+        // SAFETY: the caller's promise.
+        let take = |value: &Value| unsafe { Value::from_raw(value.as_raw()) };
+        // Only an index that is refused can hold a reference.
+        sequence::update(take(list), indices, take(element)).inspect_err(|_| indices.iter().map(take).for_each(drop))
     }
 }
 
@@ -110,14 +113,41 @@ unsafe fn attempt<T>(place: u64, work: impl FnOnce() -> Outcome<T>) -> Result<T,
     })
 }
 
-/// Runs `work`, and abandons the machine code if it fails.
+/// Whether the module that runs tests for run-time errors, and frees what it holds on its way out.
+pub(super) static UNWINDS: AtomicBool = AtomicBool::new(false);
+
+/// What a helper gives after a fault. Machine code only releases it.
+pub(super) trait Filler {
+    fn filler() -> Self;
+}
+
+macro_rules! fillers {
+    ($($type:ty = $filler:expr),+) => { $(impl Filler for $type { fn filler() -> Self { $filler } })+ };
+}
+
+fillers!(() = (), bool = false, usize = 0, Value = Value::unit());
+
+/// Has the machine code pass on the fault that is left with the thread, or abandons it if it cannot.
 ///
 /// # Safety
 /// Here and below, the caller is a helper that holds nothing to drop, and machine code noted its frame for it.
+#[cold]
+unsafe fn give_up<T: Filler>() -> T {
+    // SAFETY: the caller's promise, and the context is this thread's.
+    unsafe {
+        if !UNWINDS.load(Relaxed) {
+            escape::abandon(heap::context());
+        }
+        (*heap::context()).raising = FAILING;
+    }
+    T::filler()
+}
+
+/// Runs `work`, and gives up if it fails.
 #[inline(always)]
-pub(super) unsafe fn settle<T>(place: u64, work: impl FnOnce() -> Outcome<T>) -> T {
+pub(super) unsafe fn settle<T: Filler>(place: u64, work: impl FnOnce() -> Outcome<T>) -> T {
     // SAFETY: the caller's promise.
-    unsafe { attempt(place, work).unwrap_or_else(|_| escape::abandon(heap::context())) }
+    unsafe { attempt(place, work).unwrap_or_else(|_| give_up()) }
 }
 
 /// Like [`settle`], but an exception only sets the flag, and the result is then a filler.
@@ -128,13 +158,13 @@ pub(super) unsafe fn raise_or_settle(place: u64, work: impl FnOnce() -> Outcome)
         match attempt(place, work) {
             Ok(value) => return value.into_raw(),
             Err(true) => (*heap::context()).raising = 1,
-            Err(false) => escape::abandon(heap::context()),
+            Err(false) => give_up(),
         }
     }
     Value::int(0).into_raw()
 }
 
-pub(super) unsafe fn fail(place: u64, fault: impl FnOnce() -> Fault) -> ! {
+pub(super) unsafe fn fail(place: u64, fault: impl FnOnce() -> Fault) {
     // SAFETY: the caller's promise.
-    match unsafe { settle::<std::convert::Infallible>(place, || Err(fault())) } {}
+    unsafe { settle(place, || Err(fault())) }
 }

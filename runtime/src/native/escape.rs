@@ -1,6 +1,6 @@
 //! Enters machine code, and leaves it at once on a fault.
 //!
-//! A fault that no IRIS code can catch does not unwind: it resets the stack to the innermost entry, whose caller
+//! In a program without `recover`, a run-time error does not unwind: it resets the stack to the innermost entry, whose caller
 //! passes it on as a `Result`. Only machine code and the helper that found the fault lie between the two.
 
 use std::arch::naked_asm;

@@ -225,15 +225,16 @@ helpers! {
         raise_or_settle(place, || effects::string_from_c(text))
     }
 
-    FailPending fn fail_pending() -> ! { fail(0, pending) }
-    FailRaised fn not_raising(_place: u64) -> ! { escape::abandon(heap::context()) }
-    FailStack fn fail_stack(place: u64) -> ! { fail(place, Fault::stack_overflow) }
-    FailIndex fn index_in_range(index: i64, length: usize, place: u64) -> ! { fail(place, || Fault::out_of_range(index, length)) }
-    FailDivisor fn divisor_not_zero(place: u64) -> ! { fail(place, Fault::zero_divisor) }
-    FailMatch fn some_arm_matches(value: RawValue, place: u64) -> ! { fail(place, || Fault::no_match(&lent(value))) }
-    FailNotFunction fn is_function(value: RawValue, place: u64) -> ! { fail(place, || Fault::not_a_function(&lent(value))) }
-    FailSequence fn is_sequence(value: RawValue, place: u64) -> ! { fail(place, || Fault::not_a_sequence(&lent(value))) }
-    FailRequire fn contract(message: Object, place: u64) -> ! {
+    FailPending fn fail_pending() { fail(0, pending) }
+    FailRaised fn not_raising(_place: u64) { escape::abandon(heap::context()) }
+    FailMemory fn has_memory() { heap::out_of_memory() }
+    FailStack fn fail_stack(place: u64) { fail(place, Fault::stack_overflow) }
+    FailIndex fn index_in_range(index: i64, length: usize, place: u64) { fail(place, || Fault::out_of_range(index, length)) }
+    FailDivisor fn divisor_not_zero(place: u64) { fail(place, Fault::zero_divisor) }
+    FailMatch fn some_arm_matches(value: RawValue, place: u64) { fail(place, || Fault::no_match(&lent(value))) }
+    FailNotFunction fn is_function(value: RawValue, place: u64) { fail(place, || Fault::not_a_function(&lent(value))) }
+    FailSequence fn is_sequence(value: RawValue, place: u64) { fail(place, || Fault::not_a_sequence(&lent(value))) }
+    FailRequire fn contract(message: Object, place: u64) {
         fail(place, || Fault::error(lent(word(message)).to_text().unwrap_or_default()))
     }
 }

@@ -2,10 +2,12 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
 
 use irisc_graph::ConstructorId;
 use serde::{Deserialize, Serialize};
 
+use super::crossing::UNWINDS;
 use super::slot::Slot;
 use super::trace::{self, Call, CodeMap};
 use crate::layout::Class;
@@ -45,6 +47,8 @@ pub struct Statics {
     pub constants: Vec<Constant>,
     pub globals: usize,
     pub is_threaded: bool,
+    /// The code passes a run-time error up to its callers, and is not abandoned.
+    pub unwinds: bool,
     pub trails: Vec<Call>,
     pub functions: Vec<CodeMap>,
 }
@@ -88,6 +92,7 @@ impl Loaded {
                 statics.functions.len(),
             )
         };
+        UNWINDS.store(statics.unwinds, Relaxed);
         trace::register(statics.clone(), addresses);
         Loaded { state: state as usize, statics: statics.clone() }
     }

@@ -7,17 +7,22 @@ mod thread;
 use std::cell::RefCell;
 use std::ffi::OsString;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use arguments::read_arguments;
 pub use parameters::Parameter;
+pub(crate) use thread::release_unused_stack;
 pub use thread::{StackLimit, has_other_threads, on_program_thread, spawn, stack_bytes};
 
-use crate::{Image, Outcome, Value, effects, heap, output};
+use crate::{Fault, Image, Outcome, Value, effects, heap, output};
 
 pub const USAGE_ERROR: i32 = 2;
 pub const RUN_TIME_ERROR: i32 = 3;
 /// With `IRISC_CHECK_LEAKS=1`, the status of a run that did not free all that it allocated.
 pub const LEAK: i32 = 70;
+
+/// Set once the process is there for one program, and not for a set of tests, say.
+static OWNS_PROCESS: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
     static AT_EXIT: RefCell<Vec<Box<dyn FnOnce()>>> = const { RefCell::new(Vec::new()) };
@@ -37,6 +42,7 @@ pub fn run(image: Arc<Image>, arguments: &[OsString], body: impl FnOnce(Vec<Valu
         libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
     }
     occupy_closed_streams();
+    OWNS_PROCESS.store(true, Relaxed);
     let ended = on_program_thread(image.clone(), || {
         let ending = match read_arguments(&image, arguments) {
             Ok(arguments) => body(arguments).and_then(|result| print(&image, result)).map_err(|fault| {
@@ -58,6 +64,15 @@ pub fn run(image: Arc<Image>, arguments: &[OsString], body: impl FnOnce(Vec<Valu
         Ok(can_check_leaks) if can_check_leaks => check_leaks(),
         Ok(_) => 0,
         Err((report, status)) => report_and_give(&report, status),
+    }
+}
+
+/// Ends the process from any thread, if it is the program's own. Otherwise gives the fault that ends the evaluation.
+pub(crate) fn exit(status: u8) -> Fault {
+    match output::flush() {
+        Ok(()) if OWNS_PROCESS.load(Relaxed) => std::process::exit(status.into()),
+        Ok(()) => Fault::exit(status),
+        Err(fault) => fault,
     }
 }
 

@@ -40,6 +40,19 @@ impl Drop for StackLimit {
     }
 }
 
+/// Gives back to the system the memory that a deep recursion has left below the caller.
+#[inline(never)]
+pub(crate) fn release_unused_stack() {
+    let (marker, page) = (0u8, heap::page_size());
+    // SAFETY: the context is this thread's own.
+    let start = unsafe { (*heap::context()).stack_limit }.next_multiple_of(page);
+    let end = (&raw const marker as usize).saturating_sub(RESERVE) / page * page;
+    if 0 < start && start < end {
+        // SAFETY: the range lies in this thread's stack, well below all frames that are in use.
+        unsafe { libc::madvise(start as *mut _, end - start, libc::MADV_DONTNEED) };
+    }
+}
+
 /// The largest stack that leaves most of the memory and of the address space to others.
 fn stack_size(share: usize) -> usize {
     let cap = |resource| {

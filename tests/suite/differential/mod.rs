@@ -5,6 +5,7 @@
 mod generate;
 #[rustfmt::skip]
 mod idioms;
+mod recovery;
 #[rustfmt::skip]
 mod rules;
 

@@ -128,6 +128,7 @@ impl Walk<'_> {
             Sig::Stream(element) => self.demand(call, Head::Stream, &[*element]),
             Sig::Cell(content) => self.demand(call, Head::Ref, &[*content]),
             Sig::Maybe(value) => self.demand(call, Head::Data(DataId::OPTION), &[*value]),
+            Sig::Fallible(value) => self.demand(call, Head::Data(DataId::RESULT), &[*value, Sig::Str]),
             Sig::Tuple(parts) => self.demand(call, Head::Tuple, parts),
             Sig::Function(..) => self.wanted(call, sig),
         }

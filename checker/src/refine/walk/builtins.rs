@@ -29,6 +29,9 @@ impl Walker<'_> {
             _ => {}
         }
         let operands: Vec<Value> = args.iter().map(|argument| self.evaluate(*argument)).collect();
+        if builtin.never_returns() {
+            return self.never();
+        }
         if matches!(builtin.info().result, Sig::Number | Sig::Integer) {
             return self.arithmetic(node, builtin, &operands, false);
         }

@@ -38,6 +38,8 @@ pub enum Sig {
     Stream(&'static Sig),
     Cell(&'static Sig),
     Maybe(&'static Sig),
+    /// A `Result` whose error is a String.
+    Fallible(&'static Sig),
     Tuple(&'static [Sig]),
     Function(&'static [Sig], &'static Sig),
 }
@@ -57,6 +59,7 @@ impl Sig {
         let any = |parts: &[Sig]| parts.iter().any(|sig| sig.mentions(part));
         match self {
             Sig::List(one) | Sig::Map(one) | Sig::Stream(one) | Sig::Cell(one) | Sig::Maybe(one) => one.mentions(part),
+            Sig::Fallible(value) => value.mentions(part),
             Sig::Tuple(parts) => any(parts),
             Sig::Function(parameters, result) => any(parameters) || result.mentions(part),
             _ => self == part,
@@ -125,6 +128,8 @@ pub struct BuiltinInfo {
     pub updates: bool,
     /// It cannot fail on operands of its types.
     pub total: bool,
+    /// It goes on after a run-time error in its function.
+    pub recovers: bool,
     /// It may raise what other code raised. Otherwise a capability raises just `IoError`.
     pub rethrows: bool,
     /// Up to a constant factor, and apart from the functions that it calls.
@@ -146,7 +151,7 @@ impl BuiltinInfo {
         BuiltinInfo {
             name, parameters, result, time, doc, alias: None, added: false, or_takes: None, gives: None, effect: None,
             calls: None, once: false, looks: false, reads_cells: false, updates: false, total: false, rethrows: false,
-            is: None, at_least: None, at_most: None, within: None, parts: None,
+            is: None, at_least: None, at_most: None, within: None, parts: None, recovers: false,
         }
     }
 
@@ -225,6 +230,10 @@ impl Builtin {
                 effect == Some(Effect::Eval) || matches!(self.info().calls, Some(Calls::InParallel | Calls::OnAThread))
             }
         }
+    }
+
+    pub fn never_returns(self) -> bool {
+        self.info().gives.is_some_and(<[Sig]>::is_empty)
     }
 
     /// Whether it may end in an exception, which a `try` can catch.

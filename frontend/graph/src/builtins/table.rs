@@ -191,6 +191,9 @@ builtins! {
 
     Assert "assert" (Bool) -> Unit, CONSTANT => "Fails unless the condition holds.";
     AssertEq "assert_eq" (A, A) -> Unit, Least(&Bulk(0), &Bulk(1)), looks, reads_cells => "Fails, and shows both values, unless they are equal.";
+    Fail "fail" (Str) -> A, Len(0), added, gives = &[] => "A run-time error with this cause.";
+    Recover "recover" (Function(&[Unit], &A)) -> Fallible(&A), CONSTANT, added, calls = Now, recovers => "`Ok` of `f ()`, or `Err` of the cause of a run-time error in it. Exceptions and `exit` pass through.";
+    Exit "exit" (Int) -> A, CONSTANT, added, gives = &[] => "Flushes the output, and ends the program with this status.";
 
     SelfGraph "self_graph" () -> Program, CONSTANT => "The enclosing definition as a Program.";
     GraphOf "graph_of" (A) -> Program, CONSTANT => "A named top-level definition as a Program.";
@@ -219,6 +222,11 @@ builtins! {
     TcpListenOn "tcp_listen_on" (Str, Int) -> Int, CONSTANT, !TcpListen => "Listens on a host's address and a port.";
     TcpPort "tcp_port" (Int) -> Int, CONSTANT, !TcpListen => "The local port of a listener or a connection.";
     TcpAccept "tcp_accept" (Int) -> Int, CONSTANT, !TcpAccept => "Waits for the next connection.";
+    ServerAccept "__server_accept" (Int) -> Int, CONSTANT, added, !TcpAccept => "`tcp_accept` that waits out a shortage.";
+    ServerReceive "__server_receive" (Int, Tuple(&[Int, Int, Int]), Bool) -> Tuple(&[Int, Str, Str, Str, Map(&Str), Str, Bool]), Unbounded, added, !TcpRead => "Reads an HTTP request within limits.";
+    ServerSend "__server_send" (Int, Str, Str, Bool) -> Bool, Plus(&Len(1), &Len(2)), added, !TcpWrite => "Completes an HTTP response and sends it.";
+    ServerClose "__server_close" (Int) -> Unit, CONSTANT, added, !TcpClose => "`tcp_close` once the client has had time to read.";
+    ServerGuard "__server_guard" (Str, Function(&[Unit], &A)) -> Maybe(&A), CONSTANT, added, calls = Now, recovers, !TcpWrite => "`Some` of `f ()`, or `None` after logging its error or exception.";
 
     FileRead "file_read" (Str) -> Str, CONSTANT, !FileRead => "The contents of a file.";
     FileWrite "file_write" (Str, Str) -> Unit, Len(1), !FileWrite => "Replaces the contents of a file.";

@@ -1,0 +1,169 @@
+//! In a program that recovers from run-time errors, makes each pass up through its callers as an exception does.
+//!
+//! Every operation that may fail gets a branch to a return of fillers. That happens after all optimisation, which so
+//! sees the same code as in any program, and before counting, which then releases on those branches what is held.
+
+use std::mem::offset_of;
+
+use index_vec::IndexVec;
+use irisc_runtime::layout::{Context, FAILING};
+use irisc_runtime::native::Helper;
+
+use crate::ir::flow::{Dominators, Flow};
+use crate::ir::*;
+
+/// For each function, whether a run-time error may come out of it.
+type Fallible = IndexVec<FuncId, bool>;
+
+pub(crate) fn add_unwinding(module: &mut Module) {
+    if !module.recovers {
+        return;
+    }
+    let fallible = fallible_functions(module);
+    for function in module.functions.iter_mut().filter(|function| function.is_defined()) {
+        function.blocks.iter_mut().for_each(|block| keep_cells_whole(&mut block.insts, &fallible));
+        *function = Unwinder::rewrite(std::mem::take(function), &fallible);
+    }
+    verify::verify(module, "adding the ways out");
+}
+
+fn may_fail(op: &Op, fallible: &Fallible) -> bool {
+    match op {
+        Op::Call(callee, _) => fallible[*callee],
+        Op::Helper(helper) => !helper.is_pure(),
+        Op::Foreign { .. } => false,
+        _ => op.may_fail() || matches!(op, Op::CheckStack(_)),
+    }
+}
+
+fn fallible_functions(module: &Module) -> Fallible {
+    let mut fallible: Fallible = index_vec::index_vec![false; module.functions.len()];
+    let mut callers: IndexVec<FuncId, Vec<FuncId>> = index_vec::index_vec![Vec::new(); module.functions.len()];
+    let mut pending = Vec::new();
+    for (id, function) in module.defined() {
+        for (op, _) in function.ops() {
+            match op {
+                Op::Call(callee, _) => callers[*callee].push(id),
+                _ if may_fail(op, &fallible) => pending.push(id),
+                _ => {}
+            }
+        }
+    }
+    while let Some(id) = pending.pop() {
+        if !std::mem::replace(&mut fallible[id], true) {
+            pending.append(&mut callers[id]);
+        }
+    }
+    fallible
+}
+
+/// Lets a cell be emptied only where nothing but a lack of memory can come before it is written again.
+fn keep_cells_whole(insts: &mut Vec<Inst>, fallible: &Fallible) {
+    for position in (0..insts.len()).rev() {
+        if let Op::ClearCell(_) = insts[position].op {
+            let is_risk =
+                |inst: &&Inst| may_fail(&inst.op, fallible) && !matches!(inst.op, Op::Builtin { total: true, .. });
+            let next = insts[position..].iter().find(is_risk);
+            if !next.is_some_and(|next| matches!(next.op, Op::WriteCell(..)) && next.args[0] == insts[position].args[0])
+            {
+                insts.remove(position);
+            }
+        }
+    }
+}
+
+struct Unwinder<'a> {
+    b: Builder,
+    fallible: &'a Fallible,
+    /// The slots that hold structures under construction here. Each always holds a word that may be released.
+    anchors: Vars,
+    has_emptied_cell: bool,
+}
+
+impl Unwinder<'_> {
+    fn rewrite(function: Function, fallible: &Fallible) -> Function {
+        let flow = Flow::new(&function);
+        let dominators = Dominators::new(&function, &flow);
+        let mut anchors_after = function.per_block(Vars::new());
+        let mut this =
+            Unwinder { b: Builder::resume(function), fallible, anchors: Vars::new(), has_emptied_cell: false };
+        for &id in &flow.order {
+            if id != BlockId::ENTRY {
+                this.anchors = anchors_after[dominators.parent[id]].clone();
+            }
+            let Block { insts, exit, .. } = &mut this.b.function.blocks[id];
+            let (insts, exit) = (std::mem::take(insts), std::mem::take(exit));
+            this.b.block = id;
+            insts.into_iter().for_each(|inst| this.add(inst));
+            this.b.end(exit);
+            anchors_after[id] = std::mem::take(&mut this.anchors);
+        }
+        this.b.function
+    }
+
+    fn add(&mut self, mut inst: Inst) {
+        match &mut inst.op {
+            Op::Check(helper, place) => self.require(inst.args[0], |b| {
+                let place = b.int(place.to_bits() as i64);
+                let args = inst.args[1..].iter().copied().chain([place]).collect();
+                push(b, Inst { op: Op::Helper(*helper), args, results: Vars::new(), trail: inst.trail });
+            }),
+            &mut Op::CheckStack(place) => {
+                let limit = self.b.value(Op::Context(offset_of!(Context, stack_limit) as i32), &[], Ty::Int);
+                let here = self.b.value(Op::Anchor, &[], Ty::Int);
+                let has_room = self.b.compare(Relation::Below, limit, here);
+                self.add(Inst::new(Op::Check(Helper::FailStack, place), &[has_room], &[]));
+            }
+            Op::Anchor | Op::Claim => {
+                let slot = if inst.op == Op::Anchor { inst.results[0] } else { inst.args[0] };
+                self.anchors.extend((inst.op == Op::Anchor).then_some(slot));
+                push(&mut self.b, inst);
+                let nothing = self.b.filler(Ty::Tag);
+                self.b.emit(Op::Fill, &[slot, nothing], &[]);
+            }
+            op => {
+                match op {
+                    Op::Builtin { catchable, .. } => *catchable = true,
+                    Op::ClearCell(_) => self.has_emptied_cell = true,
+                    Op::WriteCell(..) => self.has_emptied_cell = false,
+                    _ => {}
+                }
+                let may_fail = may_fail(op, self.fallible);
+                push(&mut self.b, inst);
+                if may_fail {
+                    self.test_for_failure();
+                }
+            }
+        }
+    }
+
+    fn test_for_failure(&mut self) {
+        let flag = self.b.value(Op::Context(offset_of!(Context, raising) as i32), &[], Ty::Int);
+        let is_fine = self.b.compare_with(Relation::Ne, flag, FAILING as i64);
+        // The old content of an emptied cell is gone, so the program cannot go on.
+        let is_fatal = self.has_emptied_cell;
+        self.require(is_fine, |b| {
+            if is_fatal {
+                b.emit(Op::Helper(Helper::FailMemory), &[], &[]);
+            }
+        });
+    }
+
+    /// Goes on if `condition` holds. Otherwise runs what `report` emits, and leaves the function.
+    fn require(&mut self, condition: Var, report: impl FnOnce(&mut Builder)) {
+        let b = &mut self.b;
+        let (way_on, way_out) = (b.new_block(), b.cold_block());
+        b.function.blocks[way_on].cold = b.function.blocks[b.block].cold;
+        b.end(Exit::Branch(condition, [way_on, way_out]));
+        b.block = way_out;
+        report(b);
+        self.anchors.iter().for_each(|anchor| _ = b.value(Op::Claim, &[*anchor], Ty::Word));
+        let fillers = b.function.results.clone().into_iter().map(|ty| b.filler(ty)).collect();
+        b.end(Exit::Return(fillers));
+        b.block = way_on;
+    }
+}
+
+fn push(b: &mut Builder, inst: Inst) {
+    b.function.blocks[b.block].insts.push(inst);
+}
