@@ -7,6 +7,7 @@ mod commands;
 mod files;
 mod limits;
 mod link;
+mod lint;
 mod overlay;
 mod pipeline;
 mod render;

@@ -18,5 +18,5 @@ pub use decode::decode;
 pub use format::format;
 pub use load::{Disk, Files, LoadOptions, load};
 pub use render::render;
-pub use syntax::entries::{ends_in_string, with_members};
+pub use syntax::entries::{ends_in_string, with_members, words};
 pub use syntax::{BLOCK_KEYWORDS, Declared, KEYWORDS, is_name_letter, outline};

@@ -45,7 +45,8 @@ impl Check {
         let detail = if self.proof.is_some() { Detail::Proof } else { Detail::Fragments };
         let (mut json, mut verdict) = (Map::new(), Ok(()));
         for (index, path) in sources.iter().enumerate() {
-            let Analysis { program, report } = self.checking.analyse(path, &Disk, self.expression.as_deref(), detail);
+            let Analysis { program, report } =
+                self.checking.analyse(path, &Disk, self.expression.as_deref(), detail).with_lints();
             if self.json {
                 append(&mut json, report.json(&program.sources));
             } else {

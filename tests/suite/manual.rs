@@ -127,12 +127,15 @@ fn assert_current(page: &str, text: &str) {
     assert!(fs::read_to_string(path).unwrap() == text, "{page} is out of date: run this test with INSTA_UPDATE=always");
 }
 
-/// Every diagnostic's number is a `u16` constant in the front end or the checker.
+/// Every diagnostic's number is a `u16` constant in the front end, the checker or the lints.
 #[test]
 fn every_diagnostic_has_a_page_and_every_page_a_diagnostic() {
     let constant = Regex::new(r"const \w+: u16 = ([1-9]\d\d);").unwrap();
     let mut numbers = BTreeSet::new();
-    for path in [project_files("frontend/src", "rs"), project_files("checker/src", "rs")].concat() {
+    for path in
+        [project_files("frontend/src", "rs"), project_files("checker/src", "rs"), project_files("src/lint", "rs")]
+            .concat()
+    {
         numbers
             .extend(constant.captures_iter(&fs::read_to_string(path).unwrap()).map(|found| format!("0{}", &found[1])));
     }

@@ -115,6 +115,16 @@ fn formatting_keeps_the_line_ends() {
 }
 
 #[test]
+fn lints_reach_the_editor_and_no_command_that_runs() {
+    let source = "let main = let spare = 1 in 2";
+    let folder = Folder::with_main(source);
+    let sent = Sent::during(&folder, &[open("untitled:1", source)]);
+    let lint = &sent.published()[0]["diagnostics"][0];
+    assert_eq!([&lint["code"], &lint["severity"], &lint["tags"]], [&json!("W0280"), &json!(2), &json!([1])]);
+    assert_eq!(folder.irisc(&["jit", "--strict", "main.iris"]).prints("2\n").stderr, "");
+}
+
+#[test]
 fn a_burst_of_edits_is_not_checked_edit_by_edit() {
     let edit = |version: u32| {
         let changes = json!([{ "text": format!("let main = name{version}") }]);

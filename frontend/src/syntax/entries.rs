@@ -1,9 +1,9 @@
-//! What a REPL must know about a text that is typed into it.
+//! What the REPL and the lints ask about a piece of text.
 
 use irisc_graph::Span;
 
 use super::tree::{Binding, DeclarationKind};
-use super::{lexemes, parse_strictly};
+use super::{is_name_letter, lexemes, parse_strictly};
 
 /// Whether a string is still open at the end of `text`.
 pub fn ends_in_string(text: &str) -> bool {
@@ -21,4 +21,11 @@ pub fn with_members(declaration: &str, keeps: impl Fn(&str) -> bool) -> Option<S
     let members: Vec<&str> = kept.map(Binding::span).map(text).collect();
     let keywords = &declaration[..group.bindings.first()?.span().start as usize];
     (!members.is_empty()).then(|| format!("{keywords}{}", members.join("\nand ")))
+}
+
+/// The words of `text` outside comments and plain strings. All words of a string with a hole count.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    let is_plain_string = |text: &str| text.starts_with('"') && !text.contains("\\{");
+    let code = lexemes(text, 0).filter(move |lexeme| !lexeme.is_comment() && !is_plain_string(lexeme.text));
+    code.flat_map(|lexeme| lexeme.text.split(|letter| !is_name_letter(letter))).filter(|word| !word.is_empty())
 }

@@ -1,10 +1,11 @@
 //! Diagnostics as the protocol has them.
 
 use irisc_graph::{Diagnostic, Span};
-use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, Location, NumberOrString};
+use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location, NumberOrString};
 
 use super::document::{Lines, ROOT};
 use super::uri::uri_of;
+use crate::lint;
 use crate::pipeline::Analysis;
 
 /// The root file's diagnostics. An error in an import is shown at the top, with its own place.
@@ -30,6 +31,7 @@ pub(super) fn diagnostics(Analysis { program, report }: &Analysis) -> Vec<lsp_ty
             source: Some("irisc".to_owned()),
             message,
             related_information: Some(diagnostic.labels.iter().filter_map(related).collect()),
+            tags: lint::is_about_unused(diagnostic).then(|| vec![DiagnosticTag::UNNECESSARY]),
             ..Default::default()
         })
     };

@@ -128,8 +128,8 @@ impl Server {
         let mut news: Vec<_> =
             self.closed.drain(..).map(|uri| PublishDiagnosticsParams::new(uri, vec![], None)).collect();
         for Document { uri, version, analysis, .. } in self.documents.values_mut().filter(|it| it.analysis.is_none()) {
-            let analysis =
-                analysis.insert(self.checking.analyse(&path_of(uri), &self.buffers, None, Detail::Fragments));
+            let analysis = analysis
+                .insert(self.checking.analyse(&path_of(uri), &self.buffers, None, Detail::Fragments).with_lints());
             news.push(PublishDiagnosticsParams::new(uri.clone(), diagnostics(analysis), Some(*version)));
         }
         let method = <PublishDiagnostics as notification::Notification>::METHOD;

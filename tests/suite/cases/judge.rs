@@ -10,7 +10,11 @@ pub fn judge(case: &Case, engines: &[Engine]) -> Result<String, String> {
     let flags = case.words("flags");
     let flags: Vec<&str> = flags.iter().map(String::as_str).collect();
     let folder = case.folder();
-    let checked = finish(folder.command(IRISC).arg("check").args(&flags).arg(FILE), "");
+    let mut checked = finish(folder.command(IRISC).arg("check").args(&flags).arg(FILE), "");
+    if !matches(&case.origin.to_string_lossy(), r"lints|errors/0\d8|^examples", false) {
+        let is_lint = |diagnostic: &&str| matches(diagnostic, r"\Awarning\[W0\d8", false);
+        checked.stderr = checked.stderr.split_inclusive("\n\n").filter(|it| !is_lint(it)).collect();
+    }
     if case.is("stopped") {
         // Either way of stopping is right, so no diagnostic is kept.
         return judge_stopped(case, &flags, &checked, engines).map(|()| String::new());
