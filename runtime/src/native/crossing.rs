@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use irisc_graph::Place;
 
 use super::escape;
-use super::trace::Origin;
+use super::trace::{Origin, traces_exception};
 use crate::layout::{Class, FAILING};
 use crate::{Fault, Outcome, RawValue, Value, fault, heap, sequence};
 
@@ -104,7 +104,7 @@ unsafe fn attempt<T>(place: u64, work: impl FnOnce() -> Outcome<T>) -> Result<T,
     work().map_err(|fault| {
         let mut fault = fault.at(Place::from_bits(place));
         let is_exception = fault.exception().is_some();
-        if !is_exception {
+        if !is_exception || fault.place().is_some_and(|place| traces_exception(place.to_bits())) {
             // SAFETY: the caller's promise.
             unsafe { origin.add_calls(&mut fault) };
         }
@@ -160,6 +160,20 @@ pub(super) unsafe fn raise_or_settle(place: u64, work: impl FnOnce() -> Outcome)
             Err(true) => (*heap::context()).raising = 1,
             Err(false) => give_up(),
         }
+    }
+    Value::int(0).into_raw()
+}
+
+/// Raises an exception of machine code as a fault, which lists its calls.
+#[cold]
+#[inline(never)]
+pub(super) unsafe fn raise_traced(exception: RawValue, place: u64) -> RawValue {
+    // SAFETY: the caller's promise, and it hands over the exception.
+    unsafe {
+        let mut fault = Fault::raise(Value::from_raw(exception)).at(Place::from_bits(place));
+        Origin::current().add_calls(&mut fault);
+        fault::set_pending(fault);
+        (*heap::context()).raising = 1;
     }
     Value::int(0).into_raw()
 }

@@ -186,6 +186,9 @@ helpers! {
     }
 
     #[consumes] Raise fn raise(exception: RawValue, place: u64) -> RawValue {
+        if super::trace::traces_exception(place) {
+            return raise_traced(exception, place);
+        }
         let context = &mut *heap::context();
         (context.raising, context.exception) = (1, [exception.class, exception.bits, place]);
         Value::int(0).into_raw()

@@ -1,5 +1,6 @@
 //! Lists the IRIS calls that led to a fault in machine code, by following the frame pointers.
 
+use std::cell::Cell;
 use std::sync::{Arc, Mutex};
 
 use irisc_graph::Place;
@@ -34,6 +35,26 @@ static CURRENT: Mutex<Option<(Arc<Statics>, Vec<u64>)>> = Mutex::new(None);
 
 pub(super) fn register(statics: Arc<Statics>, addresses: &[u64]) {
     *lock(&CURRENT) = Some((statics, addresses.to_vec()));
+}
+
+/// Counts an exception that was raised at `place`, and says whether its calls are to be listed.
+///
+/// That takes far longer than to raise and catch it, so a place that raises all the time goes without.
+#[inline(always)]
+pub(super) fn traces_exception(place: u64) -> bool {
+    const MOST_TRACED: u8 = 100;
+    thread_local! {
+        /// By a hash of the place.
+        static TRACED: [Cell<u8>; 256] = const { [const { Cell::new(0) }; 256] };
+    }
+    TRACED.with(|counts| {
+        let count = &counts[(place.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 56) as usize];
+        let is_traced = count.get() < MOST_TRACED;
+        if is_traced {
+            count.set(count.get() + 1);
+        }
+        is_traced
+    })
 }
 
 /// Where machine code called the runtime.
