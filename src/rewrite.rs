@@ -49,7 +49,7 @@ pub fn encode_like(old: &[u8], text: &str) -> Vec<u8> {
 /// An empty file that can take the place of `target` with nobody the wiser, if one can be made.
 fn twin(target: &Path, metadata: &Metadata) -> Option<NamedTempFile> {
     // An access control list is such an attribute.
-    let has_attributes = |path: &Path| rustix::fs::listxattr(path, &mut [0_u8; 0][..]).is_ok_and(|size| size > 0);
+    let has_attributes = |path: &Path| rustix::fs::listxattr_query(path).is_ok_and(|size| size > 0);
     if metadata.nlink() > 1 || has_attributes(target) {
         return None;
     }

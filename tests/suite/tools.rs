@@ -105,6 +105,17 @@ fn fmt_keeps_the_owner_and_hard_links() {
 }
 
 #[test]
+fn fmt_keeps_extended_attributes() {
+    let folder = Folder::with_main("let  main=1");
+    let path = folder.path("main.iris");
+    // Not every file system has them.
+    let is_set = rustix::fs::setxattr(&path, "user.note", b"kept", rustix::fs::XattrFlags::empty()).is_ok();
+    folder.irisc(&["fmt"]).prints("");
+    assert_eq!(folder.read("main.iris"), "let main = 1\n");
+    assert_eq!(rustix::fs::getxattr(&path, "user.note", &mut [0_u8; 8]).is_ok(), is_set);
+}
+
+#[test]
 fn fmt_loses_nothing_if_the_new_text_does_not_fit() {
     // It is under the limit of 512 bytes, until it is formatted.
     let source = format!("let main=[{}]", "1,".repeat(240));
