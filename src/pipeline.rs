@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use irisc_checker::{Detail, Report};
+use irisc_checker::{Detail, Options, Report};
 use irisc_frontend::{Disk, Files, LoadOptions, UNKNOWN_NAME};
 use irisc_graph::{Diagnostic, Program, Sources, wording};
 
@@ -35,19 +35,33 @@ pub struct Analysis {
 impl Checking {
     /// Loads `path` and its imports, and checks them. With an `expression`, that is the entry.
     pub fn analyse(&self, path: &Path, files: &dyn Files, expression: Option<&str>, detail: Detail) -> Analysis {
+        self.check(path, files, expression, Options { detail, ..Options::default() })
+    }
+
+    /// The same for a program that is to be run.
+    pub fn analyse_to_run(&self, path: &Path, files: &dyn Files, expression: Option<&str>, detail: Detail) -> Analysis {
+        let loose = self.check(path, files, expression, Options { detail, runs: true, ..Options::default() });
+        if !loose.report.has_errors() {
+            return loose;
+        }
+        // Its types are less exact, so the verdict is the ordinary one. But only they make an edited Program safe.
+        let exact = self.analyse(path, files, expression, detail);
+        if exact.report.has_errors() || !exact.program.edits_programs() { exact } else { loose }
+    }
+
+    fn check(&self, path: &Path, files: &dyn Files, expression: Option<&str>, wanted: Options) -> Analysis {
         let options = LoadOptions { expression: expression.map(str::to_owned) };
         let (mut program, diagnostics) = irisc_frontend::load(path, files, options);
         let mut report = Report { diagnostics, ..Report::default() };
         let distrustful = std::env::var_os("IRISC_CHECK_PROVED").is_some();
-        let options = irisc_checker::Options { strict: self.strict, lenient: self.lenient, detail, distrustful };
+        let options = Options { strict: self.strict, lenient: self.lenient, distrustful, ..wanted };
         if !report.has_errors() {
             program.outer_policy = self.limits.policy().map(|policy| program.tables.policies.push(policy));
             let checked = irisc_checker::check(&mut program, options, &Sandboxed);
             report = Report { diagnostics: [report.diagnostics, checked.diagnostics].concat(), ..checked };
         } else if report.diagnostics.iter().all(|it| it.number == UNKNOWN_NAME) {
             // An unknown name stands as an `Any`, which causes no errors of types or patterns, but may cause others.
-            let checked =
-                irisc_checker::check(&mut program, irisc_checker::Options { strict: false, ..options }, &Sandboxed);
+            let checked = irisc_checker::check(&mut program, Options { strict: false, ..options }, &Sandboxed);
             let independent = |it: &Diagnostic| it.is_error() && TYPES_AND_PATTERNS.contains(&it.family());
             report.diagnostics.extend(checked.diagnostics.into_iter().filter(independent));
             report.diagnostics.sort_by_key(|it| it.span);
@@ -57,7 +71,7 @@ impl Checking {
 
     /// The graph for an engine. Errors are shown, and warnings only counted.
     pub fn compile(&self, path: &Path, expression: Option<&str>) -> Outcome<Arc<Program>> {
-        let Analysis { program, report } = self.analyse(path, &Disk, expression, Detail::Diagnostics);
+        let Analysis { program, report } = self.analyse_to_run(path, &Disk, expression, Detail::Diagnostics);
         terminal::diagnostics(&program.sources, report.errors());
         let warnings = report.diagnostics.iter().filter(|it| !it.is_error()).count();
         if warnings > 0 {

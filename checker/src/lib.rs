@@ -2,6 +2,7 @@
 //!
 //! This crate is internal to irisc and has no stable API.
 
+mod coerce;
 mod cost;
 mod derive;
 mod effects;
@@ -15,8 +16,9 @@ mod report;
 mod solver;
 
 pub use evaluator::*;
+use infer::Inference;
 use irisc_graph::{Diagnostic, Program, Severity};
-use irisc_kernel::Kernel;
+use irisc_kernel::{Core, Misfit, Reading};
 pub use report::*;
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -26,6 +28,9 @@ pub struct Options {
     pub detail: Detail,
     /// Check at run time also what was proved, to test the prover.
     pub distrustful: bool,
+    /// The program is to be run, so what ARGs, `graph_eval` and edits bring in is dynamic from the start. Otherwise it is
+    /// cast to the inferred types, which a report then shows.
+    pub runs: bool,
 }
 
 /// How much of the report is wanted. The verdict is the same at each level.
@@ -43,43 +48,58 @@ pub enum Detail {
 pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator) -> Report {
     let mut diagnostics = Vec::new();
     let source = (options.detail == Detail::Proof).then(|| proof::Source::of(program));
-    let mut inference = infer::elaborate(program, options, &mut diagnostics);
-    patterns::check(program, &inference, options.strict, &mut diagnostics);
-    ownership::check(program, &inference, &mut diagnostics);
-    let rows = effects::check(program, &inference, &mut diagnostics);
-    let verdicts = refine::verify(program, &inference, options, evaluator, &mut diagnostics);
+    let mut inference = elaborate(program, options, &mut diagnostics);
     let reports = options.detail >= Detail::Fragments;
-    let mut kernel = if reports { Kernel::auditing(program) } else { Kernel::new(program) };
-    let theorems = derive::theorems(program, &mut kernel, &inference, &verdicts, &mut diagnostics);
-    let costs = cost::check(program, &theorems, &mut diagnostics);
-
+    let mut core = Core::new(program, inference.reading(reports));
+    let late: Vec<_> = core.faults().iter().copied().filter(|fault| fault.misfit == Misfit::Generalisation).collect();
+    if !late.is_empty() {
+        coerce::coerce(program, &mut inference, options.strict, &late);
+        core = Core::new(program, inference.reading(reports));
+    }
+    diagnostics.extend(core.faults().iter().map(|fault| derive::refusal(&core, *fault)));
+    patterns::check(&core, &inference, options.strict, &mut diagnostics);
+    ownership::check(&core, &inference, &mut diagnostics);
+    let rows = effects::check(&core, &inference, &mut diagnostics);
+    let verdicts = refine::verify(&core, &inference, options, evaluator, &mut diagnostics);
+    let theorems = derive::theorems(&core, &verdicts);
+    let costs = cost::check(&core, &theorems, &mut diagnostics);
     if options.strict {
         diagnostics.iter_mut().for_each(|diagnostic| diagnostic.severity = Severity::Error);
-        derive::forbid_trust(&theorems, &mut diagnostics);
     }
     diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
-    let checked = Checked { program, inference: &inference, rows: &rows, verdicts: &verdicts, theorems: &theorems };
-    let fragments = if reports { checked.fragments(&mut kernel, costs, &diagnostics) } else { Vec::new() };
+    let checked =
+        Checked { program: &core, inference: &inference, rows: &rows, verdicts: &verdicts, theorems: &theorems };
+    let fragments = if reports { checked.fragments(costs, &diagnostics) } else { Vec::new() };
     let source = source.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
     let proof = source.and_then(|source| proof::write(source, &checked).map_err(|fault| diagnostics.push(fault)).ok());
     let report = Report { fragments, diagnostics, fixes: std::mem::take(&mut inference.fixes), proof };
     if !report.has_errors() {
-        refine::instrument(program, verdicts, derive::confirms_types(&theorems));
+        refine::instrument(program, verdicts);
         effects::insert_limits(program, &rows);
-        if options.strict {
-            infer::bind_arguments(program, &inference);
-        }
     }
     report
+}
+
+/// Makes a core of the front end's graph.
+fn elaborate(program: &mut Program, options: Options, diagnostics: &mut Vec<Diagnostic>) -> Inference {
+    let mut inference = infer::infer(program, options, diagnostics);
+    coerce::coerce(program, &mut inference, options.strict, &[]);
+    inference
+}
+
+impl Inference {
+    fn reading(&self, audits: bool) -> Reading<'_> {
+        Reading { rejected: &self.rejected, placeholders: &self.trusted, audits }
+    }
 }
 
 /// The conditions of the program's obligations as an SMT-LIB script, or its type errors.
 pub fn conditions(program: &mut Program, options: Options) -> Result<String, Vec<Diagnostic>> {
     let mut diagnostics = Vec::new();
-    let inference = infer::elaborate(program, options, &mut diagnostics);
+    let inference = elaborate(program, options, &mut diagnostics);
     if diagnostics.iter().any(Diagnostic::is_error) {
         Err(diagnostics)
     } else {
-        Ok(refine::smt_lib(program, &inference))
+        Ok(refine::smt_lib(&Core::new(program, inference.reading(false)), &inference))
     }
 }

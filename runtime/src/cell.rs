@@ -107,7 +107,11 @@ pub fn set(cell: &Value, mut value: Value) -> Outcome<()> {
 pub(crate) enum Constrained {
     Already,
     /// The cell has this narrower type now, and this content has yet to be checked against it.
-    Now(Shape, Value),
+    Now {
+        before: Option<Shape>,
+        narrowed: Shape,
+        held: Value,
+    },
     /// The cell has this type, which contradicts the new one.
     Never(Shape),
 }
@@ -120,7 +124,16 @@ pub(crate) fn constrain(cell: &Value, wanted: Shape) -> Outcome<Constrained> {
         return Ok(Constrained::Never(old.unwrap_or(wanted)));
     };
     *access.shape() = Some(new);
-    Ok(if old == Some(new) { Constrained::Already } else { Constrained::Now(new, access.content().owned()) })
+    Ok(if old == Some(new) {
+        Constrained::Already
+    } else {
+        Constrained::Now { before: old, narrowed: new, held: access.content().owned() }
+    })
+}
+
+/// Takes back what [`constrain`] did.
+pub(crate) fn restore(cell: &Value, shape: Option<Shape>) {
+    Access::to(cell).into_iter().for_each(|mut access| *access.shape() = shape);
 }
 
 /// Replaces the content by its converted form, unless another thread has written since.

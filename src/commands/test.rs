@@ -5,15 +5,13 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use irisc_codegen::{Jit, Root};
-use irisc_graph::{DefId, NodeKind, Program, Target, Type, TypeId, VarId};
-use irisc_runtime::{Image, Value, View, output, session};
+use irisc_graph::{DefId, NodeKind, Program, TEST_PREFIX, Target, TypeId, VarId};
+use irisc_runtime::{Image, Value, View, cast, output, session};
 
 use crate::pipeline::Checking;
 use crate::status::{Failure, Outcome};
 use crate::terminal::{self, Colour};
 use crate::{files, watch};
-
-const PREFIX: &str = "test_";
 
 #[derive(clap::Args)]
 pub struct Test {
@@ -57,7 +55,7 @@ impl Test {
     fn run_file(&self, path: &Path) -> Outcome<Vec<bool>> {
         // An entry of `()` keeps `main` or the last helper from being checked as if it were run.
         let program = self.checking.compile(path, Some("()"))?;
-        let chosen = |name: &str| name.starts_with(PREFIX) && name.contains(self.filter.as_deref().unwrap_or(""));
+        let chosen = |name: &str| name.starts_with(TEST_PREFIX) && name.contains(self.filter.as_deref().unwrap_or(""));
         let own = program.definitions.indices().filter(|&id| program[id].module == program.root());
         let tests: Vec<DefId> = own.filter(|&id| !program[id].synthetic && chosen(&program[id].name)).collect();
         let image = Arc::new(Image::new(&program));
@@ -68,7 +66,7 @@ impl Test {
 
 fn may_have_tests(path: &Path) -> bool {
     let text = std::fs::read(path).ok().and_then(|bytes| irisc_frontend::decode(&bytes).ok());
-    text.is_none_or(|text| text.contains(PREFIX))
+    text.is_none_or(|text| text.contains(TEST_PREFIX))
 }
 
 fn run_tests(program: &Arc<Program>, image: &Image, tests: &[DefId]) -> Result<Vec<bool>, String> {
@@ -90,7 +88,7 @@ fn run_tests(program: &Arc<Program>, image: &Image, tests: &[DefId]) -> Result<V
     Ok(tests.iter().zip(arguments).map(run).collect())
 }
 
-/// Each parameter gets 0, or `()` if that is its type. Proofs may rest on what else a parameter claims to be.
+/// Each parameter gets 0, or `()` if that is its type.
 fn arguments(program: &Program, test: DefId) -> Result<Vec<Value>, String> {
     let definition = &program[test];
     let mut used = Vec::new();
@@ -99,19 +97,15 @@ fn arguments(program: &Program, test: DefId) -> Result<Vec<Value>, String> {
             used.push(variable);
         }
     });
-    let unconstrained = definition.contract.as_ref().is_none_or(|contract| contract.requires.is_empty());
-    let mut declared = definition.written_type();
+    let mut offered = program.outside.get(&test).map(|outside| outside.ty);
     let argument = |parameter: VarId| {
-        let arrow =
-            declared.and_then(|ty| if let Type::Arrow(a, b) = program.tables.types[ty] { Some((a, b)) } else { None });
-        let takes_zero = declared.is_none() || arrow.is_some_and(|(ty, _)| ty == TypeId::INT || ty == TypeId::ANY);
-        declared = arrow.map(|(_, rest)| rest).or(declared);
-        if program[parameter].ty == TypeId::UNIT {
-            Ok(Value::unit())
-        } else if !used.contains(&parameter) || takes_zero && unconstrained {
-            Ok(Value::int(0))
-        } else {
-            Err(format!("a test gets no arguments, and this one needs `{}`", program[parameter].name))
+        let arrow = offered.and_then(|ty| program.tables.types.arrow(ty));
+        offered = arrow.map(|(_, rest)| rest);
+        match arrow.map_or(TypeId::ANY, |(ty, _)| ty) {
+            TypeId::UNIT => Ok(Value::unit()),
+            _ if !used.contains(&parameter) => Ok(Value::int(0)),
+            ty => cast::cast(Value::int(0), ty, program.place(definition.body))
+                .map_err(|_| format!("a test gets no arguments, and this one needs `{}`", program[parameter].name)),
         }
     };
     program.as_lambda(definition.body).iter().flat_map(|lambda| &lambda.parameters).copied().map(argument).collect()

@@ -1,19 +1,16 @@
-//! Derives each definition's theorem by calling the kernel's rules. Nothing here is trusted.
+//! Takes each definition's theorem further, by induction, a declared cost and its proved obligations. Nothing here is trusted.
 
-mod body;
 mod duplicates;
 mod tier;
 
-use body::Body;
 pub(crate) use duplicates::duplicates;
+use irisc_graph::components::DefinitionGroup;
 use irisc_graph::*;
-use irisc_kernel::{Derived, Kernel, Refusal, Theorem};
-use rustc_hash::FxHashSet;
+use irisc_kernel::{Core, Derived, Fault, Misfit, Refusal, Theorem};
 
-use crate::infer::Inference;
-use crate::refine::{Obligation, Verdicts};
+use crate::refine::Verdicts;
 
-const NO_THEOREM: u16 = 932;
+const KERNEL_REFUSES: u16 = 932;
 
 /// A definition with its theorem.
 pub(crate) struct Proved {
@@ -23,8 +20,6 @@ pub(crate) struct Proved {
     /// Before it is weakened to the declared cost.
     pub derived_cost: Cost,
     pub meets_declared_cost: bool,
-    /// Where each `trust` step is, and why.
-    pub trusts: Vec<(Span, &'static str)>,
 }
 
 impl Proved {
@@ -35,75 +30,44 @@ impl Proved {
 }
 
 /// The theorem of each definition that has a type, callees first.
-pub(crate) fn theorems(
-    program: &Program,
-    kernel: &mut Kernel,
-    inference: &Inference,
-    verdicts: &Verdicts,
-    diagnostics: &mut Vec<Diagnostic>,
-) -> Vec<Proved> {
-    let mut theorems = Vec::new();
-    for group in program.definition_groups() {
-        for &definition in group.members.iter().filter(|member| !inference.rejected.contains(member)) {
-            let body = Body::new(program, kernel, &inference.trusted);
-            match prove(program, body, definition, verdicts.of(definition), &group) {
-                Ok(proved) => theorems.push(proved),
-                Err(Refusal(reason)) => {
-                    let Definition { name, span, .. } = &program[definition];
-                    let message = format!("the proof kernel gives `{name}` no theorem: {reason}");
-                    let hint = "this is a fault in irisc; please report it, with this program";
-                    diagnostics.push(Diagnostic::error(NO_THEOREM, *span, message).with_hint(hint));
-                }
-            }
-        }
-    }
-    theorems
+pub(crate) fn theorems(core: &Core, verdicts: &Verdicts) -> Vec<Proved> {
+    let groups = core.definition_groups();
+    let members = groups.iter().flat_map(|group| group.members.iter().map(move |id| (*id, group)));
+    members.filter_map(|(id, group)| prove(core, id, group, verdicts).ok()).collect()
 }
 
-fn prove<'a>(
-    program: &Program,
-    mut body: Body<'a, '_>,
-    definition: DefId,
-    obligations: &'a [Obligation],
-    group: &components::DefinitionGroup,
-) -> Derived<Proved> {
-    let mut theorem = body.define(definition, obligations)?;
-    let Body { kernel, cases, trusts, .. } = body;
-    // Only a report shows the induction, so a kernel that makes none is spared it.
-    if group.recursive && group.members.len() == 1 && kernel.hashes().is_some() {
-        let positions = 0..program.as_lambda(program[definition].body).map_or(0, |lambda| lambda.parameters.len());
-        let induction =
-            |at| kernel.structural_ind(&theorem, at, &cases).or_else(|_| kernel.nat_ind(&theorem, at, &cases));
+fn prove(core: &Core, definition: DefId, group: &DefinitionGroup, verdicts: &Verdicts) -> Derived<Proved> {
+    let mut theorem = core.theorem(definition).ok_or(Refusal("the definition has no type"))?.clone();
+    // Only a report shows the induction, so a run is spared it.
+    if group.recursive && group.members.len() == 1 && core.hashes().is_some() {
+        let positions = 0..core.as_lambda(core[definition].body).map_or(0, |lambda| lambda.parameters.len());
+        let induction = |at| core.structural_ind(&theorem, at).or_else(|_| core.nat_ind(&theorem, at));
         theorem = positions.map(induction).find_map(Result::ok).unwrap_or(theorem);
     }
     let derived_cost = theorem.defined()?.cost.clone();
-    let declared = program[definition].cost.as_ref().map(|declared| declared.value.clone());
-    let order = declared.and_then(|declared| kernel.cost_leq_rule(derived_cost.clone(), declared).ok());
+    let declared = core[definition].cost.as_ref().map(|declared| declared.value.clone());
+    let order = declared.and_then(|declared| core.cost_leq_rule(derived_cost.clone(), declared).ok());
     if let Some(order) = &order {
-        theorem = kernel.cost_subsume(&theorem, order)?;
+        theorem = core.cost_subsume(&theorem, order)?;
     }
-    let recursive = group.recursive;
-    Ok(Proved { definition, theorem, recursive, derived_cost, meets_declared_cost: order.is_some(), trusts })
-}
-
-/// Whether the kernel confirms every type but those of placeholders. The facts of all proofs rest on the types.
-pub(crate) fn confirms_types(theorems: &[Proved]) -> bool {
-    theorems.iter().flat_map(|proved| &proved.trusts).all(|(_, reason)| *reason == body::PLACEHOLDER.0)
-}
-
-/// Refuses the `trust` steps of a program that has no other error.
-pub(crate) fn forbid_trust(theorems: &[Proved], diagnostics: &mut Vec<Diagnostic>) {
-    if !diagnostics.iter().any(Diagnostic::is_error) {
-        diagnostics.extend(theorems.iter().filter_map(|proved| proved.trusts.first()).map(|(span, reason)| {
-            let message = format!("`--strict` forbids `trust`, and the proof kernel has no rule for this: {reason}");
-            Diagnostic::error(NO_THEOREM, *span, message).with_hint("write the types of the functions around it")
-        }));
+    let propositions: Vec<_> = verdicts.of(definition).iter().filter_map(|it| it.proposition.clone()).collect();
+    if !propositions.is_empty() {
+        theorem = core.refine_intro(&theorem, propositions)?;
     }
+    Ok(Proved { definition, theorem, recursive: group.recursive, derived_cost, meets_declared_cost: order.is_some() })
 }
 
-/// How many `trust` steps the types inside predicates need. Conditions are stated by those types.
-pub(crate) fn trust_in_predicates(program: &Program, kernel: &mut Kernel, predicates: &[NodeId]) -> usize {
-    let placeholders = FxHashSet::default();
-    let mut body = Body::new(program, kernel, &placeholders);
-    predicates.iter().map(|root| body.open_term(*root).map_or(1, |theorem| theorem.counts().trusted)).sum()
+/// Says that the kernel does not accept what inference made of a program.
+pub(crate) fn refusal(program: &Program, Fault { node, misfit }: Fault) -> Diagnostic {
+    let reason = match misfit {
+        Misfit::Child(child, _) => format!("a `{}` does not fit here", program.type_text(program[child].ty)),
+        Misfit::Claim(_) | Misfit::Operands => "the type does not follow from those of the operands".into(),
+        Misfit::Binder(variable, _) => format!("`{}` cannot hold its value", program[variable].name),
+        Misfit::Instance => "a type variable does not admit its instance".into(),
+        Misfit::Generalisation => "this cannot be polymorphic".into(),
+        Misfit::Malformed(reason) => reason.into(),
+    };
+    let message = format!("the proof kernel refuses this, so nothing is proved and every check is on: {reason}");
+    Diagnostic::warning(KERNEL_REFUSES, program[node].span, message)
+        .with_hint("this is a fault in irisc; please report it, with this program")
 }

@@ -9,7 +9,7 @@ use super::walk::{self, Parts, Settings};
 /// Follows the true values of the weakened positions through the program, and says whether that weakens more.
 ///
 /// `evidence` is that of the last plain walk, in which those values are `Any` and so contradict nothing.
-pub(super) fn follow(program: &Program, findings: &mut Findings, evidence: &Evidence, settings: Settings) -> bool {
+pub(super) fn follow(program: &Program, findings: &mut Findings, evidence: &Evidence, settings: Settings<'_>) -> bool {
     let before = findings.weakened.len();
     for _ in (0..MAX_ROUNDS).filter(|_| before > 0) {
         let mut probe = walk::walk(program, findings, Settings { probe: true, ..settings });

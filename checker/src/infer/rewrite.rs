@@ -20,6 +20,11 @@ pub enum Edit {
         node: NodeId,
         arguments: Vec<TypeId>,
     },
+    /// Changes the arguments of an instance.
+    Reinstantiate {
+        node: NodeId,
+        arguments: Vec<TypeId>,
+    },
     /// Converts a literal to a number type or to Bool.
     Literal {
         node: NodeId,
@@ -86,7 +91,11 @@ impl Edit {
         use Edit::*;
         match *self {
             Cast { node, .. } | Abstract { node, .. } | Instantiate { node, .. } | Literal { node, .. } => Some(node),
-            Truth { node } | Expand { node, .. } | Field { node, .. } | Record { node, .. } => Some(node),
+            Reinstantiate { node, .. }
+            | Truth { node }
+            | Expand { node, .. }
+            | Field { node, .. }
+            | Record { node, .. } => Some(node),
             With { node, .. } | Patterns { node, .. } | Port { node, .. } | Annotation { node, .. } => Some(node),
             Declare { .. } => None,
         }
@@ -115,7 +124,7 @@ fn declare(program: &mut Program, edit: &Edit) -> Option<()> {
 }
 
 /// What `literal` is as a value of the type `ty`.
-pub(super) fn converted(literal: &Literal, ty: TypeId) -> Option<Literal> {
+pub fn converted(literal: &Literal, ty: TypeId) -> Option<Literal> {
     Some(match (literal, ty) {
         (Literal::Int(value @ (0 | 1)), TypeId::BOOL) => Literal::Bool(*value == 1),
         (Literal::Int(value), TypeId::INT32) => Literal::Int32(i32::try_from(*value).ok()?),
@@ -125,6 +134,19 @@ pub(super) fn converted(literal: &Literal, ty: TypeId) -> Option<Literal> {
         (Literal::Bool(value), TypeId::INT) => Literal::Int(i64::from(*value)),
         _ => return None,
     })
+}
+
+/// Gives the types to the parameters and the call that `Edit::Expand` has made at `node`, and gives the lambda.
+pub fn type_expansion(program: &mut Program, node: NodeId, parameters: &[TypeId], result: TypeId) -> NodeId {
+    let outer = if let NodeKind::Let { body, .. } = program[node].kind { body } else { node };
+    if let Some(lambda) = program.as_lambda(outer).cloned() {
+        let args = program[lambda.body].kind.children().split_off(1);
+        for ((variable, arg), ty) in lambda.parameters.into_iter().zip(args).zip(parameters) {
+            (program[variable].ty, program[arg].ty) = (*ty, *ty);
+        }
+        program[lambda.body].ty = result;
+    }
+    outer
 }
 
 struct Editor<'a> {
@@ -162,6 +184,7 @@ impl Editor<'_> {
             (Edit::Literal { ty: TypeId::FLOAT32, .. }, Lit(Literal::Float64(_))) => {
                 Lit(Literal::Float32(self.program.float32_literal(self.node)?))
             }
+            (Edit::Reinstantiate { arguments, .. }, TypeApp { body, .. }) => TypeApp { body, args: arguments.clone() },
             (Edit::Literal { ty, .. }, Lit(literal)) => Lit(converted(&literal, *ty)?),
             (Edit::Field { position, .. }, Project { base, field: Field::Named(_) }) => {
                 Project { base, field: Field::Position(*position) }

@@ -1,6 +1,7 @@
 //! Which shape may stand for which.
 
-use irisc_graph::{DataId, Relation, Type, TypeId};
+use irisc_graph::{DataId, Type, TypeId};
+use irisc_kernel::Relation;
 
 use super::shape::{Holds, Shape, ShapeId, Shapes};
 

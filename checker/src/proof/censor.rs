@@ -1,6 +1,7 @@
 //! What a proof file may change in a program, and what it must not leave unchanged.
 
 use irisc_graph::*;
+use irisc_kernel::Relation;
 use rustc_hash::FxHashSet;
 
 use crate::infer::rewrite::Edit;
@@ -62,7 +63,7 @@ impl Censor {
             }
             // A refinement is an obligation, so it must stay in the graph.
             (Edit::Annotation { keeps: false, .. }, &NodeKind::Prim { op: Op::Annotate(written), .. }) => {
-                self.relation.erase(&mut program.tables, written) == written
+                self.relation.over(&mut program.tables).erase(written) == written
             }
             _ => true,
         }
@@ -100,17 +101,4 @@ fn record_patterns(arms: &[Arm]) -> Vec<Vec<Name>> {
         }
     }
     found
-}
-
-/// Whether the node is of a form that the typed graph has.
-pub(super) fn is_resolved(kind: &NodeKind) -> bool {
-    match kind {
-        NodeKind::Prim { op, .. } => {
-            !matches!(op, Op::Annotate(_) | Op::Record(_) | Op::With(_) | Op::FieldPosition(_))
-        }
-        NodeKind::Project { field, .. } => matches!(field, Field::Position(_)),
-        NodeKind::Effect { op, .. } => *op != EffectOp::Inject(PortId::UNRESOLVED),
-        NodeKind::Match { arms, .. } => record_patterns(arms).is_empty(),
-        _ => true,
-    }
 }

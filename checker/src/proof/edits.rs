@@ -24,6 +24,7 @@ const PORT: usize = 11;
 const ANNOTATION: usize = 12;
 const SIGNATURE: usize = 13;
 const DECLARE: usize = 14;
+const REINSTANTIATE: usize = 15;
 
 pub(super) fn write(edit: &Edit, source: &Source, types: &mut TypeWriter, out: &mut Writer) -> Option<()> {
     let wide = |numbers: &[u32]| numbers.iter().map(|number| *number as usize).collect::<Vec<_>>();
@@ -32,6 +33,9 @@ pub(super) fn write(edit: &Edit, source: &Source, types: &mut TypeWriter, out: &
         Edit::Abstract { variables, .. } => (ABSTRACT, variables.iter().map(|each| types.variable(*each)).collect()),
         Edit::Instantiate { arguments, .. } => {
             (INSTANTIATE, arguments.iter().map(|ty| types.number(*ty)).collect::<Option<_>>()?)
+        }
+        Edit::Reinstantiate { arguments, .. } => {
+            (REINSTANTIATE, arguments.iter().map(|ty| types.number(*ty)).collect::<Option<_>>()?)
         }
         Edit::Literal { ty, .. } => (LITERAL, vec![types.number(*ty)?]),
         Edit::Truth { .. } => (TRUTH, Vec::new()),
@@ -80,6 +84,7 @@ pub(super) fn read(input: &mut Reader, source: &Source, types: &[TypeId]) -> Opt
             Edit::Abstract { node, variables: details.iter().map(variable).collect::<Option<_>>()? }
         }
         (INSTANTIATE, _) => Edit::Instantiate { node, arguments: details.iter().map(ty).collect::<Option<_>>()? },
+        (REINSTANTIATE, _) => Edit::Reinstantiate { node, arguments: details.iter().map(ty).collect::<Option<_>>()? },
         (LITERAL, [_]) => Edit::Literal { node, ty: ty(&details[0])? },
         (TRUTH, []) => Edit::Truth { node },
         (EXPAND, &[parameters]) => Edit::Expand { node, parameters },

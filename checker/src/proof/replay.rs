@@ -1,7 +1,7 @@
 //! Reads a proof file, and has the kernel derive its theorems again.
 
-use irisc_graph::{DefId, Diagnostic, Program, Target};
-use irisc_kernel::Kernel;
+use irisc_graph::{DefId, Diagnostic, Outside, Program, Target};
+use irisc_kernel::Core;
 use rustc_hash::FxHashSet;
 
 use super::bytes::Reader;
@@ -30,12 +30,11 @@ pub fn replay(proof: &[u8], mut program: Program) -> Result<Replayed, Diagnostic
     }
     let (inference, loosened) = restore(&mut input, &mut program, &mut source).ok_or(Refused::Malformed)?;
     let evidence = input.bytes().ok_or(Refused::Malformed)?;
-    let verdicts = refine::replay(&program, &inference, evidence).ok_or(Refused::Malformed)?;
-    let mut kernel = Kernel::auditing(&program);
-    let theorems = derive::theorems(&program, &mut kernel, &inference, &verdicts, &mut Vec::new());
-    let trusted = derive::trust_in_predicates(&program, &mut kernel, &source.predicates);
-
-    let (by_definition, mut replayed) = (by_definition(&theorems), Replayed { trusted, ..Replayed::default() });
+    let core = Core::new(&program, inference.reading(true));
+    let verdicts = refine::replay(&core, &inference, evidence).filter(|_| core.faults().is_empty());
+    let verdicts = verdicts.ok_or(Refused::Malformed)?;
+    let theorems = derive::theorems(&core, &verdicts);
+    let (by_definition, mut replayed) = (by_definition(&theorems), Replayed::default());
     for definition in &source.definitions {
         let recorded = input.bytes().ok_or(Refused::Malformed)?;
         let theorem = by_definition.get(definition).map(|proved| &proved.theorem);
@@ -45,8 +44,8 @@ pub fn replay(proof: &[u8], mut program: Program) -> Result<Replayed, Diagnostic
         replayed.theorems += 1;
         replayed.steps += counts.steps;
         replayed.trusted += counts.trusted;
-        replayed.proved += counts.refinements;
-        replayed.open += verdicts.of(*definition).iter().filter(|obligation| obligation.proof.is_none()).count();
+        replayed.proved += theorem.map_or(0, |theorem| theorem.propositions().len());
+        replayed.open += verdicts.of(*definition).iter().filter(|obligation| obligation.proposition.is_none()).count();
     }
     if input.0.is_empty() { Ok(replayed) } else { Err(Refused::Malformed.into()) }
 }
@@ -57,6 +56,7 @@ fn restore(input: &mut Reader, program: &mut Program, source: &mut Source) -> Op
     let table = types::read(input, program, source)?;
     let (nodes, variables, definitions) =
         (types::parts(input, &table)?, types::parts(input, &table)?, types::parts(input, &table)?);
+    let outside = types::parts(input, &table)?;
     for _ in 0..input.length()? {
         let edit = edits::read(input, source, &table).filter(|edit| censor.allows(program, edit))?;
         if let Some(owner) = censor::loosens(program, &edit) {
@@ -72,11 +72,8 @@ fn restore(input: &mut Reader, program: &mut Program, source: &mut Source) -> Op
     }
     let counts = [source.nodes.len(), source.variables.len(), source.definitions.len()];
     (counts == [nodes.len(), variables.len(), definitions.len()]).then_some(())?;
-    let mut resolved = true;
-    for root in program.definitions.iter().map(|definition| &definition.body).chain(&source.predicates) {
-        program.for_each_node(*root, |node| resolved &= censor::is_resolved(&program[node].kind));
-    }
-    resolved.then_some(())?;
+    program.outside =
+        source.definitions.iter().zip(outside).map(|(id, ty)| (*id, Outside { ty, contract: None })).collect();
     source.nodes.iter().zip(nodes).for_each(|(node, ty)| program[*node].ty = ty);
     source.variables.iter().zip(variables).for_each(|(variable, ty)| program[*variable].ty = ty);
     source.definitions.iter().zip(definitions).for_each(|(definition, ty)| program[*definition].ty = ty);

@@ -21,8 +21,7 @@ pub(crate) struct Source {
     pub(super) nodes: Numbered<NodeId>,
     pub(super) variables: Numbered<VarId>,
     pub(super) type_variables: Numbered<TypeVarId>,
-    /// The expressions that never run: clauses, invariants, refinements and lengths.
-    pub(super) predicates: Vec<NodeId>,
+
     /// The definition that binds each variable.
     pub(super) owners: FxHashMap<VarId, DefId>,
     /// How many nodes and variables there are, so far as they have been given numbers or passed over.
@@ -102,18 +101,13 @@ impl Walk<'_> {
         definition.signature.iter().for_each(|signature| self.ty(signature.value));
         if let Some(contract) = &definition.contract {
             self.variable(contract.result);
-            definition.predicates().for_each(|clause| self.predicate(clause));
+            definition.predicates().for_each(|clause| self.node(clause));
         }
     }
 
     fn variable(&mut self, variable: VarId) {
         self.source.variables.insert(variable);
         self.program[variable].declared.into_iter().for_each(|ty| self.ty(ty));
-    }
-
-    fn predicate(&mut self, root: NodeId) {
-        self.source.predicates.push(root);
-        self.node(root);
     }
 
     fn node(&mut self, root: NodeId) {
@@ -124,7 +118,7 @@ impl Walk<'_> {
             match &program[node].kind {
                 NodeKind::Prim { op: Op::Annotate(ty) | Op::Cast(ty), .. } => self.ty(*ty),
                 NodeKind::Lambda(Lambda { role: LambdaRole::Loop { invariants, .. }, .. }) => {
-                    invariants.iter().for_each(|invariant| self.predicate(*invariant))
+                    invariants.iter().for_each(|invariant| self.node(*invariant))
                 }
                 NodeKind::Extern { function, .. } => {
                     let function = &program.tables.externs[*function];
@@ -143,10 +137,10 @@ impl Walk<'_> {
         match form {
             Type::Var(variable) => self.source.type_variables.extend([variable]),
             Type::Forall(variables, _) => self.source.type_variables.extend(variables),
-            Type::Array(_, length) => self.predicate(*length),
+            Type::Array(_, length) => self.node(*length),
             Type::Refined { binder, predicate, .. } => {
                 self.variable(*binder);
-                self.predicate(*predicate);
+                self.node(*predicate);
             }
             _ => {}
         }

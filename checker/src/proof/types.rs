@@ -30,6 +30,7 @@ const REFINED: usize = 26;
 /// The bounds without parts, in the order of their tags.
 const PLAIN_BOUNDS: [Option<Bound>; 6] =
     [None, Some(Bound::Number), Some(Bound::Integer), Some(Bound::Real), Some(Bound::Key), Some(Bound::Sized)];
+const EXPOSURES: [Exposure; 3] = [Exposure::Hidden, Exposure::Exposed, Exposure::Dynamic];
 const FOLDABLE: usize = 6;
 const PREFIX: usize = 7;
 
@@ -103,6 +104,8 @@ impl<'a> TypeWriter<'a> {
         out.number(self.inferred.len());
         out.number(self.numbers.len());
         out.0.extend(self.entries.0.into_iter().chain(bounds.0));
+        let variables = self.source.type_variables.iter().chain(&self.inferred);
+        variables.for_each(|variable| out.number(self.types.variables[*variable].exposure as usize));
         Some(())
     }
 }
@@ -124,6 +127,9 @@ pub(super) fn read(input: &mut Reader, program: &mut Program, source: &mut Sourc
             (tag, []) => PLAIN_BOUNDS.get(tag)?.clone(),
             _ => return None,
         };
+    }
+    for variable in &source.type_variables {
+        program.tables.types.variables[*variable].exposure = *EXPOSURES.get(input.number()?)?;
     }
     Some(table)
 }

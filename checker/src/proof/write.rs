@@ -21,10 +21,11 @@ fn content(mut source: Source, checked: &Checked) -> Option<Vec<u8>> {
     let Checked { program, inference, verdicts, theorems, .. } = *checked;
     source.catch_up(program);
     let (mut types, mut body) = (TypeWriter::new(&program.tables.types, &source), Writer::default());
-    let columns: [Vec<TypeId>; 3] = [
+    let columns: [Vec<TypeId>; 4] = [
         source.nodes.iter().map(|node| program[*node].ty).collect(),
         source.variables.iter().map(|variable| program[*variable].ty).collect(),
         source.definitions.iter().map(|definition| program[*definition].ty).collect(),
+        source.definitions.iter().map(|id| program.outside.get(id).map_or(TypeId::ANY, |outside| outside.ty)).collect(),
     ];
     for column in columns {
         body.numbers(&column.into_iter().map(|ty| types.number(ty)).collect::<Option<Vec<_>>>()?);

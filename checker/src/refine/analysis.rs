@@ -3,18 +3,18 @@
 use index_vec::IndexVec;
 use indexmap::IndexMap;
 use irisc_graph::*;
-use irisc_kernel::certificate::Valid;
+
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::catalog::Catalog;
-use super::claim::{Callee, Check, Claim, Purpose};
 use super::decide::{Prover, Session};
 use super::doubts::examine_doubts;
 use super::parallel;
-use super::plain::plain_divisions;
-use super::walk::{Deferred, Found, Walk, World};
+use irisc_kernel::obligations::Catalog;
+use irisc_kernel::obligations::{Callee, Check, Claim, Purpose};
+
 use crate::Sample;
 use crate::infer::Inference;
+use irisc_kernel::obligations::{Deferred, Found, Generator, Goals, Obligations, Proposition};
 
 /// An obligation: one claim, at one place or at all places where it is made.
 pub(super) type Subject = (Claim, Option<NodeId>);
@@ -33,7 +33,7 @@ pub(super) struct Verdict {
     /// Its first check that is open, or else its first.
     pub check: Check,
     pub is_open: bool,
-    pub proofs: Vec<Valid>,
+    pub proposition: Option<Proposition>,
     /// A run that breaks it would refute it.
     pub refutable: bool,
     pub always_fails: bool,
@@ -65,31 +65,24 @@ pub(super) struct Analysis {
 }
 
 /// `defers` is false if tail calls may be given up, to check everything where it is claimed.
-pub(super) fn analyse(
-    program: &Program,
-    catalog: &Catalog,
-    inference: &Inference,
-    prover: &mut Prover,
-    defers: bool,
-) -> Analysis {
+pub(super) fn analyse(obligations: &Obligations, inference: &Inference, prover: &mut Prover, defers: bool) -> Analysis {
+    let (program, catalog) = (obligations.program(), obligations.catalog());
     let mut decisions: IndexVec<DefId, Decision> = program.definitions.iter().map(|_| Decision::default()).collect();
-    let (mut pending, mut deferred) = (Vec::new(), Deferred::default());
-    for definition in program.definitions.indices().filter(|id| !inference.rejected.contains(id)) {
-        match plain_divisions(program, catalog, definition) {
-            Some(places) => decisions[definition].checks.extend(places.into_iter().map(harmless)),
-            None => pending.push(definition),
-        }
-    }
+    let mut pending: Vec<DefId> = program.definitions.indices().filter(|id| !inference.rejected.contains(id)).collect();
+    let mut deferred = Deferred::default();
     while !pending.is_empty() {
-        let world = || World::new(program, catalog, &deferred);
+        let decide = |generator: &Generator, definition, prover: &mut Prover| {
+            let goals = generator.goals(definition);
+            goals.map(|goals| decide(goals, program, catalog, definition, prover)).unwrap_or_default()
+        };
         let decided = if let Prover::Solver = prover {
             parallel::map(&pending, || {
-                let world = world();
-                move |definition| decide(&world, program, catalog, definition, &mut Prover::Solver)
+                let generator = Generator::new(obligations, &deferred);
+                move |definition| decide(&generator, definition, &mut Prover::Solver)
             })
         } else {
-            let world = world();
-            pending.iter().map(|id| (*id, decide(&world, program, catalog, *id, prover))).collect()
+            let generator = Generator::new(obligations, &deferred);
+            pending.iter().map(|id| (*id, decide(&generator, *id, prover))).collect()
         };
         let mut changed = FxHashSet::default();
         for (definition, decision) in decided {
@@ -107,10 +100,6 @@ pub(super) fn analyse(
     Analysis { decisions, deferred }
 }
 
-fn harmless(place: NodeId) -> (Check, bool) {
-    (Check { claim: Claim::Harmless, place }, false)
-}
-
 /// The function whose postcondition `check` is, if making it would cost a tail call.
 pub(super) fn deferring_function(program: &Program, catalog: &Catalog, check: Check) -> Option<Callee> {
     let (Claim::Returns(callee) | Claim::Ensures(callee, _)) = check.claim else { return None };
@@ -118,38 +107,32 @@ pub(super) fn deferring_function(program: &Program, catalog: &Catalog, check: Ch
     (is_call && !catalog.interface(callee).parameters.is_empty()).then_some(callee)
 }
 
-fn decide(world: &World, program: &Program, catalog: &Catalog, definition: DefId, prover: &mut Prover) -> Decision {
-    prover.comment(|| program[definition].name.to_string());
+fn decide(goals: Goals, program: &Program, catalog: &Catalog, definition: DefId, prover: &mut Prover) -> Decision {
+    if !goals.found().conditions.is_empty() {
+        prover.comment(|| program[definition].name.to_string());
+    }
     let is_thorough = prover.is_thorough();
-    let Walk { logic, facts, mut found, inputs } = world.walk(definition);
-    let (conditions, loops) = (std::mem::take(&mut found.conditions), std::mem::take(&mut found.loops));
-    let mut session = Session::new(logic, &facts, &loops, prover);
-    let outcomes = session.decide(&conditions);
-
-    let checks = outcomes.iter().map(|(check, outcome)| (*check, !outcome.open.is_empty())).collect();
-    let mut decision = Decision { checks, found, ..Decision::default() };
-    for (check, outcome) in outcomes.iter().filter(|(check, _)| check.claim != Claim::Harmless) {
-        let verdict = Verdict {
-            check: *check,
-            is_open: false,
-            proofs: Vec::new(),
-            refutable: check.claim.has_test(),
-            always_fails: false,
-            needs_wrapping: true,
-        };
-        let verdict = decision.verdicts.entry(subject(catalog, *check)).or_insert(verdict);
-        if !outcome.open.is_empty() && !verdict.is_open {
-            (verdict.check, verdict.is_open) = (*check, true);
+    let mut session = Session::new(goals, prover);
+    let outcomes = session.decide();
+    let mut decision = Decision::default();
+    let mut checks: IndexMap<Subject, Vec<Check>, FxBuildHasher> = IndexMap::default();
+    for (&check, open) in &outcomes {
+        let is_open = !open.is_empty();
+        decision.checks.push((check, is_open));
+        checks.entry(subject(catalog, check)).or_default().push(check);
+        let (refutable, proposition) = (check.claim.has_test(), None);
+        let verdict = Verdict { check, is_open, proposition, refutable, always_fails: false, needs_wrapping: true };
+        let verdict = decision.verdicts.entry(subject(catalog, check)).or_insert(verdict);
+        if is_open && !verdict.is_open {
+            (verdict.check, verdict.is_open) = (check, true);
         }
-        verdict.refutable &= outcome.open.iter().all(|condition| condition.refutable);
+        verdict.refutable &= open.iter().all(|condition| condition.refutable);
+    }
+    for (verdict, checks) in decision.verdicts.values_mut().zip(checks.into_values()) {
+        verdict.proposition = session.goals.proposition(checks).filter(|_| !verdict.is_open);
     }
     if is_thorough {
-        examine_doubts(program, catalog, definition, &inputs, &outcomes, &mut session, &mut decision);
+        examine_doubts(program, catalog, definition, &outcomes, &mut session, &mut decision);
     }
-    for (check, mut outcome) in outcomes {
-        if let Some(verdict) = decision.verdicts.get_mut(&subject(catalog, check)) {
-            verdict.proofs.append(&mut outcome.proofs);
-        }
-    }
-    decision
+    Decision { found: Found { conditions: Vec::new(), loops: Vec::new(), ..session.goals.into_found() }, ..decision }
 }

@@ -3,10 +3,10 @@
 use irisc_graph::*;
 
 use super::analysis::{Decision, subject};
-use super::catalog::Catalog;
-use super::claim::{Claim, Purpose};
 use super::decide::{Outcomes, Session};
-use super::logic::Symbol;
+use irisc_kernel::obligations::Catalog;
+use irisc_kernel::obligations::{Claim, Purpose};
+
 use super::trials::{Inputs, witness};
 
 /// How many of a definition's open conditions the solver is asked to break.
@@ -16,15 +16,16 @@ pub(super) fn examine_doubts(
     program: &Program,
     catalog: &Catalog,
     definition: DefId,
-    symbols: &[Symbol],
+
     outcomes: &Outcomes,
     session: &mut Session,
     decision: &mut Decision,
 ) {
+    let symbols = session.goals.found().inputs.clone();
     let open = || {
-        outcomes.iter().flat_map(|(check, outcome)| {
-            outcome.open.iter().map(move |condition| (subject(catalog, *check), condition))
-        })
+        outcomes
+            .iter()
+            .flat_map(|(check, open)| open.iter().map(move |condition| (subject(catalog, *check), condition)))
     };
     for (subject, condition) in open().filter(|(_, condition)| condition.is_certain) {
         if let Some(verdict) = decision.verdicts.get_mut(&subject).filter(|verdict| verdict.refutable) {
@@ -42,7 +43,7 @@ pub(super) fn examine_doubts(
         verdict.needs_wrapping &= needs_wrapping;
         if let Some((query, model)) = found {
             let inputs = Inputs::of(program, catalog, definition);
-            decision.witnesses.extend(witness(&inputs, &session.logic, &query, &model, symbols));
+            decision.witnesses.extend(witness(&inputs, session.goals.logic(), &query, &model, &symbols));
         }
     }
 }

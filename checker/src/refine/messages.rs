@@ -2,8 +2,8 @@
 
 use irisc_graph::{Diagnostic, NodeId, Program, Span, TypeId, VarId};
 
-use super::catalog::Catalog;
-use super::claim::{Callee, Check, Claim, Purpose};
+use irisc_kernel::obligations::Catalog;
+use irisc_kernel::obligations::{Callee, Check, Claim, Purpose};
 
 const BROKEN_PROMISE: u16 = 501;
 const BROKEN_CALL: u16 = 502;
@@ -128,7 +128,6 @@ impl Wording {
                 let subject = format!("the length of `{}`", quote(program, span));
                 Wording { number: OUT_OF_RANGE, ..new(&subject, ["is not negative", "is negative"], "") }
             }
-            Claim::Harmless => new(&format!("`{}`", quote(program, span)), ["does not fail", "fails"], ""),
         }
     }
 

@@ -1,36 +1,29 @@
 //! Contracts and refinements: each obligation is proved, refuted, or left to a check at run time.
 //!
-//! `walk` states the conditions of a definition in the terms of `logic`, and `decide` puts them to the solver.
-//! `checks` writes what stays open into a copy of the graph, and `trials` runs that copy to look for counterexamples.
+//! The kernel states the conditions of a definition, and `decide` puts them to the solver. `checks` writes what stays
+//! open into a copy of the graph, and `trials` runs that copy to look for counterexamples.
 
 mod analysis;
-mod catalog;
+
 mod checks;
-mod claim;
+
 mod decide;
 mod doubts;
-mod exact;
-mod logic;
+
 mod messages;
 mod parallel;
-mod plain;
-mod prepare;
-mod traits;
-mod trials;
-mod walk;
 
-use std::borrow::Cow;
+mod trials;
 
 use analysis::{Analysis, Decision, analyse};
-use catalog::Catalog;
-use checks::{Blame, Builder};
-use claim::Claim;
+use checks::{Blame, Builder, Scrutiny};
 use decide::{Evidence, Prover};
 use index_vec::IndexVec;
 use irisc_graph::{DefId, Diagnostic, NodeId, NodeKind, Program, Span};
-use irisc_kernel::certificate::Valid;
+use irisc_kernel::Core;
+use irisc_kernel::obligations::{Catalog, Claim, Generator, Obligations, Proposition};
 use messages::Wording;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use trials::Bench;
 
 use crate::infer::Inference;
@@ -40,11 +33,10 @@ use crate::{Detail, Evaluator, Options};
 /// Something that a definition must make true.
 #[derive(Debug)]
 pub struct Obligation {
-    pub node: NodeId,
     pub span: Span,
     pub description: String,
-    /// The checked conditions that it follows from, if it is proved.
-    pub proof: Option<Vec<Valid>>,
+    /// Absent if it is open.
+    pub proposition: Option<Proposition>,
 }
 
 /// What became of each obligation of a program.
@@ -52,9 +44,9 @@ pub struct Obligation {
 pub struct Verdicts {
     obligations: IndexVec<DefId, Vec<Obligation>>,
     evidence: Evidence,
-    /// The program with its checks and marks, or just the operations to mark if it needs no check.
+    /// The program with its checks and marks, or just the indices to mark as proved if it needs no check.
     checked: Option<Program>,
-    harmless: Vec<NodeId>,
+    in_range: Vec<NodeId>,
 }
 
 impl Verdicts {
@@ -70,133 +62,113 @@ impl Verdicts {
 
 /// Gives each obligation its verdict.
 pub fn verify(
-    program: &Program,
+    core: &Core,
     inference: &Inference,
     options: Options,
     evaluator: &dyn Evaluator,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> Verdicts {
-    let (catalog, distrustful) = (Catalog::new(program, inference), options.distrustful);
+    let scrutiny = match () {
+        _ if !core.faults().is_empty() => Scrutiny::Unproved,
+        _ if options.distrustful => Scrutiny::Distrusted,
+        _ => Scrutiny::Open,
+    };
     let mut prover =
         if options.detail == Detail::Proof { Prover::Recording(Evidence::default()) } else { Prover::Solver };
-    let mut prepared = prepared(program, &catalog);
-    let mut analysis = analyse(&prepared, &catalog, inference, &mut prover, !distrustful);
-    let mut verdicts =
-        Verdicts { obligations: obligations(program, &prepared, &catalog, &mut analysis), ..Verdicts::default() };
+    let stated = Obligations::of(core);
+    let mut analysis = analyse(&stated, inference, &mut prover, scrutiny == Scrutiny::Open);
+    let mut verdicts = Verdicts { obligations: obligations(core, &stated, &mut analysis), ..Verdicts::default() };
     if let Prover::Recording(evidence) = prover {
         verdicts.evidence = evidence;
     }
-    let operations = analysis.decisions.iter().flat_map(|decision| &decision.checks);
-    let operations =
-        operations.filter(|(check, _)| matches!(check.claim, Claim::InRange | Claim::Count | Claim::Harmless));
-    let (open, proved): (Vec<_>, Vec<_>) = operations.partition(|(_, is_open)| *is_open);
-    let harmless = proved
-        .into_iter()
-        .filter(|(check, _)| check.claim != Claim::Count && !distrustful)
-        .map(|(check, _)| check.place)
-        .collect();
+    let generator = Generator::new(&stated, &analysis.deferred);
+    let inside = stated.catalog().predicates.iter().map(|root| (*root, generator.inside(*root))).collect();
+    let (prepared, catalog) = stated.into_parts();
 
+    let checks = || analysis.decisions.iter().flat_map(|decision| &decision.checks);
+    let proved = checks().filter(|(check, is_open)| check.claim == Claim::InRange && !is_open);
+    let in_range = proved.filter(|_| scrutiny == Scrutiny::Open).map(|(check, _)| check.place).collect();
     let doubted = analysis.decisions.iter_enumerated().filter(|(_, decision)| decision.has_doubts());
     let mut callers: FxHashMap<DefId, DefId> = doubted.map(|(definition, _)| (definition, definition)).collect();
     let mut report = |checked: &Program, blames: &FxHashMap<NodeId, Blame>, callers: &FxHashMap<DefId, DefId>| {
-        let mut bench = (!callers.is_empty()).then(|| Bench {
-            program,
-            catalog: &catalog,
-            blames,
-            trials: evaluator.open(checked),
-        });
+        let open = || Bench { program: core, catalog: &catalog, blames, trials: evaluator.open(checked) };
+        let mut bench = (!callers.is_empty()).then(open);
         for (definition, decision) in analysis.decisions.iter_enumerated() {
-            let found = bench
-                .as_mut()
-                .zip(callers.get(&definition))
-                .map(|(bench, caller)| bench.refute(definition, *caller, decision));
+            let trial = bench.as_mut().zip(callers.get(&definition));
+            let found = trial.map(|(bench, caller)| bench.refute(definition, *caller, decision));
             diagnose(checked, &catalog, decision, &found.unwrap_or_default(), options, diagnostics);
         }
     };
-    if !catalog.has_contracts && !distrustful {
-        report(program, &open.into_iter().map(|(check, _)| (check.place, Blame::Check(check))).collect(), &callers);
-        return Verdicts { harmless, ..verdicts };
+    if !catalog.has_contracts && scrutiny == Scrutiny::Open {
+        let open = checks().filter(|(_, is_open)| *is_open);
+        report(core, &open.map(|(check, _)| (check.place, Blame::Check(*check))).collect(), &callers);
+        return Verdicts { in_range, ..verdicts };
     }
 
-    let checked = prepared.to_mut();
-    mark(checked, harmless);
-    let mut builder = Builder::new(checked, &catalog);
+    let mut checked = prepared.into_owned();
+    mark(&mut checked, in_range);
+    let editable: FxHashSet<DefId> =
+        if core.edits_programs() { core.reflected().collect() } else { FxHashSet::default() };
+    let mut builder = Builder::new(&mut checked, &catalog, &analysis.deferred, inside);
     for (definition, decision) in analysis.decisions.iter_enumerated() {
-        builder.place_checks(definition, decision, &analysis.deferred, distrustful);
+        let scrutiny = match scrutiny {
+            _ if !editable.contains(&definition) => scrutiny,
+            Scrutiny::Open => Scrutiny::Editable,
+            _ => Scrutiny::Unproved,
+        };
+        builder.place_checks(Some(definition), &decision.checks, &decision.found, scrutiny);
     }
-    callers
-        .iter_mut()
-        .for_each(|(definition, caller)| *caller = builder.checking_caller(*definition, &analysis.deferred));
+    callers.iter_mut().for_each(|(definition, caller)| *caller = builder.checking_caller(*definition));
     report(builder.program, &builder.blames, &callers);
-    builder.program.definitions.truncate(program.definitions.len());
-    builder.guard_entries(&analysis.deferred);
-    Verdicts { checked: Some(prepared.into_owned()), ..verdicts }
+    builder.program.definitions.truncate(core.definitions.len());
+    builder.guard_entries();
+    Verdicts { checked: Some(checked), ..verdicts }
 }
 
 /// Gives each obligation its verdict from `evidence`, without a search.
-pub fn replay(program: &Program, inference: &Inference, evidence: &[u8]) -> Option<Verdicts> {
-    let (catalog, mut prover) = (Catalog::new(program, inference), Prover::Replaying(Evidence::from_bytes(evidence)?));
-    let prepared = prepared(program, &catalog);
-    let mut analysis = analyse(&prepared, &catalog, inference, &mut prover, true);
-    Some(Verdicts { obligations: obligations(program, &prepared, &catalog, &mut analysis), ..Verdicts::default() })
+pub fn replay(core: &Core, inference: &Inference, evidence: &[u8]) -> Option<Verdicts> {
+    let (stated, mut prover) = (Obligations::of(core), Prover::Replaying(Evidence::from_bytes(evidence)?));
+    let mut analysis = analyse(&stated, inference, &mut prover, true);
+    Some(Verdicts { obligations: obligations(core, &stated, &mut analysis), ..Verdicts::default() })
 }
 
-/// Adds the checks of the open obligations, and marks the operations that cannot fail if the types `are_confirmed`.
-pub fn instrument(program: &mut Program, verdicts: Verdicts, are_confirmed: bool) {
-    mark(program, verdicts.harmless);
+/// Adds the checks of the open obligations, and marks the indices that are proved.
+pub fn instrument(program: &mut Program, verdicts: Verdicts) {
+    mark(program, verdicts.in_range);
     if let Some(checked) = verdicts.checked {
-        (program.nodes, program.variables, program.definitions) =
-            (checked.nodes, checked.variables, checked.definitions);
-        (program.tables.comparisons, program.entry) = (checked.tables.comparisons, checked.entry);
-    }
-    if !are_confirmed {
-        for node in &mut program.nodes {
-            if let NodeKind::Prim { proved, .. } = &mut node.kind {
-                *proved = false;
-            }
-        }
+        *program = checked;
     }
 }
 
 /// Every question that the program's obligations put to the solver, as an SMT-LIB script. `unsat` means proved.
-pub fn smt_lib(program: &Program, inference: &Inference) -> String {
-    let (catalog, mut prover) = (Catalog::new(program, inference), Prover::Printing(SMT_LIB_HEADER.to_string()));
-    analyse(&prepared(program, &catalog), &catalog, inference, &mut prover, true);
+pub fn smt_lib(core: &Core, inference: &Inference) -> String {
+    let mut prover = Prover::Printing(SMT_LIB_HEADER.to_string());
+    analyse(&Obligations::of(core), inference, &mut prover, true);
     if let Prover::Printing(script) = prover { script } else { String::new() }
 }
 
-fn prepared<'a>(program: &'a Program, catalog: &Catalog) -> Cow<'a, Program> {
-    let mut program = Cow::Borrowed(program);
-    if catalog.has_contracts {
-        prepare::prepare(program.to_mut(), catalog);
-    }
-    program
-}
-
-fn mark(program: &mut Program, harmless: Vec<NodeId>) {
-    for node in harmless {
+fn mark(program: &mut Program, in_range: Vec<NodeId>) {
+    for node in in_range {
         if let NodeKind::Prim { proved, .. } = &mut program[node].kind {
             *proved = true;
         }
     }
 }
 
-fn obligations(
-    program: &Program,
-    prepared: &Program,
-    catalog: &Catalog,
-    analysis: &mut Analysis,
-) -> IndexVec<DefId, Vec<Obligation>> {
-    let of_definition = |(definition, decision): (DefId, &mut Decision)| {
+fn obligations(core: &Core, stated: &Obligations, analysis: &mut Analysis) -> IndexVec<DefId, Vec<Obligation>> {
+    let of_definition = |decision: &mut Decision| {
         let obligations = decision.verdicts.values_mut().map(|verdict| {
-            let Wording { claim: description, span, .. } = Wording::of(prepared, catalog, verdict.check);
-            let node = Some(verdict.check.place).filter(|place| place.index() < program.nodes.len());
-            let proof = (!verdict.is_open).then(|| std::mem::take(&mut verdict.proofs));
-            Obligation { node: node.unwrap_or(program[definition].body), span, description, proof }
+            let Wording { claim: description, span, .. } =
+                Wording::of(stated.program(), stated.catalog(), verdict.check);
+            Obligation {
+                span,
+                description,
+                proposition: verdict.proposition.take().filter(|_| core.faults().is_empty()),
+            }
         });
         obligations.collect()
     };
-    analysis.decisions.iter_mut_enumerated().map(of_definition).collect()
+    analysis.decisions.iter_mut().map(of_definition).collect()
 }
 
 fn diagnose(

@@ -1,7 +1,7 @@
 //! Gathers what the passes found about each definition of the root module.
 
-use irisc_graph::{DefId, Diagnostic, Program};
-use irisc_kernel::Kernel;
+use irisc_graph::{DefId, Diagnostic};
+use irisc_kernel::Core;
 use rustc_hash::FxHashSet;
 
 use super::{CostVerdict, Fragment, Remark};
@@ -14,7 +14,7 @@ use crate::refine::Verdicts;
 const FULLY_VERIFIED: u8 = 3;
 
 pub(crate) struct Checked<'a> {
-    pub program: &'a Program,
+    pub program: &'a Core<'a>,
     pub inference: &'a Inference,
     pub rows: &'a Rows,
     pub verdicts: &'a Verdicts,
@@ -22,18 +22,20 @@ pub(crate) struct Checked<'a> {
 }
 
 impl Checked<'_> {
-    pub fn fragments(&self, kernel: &mut Kernel, mut costs: Costs, diagnostics: &[Diagnostic]) -> Vec<Fragment> {
+    pub fn fragments(&self, mut costs: Costs, diagnostics: &[Diagnostic]) -> Vec<Fragment> {
         let program = self.program;
         let mut shown: Vec<&Proved> = self.theorems.iter().filter(|proved| self.is_shown(proved.definition)).collect();
         shown.sort_by_key(|proved| program[proved.definition].span);
         let definitions: Vec<DefId> = shown.iter().map(|proved| proved.definition).collect();
-        let duplicates = derive::duplicates(program, kernel, &definitions);
+        let duplicates = derive::duplicates(program, &definitions);
         let rejected = self.with_errors(diagnostics);
 
         let fragment = |proved: &Proved| {
             let (id, counts) = (proved.definition, proved.theorem.counts());
-            let open = self.verdicts.of(id).iter().filter(|obligation| obligation.proof.is_none());
-            let decreasing = proved.theorem.defined().ok().and_then(|defined| defined.decreasing);
+            let open = self.verdicts.of(id).iter().filter(|obligation| obligation.proposition.is_none());
+            let plain = program.refine_elim(&proved.theorem);
+            let decreasing =
+                plain.as_ref().unwrap_or(&proved.theorem).defined().ok().and_then(|defined| defined.decreasing);
             let mut fragment = Fragment {
                 definition: id,
                 name: program[id].name.clone(),
@@ -42,20 +44,30 @@ impl Checked<'_> {
                 tier: proved.tier(program),
                 cost: costs.report(proved),
                 effects: self.rows.names(program, id),
-                trusted: proved.trusts.iter().map(|&(span, why)| Remark { span, description: why.into() }).collect(),
-                proved: counts.refinements,
+                trusted: self.trust_steps(id),
+                proved: proved.theorem.propositions().len(),
                 open: open.map(|open| Remark { span: open.span, description: open.description.clone() }).collect(),
                 induction: decreasing.map(|parameter| program[parameter].name.clone()),
                 same_as: duplicates.get(&id).map(|first| program[*first].name.clone()),
-                hash: kernel.hashes().map(|hashes| hashes.definition(id).to_string()).unwrap_or_default(),
+                hash: program.hashes().map(|hashes| hashes.definition(id).to_string()).unwrap_or_default(),
                 proof: proved.theorem.digest().to_string(),
             };
-            if counts.trusted == 0 && self.is_fully_verified(&fragment) {
+            if counts.trusted == 0 && counts.dynamic == 0 && self.is_fully_verified(&fragment) {
                 fragment.tier = FULLY_VERIFIED;
             }
             fragment
         };
         shown.into_iter().map(fragment).collect()
+    }
+
+    fn trust_steps(&self, id: DefId) -> Vec<Remark> {
+        let (mut steps, description) = (Vec::new(), "a signature gives a type that the code does not keep to");
+        self.program.for_each_node(self.program[id].body, |node| {
+            if self.inference.trusted.contains(&node) {
+                steps.push(Remark { span: self.program[node].span, description: description.into() });
+            }
+        });
+        steps
     }
 
     fn is_shown(&self, id: DefId) -> bool {
@@ -67,7 +79,6 @@ impl Checked<'_> {
         definition.signature.is_some()
             && definition.effects.is_some()
             && matches!(fragment.cost.declared, Some((_, CostVerdict::Confirmed | CostVerdict::Derived)))
-            && !self.inference.dynamic.contains(&fragment.definition)
             && fragment.open.is_empty()
             && !fragment.rejected
     }

@@ -1,7 +1,7 @@
 //! Decides linear integer arithmetic with Boolean structure.
 //!
-//! The search is not trusted: `Unsatisfiable` holds a certificate that the kernel has checked, and `Satisfiable`
-//! a model under which the formula has been evaluated.
+//! The search is not trusted: `Unsatisfiable` holds a certificate for the kernel to check, and `Satisfiable` a model
+//! under which the formula has been evaluated.
 
 mod eliminate;
 mod rows;
@@ -10,12 +10,13 @@ mod smt_lib;
 #[cfg(test)]
 mod tests;
 
-use irisc_kernel::certificate::{self, Formula, Part, Valid};
+use irisc_kernel::certificate::{Formula, Linear, Part, Step};
+use irisc_kernel::logic::{Query, Symbol};
 pub(crate) use smt_lib::{SMT_LIB_HEADER, write_smt_lib};
 
 #[derive(Debug)]
 pub(crate) enum Answer {
-    Unsatisfiable(Valid),
+    Unsatisfiable(Vec<Step>),
     Satisfiable(Model),
     /// The budget ran out, or a number outgrew 128 bits.
     Unknown,
@@ -28,6 +29,17 @@ pub(crate) struct Model(pub Vec<i128>);
 impl Model {
     pub fn get(&self, variable: u32) -> i128 {
         self.0.get(variable as usize).copied().unwrap_or(0)
+    }
+
+    /// The value of a symbol in the formula of `query`.
+    pub fn of_symbol(&self, query: &Query, symbol: Symbol) -> Option<i128> {
+        Some(self.get(query.symbols.binary_search(&symbol).ok()? as u32))
+    }
+
+    pub fn of_sum(&self, query: &Query, sum: &Linear) -> Option<i128> {
+        sum.terms.iter().try_fold(sum.constant, |total, &(symbol, factor)| {
+            total.checked_add(factor.checked_mul(self.of_symbol(query, symbol)?)?)
+        })
     }
 
     fn value(&self, terms: &rows::Terms, constant: i128) -> Option<i128> {
@@ -65,13 +77,9 @@ impl Budget {
 }
 
 /// Each part of `formula` must follow its operands, and each claim must list its variables in rising order.
-pub(crate) fn solve(formula: Formula, budget: &mut Budget) -> Answer {
-    match search::refute(&formula, budget) {
-        Ok(steps) => {
-            let valid = certificate::check(formula, steps);
-            debug_assert!(valid.is_some(), "the kernel refused a certificate");
-            valid.map_or(Answer::Unknown, Answer::Unsatisfiable)
-        }
+pub(crate) fn solve(formula: &Formula, budget: &mut Budget) -> Answer {
+    match search::refute(formula, budget) {
+        Ok(steps) => Answer::Unsatisfiable(steps),
         Err(Some(model)) => Answer::Satisfiable(model),
         Err(None) => Answer::Unknown,
     }

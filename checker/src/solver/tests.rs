@@ -60,6 +60,13 @@ impl Generator {
     }
 }
 
+/// The solver's answer, whose certificate the kernel must accept.
+fn solve(formula: Formula, budget: &mut Budget) -> Answer {
+    let answer = super::solve(&formula, budget);
+    assert!(!matches!(&answer, Answer::Unsatisfiable(steps) if !irisc_kernel::certificate::check(&formula, steps)));
+    answer
+}
+
 fn random_formula(seed: u64) -> Formula {
     let mut random = Rng::with_seed(seed);
     let (variables, largest_factor) = (random.u32(1..=6), [1, 2, 3, 5, 12][random.usize(0..5)]);

@@ -69,6 +69,10 @@ impl Cycles {
                 callees[unknown].push(id.index());
             }
         }
+        if edges == Edges::TailCalls {
+            // The runtime goes on with a tail call through a cast or a waiting check by these.
+            callees[unknown].extend(module.codes.iter().filter_map(|code| Some(code.call?.index())));
+        }
         let components = strongly_connected(&callees);
         let mut component = vec![0; callees.len()];
         for (number, members) in components.iter().enumerate() {

@@ -263,6 +263,19 @@ impl NodeKind {
     }
 }
 
+impl Literal {
+    pub fn ty(&self) -> TypeId {
+        match self {
+            Literal::Int(_) => TypeId::INT,
+            Literal::Int32(_) => TypeId::INT32,
+            Literal::Float64(_) => TypeId::FLOAT64,
+            Literal::Float32(_) => TypeId::FLOAT32,
+            Literal::Bool(_) => TypeId::BOOL,
+            Literal::String(_) => TypeId::STRING,
+        }
+    }
+}
+
 impl LambdaRole {
     /// Whether the lambda is a place in a block that is jumped to.
     pub fn is_label(&self) -> bool {

@@ -8,6 +8,9 @@ use crate::Builtin;
 /// Such a failure is wrong usage, and not a run-time error.
 pub const ARGUMENT_FAULT: &str = "the arguments break the contract";
 
+/// The name of each variable that the check of a contract adds. No program can spell it.
+pub const CHECK_VARIABLE: &str = "(check)";
+
 /// `left relation right`, evaluated without wrapping. If an operand is no integer or Bool, the ordinary built-ins apply.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct ExactComparison {

@@ -1,5 +1,6 @@
 //! A whole program: its modules, definitions and nodes.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::{Index, IndexMut};
 
 use index_vec::IndexVec;
@@ -9,6 +10,9 @@ use crate::*;
 
 index_vec::define_index_type! { pub struct DefId = u32; }
 index_vec::define_index_type! { pub struct ModuleId = u32; }
+
+/// What the name of a test starts with.
+pub const TEST_PREFIX: &str = "test_";
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Program {
@@ -23,6 +27,17 @@ pub struct Program {
     pub entry: Option<DefId>,
     /// The limits from the command line, which bind the whole run.
     pub outer_policy: Option<PolicyId>,
+    /// For each definition that is called from outside. The checker sets it.
+    pub outside: BTreeMap<DefId, Outside>,
+}
+
+/// What stands between a definition and a dynamic caller.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Outside {
+    /// The type to which the caller casts it.
+    pub ty: TypeId,
+    /// For a `Program` value, a definition that takes the function and gives one that checks its contract.
+    pub contract: Option<DefId>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -132,6 +147,35 @@ impl Program {
     /// Whether the definition is evaluated once, at its first use, and is not a function as it is written.
     pub fn is_value(&self, definition: DefId) -> bool {
         self.as_lambda(self[definition].body).is_none()
+    }
+
+    /// The definitions of which the program makes `Program` values.
+    pub fn reflected(&self) -> impl Iterator<Item = DefId> {
+        self.nodes.iter().filter_map(|node| match node.kind {
+            NodeKind::Prim { op: Op::Reflect(definition), .. } => Some(definition),
+            _ => None,
+        })
+    }
+
+    /// Whether some node is this built-in.
+    pub fn uses(&self, builtin: Builtin) -> bool {
+        self.nodes.iter().any(|node| match node.kind {
+            NodeKind::Prim { op: Op::Builtin(used), .. } | NodeKind::Effect { op: EffectOp::Builtin(used), .. } => {
+                used == builtin
+            }
+            _ => false,
+        })
+    }
+
+    /// Whether a `Program` value may run other code than was written.
+    pub fn edits_programs(&self) -> bool {
+        self.uses(Builtin::GraphSetLitValue) || self.uses(Builtin::GraphSetPrimOp)
+    }
+
+    /// The definitions that no node need call: the entry, the tests, and those that become `Program` values.
+    pub fn called_from_outside(&self) -> BTreeSet<DefId> {
+        let tests = self.definitions.indices().filter(|id| self[*id].name.starts_with(TEST_PREFIX));
+        self.entry.into_iter().chain(tests).chain(self.reflected()).collect()
     }
 
     /// The module that was asked for, which imports all others.

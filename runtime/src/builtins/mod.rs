@@ -156,6 +156,7 @@ crate::register! {
     Fail => endings::fail,
     Recover => endings::recover,
     Exit => endings::exit,
+    CheckLater => |function: &Value, check: &Value, call: &Value| Ok(crate::cast::check_later(function.to_int()?, check, call)),
 
     Print => |value: &Value| print(value, b"\n"),
     PrintInline => |value: &Value| print(value, b""),

@@ -1,6 +1,6 @@
 //! Makes shapes of the types in a graph.
 
-use irisc_graph::{ConstructorId, Tables, Type, TypeId, TypeVarId};
+use irisc_graph::{ConstructorId, PortId, Tables, Type, TypeId, TypeVarId};
 use rustc_hash::FxHashMap;
 
 use super::shape::{Form, Shape};
@@ -20,6 +20,12 @@ impl Shapes {
             Some(shape) => *shape,
             None => Eraser { tables, variables: &[], arguments: &[], done: &mut self.of_types }.erase(ty),
         }
+    }
+
+    /// A handler is the tuple of its methods.
+    pub(super) fn of_methods(&mut self, tables: &Tables, port: PortId) -> Shape {
+        let methods = tables.ports[port].methods.iter().map(|method| method.ty);
+        Eraser { tables, variables: &[], arguments: &[], done: &mut self.of_types }.tuple(methods)
     }
 
     /// The shapes of a constructor's fields, if they need a check, or `None` if it does not belong to the type.
@@ -83,8 +89,7 @@ impl Eraser<'_> {
                 let (shapes, names) = fields.iter().map(|(name, field)| (self.erase(*field), name.clone())).unzip();
                 Form::Tuple(shapes, names)
             }
-            // The code that made a handler has checked its methods, whose types may mention the handler's own.
-            Type::Handler(port) => return self.tuple(tables.ports[*port].methods.iter().map(|_| TypeId::ANY)),
+            Type::Handler(port) => Form::Handler(tables.ports[*port].name.clone(), *port),
             Type::List(element) | Type::Array(element, _) => Form::List(self.erase(*element)),
             Type::Map(element) => Form::Map(self.erase(*element)),
             Type::Stream(element) => Form::Stream(self.erase(*element)),

@@ -8,11 +8,11 @@ mod walk;
 
 pub(crate) use erase::Shapes;
 use irisc_graph::{Place, TypeId};
-pub use proxy::{enter_proxy, is_proxy};
+pub use proxy::{check_later, enter_proxy, is_proxy};
 pub(crate) use shape::Form;
 pub use shape::Shape;
 
-use crate::{Fault, Outcome, Value, image, show};
+use crate::{Fault, Outcome, Value, function, image, show};
 
 /// `Op::Cast`.
 #[inline]
@@ -87,25 +87,44 @@ impl Check {
     }
 }
 
-/// Checks that wait for one value. However many are added, there are at most two for each type.
+/// Checks that wait for one value. However many are added, there are at most two for each type, and one for the
+/// postconditions of each function.
 #[derive(Clone, Debug, Default)]
-pub struct Checks(Vec<Check>);
+pub struct Checks(Vec<Waiting>);
+
+#[derive(Clone, Debug)]
+enum Waiting {
+    Cast(Check),
+    /// The number of a function, and a closure that checks its result.
+    Postconditions(i64, Value),
+}
 
 impl Checks {
     /// Adds a check at one end. Of those for the same type the two outermost stay: one fails first, and the
     /// other converts last.
     pub fn push(&mut self, check: Check) {
-        let mut alike = self.0.iter().enumerate().filter(|(_, other)| other.shape == check.shape);
+        let mut alike =
+            self.0.iter().enumerate().filter(|(_, it)| matches!(it, Waiting::Cast(it) if it.shape == check.shape));
         if let Some((second, _)) = alike.nth(1) {
             self.0.remove(second);
         }
         if !check.shape.is_any() {
-            self.0.push(check);
+            self.0.push(Waiting::Cast(check));
+        }
+    }
+
+    /// Only the call that leads into a chain of tail calls is checked.
+    fn push_postconditions(&mut self, function: i64, check: Value) {
+        if !self.0.iter().any(|it| matches!(it, Waiting::Postconditions(other, _) if *other == function)) {
+            self.0.push(Waiting::Postconditions(function, check));
         }
     }
 
     /// Applies the checks, starting with the one that was added last.
     pub fn apply(&self, value: Value) -> Outcome {
-        self.0.iter().rev().try_fold(value, |value, check| check.apply(value))
+        self.0.iter().rev().try_fold(value, |value, waiting| match waiting {
+            Waiting::Cast(check) => check.apply(value),
+            Waiting::Postconditions(_, check) => function::call(check, &mut [value]),
+        })
     }
 }

@@ -4,7 +4,7 @@ use std::hash::{Hash, Hasher};
 use std::ops::Deref;
 use std::sync::Mutex;
 
-use irisc_graph::{DataId, FamilyId, Name};
+use irisc_graph::{DataId, FamilyId, Name, PortId};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::sync::lock;
@@ -32,6 +32,10 @@ pub enum Form {
     Stream(Shape),
     Cell(Shape),
     Function(Shape, Shape),
+    /// Its methods are looked up on demand, since their types may mention it.
+    Handler(Name, PortId),
+    /// Two declarations of one sum, to which a cell has been cast.
+    Both(Shape, Shape),
     Data {
         name: Name,
         data: DataId,
@@ -113,7 +117,11 @@ impl Shape {
             {
                 Form::Data { name: name.clone(), data: *data, family: *family, arguments: all(arguments, more)? }
             }
-            (Form::Data { family: a, .. }, Form::Data { family: b, .. }) if a == b => return Some(self),
+            (Form::Data { family: a, .. }, Form::Data { family: b, .. }) if a != b => return None,
+            (Form::Both(earlier, last), _) if *last == other || earlier.meet(other) == Some(*earlier) => {
+                return Some(self);
+            }
+            (Form::Data { .. } | Form::Both(..), Form::Data { .. }) => Form::Both(self, other),
             _ => return None,
         }))
     }

@@ -55,23 +55,18 @@ struct Walk<'a> {
     check: &'a Check,
     frames: SmallVec<[Frame; 4]>,
     steps: usize,
+    /// The cells that it has given a narrower type, each with the one that it had.
+    narrowed: Vec<(Value, Option<Shape>)>,
     /// By address and shape: the value, which is kept so that its address stays its own, and what it became.
     remembered: FxHashMap<(u64, Shape), (Value, Option<Value>)>,
 }
 
 /// The converted value, or `None` if it fits as it is.
 pub(super) fn convert(value: &Value, check: &Check) -> Outcome<Option<Value>> {
-    let mut walk = Walk { check, frames: SmallVec::new(), steps: 0, remembered: FxHashMap::default() };
-    let mut progress = walk.enter(value, check.shape)?;
-    loop {
-        if let Progress::Done(converted) = progress {
-            match walk.frames.last_mut() {
-                Some(frame) => frame.accept(converted),
-                None => return Ok(converted),
-            }
-        }
-        progress = walk.advance()?;
-    }
+    let (frames, narrowed, remembered) = Default::default();
+    let mut walk = Walk { check, frames, steps: 0, narrowed, remembered };
+    // A program may go on after the error, and no cell may then claim a type that its content lacks.
+    walk.run(value).inspect_err(|_| walk.narrowed.iter().rev().for_each(|(cell, shape)| cell::restore(cell, *shape)))
 }
 
 impl Frame {
@@ -111,6 +106,19 @@ fn parts_of(value: &Value, arity: usize) -> Sequence<'_> {
 }
 
 impl Walk<'_> {
+    fn run(&mut self, value: &Value) -> Outcome<Option<Value>> {
+        let mut progress = self.enter(value, self.check.shape)?;
+        loop {
+            if let Progress::Done(converted) = progress {
+                match self.frames.last_mut() {
+                    Some(frame) => frame.accept(converted),
+                    None => return Ok(converted),
+                }
+            }
+            progress = self.advance()?;
+        }
+    }
+
     /// Goes on to the next part of the innermost frame that needs work, or leaves the frame.
     fn advance(&mut self) -> Outcome<Progress> {
         let Some(frame) = self.frames.last_mut() else { return Ok(Progress::Done(None)) };
@@ -181,10 +189,21 @@ impl Walk<'_> {
             (Form::Function(..), View::Function) => {
                 return Ok(Progress::Done(proxy::wrap(value, self.check.part(shape, Role::Operand))));
             }
+            (Form::Handler(_, port), _) => {
+                return self.enter(value, image::with_shapes(|tables, shapes| shapes.of_methods(tables, *port)));
+            }
+            (Form::Both(first, second), _) => {
+                let once = convert(value, &self.check.part(*first, self.check.role))?;
+                let twice = convert(once.as_ref().unwrap_or(value), &self.check.part(*second, self.check.role))?;
+                return Ok(Progress::Done(twice.or(once)));
+            }
             (Form::Cell(content), View::Cell) if content.is_any() => return fits,
             (Form::Cell(content), View::Cell) => match cell::constrain(value, *content)? {
                 Constrained::Already => return fits,
-                Constrained::Now(narrowed, held) => (Value::tuple([held]), narrowed.alone()),
+                Constrained::Now { before, narrowed, held } => {
+                    self.narrowed.push((value.clone(), before));
+                    (Value::tuple([held]), narrowed.alone())
+                }
                 Constrained::Never(other) => {
                     return Err(self.check.failure(format!("a Ref<{}>", other.text()), shape, is_part));
                 }

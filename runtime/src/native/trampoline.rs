@@ -75,7 +75,7 @@ impl Postponed {
                 return super::enter_closure(&callee, &mut arguments);
             }
             callee = if cast::is_proxy(&callee) {
-                cast::enter_proxy(&callee, &mut arguments, checks)?.clone()
+                cast::enter_proxy(&callee, &mut arguments, checks)?
             } else {
                 let Some(mut parts) = function::as_partial(&callee) else { break };
                 let inner = parts.next().unwrap_or_default();

@@ -8,7 +8,7 @@ use super::arguments::bare;
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Parameter {
     pub name: Name,
-    /// Without an annotation, `Unit` or `String` if the body uses it as that, and otherwise `Any`.
+    /// Its annotation, or else the type that the checker offers the entry at.
     pub declared: TypeId,
     /// One that is not needs no word.
     pub is_used: bool,
@@ -16,23 +16,24 @@ pub struct Parameter {
 
 impl Parameter {
     pub(crate) fn of_entry(program: &Program) -> Vec<Parameter> {
-        let Some(entry) = program.entry.map(|entry| &program[entry]) else { return Vec::new() };
+        let Some(id) = program.entry else { return Vec::new() };
+        let entry = &program[id];
         let is_expression = entry.synthetic && entry.parameters.is_empty();
         let Some(lambda) = program.as_lambda(entry.body).filter(|_| !is_expression) else { return Vec::new() };
-        let mut signature = entry.written_type();
-        let parameter = |variable: &VarId| {
-            let arrow = signature.and_then(|ty| match *bare(&program.tables.types, ty) {
+        let split = |ty: &mut Option<TypeId>| {
+            let arrow = ty.and_then(|ty| match *bare(&program.tables.types, ty) {
                 Type::Arrow(parameter, result) => Some((parameter, result)),
                 _ => None,
             });
-            signature = arrow.map(|(_, result)| result);
+            *ty = arrow.map(|(_, result)| result);
+            arrow.map(|(parameter, _)| parameter)
+        };
+        let (mut signature, mut offered) = (entry.written_type(), program.outside.get(&id).map(|outside| outside.ty));
+        let parameter = |variable: &VarId| {
+            let (written, inferred) = (split(&mut signature).or(program[*variable].declared), split(&mut offered));
             let (uses, unit_patterns) = count_uses(program, lambda.body, *variable);
-            let declared = arrow.map(|(parameter, _)| parameter).or(program[*variable].declared);
-            let declared = declared.unwrap_or(match program[*variable].ty {
-                _ if unit_patterns > 0 => TypeId::UNIT,
-                TypeId::STRING => TypeId::STRING,
-                _ => TypeId::ANY,
-            });
+            let inferred = inferred.filter(|ty| *ty != TypeId::ANY).or((unit_patterns > 0).then_some(TypeId::UNIT));
+            let declared = written.or(inferred).unwrap_or(TypeId::ANY);
             Parameter { name: program[*variable].name.clone(), declared, is_used: uses > 0 && declared != TypeId::UNIT }
         };
         lambda.parameters.iter().map(parameter).collect()

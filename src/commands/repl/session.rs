@@ -177,7 +177,8 @@ fn source(declarations: &[Declaration]) -> String {
 /// Shows all errors, and the warnings that are new: those about `expression`, or about `text` from `new_from` on.
 pub(super) fn check(checking: &Checking, text: String, expression: Option<&str>, new_from: usize) -> Outcome<Analysis> {
     let path = Path::new(PATH);
-    let analysis = checking.analyse(path, &Overlay::of(path, text), expression, Detail::Fragments);
+    let analyse = if expression.is_some() { Checking::analyse_to_run } else { Checking::analyse };
+    let analysis = analyse(checking, path, &Overlay::of(path, text), expression, Detail::Fragments);
     let Analysis { program, report } = &analysis;
     let root = program.modules.last().map(|module| module.file);
     let expression = program.entry.map(|entry| program[program[entry].body].span.file);

@@ -73,7 +73,7 @@ impl Subject {
         let main = [PRELUDE.lines().filter(is_used).collect(), vec![main]].concat().join("\n");
         let folder = Folder::with_main(&main);
         let mut program = load(&folder.path("main.iris"));
-        let options = Options { distrustful: true, detail: Detail::Fragments, ..Options::default() };
+        let options = Options { distrustful: true, runs: true, detail: Detail::Fragments, ..Options::default() };
         let report = irisc_checker::check(&mut program, options, &NoTrials);
         let internal = report.diagnostics.iter().find(|diagnostic| diagnostic.code().starts_with("E09"));
         assert!(internal.is_none(), "{internal:?}\n{main}");

@@ -2,41 +2,40 @@
 
 use irisc_graph::{NodeId, NodeKind};
 
-use super::wrong_kind;
 use crate::theorem::Rule;
-use crate::{Derived, Judgment, Kernel, Refusal, Theorem, ensure};
+use crate::{Core, Derived, Judgment, Refusal, Theorem, ensure, wrong_kind};
 
 fn sides(premise: &Theorem) -> Derived<(NodeId, NodeId)> {
     let Judgment::Equal(left, right) = *premise.judgment() else { return Err(Refusal("the premise is no equation")) };
     Ok((left, right))
 }
 
-impl Kernel<'_> {
+impl Core<'_> {
     /// Rule 4. `e = e`, for two nodes that hold the same term `e`
-    pub fn refl(&mut self, left: NodeId, right: NodeId) -> Derived {
-        let address = |node| self.hashes()?.closed_term(self.program, node);
+    pub fn refl(&self, left: NodeId, right: NodeId) -> Derived {
+        let address = |node| self.hashes()?.closed_term(self, node);
         let same = left == right || address(left).is_some_and(|left| Some(left) == address(right));
         ensure(same, "the nodes do not hold the same closed term")?;
-        self.step(Rule::Refl, self.top_level(), [], Judgment::Equal(left, right), &[])
+        self.step(Rule::Refl, &[], Judgment::Equal(left, right), Default::default())
     }
 
     /// Rule 5. `a = b` gives `b = a`
-    pub fn symm(&mut self, premise: &Theorem) -> Derived {
+    pub fn symm(&self, premise: &Theorem) -> Derived {
         let (a, b) = sides(premise)?;
-        self.step(Rule::Symm, self.top_level(), [premise], Judgment::Equal(b, a), &[])
+        self.step(Rule::Symm, &[premise], Judgment::Equal(b, a), Default::default())
     }
 
     /// Rule 6. `a = b` and `b = c` give `a = c`
-    pub fn trans(&mut self, first: &Theorem, second: &Theorem) -> Derived {
+    pub fn trans(&self, first: &Theorem, second: &Theorem) -> Derived {
         let ((a, b), (middle, c)) = (sides(first)?, sides(second)?);
         ensure(b == middle, "the equations do not share their middle")?;
-        self.step(Rule::Trans, self.top_level(), [first, second], Judgment::Equal(a, c), &[])
+        self.step(Rule::Trans, &[first, second], Judgment::Equal(a, c), Default::default())
     }
 
     /// Rule 7. `f = g` and `a = b` give `f a = g b`, with one equation for each argument
-    pub fn congr(&mut self, left: NodeId, right: NodeId, function: &Theorem, arguments: &[Theorem]) -> Derived {
+    pub fn congr(&self, left: NodeId, right: NodeId, function: &Theorem, arguments: &[Theorem]) -> Derived {
         let (NodeKind::Apply { function: f, args: a }, NodeKind::Apply { function: g, args: b }) =
-            (&self.program[left].kind, &self.program[right].kind)
+            (&self[left].kind, &self[right].kind)
         else {
             return wrong_kind();
         };
@@ -45,7 +44,7 @@ impl Kernel<'_> {
         for ((a, b), premise) in a.iter().zip(b).zip(arguments) {
             ensure(sides(premise)? == (*a, *b), "the equation is about other arguments")?;
         }
-        let premises = [function].into_iter().chain(arguments);
-        self.step(Rule::Congr, self.top_level(), premises, Judgment::Equal(left, right), &[])
+        let premises: Vec<&Theorem> = [function].into_iter().chain(arguments).collect();
+        self.step(Rule::Congr, &premises, Judgment::Equal(left, right), Default::default())
     }
 }

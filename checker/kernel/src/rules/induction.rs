@@ -1,14 +1,13 @@
 //! Induction on a parameter `p` of a function `f`, for the property "from this value of `p`, `f` stops calling itself".
 //!
-//! The body of `f` is a branch or a match, and there is a premise for each of its cases. A case may use the property
-//! for smaller values only, so each mention of `f` in it must be a call that passes one.
+//! The body of `f` is a branch or a match. A case may use the property for smaller values only, so each mention of `f`
+//! in it must be a call that passes one.
 
 use irisc_graph::*;
 use rustc_hash::FxHashSet;
 
-use super::wrong_kind;
 use crate::theorem::Rule;
-use crate::{Defined, Derived, Judgment, Kernel, Refusal, Theorem, ensure};
+use crate::{Core, Defined, Derived, Judgment, Refusal, Theorem, ensure, wrong_kind};
 
 struct Descent<'a> {
     program: &'a Program,
@@ -21,70 +20,42 @@ struct Descent<'a> {
     parts: FxHashSet<VarId>,
 }
 
-impl Kernel<'_> {
+impl Core<'_> {
     /// Rule 13. `P(0)` and `P(n) → P(n + 1)` give `P(n)` for all `n`, which counts from where the recursion stops
-    pub fn nat_ind(&mut self, function: &Theorem, position: usize, cases: &[Theorem]) -> Derived {
-        let (mut descent, _) = self.cases(function, position, cases)?;
-        ensure(self.program[descent.parameter].ty == TypeId::INT, "the parameter is no Int")?;
-        let signature = self.program[descent.function].signature.as_ref();
-        let declared = signature.and_then(|signature| self.declared_parameter(signature.value, position));
-        descent.floor = (declared == Some(&Type::Nat)).then_some(0);
-        self.induction(Rule::NatInd, function, descent, cases)
+    pub fn nat_ind(&self, function: &Theorem, position: usize) -> Derived {
+        let (mut descent, _) = self.cases(function, position)?;
+        ensure(self[descent.parameter].ty == TypeId::INT, "the parameter is no Int")?;
+        let types = &self.tables.types;
+        let rest = (0..position).fold(self[descent.function].written_type(), |ty, _| Some(types.arrow(ty?)?.1));
+        descent.floor = rest.and_then(|ty| types.arrow(ty)).filter(|arrow| types[arrow.0] == Type::Nat).map(|_| 0);
+        self.induction(Rule::NatInd, function, descent)
     }
 
     /// Rule 14. One proof of `P` for each constructor, from `P` of its fields, gives `P` of every value
-    pub fn structural_ind(&mut self, function: &Theorem, position: usize, cases: &[Theorem]) -> Derived {
-        let (descent, split) = self.cases(function, position, cases)?;
-        let NodeKind::Match { scrutinee, arms } = &self.program[split].kind else { return wrong_kind() };
-        let Type::Data(data, _) = *self.form(self.program[descent.parameter].ty) else { return wrong_kind() };
+    pub fn structural_ind(&self, function: &Theorem, position: usize) -> Derived {
+        let (descent, split) = self.cases(function, position)?;
+        let NodeKind::Match { scrutinee, .. } = split else { return wrong_kind() };
+        ensure(matches!(self.tables.types[self[descent.parameter].ty], Type::Data(..)), "the parameter is no variant")?;
         ensure(descent.is_parameter(*scrutinee), "the match is not on the parameter")?;
-        let mut unproved: FxHashSet<i64> = (0..self.program[data].fields.len() as i64).collect();
-        arms.iter().for_each(|arm| match arm.pattern.kind {
-            PatternKind::Constructor { tag, .. } => _ = unproved.remove(&tag.into()),
-            PatternKind::Tag(tag) => _ = unproved.remove(&tag),
-            _ => unproved.clear(),
-        });
-        ensure(unproved.is_empty(), "a constructor has no case")?;
-        self.induction(Rule::StructuralInd, function, descent, cases)
+        self.induction(Rule::StructuralInd, function, descent)
     }
 
-    fn induction(&mut self, rule: Rule, function: &Theorem, mut descent: Descent, cases: &[Theorem]) -> Derived {
-        let descends = descent.descends(self.program[descent.function].body, descent.floor);
+    fn induction(&self, rule: Rule, function: &Theorem, mut descent: Descent) -> Derived {
+        let descends = descent.descends(self[descent.function].body, descent.floor);
         ensure(descends, "a recursive call does not pass a smaller value")?;
         let defined = Defined { decreasing: Some(descent.parameter), ..function.defined()?.clone() };
-        // The cases are parts of the function's own derivation, so they are hashed again but not counted again.
-        let cases: Vec<_> = cases.iter().map(Theorem::digest).collect();
-        self.step(rule, self.top_level(), [function], Judgment::Defined(defined), &cases)
+        self.step(rule, &[function], Judgment::Defined(defined), Default::default())
     }
 
-    fn declared_parameter(&self, signature: TypeId, position: usize) -> Option<&Type> {
-        match (self.form(signature), position) {
-            (Type::Forall(_, body), _) => self.declared_parameter(*body, position),
-            (Type::Arrow(parameter, _), 0) => Some(self.form(*parameter)),
-            (Type::Arrow(_, result), _) => self.declared_parameter(*result, position - 1),
-            _ => None,
-        }
-    }
-}
-
-impl<'p> Kernel<'p> {
-    /// Checks that there is a premise for each case of the function's body, and gives the node that has the cases.
-    fn cases(&self, function: &Theorem, position: usize, cases: &[Theorem]) -> Derived<(Descent<'p>, NodeId)> {
-        let (program, function) = (self.program, function.defined()?.definition);
-        let lambda = program.as_lambda(program[function].body).ok_or(Refusal("the definition is no function"))?;
+    /// The start of an induction, and the node that has its cases.
+    fn cases(&self, function: &Theorem, position: usize) -> Derived<(Descent<'_>, &NodeKind)> {
+        let function = function.defined()?.definition;
+        let lambda = self.as_lambda(self[function].body).ok_or(Refusal("the definition is no function"))?;
         let parameter = *lambda.parameters.get(position).ok_or(Refusal("the function has no such parameter"))?;
-        let split = program.without_type_nodes(lambda.body);
-        let bodies = match &program[split].kind {
-            NodeKind::Guard { then, otherwise, .. } => vec![*then, *otherwise],
-            NodeKind::Match { arms, .. } => arms.iter().map(|arm| arm.body).collect(),
-            _ => return wrong_kind(),
+        let split @ (NodeKind::Guard { .. } | NodeKind::Match { .. }) = self.bare_kind(lambda.body) else {
+            return wrong_kind();
         };
-        ensure(bodies.len() == cases.len(), "there is not one premise for each case")?;
-        for (body, case) in bodies.into_iter().zip(cases) {
-            self.contexts.own(case.context())?;
-            case.of(case.context(), body)?;
-        }
-        Ok((Descent { program, function, position, parameter, floor: None, parts: FxHashSet::default() }, split))
+        Ok((Descent { program: self, function, position, parameter, floor: None, parts: FxHashSet::default() }, split))
     }
 }
 

@@ -61,7 +61,11 @@ impl Judge<'_> {
             }
             PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Tag(_) => return,
         };
-        let is_dynamic = is_dynamic || !is_possible || term.is_some_and(|term| term.head.is_dynamic());
+        // Only its own constructors make the values of a sum that is declared once, so they have the declared fields.
+        let is_declared =
+            matches!(pattern.kind, PatternKind::Constructor { data, .. } if !self.solver.is_redeclared(data));
+        let is_dynamic =
+            !is_possible || !is_declared && (is_dynamic || term.is_some_and(|term| term.head.is_dynamic()));
         for (part, typed) in parts.into_iter().zip(&typed.parts) {
             self.pattern(part, typed, is_dynamic, gathered);
         }

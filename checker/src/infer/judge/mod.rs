@@ -1,15 +1,13 @@
-//! The judge. With the types final, it reports what can never work, and writes types and casts into the graph.
+//! The judge. With the types final, it reports what can never work, and writes the types into the graph.
 
-mod casts;
+mod edges;
 mod fields;
-mod fit;
 mod matches;
 mod messages;
 mod operations;
 mod placeholders;
 mod signature_text;
 mod strict;
-mod tail_calls;
 
 use irisc_graph::{DefId, Diagnostic, NodeId, Program, Span, Target, Type, TypeId, TypeVarId};
 use rustc_hash::FxHashMap;
@@ -17,7 +15,7 @@ use rustc_hash::FxHashMap;
 pub(super) use self::signature_text::true_types;
 use super::Inference;
 use super::rewrite::{self, Edit};
-use super::solve::{Findings, Position, Solver, Ty};
+use super::solve::{Findings, Fit, Position, Solver, Ty};
 use super::walk::{Binding, Step, Typing, Why};
 use crate::Options;
 
@@ -26,7 +24,6 @@ struct Judge<'a> {
     program: &'a mut Program,
     solver: Solver,
     bindings: FxHashMap<Target, Binding>,
-    arities: FxHashMap<Target, usize>,
     findings: &'a Findings,
     /// The true text of each position that is not believed, where it can be told.
     true_types: FxHashMap<Position, String>,
@@ -34,11 +31,8 @@ struct Judge<'a> {
     inference: &'a mut Inference,
     diagnostics: Vec<Diagnostic>,
     current: Option<DefId>,
-    fits: FxHashMap<(Ty, Ty, bool), fit::Fit>,
-    unfoldings: u32,
     /// The latest mismatch. One around it, for the same reason, would only repeat it.
     last_mismatch: Option<(Span, Why)>,
-    tails: tail_calls::TailCycles,
     placeholders: placeholders::Placeholders,
 }
 
@@ -51,34 +45,29 @@ pub(super) fn judge(
     inference: &mut Inference,
 ) -> Vec<Diagnostic> {
     let Typing { solver, nodes, bindings, arities, steps, .. } = typing;
-    let tails = tail_calls::TailCycles::of(program);
+    inference.arities = arities;
     let mut judge = Judge {
         program,
         solver,
         bindings,
-        arities,
         findings,
         true_types,
         options,
         inference,
         diagnostics: Vec::new(),
         current: None,
-        fits: FxHashMap::default(),
-        unfoldings: 0,
         last_mismatch: None,
-        tails,
         placeholders: Default::default(),
     };
     for (node, ty) in nodes.iter_enumerated() {
         judge.program[node].ty = judge.solver.export(*ty);
     }
     judge.write_bindings();
-    let dynamic = judge.dynamic_places(&nodes);
+    let dynamic = if options.strict { judge.dynamic_places(&nodes) } else { Vec::new() };
     for (definition, step) in steps {
         judge.current = definition;
         judge.step(step);
     }
-    judge.check_deferred_results();
     judge.report_misread_fields();
     judge.report_signatures();
     judge.report_dynamic(dynamic);
@@ -127,6 +116,10 @@ impl Judge<'_> {
                 let ty = self.solver.export(ty);
                 self.wrap(Edit::Abstract { node, variables }, ty);
             }
+            Step::Retype { node, ty } => {
+                let ty = self.solver.export(ty);
+                self.retype(node, ty);
+            }
             Step::Restricted { node, goal } => self.report_restricted(node, goal),
             Step::Narrow { node } => self.narrow(node),
             Step::Arithmetic { node, left, right } => self.arithmetic(node, left, right),
@@ -161,6 +154,14 @@ impl Judge<'_> {
         self.retype(node, ty);
     }
 
+    fn fit(&mut self, actual: Ty, wanted: Ty) -> Fit {
+        self.solver.fit(actual, wanted)
+    }
+
+    fn fits(&mut self, sub: TypeId, sup: TypeId) -> bool {
+        self.solver.relation.over(&mut self.solver.tables).fits(sub, sup)
+    }
+
     fn intern(&mut self, form: Type) -> TypeId {
         self.solver.tables.types.intern(form)
     }
@@ -181,10 +182,8 @@ impl Judge<'_> {
 
     /// Keeps what is known about a node that has moved.
     fn follow(&mut self, from: NodeId, to: NodeId) {
-        for known in [&mut self.inference.trusted, &mut self.tails.inside] {
-            if known.remove(&from) {
-                known.insert(to);
-            }
+        if self.inference.trusted.remove(&from) {
+            self.inference.trusted.insert(to);
         }
     }
 

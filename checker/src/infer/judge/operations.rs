@@ -6,6 +6,7 @@ use super::Judge;
 use crate::infer::codes;
 use crate::infer::rewrite::{self, Edit};
 use crate::infer::solve::{Head, Ty};
+use crate::infer::strict::Compared;
 use crate::infer::walk::Goal;
 
 impl Judge<'_> {
@@ -41,6 +42,11 @@ impl Judge<'_> {
     }
 
     pub(super) fn comparison(&mut self, node: NodeId, left: Ty, right: Ty, orders: bool) {
+        if self.options.strict {
+            let ([left, right], site) =
+                ([left, right].map(|ty| self.solver.export_for_message(ty)), self.program[node].span);
+            self.inference.compared.push((self.current, Compared { left, right, orders, site, cause: site }));
+        }
         let (Some(from), Some(to)) = (self.solver.head(left), self.solver.head(right)) else { return };
         if from.is_numeric() && to.is_numeric() {
             if orders || !from.mixes_widths(to) {
@@ -64,9 +70,9 @@ impl Judge<'_> {
         match &self.program[node].kind {
             _ if self.solver.head(ty) == Some(Head::Bool) => {}
             NodeKind::Lit(literal) if rewrite::converted(literal, TypeId::BOOL).is_some() => {
-                self.cast(node, TypeId::BOOL)
+                self.retype(node, TypeId::BOOL)
             }
-            _ if self.tails.continues(self.program, node) => self.retype(node, TypeId::BOOL),
+
             _ => self.wrap(Edit::Truth { node }, TypeId::BOOL),
         }
     }
@@ -92,7 +98,7 @@ impl Judge<'_> {
     pub(super) fn annotation(&mut self, node: NodeId, written: TypeId) {
         let NodeKind::Prim { args, .. } = &self.program[node].kind else { return };
         let (inner, ty) = (args[0], self.program[node].ty);
-        let keeps = self.solver.relation.erase(&mut self.solver.tables, written) != written;
+        let keeps = self.solver.relation.over(&mut self.solver.tables).erase(written) != written;
         self.retype(inner, ty);
         self.edit(Edit::Annotation { node, keeps });
         if !keeps {
@@ -108,7 +114,7 @@ impl Judge<'_> {
             return;
         }
         let (given, wanted) = (self.solver.export(own), self.solver.export(parameter));
-        if !self.solver.relation.fits(&mut self.solver.tables, wanted, given) || self.fit(own, parameter).needs_cast {
+        if given != TypeId::ANY && !self.fits(wanted, given) || self.fit(own, parameter).needs_cast {
             let message = format!(
                 "this `&mut` parameter is {}, but the `var` is {}",
                 self.describe(parameter),

@@ -5,9 +5,8 @@ use irisc_graph::{DefId, Diagnostic, NodeId, Span, Target, Type, TypeId, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Judge;
-use super::fit::Fit;
 use crate::infer::codes;
-use crate::infer::solve::Ty;
+use crate::infer::solve::{Fit, Ty};
 use crate::infer::walk::Goal;
 
 /// The place that best shows why a definition is dynamic.
@@ -44,7 +43,6 @@ impl Judge<'_> {
                 }
             });
             let Some((.., node)) = best else { continue };
-            self.inference.dynamic.insert(id);
             let signature =
                 definition.signature.as_ref().filter(|_| is_dynamic(&solver.tables.types, definition.ty, &mut known));
             places.push(match signature {
@@ -64,9 +62,6 @@ impl Judge<'_> {
     }
 
     pub(super) fn report_dynamic(&mut self, places: Vec<DynamicPlace>) {
-        if !self.options.strict {
-            return;
-        }
         // A definition that is only dynamic through one that has its own error needs no other.
         let faulty: FxHashSet<DefId> = (places.iter().filter(|place| !self.is_built_in(place.span)))
             .map(|place| place.definition)

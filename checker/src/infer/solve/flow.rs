@@ -1,6 +1,6 @@
 //! Values flowing into classes and terms.
 
-use irisc_graph::MAX_UNFOLDINGS;
+use irisc_kernel::MAX_UNFOLDINGS;
 
 use super::terms::Entry;
 use super::{Direction, Head, Link, Solver, Term, Ty, Use};
@@ -56,8 +56,14 @@ impl Solver {
     }
 
     fn send_term(&mut self, actual: Ty, wanted: Ty, blame: Option<Ty>) -> bool {
-        if wanted == Ty::ANY && self.level_of(actual) == 0 {
-            return true;
+        if self.head(wanted) == Some(Head::Any)
+            && let Some(term) = self.as_term(actual)
+        {
+            match term.head {
+                Head::Var(variable) => self.expose(variable),
+                _ if wanted == Ty::ANY && term.level == 0 && !term.is_generic => return true,
+                _ => {}
+            }
         }
         if let Some(met) = self.met.get(&(actual, wanted, blame)) {
             return *met;
@@ -65,6 +71,9 @@ impl Solver {
         let actual = self.narrowed(actual, wanted);
         let meeting = self.meeting(actual, wanted);
         self.note_meeting(actual, wanted, meeting.link);
+        if let (Some(class), Some(Head::Int), Some(Head::Bit)) = (blame, self.head(actual), self.head(wanted)) {
+            self.widen_bits(class);
+        }
         if let Some(class) = blame.filter(|_| meeting.link != Link::Direct) {
             self.note_misread_fields(class, actual);
             self.deviate(class);
@@ -105,7 +114,7 @@ impl Solver {
         if class.value.is_some() { self.ready.push_back((ty, usage)) } else { self.stuck.push((ty, usage)) }
     }
 
-    pub(super) fn run(&mut self) {
+    pub fn run(&mut self) {
         while let Some((class, usage)) = self.ready.pop_front() {
             let Some(value) = self.value(class) else { continue };
             let served = match usage {
@@ -233,7 +242,7 @@ impl Solver {
         }
     }
 
-    fn set_value(&mut self, ty: Ty, value: Ty, owns_parts: bool) {
+    pub(super) fn set_value(&mut self, ty: Ty, value: Ty, owns_parts: bool) {
         let root = self.find(ty);
         let Entry::Class(class) = &mut self.entries[root] else { return };
         (class.value, class.owns_parts) = (Some(value), owns_parts);

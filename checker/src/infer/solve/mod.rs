@@ -10,6 +10,7 @@ mod defaults;
 mod evidence;
 mod export;
 mod findings;
+mod fit;
 mod flow;
 mod head;
 mod meeting;
@@ -23,12 +24,14 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use index_vec::IndexVec;
-use irisc_graph::{DataId, DefId, Name, Relation, Tables, Target, TypeId, TypeVarId};
+use irisc_graph::{DataId, DefId, Name, Tables, Target, TypeId, TypeVarId};
+use irisc_kernel::Relation;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use self::arithmetic::{Numbers, Operation};
 pub(super) use self::evidence::{Cause, Evidence, Origin, Position};
 pub(super) use self::findings::Findings;
+pub(super) use self::fit::Fit;
 pub(super) use self::head::Head;
 pub(super) use self::meeting::{Direction, Link};
 pub(super) use self::records::{FieldId, FieldUse, Place};
@@ -89,6 +92,15 @@ pub(super) struct Solver {
     pub returning: Option<Target>,
     /// The fields that are read by one record type, each with another that reaches it and has the field elsewhere.
     pub misread: Vec<(FieldId, Ty)>,
+    /// Each instance follows its function wherever that becomes `Any`.
+    pub shares_dynamism: bool,
+    /// An instance that is given an Int for what its function only knows as 0 or 1 has Ints throughout.
+    pub widens_bits: bool,
+    /// The written variables that a dynamic value is given for.
+    pub unfaithful: FxHashSet<TypeVarId>,
+    /// The classes that stand for each written variable, or `None` once its values reach dynamic code.
+    stand_ins: FxHashMap<TypeVarId, Option<Vec<Ty>>>,
+    fits: FxHashMap<(Ty, Ty, bool), Fit>,
     entries: IndexVec<Ty, Entry>,
     shared_terms: FxHashMap<(Head, Rc<[Ty]>), Ty>,
     field_names: Vec<Rc<[Name]>>,
@@ -125,6 +137,11 @@ impl Solver {
             current: None,
             returning: None,
             misread: Vec::new(),
+            shares_dynamism: false,
+            widens_bits: false,
+            unfaithful: FxHashSet::default(),
+            stand_ins: FxHashMap::default(),
+            fits: FxHashMap::default(),
             entries: IndexVec::new(),
             shared_terms: FxHashMap::default(),
             field_names: Vec::new(),

@@ -72,7 +72,12 @@ impl Solver {
     /// that they can send something into, so those are not decided yet.
     pub fn leave_restricted(&mut self, mark: Mark, types: &[Ty]) -> Vec<Ty> {
         let outer = self.level - 1;
-        self.input_classes(types, outer).into_iter().for_each(|class| self.lower(class, outer));
+        let inputs = self.input_classes(types, outer);
+        // What a user sends into an instance may change what the instance gives.
+        if inputs.iter().any(|class| self.class(*class).seal.is_some()) {
+            types.iter().for_each(|ty| self.lower(*ty, outer));
+        }
+        inputs.into_iter().for_each(|class| self.lower(class, outer));
         self.leave(mark, &[]);
         let mut done = FxHashMap::default();
         let types: Vec<Ty> = types.iter().map(|ty| self.resolved(*ty, outer, None, &mut done)).collect();
@@ -90,7 +95,13 @@ impl Solver {
         if self.level_of(ty) <= outer {
             return ty;
         }
-        let Some(value) = self.value(ty) else { return unknown.unwrap_or(ty) };
+        let Some(value) = self.value(ty) else {
+            if unknown.is_some() && self.variable(self.find(ty)).is_none() {
+                // A predicate may give it values.
+                self.exported.insert(self.find(ty), irisc_graph::TypeId::ANY);
+            }
+            return unknown.unwrap_or(ty);
+        };
         if let Some(known) = done.get(&value) {
             return *known;
         }
@@ -102,7 +113,8 @@ impl Solver {
 
     fn template(&mut self, ty: Ty) -> Option<Template> {
         let inputs = self.input_classes(&[ty], self.level);
-        let is_final = inputs.iter().all(|class| self.head(*class).is_none_or(|head| head == Head::Any));
+        let is_final =
+            !self.shares_dynamism && inputs.iter().all(|class| self.head(*class).is_none_or(|head| head == Head::Any));
         let mut copier = Copier { slots: Vec::new(), done: FxHashMap::default(), is_final };
         let body = self.copy_out(ty, &mut copier);
         (copier.done.len() <= MAX_TEMPLATE).then_some(Template { body, slots: copier.slots })
@@ -140,8 +152,11 @@ impl Solver {
         }
         let classes = self.fresh_parts(template.slots.len());
         let (instance, mut done, mut arguments) = (self.instances.len() as u32, FxHashMap::default(), Vec::new());
-        self.instances.push(Instance { template: template.clone(), first: classes[0], deviated: false });
+        self.instances.push(Instance { template: template.clone(), first: classes[0], deviated: self.shares_dynamism });
         for (index, (slot, class)) in template.slots.iter().zip(&classes).enumerate() {
+            if self.shares_dynamism {
+                self.attach(slot.class, Use::Mirror(*class));
+            }
             if let Some(value) = slot.value {
                 let value = self.copy_in(value, &classes, &mut done);
                 let class = self.class(*class);
@@ -156,6 +171,9 @@ impl Solver {
             if slot.escapes {
                 self.send(*class, Ty::ANY, None);
             }
+        }
+        if self.shares_dynamism {
+            self.run();
         }
         (self.copy_in(template.body, &classes, &mut done), arguments)
     }
@@ -203,6 +221,29 @@ impl Solver {
             }
         }
         self.poison(template.slots[slot as usize].class, Ty::ANY);
+    }
+
+    /// Whether some instance keeps a type that a later caller has made `Any` in its function, and so needs a cast.
+    pub fn has_stale_instances(&self) -> bool {
+        let is_any = |ty| self.head(ty) == Some(Head::Any);
+        self.instances.iter().any(|Instance { template, first, .. }| {
+            template.slots.iter().enumerate().any(|(index, slot)| is_any(slot.class) && !is_any(*first + index))
+        })
+    }
+
+    /// An Int flows into `class`, or a part of it, whose function took that for 0 or 1.
+    pub(super) fn widen_bits(&mut self, class: Ty) {
+        let Some((instance, _)) = self.class(class).seal.filter(|_| self.widens_bits) else { return };
+        let Instance { template, first, .. } = &self.instances[instance as usize];
+        let classes: Vec<Ty> =
+            template.slots.iter().enumerate().flat_map(|(at, slot)| [slot.class, *first + at]).collect();
+        for class in classes {
+            let Some(value) = self.value(class) else { continue };
+            let (wider, owns_parts) = (self.without_bits(value), self.class(class).owns_parts);
+            if wider != value {
+                self.set_value(class, wider, owns_parts);
+            }
+        }
     }
 
     /// The type variable that a generalised class still stands for.

@@ -24,6 +24,8 @@ pub(in crate::infer) struct Term {
     pub(super) level: u32,
     /// Its terms include a function or a cell.
     pub(super) takes_values: bool,
+    /// They include a written type variable.
+    pub(super) is_generic: bool,
 }
 
 #[derive(Debug, Default)]
@@ -90,8 +92,10 @@ impl Solver {
             Head::Forall(_) => false,
             _ => parts.iter().any(inside),
         };
-        let term =
-            self.entries.push(Entry::Term(Term { head, parts: key.1.clone(), origin: None, level, takes_values }));
+        let is_generic = matches!(head, Head::Var(_))
+            || parts.iter().any(|it| matches!(&self.entries[*it], Entry::Term(term) if term.is_generic));
+        let term = Term { head, parts: key.1.clone(), origin: None, level, takes_values, is_generic };
+        let term = self.entries.push(Entry::Term(term));
         self.shared_terms.insert(key, term);
         term
     }

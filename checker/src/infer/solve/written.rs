@@ -74,7 +74,28 @@ impl Solver {
     pub fn instantiate_written(&mut self, ty: Ty) -> (Ty, Vec<Ty>) {
         let Some((variables, body)) = self.as_forall(ty) else { return (ty, Vec::new()) };
         let arguments = self.fresh_parts(variables.len());
+        for (variable, class) in variables.iter().zip(&arguments) {
+            match self.stand_ins.entry(*variable).or_insert(Some(Vec::new())) {
+                _ if self.unfaithful.contains(variable) => self.supply(*class, Ty::ANY),
+                Some(classes) => classes.push(*class),
+                None => _ = self.send(*class, Ty::ANY, None),
+            }
+        }
         (self.substitute(body, &variables, &arguments), arguments)
+    }
+
+    /// The values of a written variable reach dynamic code, and so do those of all its instances.
+    pub(super) fn expose(&mut self, variable: TypeVarId) {
+        for class in self.stand_ins.insert(variable, None).flatten().unwrap_or_default() {
+            self.send(class, Ty::ANY, None);
+        }
+    }
+
+    /// `ty` with Int for each term that stands for 0 or 1.
+    pub(super) fn without_bits(&mut self, ty: Ty) -> Ty {
+        let is_bit =
+            |solver: &mut Solver, ty| solver.as_term(ty).filter(|term| term.head == Head::Bit).map(|_| Ty::INT);
+        self.rebuild(ty, &is_bit, &|_, rebuilt| rebuilt, &mut FxHashMap::default())
     }
 
     /// A written type with a new class for each of its free variables.
@@ -126,15 +147,6 @@ impl Solver {
             None | Some(Origin::Inject(_)) => ty,
             Some(_) => self.rebuild(ty, &|_, _| None, &plain, &mut FxHashMap::default()),
         }
-    }
-
-    /// What was written of `ty`, with `Any` for what was inferred.
-    pub fn written_part(&mut self, ty: Ty) -> Ty {
-        let inferred = |solver: &mut Solver, ty| match solver.is_class(ty) {
-            true => Some(Ty::ANY),
-            false => (solver.level_of(ty) == 0).then_some(ty),
-        };
-        self.rebuild(ty, &inferred, &|_, rebuilt| rebuilt, &mut FxHashMap::default())
     }
 
     /// Copies a term. `before` may replace a part whole, and `after` sees each part that was copied.

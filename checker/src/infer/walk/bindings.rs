@@ -185,6 +185,9 @@ impl<'a> Walk<'a> {
             let is_given = self.solver.as_forall(ty).is_some() || self.solver.head(ty) == Some(Head::Any);
             if !is_inferred_variable && !is_given && self.solver.takes_values(body) {
                 self.step(Step::Restricted { node, goal });
+            } else if !is_inferred_variable && !is_given {
+                self.edge(node, ty, goal.part(body));
+                return self.step(Step::Abstract { node, ty: goal.ty });
             }
             return self.edge(node, ty, goal);
         }

@@ -26,8 +26,6 @@ impl Walk<'_> {
             }
         }
         self.solver.current = None;
-        self.solver.finish();
-        self.predicates_in_types();
     }
 
     /// The definitions without a signature that `id` mentions. They must be inferred before it, or with it.
@@ -114,7 +112,7 @@ impl Walk<'_> {
     }
 
     /// A predicate in a type may mention any variable in scope, so these come last, when all have their types.
-    fn predicates_in_types(&mut self) {
+    pub(super) fn predicates_in_types(&mut self) {
         let (types, mark) = (&self.program.tables.types, self.solver.enter());
         self.in_types = Some(mark);
         for (_, form) in types.iter() {

@@ -61,10 +61,15 @@ impl Walk<'_> {
     fn port_call(&mut self, port: PortId, method: u32, args: &[NodeId]) -> Ty {
         let written = self.solver.import(self.program.tables.ports[port].methods[method as usize].ty);
         let mut ty = self.solver.instantiate_written(written).0;
+        self.solver.run();
         for arg in args {
             let arrow = self.solver.parts_of(ty, Head::Arrow);
             let (parameter, result) = arrow.map_or((Ty::ANY, Ty::ANY), |parts| (parts[0], parts[1]));
             self.check(*arg, Goal::new(parameter, Why::Method { port, method }));
+            // The kernel reads the instance of a polymorphic method from the types of its arguments.
+            if self.solver.as_forall(written).is_some() {
+                self.step(Step::Retype { node: *arg, ty: parameter });
+            }
             ty = result;
         }
         ty

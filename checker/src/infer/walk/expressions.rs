@@ -3,13 +3,15 @@
 use irisc_graph::{Builtin, DataId, Field, Literal, NodeId, NodeKind, Op};
 
 use super::{Goal, Step, Walk, Why};
+use crate::coerce::TailCycles;
 use crate::infer::solve::{Head, Origin, Place, Ty};
 
 impl Walk<'_> {
     /// The type of `node`. It is that of `goal` if the goal was passed on to the node's children.
     pub(super) fn visit(&mut self, node: NodeId, goal: Option<Goal>) -> Ty {
-        let program = self.program;
-        let ty = match &program[node].kind {
+        let (program, is_editable) = (self.program, self.editable.contains(&node));
+        let goal = goal.filter(|_| !is_editable);
+        let mut ty = match &program[node].kind {
             NodeKind::Lit(literal) => self.literal(node, literal),
             NodeKind::Ref(target) => self.reference(node, *target),
             NodeKind::Prim { op, args, .. } => self.primitive(node, op, args, goal),
@@ -40,13 +42,19 @@ impl Walk<'_> {
             NodeKind::TypeAbst { body, .. } | NodeKind::TypeApp { body, .. } => self.infer_or_check(*body, goal),
             NodeKind::Extern { function, args } => self.external_call(*function, args),
         };
+        if is_editable {
+            self.solver.flow(std::mem::replace(&mut ty, Ty::ANY), Ty::ANY);
+        }
         self.nodes[node] = ty;
         ty
     }
 
     fn literal(&mut self, node: NodeId, literal: &Literal) -> Ty {
         let ty = literal_type(literal);
-        if !self.settings.has_narrow_numbers || ![Ty::INT, Ty::BIT, Ty::FLOAT64].contains(&ty) {
+        if !self.settings.has_narrow_numbers
+            || self.editable.contains(&node)
+            || ![Ty::INT, Ty::BIT, Ty::FLOAT64].contains(&ty)
+        {
             ty
         } else if self.findings.narrowed.contains(&node) {
             self.step(Step::Narrow { node });
@@ -124,16 +132,24 @@ impl Walk<'_> {
         if !branches.iter().any(is_operator) {
             return self.conditionally(|walk| walk.branches(&branches, goal));
         }
-        self.conditionally(|walk| {
-            for node in branches {
-                let ty = walk.infer(node);
-                walk.require_condition(node, ty);
-                if ty != Ty::BOOL {
-                    walk.step(Step::Truth { node, ty });
-                }
+        let mut result = Ty::BOOL;
+        for node in branches {
+            let ty = self.conditionally(|walk| walk.infer(node));
+            self.conditionally(|walk| walk.require_condition(node, ty));
+            if ty == Ty::BOOL {
+                continue;
             }
-        });
-        Ty::BOOL
+            // Making a Bool of a tail call in a cycle would grow the stack, so its value stays what it is.
+            if self.settings.tails.get_or_init(|| TailCycles::of(program)).continues(program, node) {
+                let goal = goal.unwrap_or_else(|| Goal::inferred(self.solver.fresh()));
+                self.edge(node, ty, goal);
+                branches.into_iter().filter(|other| *other != node).for_each(|other| self.edge(other, Ty::BOOL, goal));
+                result = goal.ty;
+            } else {
+                self.step(Step::Truth { node, ty });
+            }
+        }
+        result
     }
 
     /// The type of a place that any of `nodes` may give its value to.

@@ -10,21 +10,25 @@ mod calls;
 mod definitions;
 mod effects;
 mod expressions;
+mod outside;
 mod patterns;
 mod records;
 mod signatures;
 mod steps;
 mod updates;
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
 use irisc_graph::{DefId, NodeId, NodeKind, Program, Span, Target, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub(super) use self::signatures::{Parts, leading_parameters};
+pub(super) use self::signatures::Parts;
+pub(crate) use self::signatures::leading_parameters;
 pub(super) use self::steps::{Goal, Mode, Step, TypedPattern, Why};
 use super::solve::{Findings, Head, Mark, Position, Solver, Template, Ty};
+use crate::coerce::TailCycles;
 
 /// The type of a variable or a definition.
 #[derive(Clone, Debug)]
@@ -45,15 +49,26 @@ pub(super) struct Typing {
     pub steps: Vec<(Option<DefId>, Step)>,
     /// The classes that stand for positions of signatures, in a walk that looks for their true types.
     pub probes: FxHashMap<Position, Ty>,
+    /// With `frees_arguments`, that made some cast take longer than constant time.
+    pub has_costly_arguments: bool,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Settings {
+#[derive(Clone, Copy)]
+pub(super) struct Settings<'a> {
+    pub strict: bool,
     pub lenient: bool,
     /// The program has an Int32 or a Float32 in it, so literals must be followed to their uses.
     pub has_narrow_numbers: bool,
     /// Infer the positions of signatures that are not believed, instead of reading them as `Any`.
     pub probe: bool,
+    /// What `graph_eval` and edits bring in is dynamic.
+    pub runs: bool,
+    /// So is an ARG for a parameter that is inferred to be a number.
+    pub frees_arguments: bool,
+    /// Where a caller makes a part of a function's type `Any`, it is `Any` for all callers. That spares them casts.
+    pub shares_dynamism: bool,
+    /// Found when they are first needed.
+    pub tails: &'a OnceCell<TailCycles>,
 }
 
 /// What a function does with a parameter on every call.
@@ -66,7 +81,8 @@ struct Demand {
 struct Walk<'a> {
     program: &'a Program,
     findings: &'a Findings,
-    settings: Settings,
+    settings: Settings<'a>,
+    editable: FxHashSet<NodeId>,
     solver: Solver,
     nodes: IndexVec<NodeId, Ty>,
     bindings: FxHashMap<Target, Binding>,
@@ -93,6 +109,7 @@ pub(super) fn walk(program: &Program, findings: &Findings, settings: Settings) -
         findings,
         settings,
         solver: Solver::new(program.tables.clone()),
+        editable: FxHashSet::default(),
         nodes: index_vec![Ty::ANY; program.nodes.len()],
         bindings: FxHashMap::default(),
         arities: FxHashMap::default(),
@@ -106,9 +123,13 @@ pub(super) fn walk(program: &Program, findings: &Findings, settings: Settings) -
         records: None,
         in_types: None,
     };
+    (walk.solver.shares_dynamism, walk.solver.widens_bits) = (settings.shares_dynamism, settings.strict);
+    (walk.solver.unfaithful, walk.editable) = (findings.unfaithful.clone(), walk.editable_nodes());
     walk.all_definitions();
+    let has_costly_arguments = walk.admit_outside_callers();
+    walk.predicates_in_types();
     let Walk { solver, nodes, bindings, arities, steps, probes, .. } = walk;
-    Typing { solver, nodes, bindings, arities, steps, probes }
+    Typing { solver, nodes, bindings, arities, steps, probes, has_costly_arguments }
 }
 
 impl Walk<'_> {
@@ -170,13 +191,11 @@ impl Walk<'_> {
     }
 
     fn instantiated(&mut self, node: NodeId, ty: Ty) -> Ty {
-        let Some((variables, _)) = self.solver.as_forall(ty) else { return ty };
-        let (instance, arguments) = self.solver.instantiate_written(ty);
-        for (variable, argument) in variables.iter().zip(&arguments) {
-            if self.findings.unfaithful.contains(variable) {
-                self.solver.make_dynamic(*argument);
-            }
+        if self.solver.as_forall(ty).is_none() {
+            return ty;
         }
+        let (instance, arguments) = self.solver.instantiate_written(ty);
+        self.solver.run();
         self.step(Step::Instantiate { node, arguments, ty: instance });
         instance
     }

@@ -36,7 +36,7 @@ impl Parts {
 }
 
 /// How many parameters the lambdas at the top of `value` have, and the body below them.
-pub(in crate::infer) fn leading_parameters(program: &Program, mut value: NodeId) -> (usize, NodeId) {
+pub(crate) fn leading_parameters(program: &Program, mut value: NodeId) -> (usize, NodeId) {
     let mut count = 0;
     while let Some(lambda) = program.as_lambda(value) {
         count += lambda.parameters.len();

@@ -125,6 +125,10 @@ pub(in crate::infer) enum Step {
         node: NodeId,
         ty: Ty,
     },
+    Retype {
+        node: NodeId,
+        ty: Ty,
+    },
     /// A computation that is given a written `forall`.
     Restricted {
         node: NodeId,

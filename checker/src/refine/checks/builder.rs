@@ -5,8 +5,8 @@ use std::sync::Arc;
 use irisc_graph::*;
 use rustc_hash::FxHashMap;
 
-use crate::refine::catalog::Catalog;
-use crate::refine::claim::{Callee, Check};
+use irisc_kernel::obligations::Catalog;
+use irisc_kernel::obligations::{Check, Deferred, Found};
 
 /// The variables that stand for those of a predicate at the place where it is checked.
 pub(super) type Renaming = FxHashMap<VarId, VarId>;
@@ -20,6 +20,15 @@ pub(super) struct Fault {
     pub message: Arc<str>,
     pub span: Span,
     pub blame: Blame,
+}
+
+impl Fault {
+    /// The same, where no proof says that it cannot happen: a cell or a function may be misused by whoever gets it.
+    pub fn excused(self) -> Fault {
+        let breach =
+            self.message.strip_prefix(super::PROVED_FAULT).map(|breach| format!("contract broken{breach}").into());
+        Fault { message: breach.unwrap_or(self.message), ..self }
+    }
 }
 
 /// What the failure of a node shows, to a trial.
@@ -37,13 +46,22 @@ pub(in crate::refine) struct Builder<'a> {
     pub blames: FxHashMap<NodeId, Blame>,
     /// The span of the nodes that are made.
     pub(super) span: Span,
-    /// The functions whose preconditions are being copied.
-    pub(super) open_calls: Vec<Callee>,
+    pub(super) deferred: &'a Deferred,
+    /// What each predicate must itself make true, until the checks for that are in it.
+    pub(super) inside: FxHashMap<NodeId, Found>,
+    /// The predicates that are being given those checks.
+    pub(super) open_predicates: Vec<NodeId>,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(program: &'a mut Program, catalog: &'a Catalog) -> Builder<'a> {
-        Builder { program, catalog, blames: FxHashMap::default(), span: Span::default(), open_calls: Vec::new() }
+    pub fn new(
+        program: &'a mut Program,
+        catalog: &'a Catalog,
+        deferred: &'a Deferred,
+        inside: FxHashMap<NodeId, Found>,
+    ) -> Builder<'a> {
+        let (blames, span, open_predicates) = Default::default();
+        Builder { program, catalog, blames, span, deferred, inside, open_predicates }
     }
 
     pub(super) fn node(&mut self, kind: NodeKind) -> NodeId {
@@ -51,7 +69,7 @@ impl<'a> Builder<'a> {
     }
 
     pub(super) fn variable(&mut self) -> VarId {
-        self.program.add_variable("_".into(), self.span, TypeId::ANY)
+        self.program.add_variable(CHECK_VARIABLE.into(), self.span, TypeId::ANY)
     }
 
     pub(super) fn local(&mut self, variable: VarId) -> NodeId {

@@ -1,7 +1,7 @@
 //! Writes the checks of open obligations into the graph, so that every engine makes them.
 //!
 //! A precondition is checked by the caller. A postcondition is checked where the result is made, unless that is a
-//! tail call: then it is *deferred*, and checked after each call of the function that is not a tail call in a cycle.
+//! tail call: then it is *deferred*, and checked after the call that led into the chain of tail calls.
 
 mod builder;
 mod entries;
@@ -10,18 +10,31 @@ mod types;
 
 pub(super) use builder::{Blame, Builder};
 use builder::{Fault, Renaming, Steps};
-use indexmap::IndexMap;
+use entries::Outsider;
+use indexmap::{IndexMap, IndexSet};
 use irisc_graph::*;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 use types::Extent;
 
-use super::analysis::{Decision, deferring_function};
-use super::claim::{Callee, Check, Claim};
+use super::analysis::deferring_function;
 use super::messages::Wording;
-use super::walk::Deferred;
+use irisc_kernel::obligations::Found;
+use irisc_kernel::obligations::{Callee, Check, Claim};
 
 /// The start of the message of a check that is made although it was proved needless.
 const PROVED_FAULT: &str = "a proved claim is false";
+
+/// Which checks are made.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Scrutiny {
+    Open,
+    /// All that cost no tail call, since the code may not be what was proved.
+    Editable,
+    /// All, and the failure of a proved one blames irisc.
+    Distrusted,
+    /// All, since the kernel refused a type.
+    Unproved,
+}
 
 /// A check that is to be made.
 struct Test {
@@ -52,31 +65,34 @@ impl Builder<'_> {
         Test { check, fault: Fault { message, span: wording.span, blame: Blame::Nobody }, extent: Extent::Refinements }
     }
 
-    /// Adds the checks of one definition. If it is `distrustful`, also those that were proved needless.
-    pub fn place_checks(&mut self, definition: DefId, decision: &Decision, deferred: &Deferred, distrustful: bool) {
-        let mut guards: FxHashSet<Check> = decision.found.guards.iter().copied().collect();
+    /// Adds the checks of a definition, or of a predicate if there is no `owner`. Each says whether it is open.
+    pub fn place_checks(&mut self, owner: Option<DefId>, checks: &[(Check, bool)], found: &Found, scrutiny: Scrutiny) {
+        let mut guards: FxHashSet<Check> = found.guards.iter().copied().collect();
         let mut tests = Vec::new();
-        for &(check, is_open) in &decision.checks {
+        for &(check, is_open) in checks {
             let needs_guard = guards.remove(&check);
             match check.claim {
-                Claim::InRange | Claim::Count | Claim::Harmless if is_open => {
-                    self.blames.insert(check.place, Blame::Check(check));
-                }
+                Claim::InRange | Claim::Count if is_open => _ = self.blames.insert(check.place, Blame::Check(check)),
+                Claim::InRange | Claim::Count if scrutiny != Scrutiny::Distrusted => {}
                 claim if !claim.has_test() => {}
-                _ if is_open && !distrustful && deferring_function(self.program, self.catalog, check).is_some() => {}
-                _ if is_open => tests.push(self.test(check, Some(definition))),
-                _ if distrustful => tests.push(self.proved_test(check)),
+                _ if scrutiny < Scrutiny::Distrusted
+                    && deferring_function(self.program, self.catalog, check).is_some() => {}
+                _ if !is_open && scrutiny == Scrutiny::Distrusted => tests.push(self.proved_test(check)),
+                Claim::Ensures(Callee::Global(edited), _) if !is_open && scrutiny == Scrutiny::Editable => {
+                    tests.push(self.reworded(self.test(check, owner), edited, Outsider::Program))
+                }
+                _ if is_open || scrutiny > Scrutiny::Open => tests.push(self.test(check, owner)),
                 _ if needs_guard => tests.push(Test { extent: Extent::Arguments, ..self.test(check, None) }),
                 _ => {}
             }
         }
-        let precautions: IndexMap<Check, (), FxBuildHasher> =
-            decision.found.precautions.iter().map(|check| (*check, ())).collect();
-        tests.splice(..0, precautions.into_keys().map(|check| self.test(check, Some(definition))));
-
+        let precautions: IndexSet<Check, FxBuildHasher> = found.precautions.iter().copied().collect();
+        tests.splice(..0, precautions.into_iter().map(|check| self.test(check, owner)));
         let mut calls: IndexMap<NodeId, (Callee, [Vec<Test>; 2]), FxBuildHasher> = IndexMap::default();
-        for (place, callee) in decision.found.checked_calls.iter().filter(|call| deferred.contains_key(&call.1)) {
-            calls.insert(*place, (*callee, [Vec::new(), self.deferred_tests(*callee, *place, deferred)]));
+        for (place, callee) in found.checked_calls.iter().chain(&found.chained_calls) {
+            if self.deferred.contains_key(callee) {
+                calls.insert(*place, (*callee, [Vec::new(), self.deferred_tests(*callee, *place)]));
+            }
         }
         let mut values = Vec::new();
         for test in tests {
@@ -84,25 +100,33 @@ impl Builder<'_> {
                 Claim::Argument(callee, _) | Claim::Requires(callee, _) => {
                     calls.entry(test.check.place).or_insert((callee, [Vec::new(), Vec::new()])).1[0].push(test);
                 }
-                Claim::InRange | Claim::Count | Claim::Harmless => self.check_operation(&test),
+                Claim::InRange | Claim::Count => self.check_operation(&test),
                 Claim::Matched(variable) => self.check_matched(variable, &test),
                 _ => values.push(test),
             }
         }
         // These take the place of their node, so they come before the checks that wrap it.
-        calls
-            .into_iter()
-            .for_each(|(place, (callee, [before, after]))| self.check_call(place, callee, &before, &after));
+        let chained: FxHashSet<NodeId> = found.chained_calls.iter().map(|call| call.0).collect();
+        for (place, (callee, [before, after])) in calls {
+            self.check_call(place, callee, [&before, &after], chained.contains(&place));
+        }
         values.iter().for_each(|test| self.check_value(test));
     }
 
-    fn deferred_tests(&self, callee: Callee, place: NodeId, deferred: &Deferred) -> Vec<Test> {
-        let is_deferred = |claim: &Claim| deferred.get(&callee).is_some_and(|claims| claims.contains(claim));
-        let tests = self.catalog.postconditions(callee).into_iter().filter(is_deferred).map(|claim| {
-            let (check, test) = (Check { claim, place }, self.test(Check { claim, place }, None));
-            Test { fault: Fault { blame: Blame::Check(check), ..test.fault }, ..test }
-        });
-        tests.collect()
+    fn deferred_tests(&self, callee: Callee, place: NodeId) -> Vec<Test> {
+        let is_deferred = |claim: &Claim| self.deferred.get(&callee).is_some_and(|claims| claims.contains(claim));
+        self.catalog
+            .postconditions(callee)
+            .into_iter()
+            .filter(is_deferred)
+            .map(|claim| self.result_test(claim, place))
+            .collect()
+    }
+
+    /// The test of a postcondition by the call at `place`.
+    fn result_test(&self, claim: Claim, place: NodeId) -> Test {
+        let (check, test) = (Check { claim, place }, self.test(Check { claim, place }, None));
+        Test { fault: Fault { blame: Blame::Check(check), ..test.fault }, ..test }
     }
 
     /// Adds the steps of a test of `value`, and gives the variable to use in its place.
@@ -116,11 +140,11 @@ impl Builder<'_> {
             Claim::Requires(callee, clause) | Claim::Ensures(callee, clause) => {
                 let mut renaming = renaming.clone();
                 renaming.extend(self.catalog.interface(callee).result_variable.map(|result| (result, value)));
-                let condition = self.copy(clause, &mut renaming);
+                let condition = self.copy_predicate(clause, &mut renaming);
                 self.require(steps, condition, &test.fault);
                 None
             }
-            Claim::InRange | Claim::Count | Claim::Harmless => None,
+            Claim::InRange | Claim::Count => None,
         };
         ty.map_or(value, |ty| self.check_type(steps, value, ty, renaming, &test.fault, test.extent))
     }
@@ -149,16 +173,25 @@ impl Builder<'_> {
         arguments: &mut [VarId],
         tests: &[Test],
     ) -> Renaming {
-        let parameters = self.catalog.interface(callee).parameters.iter().copied();
-        let renaming: Renaming = parameters.zip(arguments.iter().copied()).collect();
-        for test in tests {
-            let position = if let Claim::Argument(_, position) = test.check.claim { position } else { 0 };
-            arguments[position] = self.add_test(steps, arguments[position], test, &renaming);
+        let parameters = &self.catalog.interface(callee).parameters;
+        let mut renaming: Renaming = parameters.iter().copied().zip(arguments.iter().copied()).collect();
+        let position =
+            |test: &Test| if let Claim::Argument(_, position) = test.check.claim { Some(position) } else { None };
+        // A predicate may call a function among the arguments, which must be guarded by then.
+        let is_function = |test: &&Test| {
+            position(test).is_some_and(|at| self.catalog.traits.of(self.parameter_type(callee, at)).latent)
+        };
+        let (functions, others): (Vec<&Test>, Vec<&Test>) = tests.iter().partition(is_function);
+        for test in functions.into_iter().chain(others) {
+            let at = position(test).unwrap_or(0);
+            arguments[at] = self.add_test(steps, arguments[at], test, &renaming);
+            renaming.insert(parameters[at], arguments[at]);
         }
         renaming
     }
 
-    fn check_call(&mut self, place: NodeId, callee: Callee, before: &[Test], after: &[Test]) {
+    /// A call that `is_chained` must stay a tail call, so the runtime keeps its result's check until there is a result.
+    fn check_call(&mut self, place: NodeId, callee: Callee, [before, after]: [&[Test]; 2], is_chained: bool) {
         let NodeKind::Apply { function, mut args } = self.program[place].kind.clone() else { return };
         let (mut steps, span) = (Steps::new(), self.program[place].span);
         self.span = span;
@@ -169,14 +202,32 @@ impl Builder<'_> {
         let args = arguments.into_iter().map(|argument| self.local(argument)).collect();
         let mut last = self.node(NodeKind::Apply { function, args });
         if !after.is_empty() {
-            let result = self.step(&mut steps, last);
-            let result = after.iter().fold(result, |result, test| self.add_test(&mut steps, result, test, &renaming));
-            last = self.local(result);
+            let (mut checks, given) = (Steps::new(), self.variable());
+            let result = after.iter().fold(given, |result, test| self.add_test(&mut checks, result, test, &renaming));
+            let result = self.local(result);
+            let checked = self.after(checks, result);
+            self.span = span;
+            last = match is_chained {
+                true => self.pending(callee, last, (given, checked)),
+                false => self.after(vec![(given, last)], checked),
+            };
         }
         if !rest.is_empty() {
             last = self.program.add_node(NodeKind::Apply { function: last, args: rest }, span, TypeId::ANY);
         }
         self.replace(place, steps, last);
+    }
+
+    /// A tail call of `call`, whose result goes through `check` unless one for the same function waits for it already.
+    fn pending(&mut self, callee: Callee, call: NodeId, (result, check): (VarId, NodeId)) -> NodeId {
+        let number = match callee {
+            Callee::Global(definition) => definition.index() as i64,
+            Callee::Local(variable) => -1 - variable.index() as i64,
+        };
+        let unit = self.variable();
+        let operands = [self.int(number), self.lambda(vec![result], check), self.lambda(vec![unit], call)];
+        let (function, args) = (self.builtin(Builtin::CheckLater, operands), vec![self.int(0)]);
+        self.node(NodeKind::Apply { function, args })
     }
 
     fn check_matched(&mut self, variable: VarId, test: &Test) {
@@ -214,7 +265,7 @@ impl Builder<'_> {
         let zero = self.int(0);
         match op {
             Op::Repeat => require(self, &mut steps, Builtin::Ge, operands[1], zero),
-            Op::Builtin(Builtin::Div | Builtin::Mod) => require(self, &mut steps, Builtin::Ne, operands[1], zero),
+
             _ => {
                 let mut list = operands[0];
                 for index in &operands[1..(operands.len() - 1).max(2)] {

@@ -1,14 +1,41 @@
 //! Copies a predicate into the code that checks it.
 
+use indexmap::IndexSet;
 use irisc_graph::*;
+use rustc_hash::FxBuildHasher;
 
+use super::Scrutiny;
 use super::builder::{Blame, Builder, Fault, Renaming, Steps};
-use crate::refine::claim::{Check, Claim, Purpose};
-use crate::refine::exact::Exact;
+use irisc_kernel::obligations::Check;
+use irisc_kernel::obligations::Exact;
 
 impl<'a> Builder<'a> {
-    /// A copy of a predicate that can run: its comparisons do not wrap, and its calls are all checked.
-    pub(super) fn copy(&mut self, node: NodeId, renaming: &mut Renaming) -> NodeId {
+    /// A copy of a predicate that can run: its comparisons do not wrap, and all its own obligations are checked.
+    pub(super) fn copy_predicate(&mut self, root: NodeId, renaming: &mut Renaming) -> NodeId {
+        if self.protect(root) {
+            return self.copy(root, renaming);
+        }
+        let message = "this predicate needs itself to hold, so it cannot be checked".into();
+        let (mut steps, never) = (Steps::new(), self.node(NodeKind::Lit(Literal::Bool(false))));
+        self.require(&mut steps, never, &Fault { message, span: self.program[root].span, blame: Blame::Nobody });
+        let last = self.node(NodeKind::Lit(Literal::Bool(false)));
+        self.after(steps, last)
+    }
+
+    /// Writes a predicate's own checks into it, unless it is in the middle of that.
+    pub(super) fn protect(&mut self, root: NodeId) -> bool {
+        if let Some(found) = self.inside.remove(&root) {
+            let checks: IndexSet<Check, FxBuildHasher> = found.conditions.iter().map(|it| it.check).collect();
+            let (checks, span) = (checks.into_iter().map(|check| (check, true)).collect::<Vec<_>>(), self.span);
+            self.open_predicates.push(root);
+            self.place_checks(None, &checks, &found, Scrutiny::Unproved);
+            self.open_predicates.pop();
+            self.span = span;
+        }
+        !self.open_predicates.contains(&root)
+    }
+
+    fn copy(&mut self, node: NodeId, renaming: &mut Renaming) -> NodeId {
         let Node { mut kind, span, ty } = self.program[node].clone();
         if let NodeKind::Prim { op: Op::Builtin(relation), args, .. } = &kind
             && relation.is_comparison()
@@ -33,46 +60,7 @@ impl<'a> Builder<'a> {
             _ => {}
         }
         kind.children_mut().into_iter().for_each(|child| *child = self.copy(*child, renaming));
-        let copy = self.program.add_node(kind, span, ty);
-        self.protect(copy);
-        copy
-    }
-
-    /// Functions rely on their preconditions, and matches on the types of fields, in a predicate too.
-    fn protect(&mut self, node: NodeId) {
-        let catalog = self.catalog;
-        match self.program[node].kind.clone() {
-            NodeKind::Apply { function, args } => {
-                let Some((callee, interface)) = catalog.callee(self.program, function) else { return };
-                if !interface.asks || args.len() < interface.parameters.len() {
-                    return;
-                }
-                if self.open_calls.contains(&callee) {
-                    let message = "this precondition calls its own function, so it cannot be checked".into();
-                    let (mut steps, never) = (Steps::new(), self.node(NodeKind::Lit(Literal::Bool(false))));
-                    self.require(
-                        &mut steps,
-                        never,
-                        &Fault { message, span: self.program[node].span, blame: Blame::Nobody },
-                    );
-                    let unit = self.node(NodeKind::Tuple(Vec::new()));
-                    return self.replace(node, steps, unit);
-                }
-                self.open_calls.push(callee);
-                let claims = catalog.preconditions(callee).into_iter();
-                let tests: Vec<_> = claims.map(|claim| self.test(Check { claim, place: node }, None)).collect();
-                self.check_call(node, callee, &tests, &[]);
-                self.open_calls.pop();
-            }
-            NodeKind::Inject { data, tag, fields } => {
-                let types = self.program[data].fields[tag as usize].clone();
-                for (place, ty) in fields.into_iter().zip(types).filter(|(_, ty)| catalog.is_refined(*ty)) {
-                    let test = self.test(Check { claim: Claim::Typed(ty, Purpose::Field), place }, None);
-                    self.check_value(&test);
-                }
-            }
-            _ => {}
-        }
+        self.program.add_node(kind, span, ty)
     }
 
     /// Compares two operands, with a branch for each `if` in them. Of those, the first ones have been `decided`.
@@ -119,7 +107,7 @@ fn exact_term(
             operands.push(*node);
             Ok(ExactTerm::Operand(operands.len() as u32 - 1))
         }
-        Exact::Arithmetic(_, operation, parts) => {
+        Exact::Arithmetic(operation, parts) => {
             let parts = parts.iter().map(|part| exact_term(part, choices, operands));
             Ok(ExactTerm::Arithmetic(*operation, parts.collect::<Result<_, _>>()?))
         }

@@ -3,7 +3,7 @@
 use irisc_graph::*;
 
 use super::builder::{Blame, Builder, Fault, Renaming, Steps};
-use crate::refine::exact::Exact;
+use irisc_kernel::obligations::Exact;
 
 /// How much of a type is checked.
 #[derive(Clone, Copy, PartialEq)]
@@ -22,11 +22,20 @@ pub(super) struct TypeCheck {
     /// Whoever gave the value is at fault for it, and whoever uses it for the arguments that they give it.
     faults: [Fault; 2],
     extent: Extent,
-    /// The function that checks each parameter of the enclosing sum, and each sum that is being checked.
-    parameters: Vec<(TypeVarId, VarId)>,
+    /// The functions that check each parameter of the enclosing sum, one for each of `faults`, and each sum being checked.
+    parameters: Vec<(TypeVarId, [VarId; 2])>,
     sums: Vec<(DataId, VarId)>,
     /// A checked value may differ from the given one.
     rebuilds: bool,
+}
+
+impl TypeCheck {
+    /// The check of what is handed to a function.
+    fn reversed(&self) -> TypeCheck {
+        let [own, other] = self.faults.clone();
+        let parameters = self.parameters.iter().map(|&(variable, [own, other])| (variable, [other, own])).collect();
+        TypeCheck { faults: [other, own.excused()], parameters, extent: Extent::Refinements, ..self.clone() }
+    }
 }
 
 impl Builder<'_> {
@@ -83,11 +92,12 @@ impl Builder<'_> {
                 let value = self.checked(steps, value, base, check);
                 let mut renaming = check.renaming.clone();
                 renaming.insert(binder, value);
-                let condition = self.copy(predicate, &mut renaming);
+                let condition = self.copy_predicate(predicate, &mut renaming);
                 self.require(steps, condition, &check.faults[0]);
                 return value;
             }
             Type::Array(element, length) => {
+                self.protect(length);
                 let own = Exact::Operand(self.builtin(Builtin::ListLen, [whole]));
                 let sides = [own, Exact::of(self.program, self.catalog, length)];
                 let condition = self.compare(Builtin::Eq, &sides, &mut check.renaming.clone(), &mut Vec::new());
@@ -109,12 +119,17 @@ impl Builder<'_> {
             Type::Ref(content) => {
                 let read = self.node(NodeKind::Effect { op: EffectOp::Builtin(Builtin::RefGet), args: vec![whole] });
                 let read = self.step(steps, read);
-                self.checked(steps, read, content, check);
+                self.checked(
+                    steps,
+                    read,
+                    content,
+                    &TypeCheck { faults: check.faults.clone().map(Fault::excused), ..check.clone() },
+                );
                 return value;
             }
             ty @ (Type::Tuple(_) | Type::Record(_)) => return self.checked_tuple(steps, value, &ty.parts(), check),
             Type::Var(variable) => match check.parameters.iter().find(|parameter| parameter.0 == variable) {
-                Some((_, checker)) => {
+                Some((_, [checker, _])) => {
                     let function = self.local(*checker);
                     self.node(NodeKind::Apply { function, args: vec![whole] })
                 }
@@ -215,9 +230,8 @@ impl Builder<'_> {
     }
 
     fn wrapped_function(&mut self, function: NodeId, parameter: TypeId, result: TypeId, check: &TypeCheck) -> NodeId {
-        let (argument, [own, other]) = (self.variable(), check.faults.clone());
-        let reversed = TypeCheck { faults: [other, own], extent: Extent::Refinements, ..check.clone() };
-        let args = vec![self.checked_local(argument, parameter, &reversed)];
+        let argument = self.variable();
+        let args = vec![self.checked_local(argument, parameter, &check.reversed())];
         let call = self.node(NodeKind::Apply { function, args });
         let body = self.checked_node(call, result, check);
         self.lambda(vec![argument], body)
@@ -225,7 +239,15 @@ impl Builder<'_> {
 
     /// A sum is checked by a recursive function, which takes a checker for each of the sum's parameters.
     fn checked_variant(&mut self, value: NodeId, data: DataId, arguments: &[TypeId], check: &TypeCheck) -> NodeId {
-        let args = arguments.iter().map(|argument| self.checker(*argument, check)).chain([value]).collect();
+        // Only a sum with a function in it hands a value to one, and so needs the second checker.
+        let is_latent = self.catalog.traits.of_sum(data).latent;
+        let checkers = |argument: &TypeId| {
+            [
+                self.checker(*argument, check),
+                if is_latent { self.checker(*argument, &check.reversed()) } else { self.int(0) },
+            ]
+        };
+        let args = arguments.iter().flat_map(checkers).chain([value]).collect();
         let known = check.sums.iter().find(|sum| sum.0 == data).map(|sum| sum.1);
         let checker = known.unwrap_or_else(|| self.variable());
         let function = self.local(checker);
@@ -234,7 +256,8 @@ impl Builder<'_> {
             return call;
         }
         let (declaration, variant, mut inner) = (self.program[data].clone(), self.variable(), check.clone());
-        inner.parameters = declaration.parameters.iter().map(|parameter| (*parameter, self.variable())).collect();
+        inner.parameters =
+            declaration.parameters.iter().map(|parameter| (*parameter, [self.variable(), self.variable()])).collect();
         inner.sums.push((data, checker));
         let arms = declaration
             .fields
@@ -243,7 +266,8 @@ impl Builder<'_> {
             .map(|(tag, types)| self.checking_arm(variant, data, tag as u32, types, &inner));
         let (arms, scrutinee) = (arms.collect(), self.local(variant));
         let body = self.node(NodeKind::Match { scrutinee, arms });
-        let lambda = self.lambda(inner.parameters.iter().map(|parameter| parameter.1).chain([variant]).collect(), body);
+        let lambda =
+            self.lambda(inner.parameters.iter().flat_map(|parameter| parameter.1).chain([variant]).collect(), body);
         self.node(NodeKind::LetRec { bindings: vec![(checker, lambda)], body: call })
     }
 

@@ -6,9 +6,9 @@ use irisc_kernel::certificate::Linear;
 use rustc_hash::FxBuildHasher;
 
 use super::Session;
-use crate::refine::logic::{Context, LARGEST_FACTOR, Lemmas, Prop, Reach, Symbol, Term};
-use crate::refine::walk::{Edge, Loop};
 use crate::solver::Answer;
+use irisc_kernel::logic::{Context, LARGEST_FACTOR, Lemmas, Prop, Reach, Symbol};
+use irisc_kernel::obligations::{Kept, Loop};
 
 /// How many of a loop's measures get bounds, are compared in pairs, and are compared in threes.
 const MAX_MEASURES: [usize; 3] = [12, 6, 4];
@@ -24,22 +24,10 @@ pub(super) enum Level {
     Relations,
 }
 
-/// Terms over a loop's measures and older symbols, each of which is claimed not to be negative.
-type Guesses = Vec<Term>;
+/// Sums over a loop's measures and older symbols, each of which is claimed not to be negative.
+type Guesses = Vec<Linear>;
 
 impl Session<'_> {
-    pub(super) fn note_first_rounds(&mut self) {
-        for repeated in self.loops {
-            for (measure, first) in repeated.measures.iter().zip(&repeated.entry.values) {
-                let value = self.logic.variable(*measure);
-                let is_first = self.logic.equal(value, *first);
-                let definition = self.logic.implies(repeated.is_reached, is_first);
-                self.logic.set_first_round(*measure, definition);
-                self.nests.insert(*measure, repeated.nest);
-            }
-        }
-    }
-
     /// The loops whose invariants might rule `claim` out, in order.
     pub(super) fn promising_nests(&mut self, context: Context, claim: Prop) -> Vec<usize> {
         let Some((query, Answer::Unsatisfiable(_))) = self.ask(context, claim, Reach::FirstRound, false) else {
@@ -66,160 +54,117 @@ impl Session<'_> {
     }
 
     fn infer(&mut self, nest: usize, level: Level) {
-        let loops = &self.loops[nest..];
-        let loops = &loops[..loops.iter().take_while(|repeated| repeated.nest == nest).count()];
-        let mut guesses: Vec<Guesses> = loops.iter().map(|repeated| self.guesses(repeated, level)).collect();
-        if self.weed(nest, loops, &mut guesses).is_some() {
-            for (position, guesses) in guesses.iter().enumerate() {
-                self.invariants[nest + position] = self.hypothesis(nest + position, guesses);
-            }
-        }
-        // Guesses that the allowance left unchecked must not stay behind.
-        (nest..nest + loops.len()).for_each(|position| self.suppose(position, self.invariants[position]));
+        let loops = self.goals.found().loops[nest..].iter().take_while(|repeated| repeated.nest == nest);
+        let mut guesses: Vec<Guesses> = (nest..nest + loops.count()).map(|at| self.guesses(at, level)).collect();
+        // If the allowance runs out first, the kernel confirms none of them.
+        self.weed(nest, &mut guesses);
+        self.goals.confirm();
     }
 
-    fn hypothesis(&mut self, position: usize, guesses: &Guesses) -> Prop {
-        let claims: Vec<Prop> = guesses.iter().map(|guess| self.logic.not_negative(*guess)).collect();
-        self.logic.all(claims.into_iter().chain([self.invariants[position]]))
-    }
-
-    fn suppose(&mut self, position: usize, invariant: Prop) {
-        let repeated = &self.loops[position];
-        let definition = self.logic.implies(repeated.is_reached, invariant);
-        repeated.measures.iter().for_each(|measure| self.logic.redefine(*measure, definition));
-    }
-
-    /// Drops guesses until each edge keeps those that are left, given all of them.
-    fn weed(&mut self, nest: usize, loops: &[Loop], guesses: &mut [Guesses]) -> Option<()> {
-        for (position, guesses) in guesses.iter().enumerate() {
-            let hypothesis = self.hypothesis(nest + position, guesses);
-            self.suppose(nest + position, hypothesis);
-        }
-        let edges = loops.iter().enumerate().flat_map(|(at, repeated)| {
-            [&repeated.entry].into_iter().chain(&repeated.rounds).map(move |edge| (at, edge))
-        });
-        let edges: Vec<(usize, &Edge)> = edges.collect();
+    /// Drops guesses until each way to a head keeps those that are left, given all of them.
+    fn weed(&mut self, nest: usize, guesses: &mut [Guesses]) -> Option<()> {
+        (nest..).zip(&*guesses).for_each(|(position, guesses)| self.goals.suppose(position, guesses));
+        let loops = (nest..).zip(&self.goals.found().loops[nest..nest + guesses.len()]);
+        let ways: Vec<(usize, usize)> =
+            loops.flat_map(|(at, it)| (0..=it.rounds.len()).map(move |way| (at, way))).collect();
         let (mut next, mut kept_in_a_row) = (0, 0);
-        while kept_in_a_row < edges.len() {
-            let (position, edge) = edges[next];
-            if self.drop_broken(&loops[position], edge, &mut guesses[position])? {
-                let hypothesis = self.hypothesis(nest + position, &guesses[position]);
-                self.suppose(nest + position, hypothesis);
+        while kept_in_a_row < ways.len() {
+            let (position, way) = ways[next];
+            let mut kept = self.kept(position, way)?.into_iter();
+            if kept.as_slice().contains(&false) {
+                guesses[position - nest].retain(|_| kept.next().unwrap_or(false));
+                self.goals.suppose(position, &guesses[position - nest]);
                 kept_in_a_row = 0;
             } else {
-                (next, kept_in_a_row) = ((next + 1) % edges.len(), kept_in_a_row + 1);
+                (next, kept_in_a_row) = ((next + 1) % ways.len(), kept_in_a_row + 1);
             }
         }
         Some(())
     }
 
-    /// Drops some of the guesses that `edge` does not keep, and says whether there are any.
-    fn drop_broken(&mut self, repeated: &Loop, edge: &Edge, guesses: &mut Guesses) -> Option<bool> {
-        let before = guesses.len();
-        if edge.values.len() != repeated.measures.len() {
-            guesses.clear();
-            return Some(before > 0);
+    /// Marks some of the guesses that a way to a head does not keep, if there are any.
+    fn kept(&mut self, position: usize, way: usize) -> Option<Vec<bool>> {
+        let Kept { context, each, all } = self.goals.kept(position, way);
+        let mut kept: Vec<bool> = each.iter().map(|it| it.1 != Prop::FALSE).collect();
+        if kept.contains(&false) || all == Prop::TRUE {
+            return Some(kept);
         }
-        let afterwards: Vec<Term> = guesses.iter().map(|guess| self.along(*guess, &repeated.measures, edge)).collect();
-        let goals: Vec<Prop> = afterwards.iter().map(|term| self.logic.not_negative(*term)).collect();
-        let mut kept: Vec<bool> = goals.iter().map(|goal| *goal != Prop::FALSE).collect();
-        if !kept.contains(&false) {
-            let goal = self.logic.all(goals.iter().copied());
-            if goal == Prop::TRUE {
-                return Some(false);
+        match self.ask(context, !all, Reach::Related, true)? {
+            (_, Answer::Unsatisfiable(_)) => return Some(kept),
+            (query, Answer::Satisfiable(model)) => {
+                let value = |term| model.of_sum(&query, self.goals.logic().linear(term));
+                kept = each.iter().map(|it| value(it.0).is_none_or(|value| value >= 0)).collect();
             }
-            match self.ask(edge.context, !goal, Reach::Related, true)? {
-                (_, Answer::Unsatisfiable(_)) => return Some(false),
-                (query, Answer::Satisfiable(model)) => {
-                    kept = afterwards
-                        .iter()
-                        .map(|term| query.value(&self.logic, &model, *term).is_none_or(|value| value >= 0))
-                        .collect();
-                }
-                (_, Answer::Unknown) => {}
-            }
+            (_, Answer::Unknown) => {}
         }
         if !kept.contains(&false) {
-            for (goal, kept) in goals.iter().zip(&mut kept).filter(|(goal, _)| **goal != Prop::TRUE) {
-                *kept = matches!(self.ask(edge.context, !*goal, Reach::Related, false)?.1, Answer::Unsatisfiable(_));
+            for ((_, goal), kept) in each.iter().zip(&mut kept).filter(|(it, _)| it.1 != Prop::TRUE) {
+                *kept = matches!(self.ask(context, !*goal, Reach::Related, false)?.1, Answer::Unsatisfiable(_));
             }
         }
-        let mut kept = kept.into_iter();
-        guesses.retain(|_| kept.next().unwrap_or(false));
-        Some(guesses.len() < before)
+        Some(kept)
     }
 
-    /// `term` with the values that `edge` gives the measures.
-    fn along(&mut self, term: Term, measures: &[Symbol], edge: &Edge) -> Term {
-        let sum = self.logic.linear(term).clone();
-        let constant = self.logic.constant(sum.constant);
-        sum.terms.into_iter().fold(constant, |total, (symbol, factor)| {
-            let position = measures.iter().position(|measure| *measure == symbol);
-            let value = position.map_or_else(|| self.logic.variable(symbol), |position| edge.values[position]);
-            self.logic.sum(total, 1, value, factor)
-        })
-    }
-
-    fn guesses(&mut self, repeated: &Loop, level: Level) -> Guesses {
-        let measures: Vec<Term> =
-            repeated.measures.iter().map(|measure| self.logic.variable(*measure)).take(MAX_MEASURES[0]).collect();
+    fn guesses(&self, position: usize, level: Level) -> Guesses {
+        let (repeated, logic) = (&self.goals.found().loops[position], self.goals.logic());
+        let sum = |a: &Linear, x, b: &Linear, y| Linear::sum(a, x, b, y).unwrap_or_default();
+        let offset = |a: &Linear, constant| sum(a, 1, &Linear { terms: Vec::new(), constant }, 1);
+        let measure = |symbol: &Symbol| Linear { terms: vec![(*symbol, 1)], constant: 0 };
+        let measures: Vec<Linear> = repeated.measures.iter().map(measure).take(MAX_MEASURES[0]).collect();
         let changes =
-            measures.iter().zip(&repeated.entry.values).map(|(now, first)| self.logic.sum(*now, 1, *first, -1));
-        let changes: Vec<Term> = changes.collect();
+            measures.iter().zip(&repeated.entry.values).map(|(now, first)| sum(now, 1, logic.linear(*first), -1));
+        let changes: Vec<Linear> = changes.collect();
         // Each of these is guessed to be at least zero, and to be at most zero.
         let mut sums = changes.clone();
-        for compared in self.comparisons(repeated) {
-            let compared = self.logic.term(compared);
-            sums.extend([compared, self.logic.offset(compared, 1)]);
+        for compared in self.comparisons(position) {
+            sums.extend([compared.clone(), offset(&compared, 1)]);
         }
         if level == Level::Relations {
-            sums.extend(&measures);
-            if self.lemmas == Lemmas::Products && self.logic.has_lemmas(Lemmas::Products) {
-                sums.extend(measures.iter().map(|measure| self.logic.offset(*measure, -LARGEST_FACTOR)));
+            sums.extend(measures.iter().cloned());
+            if self.lemmas == Lemmas::Products && logic.has_lemmas(Lemmas::Products) {
+                sums.extend(measures.iter().map(|measure| offset(measure, -LARGEST_FACTOR)));
             }
             let paired = changes.len().min(MAX_MEASURES[1]);
             for (a, b) in (0..paired).flat_map(|a| (0..a).map(move |b| (a, b))) {
-                let total = self.logic.sum(changes[a], 1, changes[b], 1);
+                let total = sum(&changes[a], 1, &changes[b], 1);
                 sums.extend([
-                    total,
-                    self.logic.sum(changes[a], 1, changes[b], -1),
-                    self.logic.sum(measures[a], 1, measures[b], -1),
+                    total.clone(),
+                    sum(&changes[a], 1, &changes[b], -1),
+                    sum(&measures[a], 1, &measures[b], -1),
                 ]);
                 if let (Some(x), Some(y)) = (self.stride(repeated, a), self.stride(repeated, b))
                     && x.abs() != y.abs()
                 {
-                    sums.push(self.logic.sum(changes[a], y, changes[b], -x));
+                    sums.push(sum(&changes[a], y, &changes[b], -x));
                 }
                 for c in (0..paired).filter(|c| paired <= MAX_MEASURES[2] && ![a, b].contains(c)) {
-                    sums.push(self.logic.sum(total, 1, changes[c], -1));
+                    sums.push(sum(&total, 1, &changes[c], -1));
                 }
             }
         }
-        let guesses: IndexSet<Term, FxBuildHasher> =
-            sums.into_iter().flat_map(|sum| [sum, self.logic.scale(sum, -1)]).collect();
+        let both = sums.into_iter().flat_map(|it| [it.clone(), sum(&it, -1, &it, 0)]);
+        let guesses: IndexSet<Linear, FxBuildHasher> = both.filter(|it| self.goals.is_about(position, it)).collect();
         guesses.into_iter().collect()
     }
 
     /// The constant by which some round changes a measure.
     fn stride(&self, repeated: &Loop, position: usize) -> Option<i128> {
         repeated.rounds.iter().find_map(|round| {
-            let next = self.logic.without_wrapping(self.logic.linear(*round.values.get(position)?), 3)?;
+            let next =
+                self.goals.logic().without_wrapping(self.goals.logic().linear(*round.values.get(position)?), 3)?;
             Some(next.constant).filter(|step| next.terms == [(repeated.measures[position], 1)] && *step != 0)
         })
     }
 
     /// The comparisons of the program that speak of a loop's measures, and of nothing else that it changes.
-    fn comparisons(&self, repeated: &Loop) -> Vec<Linear> {
-        let is_measure = |term: &(Symbol, i128)| repeated.measures.contains(&term.0);
+    fn comparisons(&self, position: usize) -> Vec<Linear> {
+        let repeated = &self.goals.found().loops[position];
         let is_usable = |sum: &Linear| {
-            sum.terms.iter().any(is_measure)
-                && sum
-                    .terms
-                    .iter()
-                    .all(|term| is_measure(term) || self.logic.symbol_age(term.0) < repeated.first_symbol)
+            sum.terms.iter().any(|term| repeated.measures.contains(&term.0))
+                && self.goals.is_about(position, sum)
                 && sum.constant.unsigned_abs() < 1 << 47
         };
-        let all = self.logic.comparisons_within(repeated.first_prop..self.last_prop).take(MAX_COMPARISONS[0]);
+        let all = self.goals.logic().comparisons_within(repeated.first_prop..self.last_prop).take(MAX_COMPARISONS[0]);
         all.filter(is_usable).take(MAX_COMPARISONS[1]).collect()
     }
 }

@@ -5,13 +5,13 @@ mod prover;
 
 use indexmap::IndexMap;
 use invariants::Level;
-use irisc_kernel::certificate::Valid;
+
 pub(super) use prover::{Evidence, Prover};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::claim::{Check, Claim, Condition};
-use super::logic::{Context, Facts, Lemmas, Logic, Prop, Query, Reach, Symbol};
-use super::walk::Loop;
+use irisc_kernel::logic::{Context, Lemmas, Prop, Query, Reach, Symbol};
+use irisc_kernel::obligations::{Check, Claim, Condition, Goals, Question};
+
 use crate::solver::{Answer, Budget, Model};
 
 /// The work that one question may take, and what a definition may spend in all: a base, and more for each condition.
@@ -25,23 +25,13 @@ struct Allowance {
 
 const FOR_OBLIGATIONS: Allowance =
     Allowance { question: 200_000, base: 1_500_000, per_condition: 4000, level: Level::Relations };
-/// Code without contracts pays for these, and only runs a little faster for them.
-const FOR_SPEED: Allowance = Allowance { question: 2000, base: 8000, per_condition: 400, level: Level::Bounds };
 const FOR_DOUBTS: Allowance = Allowance { question: 30_000, base: 120_000, per_condition: 0, level: Level::Nothing };
 
-/// What became of the conditions of one check.
-#[derive(Default)]
-pub(super) struct Outcome {
-    pub proofs: Vec<Valid>,
-    pub open: Vec<Condition>,
-}
-
-pub(super) type Outcomes = IndexMap<Check, Outcome, FxBuildHasher>;
+/// The conditions of each check that stay open.
+pub(super) type Outcomes = IndexMap<Check, Vec<Condition>, FxBuildHasher>;
 
 pub(super) struct Session<'a> {
-    pub logic: Logic,
-    facts: &'a Facts,
-    loops: &'a [Loop],
+    pub goals: Goals,
     prover: &'a mut Prover,
     allowance: Allowance,
     left: u64,
@@ -49,77 +39,45 @@ pub(super) struct Session<'a> {
     /// The outermost loop around the one that changes each measure, and how hard its invariants have been looked for.
     nests: FxHashMap<Symbol, usize>,
     levels: Vec<Level>,
-    /// What has been shown to hold at the head of each loop.
-    invariants: Vec<Prop>,
+
     /// The mark up to which the propositions are the program's own.
     last_prop: usize,
 }
 
 impl<'a> Session<'a> {
-    pub fn new(logic: Logic, facts: &'a Facts, loops: &'a [Loop], prover: &'a mut Prover) -> Session<'a> {
-        let (levels, invariants) = (vec![Level::Nothing; loops.len()], vec![Prop::TRUE; loops.len()]);
-        let (nests, last_prop) = (FxHashMap::default(), logic.mark());
-        let mut session = Session {
-            logic,
-            facts,
-            loops,
-            prover,
-            allowance: FOR_DOUBTS,
-            left: 0,
-            lemmas: Lemmas::None,
-            nests,
-            levels,
-            invariants,
-            last_prop,
-        };
-        session.note_first_rounds();
-        session
+    pub fn new(goals: Goals, prover: &'a mut Prover) -> Session<'a> {
+        let (loops, last_prop) = (&goals.found().loops, goals.logic().mark());
+        let nests = loops.iter().flat_map(|it| it.measures.iter().map(|measure| (*measure, it.nest))).collect();
+        let levels = vec![Level::Nothing; loops.len()];
+        Session { goals, prover, allowance: FOR_DOUBTS, left: 0, lemmas: Lemmas::None, nests, levels, last_prop }
     }
 
     fn allow(&mut self, allowance: Allowance, conditions: usize) {
         (self.allowance, self.left) = (allowance, allowance.base + allowance.per_condition * conditions as u64);
     }
 
-    /// Decides the obligations first, so that their verdicts do not depend on the rest.
-    pub fn decide(&mut self, conditions: &[Condition]) -> Outcomes {
-        let mut outcomes = Outcomes::default();
-        let (optional, required): (Vec<&Condition>, Vec<&Condition>) =
-            conditions.iter().partition(|condition| condition.check.claim == Claim::Harmless);
-        self.allow(FOR_OBLIGATIONS, required.len());
-        required.into_iter().for_each(|condition| self.settle(condition, &mut outcomes));
-        if self.prover.is_thorough() {
-            self.allow(FOR_SPEED, optional.len());
-            optional.into_iter().for_each(|condition| self.settle(condition, &mut outcomes));
+    pub fn decide(&mut self) -> Outcomes {
+        let (mut outcomes, conditions) = (Outcomes::default(), self.goals.found().conditions.clone());
+        self.allow(FOR_OBLIGATIONS, conditions.len());
+        for condition in conditions {
+            let open = outcomes.entry(condition.check).or_default();
+            open.extend((condition.goal != Prop::TRUE && self.prove(&condition).is_none()).then_some(condition));
         }
         self.allow(FOR_DOUBTS, 0);
         self.lemmas = Lemmas::None;
         outcomes
     }
 
-    fn settle(&mut self, condition: &Condition, outcomes: &mut Outcomes) {
-        let outcome = outcomes.entry(condition.check).or_default();
-        if condition.goal == Prop::TRUE {
-            return;
-        }
-
-        let is_lost =
-            condition.check.claim == Claim::Harmless && (condition.goal == Prop::FALSE || !outcome.open.is_empty());
-        match if is_lost { None } else { self.prove(condition) } {
-            Some(valid) => outcome.proofs.push(valid),
-            None => outcome.open.push(*condition),
-        }
-    }
-
-    fn prove(&mut self, condition: &Condition) -> Option<Valid> {
+    fn prove(&mut self, condition: &Condition) -> Option<()> {
         let (context, claim) = (condition.context, !condition.goal);
         // In a written claim a product is opaque, so that users can tell what will be proved.
-        let is_operation = matches!(condition.check.claim, Claim::InRange | Claim::Count | Claim::Harmless);
+        let is_operation = matches!(condition.check.claim, Claim::InRange | Claim::Count);
         self.lemmas = if is_operation { Lemmas::Products } else { Lemmas::None };
         let mut nests = None;
         let query = loop {
             let (query, answer) = self.ask(context, claim, Reach::Related, false)?;
-            if let Answer::Unsatisfiable(valid) = answer {
-                return Some(valid);
+            if let Answer::Unsatisfiable(_) = answer {
+                return Some(());
             }
             if nests.is_none() && query.symbols.iter().any(|symbol| self.nests.contains_key(symbol)) {
                 nests = Some(self.promising_nests(context, claim));
@@ -129,14 +87,11 @@ impl<'a> Session<'a> {
             }
         };
         self.lemmas = if is_operation { Lemmas::None } else { Lemmas::Elements };
-        if query.is_complete && !self.logic.has_lemmas(self.lemmas) || condition.check.claim == Claim::Harmless {
+        if query.is_complete && !self.goals.logic().has_lemmas(self.lemmas) {
             return None;
         }
         // The facts that have nothing to do with the goal may contradict one another.
-        match self.ask(context, claim, Reach::All, false)?.1 {
-            Answer::Unsatisfiable(valid) => Some(valid),
-            _ => None,
-        }
+        matches!(self.ask(context, claim, Reach::All, false)?.1, Answer::Unsatisfiable(_)).then_some(())
     }
 
     /// Whether `claim` can be true at `context`, unless the allowance is used up.
@@ -144,12 +99,15 @@ impl<'a> Session<'a> {
         if self.left == 0 {
             return None;
         }
-        let (query, formula) = self.logic.query(self.facts, context, claim, reach, self.lemmas);
-        let (size, granted) = (formula.parts.len() as u64, self.allowance.question.min(self.left));
-        let mut budget = Budget(granted);
-        let answer = self.prover.ask(formula, &mut budget, needs_model);
+        let granted = self.allowance.question.min(self.left);
+        let (mut budget, mut size, mut answer) = (Budget(granted), 0, Answer::Unknown);
+        let (query, is_refuted) = self.goals.ask(Question { context, claim, reach, lemmas: self.lemmas }, |formula| {
+            size = formula.parts.len() as u64;
+            answer = self.prover.ask(formula, &mut budget, needs_model);
+            if let Answer::Unsatisfiable(steps) = &mut answer { Some(std::mem::take(steps)) } else { None }
+        });
         self.left = self.left.saturating_sub(granted - budget.0 + size);
-        Some((query, answer))
+        Some((query, if matches!(answer, Answer::Unsatisfiable(_)) && !is_refuted { Answer::Unknown } else { answer }))
     }
 
     /// Whether no run that gets to the condition meets it.

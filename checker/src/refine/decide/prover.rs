@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use irisc_kernel::certificate::{self, Formula, Step};
+use irisc_kernel::certificate::{Formula, Step};
 use serde::{Deserialize, Serialize};
 
 use crate::solver::{self, Answer, Budget, Model};
@@ -42,7 +42,7 @@ pub(in crate::refine) enum Prover {
 }
 
 impl Prover {
-    /// Whether more is wanted than the verdicts: counterexamples, and proofs that only save a check.
+    /// Whether counterexamples are wanted beside the verdicts.
     pub fn is_thorough(&self) -> bool {
         matches!(self, Prover::Solver | Prover::Recording(_))
     }
@@ -53,17 +53,17 @@ impl Prover {
         }
     }
 
-    pub(super) fn ask(&mut self, formula: Formula, budget: &mut Budget, needs_model: bool) -> Answer {
+    pub(super) fn ask(&mut self, formula: &Formula, budget: &mut Budget, needs_model: bool) -> Answer {
         match self {
             Prover::Solver => solver::solve(formula, budget),
             Prover::Printing(script) => {
-                solver::write_smt_lib(&formula, script);
+                solver::write_smt_lib(formula, script);
                 solver::solve(formula, budget)
             }
             Prover::Recording(evidence) => {
                 let (digest, answer) = (formula.digest(), solver::solve(formula, budget));
                 let recorded = match &answer {
-                    Answer::Unsatisfiable(valid) => Some(Recorded::Certificate(valid.steps().to_vec())),
+                    Answer::Unsatisfiable(steps) => Some(Recorded::Certificate(steps.clone())),
                     Answer::Satisfiable(model) if needs_model => Some(Recorded::Model(model.0.clone())),
                     _ => None,
                 };
@@ -71,9 +71,7 @@ impl Prover {
                 answer
             }
             Prover::Replaying(evidence) => match evidence.0.get(&formula.digest()) {
-                Some(Recorded::Certificate(steps)) => {
-                    certificate::check(formula, steps.clone()).map_or(Answer::Unknown, Answer::Unsatisfiable)
-                }
+                Some(Recorded::Certificate(steps)) => Answer::Unsatisfiable(steps.clone()),
                 Some(Recorded::Model(values)) => Answer::Satisfiable(Model(values.clone())),
                 None => Answer::Unknown,
             },

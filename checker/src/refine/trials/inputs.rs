@@ -4,8 +4,8 @@ use irisc_graph::*;
 
 use super::form::Form;
 use crate::Sample;
-use crate::refine::catalog::Catalog;
-use crate::refine::claim::Callee;
+use irisc_kernel::obligations::Callee;
+use irisc_kernel::obligations::Catalog;
 
 /// No list in a trial is longer.
 pub(super) const MAX_LENGTH: usize = 5000;

@@ -14,10 +14,10 @@ use shrink::smaller;
 pub(super) use witness::witness;
 
 use super::analysis::{Decision, Subject, subject};
-use super::catalog::Catalog;
 use super::checks::Blame;
-use super::claim::{Callee, Check, Claim};
 use crate::{Sample, Trial, Trials};
+use irisc_kernel::obligations::Catalog;
+use irisc_kernel::obligations::{Callee, Check, Claim};
 
 /// How many random inputs that meet the preconditions are tried, how many of them come first and are small, and
 /// how many may be drawn to get them.

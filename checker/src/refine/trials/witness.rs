@@ -6,8 +6,8 @@ use super::form::Form;
 use super::inputs::{Inputs, MAX_LENGTH};
 use super::samples::{int, simplest};
 use crate::Sample;
-use crate::refine::logic::{Function, Logic, Query, Symbol};
 use crate::solver::Model;
+use irisc_kernel::logic::{Function, Logic, Query, Symbol};
 
 /// The inputs that a model describes, where `symbols` stand for the parameters.
 pub(in crate::refine) fn witness(
@@ -41,9 +41,9 @@ impl Reader<'_> {
         let find = |wanted: Function| {
             applications.iter().find(|application| *application.1 == wanted).map(|application| application.0)
         };
-        let property = |wanted: Function| self.query.symbol_value(self.model, find(wanted)?);
+        let property = |wanted: Function| self.model.of_symbol(self.query, find(wanted)?);
         let element = |position: usize| {
-            let is_here = |index| self.query.value(self.logic, self.model, index) == Some(position as i128);
+            let is_here = |index| self.model.of_sum(self.query, self.logic.linear(index)) == Some(position as i128);
             let mut elements = applications.iter().filter(|application| *application.1 == Function::Element);
             elements.find(|application| application.2.is_some_and(is_here)).map(|application| application.0)
         };
@@ -51,7 +51,7 @@ impl Reader<'_> {
             usize::try_from(property(function).unwrap_or(0)).ok().filter(|length| *length <= MAX_LENGTH)
         };
         Some(match &form.ty {
-            Type::Int | Type::Nat => int(self.query.symbol_value(self.model, symbol).unwrap_or(0).try_into().ok()?),
+            Type::Int | Type::Nat => int(self.model.of_symbol(self.query, symbol).unwrap_or(0).try_into().ok()?),
             Type::Int32 => Sample::Scalar(Literal::Int32(property(Function::FromInt32).unwrap_or(0).try_into().ok()?)),
             Type::Bool => Sample::Scalar(Literal::Bool(property(Function::IsTrue).unwrap_or(0) > 0)),
             Type::String => {

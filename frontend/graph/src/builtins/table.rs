@@ -195,6 +195,8 @@ builtins! {
     Recover "recover" (Function(&[Unit], &A)) -> Fallible(&A), CONSTANT, added, calls = Now, recovers => "`Ok` of `f ()`, or `Err` of the cause of a run-time error in it. Exceptions and `exit` pass through.";
     Exit "exit" (Int) -> A, CONSTANT, added, gives = &[] => "Flushes the output, and ends the program with this status.";
 
+    CheckLater "__check_later" (Int, Any, Any) -> Any, Unbounded, added => "A function of `()` that makes a tail call, whose result then goes through the check of a contract.";
+
     SelfGraph "self_graph" () -> Program, CONSTANT => "The enclosing definition as a Program.";
     GraphOf "graph_of" (A) -> Program, CONSTANT => "A named top-level definition as a Program.";
     GraphEval "graph_eval" (Program, Any) -> Any, Unbounded, !Eval => "Runs a Program. A tuple is spread over its parameters.";

@@ -1,7 +1,6 @@
 //! Interned types.
 
 mod display;
-mod relation;
 
 use std::ops::Index;
 
@@ -9,7 +8,6 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use serde::{Deserialize, Serialize};
 
-pub use self::relation::{MAX_UNFOLDINGS, Relation};
 use crate::{DataId, Name, NodeId, PortId, VarId};
 
 index_vec::define_index_type! { pub struct TypeId = u32; }
@@ -64,6 +62,27 @@ pub struct TypeVar {
     /// Empty for a variable that inference made.
     pub name: Name,
     pub bound: Option<Bound>,
+    pub exposure: Exposure,
+}
+
+/// What a polymorphic function does with the values of a type variable, and so which types it may stand for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Exposure {
+    /// It shows them to no dynamic code. Any type will do.
+    #[default]
+    Hidden,
+    /// They become `Any`, so the functions and cells in them must be guarded already.
+    Exposed,
+    /// Dynamic values are also given for them, which no cast can check. Only `Any` will do.
+    Dynamic,
+}
+
+impl TypeVar {
+    /// A number or a key needs no guard.
+    pub fn exposure(&self) -> Exposure {
+        let is_scalar = matches!(self.bound, Some(Bound::Number | Bound::Integer | Bound::Real | Bound::Key));
+        self.exposure.max(if is_scalar { Exposure::Exposed } else { Exposure::Hidden })
+    }
 }
 
 /// What the uses of an inferred type variable ask of it. `Any` meets every bound whose parts are `Any`.
@@ -83,6 +102,24 @@ pub enum Bound {
     Foldable(TypeId),
     /// A sequence whose first elements, as far as it has them, are of these types.
     Prefix(Vec<TypeId>),
+}
+
+impl Bound {
+    pub fn parts(&self) -> &[TypeId] {
+        match self {
+            Bound::Foldable(element) => std::slice::from_ref(element),
+            Bound::Prefix(parts) => parts,
+            _ => &[],
+        }
+    }
+
+    pub fn parts_mut(&mut self) -> &mut [TypeId] {
+        match self {
+            Bound::Foldable(element) => std::slice::from_mut(element),
+            Bound::Prefix(parts) => parts,
+            _ => &mut [],
+        }
+    }
 }
 
 impl Type {
@@ -137,6 +174,11 @@ impl TypeId {
     pub const FLOAT32: TypeId = TypeId::from_raw_unchecked(5);
     pub const STRING: TypeId = TypeId::from_raw_unchecked(6);
     pub const UNIT: TypeId = TypeId::from_raw_unchecked(7);
+
+    /// Whether it is a number, a Bool, a String or `()`, which a cast checks in constant time.
+    pub fn is_scalar(self) -> bool {
+        (TypeId::INT..=TypeId::UNIT).contains(&self)
+    }
 }
 
 impl Default for Types {
@@ -154,7 +196,7 @@ impl Types {
     }
 
     pub fn fresh_variable(&mut self, name: Name) -> TypeVarId {
-        self.variables.push(TypeVar { name, bound: None })
+        self.variables.push(TypeVar { name, bound: None, exposure: Exposure::Hidden })
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (TypeId, &Type)> {

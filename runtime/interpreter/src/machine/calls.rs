@@ -82,7 +82,7 @@ impl<'e> Machine<'e> {
                 return self.enter(unit, closure.function, captures);
             } else if cast::is_proxy(&callee) {
                 let mut checks = self.take_checks();
-                callee = cast::enter_proxy(&callee, &mut self.values[start..], &mut checks)?.clone();
+                callee = cast::enter_proxy(&callee, &mut self.values[start..], &mut checks)?;
                 self.tasks.push(Task::Check(checks, self.node));
             } else {
                 let Some(mut parts) = function::as_partial(&callee) else { break };

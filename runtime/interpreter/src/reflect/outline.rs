@@ -1,6 +1,7 @@
 //! The nodes of a definition as a program sees them: those that were written, without what the checker added.
 
-use irisc_graph::{Builtin, DefId, EffectOp, NodeId, NodeKind, Op, Program, Target};
+use irisc_graph::{Builtin, CHECK_VARIABLE, DefId, EffectOp, NodeId, NodeKind, Op, Program, Target, VarId};
+use rustc_hash::FxHashMap;
 
 /// A node's number is its position here. The root comes first, and each node before its children.
 pub(super) struct Outline(pub Vec<Visible>);
@@ -13,10 +14,10 @@ pub(super) struct Visible {
 impl Outline {
     pub fn of(program: &Program, definition: DefId) -> Outline {
         let body = program[definition].body;
-        let mut nodes: Vec<Visible> = Vec::new();
+        let (mut nodes, mut held) = (Vec::<Visible>::new(), FxHashMap::default());
         let mut pending = vec![(None::<usize>, program.as_lambda(body).map_or(body, |lambda| lambda.body))];
         while let Some((parent, node)) = pending.pop() {
-            let (number, node, first) = (nodes.len(), written(program, node), pending.len());
+            let (number, node, first) = (nodes.len(), written(program, node, &mut held), pending.len());
             parent.inspect(|parent| nodes[*parent].children.push(number));
             nodes.push(Visible { node, children: Vec::new() });
             program[node].kind.for_each_child(|child| pending.push((Some(number), child)));
@@ -26,32 +27,20 @@ impl Outline {
     }
 }
 
-/// Looks through the type nodes, casts, limits and contract checks around a node.
-fn written(program: &Program, mut node: NodeId) -> NodeId {
-    let is_check = |node: NodeId| matches!(program[node].kind, NodeKind::Prim { op: Op::Require(_), .. });
-    let skip_checks = |mut node: NodeId| loop {
-        match *program.bare_kind(node) {
-            NodeKind::Let { value, body, .. } if is_check(value) => node = body,
-            _ => return program.without_type_nodes(node),
-        }
-    };
+/// Looks through the type nodes, casts, limits and contract checks around a node. `held` is what the checks' variables hold.
+fn written(program: &Program, mut node: NodeId, held: &mut FxHashMap<VarId, NodeId>) -> NodeId {
     loop {
-        node = skip_checks(node);
+        node = program.without_type_nodes(node);
         node = match &program[node].kind {
             NodeKind::Prim { op: Op::Cast(_) | Op::Borrow, args, .. } if args.len() == 1 => args[0],
-            NodeKind::Effect { op: EffectOp::Limit(_), args } => {
-                match args.first().and_then(|it| program.as_lambda(*it)) {
-                    Some(lambda) => lambda.body,
-                    None => return node,
-                }
+            NodeKind::Effect { op: EffectOp::Limit(_), args } if let Some(lambda) = program.as_lambda(args[0]) => {
+                lambda.body
             }
-            // `let result = e in` some checks `result`.
-            NodeKind::Let { variable, value, body }
-                if skip_checks(*body) != program.without_type_nodes(*body)
-                    && matches!(program[skip_checks(*body)].kind, NodeKind::Ref(Target::Local(used)) if used == *variable) =>
-            {
-                *value
+            NodeKind::Let { variable, value, body } if &*program[*variable].name == CHECK_VARIABLE => {
+                held.insert(*variable, *value);
+                *body
             }
+            NodeKind::Ref(Target::Local(variable)) if let Some(value) = held.get(variable) => *value,
             _ => return node,
         };
     }

@@ -1,0 +1,40 @@
+//! The bounds that the comparisons on the current path put on each symbol.
+//!
+//! They show that most arithmetic on counters does not wrap, which spares the solver its case splits.
+
+use crate::certificate::Linear;
+use rustc_hash::FxHashMap;
+
+use super::{Context, Logic, Range, Symbol};
+
+/// A longer comparison gives no bounds.
+const MAX_TERMS: usize = 3;
+/// How many of a symbol's latest bounds are looked at, to find one that is on the path.
+const MAX_LOOKS: usize = 8;
+
+#[derive(Default)]
+pub(super) struct Bounds(FxHashMap<Symbol, Vec<(Context, Range)>>);
+
+impl Bounds {
+    pub fn of(&self, logic: &Logic, symbol: Symbol, is_on_path: impl Fn(Context) -> bool) -> Range {
+        let mut found = self.0.get(&symbol).into_iter().flatten().rev().take(MAX_LOOKS);
+        found.find(|(context, _)| is_on_path(*context)).map_or(logic.symbols[symbol as usize].range, |found| found.1)
+    }
+
+    /// Notes that `claim` holds from `context` on.
+    pub fn learn(&mut self, logic: &Logic, claim: &Linear, context: Context, is_on_path: impl Fn(Context) -> bool) {
+        let known = |bounds: &Bounds, symbol| bounds.of(logic, symbol, &is_on_path);
+        for &(symbol, factor) in claim.terms.iter().filter(|_| claim.terms.len() <= MAX_TERMS) {
+            let others = claim.terms.iter().copied().filter(|term| term.0 != symbol);
+            let (old, rest) = (known(self, symbol), Range::of_sum(others, claim.constant, |other| known(self, other)));
+            if old == Range::UNBOUNDED || rest == Range::UNBOUNDED {
+                continue;
+            }
+            let reach = rest.1.div_euclid(factor.saturating_abs());
+            let new = if factor > 0 { Range(old.0.max(-reach), old.1) } else { Range(old.0, old.1.min(reach)) };
+            if new != old && new.0 <= new.1 {
+                self.0.entry(symbol).or_default().push((context, new));
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Linear sums of symbols.
+
+use crate::certificate::Linear;
+
+use super::range::Range;
+use super::{Function, Logic, MAX_OPERANDS, Operand, Symbol, Term};
+
+impl Logic {
+    pub fn linear(&self, term: Term) -> &Linear {
+        &self.terms[term.0 as usize]
+    }
+
+    pub fn term(&mut self, linear: Linear) -> Term {
+        Term(self.terms.insert_full(linear).0 as u32)
+    }
+
+    pub fn constant(&mut self, constant: impl Into<i128>) -> Term {
+        self.term(Linear { terms: Vec::new(), constant: constant.into() })
+    }
+
+    pub fn variable(&mut self, symbol: Symbol) -> Term {
+        self.term(Linear { terms: vec![(symbol, 1)], constant: 0 })
+    }
+
+    pub fn as_constant(&self, term: Term) -> Option<i128> {
+        let linear = self.linear(term);
+        linear.terms.is_empty().then_some(linear.constant)
+    }
+
+    pub fn age(&self, term: Term) -> Symbol {
+        self.linear(term).terms.iter().map(|term| self.symbol_age(term.0)).max().unwrap_or(0)
+    }
+
+    pub fn range(&self, term: Term) -> Range {
+        let linear = self.linear(term);
+        Range::of_sum(linear.terms.iter().copied(), linear.constant, |symbol| self.symbols[symbol as usize].range)
+    }
+
+    /// `left * left_factor + right * right_factor`.
+    pub fn sum(&mut self, left: Term, left_factor: i128, right: Term, right_factor: i128) -> Term {
+        let Some(sum) = Linear::sum(self.linear(left), left_factor, self.linear(right), right_factor) else {
+            let unknown = self.fresh(Range::UNBOUNDED);
+            return self.variable(unknown);
+        };
+        self.term(sum)
+    }
+
+    pub fn add(&mut self, left: Term, right: Term) -> Term {
+        let sum = self.sum(left, 1, right, 1);
+        self.shortened(sum)
+    }
+
+    pub fn subtract(&mut self, left: Term, right: Term) -> Term {
+        let difference = self.sum(left, 1, right, -1);
+        self.shortened(difference)
+    }
+
+    pub fn offset(&mut self, term: Term, offset: i128) -> Term {
+        let offset = self.constant(offset);
+        self.sum(term, 1, offset, 1)
+    }
+
+    pub fn scale(&mut self, term: Term, factor: i128) -> Term {
+        self.sum(term, factor, term, 0)
+    }
+
+    fn shortened(&mut self, term: Term) -> Term {
+        if self.linear(term).terms.len() <= MAX_OPERANDS { term } else { self.alias(Function::Itself, term) }
+    }
+
+    /// A symbol of its own that is equal to `term`.
+    pub fn alias(&mut self, function: Function, term: Term) -> Term {
+        let symbol = self.defined(function, vec![Operand::Term(term)], self.range(term), |logic, symbol| {
+            let name = logic.variable(symbol);
+            logic.equal(name, term)
+        });
+        self.variable(symbol)
+    }
+
+    pub fn without_wrapping(&self, sum: &Linear, depth: u32) -> Option<Linear> {
+        sum.terms.iter().try_fold(Linear { terms: Vec::new(), constant: sum.constant }, |total, &(symbol, factor)| {
+            let part = match self.symbols[symbol as usize].unwrapped {
+                Some(term) if depth > 0 => self.without_wrapping(self.linear(term), depth - 1)?,
+                _ => Linear { terms: vec![(symbol, 1)], constant: 0 },
+            };
+            Linear::sum(&total, 1, &part, factor)
+        })
+    }
+}

@@ -1,0 +1,112 @@
+//! Literals and arithmetic, which wraps in code.
+
+use irisc_graph::{Builtin, Literal};
+
+use super::value::Value;
+use super::{Tail, Walker};
+
+use crate::logic::{Function, Operand, Prop, Range, Term};
+use crate::obligations::exact::Exact;
+
+impl Walker<'_> {
+    pub(super) fn literal(&mut self, literal: &Literal) -> Value {
+        let function = match literal {
+            Literal::Int(number) => return Value::Int(self.logic.constant(*number)),
+            Literal::Int32(number) => return Value::Int32(self.logic.constant(*number)),
+            Literal::Bool(truth) => return Value::Bool(Prop::constant(*truth)),
+            Literal::Float64(number) => Function::Float(number.to_bits(), true),
+            Literal::Float32(number) => Function::Float(number.to_bits().into(), false),
+            Literal::String(text) => Function::Text(text.clone()),
+        };
+        let id = self.logic.opaque(function, &[], Range::INT);
+        self.literals.insert(id, literal.clone());
+        if let Literal::String(text) = literal {
+            let length = self.logic.constant(text.len() as i128);
+            self.lengths.insert(id, length);
+        }
+        Value::Opaque(id)
+    }
+
+    /// An operand of a comparison in a predicate, or the length in a type.
+    pub(super) fn evaluate_exactly(&mut self, exact: &Exact) -> Value {
+        match exact {
+            Exact::Operand(node) => match self.evaluate(*node) {
+                Value::Int32(term) => Value::Int(term),
+                value => value,
+            },
+            Exact::Arithmetic(operation, operands) => {
+                let operands: Vec<Value> = operands.iter().map(|operand| self.evaluate_exactly(operand)).collect();
+                self.arithmetic(*operation, &operands, true)
+            }
+            Exact::Choice(condition, branches) => {
+                self.guard(*condition, Tail::OPERAND, |walker, side| walker.evaluate_exactly(&branches[side]))
+            }
+        }
+    }
+
+    pub(super) fn arithmetic(&mut self, operation: Builtin, operands: &[Value], exact: bool) -> Value {
+        use Builtin::*;
+        if operands.iter().any(|operand| matches!(operand, Value::Int32(_))) {
+            return self.narrow_arithmetic(operation, operands);
+        }
+        if !operands.iter().all(|operand| matches!(operand, Value::Int(_) | Value::Bool(_) | Value::Unknown(_))) {
+            return self.opaque_arithmetic(operation, operands);
+        }
+        let (terms, kinds): (Vec<Term>, Vec<Prop>) = operands.iter().map(|operand| self.number(operand)).unzip();
+        let are_ints = self.logic.all(kinds.iter().copied());
+        if let (Div | Mod, &[_, divisor], Prop::TRUE) = (operation, &terms[..], are_ints) {
+            let safe = !self.logic.is(divisor, 0);
+            self.survives(safe);
+        }
+        let result = match self.logic.exact(operation, &terms) {
+            Some(result) if exact => result,
+            // What is noted below of a value of unknown kind must hold on every path.
+            Some(result) if are_ints == Prop::TRUE && Range::INT.contains(self.facts.range(&self.logic, result)) => {
+                result
+            }
+            Some(result) => self.logic.wrap(result, Range::INT),
+            None => self.logic.machine(operation, &terms),
+        };
+        if are_ints == Prop::TRUE {
+            return Value::Int(result);
+        }
+        let mut key: Vec<Operand> = operands.iter().map(|operand| Operand::Term(self.key(operand))).collect();
+        key.extend([Operand::Prop(are_ints), Operand::Prop(Prop::constant(exact))]);
+        let id = self.logic.defined(Function::Builtin(operation), key, Range::INT, |_, _| Prop::TRUE);
+        // Only these never make an Int of anything else.
+        let number = if matches!(operation, Add | Sub | Mul | Div | Mod | Neg) {
+            (result, are_ints)
+        } else {
+            let (own, is_int) = (self.logic.variable(id), self.predicate_of(Function::IsInt, &Value::Opaque(id)));
+            (self.logic.choose(are_ints, result, own), self.logic.any([are_ints, is_int]))
+        };
+        self.numbers.insert(id, number);
+        self.sharpened(Value::Unknown(id))
+    }
+
+    fn opaque_arithmetic(&mut self, operation: Builtin, operands: &[Value]) -> Value {
+        Value::Opaque(self.applied(Function::Builtin(operation), operands, Range::INT))
+    }
+
+    fn narrow_arithmetic(&mut self, operation: Builtin, operands: &[Value]) -> Value {
+        let terms: Option<Vec<Term>> = operands.iter().map(|operand| self.as_int32(operand)).collect();
+        let Some(terms) = terms else { return self.opaque_arithmetic(operation, operands) };
+        if let (Builtin::Div | Builtin::Mod, &[_, divisor]) = (operation, &terms[..]) {
+            let safe = !self.logic.is(divisor, 0);
+            self.survives(safe);
+        }
+        match self.logic.exact(operation, &terms) {
+            Some(exact) => Value::Int32(self.logic.wrap(exact, Range::INT32)),
+            None => self.opaque_arithmetic(operation, operands),
+        }
+    }
+
+    /// The number in an Int32, or in an Int that narrowing does not change.
+    pub(super) fn as_int32(&mut self, value: &Value) -> Option<Term> {
+        match *value {
+            Value::Int32(term) => Some(term),
+            Value::Int(term) => Some(term).filter(|term| self.logic.range(*term).union(Range::INT32) == Range::INT32),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,352 @@
+//! Walks a definition with symbols for values, and records the conditions under which its checks are needless.
+//!
+//! The walk follows what the engines do: a value is an Int only if a literal, a built-in, a cast or a declaration makes
+//! it one, and the core keeps to its declarations. An obligation is a fact from the point on at which it is recorded,
+//! because it is either proved or checked there.
+
+mod arithmetic;
+mod branches;
+mod builtins;
+mod calls;
+mod comparisons;
+mod escapes;
+mod expressions;
+mod folds;
+mod functions;
+mod inlining;
+mod loops;
+mod patterns;
+mod predicates;
+mod sequences;
+mod shape;
+mod subtyping;
+mod types;
+mod value;
+
+use std::cell::RefCell;
+
+use branches::Branch;
+use irisc_graph::{DefId, Literal, NodeId, NodeKind, Op, Program, VarId};
+pub use loops::{Edge, Loop};
+use rustc_hash::{FxHashMap, FxHashSet};
+use shape::{NO_SYMBOLS, Shape};
+use value::{Spec, Value};
+
+use super::claim::{Callee, Check, Claim, Condition};
+use super::{Catalog, Goals, Obligations};
+use crate::logic::{Facts, Logic, Prop, Symbol, Term};
+
+/// The open postconditions that each function leaves to its callers to check, so that it keeps its tail calls.
+pub type Deferred = FxHashMap<Callee, FxHashSet<Claim>>;
+
+/// What the walks of all definitions share.
+pub struct Generator<'a> {
+    obligations: &'a Obligations<'a>,
+    deferred: &'a Deferred,
+    shapes: RefCell<FxHashMap<DefId, Shape>>,
+}
+
+/// What the walk of a definition found.
+#[derive(Default)]
+pub struct Found {
+    pub conditions: Vec<Condition>,
+    pub loops: Vec<Loop>,
+    /// The function values that rely on the refinements of their parameters.
+    pub guards: Vec<Check>,
+    /// Checks that are made although they are no obligations.
+    pub precautions: Vec<Check>,
+    /// The calls that rely on postconditions, and so must check those that are deferred.
+    pub checked_calls: Vec<(NodeId, Callee)>,
+    /// The functions with postconditions that are called in tail position.
+    pub tail_callees: Vec<Callee>,
+    /// The tail calls that may go on for ever, and lead to another function that defers a postcondition.
+    pub chained_calls: Vec<(NodeId, Callee)>,
+    /// The definition's parameters.
+    pub inputs: Vec<Symbol>,
+}
+
+impl<'a> Generator<'a> {
+    pub fn new(obligations: &'a Obligations<'a>, deferred: &'a Deferred) -> Generator<'a> {
+        Generator { obligations, deferred, shapes: RefCell::default() }
+    }
+
+    /// The conditions of a definition, unless it plainly has none.
+    pub fn goals(&self, definition: DefId) -> Option<Goals> {
+        let Obligations { core, program, catalog } = self.obligations;
+        let mut has_claims = catalog.has_contracts;
+        program.for_each_node(program[definition].body, |node| {
+            has_claims |= matches!(program[node].kind, NodeKind::Prim { op: Op::Index | Op::Update | Op::Repeat, .. })
+        });
+        let mut walker = has_claims.then(|| Walker::new(self, Some(definition), program[definition].body))?;
+        walker.definition(definition);
+        Some(Goals::new((*core, definition), walker.logic, walker.facts, walker.found))
+    }
+
+    /// What a predicate, as code, must itself make true whenever it is run.
+    pub fn inside(&self, predicate: NodeId) -> Found {
+        let mut walker = Walker::new(self, None, predicate);
+        walker.evaluate(predicate);
+        walker.found
+    }
+
+    /// The shape of a top-level value.
+    fn shape(&self, definition: DefId) -> Shape {
+        if let Some(shape) = self.shapes.borrow().get(&definition) {
+            return shape.clone();
+        }
+        self.shapes.borrow_mut().insert(definition, Shape::Any);
+        let mut walker = Walker {
+            gives_shape: true,
+            ..Walker::new(self, Some(definition), self.obligations.program[definition].body)
+        };
+        let value = walker.definition(definition);
+        let shape = if walker.is_dead() { Shape::Any } else { walker.shape(&value, NO_SYMBOLS) };
+        self.shapes.borrow_mut().insert(definition, shape.clone());
+        shape
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mode {
+    Code,
+    Assuming,
+    Proving(Check),
+}
+
+/// Something that a value must meet wherever it is made.
+#[derive(Clone)]
+struct Want {
+    claim: Claim,
+    spec: Spec,
+    /// Where it is checked, if not where the value is made.
+    place: Option<NodeId>,
+}
+
+impl Want {
+    fn new(claim: Claim, spec: Spec) -> Want {
+        Want { claim, spec, place: None }
+    }
+}
+
+/// What becomes of the value of a node.
+#[derive(Clone, Copy)]
+struct Tail<'t> {
+    /// A function returns it.
+    returns: bool,
+    /// The walk goes on with it.
+    wanted: bool,
+    wants: &'t [Want],
+}
+
+impl<'t> Tail<'t> {
+    const OPERAND: Tail<'static> = Tail { returns: false, wanted: true, wants: &[] };
+
+    fn function(wants: &'t [Want]) -> Tail<'t> {
+        Tail { returns: true, wanted: false, wants }
+    }
+}
+
+/// How much had been found at some time.
+struct Marks {
+    lengths: [usize; 7],
+    useful_steps: u64,
+}
+
+struct Walker<'a> {
+    generator: &'a Generator<'a>,
+    program: &'a Program,
+    catalog: &'a Catalog,
+    /// Absent for a predicate.
+    definition: Option<DefId>,
+    root: NodeId,
+    logic: Logic,
+    facts: Facts,
+    found: Found,
+    mode: Mode,
+    /// The walk is for the shape of a top-level value, which must hold whichever postconditions are deferred.
+    gives_shape: bool,
+    /// The predicate has named a value that need not exist, as that of a call which does not end.
+    is_hypothetical: bool,
+    variables: FxHashMap<VarId, Value>,
+    /// For some unknown values: their number and when they are Ints, their length, and the literal that they are.
+    numbers: FxHashMap<Symbol, (Term, Prop)>,
+    lengths: FxHashMap<Symbol, Term>,
+    literals: FxHashMap<Symbol, Literal>,
+    joins: Option<FxHashSet<NodeId>>,
+    /// The functions of join groups, and the jumps to them that have not arrived yet.
+    targets: FxHashSet<VarId>,
+    jumps: Vec<(VarId, Branch)>,
+    nest: Option<usize>,
+    /// The recursive local functions whose bodies the walk is in.
+    enclosing: Vec<VarId>,
+    local_bodies: FxHashMap<VarId, NodeId>,
+    uses: Option<FxHashMap<VarId, inlining::Uses>>,
+    inlined: FxHashMap<VarId, NodeId>,
+    /// How many of the functions that the walk is in are also walked elsewhere.
+    shared_depth: u32,
+    /// How many things about the checked value the walk merely supposes, such as that a list has an element.
+    supposed_depth: u32,
+    type_depth: u32,
+    /// The nodes that have been visited, and those of them whose walk was taken back.
+    steps: u64,
+    wasted_steps: u64,
+}
+
+impl<'a> Walker<'a> {
+    fn new(generator: &'a Generator<'a>, definition: Option<DefId>, root: NodeId) -> Walker<'a> {
+        Walker {
+            generator,
+            program: &generator.obligations.program,
+            catalog: &generator.obligations.catalog,
+            definition,
+            root,
+            logic: Logic::new(),
+            facts: Facts::new(),
+            found: Found::default(),
+            mode: Mode::Code,
+            gives_shape: false,
+            is_hypothetical: false,
+            variables: FxHashMap::default(),
+            numbers: FxHashMap::default(),
+            lengths: FxHashMap::default(),
+            literals: FxHashMap::default(),
+            joins: None,
+            targets: FxHashSet::default(),
+            jumps: Vec::new(),
+            nest: None,
+            enclosing: Vec::new(),
+            local_bodies: FxHashMap::default(),
+            uses: None,
+            inlined: FxHashMap::default(),
+            shared_depth: 0,
+            supposed_depth: 0,
+            type_depth: 0,
+            steps: 0,
+            wasted_steps: 0,
+        }
+    }
+
+    fn definition(&mut self, definition: DefId) -> Value {
+        let callee = Callee::Global(definition);
+        self.found.inputs = self.enter(self.catalog.interface(callee));
+        self.facts.entry = self.facts.current();
+        let wants = self.promises(callee);
+        let lambda = self.program.as_lambda(self.root).filter(|_| !self.found.inputs.is_empty());
+        let tail = Tail { returns: lambda.is_some(), wanted: self.gives_shape, wants: &wants };
+        self.walk(lambda.map_or(self.root, |lambda| lambda.body), tail)
+    }
+
+    fn assume(&mut self, fact: Prop) {
+        self.facts.assume(&self.logic, fact);
+    }
+
+    fn is_dead(&self) -> bool {
+        self.facts.is_dead(self.facts.current())
+    }
+
+    /// What a predicate's own code must make true is a condition of the check that runs the predicate.
+    fn record(&mut self, check: Check, goal: Prop, refutable: bool) {
+        let check = match self.mode {
+            Mode::Code => check,
+            Mode::Assuming => return,
+            Mode::Proving(outer) => outer,
+        };
+        let knows = |prop: &Prop| self.facts.knows(*prop);
+        let is_known =
+            self.is_dead() || knows(&goal) || self.logic.conjuncts(goal).is_some_and(|parts| parts.iter().all(knows));
+        let goal = if is_known { Prop::TRUE } else { goal };
+        let is_certain = self.supposed_depth == 0 && self.shared_depth == 0;
+        self.found.conditions.push(Condition { check, context: self.facts.current(), goal, refutable, is_certain });
+    }
+
+    /// Forgets afterwards what `work` learns.
+    fn scoped<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let start = self.facts.current();
+        let result = work(self);
+        self.facts.go_to(start);
+        result
+    }
+
+    /// The same, for conditions that only some of the runs that get here have to meet.
+    fn supposing(&mut self, work: impl FnOnce(&mut Self)) {
+        self.supposed_depth += 1;
+        self.scoped(work);
+        self.supposed_depth -= 1;
+    }
+
+    /// Leaves a check open, as the walk cannot tell whether it holds.
+    fn doubt(&mut self, check: Check) {
+        self.supposing(|walker| walker.record(check, Prop::FALSE, true));
+    }
+
+    /// Binds some variables for the time of `work`.
+    fn with<T>(&mut self, bindings: &[(VarId, Value)], work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer: Vec<_> = bindings
+            .iter()
+            .map(|(variable, value)| (*variable, self.variables.insert(*variable, value.clone())))
+            .collect();
+        let result = work(self);
+        for (variable, value) in outer {
+            match value {
+                Some(value) => self.variables.insert(variable, value),
+                None => self.variables.remove(&variable),
+            };
+        }
+        result
+    }
+
+    /// Walks code that has been walked before, with other variables and for its facts alone.
+    fn again(&mut self, variables: Vec<(VarId, Value)>, work: impl FnOnce(&mut Self) -> Value) -> Value {
+        if self.is_overworked() {
+            return self.unknown();
+        }
+        let outer = std::mem::replace(&mut self.variables, variables.into_iter().collect());
+        let (inlined, marks) = (std::mem::take(&mut self.inlined), self.marks());
+        self.shared_depth += 1;
+        let result = self.in_mode(Mode::Code, work);
+        self.shared_depth -= 1;
+        self.take_back(marks);
+        (self.variables, self.inlined) = (outer, inlined);
+        result
+    }
+
+    fn marks(&self) -> Marks {
+        let Found { conditions, loops, guards, precautions, checked_calls, chained_calls, .. } = &self.found;
+        let lengths = [
+            conditions.len(),
+            loops.len(),
+            guards.len(),
+            precautions.len(),
+            checked_calls.len(),
+            chained_calls.len(),
+            self.jumps.len(),
+        ];
+        Marks { lengths, useful_steps: self.steps - self.wasted_steps }
+    }
+
+    fn take_back(&mut self, marks: Marks) {
+        let [conditions, loops, guards, precautions, calls, chained, jumps] = marks.lengths;
+        self.found.conditions.truncate(conditions);
+        self.found.loops.truncate(loops);
+        self.found.guards.truncate(guards);
+        self.found.precautions.truncate(precautions);
+        self.found.checked_calls.truncate(calls);
+        self.found.chained_calls.truncate(chained);
+        self.jumps.truncate(jumps);
+        self.wasted_steps = self.steps - marks.useful_steps;
+    }
+
+    fn is_overworked(&self) -> bool {
+        self.wasted_steps > 20_000 + 8 * (self.steps - self.wasted_steps)
+    }
+
+    fn variable(&mut self, variable: VarId) -> Value {
+        let value = self.variables.get(&variable).cloned().unwrap_or_else(|| self.unknown());
+        self.sharpened(value)
+    }
+
+    fn bind(&mut self, variable: VarId, value: Value) {
+        self.note_stored(&value);
+        self.variables.insert(variable, value.shared());
+    }
+}

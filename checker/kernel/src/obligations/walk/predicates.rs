@@ -1,0 +1,101 @@
+//! Predicates, as facts and as goals.
+//!
+//! A predicate is walked like code, with three differences. Its comparisons do not wrap. Whatever may not end is
+//! opaque, since a predicate that is proved never runs. And to prove it is also to prove that it does not fail.
+
+use irisc_graph::{NodeId, NodeKind, Op, TypeId};
+
+use super::value::{Spec, Value};
+use super::{Mode, Walker};
+use crate::logic::{Function, Prop, Range};
+use crate::obligations::claim::{Callee, Check, Claim, Purpose};
+
+impl Walker<'_> {
+    /// A predicate inside another is assumed or proved as a part of that one.
+    pub(super) fn in_mode<T>(&mut self, mode: Mode, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = (self.mode, self.is_hypothetical);
+        if self.mode == Mode::Code || !matches!(mode, Mode::Proving(_)) {
+            self.mode = mode;
+        }
+        let result = work(self);
+        self.mode = outer.0;
+        self.is_hypothetical &= outer.1 || outer.0 != Mode::Code;
+        result
+    }
+
+    /// Evaluates a node of a predicate that must have a type.
+    pub(super) fn part_of_predicate(&mut self, place: NodeId, ty: TypeId) -> Value {
+        let (value, spec) = (self.evaluate(place), self.spec(ty));
+        let check = Check { claim: Claim::Typed(ty, Purpose::Part), place };
+        if self.is_demanding(&spec) { self.oblige(value, &spec, check) } else { value }
+    }
+
+    /// Goes on past an operation of which the walk cannot tell when it fails.
+    pub(super) fn survives_unknown(&mut self) {
+        if let Mode::Proving(check) = self.mode {
+            self.doubt(check);
+        }
+    }
+
+    pub(super) fn assume_clause(&mut self, clause: NodeId) {
+        let value = self.in_mode(Mode::Assuming, |walker| walker.evaluate(clause));
+        let holds = self.truth(&value);
+        self.assume(holds);
+    }
+
+    /// Makes a predicate an obligation, and from then on a fact.
+    pub(super) fn oblige_clause(&mut self, clause: NodeId, check: Check) {
+        let value = self.in_mode(Mode::Proving(check), |walker| walker.evaluate(clause));
+        let holds = self.truth(&value);
+        self.record(check, holds, true);
+        self.assume(holds);
+    }
+
+    /// Goes on past an operation that fails unless `condition` holds.
+    pub(super) fn survives(&mut self, condition: Prop) {
+        if let Mode::Proving(check) = self.mode {
+            self.supposing(|walker| walker.record(check, condition, true));
+        }
+        self.assume(condition);
+    }
+
+    /// The same, where `condition` may be an obligation of its own.
+    pub(super) fn operation_needs(&mut self, check: Option<Check>, condition: Prop, refutable: bool) {
+        if let (Some(check), Mode::Code) = (check, self.mode) {
+            self.record(check, condition, refutable);
+        }
+        self.survives(condition);
+    }
+
+    /// The value of a part of a predicate that is not looked into.
+    pub(super) fn opaque_part(&mut self, node: NodeId) -> Option<Value> {
+        let (program, catalog) = (self.program, self.catalog);
+        match &program[node].kind {
+            NodeKind::Apply { function, args } => {
+                if let Some((Callee::Global(definition), interface)) = catalog.callee(program, *function)
+                    && interface.parameters.len() == args.len()
+                    && !catalog.has_effects(program, definition)
+                    && !args.iter().any(|argument| catalog.may_change(program[*argument].ty))
+                {
+                    let values: Vec<Value> = args.iter().map(|argument| self.evaluate(*argument)).collect();
+                    let result = Value::Unknown(self.result_of(definition, args, &values));
+                    return Some(self.assume_type(result, &Spec::bare(interface.result.unwrap_or(TypeId::ANY))));
+                }
+            }
+            NodeKind::Prim { op: Op::Builtin(builtin), .. } if builtin.runs_code() => {}
+            NodeKind::Effect { .. } | NodeKind::Extern { .. } => return Some(self.unknown()),
+            NodeKind::Lambda(_) | NodeKind::LetRec { .. } | NodeKind::Fold { .. } | NodeKind::Unfold { .. } => {}
+            _ => return None,
+        }
+        let free = program.free_variables([node]);
+        if free.iter().any(|variable| catalog.may_change(program[*variable].ty)) {
+            return Some(self.unknown());
+        }
+        let value = |variable| {
+            let value = self.variable(variable);
+            self.identity(value, program[variable].ty)
+        };
+        let values: Vec<Value> = free.into_iter().map(value).collect();
+        Some(Value::Unknown(self.applied(Function::Expression(node), &values, Range::INT)))
+    }
+}

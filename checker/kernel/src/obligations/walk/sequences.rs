@@ -1,0 +1,269 @@
+//! Making sequences, and looking into them.
+
+use std::rc::Rc;
+
+use irisc_graph::NodeId;
+
+use super::Walker;
+use super::shape::{MAX_WIDTH, Shape};
+use super::value::{Elements, Sequence, Stage, Store, Value};
+use crate::logic::{Function, Prop, Range, Symbol, Term};
+use crate::obligations::claim::{Check, Claim};
+
+/// Elements that take more work to look at are known by their shape.
+const MAX_WEIGHT: usize = 12;
+/// How many assignments in a row a read looks back through.
+const MAX_STORES: usize = 4;
+/// A longer literal is not followed element by element.
+pub(super) const MAX_ITEMS: usize = 64;
+
+pub(super) fn any_elements() -> Rc<Elements> {
+    Rc::new(Elements::Like(Shape::Any))
+}
+
+pub(super) fn one(value: Value) -> Rc<Elements> {
+    Rc::new(Elements::Among(Rc::new([value.shared()])))
+}
+
+/// The elements of a sequence, a map or a stream.
+pub(super) fn elements_of(value: &Value) -> Rc<Elements> {
+    match value {
+        Value::Sequence(sequence) => sequence.elements.clone(),
+        Value::Holder(_, elements) => elements.clone(),
+        _ => any_elements(),
+    }
+}
+
+impl Walker<'_> {
+    pub(super) fn tuple(&mut self, items: Vec<Value>) -> Value {
+        let id = self.fresh();
+        self.tuple_named(id, items)
+    }
+
+    pub(super) fn tuple_named(&mut self, id: Symbol, items: Vec<Value>) -> Value {
+        let (length, items) = (self.logic.constant(items.len() as i128), Rc::<[Value]>::from(items));
+        let elements = self.lightened(Rc::new(Elements::Among(items.clone())));
+        Value::Sequence(Rc::new(Sequence { id, length, items: Some(items), elements, sized: true, store: None }))
+    }
+
+    pub(super) fn list(&mut self, length: Term, elements: Rc<Elements>, sized: bool) -> Value {
+        Value::Sequence(Rc::new(Sequence { id: self.fresh(), length, items: None, elements, sized, store: None }))
+    }
+
+    /// A list of which only an upper bound on the length is known.
+    pub(super) fn list_up_to(&mut self, most: Term, elements: Rc<Elements>) -> Value {
+        let length = self.fresh_int(Range::LENGTH);
+        let bounded = self.logic.at_most(length, most);
+        self.assume(bounded);
+        self.list(length, elements, false)
+    }
+
+    pub(super) fn lightened(&mut self, elements: Rc<Elements>) -> Rc<Elements> {
+        if elements.weight() <= MAX_WEIGHT { elements } else { Rc::new(Elements::Like(self.elements_shape(&elements))) }
+    }
+
+    pub(super) fn either(&mut self, left: Rc<Elements>, right: Rc<Elements>) -> Rc<Elements> {
+        match (&*left, &*right) {
+            (Elements::Like(Shape::Any), _) => left,
+            (_, Elements::Like(Shape::Any)) => right,
+            _ if Rc::ptr_eq(&left, &right) => left,
+            _ if self.catalog.has_contracts => self.lightened(Rc::new(Elements::Either(left, right))),
+            // Without contracts it is the lengths of rows that matter.
+            _ => Rc::new(Elements::Like(self.elements_shape(&Elements::Either(left, right)))),
+        }
+    }
+
+    /// `value` as a sequence, where the facts say that it is one.
+    pub(super) fn as_sequence(&mut self, value: &Value) -> Rc<Sequence> {
+        if let Value::Sequence(sequence) = value {
+            return sequence.clone();
+        }
+        let id = value.id().unwrap_or_else(|| self.fresh());
+        Rc::new(Sequence {
+            id,
+            length: self.length(value),
+            items: None,
+            elements: any_elements(),
+            sized: false,
+            store: None,
+        })
+    }
+
+    /// The operand of an operation that fails on anything but a sequence.
+    pub(super) fn sequence_operand(&mut self, value: &Value) -> Rc<Sequence> {
+        let is_sequence = self.is_sequence(value);
+        self.survives(is_sequence);
+        self.as_sequence(value)
+    }
+
+    pub(super) fn item_id(&mut self, sequence: &Value, position: usize) -> Symbol {
+        let position = Value::Int(self.logic.constant(position as i128));
+        self.applied(Function::Element, &[sequence.clone(), position], Range::INT)
+    }
+
+    pub(super) fn item(&mut self, sequence: &Sequence, position: usize) -> Value {
+        let index = self.logic.constant(position as i128);
+        self.read(sequence, index)
+    }
+
+    /// The element at an index that the facts put in range.
+    pub(super) fn read(&mut self, sequence: &Sequence, index: Term) -> Value {
+        let position = self.logic.as_constant(index).and_then(|position| usize::try_from(position).ok());
+        match (&sequence.items, position) {
+            (Some(items), Some(position)) => items.get(position).cloned().unwrap_or_else(|| self.never()),
+            (Some(items), None) if items.len() <= MAX_WIDTH => self.cases(items.len(), |walker, position| {
+                let is_here = walker.logic.is(index, position as i128);
+                walker.assume(is_here);
+                items[position].clone()
+            }),
+            _ => {
+                let list = self.logic.variable(sequence.id);
+                let id = self.logic.opaque(Function::Element, &[list, index], Range::INT);
+                let element = self.element(&sequence.elements, id);
+                self.identify(&element, id);
+                if let (Some(store), Value::Int(term)) = (&sequence.store, &element) {
+                    self.read_through(store, index, *term);
+                }
+                element
+            }
+        }
+    }
+
+    /// Records that `element`, at `index` after a store, is what was stored there, or else what was there before.
+    fn read_through(&mut self, store: &Store, index: Term, element: Term) {
+        let is_here = self.logic.equal(index, store.index);
+        let is_old = match self.read(&store.before, index) {
+            Value::Int(old) => self.logic.equal(element, old),
+            _ => Prop::TRUE,
+        };
+        let is_new = self.logic.equal(element, store.value);
+        let fact = self.logic.either(is_here, is_new, is_old);
+        self.assume(fact);
+    }
+
+    /// Any one element. If there is none, the facts become contradictory.
+    pub(super) fn some_element(&mut self, sequence: &Sequence) -> Value {
+        let (zero, index) = (self.logic.constant(0), self.fresh_int(Range::NAT));
+        let in_range = self.logic.between(zero, index, sequence.length);
+        self.assume(in_range);
+        self.read(sequence, index)
+    }
+
+    /// Records that `value` is `id`, so that two looks at one element agree.
+    fn identify(&mut self, value: &Value, id: Symbol) {
+        let (known, named) = match value {
+            Value::Int(term) => (*term, self.logic.variable(id)),
+            Value::Sequence(sequence) => (sequence.length, self.length(&Value::Unknown(id))),
+            _ => return,
+        };
+        if self.logic.age(known) > self.logic.symbol_age(id) {
+            let same = self.logic.equal(known, named);
+            self.assume(same);
+        }
+    }
+
+    /// The value `id`, which is one of `elements`.
+    pub(super) fn element(&mut self, elements: &Elements, id: Symbol) -> Value {
+        match elements {
+            Elements::Like(shape) => self.instance(shape, id),
+            Elements::Among(values) => self.cases(values.len(), |_, position| values[position].clone()),
+            Elements::Between(low, high) => {
+                let range = Range(self.logic.range(*low).0.max(Range::INT.0), Range::INT.1);
+                let element = self.instance(&Shape::Int(range), id);
+                let term = self.key(&element);
+                let inside = self.logic.between(*low, term, *high);
+                self.assume(inside);
+                element
+            }
+            Elements::Either(left, right) => self.cases(2, |walker, side| walker.element([left, right][side], id)),
+            Elements::Typed(inner, spec) => {
+                let element = self.element(inner, id);
+                self.assume_type(element, spec)
+            }
+            Elements::Through(inner, stage) => {
+                let source = if stage.filters { id } else { self.fresh() };
+                let source = self.element(inner, source);
+                self.recall(stage, source)
+            }
+        }
+    }
+
+    /// Walks a lambda that has already run, and whose obligations have been recorded, for what it says about an element.
+    fn recall(&mut self, stage: &Stage, source: Value) -> Value {
+        let result = self.again(stage.captured.clone(), |walker| walker.run(stage.lambda, vec![source.clone()]));
+        if !stage.filters {
+            return result;
+        }
+        let accepted = self.truth(&result);
+        self.assume(accepted);
+        source
+    }
+
+    /// Gives an index. That it is in range is an obligation if there is a `place`.
+    fn index_operand(&mut self, place: Option<NodeId>, sequence: &Sequence, index: &Value) -> Term {
+        let (zero, index) = (self.logic.constant(0), self.int_operand(index));
+        let in_range = self.logic.between(zero, index, sequence.length);
+        self.operation_needs(place.map(|place| Check { claim: Claim::InRange, place }), in_range, sequence.sized);
+        index
+    }
+
+    pub(super) fn index(&mut self, place: Option<NodeId>, list: &Value, index: &Value) -> Value {
+        let sequence = self.sequence_operand(list);
+        let index = self.index_operand(place, &sequence, index);
+        self.read(&sequence, index)
+    }
+
+    pub(super) fn update(&mut self, place: Option<NodeId>, list: &Value, indices: &[Value], value: Value) -> Value {
+        let Some((first, rest)) = indices.split_first() else { return value };
+        let sequence = self.sequence_operand(list);
+        let index = self.index_operand(place, &sequence, first);
+        let mut item = value.shared();
+        if !rest.is_empty() {
+            let row = self.read(&sequence, index);
+            item = self.update(place, &row, rest, item);
+        }
+        let position = self.logic.as_constant(index).and_then(|position| usize::try_from(position).ok());
+        match (&sequence.items, position) {
+            (Some(items), Some(position)) if position < items.len() && items.len() <= MAX_ITEMS => {
+                let mut items = items.to_vec();
+                items[position] = item;
+                self.tuple(items).with_sized(sequence.sized)
+            }
+            _ => {
+                let earlier = std::iter::successors(sequence.store.as_ref(), |store| store.before.store.as_ref());
+                let store = match item {
+                    Value::Int(value) if self.catalog.has_contracts && earlier.count() < MAX_STORES => {
+                        Some(Store { before: sequence.clone(), index, value })
+                    }
+                    _ => None,
+                };
+                let (id, elements) = (self.fresh(), self.either(sequence.elements.clone(), one(item)));
+                Value::Sequence(Rc::new(Sequence { id, items: None, elements, store, ..Sequence::clone(&sequence) }))
+            }
+        }
+    }
+
+    pub(super) fn repeat(&mut self, place: NodeId, value: Value, count: &Value) -> Value {
+        let count = self.int_operand(count);
+        let goal = self.logic.not_negative(count);
+        self.operation_needs(Some(Check { claim: Claim::Count, place }), goal, true);
+        self.list(count, one(value), true)
+    }
+
+    pub(super) fn project(&mut self, base: &Value, position: usize) -> Value {
+        let Value::Sequence(sequence) = base else { return Value::Unknown(self.item_id(base, position)) };
+        let index = self.logic.constant(position as i128);
+        let exists = self.logic.less(index, sequence.length);
+        self.survives(exists);
+        self.read(sequence, index)
+    }
+
+    /// A list that is held in memory is short enough.
+    pub(super) fn note_stored(&mut self, value: &Value) {
+        if let Value::Sequence(sequence) = value {
+            let most = self.logic.constant(Range::LENGTH.1);
+            let fits = self.logic.at_most(sequence.length, most);
+            self.assume(fits);
+        }
+    }
+}
