@@ -8,7 +8,14 @@ static void sort(long *xs, long length, long *left) {
   sort(xs, half, left);
   sort(xs + half, length - half, left);
   memcpy(left, xs, half * sizeof *xs);
-  for (long i = 0, j = half, k = 0; i < half; k++) xs[k] = j == length || left[i] <= xs[j] ? left[i++] : xs[j++];
+  /* The comparison moves the positions without a branch. */
+  long i = 0, j = half, k = 0;
+  while (i < half && j < length) {
+    long a = left[i], b = xs[j], from_left = a <= b;
+    xs[k++] = from_left ? a : b;
+    i += from_left, j += !from_left;
+  }
+  while (i < half) xs[k++] = left[i++];
 }
 
 int main(int argc, char **argv) {

@@ -1,11 +1,11 @@
-let rec range low high built = if high = low then built else range low (high - 1) ((high - 1) :: built)
-
+(* One loop, because OCaml would build each list of a pipeline. *)
 let score start =
-  range start (start + 1000) []
-  |> List.map (fun x -> (x * x) + 1)
-  |> List.filter (fun x -> x mod 3 <> 1)
-  |> List.map (fun x -> x mod 1000)
-  |> List.fold_left ( + ) 0
+  let sum = ref 0 in
+  for x = start to start + 999 do
+    let y = (x * x) + 1 in
+    if y mod 3 <> 1 then sum := !sum + (y mod 1000)
+  done;
+  !sum
 
 let () =
   let total = ref 0 in

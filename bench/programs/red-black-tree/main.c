@@ -9,6 +9,9 @@ typedef struct Node {
   struct Node *child[2];
 } Node;
 
+/* No node is ever dropped, so they come from one block. */
+static Node *unused;
+
 static bool is_red(const Node *node) { return node && node->red; }
 
 /* Lifts the child on `side` above `node`. */
@@ -21,7 +24,7 @@ static Node *lift(Node *node, int side) {
 
 static Node *descend(Node *node, long key) {
   if (!node) {
-    node = malloc(sizeof *node);
+    node = unused++;
     *node = (Node){.red = true, .key = key};
     return node;
   }
@@ -42,7 +45,9 @@ static long depths(const Node *node, long depth) {
 
 int main(int argc, char **argv) {
   Node *tree = NULL;
-  for (long i = 0, n = atol(argv[1]); i < n; i++) {
+  long n = atol(argv[1]);
+  unused = malloc(n * sizeof *unused);
+  for (long i = 0; i < n; i++) {
     tree = descend(tree, i * 2654435761 % 4294967296);
     tree->red = false;
   }
