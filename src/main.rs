@@ -40,9 +40,18 @@ fn on_large_stack(work: fn() -> Outcome) -> Outcome {
         match thread::Builder::new().stack_size(bytes).spawn(work) {
             Ok(thread) => return thread.join().unwrap_or(Err(Failure::Internal)),
             Err(_) if bytes > SMALLEST_STACK_BYTES => bytes /= 2,
-            Err(error) => return Err(Failure::Rejected.because(format!("cannot start a thread: {error}"))),
+            Err(_) => return on_this_stack(work),
         }
     }
+}
+
+/// Where the system grants no thread, the first one does the work, on a stack that may grow as far as it is allowed.
+fn on_this_stack(work: fn() -> Outcome) -> Outcome {
+    use rustix::process::{Resource, Rlimit, getrlimit, setrlimit};
+    let maximum = getrlimit(Resource::Stack).maximum;
+    let current = Some(maximum.unwrap_or(u64::MAX).min(STACK_BYTES as u64));
+    _ = setrlimit(Resource::Stack, Rlimit { current, maximum });
+    work()
 }
 
 fn address_space_cap() -> Option<usize> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use irisc_checker::{Detail, Options, Report};
 use irisc_frontend::{Disk, Files, LoadOptions, UNKNOWN_NAME};
-use irisc_graph::{Diagnostic, Program, Sources, wording};
+use irisc_graph::{Diagnostic, NodeKind, Program, Sources, wording};
 
 use crate::limits::Limits;
 use crate::sandbox::Sandboxed;
@@ -66,6 +66,9 @@ impl Checking {
             report.diagnostics.extend(checked.diagnostics.into_iter().filter(independent));
             report.diagnostics.sort_by_key(|it| it.span);
         }
+        if std::env::var_os("IRISC_MARK_PROVED").is_some() {
+            mark_all_proved(&mut program);
+        }
         Analysis { program, report }
     }
 
@@ -85,6 +88,15 @@ impl Checking {
     pub fn words(&self) -> Vec<String> {
         let flags = [(self.strict, "--strict"), (self.lenient, "--lenient")];
         flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned()).chain(self.limits.words()).collect()
+    }
+}
+
+/// Plays a checker that is wrong about every index and divisor, for the tests to show that no engine believes it.
+fn mark_all_proved(program: &mut Program) {
+    for node in &mut program.nodes {
+        if let NodeKind::Prim { proved, .. } = &mut node.kind {
+            *proved = true;
+        }
     }
 }
 

@@ -27,7 +27,7 @@ impl Bench {
         let folder = files::scratch_folder()?;
         let executable = folder.path().join("program");
         // Without a linker, the other two are still worth showing.
-        let built = super::build::executable(&runnable, &Default::default())
+        let built = super::build::executable(&runnable, irisc_runtime::native::Cpu::baseline(), &Default::default())
             .and_then(|bytes| files::write(&executable, &bytes, files::EXECUTABLE));
         if built.is_ok() {
             let mut command = Command::new(executable);

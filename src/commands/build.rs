@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use irisc_codegen::Options;
+use irisc_runtime::native::Cpu;
 
 use super::options::{Passes, Runnable, Source};
 use crate::status::{Failure, Outcome};
@@ -15,6 +17,9 @@ pub struct Build {
     /// The executable to write
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
+    /// The oldest CPU to run on. `native` is this one
+    #[arg(long, value_name = "NAME", default_value = Cpu::BASELINE, value_parser = cpus())]
+    cpu: Cpu,
     #[command(flatten)]
     passes: Passes,
 }
@@ -23,11 +28,15 @@ impl Build {
     pub fn run(self) -> Outcome {
         let runnable = self.source.runnable()?;
         files::refuse_source(&self.output, pipeline::paths(&runnable.program))?;
-        files::write(&self.output, &executable(&runnable, &self.passes.options())?, files::EXECUTABLE)
+        files::write(&self.output, &executable(&runnable, self.cpu, &self.passes.options())?, files::EXECUTABLE)
     }
 }
 
-pub fn executable(runnable: &Runnable, options: &Options) -> Outcome<Vec<u8>> {
-    let object = irisc_codegen::object(&runnable.program, &runnable.image, options);
+fn cpus() -> impl TypedValueParser<Value = Cpu> {
+    PossibleValuesParser::new(Cpu::names()).try_map(|name| Cpu::named(&name).ok_or("there is no such CPU"))
+}
+
+pub fn executable(runnable: &Runnable, cpu: Cpu, options: &Options) -> Outcome<Vec<u8>> {
+    let object = irisc_codegen::object(&runnable.program, &runnable.image, cpu, options);
     link::link(&object.map_err(|error| Failure::Rejected.because(error))?)
 }

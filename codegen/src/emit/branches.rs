@@ -28,6 +28,7 @@ impl<'a> Translator<'a> {
         self.jump(default, &[]);
     }
 
+    /// Only for after the call of a helper that never returns.
     pub fn trap(&mut self) {
         self.w.ins().trap(TrapCode::unwrap_user(1));
     }

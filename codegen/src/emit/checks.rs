@@ -10,7 +10,7 @@ use irisc_runtime::layout::Context;
 use irisc_runtime::native::Helper;
 
 use super::function::Translator;
-use crate::ir::Var;
+use crate::ir::{Block, Inst, Op, Var};
 
 impl Translator<'_> {
     pub fn check(&mut self, helper: Helper, args: &[Var], place: Place) {
@@ -23,6 +23,16 @@ impl Translator<'_> {
         let limit = self.w.load_word(context, offset_of!(Context, stack_limit) as i32);
         let has_room = self.w.ins().icmp(IntCC::UnsignedGreaterThan, top, limit);
         self.fail_unless(has_room, Helper::FailStack, &[], place);
+    }
+
+    /// The end of a block that control never leaves. Should the compiler be wrong about that, the run fails in words.
+    pub fn dead_end(&mut self, block: &Block) {
+        let always_fails = |inst: &Inst| matches!(inst.op, Op::Check(..)) && self.as_const(inst.args[0]) == Some(0);
+        if !block.insts.iter().any(always_fails) {
+            self.note_trail();
+            self.call_saving(Helper::FailImpossible, &[]);
+        }
+        self.trap();
     }
 
     fn fail_unless(&mut self, condition: Value, helper: Helper, details: &[Var], place: Place) {

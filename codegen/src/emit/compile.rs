@@ -1,15 +1,15 @@
-//! Compiles one function.
+//! Compiles functions, each by itself.
 
 use cranelift_codegen::Context;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_frontend::FunctionBuilderContext;
 use cranelift_module::{self as module, ModuleReloc};
 use irisc_runtime::native::CodeMap;
+use rustc_hash::FxHashSet;
 
-use super::target::{Target, host_isa};
 use super::writer::{Legend, Writer};
-use super::{Symbol, epilogue, function, glue};
-use crate::{Error, ir};
+use super::{Symbol, Target, epilogue, function, glue};
+use crate::{Error, ir, parallel};
 
 /// Cranelift's optimiser and verifier take more than linear time, so a function with more instructions skips them.
 const MAX_OPTIMISED: usize = 30_000;
@@ -27,6 +27,24 @@ pub(super) struct Compiled {
     pub relocations: Vec<ModuleReloc>,
     pub symbols: Vec<Symbol>,
     pub map: CodeMap,
+}
+
+/// The code of all functions of a module, and of the thunks that the runtime enters them through.
+pub(super) fn compile_all(module: &ir::Module, target: &Target) -> Result<Vec<(Symbol, Compiled)>, Error> {
+    let globals = module.defined().flat_map(|(_, function)| function.ops()).filter_map(|(op, _)| match op {
+        ir::Op::Global { global, .. } => Some(module.globals[*global]),
+        _ => None,
+    });
+    let closures = module.codes.iter().filter_map(|code| code.call).filter(|id| module.functions[*id].is_defined());
+    let entered: FxHashSet<ir::FuncId> = module.roots.iter().copied().chain(closures).chain(globals).collect();
+    let functions = || module.defined().map(|(id, _)| id);
+    let thunks = functions().filter(|id| entered.contains(id)).map(Symbol::Thunk);
+    let symbols: Vec<Symbol> = functions().map(Symbol::Function).chain(thunks).collect();
+    let compiled = parallel::map(&symbols, Scratch::new, |scratch, symbol| {
+        let legend = scratch.translate(module, target, *symbol);
+        Ok((*symbol, scratch.finish(target, legend)?))
+    });
+    compiled.into_iter().collect()
 }
 
 impl Scratch {
@@ -47,7 +65,7 @@ impl Scratch {
 
     pub(super) fn compile(&mut self, target: &Target) -> Result<&cranelift_codegen::CompiledCode, Error> {
         let is_huge = self.context.func.dfg.num_insts() > MAX_OPTIMISED;
-        let isa = if is_huge { host_isa(false, false, target.is_static)? } else { target.isa.clone() };
+        let isa = if is_huge { target.hasty_isa()? } else { target.isa.clone() };
         self.context
             .compile(&*isa, &mut ControlPlane::default())
             .map_err(|error| Error::new(format!("{:?}", error.inner)))

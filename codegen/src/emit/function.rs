@@ -177,7 +177,7 @@ impl<'a> Translator<'a> {
         }
         self.trail = None;
         match &block.exit {
-            Exit::Unreachable => self.trap(),
+            Exit::Unreachable => self.dead_end(block),
             Exit::Jump(target, args) if self.is_rotated[*target] => {
                 let words = self.all_words(args);
                 self.enter(*target, &words);

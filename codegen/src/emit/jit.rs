@@ -10,13 +10,13 @@ use irisc_graph::{DefId, Program};
 use irisc_runtime::native::{self, Argument, Loaded, Statics};
 use irisc_runtime::{Fault, Value};
 
-use super::link::{Linked, Linker, name};
+use super::compile::compile_all;
+use super::link::{self, Linked, Linker, name};
 use super::{Symbol, Target};
 use crate::{Error, Options};
 
-/// One reservation keeps all code and data within reach of relative addresses.
-const ARENA_BASE: usize = 1 << 20;
-const ARENA_BYTES_PER_OPERATION: usize = 1 << 10;
+/// Code and data each start on a page of their own.
+const ARENA_SLACK: usize = 1 << 20;
 
 /// A definition to call, and arguments of the kinds that it will get.
 pub struct Root<'a> {
@@ -38,13 +38,13 @@ impl Jit {
         let roots: Vec<_> =
             roots.iter().map(|root| (root.definition, root.arguments.iter().map(Argument::of).collect())).collect();
         let module = crate::lower(program, &roots, options);
-        let target = Target::host(options, false)?;
+        let target = Target::jit(options)?;
+        let compiled = compile_all(&module, &target)?;
 
-        let operations: usize = module.functions.iter().map(|function| function.types.len() + function.size()).sum();
-        let bytes =
-            ARENA_BASE + ARENA_BYTES_PER_OPERATION * operations + 64 * (module.constants.len() + module.codes.len());
+        // One reservation keeps all code and data within reach of relative addresses.
+        let bytes = link::size(&module, &compiled) + ARENA_SLACK;
         let mut builder = JITBuilder::with_isa(target.isa.clone(), default_libcall_names());
-        builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(bytes.min(1 << 30)).map_err(Error::new)?));
+        builder.memory_provider(Box::new(ArenaMemoryProvider::new_with_size(bytes).map_err(Error::new)?));
         let addresses = Arc::new(OnceLock::<Vec<(String, usize)>>::new());
         let known = addresses.clone();
         builder.symbol_lookup_fn(Box::new(move |name| {
@@ -53,7 +53,7 @@ impl Jit {
 
         let mut output = std::mem::ManuallyDrop::new(JITModule::new(builder));
         let mut linker = Linker::new(&mut *output, &module, "");
-        let Linked { state, entries, maps } = linker.link(&target)?;
+        let Linked { state, entries, maps } = linker.link(compiled)?;
         let imports = linker.imports().map(|symbol| Ok((name(&module, symbol, ""), address(symbol)? as usize)));
         let imports = imports.collect::<Result<_, Error>>()?;
         addresses.get_or_init(|| imports);
@@ -85,6 +85,7 @@ fn address(symbol: Symbol) -> Result<*const u8, Error> {
         Symbol::Helper(helper, shim) => Ok(helper.address(shim)),
         Symbol::Builtin(builtin) => irisc_interpreter::builtin_address(builtin)
             .ok_or_else(|| Error::new(format!("the runtime lacks `{}`", builtin.name()))),
+        Symbol::Foreign => Ok(native::foreign_call_address()),
         _ => Ok(native::unit_address()),
     }
 }

@@ -1,4 +1,4 @@
-//! Compiles all functions of a module, and places them with their data in a JIT or an object file.
+//! Places the compiled functions of a module, with their data, in a JIT or an object file.
 
 use std::mem::offset_of;
 
@@ -8,10 +8,10 @@ use irisc_runtime::layout;
 use irisc_runtime::native::CodeMap;
 use rustc_hash::FxHashMap;
 
-use super::compile::{Compiled, Scratch};
-use super::{Symbol, Target};
+use super::Symbol;
+use super::compile::Compiled;
+use crate::Error;
 use crate::ir::{self, FuncId};
-use crate::{Error, parallel};
 
 /// The name that a symbol is linked by, and that a profiler shows. `suffix` keeps two modules in one file apart.
 pub(super) fn name(source: &ir::Module, symbol: Symbol, suffix: &str) -> String {
@@ -21,10 +21,25 @@ pub(super) fn name(source: &ir::Module, symbol: Symbol, suffix: &str) -> String 
         Symbol::Helper(helper, shim) => format!("{}{}", shim.prefix(), helper.name()),
         Symbol::Main => "iris_main".into(),
         Symbol::Builtin(builtin) => format!("iris_builtin_{builtin:?}"),
+        Symbol::Foreign => "iris_call_foreign".into(),
         Symbol::State => format!("iris.state{suffix}"),
         Symbol::Codes => format!("iris.codes{suffix}"),
         Symbol::Unit => "iris_unit".into(),
     }
+}
+
+/// The words of the state that hold constants and top-level values.
+fn value_slots(source: &ir::Module) -> usize {
+    source.constants.len() + 2 * source.globals.len()
+}
+
+/// The most bytes that the code and the data of a module take, with the gaps between functions.
+pub(super) fn size(source: &ir::Module, compiled: &[(Symbol, Compiled)]) -> usize {
+    // A call that is out of reach on aarch64 gets a stub after its function.
+    const STUB_BYTES: usize = 32;
+    let code =
+        compiled.iter().map(|(_, it)| it.bytes.len() + it.alignment as usize + STUB_BYTES * it.relocations.len());
+    code.sum::<usize>() + 8 * (value_slots(source) + compiled.len()) + size_of::<layout::Code>() * source.codes.len()
 }
 
 /// What the runtime needs to run a module.
@@ -40,40 +55,30 @@ pub(super) struct Linker<'a> {
     source: &'a ir::Module,
     suffix: &'a str,
     declared: FxHashMap<Symbol, ModuleRelocTarget>,
-    /// The functions that are declared and not yet defined.
-    pending: Vec<Symbol>,
 }
 
 impl<'a> Linker<'a> {
     pub fn new(output: &'a mut dyn module::Module, source: &'a ir::Module, suffix: &'a str) -> Linker<'a> {
-        Linker { output, source, suffix, declared: FxHashMap::default(), pending: Vec::new() }
+        Linker { output, source, suffix, declared: FxHashMap::default() }
     }
 
     /// Defines all that the roots need.
-    pub fn link(&mut self, target: &Target) -> Result<Linked, Error> {
+    pub fn link(&mut self, compiled: Vec<(Symbol, Compiled)>) -> Result<Linked, Error> {
         let source = self.source;
         let roots: Result<Vec<_>, _> = source.roots.iter().map(|root| self.function(Symbol::Thunk(*root))).collect();
-        source.defined().try_for_each(|(id, _)| self.declare(Symbol::Function(id)).map(drop))?;
         let (mut state, mut maps) = (DataDescription::new(), Vec::new());
-        let slots = source.constants.len() + 2 * source.globals.len();
+        let slots = value_slots(source);
         let codes = self.codes()?;
         self.define_data(Symbol::Codes, codes)?;
 
-        while !self.pending.is_empty() {
-            let batch = std::mem::take(&mut self.pending);
-            let compiled = parallel::map(&batch, Scratch::new, |scratch, symbol| {
-                let legend = scratch.translate(source, target, *symbol);
-                scratch.finish(target, legend)
-            });
-            for (symbol, code) in batch.into_iter().zip(compiled) {
-                let (id, mut code) = (self.function(symbol)?, code?);
-                if !code.map.calls.is_empty() {
-                    let function = state.import_function(id.into());
-                    state.write_function_addr(8 * (slots + maps.len()) as u32, function);
-                    maps.push(std::mem::take(&mut code.map));
-                }
-                self.define_function(id, code)?;
+        for (symbol, mut code) in compiled {
+            let id = self.function(symbol)?;
+            if !code.map.calls.is_empty() {
+                let function = state.import_function(id.into());
+                state.write_function_addr(8 * (slots + maps.len()) as u32, function);
+                maps.push(std::mem::take(&mut code.map));
             }
+            self.define_function(id, code)?;
         }
         state.define(vec![0; 8 * (slots + maps.len() + 1)].into());
         Ok(Linked { state: self.define_data(Symbol::State, state)?, entries: roots?, maps })
@@ -117,10 +122,9 @@ impl<'a> Linker<'a> {
         let signature = Signature::new(self.output.isa().default_call_conv());
         let declared = match symbol {
             Symbol::Function(_) | Symbol::Thunk(_) => {
-                self.pending.push(symbol);
                 self.output.declare_function(&name, Linkage::Local, &signature).map(Into::into)
             }
-            Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) => {
+            Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) | Symbol::Foreign => {
                 self.output.declare_function(&name, Linkage::Import, &signature).map(Into::into)
             }
             Symbol::State | Symbol::Codes => {

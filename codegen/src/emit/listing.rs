@@ -8,7 +8,7 @@ use crate::{Error, Options, Stage, ir};
 
 /// Cranelift's own form of each function, or its assembly.
 pub(crate) fn listing(module: &ir::Module, stage: Stage, options: &Options) -> Result<String, Error> {
-    let target = Target::host(options, false)?;
+    let target = Target::jit(options)?;
     let (mut scratch, mut text) = (Scratch::new(), String::new());
     for (id, _) in module.defined() {
         let symbols = scratch.translate(module, &target, Symbol::Function(id)).symbols;

@@ -44,6 +44,8 @@ enum Symbol {
     /// The start of an executable.
     Main,
     Builtin(Builtin),
+    /// Passes a call on to the C function whose address is in the context.
+    Foreign,
     /// The constants, the top-level values and the addresses of the functions, as `native::Statics` lays them out.
     State,
     Codes,
@@ -52,6 +54,6 @@ enum Symbol {
 
 impl Symbol {
     fn is_in_runtime(self) -> bool {
-        matches!(self, Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) | Symbol::Unit)
+        matches!(self, Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) | Symbol::Foreign | Symbol::Unit)
     }
 }

@@ -9,19 +9,19 @@ use cranelift_module::{DataDescription, Linkage, Module, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use irisc_graph::Program;
 use irisc_runtime::Image;
-use irisc_runtime::native::{Manifest, Version};
+use irisc_runtime::native::{Cpu, Manifest, Version};
 
 use super::arguments::arguments;
-use super::compile::Scratch;
+use super::compile::{Scratch, compile_all};
 use super::link::{Linked, Linker};
 use super::writer::Writer;
 use super::{Symbol, Target, glue};
 use crate::{Error, Options, ir};
 
 /// An object file that defines `main`, and that needs only the runtime's library.
-pub fn object(program: &Arc<Program>, image: &Image, options: &Options) -> Result<Vec<u8>, Error> {
+pub fn object(program: &Arc<Program>, image: &Image, cpu: Cpu, options: &Options) -> Result<Vec<u8>, Error> {
     let entry = program.entry.ok_or_else(|| Error::new("the program defines nothing to run"))?;
-    let target = Target::host(options, true)?;
+    let target = Target::executable(cpu.clone(), options)?;
     let builder = ObjectBuilder::new(target.isa.clone(), "iris", default_libcall_names()).map_err(Error::new)?;
     let mut output = ObjectModule::new(builder);
 
@@ -29,10 +29,11 @@ pub fn object(program: &Arc<Program>, image: &Image, options: &Options) -> Resul
     signatures.dedup();
     // As `native::Executable` lays it out: the manifest and its length, then a state and an entry for each version.
     let mut table = DataDescription::new();
-    let mut manifest = Manifest { image: image.to_bytes(), versions: Vec::new() };
+    let mut manifest = Manifest { cpu, image: image.to_bytes(), versions: Vec::new() };
     for (arguments, suffix) in signatures.into_iter().zip(["", ".general"]) {
         let module = crate::lower(program, &[(entry, arguments.clone())], options);
-        let Linked { state, entries, maps } = Linker::new(&mut output, &module, suffix).link(&target)?;
+        let compiled = compile_all(&module, &target)?;
+        let Linked { state, entries, maps } = Linker::new(&mut output, &module, suffix).link(compiled)?;
         let (state, entry) =
             (output.declare_data_in_data(state, &mut table), output.declare_func_in_data(entries[0], &mut table));
         let offset = 16 + 16 * manifest.versions.len() as u32;
@@ -52,7 +53,8 @@ pub fn object(program: &Arc<Program>, image: &Image, options: &Options) -> Resul
     let manifest = output.declare_data_in_data(manifest, &mut table);
     table.write_data_addr(0, manifest, 0);
 
-    define_main(&mut output, table, &target)?;
+    // It runs before the runtime has looked at the processor.
+    define_main(&mut output, table, &Target::executable(Cpu::baseline(), options)?)?;
     output.finish().emit().map_err(Error::new)
 }
 

@@ -136,8 +136,10 @@ impl Translator<'_> {
         });
         let params: Vec<Type> = words.iter().map(|word| self.w.func.dfg.value_type(*word)).collect();
         let signature = signature(self.w.c_convention(), params, result.as_slice());
-        let (signature, address) = (self.w.import_signature(signature), self.value(args[0]));
-        let call = self.w.ins().call_indirect(signature, address, &words);
+        let (context, address) = (self.w.context(), self.value(args[0]));
+        self.w.store(address, context, SPILL_OFFSET);
+        let callee = self.w.import_callee(Symbol::Foreign, signature);
+        let call = self.w.ins().call(callee, &words);
         let values = self.w.inst_results(call).to_vec();
         let widen = |value: Value| match result {
             Some(F32) => self.w.ins().fpromote(F64, value),

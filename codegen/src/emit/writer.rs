@@ -98,11 +98,15 @@ impl<'a> Writer<'a> {
         if let Some(known) = self.callees.get(&symbol) {
             return *known;
         }
-        let (name, colocated) = self.name(symbol);
-        let signature = self.import_signature(signature());
-        let callee = self.import_function(clif::ExtFuncData { name, signature, colocated, patchable: false });
+        let callee = self.import_callee(symbol, signature());
         self.callees.insert(symbol, callee);
         callee
+    }
+
+    /// For a symbol whose signature differs from call to call.
+    pub fn import_callee(&mut self, symbol: Symbol, signature: Signature) -> clif::FuncRef {
+        let ((name, colocated), signature) = (self.name(symbol), self.import_signature(signature));
+        self.import_function(clif::ExtFuncData { name, signature, colocated, patchable: false })
     }
 
     pub fn address(&mut self, symbol: Symbol, offset: usize) -> Value {

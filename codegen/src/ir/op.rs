@@ -215,6 +215,11 @@ impl Op {
         matches!(self, Op::Store(..) | Op::StoreFields(_) | Op::StoreByte)
     }
 
+    /// It gives a list whose length is its second operand, or fails.
+    pub fn is_repeat(&self) -> bool {
+        matches!(self, Op::Helper(Helper::Repeat | Helper::RepeatByte))
+    }
+
     /// It gives a changed first operand, and cannot fail.
     pub fn is_update(&self) -> bool {
         match self {

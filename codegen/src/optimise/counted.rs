@@ -17,8 +17,7 @@ pub(super) struct Counted<'a> {
     pub body: BlockId,
 }
 
-pub(super) fn counted_loops<'a>(function: &'a Function, flow: &'a Flow) -> Vec<Counted<'a>> {
-    let dominators = Dominators::new(function, flow);
+pub(super) fn counted_loops<'a>(function: &'a Function, flow: &'a Flow, dominators: &Dominators) -> Vec<Counted<'a>> {
     let (homes, constants) = (function.homes(), function.constants());
     let recognise = |found: Loop| {
         let is_outside = |block: BlockId| !dominators.dominates(found.head, block);
@@ -34,7 +33,7 @@ pub(super) fn counted_loops<'a>(function: &'a Function, flow: &'a Flow) -> Vec<C
             .always_makes(counter, |inst| inst.op == Op::Binary(Binary::Add) && constants[inst.args[1]] == Some(1))?;
         Some(counted)
     };
-    loops(flow, &dominators).into_iter().filter_map(recognise).collect()
+    loops(flow, dominators).into_iter().filter_map(recognise).collect()
 }
 
 impl<'a> Counted<'a> {
@@ -43,20 +42,45 @@ impl<'a> Counted<'a> {
         self.function.blocks[self.entry].exit.args()[self.counter]
     }
 
+    /// Whether no other loop lies inside.
+    pub fn is_innermost(&self) -> bool {
+        !self.found.blocks[1..].iter().any(|block| self.flow.is_loop_head(*block))
+    }
+
+    /// The parameter of the head at `position`, and all that the wanted instructions make of it, if every round
+    /// passes on one of those in its place.
+    pub fn states(&self, position: usize, is_wanted: impl Fn(&Inst) -> bool) -> Option<Vec<Var>> {
+        let blocks = &self.function.blocks;
+        let mut states = vec![blocks[self.found.head].params[position]];
+        for &id in &self.found.blocks {
+            for (position, merged) in blocks[id].params.iter().enumerate().filter(|_| id != self.found.head) {
+                if self.incoming(id, position).all(|arg| states.contains(&arg)) {
+                    states.push(*merged);
+                }
+            }
+            for inst in blocks[id].insts.iter().filter(|inst| is_wanted(inst)) {
+                if states.contains(&inst.args[0]) {
+                    states.push(inst.results[0]);
+                }
+            }
+        }
+        self.incoming(self.found.head, position).all(|arg| states.contains(&arg)).then_some(states)
+    }
+
+    /// What the jumps inside the loop give a parameter.
+    fn incoming(&self, block: BlockId, position: usize) -> impl Iterator<Item = Var> {
+        let inside = self.flow.predecessors[block].iter().filter(|from| **from != self.entry);
+        inside.map(move |from| self.function.blocks[*from].exit.args()[position])
+    }
+
     /// An instruction that makes the parameter's next value from its last, if every round has such a one.
     pub fn always_makes(&self, position: usize, is_wanted: impl Fn(&Inst) -> bool) -> Option<&'a Inst> {
         let blocks = &self.function.blocks;
         let param = blocks[self.found.head].params[position];
-        let incoming = |block: BlockId, position: usize| {
-            self.flow.predecessors[block]
-                .iter()
-                .filter(|from| **from != self.entry)
-                .map(move |from| blocks[*from].exit.args()[position])
-        };
         let (mut made, mut example) = (Vec::new(), None);
         for &id in &self.found.blocks[1..] {
             for (position, merged) in blocks[id].params.iter().enumerate() {
-                if incoming(id, position).all(|arg| made.contains(&arg)) {
+                if self.incoming(id, position).all(|arg| made.contains(&arg)) {
                     made.push(*merged);
                 }
             }
@@ -65,6 +89,6 @@ impl<'a> Counted<'a> {
                 example = Some(inst);
             }
         }
-        example.filter(|_| incoming(self.found.head, position).all(|arg| made.contains(&arg)))
+        example.filter(|_| self.incoming(self.found.head, position).all(|arg| made.contains(&arg)))
     }
 }

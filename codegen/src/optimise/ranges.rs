@@ -1,31 +1,44 @@
-//! Bounds every Int, to decide comparisons, drop index checks and divide without a sign.
+//! Bounds every Int, by numbers and by other Ints, to decide comparisons, drop checks and divide without a sign.
+//!
+//! A block parameter starts with all that holds of its first argument, and keeps what every jump bears out.
 
 use index_vec::IndexVec;
-use rustc_hash::FxHashSet;
 
+use super::deduce::Deducer;
 use super::interval::Range;
+use super::known::Bound;
 use crate::ir::flow::{Dominators, Flow};
 use crate::ir::*;
 
-/// No sequence or string is longer.
-const MAX_LENGTH: i64 = 1 << 48;
 /// A function whose bounds have not settled by then is left alone.
-const MAX_ROUNDS: usize = 12;
+const MAX_ROUNDS: usize = 16;
+/// How many other Ints may bound one parameter.
+const MAX_BOUNDS: usize = 6;
 
-enum Undo {
-    Range(Var, Option<Range>),
-    Less(Var, Var),
+/// What holds of all that the jumps so far have passed to a parameter.
+#[derive(Clone, PartialEq)]
+struct Passed {
+    range: Range,
+    bounds: Vec<Bound>,
 }
 
-struct Analysis {
-    /// In the current block. `None` until a value is known to arrive.
-    ranges: IndexVec<Var, Option<Range>>,
-    /// The pairs `a < b` that hold in the current block.
-    less: FxHashSet<(Var, Var)>,
-    undo: Vec<Undo>,
-    conditions: IndexVec<Var, Option<(Op, Var, Var)>>,
-    /// What the jumps so far have passed to each block parameter.
-    passed: IndexVec<Var, Option<Range>>,
+enum Improvement {
+    Replace(Op),
+    /// A check that cannot fail.
+    Remove,
+}
+
+struct Analysis<'a> {
+    function: &'a Function,
+    flow: Flow,
+    dominators: Dominators,
+    homes: IndexVec<Var, BlockId>,
+    deducer: Deducer<'a>,
+    passed: IndexVec<Var, Option<Passed>>,
+    /// What each variable is tested to be equal to. A loop that ends there may well stay below it.
+    goals: IndexVec<Var, Option<Var>>,
+    /// Only an index profits from bounds that go round a loop.
+    has_indices: bool,
     has_grown: bool,
 }
 
@@ -35,177 +48,132 @@ pub(super) fn use_ranges(function: &mut Function) -> bool {
     if !function.ops().any(|(op, _)| profits(op)) {
         return false;
     }
-    let flow = Flow::new(function);
-    let dominators = Dominators::new(function, &flow);
-    let mut analysis = Analysis {
-        ranges: function.per_var(None),
-        less: FxHashSet::default(),
-        undo: Vec::new(),
-        conditions: function.per_var(None),
-        passed: function.per_var(None),
-        has_grown: false,
-    };
-    for _ in 0..MAX_ROUNDS {
-        let improvements = analysis.walk(function, &flow, &dominators);
-        if !std::mem::take(&mut analysis.has_grown) {
-            let changed = !improvements.is_empty();
-            for (block, position, op) in improvements {
-                let inst = &mut function.blocks[block].insts[position];
-                inst.args.truncate(if op.is_constant() { 0 } else { 2 });
-                inst.op = op;
+    let improvements = Analysis::new(function).settle();
+    let changed = !improvements.is_empty();
+    for (block, position, improvement) in improvements.into_iter().rev() {
+        let insts = &mut function.blocks[block].insts;
+        match improvement {
+            Improvement::Replace(op) => {
+                insts[position].args.truncate(if op.is_constant() { 0 } else { 2 });
+                insts[position].op = op;
             }
-            return changed;
+            Improvement::Remove => drop(insts.remove(position)),
         }
     }
-    false
+    changed
 }
 
-impl Analysis {
-    fn range(&self, var: Var) -> Range {
-        self.ranges[var].unwrap_or(Range::ALL)
+impl<'a> Analysis<'a> {
+    fn new(function: &'a Function) -> Analysis<'a> {
+        let (flow, mut goals) = (Flow::new(function), function.per_var(None));
+        for inst in function.insts() {
+            if let (Op::Compare(Relation::Eq), &[a, b]) = (&inst.op, &inst.args[..]) {
+                (goals[a], goals[b]) = (Some(b), Some(a));
+            }
+        }
+        Analysis {
+            function,
+            dominators: Dominators::new(function, &flow),
+            flow,
+            homes: function.homes(),
+            deducer: Deducer::new(function),
+            passed: function.per_var(None),
+            goals,
+            has_indices: function.ops().any(|(op, _)| *op == Op::Compare(Relation::Below)),
+            has_grown: false,
+        }
     }
 
-    /// Gives the better operations that the bounds allow, which hold if no bound has grown on the way.
-    fn walk(&mut self, function: &Function, flow: &Flow, dominators: &Dominators) -> Vec<(BlockId, usize, Op)> {
-        let (mut improvements, mut scopes) = (Vec::new(), Vec::new());
-        self.forget(0);
-        for &(id, depth) in &dominators.preorder {
+    fn settle(mut self) -> Vec<(BlockId, usize, Improvement)> {
+        for _ in 0..MAX_ROUNDS {
+            let improvements = self.walk();
+            if !std::mem::take(&mut self.has_grown) {
+                return improvements;
+            }
+        }
+        Vec::new()
+    }
+
+    /// Gives what the bounds allow, in order. That holds if no bound has grown on the way.
+    fn walk(&mut self) -> Vec<(BlockId, usize, Improvement)> {
+        let (function, mut improvements, mut scopes) = (self.function, Vec::new(), Vec::new());
+        self.deducer.known.forget_since(0);
+        for (id, depth) in self.dominators.preorder.clone() {
             if let Some(&mark) = scopes.get(depth as usize) {
-                self.forget(mark);
+                self.deducer.known.forget_since(mark);
                 scopes.truncate(depth as usize);
             }
-            scopes.push(self.undo.len());
-            let block = &function.blocks[id];
-            block.params.iter().for_each(|param| self.ranges[*param] = self.passed[*param]);
-            if let [from] = flow.predecessors[id][..]
-                && let Exit::Branch(condition, [then, _]) = function.blocks[from].exit
-            {
-                self.learn(condition, then == id);
+            scopes.push(self.deducer.known.mark());
+            self.enter(id);
+            for (position, inst) in function.blocks[id].insts.iter().enumerate() {
+                improvements.extend(self.improve(inst).map(|improvement| (id, position, improvement)));
+                self.deducer.step(inst);
             }
-            for (position, inst) in block.insts.iter().enumerate() {
-                improvements.extend(self.step(function, inst).map(|op| (id, position, op)));
-            }
-            if let Exit::Jump(target, args) = &block.exit {
-                let params = function.blocks[*target].params.iter();
-                for (param, arg) in params.zip(args).filter(|pair| function.types[*pair.0] == Ty::Int) {
-                    self.pass(*param, self.range(*arg), flow.is_back_edge(id, *target));
-                }
+            for (arg, param) in function.passed(id).filter(|pair| function.types[pair.1] == Ty::Int) {
+                self.pass(arg, param, self.flow.is_back_edge(id, self.homes[param]));
             }
         }
         improvements
     }
 
-    fn pass(&mut self, param: Var, range: Range, goes_back: bool) {
-        let known = self.passed[param];
-        let grown = known.map_or(range, |known| if goes_back { known.widen(range) } else { known.join(range) });
+    fn enter(&mut self, id: BlockId) {
+        for &param in &self.function.blocks[id].params {
+            let known = &mut self.deducer.known;
+            if let Some(Passed { range, bounds }) = &self.passed[param] {
+                known.define(param, *range);
+                bounds.iter().rev().for_each(|bound| known.relate(param, bound.var, bound.offset.into()));
+            }
+        }
+        if let [from] = self.flow.predecessors[id][..]
+            && let Exit::Branch(condition, [then, _]) = self.function.blocks[from].exit
+        {
+            self.deducer.learn(condition, then == id);
+        }
+    }
+
+    fn pass(&mut self, arg: Var, param: Var, goes_back: bool) {
+        let (known, range) = (&self.deducer.known, self.deducer.known.range(arg));
+        let grown = match &self.passed[param] {
+            None => Passed { range, bounds: self.first_bounds(arg, param) },
+            Some(before) => {
+                // A bound that a loop loosens is given up, so that the loop settles.
+                let kept = |bound: &Bound| match known.excess(arg, bound.var) {
+                    excess if excess <= bound.offset.into() => Some(*bound),
+                    excess => Bound::new(bound.var, excess).filter(|_| !goes_back),
+                };
+                let range = if goes_back { before.range.widen(range) } else { before.range.join(range) };
+                Passed { range, bounds: before.bounds.iter().filter_map(kept).collect() }
+            }
+        };
         // The walk is in reverse postorder, so only a jump that goes back comes too late.
-        self.has_grown |= goes_back && known != Some(grown);
+        self.has_grown |= goes_back && self.passed[param].as_ref() != Some(&grown);
         self.passed[param] = Some(grown);
     }
 
-    fn step(&mut self, function: &Function, inst: &Inst) -> Option<Op> {
-        let result = inst.results.first().copied();
-        let is_int = |var: &Var| function.types[*var] == Ty::Int;
-        match (&inst.op, &inst.args[..]) {
-            (Op::Check(..), &[condition, ..]) => self.learn(condition, true),
-            (Op::Binary(Binary::Xor), &[a, b]) if !is_int(&a) => {
-                self.conditions[result?] = Some((inst.op.clone(), a, b))
-            }
-            (Op::Compare(relation), &[a, b]) if is_int(&a) => {
-                self.conditions[result?] = Some((inst.op.clone(), a, b));
-                return Some(Op::Const(self.decide(*relation, a, b)?.into()));
-            }
-            (Op::Const(bits), _) => self.ranges[result?] = Some(Range { low: *bits, high: *bits }),
-            (op, args) => {
-                let result = result.filter(is_int)?;
-                self.ranges[result] = Some(self.result_range(op, args));
-                if let (Op::Binary(op @ (Binary::Div | Binary::Rem)), &[a, b]) = (op, args)
-                    && self.range(a).low >= 0
-                    && self.range(b).low >= 0
-                {
-                    if *op == Binary::Rem {
-                        self.learn_less(result, b);
-                    }
-                    return Some(Op::Binary(if *op == Binary::Div {
-                        Binary::UnsignedDiv
-                    } else {
-                        Binary::UnsignedRem
-                    }));
-                }
-            }
+    /// The bounds of `arg` by Ints that are the same on every way to the parameter's block.
+    fn first_bounds(&self, arg: Var, param: Var) -> Vec<Bound> {
+        if !self.has_indices {
+            return Vec::new();
         }
-        None
+        let (known, target) = (&self.deducer.known, self.homes[param]);
+        let is_fixed = |var: Var| {
+            known.constant(var).is_none()
+                && self.homes[var] != target
+                && self.dominators.dominates(self.homes[var], target)
+        };
+        let goal = self.goals[param].filter(|goal| is_fixed(*goal) && known.excess(arg, *goal) <= 0);
+        let bounds = known.bounds(arg).into_iter().filter(|bound| is_fixed(bound.var));
+        goal.map(|var| Bound { var, offset: 0 }).into_iter().chain(bounds).take(MAX_BOUNDS).collect()
     }
 
-    fn result_range(&self, op: &Op, args: &[Var]) -> Range {
-        let up_to = |high| Range { low: 0, high };
-        match (op, args) {
-            (Op::Binary(op), &[a, b]) => Range::of_binary(*op, self.range(a), self.range(b)),
-            (Op::Select, &[_, a, b]) => self.range(a).join(self.range(b)),
-            (Op::Length, _) => up_to(MAX_LENGTH),
-            (Op::Byte, _) => up_to(255),
-            (Op::Unary(Unary::BoolToInt), _) => up_to(1),
-            (Op::Unary(Unary::Popcount | Unary::Clz), _) => up_to(64),
-            _ => Range::ALL,
-        }
-    }
-
-    fn decide(&self, relation: Relation, a: Var, b: Var) -> Option<bool> {
-        let (left, right) = (self.range(a), self.range(b));
-        let is_less = left.high < right.low || self.less.contains(&(a, b));
-        let is_greater = right.high < left.low || self.less.contains(&(b, a));
-        match relation {
-            Relation::Eq | Relation::Ne if is_less || is_greater => Some(relation == Relation::Ne),
-            Relation::Lt if is_less || is_greater || left.low >= right.high => Some(is_less),
-            Relation::Below if is_less && left.low >= 0 => Some(true),
-            _ => None,
-        }
-    }
-
-    fn learn(&mut self, condition: Var, holds: bool) {
-        let Some((op, a, b)) = self.conditions[condition].clone() else { return };
-        let (left, right) = (self.range(a), self.range(b));
-        match (op, holds) {
-            (Op::Binary(_), _) if right == (Range { low: 1, high: 1 }) => self.learn(a, !holds),
-            (Op::Compare(Relation::Lt), true) => self.learn_less(a, b),
-            (Op::Compare(Relation::Lt), false) => {
-                self.narrow(a, right.low, i64::MAX);
-                self.narrow(b, i64::MIN, left.high);
-            }
-            (Op::Compare(Relation::Below), true) if right.low >= 0 => {
-                self.narrow(a, 0, i64::MAX);
-                self.learn_less(a, b);
-            }
-            (Op::Compare(Relation::Eq), false) if right.low == right.high && left.low == right.low => {
-                self.narrow(a, left.low.saturating_add(1), i64::MAX)
-            }
-            _ => {}
-        }
-    }
-
-    fn learn_less(&mut self, a: Var, b: Var) {
-        self.narrow(a, i64::MIN, self.range(b).high.saturating_sub(1));
-        self.narrow(b, self.range(a).low.saturating_add(1), i64::MAX);
-        if self.less.insert((a, b)) {
-            self.undo.push(Undo::Less(a, b));
-        }
-    }
-
-    fn narrow(&mut self, var: Var, low: i64, high: i64) {
-        let known = self.range(var);
-        let narrower = Range { low: known.low.max(low), high: known.high.min(high) };
-        // An empty range means that this code never runs, where any bound is right.
-        if narrower.low <= narrower.high {
-            self.undo.push(Undo::Range(var, self.ranges[var].replace(narrower)));
-        }
-    }
-
-    fn forget(&mut self, mark: usize) {
-        for undo in self.undo.drain(mark..).rev() {
-            match undo {
-                Undo::Range(var, before) => self.ranges[var] = before,
-                Undo::Less(a, b) => drop(self.less.remove(&(a, b))),
-            }
-        }
+    fn improve(&self, inst: &Inst) -> Option<Improvement> {
+        let is_natural = |var: &Var| self.function.types[*var] == Ty::Int && self.deducer.known.range(*var).low >= 0;
+        Some(Improvement::Replace(match inst.op {
+            Op::Check(..) => return self.deducer.decide(inst.args[0])?.then_some(Improvement::Remove),
+            Op::Compare(_) => Op::Const(self.deducer.decide(inst.results[0])?.into()),
+            Op::Binary(Binary::Div) if inst.args.iter().all(is_natural) => Op::Binary(Binary::UnsignedDiv),
+            Op::Binary(Binary::Rem) if inst.args.iter().all(is_natural) => Op::Binary(Binary::UnsignedRem),
+            _ => return None,
+        }))
     }
 }

@@ -3,7 +3,7 @@
 use irisc_runtime::native::Helper;
 
 use super::counted::{Counted, counted_loops};
-use crate::ir::flow::Flow;
+use crate::ir::flow::{Dominators, Flow};
 use crate::ir::*;
 
 pub(super) fn reserve_room(function: &mut Function) -> bool {
@@ -11,7 +11,9 @@ pub(super) fn reserve_room(function: &mut Function) -> bool {
         return false;
     }
     let (flow, mut grown) = (Flow::new(function), Vec::new());
-    for counted in counted_loops(function, &flow).into_iter().filter(runs_to_its_limit) {
+    for counted in
+        counted_loops(function, &flow, &Dominators::new(function, &flow)).into_iter().filter(runs_to_its_limit)
+    {
         for position in 0..function.blocks[counted.found.head].params.len() {
             let push = counted.always_makes(position, |inst| inst.op == Op::Push);
             let class = push.and_then(|push| function.types[push.args[1]].class());

@@ -71,6 +71,10 @@ impl Simplifier {
                 (Op::Binary(Binary::Xor), &[negated, one]) if self.as_const(one) == Some(1) => {
                     Some(self.value(Op::Select, &[negated, otherwise, then], ty))
                 }
+                // Whatever is not above zero, without a sign, is zero.
+                (Op::Compare(Relation::Below), tested) if tested == [otherwise, then] => {
+                    (self.as_const(otherwise) == Some(0)).then_some(then)
+                }
                 _ => None,
             },
             (_, &[operand, ..]) => self.inspection(op, operand, ty),
@@ -223,6 +227,13 @@ impl Simplifier {
             (Op::Kind, Op::Tuple | Op::Unit) => kind::TUPLE.into(),
             (Op::Kind, Op::Variant(constructor)) => constructor_kind(*constructor),
             (Op::Member, Op::Closure(code)) => code.index() as i64,
+            (Op::Length, _) if made_by.is_repeat() => {
+                let count = match self.definition(parts[1]) {
+                    Some((Op::Widen, &[narrow])) => narrow,
+                    _ => parts[1],
+                };
+                return Some(count).filter(|count| self.types[*count] == Ty::Int);
+            }
             (Op::Length, Op::Unit) => 0,
             (Op::Length, Op::Tuple) => parts.len() as i64,
             (Op::Field(position, _) | Op::Peek(position), Op::Tuple | Op::Variant(_) | Op::Closure(_)) => {

@@ -184,7 +184,7 @@ impl Simplifier {
                 if let Some((op, args)) = self.as_splice(&inst).or_else(|| self.as_nested_store(&inst)) {
                     (inst.op, inst.args) = (op, args);
                 }
-                if inst.op.is_removable() && inst.results.len() == 1 {
+                if (inst.op.is_removable() || inst.op.is_repeat()) && inst.results.len() == 1 {
                     self.definitions[inst.results[0]] = Some((inst.op.clone(), inst.args.clone()));
                 }
                 self.output.push(inst);

@@ -109,18 +109,11 @@ impl Lowering<'_, '_> {
     }
 
     /// A built-in on operands that are each one kind of number. What has no expansion takes the detour.
-    pub fn on_numbers(
-        &mut self,
-        builtin: Builtin,
-        args: &[Val],
-        proved: bool,
-        place: Place,
-        rest: &mut Detour,
-    ) -> Option<Val> {
+    pub fn on_numbers(&mut self, builtin: Builtin, args: &[Val], place: Place, rest: &mut Detour) -> Option<Val> {
         let shape = common_number(args.iter().map(|arg| arg.shape));
         let vars: Vec<Var> = args.iter().map(|arg| self.convert(arg, shape)).collect();
         let result = match vars[..] {
-            [a, b] => self.binary_number(builtin, shape, [a, b], proved, place).map(|var| self.narrowed(var, shape)),
+            [a, b] => self.binary_number(builtin, shape, [a, b], place).map(|var| self.narrowed(var, shape)),
             [operand] => self.unary_number(builtin, &Val::new(shape, operand)),
             _ => None,
         };
@@ -130,14 +123,7 @@ impl Lowering<'_, '_> {
         result
     }
 
-    fn binary_number(
-        &mut self,
-        builtin: Builtin,
-        shape: ShapeId,
-        [a, b]: [Var; 2],
-        proved: bool,
-        place: Place,
-    ) -> Option<Var> {
+    fn binary_number(&mut self, builtin: Builtin, shape: ShapeId, [a, b]: [Var; 2], place: Place) -> Option<Var> {
         let is_integer = self.b.ty(a) == Ty::Int;
         let op = match builtin {
             Builtin::Add => Binary::Add,
@@ -155,7 +141,7 @@ impl Lowering<'_, '_> {
             }
             _ if !is_integer => return None,
             Builtin::Div | Builtin::Mod => {
-                if !proved && self.b.as_const(b).is_none_or(|divisor| divisor == 0) {
+                if self.b.as_const(b).is_none_or(|divisor| divisor == 0) {
                     let is_divisor = self.b.compare_with(Relation::Ne, b, 0);
                     self.check(is_divisor, Helper::FailDivisor, &[], place);
                 }

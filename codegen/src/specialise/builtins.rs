@@ -10,33 +10,34 @@ use super::values::Want;
 use crate::ir::*;
 
 impl Lowering<'_, '_> {
-    pub fn builtin(&mut self, builtin: Builtin, args: &[Val], proved: bool, place: Place) -> Option<Val> {
+    pub fn builtin(&mut self, builtin: Builtin, args: &[Val], place: Place) -> Option<Val> {
         use Builtin::*;
         match builtin {
             Eq | Ne | Lt | Gt | Le | Ge => {
                 Some(Val::new(ShapeId::BOOL, self.compare(builtin, &args[0], &args[1], place)?))
             }
-            ListNth => self.index(&args[0], &args[1], proved, place),
+            ListNth => self.index(&args[0], &args[1], place),
             ListSet if let Some(updated) = self.update_tuple(args, place) => updated,
             ListTake | ListDrop => self.part_of(builtin, args, place),
             MathPi => Some(self.literal(&Literal::Float64(std::f64::consts::PI))),
             MathE => Some(self.literal(&Literal::Float64(std::f64::consts::E))),
             _ => self.with_fallback(
-                |this, rest| this.expand(builtin, args, proved, place, rest),
+                |this, rest| this.expand(builtin, args, place, rest),
                 |this| this.runtime_builtin(builtin, args, place),
             ),
         }
     }
 
-    fn expand(&mut self, builtin: Builtin, args: &[Val], proved: bool, place: Place, rest: &mut Detour) -> Option<Val> {
+    fn expand(&mut self, builtin: Builtin, args: &[Val], place: Place, rest: &mut Detour) -> Option<Val> {
         use Builtin::*;
         let int = |var| Some(Val::new(ShapeId::INT, var));
         match builtin {
             Add | Sub | Mul | Div | Mod | Neg | Abs | Min | Max | BitAnd | BitOr | BitXor | BitNot | Shl | Shr
             | Popcount | Clz | Rotl | Rotr | IntToFloat | FloatToInt | FloatToBits | BitsToFloat | ToInt32
             | ToFloat32 | ToInt | ToFloat | MathSqrt | MathFloor | MathCeil | MathLog | MathExp | MathSin | MathCos
-            | Pow => self
-                .for_numbers(args, rest, &|this, numbers, rest| this.on_numbers(builtin, numbers, proved, place, rest)),
+            | Pow => {
+                self.for_numbers(args, rest, &|this, numbers, rest| this.on_numbers(builtin, numbers, place, rest))
+            }
             BoolToInt => {
                 let truth = self.assume(&args[0], Want::Just(ShapeId::BOOL), rest)?;
                 int(self.convert(&truth, ShapeId::INT))
@@ -45,7 +46,7 @@ impl Lowering<'_, '_> {
             SortBy => self.sort_by(&args[0], &args[1], place, rest),
             TupleGet => self.element_or_zero(&args[0], &args[1], rest),
             ListAppend => self.append(&args[0], &args[1], rest),
-            ListSet => self.store(args, proved, place, rest),
+            ListSet => self.store(args, place, rest),
             ListConcat => self.concat(&args[0], &args[1], rest),
             RefGet | RefSet if !self.world.module.threaded && self.may_be_cell(args[0].shape) => {
                 self.use_cell(args, place, rest)

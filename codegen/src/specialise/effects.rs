@@ -24,7 +24,7 @@ impl Lowering<'_, '_> {
                 operands.push(self.b.int(self.program[node].ty.index() as i64));
                 self.raising_helper(Helper::FfiCall, &operands, ShapeId::ANY, place)
             }
-            EffectOp::Builtin(cell @ (Builtin::RefGet | Builtin::RefSet)) => self.builtin(cell, &args, false, place),
+            EffectOp::Builtin(cell @ (Builtin::RefGet | Builtin::RefSet)) => self.builtin(cell, &args, place),
             EffectOp::Builtin(builtin) => self.runtime_builtin(builtin, &args, place),
             EffectOp::Raise | EffectOp::Try => {
                 let exception = self.dynamic(&args[0]);

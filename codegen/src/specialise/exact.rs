@@ -28,7 +28,7 @@ impl Lowering<'_, '_> {
             }
             let (left, right) =
                 (this.term(&comparison.left, &operands, place)?, this.term(&comparison.right, &operands, place)?);
-            this.builtin(comparison.relation, &[left, right], false, place)
+            this.builtin(comparison.relation, &[left, right], place)
         };
         self.with_fallback(fast, |this| {
             let mut args = this.dynamics(args);
@@ -42,7 +42,7 @@ impl Lowering<'_, '_> {
             ExactTerm::Operand(position) => operands.get(*position as usize).cloned(),
             ExactTerm::Arithmetic(builtin, terms) => {
                 let args = terms.iter().map(|term| self.term(term, operands, place)).collect::<Option<Vec<Val>>>()?;
-                self.builtin(*builtin, &args, false, place)
+                self.builtin(*builtin, &args, place)
             }
         }
     }

@@ -17,7 +17,7 @@ impl Lowering<'_, '_> {
             NodeKind::Lit(literal) => Some(self.literal(literal)),
             NodeKind::Ref(Target::Local(variable)) => self.scope.get(variable).cloned(),
             NodeKind::Ref(Target::Global(definition)) => self.global(*definition, self.place(node)),
-            NodeKind::Prim { op, args, proved } => self.primitive(node, op, args, *proved),
+            NodeKind::Prim { op, args, .. } => self.primitive(node, op, args),
             NodeKind::Lambda(_) => {
                 let function = self.world.functions.lambda(program, node, self.definition);
                 self.close_over(function)
@@ -119,7 +119,7 @@ impl Lowering<'_, '_> {
         self.apply_into(function, &args.iter().copied().map(Operand::Node).collect::<Vec<_>>(), self.place(node), ends)
     }
 
-    fn primitive(&mut self, node: NodeId, op: &graph::Op, args: &[NodeId], proved: bool) -> Option<Val> {
+    fn primitive(&mut self, node: NodeId, op: &graph::Op, args: &[NodeId]) -> Option<Val> {
         use graph::Op::*;
         match op {
             Builtin(graph::Builtin::MapList | graph::Builtin::Filter) => return self.collect(node),
@@ -129,10 +129,10 @@ impl Lowering<'_, '_> {
         let mut args = self.lower_all(args)?;
         let place = self.place(node);
         match op {
-            Builtin(builtin) => self.builtin(*builtin, &args, proved, place),
+            Builtin(builtin) => self.builtin(*builtin, &args, place),
             Repeat => self.repeat(&args[0], &args[1], place),
-            Index => self.index(&args[0], &args[1], proved, place),
-            Update => self.update(&args, proved, place),
+            Index => self.index(&args[0], &args[1], place),
+            Update => self.update(&args, place),
             Cast(ty) => self.cast(args.pop()?, *ty, place),
             Require(message) => {
                 let holds = self.truth(&args[0], place)?;

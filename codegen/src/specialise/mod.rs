@@ -1,7 +1,8 @@
 //! From the graph to the intermediate form: one copy of a function for each list of shapes that reaches it.
 //!
 //! Lowering is also the flow analysis. A copy is lowered with what is known so far about its callees and about
-//! groups, and again whenever that grows. Static types play no part: code relies only on shapes and on tests.
+//! groups, and again whenever that grows. Nothing that the checker concluded plays a part, be it a type or a proof:
+//! code relies only on shapes and on tests.
 
 mod arithmetic;
 mod branches;

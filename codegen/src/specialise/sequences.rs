@@ -78,14 +78,14 @@ impl Lowering<'_, '_> {
         self.read_slot(slot, shape)
     }
 
-    fn check_index(&mut self, sequence: &Val, index: Var, proved: bool, place: Place) {
+    fn check_index(&mut self, sequence: &Val, index: Var, place: Place) {
         let length = self.length(sequence);
         let is_known = self
             .b
             .as_const(index)
             .zip(self.b.as_const(length))
             .is_some_and(|(index, length)| (0..length).contains(&index));
-        if !proved && !is_known {
+        if !is_known {
             let is_in_range = self.b.compare(Relation::Below, index, length);
             self.check(is_in_range, Helper::FailIndex, &[index, length], place);
         }
@@ -109,7 +109,7 @@ impl Lowering<'_, '_> {
     pub fn project(&mut self, base: &Val, position: u32, place: Place) -> Option<Val> {
         let fast = |this: &mut Self, rest: &mut Detour| {
             let (sequence, index) = (this.assume(base, Want::Sequence, rest)?, this.b.int(position.into()));
-            this.check_index(&sequence, index, false, place);
+            this.check_index(&sequence, index, place);
             let peeked = this.world.functions.traits.projected.min(MAX_SLOTS as u32);
             match this.shapes()[sequence.shape].sequence {
                 // It is used as a tuple, so read all its fields now, for the reason that `read_fields` gives.
@@ -128,10 +128,10 @@ impl Lowering<'_, '_> {
         })
     }
 
-    pub fn index(&mut self, list: &Val, index: &Val, proved: bool, place: Place) -> Option<Val> {
+    pub fn index(&mut self, list: &Val, index: &Val, place: Place) -> Option<Val> {
         let fast = |this: &mut Self, rest: &mut Detour| {
             let (sequence, index) = (this.assume(list, Want::Sequence, rest)?, this.assume_int(index, rest)?);
-            this.check_index(&sequence, index, proved, place);
+            this.check_index(&sequence, index, place);
             this.element_in_range(&sequence, index)
         };
         self.with_fallback(fast, |this| {
@@ -173,13 +173,13 @@ impl Lowering<'_, '_> {
     }
 
     /// The operands are a list, one index for each level and an element.
-    pub fn store(&mut self, args: &[Val], proved: bool, place: Place, rest: &mut Detour) -> Option<Val> {
+    pub fn store(&mut self, args: &[Val], place: Place, rest: &mut Detour) -> Option<Val> {
         let [list, indices @ .., element] = args else { return None };
         let outer = self.assume(list, Want::Sequence, rest)?;
         let (mut level, mut operands) = (self.on_heap(&outer), Vec::new());
         for (depth, index) in indices.iter().enumerate() {
             let (sequence, index) = (self.assume(&level, Want::Sequence, rest)?, self.assume_int(index, rest)?);
-            self.check_index(&sequence, index, proved, place);
+            self.check_index(&sequence, index, place);
             if depth == 0 {
                 operands.push(self.slot(&sequence));
             }
@@ -197,12 +197,12 @@ impl Lowering<'_, '_> {
         Some(Val::new(shape, self.b.value(op, &operands, Ty::Object)))
     }
 
-    pub fn update(&mut self, args: &[Val], proved: bool, place: Place) -> Option<Val> {
+    pub fn update(&mut self, args: &[Val], place: Place) -> Option<Val> {
         if let Some(updated) = self.update_tuple(args, place) {
             return updated;
         }
         self.with_fallback(
-            |this, rest| this.store(args, proved, place, rest),
+            |this, rest| this.store(args, place, rest),
             |this| {
                 let shape = this.world.updated_list(args[0].shape, args.len() - 2, args.last()?.shape);
                 let args = this.dynamics(args);
@@ -221,7 +221,7 @@ impl Lowering<'_, '_> {
         let mut items = self.items(tuple, count)?;
         let updated = match rest {
             [element] => Some(element.clone()),
-            _ => self.update(&[&items[position..=position], rest].concat(), false, place),
+            _ => self.update(&[&items[position..=position], rest].concat(), place),
         };
         Some(updated.map(|item| {
             items[position] = item;

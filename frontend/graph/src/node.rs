@@ -41,7 +41,7 @@ pub struct Variable {
 pub enum NodeKind {
     Lit(Literal),
     Ref(Target),
-    /// `proved` says that the operation cannot fail: its index is in range, or its divisor is not zero.
+    /// `proved` says that the checker found its index in range, or its divisor not zero. No engine relies on that.
     Prim {
         op: Op,
         args: Vec<NodeId>,

@@ -79,6 +79,14 @@ impl CType {
     }
 }
 
+/// Whether a function is one of the variadic ones that take floats. A library does not say so, and only the name can.
+pub(super) fn takes_format(library: &str, symbol: &str) -> bool {
+    const IN_LIBC: [&str; 9] =
+        ["syslog", "err", "errx", "warn", "warnx", "error", "error_at_line", "strfmon", "strfmon_l"];
+    let is_libc = library.rsplit('/').next().is_some_and(|file| file.split('.').next() == Some("libc"));
+    symbol.contains("printf") || is_libc && IN_LIBC.contains(&symbol)
+}
+
 /// Arguments where the C calling conventions of Linux want them: in registers by class, and then on the stack in order.
 #[derive(Default)]
 pub(super) struct Arguments {
@@ -89,12 +97,15 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    /// The elements of a sequence, or a lone value.
-    pub(super) fn spread(arguments: &Value) -> Outcome<Arguments> {
+    /// The elements of a sequence, or a lone value. A variadic function takes a Float32 as a double.
+    pub(super) fn spread(arguments: &Value, is_variadic: bool) -> Outcome<Arguments> {
         let mut placed = Arguments::default();
+        let mut push = |value: &Value| {
+            placed.push(value, (is_variadic && matches!(value.view(), View::Float32(_))).then_some(CType::Float64))
+        };
         match arguments.view() {
-            View::Sequence(elements) => elements.iter().try_for_each(|element| placed.push(&element, None))?,
-            _ => placed.push(arguments, None)?,
+            View::Sequence(elements) => elements.iter().try_for_each(|element| push(&element))?,
+            _ => push(arguments)?,
         }
         Ok(placed)
     }

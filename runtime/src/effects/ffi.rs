@@ -8,7 +8,7 @@ use std::path::Path;
 use irisc_graph::{Capability, Extern, ExternId, TypeId};
 use memmap2::{Mmap, MmapMut};
 
-use super::convention::{Arguments, CType};
+use super::convention::{Arguments, CType, takes_format};
 use super::failure;
 use super::handles::{self, Resource};
 use super::libraries::{find_symbol, may_print};
@@ -57,8 +57,10 @@ pub fn call_extern(id: ExternId, arguments: &[Value]) -> Outcome {
 pub fn ffi_call(library: &Value, symbol: &Value, arguments: &Value, result: TypeId) -> Outcome {
     let library = library.to_text()?;
     enter(&library)?;
-    let code = find_symbol(&library, &symbol.to_text()?)?;
-    Arguments::spread(arguments)?.call(code, CType::of(&Image::current().tables().types, result))
+    let symbol = symbol.to_text()?;
+    let code = find_symbol(&library, &symbol)?;
+    Arguments::spread(arguments, takes_format(&library, &symbol))?
+        .call(code, CType::of(&Image::current().tables().types, result))
 }
 
 pub(super) fn ffi_call_for_int(library: &Value, symbol: &Value, arguments: &Value) -> Outcome {
@@ -89,5 +91,5 @@ pub(super) fn call_native(handle: &Value, arguments: &Value) -> Outcome {
     permit(Capability::CallNative)?;
     let code = handles::get::<MachineCode>(handle)?;
     output::flush()?;
-    Arguments::spread(arguments)?.call(code.0.as_ptr(), None)
+    Arguments::spread(arguments, false)?.call(code.0.as_ptr(), None)
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Loaded, Statics, call_entry};
+use super::{Cpu, Loaded, Statics, call_entry};
 use crate::{Fault, Image, Value, View, session};
 
 /// What an argument of a root is known to be.
@@ -39,6 +39,7 @@ impl Argument {
 
 #[derive(Serialize, Deserialize)]
 pub struct Manifest {
+    pub cpu: Cpu,
     pub image: Vec<u8>,
     pub versions: Vec<Version>,
 }
@@ -68,6 +69,10 @@ unsafe extern "C" fn run(count: c_int, words: *const *const c_char, executable: 
     // SAFETY: the table points to the manifest, and has its length.
     let bytes = unsafe { std::slice::from_raw_parts(executable.manifest, executable.manifest_length) };
     let manifest = postcard::from_bytes::<Manifest>(bytes).ok();
+    if let Some(refusal) = manifest.as_ref().and_then(|manifest| manifest.cpu.refusal()) {
+        eprintln!("error: {refusal}");
+        return session::RUN_TIME_ERROR;
+    }
     let Some((image, versions)) =
         manifest.and_then(|manifest| Some((Image::from_bytes(&manifest.image).ok()?, manifest.versions)))
     else {

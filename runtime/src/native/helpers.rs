@@ -131,6 +131,9 @@ helpers! {
     SetCell fn set_cell(cell: Object, value: RawValue, place: u64) {
         settle(place, || cell::set(&lent(word(cell)), Value::from_raw(value)))
     }
+    TestKey fn test_map_and_key(table: RawValue, key: RawValue, place: u64) {
+        settle(place, || crate::map::of(&lent(table)).and_then(|_| crate::map::contains(&Value::unit(), &lent(key))));
+    }
     #[pure] Power fn power(base: i64, exponent: i64) -> i64 { number::power(base, exponent) }
     #[pure] FloatPower fn float_power(base: f64, exponent: f64) -> f64 { base.powf(exponent) }
     #[pure] Log fn log(x: f64) -> f64 { x.ln() }
@@ -229,6 +232,11 @@ helpers! {
     }
 
     FailPending fn fail_pending() { fail(0, pending) }
+    FailImpossible fn fail_impossible() {
+        fail(0, || Fault::error("the program reached code that irisc took for unreachable; please report this fault of irisc"));
+        // No code follows, not even in a program that recovers.
+        escape::abandon(heap::context())
+    }
     FailRaised fn not_raising(_place: u64) { escape::abandon(heap::context()) }
     FailMemory fn has_memory() { heap::out_of_memory() }
     FailStack fn fail_stack(place: u64) { fail(place, Fault::stack_overflow) }

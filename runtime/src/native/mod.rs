@@ -1,8 +1,10 @@
 //! The edge between machine code and the runtime.
 
+mod cpu;
 mod crossing;
 mod escape;
 mod executable;
+mod foreign;
 mod helpers;
 mod shims;
 mod slot;
@@ -12,7 +14,9 @@ mod trampoline;
 
 use std::mem::MaybeUninit;
 
+pub use cpu::Cpu;
 pub use executable::{Argument, Manifest, Version};
+pub use foreign::foreign_call_address;
 pub use helpers::Helper;
 pub use shims::Shim;
 pub use statics::{Constant, Loaded, Part, Statics};

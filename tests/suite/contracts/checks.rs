@@ -1,8 +1,6 @@
-//! What is proved has no check in the compiled code, and what is open has one.
+//! A contract that is proved has no check in the compiled code, and one that is open has one.
 
-use std::path::Path;
-
-use crate::support::{Folder, PROJECT};
+use crate::support::Folder;
 
 /// The optimiser finds some ranges by itself, so it is turned off to see what the proofs do.
 const UNOPTIMISED: &[&str] = &["--disable-pass", "all"];
@@ -31,25 +29,6 @@ fn the_fact_removes(check: &str, template: &str, [weak, strong]: [&str; 2]) {
 }
 
 #[test]
-fn a_proved_index_has_no_check() {
-    for access in ["xs[i]", "list_nth xs i", "list_set xs i 0", "do { var a = xs; a[i] := 1; a }"] {
-        let template = format!(
-            "let main n i : Nat -> Nat -> Any requires FACT =
-              let xs = list_dedup (list_range 0 n) in if list_len xs < n then 0 else {access}"
-        );
-        the_fact_removes("index", &template, ["i != n", "i < n"]);
-    }
-}
-
-#[test]
-fn a_proved_divisor_has_no_check() {
-    for operator in ["/", "%"] {
-        let template = format!("let main a b : Int -> Int -> Int requires FACT =\n  a {operator} b");
-        the_fact_removes("divisor", &template, ["b >= 0", "b > 0"]);
-    }
-}
-
-#[test]
 fn a_proved_obligation_has_no_check() {
     let obligations = [
         "let f n : Int -> Int ensures result >= 0 = scramble n",
@@ -69,14 +48,5 @@ fn a_proved_obligation_has_no_check() {
             let required n : Int -> Int requires n >= 0 = n"
         );
         the_fact_removes("contract", &template, ["", "ensures result >= 0"]);
-    }
-}
-
-#[test]
-fn the_classic_loops_are_strict_and_have_no_check() {
-    for name in ["binary-search", "insertion-sort", "sieve", "matrix-product"] {
-        let source = std::fs::read_to_string(Path::new(PROJECT).join(format!("examples/{name}.iris"))).unwrap();
-        assert_eq!(checks(&source, &["--strict"]), [""; 0], "{name}");
-        assert_eq!(checks(&source, UNOPTIMISED), [""; 0], "{name}");
     }
 }

@@ -176,5 +176,9 @@ pub const EDGES: &[&str] = &[
     "(do { let $a = «[I]»; let $b = «[I]»; for $i in («I» % 3)..(«I» % 12) { print (list_nth $a ($i - 1) + list_nth $b $i); } })",
     "(do { let $a = «[T]»; for $i in («I» % 3 - 2)..(«I» % 12) { let $e = list_nth $a ($i + 2); if «B e:T i:I» { break; } print $e; } })",
     "(do { var $a = «[I]»; let $k = «I»; for $i in $k..($k + 3) { $a[$i + 1] := $a[$i]; } $a })",
+    "(do { let $a = «[I]»; let $k = «I» % 7; for $i in («I» % 2)..(«I» % 6) { if «B i:I» { print $i; } print (list_nth $a ($k - $i), list_nth $a (2 * $i)); } })",
+    "(do { var $g = «[[I]]»; let $k = «I» % 3; for $j in 0..(«I» % 4) { $g[$k][$j] := $g[0][$j] + 7 / $k; } $g })",
+    "(do { let $a = «[I]»; var $l = «I» % 2; var $h = list_len $a + «I» % 2; while $l < $h { let $m = $l + ($h - $l) / 2; if list_nth $a $m < «I» { $l := $m + 1; } else { $h := $m; } } $l })",
+    "(do { let $a = «[I]»; var $i = 0; while $i != list_len $a { print (list_nth $a $i); $i := $i + 1 + abs («I i:I» % 2); } })",
     "(positive «I»)",
 ];
