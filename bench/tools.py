@@ -67,7 +67,8 @@ class Workshop:
         return self.folder / name
 
     def build_ocaml(self, source: Path, name: str) -> Path:
-        self.run([tool("ocamlopt"), "-O3", "-inline", "200", self.write("main.ml", source.read_text()), "-o", name])
+        options = ["-O3", "-unsafe", "-inline", "200"]
+        self.run([tool("ocamlopt"), *options, self.write("main.ml", source.read_text()), "-o", name])
         return self.folder / name
 
     def build_iris(self, source: Path, name: str) -> Path:

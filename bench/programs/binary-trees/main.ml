@@ -4,6 +4,8 @@ let rec make depth = if depth = 0 then Node (Leaf, Leaf) else Node (make (depth 
 let rec size = function Leaf -> 0 | Node (left, right) -> 1 + size left + size right
 
 let () =
+  (* With a larger minor heap, more nodes die before they are copied. *)
+  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 20; space_overhead = 200 };
   let deepest = int_of_string Sys.argv.(1) in
   Printf.printf "%d\n" (size (make (deepest + 1)));
   let kept = make deepest in

@@ -32,6 +32,8 @@ let rec depths tree depth =
   match tree with Leaf -> 0 | Node (_, left, _, right) -> depth + depths left (depth + 1) + depths right (depth + 1)
 
 let () =
+  (* With a larger minor heap, more nodes die before they are copied. *)
+  Gc.set { (Gc.get ()) with minor_heap_size = 1 lsl 20; space_overhead = 200 };
   let tree = ref Leaf in
   for i = 0 to int_of_string Sys.argv.(1) - 1 do
     tree := insert !tree (i * 2654435761 mod 4294967296)
