@@ -109,6 +109,18 @@ fn loose_code_is_compiled_to_plain_numbers() {
 }
 
 #[test]
+fn showing_is_fused_with_an_effect_unless_it_may_meet_a_cell() {
+    let lists = |shown: &str| {
+        let source = format!(
+            "let main n = let cell = ref_new 0 in
+              n |> map (\\i -> show (i, {shown})) |> fold () (\\_ text -> print (text, cell))"
+        );
+        Folder::with_main(source).irisc(&["emit", "ir", "main.iris"]).exits(0).stdout.matches("new_list").count()
+    };
+    assert_eq!([lists("Some(1.5)"), lists("Some(cell)")], [0, 1]);
+}
+
+#[test]
 fn a_function_that_cannot_raise_is_not_tested_for_it() {
     let code = |leaf: &str| {
         let source = format!(

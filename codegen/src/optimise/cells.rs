@@ -33,7 +33,8 @@ pub(super) fn clear_before_updates(function: &mut Function) -> bool {
 /// The place of an update of a map. It fails only if it is given no map or no key.
 fn map_update(op: &Op) -> Option<Place> {
     let Op::Builtin { builtin, place, .. } = op else { return None };
-    let takes_map_and_key = matches!(builtin.info().parameters, [Sig::Map(_), Sig::Key] | [Sig::Map(_), Sig::Key, Sig::A]);
+    let takes_map_and_key =
+        matches!(builtin.info().parameters, [Sig::Map(_), Sig::Key] | [Sig::Map(_), Sig::Key, Sig::A]);
     (takes_map_and_key && builtin.info().updates && builtin.info().total).then_some(*place)
 }
 

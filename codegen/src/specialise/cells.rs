@@ -16,6 +16,15 @@ impl Specialiser<'_> {
         self.shapes.groups.group(GroupKey::Cells(None), Ty::Object)
     }
 
+    /// Whether a value may be a cell or have one inside. Any group is taken to.
+    pub fn may_hold_cell(&self, shape: ShapeId) -> bool {
+        let mut shape = self.shapes[shape].clone();
+        self.functions.traits.has_cells
+            && (shape.kinds & kinds::UNKNOWN != 0
+                || !shape.groups.is_empty()
+                || shape.parts_mut().any(|part| self.may_hold_cell(*part)))
+    }
+
     pub fn write_unknown_cell(&mut self, value: ShapeId) {
         let all = self.all_cells();
         self.shapes.add_member(all, Member::Cell, &[value]);

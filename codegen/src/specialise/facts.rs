@@ -39,7 +39,9 @@ impl Specialiser<'_> {
             Sig::Map(_) => self.shapes[*arg].is_only_maps(),
             _ => false,
         };
-        builtin.info().total && builtin.info().parameters.iter().zip(args).all(fits)
+        // Showing depends on nothing but the cells that it meets.
+        let is_total = builtin.info().total || builtin == Builtin::Show && !self.may_hold_cell(args[0]);
+        is_total && builtin.info().parameters.iter().zip(args).all(fits)
     }
 
     fn number_result(&mut self, args: &[ShapeId], adjust: impl Fn(ShapeId) -> ShapeId) -> ShapeId {

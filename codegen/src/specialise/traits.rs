@@ -6,6 +6,7 @@ use irisc_graph::*;
 #[derive(Clone, Copy, Default)]
 pub(super) struct Traits {
     pub has_threads: bool,
+    pub has_cells: bool,
     /// Without a `try`, an exception ends the run like any fault.
     pub catches: bool,
     /// It may go on after a run-time error.
@@ -28,6 +29,7 @@ impl Traits {
                 | NodeKind::Prim { op: Op::Builtin(builtin), .. } => {
                     traits.has_threads |= builtin.shares();
                     traits.recovers |= builtin.info().recovers;
+                    traits.has_cells |= builtin.info().effect == Some(Effect::Ref);
                 }
                 NodeKind::Project { field: Field::Position(position), .. } => {
                     traits.projected = traits.projected.max(position.saturating_add(1))

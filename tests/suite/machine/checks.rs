@@ -1,7 +1,13 @@
 //! An index or a divisor loses its check by the code generator's own analysis, and by nothing else.
 
 use std::path::Path;
+use std::sync::Arc;
 
+use irisc_codegen::{Jit, Options, Root};
+use irisc_graph::{NodeKind, Target};
+use irisc_runtime::{Image, session};
+
+use crate::support::library::load_text;
 use crate::support::{Engine, Folder, IRISC, PROJECT, finish};
 
 /// How many checks of indices and divisors are left on the usual paths.
@@ -45,6 +51,22 @@ fn an_index_and_a_divisor_that_are_falsely_marked_as_proved_still_fail() {
             folder.run(engine, "main.iris", &["5"]).exits(3).complains(error);
         }
     }
+}
+
+#[test]
+fn code_that_is_taken_for_unreachable_fails_in_words() {
+    // No source gives this graph: the entry uses a variable of another function.
+    let (mut program, _) = load_text("let other x = x\nlet main = 1");
+    let (entry, stray) = (program.entry.unwrap(), program.variables.indices().next().unwrap());
+    let body = program[entry].body;
+    program[body].kind = NodeKind::Ref(Target::Local(stray));
+    let program = Arc::new(program);
+    let image = Arc::new(Image::new(&program));
+    let run = || {
+        let code = Jit::compile(&program, &[Root { definition: entry, arguments: &[] }], &Options::default()).unwrap();
+        code.call(0, Vec::new()).err().map(|fault| fault.render(&image))
+    };
+    assert!(session::on_program_thread(image.clone(), run).unwrap().unwrap().contains("took for unreachable"));
 }
 
 #[test]
