@@ -43,8 +43,9 @@ fn compiling_goes_on_where_no_more_threads_can_be_started() {
 #[test]
 fn a_constructor_of_40_000_fields() {
     let fields = |field: &str| vec![field; 40_000].join(", ");
-    let source = format!("type Wide = Wide({})\nlet main k = str_len (show (Wide({})))", fields("Int"), fields("k"));
-    Folder::with_main(source).run(Engine::Jit, "main.iris", &["3"]).prints("120004\n");
+    let (declared, made) = (format!("Wide({})", fields("Int")), format!("Wide({})", fields("k")));
+    let source = format!("type Wide = {declared}\nlet main k = str_len (show ({made}, {made}))");
+    Folder::with_main(source).run(Engine::Jit, "main.iris", &["3"]).prints("240012\n");
 }
 
 #[test]
