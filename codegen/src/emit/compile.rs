@@ -8,11 +8,13 @@ use irisc_runtime::native::CodeMap;
 use rustc_hash::FxHashSet;
 
 use super::writer::{Legend, Writer};
-use super::{Symbol, Target, epilogue, function, glue};
+use super::{Symbol, Target, epilogue, function, glue, placement};
 use crate::{Error, ir, parallel};
 
 /// Cranelift's optimiser and verifier take more than linear time, so a function with more instructions skips them.
 const MAX_OPTIMISED: usize = 30_000;
+
+const MIN_ALIGNMENT: usize = 32;
 
 /// What one thread reuses from function to function.
 pub(super) struct Scratch {
@@ -24,6 +26,8 @@ pub(super) struct Scratch {
 pub(super) struct Compiled {
     pub bytes: Vec<u8>,
     pub alignment: u64,
+    /// It starts this far past an aligned address.
+    pub offset: usize,
     pub relocations: Vec<ModuleReloc>,
     pub symbols: Vec<Symbol>,
     pub map: CodeMap,
@@ -78,12 +82,22 @@ impl Scratch {
         let relocation = |found| ModuleReloc::from_mach_reloc(found, &self.context.func, module::FuncId::from_u32(0));
         let relocations = code.buffer.relocs().iter().map(relocation).collect();
         let marked = code.buffer.get_srclocs_sorted().iter().filter(|range| !range.loc.is_default());
-        let (returns, traced): (Vec<_>, Vec<_>) = marked.partition(|range| range.loc == epilogue::mark());
-        let mut bytes = code.code_buffer().to_vec();
-        returns.iter().for_each(|range| epilogue::shorten(&mut bytes[range.start as usize..range.end as usize]));
-        let map = CodeMap {
-            calls: traced.iter().map(|range| (range.start, range.end, calls[range.loc.bits() as usize])).collect(),
+        let (mut bytes, mut map, mut rounds) = (code.code_buffer().to_vec(), CodeMap { calls: Vec::new() }, Vec::new());
+        for mark in marked {
+            let range = mark.start as usize..mark.end as usize;
+            if mark.loc == epilogue::mark() {
+                epilogue::shorten(&mut bytes[range]);
+            } else if let Some(depth) = placement::depth_of(mark.loc) {
+                rounds.push((range, depth));
+            } else {
+                map.calls.push((mark.start, mark.end, calls[mark.loc.bits() as usize]));
+            }
+        }
+        let needed = code.buffer.alignment as usize;
+        let (alignment, offset) = match placement::best_offset(&bytes, &rounds, needed) {
+            Some(offset) => (placement::LINE_BYTES, offset),
+            None => (needed.max(MIN_ALIGNMENT), 0),
         };
-        Ok(Compiled { map, bytes, alignment: u64::from(code.buffer.alignment).max(32), relocations, symbols })
+        Ok(Compiled { map, bytes, alignment: alignment as u64, offset, relocations, symbols })
     }
 }

@@ -36,6 +36,8 @@ pub(super) struct Translator<'a> {
     pub is_rotated: IndexVec<BlockId, bool>,
     /// In the fast version of a loop, the lists that are known to be unique, with their data.
     pub owned: Vec<(Var, Value)>,
+    /// For each block that ends a round of an innermost loop, how many loops lie around that one.
+    pub round_ends: IndexVec<BlockId, Option<u32>>,
     pub has_floats: bool,
     /// That of the current instruction.
     pub trail: Trail,
@@ -55,12 +57,13 @@ pub(super) fn translate<'a>(mut w: Writer<'a>, module: &'a Module, function: &'a
         is_rotated: function.per_block(false),
         has_floats: function.types.iter().any(|ty| *ty == Ty::Float),
         owned: Vec::new(),
+        round_ends: function.per_block(None),
         trail: None,
         argument_slot: None,
     };
     let versioned = this.plan_loops(&flow);
     this.bind_all(function.params(), &params);
-    this.body(&function.blocks[BlockId::ENTRY]);
+    this.body(BlockId::ENTRY);
     let mut is_done = function.per_block(false);
     for &id in &flow.order[1..] {
         if let Some(plan) = versioned.get(&id) {
@@ -83,9 +86,8 @@ impl<'a> Translator<'a> {
 
     /// Emits a block's code here, for these arguments.
     pub fn enter(&mut self, id: BlockId, words: &[Value]) {
-        let block = &self.function.blocks[id];
-        self.bind_all(&block.params, words);
-        self.body(block);
+        self.bind_all(&self.function.blocks[id].params, words);
+        self.body(id);
     }
 
     /// Lets a variable be defined in more than one place.
@@ -165,7 +167,8 @@ impl<'a> Translator<'a> {
         }
     }
 
-    fn body(&mut self, block: &'a Block) {
+    fn body(&mut self, id: BlockId) {
+        let block = &self.function.blocks[id];
         for inst in &block.insts {
             if inst.op.is_constant() {
                 self.bindings[inst.results[0]] = Binding::Constant(&inst.op);
@@ -176,6 +179,14 @@ impl<'a> Translator<'a> {
             }
         }
         self.trail = None;
+        if let Some(depth) = self.round_ends[id] {
+            self.w.set_srcloc(super::placement::mark(depth));
+        }
+        self.exit(block);
+        self.w.set_srcloc(clif::SourceLoc::default());
+    }
+
+    fn exit(&mut self, block: &'a Block) {
         match &block.exit {
             Exit::Unreachable => self.dead_end(block),
             Exit::Jump(target, args) if self.is_rotated[*target] => {

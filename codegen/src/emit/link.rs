@@ -38,7 +38,7 @@ pub(super) fn size(source: &ir::Module, compiled: &[(Symbol, Compiled)]) -> usiz
     // A call that is out of reach on aarch64 gets a stub after its function.
     const STUB_BYTES: usize = 32;
     let code =
-        compiled.iter().map(|(_, it)| it.bytes.len() + it.alignment as usize + STUB_BYTES * it.relocations.len());
+        compiled.iter().map(|(_, it)| it.bytes.len() + 2 * it.alignment as usize + STUB_BYTES * it.relocations.len());
     code.sum::<usize>() + 8 * (value_slots(source) + compiled.len()) + size_of::<layout::Code>() * source.codes.len()
 }
 
@@ -98,6 +98,14 @@ impl<'a> Linker<'a> {
                 ModuleRelocTarget::FunctionOffset(function, _) => *function = id,
                 _ => {}
             }
+        }
+        if code.offset > 0 {
+            let signature = Signature::new(self.output.isa().default_call_conv());
+            let padding = self.output.declare_anonymous_function(&signature).map_err(Error::new)?;
+            self.output
+                .define_function_bytes(padding, code.alignment, &vec![0; code.offset], &[])
+                .map_err(Error::new)?;
+            code.alignment = 1 << code.offset.trailing_zeros();
         }
         self.output.define_function_bytes(id, code.alignment, &code.bytes, &code.relocations).map_err(Error::new)
     }

@@ -34,7 +34,9 @@ impl Translator<'_> {
             return versioned;
         }
         let mut versioned_at = function.per_block(None);
-        for found in loops(flow, &Dominators::new(function, flow)) {
+        let loops = loops(flow, &Dominators::new(function, flow));
+        self.find_round_ends(flow, &loops);
+        for found in loops {
             let is_rotated = self.w.target.rotates_loops && can_rotate(function, flow, &found);
             if is_rotated {
                 function.blocks[found.head].definitions().for_each(|var| self.make_variable(var));
@@ -51,6 +53,16 @@ impl Translator<'_> {
             self.share_results(flow, &versioned_at);
         }
         versioned
+    }
+
+    fn find_round_ends(&mut self, flow: &Flow, loops: &[Loop]) {
+        let mut depths = self.function.per_block(0);
+        loops.iter().flat_map(|found| &found.blocks).for_each(|block| depths[*block] += 1);
+        for found in loops.iter().filter(|found| found.blocks.iter().all(|id| depths[*id] == depths[found.head])) {
+            for &from in flow.predecessors[found.head].iter().filter(|from| flow.is_back_edge(**from, found.head)) {
+                self.round_ends[from] = Some(depths[found.head] - 1);
+            }
+        }
     }
 
     /// What is read after a versioned loop may come from either version.
@@ -93,7 +105,8 @@ impl Translator<'_> {
         }
         rest.iter().for_each(|block| self.whole_block(*block));
 
-        rest.iter().for_each(|block| self.blocks[*block] = None);
+        // The slow version has no say in where the function is placed.
+        rest.iter().for_each(|block| (self.blocks[*block], self.round_ends[*block]) = (None, None));
         (self.owned, self.blocks[head], self.is_rotated[head]) = (Vec::new(), Some(choice), false);
         self.w.switch_to_block(slow);
         self.enter(head, &words);

@@ -20,6 +20,7 @@ mod loops;
 mod memory;
 pub(crate) mod object;
 mod operations;
+mod placement;
 mod runtime;
 mod signatures;
 mod target;

@@ -54,7 +54,6 @@ fn isa(cpu: &Cpu, optimises: bool, verifies: bool, is_static: bool) -> Result<Ow
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
         ("unwind_info", "false"),
-        ("log2_min_function_alignment", "5"),
     ] {
         flags.set(name, value).map_err(Error::new)?;
     }
