@@ -21,7 +21,6 @@ pub(crate) fn add_unwinding(module: &mut Module) {
     }
     let fallible = fallible_functions(module);
     for function in module.functions.iter_mut().filter(|function| function.is_defined()) {
-        function.blocks.iter_mut().for_each(|block| keep_cells_whole(&mut block.insts, &fallible));
         *function = Unwinder::rewrite(std::mem::take(function), &fallible);
     }
     verify::verify(module, "adding the ways out");
@@ -55,21 +54,6 @@ fn fallible_functions(module: &Module) -> Fallible {
         }
     }
     fallible
-}
-
-/// Lets a cell be emptied only where nothing but a lack of memory can come before it is written again.
-fn keep_cells_whole(insts: &mut Vec<Inst>, fallible: &Fallible) {
-    for position in (0..insts.len()).rev() {
-        if let Op::ClearCell(_) = insts[position].op {
-            let is_risk =
-                |inst: &&Inst| may_fail(&inst.op, fallible) && !matches!(inst.op, Op::Builtin { total: true, .. });
-            let next = insts[position..].iter().find(is_risk);
-            if !next.is_some_and(|next| matches!(next.op, Op::WriteCell(..)) && next.args[0] == insts[position].args[0])
-            {
-                insts.remove(position);
-            }
-        }
-    }
 }
 
 struct Unwinder<'a> {
