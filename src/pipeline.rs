@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use irisc_checker::{Detail, Options, Report};
-use irisc_frontend::{Disk, Files, LoadOptions, UNKNOWN_NAME};
+use irisc_frontend::{Disk, Files, Library, LoadOptions, UNKNOWN_NAME};
 use irisc_graph::{Diagnostic, NodeKind, Program, Sources, wording};
 
 use crate::limits::Limits;
@@ -35,12 +35,19 @@ pub struct Analysis {
 impl Checking {
     /// Loads `path` and its imports, and checks them. With an `expression`, that is the entry.
     pub fn analyse(&self, path: &Path, files: &dyn Files, expression: Option<&str>, detail: Detail) -> Analysis {
-        self.check(path, files, expression, Options { detail, ..Options::default() })
+        self.check(path, files, expression, Library::Whole, Options { detail, ..Options::default() })
+    }
+
+    /// A proof of an accepted program that leaves out the library code which it does not reach.
+    pub fn proof_of_reached(&self, path: &Path) -> Option<Vec<u8>> {
+        let options = Options { detail: Detail::Proof, ..Options::default() };
+        self.check(path, &Disk, None, Library::Reached, options).report.proof
     }
 
     /// The same for a program that is to be run.
     pub fn analyse_to_run(&self, path: &Path, files: &dyn Files, expression: Option<&str>, detail: Detail) -> Analysis {
-        let loose = self.check(path, files, expression, Options { detail, runs: true, ..Options::default() });
+        let loose =
+            self.check(path, files, expression, Library::Whole, Options { detail, runs: true, ..Options::default() });
         if !loose.report.has_errors() {
             return loose;
         }
@@ -49,8 +56,15 @@ impl Checking {
         if exact.report.has_errors() || !exact.program.edits_programs() { exact } else { loose }
     }
 
-    fn check(&self, path: &Path, files: &dyn Files, expression: Option<&str>, wanted: Options) -> Analysis {
-        let options = LoadOptions { expression: expression.map(str::to_owned) };
+    fn check(
+        &self,
+        path: &Path,
+        files: &dyn Files,
+        expression: Option<&str>,
+        library: Library,
+        wanted: Options,
+    ) -> Analysis {
+        let options = LoadOptions { expression: expression.map(str::to_owned), library };
         let (mut program, diagnostics) = irisc_frontend::load(path, files, options);
         let mut report = Report { diagnostics, ..Report::default() };
         let distrustful = std::env::var_os("IRISC_CHECK_PROVED").is_some();
@@ -102,8 +116,15 @@ fn mark_all_proved(program: &mut Program) {
 
 /// The graph as the front end leaves it. Its errors are shown.
 pub fn load_unchecked(path: &Path, expression: Option<String>) -> Outcome<Program> {
-    let (program, diagnostics) = irisc_frontend::load(path, &Disk, LoadOptions { expression });
+    let (program, diagnostics) =
+        irisc_frontend::load(path, &Disk, LoadOptions { expression, ..LoadOptions::default() });
     if diagnostics.iter().any(|it| it.is_error()) { Err(reject(&program.sources, &diagnostics)) } else { Ok(program) }
+}
+
+/// The same with another extent of its imports, if it then has no error.
+pub fn load_with(path: &Path, library: Library) -> Option<Program> {
+    let (program, diagnostics) = irisc_frontend::load(path, &Disk, LoadOptions { library, ..LoadOptions::default() });
+    (!diagnostics.iter().any(Diagnostic::is_error)).then_some(program)
 }
 
 pub fn reject(sources: &Sources, diagnostics: &[Diagnostic]) -> Failure {

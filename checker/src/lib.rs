@@ -56,7 +56,10 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
         coerce::coerce(program, &mut inference, options.strict, &late);
         core = Core::new(program, inference.reading(reports));
     }
+    let is_typed = !diagnostics.iter().any(Diagnostic::is_error);
     diagnostics.extend(core.faults().iter().map(|fault| derive::refusal(&core, *fault)));
+    // So each test, of a case or of a generated program, also shows that the kernel refuses nothing.
+    debug_assert!(!is_typed || core.faults().is_empty(), "{diagnostics:?}");
     patterns::check(&core, &inference, options.strict, &mut diagnostics);
     ownership::check(&core, &inference, &mut diagnostics);
     let rows = effects::check(&core, &inference, &mut diagnostics);

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lower::{self, Unit};
 use crate::syntax::tree::{DeclarationKind, Text};
-use crate::{codes, decode, limits, stdlib, syntax};
+use crate::{codes, decode, limits, reach, stdlib, syntax};
 
 /// Where source files come from.
 pub trait Files {
@@ -41,6 +41,18 @@ impl Files for Disk {
 pub struct LoadOptions {
     /// An expression in the file's scope, which becomes the entry.
     pub expression: Option<String>,
+    pub library: Library,
+}
+
+/// What is loaded of the imported modules.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Library {
+    #[default]
+    Whole,
+    /// Only the declarations that the program may reach, which are what its proof covers.
+    Reached,
+    /// All, with the standard modules of the first release, which a proof of version 1 covers.
+    First,
 }
 
 /// Lowers the file at `path` and its imports to a graph that is not yet checked.
@@ -49,7 +61,8 @@ pub struct LoadOptions {
 pub fn load(path: &Path, files: &dyn Files, options: LoadOptions) -> (Program, Vec<Diagnostic>) {
     let texts = Texts::default();
     let (program, diagnostics, units, loaded, importers) = Default::default();
-    let mut loader = Loader { files, texts: &texts, program, diagnostics, units, loaded, importers };
+    let library = options.library;
+    let mut loader = Loader { files, library, texts: &texts, program, diagnostics, units, loaded, importers };
     match files.read(path) {
         Ok(bytes) => {
             loader.module(Origin::File(path.to_owned()), &bytes);
@@ -59,7 +72,10 @@ pub fn load(path: &Path, files: &dyn Files, options: LoadOptions) -> (Program, V
             return (loader.program, vec![Diagnostic::error(codes::UNREADABLE, None, message)]);
         }
     }
-    let Loader { mut program, mut diagnostics, units, .. } = loader;
+    let Loader { mut program, mut diagnostics, mut units, .. } = loader;
+    if library == Library::Reached {
+        reach::drop_unreached(&mut units, &program.sources);
+    }
     let expression = options.expression.as_ref().and_then(|text| {
         let file = program.sources.add("<expression>".into(), text.clone());
         syntax::parse_expression(text, file).map_err(|error| diagnostics.push(error)).ok()
@@ -85,6 +101,8 @@ enum Origin {
 
 struct Loader<'s> {
     files: &'s dyn Files,
+    library: Library,
+
     /// The empty end of the chain.
     texts: &'s Texts,
     program: Program,
@@ -188,8 +206,9 @@ impl Loader<'_> {
             }
         }
         let stem = |name: &'_ str| name.strip_suffix(".iris").unwrap_or(name).to_owned();
+        let source = if self.library == Library::First { stdlib::first_source } else { stdlib::source };
         if let Some(name) = library_name.map(stem)
-            && let Some(text) = stdlib::source(&name)
+            && let Some(text) = source(&name)
         {
             return Ok((Origin::Builtin(name), text.into()));
         }

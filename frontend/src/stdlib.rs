@@ -1,7 +1,8 @@
 //! The standard library, which is built into the binary.
 
 macro_rules! modules {
-    ($($name:literal),+) => { &[$(($name, include_str!(concat!("../stdlib/", $name, ".iris")))),+] };
+    ($($name:literal),+) => { modules![in "stdlib": $($name),+] };
+    (in $folder:literal: $($name:literal),+) => { &[$(($name, include_str!(concat!("../", $folder, "/", $name, ".iris")))),+] };
 }
 
 /// The name and the text of each module that `import "stdlib/NAME"` finds.
@@ -23,6 +24,15 @@ pub const MODULES: &[(&str, &str)] = modules![
 
 pub(crate) fn source(name: &str) -> Option<&'static str> {
     MODULES.iter().find(|module| module.0 == name).map(|module| module.1)
+}
+
+/// The text that a module had in the first release.
+pub(crate) fn first_source(name: &str) -> Option<&'static str> {
+    const FIRST: &[(&str, &str)] = modules![
+        in "first-stdlib": "either", "file_ops", "http_server", "json", "linear_io", "list_ops", "map_ops", "math",
+        "option", "path_ops", "result", "set_ops", "string_utils"
+    ];
+    FIRST.iter().find(|module| module.0 == name).map(|module| module.1)
 }
 
 /// Each paragraph is a module's name, a colon, and its names.

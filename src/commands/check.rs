@@ -60,7 +60,8 @@ impl Check {
                 verdict = Err(Failure::Rejected);
             } else if let (Some(output), Some(proof)) = (&self.proof, &report.proof) {
                 files::refuse_source(output, pipeline::paths(&program))?;
-                files::write(output, proof, files::PLAIN)?;
+                let reached = (program.modules.len() > 1).then(|| self.checking.proof_of_reached(path)).flatten();
+                files::write(output, reached.as_ref().unwrap_or(proof), files::PLAIN)?;
             }
         }
         if self.json {

@@ -10,6 +10,7 @@ mod effects;
 mod examples;
 mod fix;
 mod http_server;
+mod kernel;
 mod machine;
 mod manual;
 mod ownership;

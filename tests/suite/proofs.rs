@@ -9,7 +9,7 @@ use irisc_graph::hash::Digest;
 
 use crate::cases::case::{Case, FILE};
 use crate::support::library::{NoTrials, load, on_large_stack};
-use crate::support::{Folder, PROJECT, project_files};
+use crate::support::{Folder, Outcome, PROJECT, project_files};
 
 /// The program of the stored proof, which uses each part of the format.
 const SAMPLE: &str = "tests/proofs/shop.iris";
@@ -50,15 +50,75 @@ fn every_accepted_program_replays_and_trusts_only_its_placeholders() {
     });
 }
 
+const ANEW: &str = "proved anew";
+
+/// Each stored program, with what `replay` says of it.
+const STORED: [(&str, &str); 3] = [
+    ("shop", "3 proved, 2 open; trust steps: 1"),
+    ("loops", "21 proved, 0 open; trust steps: 0"),
+    ("library", "0 open; trust steps: 0"),
+];
+
+fn replay_stored(name: &str, version: u32, program: &str) -> Outcome {
+    let path = |file: String| format!("{PROJECT}/tests/proofs/{file}");
+    let (proof, program) = (path(format!("{name}.v{version}.proof")), path(format!("{program}.iris")));
+    Folder::new().irisc(&["replay", &proof, &program])
+}
+
 #[test]
-fn stored_proofs_of_version_1_still_replay() {
-    // The counts of theorems, proved and open obligations, and trust steps.
-    for (name, counts) in [("shop", [14, 3, 2, 1]), ("loops", [9, 21, 0, 0]), ("library", [187, 2, 0, 0])] {
-        let stem = Path::new(PROJECT).join("tests/proofs").join(name);
-        let proof = std::fs::read(stem.with_extension("v1.proof")).unwrap();
-        let replayed = replay(&proof, load(&stem.with_extension("iris"))).expect(name);
-        assert_eq!([replayed.theorems, replayed.proved, replayed.open, replayed.trusted], counts, "{name}");
+fn stored_proofs_of_version_1_are_migrated() {
+    for (name, counts) in STORED {
+        replay_stored(name, 1, name).exits(0).shows(counts).complains("format version 1").complains(ANEW);
     }
+    replay_stored("shop", 1, "loops").exits(1).complains("another program");
+    replay_stored("false", 1, "false").exits(1).complains("its claims do not hold");
+}
+
+/// If this fails, raise `EDITION`, keep these files for a test of the migration, and store new ones.
+#[test]
+fn stored_proofs_of_this_edition_replay_as_they_stand() {
+    for (name, counts) in STORED {
+        let run = replay_stored(name, 2, name);
+        run.exits(0).shows(counts);
+        assert_eq!(run.stderr, "");
+    }
+}
+
+#[test]
+fn a_proof_outlives_unreached_library_code_and_is_migrated_after_other_changes() {
+    let folder = Folder::with_main("import \"stdlib/sizes\"\nlet side n : Int -> Nat = size n");
+    let size = "let size n : Int -> Nat = max 0 (min n 9)\n";
+    folder.write("stdlib/sizes.iris", format!("{size}let spare = 1"));
+    folder.irisc(&["check", "main.iris", "--proof", "proof"]).exits(0);
+    let replay_with = |library: &str| {
+        folder.write("stdlib/sizes.iris", library);
+        folder.irisc(&["replay", "proof", "main.iris"])
+    };
+    let more =
+        "import \"stdlib/math\"\ntype Shape = Dot | Line\ntype Pair = { x: Int }\nexception Odd\nlet other = Dot\n";
+    let run = replay_with(&format!("{more}{size}"));
+    run.exits(0).shows("2 theorems");
+    assert_eq!(run.stderr, "");
+    replay_with(&size.replace('9', "8")).exits(0).shows("0 open").complains("library code").complains(ANEW);
+    replay_with("let size n : Int -> Int = n * n % 7 + 7").exits(1).complains("leaves more of it unproved");
+    replay_with("let size n : Int -> Int = n").exits(1).complains("its claims do not hold");
+}
+
+#[test]
+fn a_proof_of_another_edition_is_migrated() {
+    let folder = Folder::with_main("let clip n : Int -> Nat = max 0 n");
+    let proof = proof_of(&load(&folder.path("main.iris")));
+    let mut other = proof[..proof.len() - size_of::<Digest>()].to_vec();
+    // Only the head is read: the first line, three hashes, the edition and two counts.
+    let edition = "irisc proof 2\n".len() + 3 * (1 + size_of::<Digest>());
+    other[edition] = 0;
+    other.truncate(edition + 3);
+    other.extend(Digest::of(&other).0);
+    folder.write("proof", other);
+    let replay = || folder.irisc(&["replay", "proof", "main.iris"]);
+    replay().exits(0).shows("1 proved, 0 open").complains("other rules").complains(ANEW);
+    folder.write("main.iris", "let clip n : Int -> Nat = max 1 n");
+    replay().exits(1).complains("another program");
 }
 
 #[test]

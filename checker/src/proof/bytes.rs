@@ -1,5 +1,7 @@
 //! The numbers, lists and strings that the content of a proof file is made of.
 
+use irisc_graph::hash::Digest;
+
 /// Writes numbers in LEB128, and puts a length before each list.
 #[derive(Default)]
 pub(super) struct Writer(pub Vec<u8>);
@@ -55,6 +57,10 @@ impl<'a> Reader<'a> {
 
     pub fn numbers(&mut self) -> Option<Vec<usize>> {
         (0..self.length()?).map(|_| self.number()).collect()
+    }
+
+    pub fn digest(&mut self) -> Option<Digest> {
+        self.bytes()?.try_into().ok().map(Digest)
     }
 
     pub fn bytes(&mut self) -> Option<&'a [u8]> {

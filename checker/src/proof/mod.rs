@@ -1,18 +1,21 @@
 //! Proof files: what inference and the solver found, from which the kernel derives every theorem again.
 //!
 //! The rules follow the typed graph, so a file need not list them. It says how to make that graph from the front end's,
-//! which ties it to the source. `docs/proofs.md` gives the format. Its tags and numbers never change within a version.
+//! which ties it to the source. `docs/proofs.md` gives the format.  Its tags and numbers never change within an edition.
 
 mod bytes;
 mod censor;
 mod container;
 mod edits;
+mod head;
+mod migration;
 mod replay;
 mod source;
 mod types;
 mod write;
 
 use irisc_graph::{DefId, Diagnostic, Name};
+pub use migration::{Confirmed, Outdated, Subject, confirm};
 pub use replay::{Replayed, replay};
 use rustc_hash::FxHashMap;
 pub(crate) use source::Source;
@@ -30,6 +33,9 @@ enum Refused {
     /// It is whole, but does not make a typed graph of the program.
     Malformed,
     NotDerived(Name),
+    /// The program is now rejected, for this cause.
+    False(Option<Box<Diagnostic>>),
+    ProvesLess,
 }
 
 impl From<Refused> for Diagnostic {
@@ -38,13 +44,22 @@ impl From<Refused> for Diagnostic {
             Refused::NotAProof => "this is not a proof file of irisc, or its start is damaged".into(),
             Refused::Version(version) => {
                 format!(
-                    "the proof has the unknown format version {version}; this irisc reads version {}",
+                    "the proof has the unknown format version {version}; this irisc reads the versions up to {}",
                     container::VERSION
                 )
             }
             Refused::Damaged => "the proof is damaged or cut short: its checksum does not match".into(),
             Refused::OtherProgram => "the proof is for another program, or the program has changed since".into(),
             Refused::Malformed => "the proof is invalid: its types and certificates do not suit this program".into(),
+            Refused::ProvesLess => {
+                "the proof is outdated, and proving the program anew leaves more of it unproved".into()
+            }
+            Refused::False(cause) => {
+                let (span, cause) = cause.map_or((None, String::new()), |it| (it.span, format!(": {}", it.message)));
+                let message = format!("the proof is outdated, and its claims do not hold{cause}");
+                return Diagnostic::error(PROOF_REFUSED, span, message)
+                    .with_hint("`irisc check FILE` shows each error");
+            }
             Refused::NotDerived(name) => {
                 format!("the proof is invalid: the kernel does not derive its theorem of `{name}`")
             }

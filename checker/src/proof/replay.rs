@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::bytes::Reader;
 use super::censor::Censor;
+use super::head::{EDITION, Head};
 use super::source::Source;
 use super::{Refused, by_definition, censor, container, edits, types};
 use crate::infer::{Inference, rewrite};
@@ -21,11 +22,12 @@ pub struct Replayed {
     pub open: usize,
 }
 
-/// Derives each theorem of `proof` again. `program` is as the front end gives it, not yet checked.
+/// Derives each theorem of a `proof` of this edition again. `program` is as the front end gives it, not yet checked.
 pub fn replay(proof: &[u8], mut program: Program) -> Result<Replayed, Diagnostic> {
-    let mut input = Reader(container::unseal(proof)?);
-    let mut source = Source::of(&program);
-    if input.bytes() != Some(&source.address.0) {
+    let (version, content) = container::unseal(proof)?;
+    let (mut input, mut source) = (Reader(content), Source::of(&program));
+    let head = Head::read(&mut input).filter(|head| version == container::VERSION && head.edition == EDITION);
+    if head.ok_or(Refused::Malformed)?.address != source.address {
         return Err(Refused::OtherProgram.into());
     }
     let (inference, loosened) = restore(&mut input, &mut program, &mut source).ok_or(Refused::Malformed)?;

@@ -15,6 +15,8 @@ pub(super) type Numbered<T> = IndexSet<T, FxBuildHasher>;
 #[derive(Default)]
 pub(crate) struct Source {
     pub(super) address: Digest,
+    /// Of the last module, which is the program's own file.
+    pub(super) own_address: Digest,
     pub(super) definitions: Numbered<DefId>,
     pub(super) data: Numbered<DataId>,
     pub(super) ports: Numbered<PortId>,
@@ -29,8 +31,9 @@ pub(crate) struct Source {
 }
 
 impl Source {
-    pub fn of(program: &Program) -> Source {
-        let (hashes, tables) = (Hashes::of(program), &program.tables);
+    /// With the declarations numbered, but not yet their parts.
+    fn sorted(program: &Program, hashes: &Hashes) -> Source {
+        let tables = &program.tables;
         let mut source = Source {
             definitions: program.definitions.indices().collect(),
             data: tables.data.indices().collect(),
@@ -41,7 +44,23 @@ impl Source {
         source.definitions.sort_by_key(|id| (program[*id].module, hashes.definition(*id)));
         source.data.sort_by_key(|id| hashes.data(*id));
         source.ports.sort_by_key(|id| hashes.port(*id));
-        source.address = source.address(program, &hashes);
+        source
+    }
+
+    /// The address by which a file of version 1 names its program.
+    pub(super) fn first_address(program: &Program) -> Digest {
+        let hashes = Hashes::of(program);
+        Source::sorted(program, &hashes).address(program, &hashes, |_| true)
+    }
+
+    pub fn of(program: &Program) -> Source {
+        let (hashes, tables) = (Hashes::of(program), &program.tables);
+        let mut source = Source::sorted(program, &hashes);
+        let used: FxHashSet<ModuleId> = program.definitions.iter().map(|definition| definition.module).collect();
+        source.address = source.address(program, &hashes, |module| used.contains(&module));
+        let mut own = Writer::default();
+        source.module(program, &hashes, program.modules.last_idx(), &mut own);
+        source.own_address = Digest::of(&own.0);
 
         let (definitions, data, ports) = (source.definitions.clone(), source.data.clone(), source.ports.clone());
         let mut walk = Walk { program, source: &mut source, seen: FxHashSet::default() };
@@ -66,26 +85,28 @@ impl Source {
         self.counted = (program.nodes.len(), program.variables.len());
     }
 
-    fn address(&self, program: &Program, hashes: &Hashes) -> Digest {
+    fn address(&self, program: &Program, hashes: &Hashes, counts: impl Fn(ModuleId) -> bool) -> Digest {
         let mut out = Writer::default();
-        let list = |out: &mut Writer, digests: Vec<Digest>| out.bytes(&Digest::of_all(digests).0);
-        list(&mut out, self.data.iter().map(|id| hashes.data(*id)).collect());
-        list(&mut out, self.ports.iter().map(|id| hashes.port(*id)).collect());
-        for (id, module) in program.modules.iter_enumerated() {
-            let own = self.definitions.iter().filter(|definition| program[**definition].module == id);
-            list(&mut out, own.map(|definition| hashes.definition(*definition)).collect());
-            // The order of record types decides what a field's name means.
-            list(&mut out, module.records.iter().map(|record| hashes.ty(program, *record)).collect());
-            let policy = module.policy.map(|policy| &program.tables.policies[policy]);
-            for rules in [policy.and_then(|policy| policy.allow.as_ref()), policy.map(|policy| &policy.deny)] {
-                out.number(rules.map_or(0, |rules| rules.len() + 1));
-                for rule in rules.into_iter().flatten() {
-                    out.number(rule.capability as usize);
-                    out.bytes(rule.glob.as_ref().map_or(String::new(), |glob| format!("={glob}")).as_bytes());
-                }
+        out.bytes(&Digest::of_all(self.data.iter().map(|id| hashes.data(*id))).0);
+        out.bytes(&Digest::of_all(self.ports.iter().map(|id| hashes.port(*id))).0);
+        program.modules.indices().filter(|id| counts(*id)).for_each(|id| self.module(program, hashes, id, &mut out));
+        Digest::of(&out.0)
+    }
+
+    fn module(&self, program: &Program, hashes: &Hashes, id: ModuleId, out: &mut Writer) {
+        let module = &program.modules[id];
+        let own = self.definitions.iter().filter(|definition| program[**definition].module == id);
+        out.bytes(&Digest::of_all(own.map(|definition| hashes.definition(*definition))).0);
+        // The order of record types decides what a field's name means on a plain tuple.
+        out.bytes(&Digest::of_all(module.records.iter().map(|record| hashes.ty(program, *record))).0);
+        let policy = module.policy.map(|policy| &program.tables.policies[policy]);
+        for rules in [policy.and_then(|policy| policy.allow.as_ref()), policy.map(|policy| &policy.deny)] {
+            out.number(rules.map_or(0, |rules| rules.len() + 1));
+            for rule in rules.into_iter().flatten() {
+                out.number(rule.capability as usize);
+                out.bytes(rule.glob.as_ref().map_or(String::new(), |glob| format!("={glob}")).as_bytes());
             }
         }
-        Digest::of(&out.0)
     }
 }
 

@@ -17,7 +17,7 @@ const PLAIN: [Type; 10] = {
 const WRAPPERS: [fn(TypeId) -> Type; 7] =
     [Type::List, Type::Map, Type::Stream, Type::Ref, Type::Linear, Type::Borrow, Type::Thunk];
 const TUPLE: usize = 17;
-const RECORD: usize = 18;
+pub(super) const RECORD: usize = 18;
 const ARROW: usize = 19;
 const DATA: usize = 20;
 const HANDLER: usize = 21;

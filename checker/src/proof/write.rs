@@ -3,6 +3,7 @@
 use irisc_graph::{Diagnostic, TypeId};
 
 use super::bytes::Writer;
+use super::head::{EDITION, Head, text_of};
 use super::source::Source;
 use super::types::TypeWriter;
 use super::{PROOF_REFUSED, by_definition, container, edits};
@@ -42,7 +43,16 @@ fn content(mut source: Source, checked: &Checked) -> Option<Vec<u8>> {
     }
 
     let mut out = Writer::default();
-    out.bytes(&source.address.0);
+    let own = || source.definitions.iter().filter(|id| program[**id].module == program.modules.last_idx());
+    let head = Head {
+        edition: EDITION,
+        address: source.address,
+        own_address: source.own_address,
+        text: text_of(program),
+        open: own().flat_map(|id| verdicts.of(*id)).filter(|obligation| obligation.proposition.is_none()).count(),
+        trusted: own().map(|id| by_definition[id].theorem.counts().trusted).sum(),
+    };
+    head.write(&mut out);
     types.finish(&mut out)?;
     Some([out.0, body.0].concat())
 }

@@ -15,6 +15,7 @@ pub fn judge(case: &Case, engines: &[Engine]) -> Result<String, String> {
         let is_lint = |diagnostic: &&str| matches(diagnostic, r"\Awarning\[W0\d8", false);
         checked.stderr = checked.stderr.split_inclusive("\n\n").filter(|it| !is_lint(it)).collect();
     }
+    require(!checked.stderr.contains("0932]"), || format!("the kernel refuses it:\n{}", checked.stderr))?;
     if case.is("stopped") {
         // Either way of stopping is right, so no diagnostic is kept.
         return judge_stopped(case, &flags, &checked, engines).map(|()| String::new());
