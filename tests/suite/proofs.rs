@@ -78,9 +78,7 @@ fn stored_proofs_of_version_1_are_migrated() {
 #[test]
 fn stored_proofs_of_this_edition_replay_as_they_stand() {
     for (name, counts) in STORED {
-        let run = replay_stored(name, 2, name);
-        run.exits(0).shows(counts);
-        assert_eq!(run.stderr, "");
+        assert_eq!(replay_stored(name, 2, name).exits(0).shows(counts).stderr, "");
     }
 }
 
@@ -97,8 +95,7 @@ fn a_proof_outlives_unreached_library_code_and_is_migrated_after_other_changes()
     let more =
         "import \"stdlib/math\"\ntype Shape = Dot | Line\ntype Pair = { x: Int }\nexception Odd\nlet other = Dot\n";
     let run = replay_with(&format!("{more}{size}"));
-    run.exits(0).shows("2 theorems");
-    assert_eq!(run.stderr, "");
+    assert_eq!(run.exits(0).shows("2 theorems").stderr, "");
     replay_with(&size.replace('9', "8")).exits(0).shows("0 open").complains("library code").complains(ANEW);
     replay_with("let size n : Int -> Int = n * n % 7 + 7").exits(1).complains("leaves more of it unproved");
     replay_with("let size n : Int -> Int = n").exits(1).complains("its claims do not hold");
