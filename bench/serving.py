@@ -68,7 +68,7 @@ def serving(shop: Workshop, tiny: bool) -> list[Target]:
     _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
     servers: dict[str, Command] = {
-        "irisc jit": [shop.irisc, "jit", PROGRAMS / "http/main.iris"],
+        "irisc build": [shop.build_iris(PROGRAMS / "http/main.iris", "server")],
         "Node.js": [tool("node"), PROGRAMS / "http/main.js"],
     }
     rows = [["HTTP server", "requests/s", "÷ irisc", "CPU µs each", "peak MB"]]

@@ -104,3 +104,33 @@ fn exit_in_a_test_ends_only_that_test() {
         .shows("`exit` was called with the status 0")
         .shows("1 passed, 1 failed");
 }
+
+#[test]
+fn a_small_memory_is_not_overshot() {
+    const MEGABYTES: usize = 96;
+    let folder = Folder::with_main(
+        r#"let peak _ = list_nth (filter (\l -> str_starts_with l "VmHWM") (str_split (file_read "/proc/self/status") "\n")) 0
+           let rec hoard held rounds =
+             let _ = print (str_slice (peak ()) 6 (-2)) in
+             if rounds == 0 then recv_message "never" else hoard ([rounds; 40000], held) (rounds - 1)
+           let main threads = map thread_join (map (\_ -> thread_spawn (\_ -> hoard () (800 / threads))) (list_range 0 threads))"#,
+    );
+    folder.write(
+        "small.c",
+        format!(
+            "#include <unistd.h>
+             long __sysconf(int);
+             long sysconf(int name) {{ return name == _SC_PHYS_PAGES ? ({MEGABYTES} << 20) / getpagesize() : __sysconf(name); }}"
+        ),
+    );
+    finish(folder.command("cc").args(["-shared", "-fPIC", "-o", "small.so", "small.c"]), "").exits(0);
+    for engine in Engine::chosen() {
+        let program = folder.program(engine, &[], "main.iris").unwrap();
+        for threads in ["1", "20"] {
+            let outcome = finish(after(&folder, "export LD_PRELOAD=./small.so", &program).arg(threads), "");
+            let outcome = outcome.exits(3).complains("out of memory");
+            let kilobytes = outcome.stdout.lines().map(|line| line.trim().parse::<usize>().unwrap()).max().unwrap();
+            assert!((MEGABYTES / 2..MEGABYTES).contains(&(kilobytes >> 10)), "{engine:?}: {kilobytes} KB");
+        }
+    }
+}
