@@ -31,9 +31,11 @@ impl Slot {
             }
             Ok(())
         };
-        // SAFETY: the caller's promise.
-        let keep =
-            |fault: Fault| if is_threaded { fault.share() } else { unsafe { SharedFault::for_this_thread(fault) } };
+        let keep = |fault: Fault| match is_threaded {
+            true => fault.share(),
+            // SAFETY: the caller's promise.
+            false => unsafe { SharedFault::for_this_thread(fault) },
+        };
         CLAIMS.holding(self as *const Slot as usize, fill, |fault| Some(keep(fault)))
     }
 

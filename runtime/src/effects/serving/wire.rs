@@ -26,13 +26,13 @@ pub(in crate::effects) struct Closing {
 impl Closing {
     pub fn new() -> io::Result<Closing> {
         // SAFETY: `eventfd` has no preconditions, and the descriptor that it gives has no other owner.
-        match unsafe { libc::eventfd(0, libc::EFD_CLOEXEC) } {
-            ..0 => Err(io::Error::last_os_error()),
-            // SAFETY: as above.
-            event => {
-                Ok(Closing { has_happened: AtomicBool::new(false), event: unsafe { OwnedFd::from_raw_fd(event) } })
+        let event = unsafe {
+            match libc::eventfd(0, libc::EFD_CLOEXEC) {
+                ..0 => return Err(io::Error::last_os_error()),
+                event => OwnedFd::from_raw_fd(event),
             }
-        }
+        };
+        Ok(Closing { has_happened: AtomicBool::new(false), event })
     }
 
     pub fn announce(&self) {
