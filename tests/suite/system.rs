@@ -112,7 +112,7 @@ fn a_small_memory_is_not_overshot() {
         r#"let peak _ = list_nth (filter (\l -> str_starts_with l "VmHWM") (str_split (file_read "/proc/self/status") "\n")) 0
            let rec hoard held rounds =
              let _ = print (str_slice (peak ()) 6 (-2)) in
-             if rounds == 0 then recv_message "never" else hoard ([rounds; 40000], held) (rounds - 1)
+             if rounds == 0 then (recv_message "never", held) else hoard ([rounds; 40000], held) (rounds - 1)
            let main threads = map thread_join (map (\_ -> thread_spawn (\_ -> hoard () (800 / threads))) (list_range 0 threads))"#,
     );
     folder.write(

@@ -1,7 +1,7 @@
 //! Turns a lack of memory into an error, before the system ends the process with a signal.
 
 use std::cell::Cell;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use super::capacity::{machine_memory, resident_memory};
 use super::thread;
@@ -12,6 +12,8 @@ const REPORT_INTERVAL: usize = 16 << 10;
 
 /// All bytes that all threads have reported, whether or not they have freed them since.
 static ALLOCATED: AtomicUsize = AtomicUsize::new(0);
+/// The last request that was tested was refused. That stops only one thread, so the next must be tested too.
+static IS_FULL: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
     static LARGEST_REQUEST: Cell<usize> = const { Cell::new(isize::MAX as usize / 2) };
@@ -58,7 +60,12 @@ pub(super) fn charge_machine(bytes: usize) -> Result<(), NoRoom> {
 #[cold]
 fn report(bytes: usize) -> bool {
     let (added, interval) = (bytes.next_multiple_of(REPORT_INTERVAL), check_interval());
-    ALLOCATED.fetch_add(added, Relaxed) % interval + added < interval || has_room(bytes)
+    if ALLOCATED.fetch_add(added, Relaxed) % interval + added < interval && !IS_FULL.load(Relaxed) {
+        return true;
+    }
+    let fits = has_room(bytes);
+    IS_FULL.store(!fits, Relaxed);
+    fits
 }
 
 /// The system is asked how much memory is in use each time that this much more has been allocated. That is well
