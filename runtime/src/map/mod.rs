@@ -56,9 +56,10 @@ impl Map {
     }
 
     fn in_fixed_order(&self) -> impl ExactSizeIterator<Item = &Entry> {
-        let mut entries: Vec<_> = self.entries.iter().collect();
-        entries.sort_unstable_by(|a, b| a.rank().cmp(&b.rank()));
-        entries.into_iter()
+        // To sort bare pointers would put an unrolled sorting network into every executable.
+        let mut entries: Vec<_> = self.entries.iter().map(|entry| (entry.rank(), entry)).collect();
+        entries.sort_unstable_by_key(|(rank, _)| *rank);
+        entries.into_iter().map(|(_, entry)| entry)
     }
 
     /// Each value with that of the same key in `other`, in no particular order.
