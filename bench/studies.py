@@ -60,12 +60,31 @@ def parallel(shop: Workshop, tiny: bool) -> list[Target]:
     return [Target("speed of par_map against map", best["map"].seconds / best["par_map"].seconds, 1.7, at_least=True)]
 
 
+def dictionaries(shop: Workshop, tiny: bool) -> list[Target]:
+    def ratio(program: str, peer: str, title: str, arguments: list[str]) -> float:
+        folder = PROGRAMS / program
+        jit: Command = [shop.irisc, "jit", folder / "main.iris", *arguments]
+        best = shop.race({"Dict": jit, peer: [shop.build_ocaml(folder / "main.ml", "ocaml"), *arguments]})
+        print_race(title, best)
+        return best["Dict"].seconds / best[peer].seconds
+
+    def against_hashtbl(keys: str, size: int, rounds: int) -> Target:
+        title = f"{size:,} {keys} as keys"
+        return Target(f"{title}, against Hashtbl", ratio("dict", "Hashtbl", title, [keys, str(size), str(rounds)]), 0.7)
+
+    sizes = [(100, 1)] if tiny else [(10_000, 300), (1_000_000, 1)]
+    targets = [against_hashtbl(keys, size, rounds) for keys in ("ints", "pairs") for size, rounds in sizes]
+    versions = ratio("dict-versions", "Map", "every version kept", ["100" if tiny else "300000"])
+    return [*targets, Target("every version kept, against Map", versions, 1)]
+
+
 STUDIES: dict[str, Callable[[Workshop, bool], list[Target]]] = {
     "dynamic": dynamic,
     "compile-time": compile_time,
     "scaling": scaling,
     "start-up": start_up,
     "parallel": parallel,
+    "dict": dictionaries,
     "contracts": contracts,
     "http": serving,
 }

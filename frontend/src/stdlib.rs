@@ -7,8 +7,12 @@ macro_rules! modules {
 
 /// The name and the text of each module that `import "stdlib/NAME"` finds.
 pub const MODULES: &[(&str, &str)] = modules![
+    "bigint",
+    "csv",
+    "dict",
     "either",
     "file_ops",
+    "heap",
     "http_server",
     "json",
     "linear_io",
@@ -17,9 +21,11 @@ pub const MODULES: &[(&str, &str)] = modules![
     "math",
     "option",
     "path_ops",
+    "regex",
     "result",
     "set_ops",
-    "string_utils"
+    "string_utils",
+    "time"
 ];
 
 pub(crate) fn source(name: &str) -> Option<&'static str> {

@@ -24,6 +24,14 @@ fn order_numbers(a: View, b: View) -> Option<Option<Ordering>> {
     })
 }
 
+pub(crate) fn order_opaque(a: View, b: View) -> Option<Ordering> {
+    match (a, b) {
+        (View::Opaque(a), b) => a.order(b),
+        (a, View::Opaque(b)) => b.order(a).map(Ordering::reverse),
+        _ => None,
+    }
+}
+
 /// `a == b`. It fails if it comes to compare two functions or two streams.
 #[inline]
 pub fn equal(a: &Value, b: &Value) -> Outcome<bool> {
@@ -89,6 +97,9 @@ fn equal_parts<'a>(mut a: Lent<'a>, mut b: Lent<'a>, detours: &mut Option<Box<De
                 true
             }
             (View::Function, View::Function) => return Err(Fault::error("functions cannot be compared")),
+            (View::Opaque(a), View::Opaque(b)) if let Some((a, b)) = a.as_table().zip(b.as_table()) => {
+                a.pair_with(b, &mut detours.get_or_insert_default().pending)?
+            }
             (View::Opaque(a), View::Opaque(b)) => {
                 a.equals(b).ok_or_else(|| Fault::error("streams cannot be compared, since they hold functions"))?
             }
@@ -170,7 +181,7 @@ fn compare_structures<'a>(mut a: Lent<'a>, mut b: Lent<'a>) -> Outcome<Option<Or
                 }
                 Some(x.1.cmp(&y.1))
             }
-            (x, y) => order_numbers(x, y).ok_or_else(|| unordered(&a, &b))?,
+            (x, y) => order_numbers(x, y).or_else(|| order_opaque(x, y).map(Some)).ok_or_else(|| unordered(&a, &b))?,
         };
         if order != Some(Ordering::Equal) {
             return Ok(order);
@@ -234,6 +245,7 @@ pub(crate) fn hash(value: &Value) -> u64 {
                 hasher.write_u64(variant.constructor.raw().into());
                 pending.extend(variant.slots.iter());
             }
+            View::Opaque(opaque) => hasher.write_u64(opaque.hash()),
             other => {
                 let number = Number::seen_in(other).map_or(0.0, Number::to_f64) + 0.0;
                 hasher.write_u64(number.to_bits() ^ number.to_bits() >> 32);

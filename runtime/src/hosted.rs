@@ -1,13 +1,15 @@
-//! Objects whose behaviour is written in Rust: host functions, streams and Programs.
+//! Objects whose behaviour is written in Rust: host functions, streams, Programs and the values of standard modules.
 //!
 //! Each is some thread-safe Rust data and one value, its state, which holds all other values that it needs.
-//! So counting and sharing never depend on the Rust data.
+//! Only a [`Table`] holds values in its data. The rest of the runtime reaches that code through these traits alone,
+//! so an executable has it only if it can make such an object.
 
 use std::any::Any;
+use std::cmp::Ordering;
 
 use crate::heap::{self, Object, WORD};
 use crate::layout::{Header, MAX_SMALL_WORDS, kind};
-use crate::{Fault, Outcome, Value};
+use crate::{Fault, Lent, Outcome, Sequence, Value, View};
 
 pub trait HostFunction: Any + Send + Sync {
     /// How many more arguments make the function run. At least 1.
@@ -18,7 +20,7 @@ pub trait HostFunction: Any + Send + Sync {
 }
 
 pub trait Opaque: Any + Send + Sync {
-    /// `Stream` or `Program`.
+    /// Such as `Stream` or `Program`.
     fn type_name(&self) -> &'static str;
 
     fn show(&self) -> String;
@@ -26,10 +28,55 @@ pub trait Opaque: Any + Send + Sync {
     /// `None` if the two cannot be compared.
     fn equals(&self, other: &dyn Opaque) -> Option<bool>;
 
+    /// How it compares with another value by `<`, if it does.
+    fn order(&self, _other: View) -> Option<Ordering> {
+        None
+    }
+
+    /// The same for all that it equals.
+    fn hash(&self) -> u64 {
+        0
+    }
+
+    /// How many steps a visit to all of it takes.
+    fn size(&self) -> usize {
+        0
+    }
+
+    fn as_table(&self) -> Option<&dyn Table> {
+        None
+    }
+
     /// Runs a Program as `graph_eval` does.
     fn run(&self, _arguments: &Value) -> Outcome {
         Err(Fault::error(format!("expected a Program, but found a {}", self.type_name())))
     }
+}
+
+/// The entries of a `Dict`, of which there is at least one.
+#[allow(clippy::len_without_is_empty)]
+pub trait Table {
+    fn len(&self) -> usize;
+
+    fn find(&self, key: &Value) -> Outcome<Option<Lent<'_>>>;
+
+    /// Visits each key with its value, in an order that differs from run to run and so must not show.
+    fn for_each(&self, visit: &mut dyn FnMut(&Value, &Value) -> Outcome<()>) -> Outcome<()>;
+
+    /// Visits each value to which it owns a reference.
+    fn for_each_held<'a>(&'a self, visit: &mut dyn FnMut(Lent<'a>));
+
+    /// Says whether the two have the same keys, and if so adds the two values of each.
+    fn pair_with(&self, other: &dyn Table, pairs: &mut Vec<(Value, Value)>) -> Outcome<bool>;
+
+    /// The entries in the order of their keys.
+    fn sorted(&self) -> Outcome<Vec<(Value, Value)>>;
+
+    /// The same as a list of pairs.
+    fn pairs(&self) -> Outcome;
+
+    /// A new table, of such a list.
+    fn with_pairs(&self, pairs: Sequence) -> Outcome;
 }
 
 /// The data that `behaviour` points to follows it in the same block.
@@ -83,6 +130,20 @@ impl Value {
         }
     }
 
+    /// The data of an opaque value that was made from a `T`, if nothing else refers to it.
+    #[inline]
+    pub(crate) fn downcast_unique<T: Any>(&mut self) -> Option<&mut T> {
+        let object = self.object_of(kind::OPAQUE).filter(|_| self.is_unique())?;
+        // SAFETY: the kind is tested, and `self` holds the only reference.
+        let data: &mut dyn Any = unsafe { &mut *(*object.cast::<Hosted<dyn Opaque>>()).behaviour };
+        data.downcast_mut()
+    }
+
+    pub fn as_table(&self) -> Option<&dyn Table> {
+        // SAFETY: the kind is tested, and `self` keeps the object alive.
+        unsafe { opaque(self.object_of(kind::OPAQUE)?) }.as_table()
+    }
+
     /// The state of a host function or an opaque value, and any other value itself.
     #[inline]
     pub fn state(&self) -> &Value {
@@ -107,6 +168,21 @@ pub(crate) unsafe fn opaque<'a>(object: Object) -> &'a dyn Opaque {
 pub(crate) unsafe fn state<'a>(object: Object) -> &'a Value {
     // SAFETY: the state lies at the same offset in both kinds.
     unsafe { &(*object.cast::<Hosted<dyn Opaque>>()).state }
+}
+
+/// # Safety
+/// The object is opaque or a host function, and live.
+pub(crate) unsafe fn for_each_child(object: Object, visit: &mut dyn FnMut(Object)) {
+    let mut visit = |held: Lent| held.object().into_iter().for_each(&mut *visit);
+    // SAFETY: the caller's promise, and the kind is tested.
+    unsafe {
+        visit(state(object).lend());
+        if (*object).kind == kind::OPAQUE
+            && let Some(table) = opaque(object).as_table()
+        {
+            table.for_each_held(&mut visit);
+        }
+    }
 }
 
 /// # Safety

@@ -140,6 +140,7 @@ impl<'a> Writer<'a> {
             View::Bool(truth) => self.text(if truth { "true" } else { "false" }),
             View::String(bytes) => self.quoted(bytes),
             View::Function => self.text("<function>"),
+            View::Opaque(opaque) if let Some(table) = opaque.as_table() => self.entries(table.sorted()?),
             View::Opaque(opaque) => self.text(&opaque.show()),
             View::Sequence(_) => self.open(value),
             View::Variant(variant) => {
@@ -149,14 +150,7 @@ impl<'a> Writer<'a> {
                     self.open(value);
                 }
             }
-            View::Map(map) => {
-                self.text("{");
-                self.tasks.push(Task::Text("}"));
-                for (position, (key, value)) in map.sorted().enumerate().rev() {
-                    self.tasks.extend([Task::Value(value.owned()), Task::Text(": "), Task::Value(key)]);
-                    self.tasks.extend((position > 0).then_some(Task::Text(", ")));
-                }
-            }
+            View::Map(map) => self.entries(map.sorted().map(|(key, value)| (key, value.owned())).collect()),
             View::Cell if self.open_cells.insert(value.bits()) => {
                 self.text("Ref(");
                 self.tasks.extend([Task::LeaveCell(value.bits()), Task::Text(")"), Task::Value(cell::get(value)?)]);
@@ -164,6 +158,15 @@ impl<'a> Writer<'a> {
             View::Cell => self.text("<cycle>"),
         }
         Ok(())
+    }
+
+    fn entries(&mut self, entries: Vec<(Value, Value)>) {
+        self.text("{");
+        self.tasks.push(Task::Text("}"));
+        for (position, (key, value)) in entries.into_iter().enumerate().rev() {
+            self.tasks.extend([Task::Value(value), Task::Text(": "), Task::Value(key)]);
+            self.tasks.extend((position > 0).then_some(Task::Text(", ")));
+        }
     }
 
     fn open(&mut self, whole: &Value) {

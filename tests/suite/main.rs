@@ -11,6 +11,7 @@ mod examples;
 mod fix;
 mod http_server;
 mod kernel;
+mod library;
 mod machine;
 mod manual;
 mod ownership;

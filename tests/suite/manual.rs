@@ -104,7 +104,8 @@ fn reference_of_the_library_is_current() {
             meaning.reverse();
             let whole = text[start..end].split_whitespace().collect::<Vec<_>>().join(" ");
             let function = whole.strip_prefix("let rec ").or(whole.strip_prefix("let "));
-            let head = function.and_then(|function| function.split(" = ").next()).unwrap_or(&whole);
+            let hides_body = function.or(Some(&*whole).filter(|whole| whole.starts_with("opaque ")));
+            let head = hides_body.and_then(|declaration| declaration.split(" = ").next()).unwrap_or(&whole);
             if !meaning.is_empty() {
                 writeln!(page, "| `{}` | {} |", head.replace('|', "\\|"), meaning.join(" ").replace('|', "\\|"))
                     .unwrap();

@@ -50,6 +50,10 @@ fn gather(program: &Program, inference: &Inference) -> Uses {
         let mut visit = |node| match program[node] {
             Node { kind: NodeKind::Prim { op: Op::Builtin(builtin), ref args, .. }, ty, span } => match builtin {
                 Builtin::LazyUnfold => uses.steps.push(args[1]),
+                Builtin::DictFind | Builtin::DictGet | Builtin::DictInsert | Builtin::DictRemove => {
+                    let key = program[args[1]].ty;
+                    uses.comparisons.push(Compared { left: key, right: key, orders: false, site: span, cause: span })
+                }
                 Builtin::ListSort | Builtin::ListDedup => {
                     let orders = builtin == Builtin::ListSort;
                     uses.comparisons.push(Compared { left: ty, right: ty, orders, site: span, cause: span })

@@ -116,6 +116,9 @@ impl Specialiser<'_> {
                 _ if info.or_takes == Some((position, variable)) => self.shapes.flattened(arg),
                 Sig::List(element) if *element == variable => self.element_of_collection(arg),
                 Sig::Map(value) if *value == variable => self.shapes[arg].map.unwrap_or(ShapeId::NEVER),
+                Sig::Map(Sig::Tuple(parts)) if let Some(at) = parts.iter().position(|part| *part == variable) => {
+                    self.shapes[arg].map.map_or(ShapeId::NEVER, |pair| self.shapes.item(pair, at))
+                }
                 _ => ShapeId::ANY,
             });
         }

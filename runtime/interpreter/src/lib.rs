@@ -17,7 +17,7 @@ use std::sync::Arc;
 
 use irisc_graph::{Builtin, DefId, Program};
 use irisc_runtime::builtins::{self, BuiltinFn};
-use irisc_runtime::{Outcome, Value, effects};
+use irisc_runtime::{Outcome, Value, effects, library};
 pub use sandbox::{Sandbox, Stopped};
 
 use crate::engine::Engine;
@@ -37,17 +37,29 @@ impl Interpreter {
 }
 
 fn implementation(builtin: Builtin) -> Option<BuiltinFn> {
-    builtins::lookup(builtin).or_else(|| effects::lookup(builtin)).or_else(|| reflect::lookup(builtin))
+    builtins::lookup(builtin)
+        .or_else(|| effects::lookup(builtin))
+        .or_else(|| library::lookup(builtin))
+        .or_else(|| reflect::lookup(builtin))
 }
 
 /// The address of the C function through which machine code calls a built-in.
 pub fn builtin_address(builtin: Builtin) -> Option<*const u8> {
-    builtins::address(builtin).or_else(|| effects::address(builtin)).or_else(|| reflect::address(builtin))
+    builtins::address(builtin)
+        .or_else(|| effects::address(builtin))
+        .or_else(|| library::address(builtin))
+        .or_else(|| reflect::address(builtin))
 }
 
 // A row without its function stops the build. `self_graph` is `graph_of` by the time that a program runs.
 const _: () = {
-    let modules = [builtins::IMPLEMENTED, effects::IMPLEMENTED, reflect::IMPLEMENTED, &[Builtin::SelfGraph]];
+    let modules = [
+        builtins::IMPLEMENTED,
+        effects::IMPLEMENTED,
+        library::IMPLEMENTED,
+        reflect::IMPLEMENTED,
+        &[Builtin::SelfGraph],
+    ];
     let (mut is_implemented, mut module, mut position) = ([false; Builtin::ALL.len()], 0, 0);
     while module < modules.len() {
         is_implemented[modules[module][position] as usize] = true;

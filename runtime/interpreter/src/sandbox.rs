@@ -106,6 +106,10 @@ impl Meter {
                 View::Sequence(elements) => pending.extend(elements.iter()),
                 View::Variant(variant) => pending.extend(variant.fields(0).iter()),
                 View::Map(map) => pending.extend(map.values()),
+                View::Opaque(opaque) => {
+                    self.spend(opaque.size() as u64)?;
+                    opaque.as_table().inspect(|table| table.for_each_held(&mut |held| pending.push(held)));
+                }
                 _ => {}
             }
             self.spend((pending.len() - before) as u64)?;

@@ -12,6 +12,7 @@ use irisc_graph::{Builtin, Capability, ConstructorId};
 pub use register::{BuiltinFn, Implementation, run_for_machine_code};
 
 use crate::fault::EXCERPT;
+use crate::hosted::Table;
 use crate::number::{self, Number};
 use crate::{Fault, Outcome, Value, cell, compare, effects, map, output, sequence, show, stream, string};
 
@@ -109,8 +110,9 @@ crate::register! {
     MapRemove => map::remove,
     MapContainsKey => map::contains,
     MapKeys => |map: &Value| listed(map, |key, _| key),
-    MapValues => |map: &Value| listed(map, |_, value| value.clone()),
-    MapSize => |map: &Value| Ok(map::of(map)?.map_or(0, map::Map::len)),
+    MapValues => |map: &Value| map.as_table().map_or_else(|| listed(map, |_, value| value.clone()), Table::pairs),
+    MapSize => map_size,
+    MapRefill => map_refill,
 
     StrLen => string::char_count,
     StrConcat => string::concat,
@@ -181,6 +183,22 @@ fn map_find(map: &Value, key: &Value) -> Outcome {
         Some(value) => Value::variant(ConstructorId::SOME, [value.owned()]),
         None => Value::variant(ConstructorId::NONE, []),
     })
+}
+
+fn map_size(map: &Value) -> Outcome<usize> {
+    match map.as_table() {
+        Some(table) => Ok(table.len()),
+        None => Ok(map::of(map)?.map_or(0, map::Map::len)),
+    }
+}
+
+fn map_refill(map: &Value, values: &Value) -> Outcome {
+    let values = values.to_sequence()?;
+    if let Some(table) = map.as_table() {
+        return table.with_pairs(values);
+    }
+    let keys = map::of(map)?.into_iter().flat_map(map::Map::sorted);
+    keys.zip(values.values()).try_fold(map::empty(), |map, ((key, _), value)| map::insert(map, &key, value))
 }
 
 fn listed(map: &Value, pick: fn(Value, &Value) -> Value) -> Outcome {

@@ -76,7 +76,10 @@ fn sorted(elements: Sequence, mut is_less: impl FnMut(&Value, &Value) -> Outcome
 }
 
 /// Merges runs of 1, then of 2, and so on. Machine code has its own copy, which must compare in the same order.
-fn merge_sort<T: Copy>(mut items: Vec<T>, mut is_less: impl FnMut(&T, &T) -> Outcome<bool>) -> Outcome<Vec<T>> {
+pub(crate) fn merge_sort<T: Copy>(
+    mut items: Vec<T>,
+    mut is_less: impl FnMut(&T, &T) -> Outcome<bool>,
+) -> Outcome<Vec<T>> {
     let (mut merged, mut width) = (Vec::with_capacity(items.len()), 1);
     while width < items.len() {
         for runs in items.chunks(2 * width) {

@@ -5,6 +5,7 @@ use smallvec::SmallVec;
 
 use super::{Check, Form, Role, Shape, proxy};
 use crate::cell::{self, Constrained};
+use crate::hosted::Table;
 use crate::layout::Class;
 use crate::{Outcome, Sequence, Value, View, image, map, stream};
 
@@ -29,6 +30,18 @@ pub(super) fn plainly_fits(value: &Value, shape: Shape) -> bool {
         }),
         _ => false,
     }
+}
+
+fn entries_plainly_fit(table: &dyn Table, pair: Shape) -> Outcome<bool> {
+    let Form::Tuple(shapes, _) = pair.form() else { return Ok(false) };
+    let mut all_fit = true;
+    if !shapes.iter().all(|shape| shape.is_any()) {
+        table.for_each(&mut |key, value| {
+            all_fit &= [key, value].into_iter().zip(shapes).all(|(part, shape)| plainly_fits(part, *shape));
+            Ok(())
+        })?;
+    }
+    Ok(all_fit)
 }
 
 /// A value whose parts are being checked.
@@ -91,6 +104,7 @@ impl Frame {
         Ok(Some(match self.whole.view() {
             View::Variant(variant) => Value::variant(variant.constructor, parts),
             View::Map(map) => map::with_values(map, parts.into_iter()),
+            _ if let Some(table) = self.whole.as_table() => table.with_pairs(Value::list(parts).to_sequence()?)?,
             View::Cell => return cell::convert(&self.whole, &*self.parts().at(0)?, parts.remove(0)).map(|()| None),
             _ => Value::tuple(parts),
         }))
@@ -178,6 +192,12 @@ impl Walk<'_> {
             (Form::Map(element), View::Map(map)) if map.values().all(|it| plainly_fits(&it, *element)) => return fits,
             (Form::Map(element), View::Map(map)) => {
                 (Value::list(map.values_in_fixed_order().map(|value| value.owned())), from_ref(element))
+            }
+            (Form::Map(pair), _) if let Some(table) = value.as_table() => {
+                if entries_plainly_fit(table, *pair)? {
+                    return fits;
+                }
+                (table.pairs()?, from_ref(pair))
             }
             (Form::Stream(element), _) if stream::is_stream(value) => {
                 let check = (!element.is_any()).then(|| self.check.part(*element, Role::Element));

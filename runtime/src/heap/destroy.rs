@@ -122,7 +122,7 @@ pub(crate) unsafe fn for_each_child(object: Object, visit: &mut impl FnMut(Objec
             BUFFER => {}
             kind::MAP => map::for_each_child(object, visit),
             kind::CELL => cell::content(object).object().into_iter().for_each(visit),
-            kind::HOST_FUNCTION | kind::OPAQUE => hosted::state(object).object().into_iter().for_each(visit),
+            kind::HOST_FUNCTION | kind::OPAQUE => hosted::for_each_child(object, visit),
             kind => {
                 let mut slot = object.cast::<u64>().add(words_before_slots(kind).unwrap_or(0));
                 let mut classes = (*object).classes;

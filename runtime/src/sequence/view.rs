@@ -156,6 +156,7 @@ unsafe fn may_reach(elements: Sequence, storage: Object, mut budget: usize) -> b
                 kind::STRING => continue,
                 kind::CELL => return true,
                 kind::MAP => 1 + crate::map::Map::of(object).len(),
+                kind::OPAQUE => 1 + crate::hosted::opaque(object).size(),
                 kind::LIST | STORAGE => match Sequence::of(object).common_class() {
                     Some(Class::Int | Class::Float) => 1,
                     _ => 1 + Sequence::of(object).len(),

@@ -184,7 +184,9 @@ fn builtins_give_their_declared_type_or_a_fault_whatever_they_are_given() {
             sum(2),
         ];
         let pure = Builtin::ALL.iter().filter(|builtin| builtin.info().effect.is_none());
-        for (builtin, run) in pure.filter_map(|builtin| Some((builtin, builtins::lookup(*builtin)?))) {
+        for (builtin, run) in
+            pure.filter_map(|builtin| Some((builtin, builtins::lookup(*builtin).or(crate::library::lookup(*builtin))?)))
+        {
             let arity = builtin.arity() as u32;
             for choice in 0..samples.len().pow(arity) {
                 let pick = |position| samples[choice / samples.len().pow(position) % samples.len()].clone();
@@ -197,7 +199,7 @@ fn builtins_give_their_declared_type_or_a_fault_whatever_they_are_given() {
                     Sig::Str => result.as_bytes().is_some(),
                     Sig::List(Sig::Str) => result.to_sequence().unwrap().iter().all(|it| it.as_bytes().is_some()),
                     Sig::List(_) => result.as_sequence().is_some(),
-                    Sig::Map(_) => matches!(result.view(), crate::View::Map(_)),
+                    Sig::Map(_) => map::of(&result).is_ok() || result.as_table().is_some(),
                     _ => true,
                 };
                 assert!(fits, "{builtin:?} gave {result:?}");

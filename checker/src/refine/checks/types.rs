@@ -204,14 +204,10 @@ impl Builder<'_> {
     }
 
     fn rebuilt_map(&mut self, map: VarId, element: TypeId, check: &TypeCheck) -> NodeId {
-        let (rebuilt, key) = (self.variable(), self.variable());
-        let operands = [self.local(map), self.local(key)];
-        let old = self.builtin(Builtin::MapGet, operands);
-        let operands = [self.local(rebuilt), self.local(key), self.checked_node(old, element, check)];
-        let body = self.builtin(Builtin::MapInsert, operands);
-        let (initial, step, whole) = (self.local(map), self.lambda(vec![rebuilt, key], body), self.local(map));
-        let input = self.builtin(Builtin::MapKeys, [whole]);
-        self.node(NodeKind::Fold { stop: None, initial, step, input })
+        let whole = self.local(map);
+        let operands = [self.checker(element, check), self.builtin(Builtin::MapValues, [whole])];
+        let operands = [self.local(map), self.builtin(Builtin::MapList, operands)];
+        self.builtin(Builtin::MapRefill, operands)
     }
 
     fn checked_tuple(&mut self, steps: &mut Steps, tuple: VarId, parts: &[TypeId], check: &TypeCheck) -> VarId {

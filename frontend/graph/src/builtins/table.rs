@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::BuiltinInfo;
 use super::Calls::*;
-use super::Sig::*;
+use super::Sig::{self, *};
 use super::Size::{self, *};
 use crate::{Capability, Effect};
 
@@ -67,6 +67,12 @@ const CONSTANT: Size = Lit(1);
 const TAKEN: Size = Least(&Positive(&Of(1)), &Len(0));
 const RANGE: Size = Positive(&Minus(&Of(1), &Of(0)));
 const JOINED: Size = Plus(&Bulk(0), &Times(&Len(0), &Len(1)));
+/// The table of a `Dict<A, B>`. Of the built-ins on maps, it serves `map_size`, `map_values` and `__map_refill`.
+const DICT: Sig = Map(&Tuple(&[A, B]));
+const DIGITS: Size = Plus(&Bulk(0), &Bulk(1));
+const DIGIT_PAIRS: Size = Times(&Bulk(0), &Bulk(1));
+/// Each search may read the rest of the text.
+const SEARCHES: Size = Times(&Len(1), &Len(1));
 
 builtins! {
     Add "add" (Number, Number) -> Number, CONSTANT, within = Plus(&Of(0), &Of(1)) => "`a + b`. Integers wrap.";
@@ -149,6 +155,40 @@ builtins! {
     MapKeys "map_keys" (Map(&A)) -> List(&Str), Sorting(&Len(0)), is = Len(0) => "The keys, sorted as text.";
     MapValues "map_values" (Map(&A)) -> List(&A), Sorting(&Len(0)), is = Len(0) => "The values, in the order of their keys.";
     MapSize "map_size" (Map(&A)) -> Int, CONSTANT, looks, total, is = Len(0) => "The number of keys.";
+    MapRefill "__map_refill" (Map(&A), List(&B)) -> Map(&B), Sorting(&Len(0)), added => "With other values in place of those that `map_values` gives.";
+
+    DictFind "__dict_find" (DICT, A) -> Maybe(&B), CONSTANT, added, reads_cells => "`Some` of the value for a key, or `None`.";
+    DictGet "__dict_get" (DICT, A, B) -> B, CONSTANT, added, reads_cells => "The value for a key, or the default.";
+    DictInsert "__dict_insert" (DICT, A, B) -> DICT, CONSTANT, added, reads_cells, updates => "Sets the value for a key.";
+    DictRemove "__dict_remove" (DICT, A) -> DICT, CONSTANT, added, reads_cells, updates => "Removes a key, if it is there.";
+    DictVacate "__dict_vacate" (DICT, A, B) -> DICT, CONSTANT, added, reads_cells, updates => "May remove a key that has this value, so the key must be set next.";
+
+    BigParse "__big_parse" (Str) -> Maybe(&Any), Times(&Len(0), &Len(0)), added => "The number that decimal digits spell.";
+    BigAdd "__big_add" (Any, Any) -> Any, DIGITS, added => "The sum.";
+    BigSub "__big_sub" (Any, Any) -> Any, DIGITS, added => "The difference.";
+    BigMul "__big_mul" (Any, Any) -> Any, DIGIT_PAIRS, added => "The product.";
+    BigDiv "__big_div" (Any, Any) -> Any, DIGIT_PAIRS, added => "The quotient.";
+    BigMod "__big_mod" (Any, Any) -> Any, DIGIT_PAIRS, added => "The remainder.";
+    BigPow "__big_pow" (Any, Int) -> Any, Unbounded, added => "The power.";
+    BigToInt "__big_to_int" (Any) -> Maybe(&Int), CONSTANT, added => "The same number, if it fits an Int.";
+
+    RegexCompile "__regex_compile" (Str) -> Fallible(&Any), Unbounded, added => "Compiles a pattern.";
+    RegexEscape "__regex_escape" (Str) -> Str, Len(0), added, within = Len(0) => "The pattern that matches just this text.";
+    RegexMatches "__regex_matches" (Any, Str) -> Bool, Len(1), added => "Whether there is a match.";
+    RegexFindAll "__regex_find_all" (Any, Str) -> List(&Str), SEARCHES, added => "All matches.";
+    RegexCaptures "__regex_captures" (Any, Str) -> Maybe(&List(&Str)), Len(1), added => "The first match and its groups.";
+    RegexReplace "__regex_replace" (Any, Str, Str) -> Str, Plus(&SEARCHES, &Times(&Len(1), &Len(2))), added => "Replaces all matches.";
+    RegexSplit "__regex_split" (Any, Str) -> List(&Str), SEARCHES, added => "The parts between the matches.";
+
+    CsvParse "__csv_parse" (Str, Str) -> Fallible(&List(&List(&Str))), Len(0), added => "The rows of a text with this separator.";
+    CsvFormat "__csv_format" (List(&List(&Str)), Str) -> Str, Bulk(0), added, within = Bulk(0) => "The text of rows with this separator.";
+
+    TimeFormat "__time_format" (Int) -> Str, CONSTANT, added, within = CONSTANT => "By RFC 3339.";
+    TimeParse "__time_parse" (Str) -> Maybe(&Int), Len(0), added => "By RFC 3339.";
+    TimeFormatWith "__time_format_with" (Int, Str) -> Fallible(&Str), Len(1), added => "By a `strftime` pattern.";
+    TimeParseWith "__time_parse_with" (Str, Str) -> Maybe(&Int), Plus(&Len(0), &Len(1)), added => "By a `strftime` pattern.";
+    TimeFields "__time_fields" (Int) -> Tuple(&[Int; 9]), CONSTANT, added => "From the year down to the millisecond, the weekday, and the day of the year.";
+    TimeOfFields "__time_of_fields" (List(&Int)) -> Maybe(&Int), CONSTANT, added => "The time with these fields, from the year down to the second.";
 
     StrLen "str_len" (Str) -> Int, CONSTANT, total, is = Chars(0) => "The number of characters. A stray byte counts as one.";
     StrConcat "str_concat" (Str, Str) -> Str, Len(1), updates, total, is = Plus(&Len(0), &Len(1)) => "Joins two strings.";

@@ -1,0 +1,62 @@
+//! The built-ins that serve one standard module each. Nothing else refers to their code, so an executable that does
+//! not call them leaves it out.
+
+mod bigint;
+mod csv;
+mod regex;
+mod time;
+
+use irisc_graph::ConstructorId;
+
+use crate::{Lent, Outcome, Value, dict};
+
+crate::register! {
+    DictFind => |table: &Value, key: &Value| Ok(optional(dict::find(table, key)?.map(Lent::owned))),
+    DictGet => |table: &Value, key: &Value, default: &Value| Ok(dict::find(table, key)?.unwrap_or(default.lend()).owned()),
+    DictInsert => dict::insert,
+    DictRemove => dict::remove,
+    DictVacate => dict::vacate,
+
+    BigParse => bigint::parse,
+    BigAdd => bigint::add,
+    BigSub => bigint::subtract,
+    BigMul => bigint::multiply,
+    BigDiv => bigint::divide,
+    BigMod => bigint::remainder,
+    BigPow => bigint::power,
+    BigToInt => |number: &Value| Ok(optional(number.as_int().map(Value::int))),
+
+    RegexCompile => regex::compile,
+    RegexEscape => regex::escape,
+    RegexMatches => regex::matches,
+    RegexFindAll => regex::find_all,
+    RegexCaptures => regex::captures,
+    RegexReplace => regex::replace,
+    RegexSplit => regex::split,
+
+    CsvParse => csv::parse,
+    CsvFormat => csv::format,
+
+    TimeFormat => time::format,
+    TimeParse => time::parse,
+    TimeFormatWith => time::format_with,
+    TimeParseWith => time::parse_with,
+    TimeFields => time::fields,
+    TimeOfFields => time::of_fields,
+}
+
+#[inline]
+fn optional(value: Option<Value>) -> Value {
+    match value {
+        Some(value) => Value::variant(ConstructorId::SOME, [value]),
+        None => Value::variant(ConstructorId::NONE, []),
+    }
+}
+
+/// `Ok` of the value, or `Err` of the cause.
+fn fallible(result: Result<Outcome, String>) -> Outcome {
+    Ok(match result {
+        Ok(value) => Value::variant(ConstructorId::OK, [value?]),
+        Err(cause) => Value::variant(ConstructorId::ERR, [Value::string(cause)]),
+    })
+}
