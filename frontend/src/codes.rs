@@ -23,6 +23,7 @@ pub(crate) const HANDLER_METHODS: u16 = 211;
 pub(crate) const UNKNOWN_EFFECT: u16 = 212;
 pub(crate) const BAD_COST: u16 = 213;
 pub(crate) const NOT_A_DEFINITION: u16 = 214;
+pub(crate) const ALTERNATIVES: u16 = 215;
 
 pub(crate) const TYPE_ARGUMENTS: u16 = 390;
 pub(crate) const NOT_A_RECORD: u16 = 391;

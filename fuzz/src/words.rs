@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-const OPERATORS: &[&str] = &["+", "-", "*", "/", "%", "<", "<=", ">", ">=", "==", "!=", "&&", "||", "|>"];
+const OPERATORS: &[&str] = &["+", "-", "*", "/", "%", "<", "<=", ">", ">=", "==", "!=", "&&", "||", "|>", "++"];
 const OPERANDS: &[&str] =
     &["0", "(-1)", "9223372036854775807", "0.5", "\"\"", "()", "[]", "true", "None", "(\\x -> x)", "(() : Any)"];
 
@@ -28,7 +28,7 @@ fn replace_a_part(text: &str, random: &mut fastrand::Rng) -> Option<String> {
         parts.iter().map(|part| &text[part.clone()]).filter(|it| is_type(it) == is_type(old)).collect();
     let peer = *random.choice(&peers)?;
     let builtin = random.choice(irisc_graph::Builtin::ALL)?.info().name;
-    let new = match random.u8(..8) {
+    let new = match random.u8(..11) {
         0 => format!("({old}, {peer})"),
         1 if is_type(old) => random.choice(["Int", "Nat", "Any", "Float", "Int32", "String", "List", "Ref"])?.into(),
         2 if is_type(old) => format!("({old} -> {peer})"),
@@ -36,6 +36,9 @@ fn replace_a_part(text: &str, random: &mut fastrand::Rng) -> Option<String> {
         2 => format!("({old} {} {peer})", random.choice(OPERATORS)?),
         3 if !is_type(old) => format!("({builtin} {old})"),
         4 if !is_type(old) => format!("(if {peer} == 0 then {old} else {})", random.choice(&peers)?),
+        5 if !is_type(old) => format!("\"\\{{{old}:>4}}\""),
+        6 if !is_type(old) => format!("[{peer}, ..{old}]"),
+        7 if !is_type(old) => format!("({old} | {peer})"),
         _ => peer.into(),
     };
     Some([&text[..place.start], &new, &text[place.end..]].concat())

@@ -33,7 +33,7 @@ fn the_programs_of_the_release_are_unchanged() {
     assert!(!released.is_empty());
     assert!(
         changes.is_empty(),
-        "Only the correction of a wrong result or a false verdict may change a released case. \
+        "A released case changes only to correct a wrong result or a false verdict, or as a syntax error gains a meaning. \
          If these are such, put their new lines in {LIST}:\n{}",
         changes.join("\n")
     );

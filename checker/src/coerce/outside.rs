@@ -40,7 +40,7 @@ impl Coercer<'_> {
             Some(bound) if !binds && self.types().meets(ANY, &bound) => Type::Any,
             Some(Bound::Number | Bound::Integer | Bound::Foldable(TypeId::INT | ANY)) => Type::Int,
             Some(Bound::Real) => Type::Float64,
-            Some(Bound::Key | Bound::Sized) => Type::String,
+            Some(Bound::Key | Bound::Sized | Bound::Joinable) => Type::String,
             Some(Bound::Prefix(parts)) => Type::Tuple(parts),
             Some(Bound::Foldable(element)) => Type::List(element),
         };

@@ -234,24 +234,26 @@ impl Growth<'_> {
             (Pow, [a, _], Some(power @ 0..64)) => Value::sized(a.size.raised(Degree { power: power as u32, logs: 0 })),
             (Min, [a, b], _) => Value::sized(a.size.least(&b.size)),
             (Max, [a, b], _) => Value::sized(a.size.clone().plus(b.size.clone())),
-            (ListLen | StrLen | BytesLen | MapSize | ToInt | ToInt32 | ListSort | BufFinish, [a], _) => {
+            (ListLen | ItemCount | StrLen | BytesLen | MapSize | ToInt | ToInt32 | ListSort | BufFinish, [a], _) => {
                 a.changed(Change::SAME)
             }
             (Abs | IntToFloat | FloatToInt | ToFloat | ToFloat32 | MathFloor | MathCeil | MathRound, [a], _) => {
                 Value::sized(a.size.clone())
             }
             (ListRange, [_, end], _) => Value::holding(count.clone(), end.size.clone()),
-            (ListNth | MapGet | MapFind, [whole, _], _) => whole.an_element(),
+            (ListNth | Item | MapGet | MapFind, [whole, _], _) => whole.an_element(),
             (TupleGet, [whole, _], _) => whole.a_field(),
             (ListSet, [list, _, item], _) => with(list, item, Change::SAME),
             (ListAppend, [list, item], _) => with(list, item, Change::MORE),
             (_, [map, _, item], _) if builtin.stores() => with(map, item, Change::SAME.or(Change::MORE)),
             (MapRemove, [map, _], _) => map.changed(Change::SAME.or(Change::LESS)),
-            (ListConcat | StrConcat | BytesConcat | BufPush, [a, b], _) if count.is_constant() => {
+            (ListConcat | Join | StrConcat | BytesConcat | BufPush, [a, b], _) if count.is_constant() => {
                 with(a, b, Change::MORE)
             }
-            (ListConcat | StrConcat | BytesConcat, [a, b], _) if a.size.is_constant() => with(b, a, Change::MORE),
-            (ListConcat | StrConcat | BytesConcat | BufPush, [a, b], _) => {
+            (ListConcat | Join | StrConcat | BytesConcat, [a, b], _) if a.size.is_constant() => {
+                with(b, a, Change::MORE)
+            }
+            (ListConcat | Join | StrConcat | BytesConcat | BufPush, [a, b], _) => {
                 Value::holding(a.size.clone().plus(count.clone()), a.element.clone().plus(b.element.clone()))
             }
             (ListTake | ListDrop, [list, n], _)

@@ -55,6 +55,10 @@ pub(super) struct Analysis<'a> {
     /// The bodies in those modules.
     pub bodies: Vec<Body>,
     pub predicates: Vec<(Site, Row)>,
+    /// All that reaches each bound of an arrow type.
+    pub bounds: FxHashMap<TypeVarId, Row>,
+    /// The call whose argument is being passed, if a bound may have to name it.
+    pub passing: Option<Site>,
     seen_predicates: FxHashSet<NodeId>,
     seen_types: FxHashSet<TypeId>,
     /// Without a cell that holds code, no value has state that two of its uses could share.
@@ -103,6 +107,8 @@ impl<'a> Analysis<'a> {
             module_rows: program.modules.indices().map(|id| bound(id).then(|| rows.pinned_row())).collect(),
             bodies: Vec::new(),
             predicates: Vec::new(),
+            bounds: FxHashMap::default(),
+            passing: None,
             seen_predicates: FxHashSet::default(),
             seen_types: FxHashSet::default(),
             has_tracked_cells: program.nodes.iter().filter(is_cell).any(|n| shapes.content(n.ty) == Content::Tracked),
@@ -125,6 +131,7 @@ impl<'a> Analysis<'a> {
             self.current = if evaluation == Row::PURE { self.last_row(id) } else { evaluation };
             let value = self.generic(definition.body);
             self.flow(value, binding.shape);
+            self.respect_bounds(Typed::Binding(Target::Global(id)), binding.shape);
             self.note_body(self.current, None);
             if let Some(contract) = &definition.contract {
                 let result = self.spine(binding.shape, definition.parameters.len()).1;

@@ -13,6 +13,7 @@ use super::constraints::Row;
 const UNDECLARED_EFFECT: u16 = 701;
 const UNHANDLED_PORT: u16 = 703;
 const IMPURE_PREDICATE: u16 = 704;
+const BOUND_EXCEEDED: u16 = 705;
 
 pub(super) struct Audit<'a> {
     pub program: &'a Program,
@@ -134,6 +135,26 @@ impl<'a> Audit<'a> {
         let hint = format!("write `[effects: {}]`, or {other_way}", self.names(effects));
         let error = self.traced(UNDECLARED_EFFECT, definition.span, message, trace);
         Some(error.with_label(clause.span, "the effects are declared here").with_hint(hint))
+    }
+
+    pub fn check_bounds(&self, diagnostics: &mut Vec<Diagnostic>) {
+        let mut bounds: Vec<_> = self.analysis.bounds.iter().collect();
+        bounds.sort_unstable();
+        for (variable, &row) in bounds {
+            let Clause { value: allowed, span } = &self.program.sugar.effect_bounds[variable];
+            let is_extra = |effect: &Effect| !allowed.contains(effect) && self.is_certain(effect);
+            let Some(effect) = self.effects_in(&[row]).into_iter().find(is_extra) else { continue };
+            let (name, limit) = (effect.name(&self.program.tables), self.names(allowed));
+            let wanted =
+                if limit.is_empty() { "a pure function".into() } else { format!("a function with at most {limit}") };
+            let message = format!("expected {wanted}, but this one has the effect {name}");
+            let hint = match effect {
+                Effect::Eval => "give the function a function type in place of `Any`".to_string(),
+                _ => format!("give a function without that effect, or add `{name}` to the bound"),
+            };
+            let error = self.traced(BOUND_EXCEEDED, *span, message, self.explain(&[row], effect));
+            diagnostics.push(error.with_label(*span, "the bound is here").with_hint(hint));
+        }
     }
 
     pub fn check_entry(&self, entry: DefId, effects: &[Effect], diagnostics: &mut Vec<Diagnostic>) {

@@ -131,6 +131,7 @@ impl Analysis<'_> {
         self.within(row, |this| {
             for (index, method) in (0..).zip(methods) {
                 let (parameters, result) = this.method(port, index);
+                this.respect_bounds(Typed::Method(port, index), *method);
                 let answer = this.apply(*method, &parameters);
                 this.flow(answer, result);
             }
@@ -142,6 +143,7 @@ impl Analysis<'_> {
     fn method(&mut self, port: PortId, method: u32) -> (Vec<ShapeId>, ShapeId) {
         let ty = self.program.tables.ports[port].methods[method as usize].ty;
         let (mut parameters, mut shape) = (Vec::new(), self.declared(Declared::Method(port, method), ty));
+        self.respect_bounds(Typed::Method(port, method), shape);
         while let Shape::Function(parameter, _, result) = self.shapes[shape] {
             parameters.push(parameter);
             shape = result;

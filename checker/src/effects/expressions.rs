@@ -119,6 +119,7 @@ impl Analysis<'_> {
     fn lambda(&mut self, lambda: &Lambda) -> ShapeId {
         let parameters: Vec<ShapeId> = lambda.parameters.iter().map(|p| self.fresh(self.program[*p].ty)).collect();
         for (variable, shape) in lambda.parameters.iter().zip(&parameters) {
+            self.respect_bounds(Typed::Binding(Target::Local(*variable)), *shape);
             self.locals[*variable] = Some(Binding::plain(*shape));
         }
         if let LambdaRole::Loop { invariants, .. } = &lambda.role {
@@ -149,6 +150,7 @@ impl Analysis<'_> {
                 Binding::plain(self.convert(shape, ty))
             }
         };
+        self.respect_bounds(Typed::Binding(Target::Local(variable)), binding.shape);
         if self.can_generalise(value) {
             self.generalise(&mut binding, mark);
         }
@@ -161,9 +163,10 @@ impl Analysis<'_> {
         for ((name, _), binding) in bindings.iter().zip(&declared) {
             self.locals[*name] = Some(binding.clone());
         }
-        for ((_, value), binding) in bindings.iter().zip(&declared) {
+        for ((name, value), binding) in bindings.iter().zip(&declared) {
             let shape = self.generic(*value);
             self.flow(shape, binding.shape);
+            self.respect_bounds(Typed::Binding(Target::Local(*name)), binding.shape);
         }
         for ((name, value), mut binding) in bindings.iter().zip(declared) {
             // The loops and joins of a block nest deeply, and each is entered from one place.
@@ -195,6 +198,7 @@ impl Analysis<'_> {
             PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Tag(_) => {}
             PatternKind::Bind(variable) => {
                 let shape = self.view(value, self.program[*variable].ty);
+                self.respect_bounds(Typed::Binding(Target::Local(*variable)), shape);
                 self.locals[*variable] = Some(Binding::plain(shape));
             }
             PatternKind::Tuple(parts) => {
@@ -224,6 +228,7 @@ impl Analysis<'_> {
         for (index, field) in fields.iter().enumerate() {
             let (given, slot) = (self.visit(*field), self.field(value, data, tag, index));
             self.flow(given, slot);
+            self.respect_bounds(Typed::Field { data, tag, index }, given);
         }
         value
     }

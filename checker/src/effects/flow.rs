@@ -38,7 +38,7 @@ impl Analysis<'_> {
     }
 
     pub fn link(&mut self, from: Row, to: Row) {
-        self.rows.include(from, to, Filter::NONE, None);
+        self.rows.include(from, to, Filter::NONE, self.passing);
     }
 
     pub fn perform(&mut self, atom: Atom) {
@@ -229,7 +229,9 @@ impl Analysis<'_> {
             // The result of a `raise`, or of a definition with an error.
             Shape::Inert => ShapeId::INERT,
             Shape::Function(parameter, row, result) => {
+                self.passing = Some(self.site).filter(|_| !self.program.sugar.effect_bounds.is_empty());
                 self.flow(*argument, parameter);
+                self.passing = None;
                 self.run(row);
                 result
             }

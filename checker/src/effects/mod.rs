@@ -7,6 +7,7 @@
 mod analysis;
 mod atoms;
 mod audit;
+mod bounds;
 mod builtins;
 mod chains;
 mod constraints;
@@ -57,6 +58,7 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
 
     diagnostics.extend(effects.iter_enumerated().filter_map(|(id, effects)| audit.check_clause(id, effects)));
     audit.check_predicates(diagnostics);
+    audit.check_bounds(diagnostics);
     program.entry.into_iter().for_each(|entry| audit.check_entry(entry, &effects[entry], diagnostics));
     let policies = program.modules.iter_enumerated().filter_map(|(id, module)| Some((id, module.policy?)));
     for (module, policy) in policies.chain(program.outer_policy.map(|policy| (program.root(), policy))) {

@@ -21,6 +21,7 @@ mod codes;
 mod contracts;
 mod judge;
 mod lenient;
+mod parameters;
 pub mod rewrite;
 mod solve;
 mod strict;
@@ -96,6 +97,10 @@ pub fn infer(program: &mut Program, options: Options, diagnostics: &mut Vec<Diag
     let probe = needs_probe.then(|| walk::walk(program, &findings, Settings { probe: true, ..settings }));
     let true_types = probe.map(|probe| judge::true_types(probe, &findings)).unwrap_or_default();
     diagnostics.extend(judge::judge(program, typing, &findings, true_types, options, &mut inference));
+    for edit in parameters::found_types(program) {
+        _ = rewrite::apply(program, &edit);
+        inference.edits.push(edit);
+    }
     if options.strict {
         inference.ordered = strict::check(program, &inference, diagnostics);
     }

@@ -30,6 +30,11 @@ pub enum Edit {
         node: NodeId,
         ty: TypeId,
     },
+    /// Picks the built-in for a `++`, or for a read of a `for`.
+    Overload {
+        node: NodeId,
+        operand: Operand,
+    },
     /// Makes a Bool of a condition.
     Truth {
         node: NodeId,
@@ -76,6 +81,32 @@ pub enum Edit {
     },
 }
 
+/// What a form that takes both strings and lists is given.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Operand {
+    Text,
+    List,
+    Dynamic,
+}
+
+impl Operand {
+    pub const ALL: [Operand; 3] = [Operand::Text, Operand::List, Operand::Dynamic];
+
+    /// The built-in that takes the place of `written`, if another does.
+    pub fn overload(self, written: Builtin) -> Option<Builtin> {
+        use Builtin::*;
+        Some(match (written, self) {
+            (Join, Operand::Text) => StrConcat,
+            (Join, Operand::List) => ListConcat,
+            (ListLen, Operand::Text) => StrLen,
+            (ListLen, Operand::Dynamic) => ItemCount,
+            (ListNth, Operand::Text) => CharAt,
+            (ListNth, Operand::Dynamic) => Item,
+            _ => return None,
+        })
+    }
+}
+
 /// The length of a record, and the positions of the fields that a pattern names.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
@@ -97,6 +128,7 @@ impl Edit {
             | Field { node, .. }
             | Record { node, .. } => Some(node),
             With { node, .. } | Patterns { node, .. } | Port { node, .. } | Annotation { node, .. } => Some(node),
+            Overload { node, .. } => Some(node),
             Declare { .. } => None,
         }
     }
@@ -186,6 +218,9 @@ impl Editor<'_> {
             }
             (Edit::Reinstantiate { arguments, .. }, TypeApp { body, .. }) => TypeApp { body, args: arguments.clone() },
             (Edit::Literal { ty, .. }, Lit(literal)) => Lit(converted(&literal, *ty)?),
+            (Edit::Overload { operand, .. }, Prim { op: Op::Builtin(written), args, .. }) => {
+                NodeKind::prim(Op::Builtin(operand.overload(written)?), args)
+            }
             (Edit::Field { position, .. }, Project { base, field: Field::Named(_) }) => {
                 Project { base, field: Field::Position(*position) }
             }

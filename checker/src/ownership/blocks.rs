@@ -11,12 +11,15 @@ use super::{Checker, Outcome, Want};
 pub(super) struct Label {
     /// The variables from here on go out of scope at a jump.
     mark: Serial,
+    /// The loans from here on end at a jump, unless it hands a borrow on.
+    loans: usize,
     arrivals: Vec<Arrival>,
 }
 
 struct Arrival {
     path: Path,
     handed: Vec<Handed>,
+    lent: Vec<(Serial, Span)>,
 }
 
 /// The value of one `var` at a jump.
@@ -41,7 +44,8 @@ impl Checker<'_> {
             labels.iter().filter_map(|(name, value)| Some((*name, program.as_lambda(*value)?))).collect();
         // What follows a loop is reached from the loop too.
         waiting.sort_by_key(|(_, lambda)| matches!(lambda.role, LambdaRole::Join));
-        self.labels.extend(waiting.iter().map(|(name, _)| (*name, Label { mark, arrivals: Vec::new() })));
+        let loans = self.ledger.lent.len();
+        self.labels.extend(waiting.iter().map(|(name, _)| (*name, Label { mark, loans, arrivals: Vec::new() })));
         let outcome = self.value(body, want);
         self.leave(&mut exits, body, outcome);
         while let Some(next) = waiting.iter().position(|(name, _)| !self.labels[name].arrivals.is_empty()) {
@@ -65,7 +69,10 @@ impl Checker<'_> {
         }
         self.close_scope(self.labels[&label].mark, at);
         let path = Path { live: std::mem::take(&mut self.ledger.live), span: at };
-        self.labels.get_mut(&label)?.arrivals.push(Arrival { path, handed });
+        let hands_a_borrow = handed.iter().any(|value| self.shapes.holds(value.shape).borrow);
+        let label = self.labels.get_mut(&label)?;
+        let lent = self.ledger.lent.iter().skip(label.loans).filter(|_| hands_a_borrow).copied().collect();
+        label.arrivals.push(Arrival { path, handed, lent });
         None
     }
 
@@ -82,8 +89,10 @@ impl Checker<'_> {
 
     /// Checks the code at a label, from all the paths that lead there.
     fn enter(&mut self, label: VarId, lambda: &Lambda, want: Option<Want>) -> Outcome {
+        let arrivals = self.take_arrivals(label);
+        self.ledger.lent.extend(arrivals.iter().flat_map(|arrival| &arrival.lent));
         let (paths, handed): (Vec<Path>, Vec<Vec<Handed>>) =
-            self.take_arrivals(label).into_iter().map(|arrival| (arrival.path, arrival.handed)).unzip();
+            arrivals.into_iter().map(|arrival| (arrival.path, arrival.handed)).unzip();
         self.meet(&paths);
         let is_loop = matches!(lambda.role, LambdaRole::Loop { .. });
         if is_loop {

@@ -1,6 +1,6 @@
 //! The messages of this pass.
 
-use irisc_graph::{DefId, Diagnostic, NodeId, NodeKind, Span, Target, Type, TypeId};
+use irisc_graph::{DefId, Diagnostic, NodeId, NodeKind, Span, Target, Type, TypeId, VarId};
 
 use super::ledger::{Fence, Serial};
 use super::shape::{Lender, Shape, ShapeId};
@@ -134,6 +134,16 @@ impl Checker<'_> {
             Diagnostic::error(USED_WHILE_LENT, at, format!("{subject} is used up while it is lent"))
                 .with_label(loan, "it is lent here")
                 .with_hint("Finish with the borrow first.")
+        });
+    }
+
+    pub(super) fn report_used_while_shown(&mut self, serial: Serial, borrow: VarId, at: Span) {
+        let borrow = &self.program[borrow];
+        self.report_once(serial, |subject, _, _| {
+            let message = format!("{subject} is used up while a borrow of it is stored in `{}`", borrow.name);
+            Diagnostic::error(USED_WHILE_LENT, at, message)
+                .with_label(borrow.span, "the borrow lasts to the end of this name's scope")
+                .with_hint("End that scope first, as in `let seen = (let r = &x in look r) in use x`.")
         });
     }
 

@@ -2,7 +2,7 @@
 
 use irisc_graph::{DataId, Field, NodeId, NodeKind, Op, Span, Target, Type, TypeId, VarId};
 
-use super::ledger::Path;
+use super::ledger::{Fence, Path, Serial};
 use super::shape::{Lender, Shape, ShapeId};
 use super::{Checker, Outcome, Want};
 
@@ -124,21 +124,37 @@ impl Checker<'_> {
             shape = self.named(ty, value);
         }
         if let Some(&(owner, _)) = self.ledger.lent.get(loans) {
-            if self.is_temporary(variable) && self.ledger.lent.len() == loans + 1 && self.is_loan(value) {
-                self.aliases.insert(variable, self.ledger.accounts[owner].variable);
-            } else {
-                self.note_escape(Lender::Owner, self.program[value].span, "stored in a variable");
+            let is_named = self.program.sugar.named_borrows.contains_key(&variable);
+            // What a guard takes from outside, it can only borrow. So such a loan needs no account.
+            let is_in_guard = self.ledger.fences.last().is_some_and(|fence| matches!(fence, Fence::Guard))
+                && self.ledger.lent[loans..].iter().all(|loan| self.is_outside_fence(loan.0));
+            if !is_in_guard {
+                shape = ShapeId::PLAIN;
+                if self.ledger.lent.len() == loans + 1
+                    && (is_named || self.is_temporary(variable) && self.is_loan(value))
+                {
+                    self.aliases.insert(variable, self.ledger.accounts[owner].variable);
+                    self.ledger.shown.extend(is_named.then_some((owner, variable)));
+                } else {
+                    self.note_escape(Lender::Owner, self.program[value].span, "stored in a variable");
+                }
             }
             self.ledger.lent.truncate(loans);
-            shape = ShapeId::PLAIN;
         }
         let mark = self.ledger.mark();
-        self.bind(variable, shape);
+        match self.program.sugar.opened_lists.get(&variable) {
+            Some(ignored) => self.open_list(variable, shape, *ignored),
+            None => self.bind(variable, shape),
+        }
         let outcome = self.value(body, want)?;
         if self.ledger.live.last().is_some_and(|last| *last >= mark) {
             self.close_scope(mark, self.last_span(body));
         }
         Some(outcome)
+    }
+
+    fn is_outside_fence(&self, serial: Serial) -> bool {
+        self.bindings.get(&self.ledger.accounts[serial].variable).is_some_and(|it| it.depth < self.ledger.fences.len())
     }
 
     fn is_loan(&self, node: NodeId) -> bool {

@@ -49,6 +49,8 @@ pub(super) struct Ledger {
     pub uses: Vec<Serial>,
     /// The variables that are lent at this point, and where.
     pub lent: Vec<(Serial, Span)>,
+    /// The variables that a named borrow shows, each with that borrow.
+    pub shown: Vec<(Serial, VarId)>,
     /// The variables that some path leaves unused, and the end of that path.
     pub lost: Vec<(Serial, Span)>,
     pub fences: Vec<Fence>,
@@ -118,6 +120,13 @@ impl Checker<'_> {
         }
         if let Some(&(_, loan)) = self.ledger.lent.iter().find(|loan| loan.0 == serial) {
             self.report_used_while_lent(serial, loan, at);
+        }
+        let is_in_scope = |borrow: &VarId| {
+            (self.program.sugar.named_borrows.get(borrow))
+                .is_some_and(|scope| (scope.start..scope.end).contains(&at.start))
+        };
+        if let Some(&(_, borrow)) = self.ledger.shown.iter().find(|shown| shown.0 == serial && is_in_scope(&shown.1)) {
+            self.report_used_while_shown(serial, borrow, at);
         }
         if !self.ledger.strike(serial) {
             self.report_used_again(serial, at);

@@ -11,6 +11,7 @@ mod errors;
 mod expressions;
 mod functions;
 mod ledger;
+mod lists;
 mod patterns;
 mod primitives;
 mod relation;
@@ -72,7 +73,7 @@ struct Checker<'a> {
     bindings: FxHashMap<VarId, Binding>,
     /// The shape last found for each local recursive function.
     recursive: FxHashMap<VarId, ShapeId>,
-    /// The temporaries that hold `&x`, and their `x`. Such a loan lasts only while the temporary is read.
+    /// The variables that hold `&x`, and their `x`. Each mention of one lends `x` anew.
     aliases: FxHashMap<VarId, VarId>,
     labels: FxHashMap<VarId, Label>,
     ledger: Ledger,

@@ -9,6 +9,11 @@ use super::{Checker, Outcome, Want};
 impl Checker<'_> {
     pub(super) fn primitive(&mut self, node: NodeId, op: &Op, args: &[NodeId], want: Option<Want>) -> Outcome {
         let program = self.program;
+        if let Op::Builtin(builtin) = op
+            && let Some(outcome) = self.list_operation(*builtin, args)
+        {
+            return outcome;
+        }
         Some(match (op, args) {
             (Op::Cast(_) | Op::Annotate(_), [operand]) => return self.retyped(node, *operand, want),
             (Op::Borrow, [operand]) => self.borrowed(*operand, program[node].span)?,
@@ -98,13 +103,13 @@ impl Checker<'_> {
     }
 
     /// A built-in that takes a list may take a lone value for one, and then stores it.
-    fn may_be_lone(&self, operand: NodeId) -> bool {
+    pub(super) fn may_be_lone(&self, operand: NodeId) -> bool {
         let ty = self.program[operand].ty;
         !self.is_droppable(ty)
             && !matches!(self.program.tables.types[ty], Type::List(_) | Type::Tuple(_) | Type::Record(_))
     }
 
-    fn settle_read(&mut self, operand: NodeId, shape: ShapeId) -> ShapeId {
+    pub(super) fn settle_read(&mut self, operand: NodeId, shape: ShapeId) -> ShapeId {
         let rest = match self.shapes[shape] {
             Shape::Borrow { inner, .. } | Shape::Linear { inner, droppable: true } => inner,
             Shape::Linear { inner, .. } if self.is_droppable(self.program[operand].ty) => inner,

@@ -1,10 +1,11 @@
 //! Reads the arms of a match as rows of tests, by the type of the scrutinee, and shows witnesses as patterns.
 
+use indexmap::IndexSet;
 use irisc_graph::*;
 use rustc_hash::FxHashMap;
 
 use super::lengths::Lengths;
-use super::matrix::{Column, Domain, Head, OutOfBudget, Position, Question, Row, Search, Test};
+use super::matrix::{Alternative, Column, Domain, Head, OutOfBudget, Position, Question, Row, Search, Test, Witness};
 
 pub(super) struct Arms<'a> {
     program: &'a Program,
@@ -13,6 +14,12 @@ pub(super) struct Arms<'a> {
     /// Without the arms that no value of the type can match.
     arms: Vec<LoweredArm>,
     count: usize,
+    /// See [`longest_told_apart`].
+    longest: usize,
+    /// The fields of records whose type is not known.
+    names: IndexSet<Name>,
+    copies_left: usize,
+    is_too_complex: bool,
 }
 
 struct LoweredArm {
@@ -41,13 +48,16 @@ struct Impossible;
 
 const WHOLE: Position = 0;
 const UNTESTED: Column = Column { domain: Domain::Known, is_closed: false };
+/// How many patterns may be copied for the lengths of lists.
+const MAX_COPIES: usize = 500_000;
 
 impl<'a> Arms<'a> {
-    pub fn new(program: &'a Program, ty: TypeId, source: Option<(NodeId, &Lengths)>, arms: &[Arm]) -> Arms<'a> {
-        let mut this = Arms::empty(program, arms.len());
+    pub fn new(program: &'a Program, ty: TypeId, source: Option<(NodeId, &Lengths)>, arms: &[WrittenArm]) -> Arms<'a> {
+        let longest = longest_told_apart(arms.iter().map(|arm| &arm.cases));
+        let mut this = Arms { longest, ..Arms::empty(program, arms.len()) };
         for (index, arm) in arms.iter().enumerate() {
-            if let Ok(test) = this.lower(&arm.pattern, WHOLE, Scoped { ty, scope: None, source }) {
-                this.arms.push(LoweredArm { index, test, guarded: arm.guard.is_some() });
+            if let Ok(test) = this.lower(&arm.cases, WHOLE, Scoped { ty, scope: None, source }) {
+                this.arms.push(LoweredArm { index, test, guarded: arm.is_guarded });
             }
         }
         this
@@ -59,7 +69,10 @@ impl<'a> Arms<'a> {
         this.columns[WHOLE].is_closed = true;
         let types: Vec<Scoped> = types.iter().map(|ty| Scoped { ty: *ty, scope: None, source: None }).collect();
         for (index, row) in rows.iter().enumerate() {
-            if let Ok(test) = this.test(WHOLE, Head::Sequence(row.len()), row, &types) {
+            let row: Vec<Cases> = row.iter().map(Cases::from).collect();
+            let fields = row.iter().zip(&types).enumerate().map(|(index, (cases, ty))| (index, cases, *ty));
+            if let Ok(only) = this.alternative(WHOLE, (Head::Sequence(row.len()), Domain::Known), fields) {
+                let test = Test { position: WHOLE, alternatives: vec![only] };
                 this.arms.push(LoweredArm { index, test: Some(test), guarded: false });
             }
         }
@@ -67,12 +80,23 @@ impl<'a> Arms<'a> {
     }
 
     fn empty(program: &'a Program, count: usize) -> Arms<'a> {
-        Arms { program, columns: vec![UNTESTED], fields: FxHashMap::default(), arms: Vec::new(), count }
+        let (fields, arms, longest, names, is_too_complex) = Default::default();
+        Arms {
+            program,
+            columns: vec![UNTESTED],
+            fields,
+            arms,
+            count,
+            longest,
+            names,
+            copies_left: MAX_COPIES,
+            is_too_complex,
+        }
     }
 
     /// The indices of the arms that no value reaches.
     pub fn unreachable(&self) -> Result<Vec<usize>, OutOfBudget> {
-        let (reached, _) = Search::run(&self.program.tables, &self.columns, Question::Reachability, self.rows(true))?;
+        let (reached, _) = self.search(Question::Reachability, self.rows(true))?;
         Ok((0..self.count).filter(|arm| reached.get(*arm) != Some(&true)).collect())
     }
 
@@ -80,13 +104,15 @@ impl<'a> Arms<'a> {
     pub fn uncovered(&self, question: Question) -> Result<Option<String>, OutOfBudget> {
         let mut rows = self.rows(false);
         rows.push(Row { arm: self.count, tests: Vec::new(), guarded: false, wanted: true });
-        let (reached, witness) = Search::run(&self.program.tables, &self.columns, question, rows)?;
+        let (reached, witness) = self.search(question, rows)?;
         Ok(reached[self.count].then(|| self.show(WHOLE, &witness.into_iter().collect())))
     }
 
     /// If the scrutinee is a sum or a Bool, the tag and the pattern of each constructor that has no arm without a guard.
     pub fn missing_tags(&self) -> Vec<(usize, String)> {
-        let heads = || self.arms.iter().filter_map(|arm| Some((&arm.test.as_ref()?.head, arm.guarded)));
+        let tests = self.arms.iter().filter_map(|arm| Some((arm.test.as_ref()?, arm.guarded)));
+        let heads =
+            || tests.clone().flat_map(|(test, guarded)| test.alternatives.iter().map(move |it| (&it.head, guarded)));
         let all: Vec<Head> = match heads().next() {
             Some((&Head::Variant(family, _), _)) if family != FamilyId::EXCEPTION => {
                 let tags = 0..self.program.tables.families[family].constructors.len() as u32;
@@ -100,6 +126,14 @@ impl<'a> Arms<'a> {
         missing.map(|(tag, head)| (tag, self.show(WHOLE, &[(WHOLE, head)].into_iter().collect()))).collect()
     }
 
+    fn search(&self, question: Question, rows: Vec<Row>) -> Result<(Vec<bool>, Witness), OutOfBudget> {
+        if self.is_too_complex {
+            Err(OutOfBudget)
+        } else {
+            Search::run(&self.program.tables, &self.columns, question, rows)
+        }
+    }
+
     fn rows(&self, wanted: bool) -> Vec<Row<'_>> {
         let arms = self.arms.iter();
         arms.map(|arm| Row { arm: arm.index, tests: arm.test.iter().collect(), guarded: arm.guarded, wanted }).collect()
@@ -107,11 +141,8 @@ impl<'a> Arms<'a> {
 
     fn show(&self, position: Position, witness: &FxHashMap<Position, Head>) -> String {
         let Some(head) = witness.get(&position) else { return "_".into() };
-        let fields = |count: usize| {
-            let field = |index| self.fields.get(&(position, head.clone(), index));
-            let shown = (0..count).map(|index| field(index).map_or("_".into(), |field| self.show(*field, witness)));
-            shown.collect::<Vec<_>>().join(", ")
-        };
+        let field = |index| self.fields.get(&(position, self.field_key(head), index)).map(|it| self.show(*it, witness));
+        let fields = |count| (0..count).map(|index| field(index).unwrap_or("_".into())).collect::<Vec<_>>().join(", ");
         match head {
             Head::Variant(family, tag) => {
                 let constructor = &self.program[self.program.tables.families[*family].constructors[*tag as usize]];
@@ -120,8 +151,16 @@ impl<'a> Arms<'a> {
                     arity => format!("{}({})", constructor.name, fields(arity as usize)),
                 }
             }
+            Head::Sequence(length) if self.longest > 0 && self.columns[position].domain != Domain::Known => {
+                format!("[{}]", fields(*length))
+            }
+            Head::Fields => {
+                let named =
+                    self.names.iter().enumerate().filter_map(|(at, name)| Some(format!("{name} = {}", field(at)?)));
+                format!("{{ {} }}", named.collect::<Vec<_>>().join(", "))
+            }
             Head::Sequence(1) => format!("({},)", fields(1)),
-            Head::Sequence(length) => format!("({})", fields(*length)),
+            Head::Sequence(length) | Head::AtLeast(length) => format!("({})", fields(*length)),
             Head::Bool(value) => value.to_string(),
             Head::Int(value) | Head::Tag(value) => value.to_string(),
             Head::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
@@ -129,88 +168,196 @@ impl<'a> Arms<'a> {
         }
     }
 
-    fn lower(&mut self, pattern: &Pattern, position: Position, mut at: Scoped) -> Result<Option<Test>, Impossible> {
+    /// Gives nothing for a pattern that matches all.
+    fn lower(&mut self, cases: &Cases, position: Position, mut at: Scoped) -> Result<Option<Test>, Impossible> {
         let tables = &self.program.tables;
         at.ty = at.source.and_then(|(node, lengths)| lengths.written_array(node)).unwrap_or(at.ty);
-        let Scoped { ty, scope, source } = resolve(&tables.types, at);
+        let at @ Scoped { ty, scope, .. } = resolve(&tables.types, at);
         let shape = &tables.types[ty];
-        let (mut inner_scope, mut parts): (_, &[NodeId]) = (None, &[]);
-        let (head, domain, fields, field_types): (_, _, &[Pattern], Vec<TypeId>) = match &pattern.kind {
-            PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Record(_) => return Ok(None),
-            PatternKind::Literal(literal) => {
-                let (head, domain) = literal_head(literal, shape)?;
-                (head, domain, &[], Vec::new())
-            }
-            PatternKind::Tag(tag) => {
-                let (head, domain) = tag_head(*tag, shape, tables)?;
-                (head, domain, &[], Vec::new())
-            }
-            PatternKind::Tuple(fields) => {
-                let (mut domain, types) = self.elements(shape, fields.len())?;
-                let written_out = source.and_then(|(node, lengths)| lengths.elements(node));
-                if let Some(elements) = written_out.filter(|elements| elements.len() == fields.len()) {
-                    // No other length needs an arm, but one that has an arm is no mistake.
-                    self.columns[position].is_closed = true;
-                    (parts, domain) = (elements, if domain == Domain::List { Domain::Dynamic } else { domain });
-                }
-                (Head::Sequence(fields.len()), domain, fields, types)
-            }
-            PatternKind::Constructor { data, tag, fields } => {
+        let alternative = match cases {
+            Cases::All => return Ok(None),
+            Cases::Either(alternatives) => return self.either(alternatives, position, at),
+            Cases::Ends(front, back) => return self.ends(front, back, position, at).map(Some),
+            Cases::Literal(literal) => self.alternative(position, literal_head(literal, shape)?, [])?,
+            Cases::Tag(tag) => self.alternative(position, tag_head(*tag, shape, tables)?, [])?,
+            Cases::Sequence(fields) => self.sequence(fields.len(), fields.iter().enumerate(), position, at)?,
+            Cases::Record(fields) => self.record(fields, position, at)?,
+            Cases::Constructor { data, tag, fields } => {
                 let family = tables.data[*data].family;
-                let (domain, types) = match shape {
-                    Type::Data(data, arguments) if tables.data[*data].family == family => {
-                        let data = &tables.data[*data];
-                        inner_scope = Some(Scope { parameters: &data.parameters, arguments, outer: scope });
-                        (Domain::Known, data.fields[*tag as usize].clone())
-                    }
-                    _ => (Domain::Dynamic, tables.data[*data].fields[*tag as usize].clone()),
-                };
-                (Head::Variant(family, *tag), domain, fields, types)
+                let (mut inner_scope, mut declaration, mut domain) = (None, &tables.data[*data], Domain::Dynamic);
+                if let Type::Data(data, arguments) = shape
+                    && tables.data[*data].family == family
+                {
+                    (declaration, domain) = (&tables.data[*data], Domain::Known);
+                    inner_scope = Some(Scope { parameters: &declaration.parameters, arguments, outer: scope });
+                }
+                let field = |ty: &TypeId| Scoped { ty: *ty, scope: inner_scope.as_ref().or(scope), source: None };
+                let fields = fields.iter().zip(&declaration.fields[*tag as usize]).enumerate();
+                let fields = fields.map(|(index, (cases, ty))| (index, cases, field(ty)));
+                self.alternative(position, (Head::Variant(family, *tag), domain), fields)?
             }
         };
+        Ok(Some(Test { position, alternatives: vec![alternative] }))
+    }
+
+    fn either(&mut self, written: &[Cases], position: Position, at: Scoped) -> Result<Option<Test>, Impossible> {
+        let mut test = Test { position, alternatives: Vec::new() };
+        for cases in written {
+            match self.lower(cases, position, at) {
+                Ok(None) => return Ok(None),
+                Ok(Some(own)) => test.alternatives.extend(own.alternatives),
+                Err(Impossible) => {}
+            }
+        }
+        if test.alternatives.is_empty() {
+            return Err(Impossible);
+        }
+        // Alternatives that leave nothing out would only double the search, for each place that has them.
+        let row = |arm, tests, wanted| Row { arm, tests, guarded: false, wanted };
+        let rows = vec![row(0, vec![&test], false), row(1, Vec::new(), true)];
+        let search = Search::run(&self.program.tables, &self.columns, Question::Reachability, rows);
+        Ok(Some(test).filter(|_| !search.is_ok_and(|(reached, _)| !reached[1])))
+    }
+
+    /// The last elements lie elsewhere in each length, so those are alternatives, up to one that stands for the rest.
+    fn ends(&mut self, front: &[Cases], back: &[Cases], position: Position, at: Scoped) -> Result<Test, Impossible> {
+        let least = front.len() + back.len();
+        let fields = |length: usize| front.iter().enumerate().chain((length - back.len()..).zip(back));
+        if let Some(length) = self.fixed_length(at) {
+            let only =
+                self.sequence(length, fields(Some(length).filter(|it| *it >= least).ok_or(Impossible)?), position, at)?;
+            return Ok(Test { position, alternatives: vec![only] });
+        }
+        let longest = if back.iter().all(|it| matches!(it, Cases::All)) { least } else { self.longest };
+        let mut alternatives = Vec::new();
+        for length in least..=longest {
+            self.copies_left =
+                self.copies_left.checked_sub(usize::from(length > least) * (least + 1)).ok_or_else(|| {
+                    self.is_too_complex = true;
+                    Impossible
+                })?;
+            let own = self.sequence(length, fields(length), position, Scoped { source: None, ..at })?;
+            alternatives.push(if length == longest { Alternative { head: Head::AtLeast(length), ..own } } else { own });
+        }
+        let column = &mut self.columns[position];
+        column.is_closed |= column.domain == Domain::List;
+        Ok(Test { position, alternatives })
+    }
+
+    fn fixed_length(&self, at: Scoped) -> Option<usize> {
+        match &self.program.tables.types[at.ty] {
+            form @ (Type::Tuple(_) | Type::Record(_)) => Some(form.parts().len()),
+            Type::Array(_, size) if let NodeKind::Lit(Literal::Int(size)) = self.program[*size].kind => {
+                size.try_into().ok()
+            }
+            _ => None,
+        }
+    }
+
+    /// A sequence of this length, with patterns for the elements at some indices.
+    fn sequence<'c>(
+        &mut self,
+        length: usize,
+        fields: impl Iterator<Item = (usize, &'c Cases)>,
+        position: Position,
+        at: Scoped,
+    ) -> Result<Alternative, Impossible> {
+        let shape = &self.program.tables.types[at.ty];
+        let (mut domain, types) = (self.sequence_domain(shape, length)?, shape.parts());
+        let written_out = at.source.and_then(|(node, lengths)| lengths.elements(node)).filter(|it| it.len() == length);
+        self.columns[position].is_closed |= written_out.is_some();
+        if written_out.is_some() && domain == Domain::List {
+            // No other length needs an arm, but one that has an arm is no mistake.
+            domain = Domain::Dynamic;
+        }
+        let element = |index: usize| Scoped {
+            ty: match shape {
+                Type::List(element) | Type::Array(element, _) => *element,
+                _ if domain == Domain::Known => types[index],
+                _ => TypeId::ANY,
+            },
+            scope: at.scope,
+            source: written_out.zip(at.source).map(|(elements, source)| (elements[index], source.1)),
+        };
+        self.alternative(
+            position,
+            (Head::Sequence(length), domain),
+            fields.map(|(index, it)| (index, it, element(index))),
+        )
+    }
+
+    fn record(&mut self, fields: &[(Name, Cases)], position: Position, at: Scoped) -> Result<Alternative, Impossible> {
+        if let Type::Record(declared) = &self.program.tables.types[at.ty] {
+            let index = |name: &Name| declared.iter().position(|field| field.0 == *name);
+            let fields = fields.iter().filter_map(|(name, cases)| Some((index(name)?, cases)));
+            return self.sequence(declared.len(), fields, position, at);
+        }
+        let unknown = Scoped { ty: TypeId::ANY, scope: None, source: None };
+        let fields = fields.iter().map(|(name, cases)| (self.names.insert_full(name.clone()).0, cases, unknown));
+        let fields: Vec<_> = fields.collect();
+        self.alternative(position, (Head::Fields, Domain::Known), fields)
+    }
+
+    fn alternative<'c, 's>(
+        &mut self,
+        position: Position,
+        (head, domain): (Head, Domain),
+        fields: impl IntoIterator<Item = (usize, &'c Cases, Scoped<'s>)>,
+    ) -> Result<Alternative, Impossible> {
         let column = &mut self.columns[position];
         column.domain = column.domain.max(domain);
         column.is_closed |= domain == Domain::Known;
-        let field = |index: usize| Scoped {
-            ty: field_types.get(index).copied().unwrap_or(TypeId::ANY),
-            scope: inner_scope.as_ref().or(scope),
-            source: parts.get(index).copied().zip(source.map(|source| source.1)),
-        };
-        self.test(position, head, fields, &(0..fields.len()).map(field).collect::<Vec<_>>()).map(Some)
-    }
-
-    fn test(
-        &mut self,
-        position: Position,
-        head: Head,
-        fields: &[Pattern],
-        types: &[Scoped],
-    ) -> Result<Test, Impossible> {
         let mut tests = Vec::new();
-        for (index, (field, ty)) in fields.iter().zip(types).enumerate() {
-            let at = *self.fields.entry((position, head.clone(), index)).or_insert_with(|| {
+        for (index, field, ty) in fields {
+            let at = *self.fields.entry((position, self.field_key(&head), index)).or_insert_with(|| {
                 self.columns.push(UNTESTED);
                 self.columns.len() - 1
             });
-            tests.extend(self.lower(field, at, *ty)?);
+            tests.extend(self.lower(field, at, ty)?);
         }
-        Ok(Test { position, head, fields: tests })
+        Ok(Alternative { head, fields: tests })
     }
 
-    /// How a sequence pattern of this length sees a type, and the types of its elements.
-    fn elements(&self, shape: &Type, length: usize) -> Result<(Domain, Vec<TypeId>), Impossible> {
+    /// Where a pattern takes many lengths, sequences of all lengths share the positions of their elements.
+    fn field_key(&self, head: &Head) -> Head {
+        if matches!(head, Head::Sequence(_)) && self.longest > 0 { Head::AtLeast(0) } else { head.clone() }
+    }
+
+    /// How a sequence pattern of this length sees a type.
+    fn sequence_domain(&self, shape: &Type, length: usize) -> Result<Domain, Impossible> {
         Ok(match shape {
-            Type::Tuple(types) if types.len() == length => (Domain::Known, types.clone()),
-            Type::Record(fields) if fields.len() == length => (Domain::Known, fields.iter().map(|f| f.1).collect()),
-            Type::List(element) => (Domain::List, vec![*element; length]),
-            Type::Array(element, size) => match self.program[*size].kind {
-                NodeKind::Lit(Literal::Int(size)) if size == length as i64 => (Domain::Known, vec![*element; length]),
+            Type::Tuple(_) | Type::Record(_) if shape.parts().len() == length => Domain::Known,
+            Type::List(_) => Domain::List,
+            Type::Array(_, size) => match self.program[*size].kind {
+                NodeKind::Lit(Literal::Int(size)) if size == length as i64 => Domain::Known,
                 NodeKind::Lit(Literal::Int(_)) => return Err(Impossible),
-                _ => (Domain::List, vec![*element; length]),
+                _ => Domain::List,
             },
-            _ => (Domain::Dynamic, Vec::new()),
+            _ => Domain::Dynamic,
         })
     }
+}
+
+/// A length from which on the patterns tell no two lengths apart, or 0 if each takes only one length.
+fn longest_told_apart<'c>(patterns: impl Iterator<Item = &'c Cases>) -> usize {
+    let (mut pending, mut exact, mut ends): (Vec<&Cases>, _, Option<(usize, usize)>) = (patterns.collect(), 0, None);
+    while let Some(cases) = pending.pop() {
+        match cases {
+            Cases::Ends(front, back) => {
+                let (first, last) = ends.unwrap_or_default();
+                ends = Some((first.max(front.len()), last.max(back.len())));
+                pending.extend(front.iter().chain(back));
+            }
+            Cases::Sequence(parts) => {
+                exact = parts.len().max(exact);
+                pending.extend(parts);
+            }
+            Cases::Constructor { fields: parts, .. } | Cases::Either(parts) => pending.extend(parts),
+            Cases::Record(fields) => pending.extend(fields.iter().map(|field| &field.1)),
+            Cases::All | Cases::Literal(_) | Cases::Tag(_) => {}
+        }
+    }
+    ends.map_or(0, |(first, last)| (first + last).max(exact + 1))
 }
 
 /// Looks through type parameters, and through what says nothing about a value's shape.

@@ -13,6 +13,10 @@ use rustc_hash::FxHashMap;
 pub(super) enum Head {
     Variant(FamilyId, u32),
     Sequence(usize),
+    /// A sequence of this length or longer. No value has such a head.
+    AtLeast(usize),
+    /// A record whose type is not known. Its fields go by name.
+    Fields,
     Bool(bool),
     Int(i64),
     Float(u64),
@@ -46,6 +50,12 @@ pub(super) type Position = usize;
 #[derive(Debug)]
 pub(super) struct Test {
     pub position: Position,
+    /// One of them must hold.
+    pub alternatives: Vec<Alternative>,
+}
+
+#[derive(Debug)]
+pub(super) struct Alternative {
     pub head: Head,
     pub fields: Vec<Test>,
 }
@@ -114,25 +124,33 @@ impl<'a> Search<'a> {
         let shortest = rows.iter().filter(|row| !row.tests.is_empty()).min_by_key(|row| row.tests.len());
         let Some(position) = shortest.map(|row| row.tests[0].position) else { return Ok(()) };
 
-        let mut branches: Vec<(&Head, Vec<Row>)> = Vec::new();
-        let mut branch_of: FxHashMap<&Head, usize> = FxHashMap::default();
+        let longest = longest_length(&rows, position);
+        let mut branches: Vec<(Head, Vec<Row>)> = Vec::new();
+        let mut branch_of: FxHashMap<Head, usize> = FxHashMap::default();
         let mut indifferent = Vec::new();
         for mut row in rows {
             let Some(index) = row.tests.iter().position(|test| test.position == position) else {
                 indifferent.push(row);
                 continue;
             };
-            let test = row.tests.remove(index);
-            row.tests.extend(&test.fields);
-            let branch = *branch_of.entry(&test.head).or_insert_with(|| {
-                branches.push((&test.head, Vec::new()));
-                branches.len() - 1
-            });
-            branches[branch].1.push(row);
+            for Alternative { head, fields } in &row.tests.remove(index).alternatives {
+                let heads = match *head {
+                    Head::AtLeast(least) => (least..=longest.unwrap_or(least)).map(Head::Sequence).collect(),
+                    _ => vec![head.clone()],
+                };
+                self.budget = self.budget.checked_sub(heads.len() - 1).ok_or(OutOfBudget)?;
+                for head in heads {
+                    let branch = *branch_of.entry(head).or_insert_with_key(|head| {
+                        branches.push((head.clone(), Vec::new()));
+                        branches.len() - 1
+                    });
+                    branches[branch].1.push(Row { tests: row.tests.iter().copied().chain(fields).collect(), ..row });
+                }
+            }
         }
 
         // If a head is missing, a row that accepts any head is useful somewhere only if it is useful there.
-        if let Some(missing) = self.missing(position, branches.iter().map(|branch| branch.0), &branch_of) {
+        if let Some(missing) = self.missing(position, longest, branches.iter().map(|branch| &branch.0), &branch_of) {
             self.descend(missing.map(|head| (position, head)), indifferent.clone())?;
             indifferent.iter_mut().for_each(|row| row.wanted = false);
         }
@@ -142,7 +160,7 @@ impl<'a> Search<'a> {
             let Some(last) = last_wanted(&rows).max(last_indifferent) else { continue };
             rows.extend(indifferent.iter().take_while(|row| row.arm <= last).cloned());
             rows.sort_by_key(|row| row.arm);
-            self.descend(Some((position, head.clone())), rows)?;
+            self.descend(Some((position, head)), rows)?;
         }
         Ok(())
     }
@@ -177,8 +195,9 @@ impl<'a> Search<'a> {
     fn missing<'h>(
         &self,
         position: Position,
+        longest: Option<usize>,
         heads: impl Iterator<Item = &'h Head>,
-        present: &FxHashMap<&Head, usize>,
+        present: &FxHashMap<Head, usize>,
     ) -> Option<Option<Head>> {
         let Column { domain, is_closed } = self.columns[position];
         if domain == Domain::Dynamic && self.question == Question::Reachability {
@@ -193,12 +212,13 @@ impl<'a> Search<'a> {
                     let tags = 0..self.tables.families[family].constructors.len() as u32;
                     tags.map(|tag| Head::Variant(family, tag)).find(absent)
                 }
+                Head::Sequence(_) if let Some(longest) = longest => (0..=longest).map(Head::Sequence).find(absent),
                 Head::Sequence(_) if domain == Domain::List && self.question != Question::CoverageOfNamedLengths => {
                     (0..).map(Head::Sequence).find(absent)
                 }
                 Head::Bool(value) => Some(Head::Bool(!value)).filter(absent),
                 Head::Int(_) => (0..).map(Head::Int).find(absent),
-                Head::Variant(..) | Head::Sequence(_) | Head::Tag(_) => None,
+                Head::Variant(..) | Head::Sequence(_) | Head::AtLeast(_) | Head::Fields | Head::Tag(_) => None,
             };
             if example.is_some() {
                 return Some(example);
@@ -206,4 +226,16 @@ impl<'a> Search<'a> {
         }
         (self.question == Question::Certainty && !is_closed).then_some(None)
     }
+}
+
+/// If a row takes sequences from some length on, the length that stands for itself and for all greater ones.
+fn longest_length(rows: &[Row], position: Position) -> Option<usize> {
+    let tests = rows.iter().flat_map(|row| &row.tests).filter(|test| test.position == position);
+    let heads = tests.flat_map(|test| &test.alternatives).map(|alternative| &alternative.head);
+    let lengths = heads.clone().filter_map(|head| match *head {
+        Head::Sequence(length) => Some(length + 1),
+        Head::AtLeast(length) => Some(length),
+        _ => None,
+    });
+    heads.clone().find(|head| matches!(head, Head::AtLeast(_))).and_then(|_| lengths.max())
 }

@@ -16,7 +16,7 @@ const SHOWN: usize = 8;
 
 pub(super) struct Match<'a> {
     pub span: Span,
-    pub arms: &'a [Arm],
+    pub arms: &'a [WrittenArm],
     pub lowered: Arms<'a>,
     /// It stands for the pattern of a `let` or a parameter, which is written before its value.
     pub is_binding: bool,
@@ -32,7 +32,7 @@ impl Match<'_> {
                 return Some(Diagnostic::error(MATCH_TOO_COMPLEX, self.span, message).with_hint(hint));
             }
         };
-        let span = if self.is_binding { self.arms[0].pattern.span } else { self.span };
+        let span = if self.is_binding { self.arms[0].span } else { self.span };
         // Code mixes tuples and lists freely, so unless it declares a list, the length is the run's to check.
         if question == Question::Coverage && !is_declared && self.arms.len() == 1 && self.covers_named_lengths() {
             let message = format!("this pattern fails on a list of another length, such as `{missing}`");
@@ -63,7 +63,7 @@ impl Match<'_> {
             format!("{} (missing tags: [{}])", list(|tag| format!("`{}`", tag.1)), list(|tag| tag.0.to_string()))
         };
         let mut hint = match tags.first() {
-            Some((tag, _)) if matches!(self.arms[0].pattern.kind, PatternKind::Tag(_)) => {
+            Some((tag, _)) if self.arms[0].cases.is_numbered() => {
                 format!("add an arm `case {tag} -> …`, or `case _ -> …` for all the rest")
             }
             None if missing == "_" => "add an arm `| _ -> …` for all other values".to_string(),
@@ -71,7 +71,7 @@ impl Match<'_> {
                 format!("add an arm `| {} -> …`, or `| _ -> …` for all the rest", first.map_or(&missing, |tag| &tag.1))
             }
         };
-        if self.arms.iter().any(|arm| arm.guard.is_some()) {
+        if self.arms.iter().any(|arm| arm.is_guarded) {
             hint += "; an arm with `when` does not count";
         }
         let message = format!("this match is non-exhaustive: no arm covers {what}");
@@ -82,7 +82,7 @@ impl Match<'_> {
         let unreachable = if self.is_binding { Vec::new() } else { self.lowered.unreachable().unwrap_or_default() };
         unreachable.into_iter().map(|arm| {
             let message = "this arm is unreachable: no value that it matches gets past the arms before it";
-            Diagnostic::warning(UNREACHABLE_ARM, self.arms[arm].pattern.span, message)
+            Diagnostic::warning(UNREACHABLE_ARM, self.arms[arm].span, message)
                 .with_hint("remove it, or move it above the arm that takes its values")
         })
     }

@@ -8,6 +8,7 @@ mod messages;
 #[cfg(test)]
 mod tests;
 
+use std::borrow::Cow;
 use std::cell::LazyCell;
 
 use arms::Arms;
@@ -35,9 +36,10 @@ pub(crate) fn check(program: &Program, inference: &Inference, strict: bool, diag
         let is_annotated = definition.is_none_or(|definition| definition.signature.is_some());
         program.for_each_node(root, |node| {
             lengths.note(node);
-            let NodeKind::Match { scrutinee, ref arms } = program[node].kind else { return };
+            let NodeKind::Match { scrutinee, .. } = program[node].kind else { return };
+            let Some(arms) = &written_arms(program, node) else { return };
             let (span, ty) = (program[node].span, program[scrutinee].ty);
-            let is_binding = arms.len() == 1 && arms[0].pattern.span.start <= program[scrutinee].span.start;
+            let is_binding = arms.len() == 1 && arms[0].span.start <= program[scrutinee].span.start;
             let on = |ty| Match {
                 span,
                 arms,
@@ -52,7 +54,7 @@ pub(crate) fn check(program: &Program, inference: &Inference, strict: bool, diag
             let file = &program.sources.files[span.file];
             let must_be_certain = strict && !(file.path.is_none() && file.name.starts_with("stdlib/"));
             let is_numbered_parameter = !is_annotated
-                && arms.iter().all(|arm| matches!(arm.pattern.kind, PatternKind::Tag(_)))
+                && arms.iter().all(|arm| arm.cases.is_numbered())
                 && definition.zip(program.as_local(scrutinee)).is_some_and(|(it, name)| it.parameters.contains(&name));
             if fault.is_some() || !(must_be_certain || is_numbered_parameter) {
                 return diagnostics.extend(fault);
@@ -68,6 +70,21 @@ pub(crate) fn check(program: &Program, inference: &Inference, strict: bool, diag
                 all => all.iter().filter(|it| must_be_certain || it.is_call && is_sum(it.ty)).find_map(fault_of),
             });
         });
+    }
+}
+
+/// The arms of a match as they were written. There are none if it only serves a pattern of another.
+fn written_arms(program: &Program, node: NodeId) -> Option<Cow<'_, [WrittenArm]>> {
+    let NodeKind::Match { arms, .. } = &program[node].kind else { return None };
+    let plain = |arm: &Arm| WrittenArm {
+        cases: (&arm.pattern).into(),
+        is_guarded: arm.guard.is_some(),
+        span: arm.pattern.span,
+    };
+    match program.sugar.matches.get(&program[node].span) {
+        Some(SugaredMatch::Part) => None,
+        Some(SugaredMatch::Written(arms)) => Some(Cow::Borrowed(arms)),
+        None => Some(arms.iter().map(plain).collect()),
     }
 }
 

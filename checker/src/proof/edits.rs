@@ -7,7 +7,7 @@ use irisc_graph::*;
 use super::bytes::{Reader, Writer};
 use super::source::Source;
 use super::types::TypeWriter;
-use crate::infer::rewrite::{Edit, Layout};
+use crate::infer::rewrite::{Edit, Layout, Operand};
 
 const CAST: usize = 0;
 const ABSTRACT: usize = 1;
@@ -25,6 +25,7 @@ const ANNOTATION: usize = 12;
 const SIGNATURE: usize = 13;
 const DECLARE: usize = 14;
 const REINSTANTIATE: usize = 15;
+const OVERLOAD: usize = 16;
 
 pub(super) fn write(edit: &Edit, source: &Source, types: &mut TypeWriter, out: &mut Writer) -> Option<()> {
     let wide = |numbers: &[u32]| numbers.iter().map(|number| *number as usize).collect::<Vec<_>>();
@@ -38,6 +39,7 @@ pub(super) fn write(edit: &Edit, source: &Source, types: &mut TypeWriter, out: &
             (REINSTANTIATE, arguments.iter().map(|ty| types.number(*ty)).collect::<Option<_>>()?)
         }
         Edit::Literal { ty, .. } => (LITERAL, vec![types.number(*ty)?]),
+        Edit::Overload { operand, .. } => (OVERLOAD, vec![*operand as usize]),
         Edit::Truth { .. } => (TRUTH, Vec::new()),
         Edit::Expand { parameters, .. } => (EXPAND, wide(&[*parameters])),
         Edit::Field { position, .. } => (FIELD, wide(&[*position])),
@@ -86,6 +88,7 @@ pub(super) fn read(input: &mut Reader, source: &Source, types: &[TypeId]) -> Opt
         (INSTANTIATE, _) => Edit::Instantiate { node, arguments: details.iter().map(ty).collect::<Option<_>>()? },
         (REINSTANTIATE, _) => Edit::Reinstantiate { node, arguments: details.iter().map(ty).collect::<Option<_>>()? },
         (LITERAL, [_]) => Edit::Literal { node, ty: ty(&details[0])? },
+        (OVERLOAD, [_]) => Edit::Overload { node, operand: *Operand::ALL.get(details[0])? },
         (TRUTH, []) => Edit::Truth { node },
         (EXPAND, &[parameters]) => Edit::Expand { node, parameters },
         (FIELD, &[position]) => Edit::Field { node, position },

@@ -33,6 +33,7 @@ const PLAIN_BOUNDS: [Option<Bound>; 6] =
 const EXPOSURES: [Exposure; 3] = [Exposure::Hidden, Exposure::Exposed, Exposure::Dynamic];
 const FOLDABLE: usize = 6;
 const PREFIX: usize = 7;
+const JOINABLE: usize = 8;
 
 /// Gives numbers to types as the rest of the file mentions them.
 pub(super) struct TypeWriter<'a> {
@@ -94,6 +95,7 @@ impl<'a> TypeWriter<'a> {
         while let Some(&variable) = self.inferred.get_index(done) {
             let (tag, parts) = match &self.types.variables[variable].bound {
                 Some(Bound::Foldable(element)) => (FOLDABLE, vec![*element]),
+                Some(Bound::Joinable) => (JOINABLE, Vec::new()),
                 Some(Bound::Prefix(parts)) => (PREFIX, parts.clone()),
                 plain => (PLAIN_BOUNDS.iter().position(|known| known == plain)?, Vec::new()),
             };
@@ -123,6 +125,7 @@ pub(super) fn read(input: &mut Reader, program: &mut Program, source: &mut Sourc
     for variable in inferred {
         program.tables.types.variables[variable].bound = match (input.number()?, parts(input, &table)?.as_slice()) {
             (FOLDABLE, [element]) => Some(Bound::Foldable(*element)),
+            (JOINABLE, []) => Some(Bound::Joinable),
             (PREFIX, parts) => Some(Bound::Prefix(parts.to_vec())),
             (tag, []) => PLAIN_BOUNDS.get(tag)?.clone(),
             _ => return None,

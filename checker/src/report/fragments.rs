@@ -1,6 +1,6 @@
 //! Gathers what the passes found about each definition of the root module.
 
-use irisc_graph::{DefId, Diagnostic};
+use irisc_graph::{DefId, Diagnostic, Target, Typed};
 use irisc_kernel::Core;
 use rustc_hash::FxHashSet;
 
@@ -86,8 +86,11 @@ impl Checked<'_> {
     fn type_text(&self, id: DefId) -> String {
         let (program, definition) = (self.program, &self.program[id]);
         match &definition.signature {
-            // The graph has the type of what a function with `&mut` parameters becomes.
-            Some(written) if !definition.in_out.is_empty() => {
+            // The graph has the type of what a function with `&mut` parameters becomes, and no bounds on effects.
+            Some(written)
+                if !definition.in_out.is_empty()
+                    || program.sugar.bounded_types.contains_key(&Typed::Binding(Target::Global(id))) =>
+            {
                 program.sources.text(written.span).split_whitespace().collect::<Vec<_>>().join(" ")
             }
             Some(signature) => program.type_text(signature.value),

@@ -5,7 +5,7 @@ use irisc_graph::{Builtin, Effect, Literal, Place};
 
 use super::branches::Detour;
 use super::lowering::{Lowering, Val, shapes_of};
-use super::shape::ShapeId;
+use super::shape::{ShapeId, kinds};
 use super::values::Want;
 use crate::ir::*;
 
@@ -18,6 +18,17 @@ impl Lowering<'_, '_> {
             }
             ListNth => self.index(&args[0], &args[1], place),
             ListSet if let Some(updated) = self.update_tuple(args, place) => updated,
+            // Where the shapes tell lists from strings, these are the built-ins that typed code has.
+            Join if args.iter().all(|arg| arg.shape == ShapeId::STRING) => self.builtin(StrConcat, args, place),
+            Join if args.iter().all(|arg| self.shapes()[arg.shape].is_sequence()) => {
+                self.builtin(ListConcat, args, place)
+            }
+            ItemCount | Item if args[0].shape == ShapeId::STRING => {
+                self.builtin(if builtin == Item { CharAt } else { StrLen }, args, place)
+            }
+            ItemCount | Item if !self.may_be(&args[0], kinds::STRING) => {
+                self.builtin(if builtin == Item { ListNth } else { ListLen }, args, place)
+            }
             ListTake | ListDrop => self.part_of(builtin, args, place),
             MathPi => Some(self.literal(&Literal::Float64(std::f64::consts::PI))),
             MathE => Some(self.literal(&Literal::Float64(std::f64::consts::E))),
@@ -43,6 +54,21 @@ impl Lowering<'_, '_> {
                 int(self.convert(&truth, ShapeId::INT))
             }
             ListLen => self.list_length(&args[0], rest),
+            ItemCount | Item => {
+                let items = [self.assume(&args[0], Want::Sequence, rest)?].into_iter().chain(args.get(1).cloned());
+                self.builtin(if builtin == Item { ListNth } else { ListLen }, &Vec::from_iter(items), place)
+            }
+            IsList => self.assume(&args[0], Want::Sequence, rest).map(|_| self.literal(&Literal::Bool(true))),
+            CheckSlice => {
+                let list = self.assume(&args[0], Want::Sequence, rest)?;
+                let (from, to, length) =
+                    (self.assume_int(&args[1], rest)?, self.assume_int(&args[2], rest)?, self.length(&list));
+                for (low, high) in [(self.b.int(0), from), (from, to), (to, length)] {
+                    let is_ordered = self.b.compare(Relation::Le, low, high);
+                    self.continue_if(is_ordered, rest)?;
+                }
+                Some(Val::unit())
+            }
             SortBy => self.sort_by(&args[0], &args[1], place, rest),
             TupleGet => self.element_or_zero(&args[0], &args[1], rest),
             ListAppend => self.append(&args[0], &args[1], rest),

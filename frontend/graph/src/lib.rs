@@ -13,7 +13,9 @@ pub mod node;
 pub mod predicate;
 pub mod program;
 pub mod source;
+pub mod sugar;
 pub mod tables;
+pub mod text_format;
 pub mod types;
 pub mod walk;
 pub mod wording;
@@ -26,6 +28,7 @@ pub use node::*;
 pub use predicate::*;
 pub use program::*;
 pub use source::*;
+pub use sugar::*;
 pub use tables::*;
 pub use types::*;
 

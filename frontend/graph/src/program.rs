@@ -29,6 +29,8 @@ pub struct Program {
     pub outer_policy: Option<PolicyId>,
     /// For each definition that is called from outside. The checker sets it.
     pub outside: BTreeMap<DefId, Outside>,
+    #[serde(skip)]
+    pub sugar: Sugar,
 }
 
 /// What stands between a definition and a dynamic caller.

@@ -100,15 +100,16 @@ impl<'a> Printer<'a> {
         head + (rest + value).nest(INDENT) + end
     }
 
+    pub(super) fn effects(&self, effects: &[Path]) -> Doc<'a> {
+        let comma = self.text(",") + self.arena.softline();
+        let listed = self.arena.intersperse(effects.iter().map(|effect| self.path(effect)), comma);
+        self.text(if effects.is_empty() { "[effects:" } else { "[effects: " }) + listed.nest(INDENT) + "]"
+    }
+
     fn clause(&mut self, clause: &'a Clause<'a>) -> Doc<'a> {
         match &clause.kind {
             ClauseKind::Cost(cost) => self.text("[cost: ") + self.expr(cost) + "]",
-            ClauseKind::Effects(effects) if effects.is_empty() => self.text("[effects:]"),
-            ClauseKind::Effects(effects) => {
-                let comma = self.text(",") + self.arena.softline();
-                let effects = self.arena.intersperse(effects.iter().map(|effect| self.path(effect)), comma);
-                self.text("[effects: ") + effects.nest(INDENT) + "]"
-            }
+            ClauseKind::Effects(effects) => self.effects(effects),
             ClauseKind::Requires(predicate) => self.text("requires ") + self.expr(predicate),
             ClauseKind::Ensures(predicate) => self.text("ensures ") + self.expr(predicate),
         }

@@ -39,7 +39,17 @@ impl<'a> Printer<'a> {
     pub(super) fn expr(&mut self, expr: &'a Expr<'a>) -> Doc<'a> {
         let span = expr.span;
         match &expr.kind {
-            ExprKind::Literal(_) | ExprKind::Name(_) | ExprKind::Raise => self.text(self.source(span)),
+            ExprKind::Literal(_) | ExprKind::Template(_) | ExprKind::Name(_) | ExprKind::Raise => {
+                self.text(self.source(span))
+            }
+            ExprKind::Spread(list) => self.text("..") + self.expr(list),
+            ExprKind::Slice(list, from, to) => {
+                let (list, [from, to]) =
+                    (self.expr(list), [from, to].map(|end| end.as_ref().map(|end| self.expr(end))));
+                list + "[" + from + ".." + to + "]"
+            }
+            ExprKind::Stage(stage) => self.expr(stage),
+            ExprKind::Statement(statement) => self.bare_statement(statement),
             ExprKind::Section(operator) => self.text(operator.text()).parens(),
             ExprKind::Parenthesized(inner) if matches!(inner.kind, ExprKind::Lambda(..) | ExprKind::Do(_)) => {
                 self.expr(inner).parens()

@@ -36,30 +36,37 @@ impl<'a> Printer<'a> {
     }
 
     fn statement(&mut self, statement: &'a Statement<'a>, ends_block: bool) -> Doc<'a> {
-        let printed = match &statement.kind {
+        let needs_end = match &statement.kind {
+            StatementKind::Loop(_) => false,
+            // At the end of a block, only the `;` keeps an `if` with an `else` from being its value.
+            StatementKind::Expr(expr) if expr.is_if_statement() => {
+                ends_block && !matches!(expr.kind, ExprKind::If(_, None))
+            }
+            _ => true,
+        };
+        self.bare_statement(statement) + needs_end.then_some(";")
+    }
+
+    /// Without its `;`.
+    pub(super) fn bare_statement(&mut self, statement: &'a Statement<'a>) -> Doc<'a> {
+        match &statement.kind {
             StatementKind::Let(group) => self.let_group(group, self.arena.nil()),
-            StatementKind::Var(name, ty, value) => {
+            StatementKind::LetElse(group, otherwise) => {
+                self.let_group(group, self.arena.nil()) + " else " + self.expr(otherwise)
+            }
+            StatementKind::Var(names, ty, value) => {
+                let names = self.pattern(names);
                 let ty = ty.as_ref().map(|ty| self.text(" : ") + self.ty(ty).nest(INDENT));
-                self.text("var ")
-                    + name.text
-                    + ty
-                    + value.as_ref().map(|value| self.text(" =") + self.body(value).group())
+                self.text("var ") + names + ty + value.as_ref().map(|value| self.text(" =") + self.body(value).group())
             }
             StatementKind::Assign(target, value) => self.expr(target) + " :=" + self.body(value).group(),
-            StatementKind::Loop(repeated) => return self.repetition(repeated),
+            StatementKind::Loop(repeated) => self.repetition(repeated),
             StatementKind::Break => self.text("break"),
             StatementKind::Return(value) => {
                 self.text("return") + value.as_ref().map(|value| self.text(" ") + self.expr(value))
             }
-            // At the end of a block, only the `;` keeps an `if` with an `else` from being its value.
-            StatementKind::Expr(expr)
-                if expr.is_if_statement() && (!ends_block || matches!(expr.kind, ExprKind::If(_, None))) =>
-            {
-                return self.expr(expr);
-            }
             StatementKind::Expr(expr) => self.expr(expr),
-        };
-        printed + ";"
+        }
     }
 
     fn repetition(&mut self, repeated: &'a Loop<'a>) -> Doc<'a> {

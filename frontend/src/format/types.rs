@@ -37,6 +37,7 @@ impl<'a> Printer<'a> {
                 }
                 (printed + self.gap(rest.span.start) + "-> " + self.ty(rest)).group()
             }
+            TypeKind::Bounded(function, effects) => (self.ty(function) + " " + self.effects(effects)).parens(),
             TypeKind::Forall(variables, body) => {
                 self.text("forall ") + self.names(variables, " ") + ". " + self.ty(body)
             }
@@ -76,6 +77,15 @@ impl<'a> Printer<'a> {
                 Some(magnitude) => self.text("-") + magnitude.split_whitespace().next_back(),
                 None => self.text(self.source(span)),
             },
+            PatternKind::Rest(name) => self.text("..") + name.as_ref().map(|name| self.pattern(name)),
+            PatternKind::Alias(inner, name) => self.pattern(inner) + " as " + self.pattern(name),
+            PatternKind::Typed(inner, ty) => self.pattern(inner) + " : " + self.ty(ty),
+            PatternKind::Either(alternatives) => {
+                let first = self.pattern(&alternatives[0]);
+                alternatives[1..].iter().fold(first, |printed, next| {
+                    printed + self.gap(next.span.start).group() + "| " + self.pattern(next)
+                })
+            }
             PatternKind::Parenthesized(inner) => self.pattern(inner).parens(),
             PatternKind::Tuple(elements) => self.patterns(Brackets::TUPLE, elements, span),
             PatternKind::List(elements) => self.patterns(Brackets::SQUARE, elements, span),

@@ -82,6 +82,11 @@ impl<'a> Lowerer<'a> {
 fn borrowed_word(name: &str) -> Option<&'static str> {
     Some(match name {
         "_" => "`_` only ignores a value in a pattern. Give the value a name to use it.",
+        "continue" => "`continue` goes on with a `while` or a `for` of the same function.",
+        "eprint" | "eprintln" | "prerr_endline" => "`log value` writes to standard error.",
+        "failwith" | "panic" | "error" => {
+            "`fail \"message\"` ends the program with an error, and `raise` throws what `try` catches."
+        }
         "not" => "Negation is `!`, as in `!done`.",
         "or" => "Conditions are joined with `||` and `&&`.",
         "fun" | "fn" | "lambda" | "function" => "A lambda is written `\\x -> x + 1`.",

@@ -9,6 +9,52 @@ use crate::syntax::tree::{Expr, ExprKind};
 
 impl<'a> Lowerer<'a> {
     pub(super) fn assign(&mut self, target: &'a Expr<'a>, value: &'a Expr<'a>, span: Span) {
+        if !matches!(target.unparenthesized().kind, ExprKind::Tuple(_)) {
+            return self.assign_place(target, span, |this| this.value(value));
+        }
+        let mut places = Vec::new();
+        self.evaluate_for(target, value, &mut places);
+        self.require_distinct("variable", places.iter().filter_map(|(place, _)| place.as_bare_name()));
+        for (place, value) in places {
+            self.assign_place(place, span, |_| value);
+        }
+    }
+
+    /// Evaluates the right side of `(a, b) := …`, and lists each place with its new value.
+    fn evaluate_for(&mut self, target: &'a Expr<'a>, value: &'a Expr<'a>, places: &mut Vec<(&'a Expr<'a>, NodeId)>) {
+        if let (ExprKind::Tuple(targets), ExprKind::Tuple(values)) =
+            (&target.unparenthesized().kind, &value.unparenthesized().kind)
+            && targets.len() == values.len()
+        {
+            return targets.iter().zip(values).for_each(|(target, value)| self.evaluate_for(target, value, places));
+        }
+        let scrutinee = self.value(value);
+        if target.is_placeholder() {
+            self.discard(scrutinee);
+        } else if let ExprKind::Tuple(_) = target.unparenthesized().kind {
+            let pattern = self.pattern_for(target, places);
+            self.push(Frame::Match { scrutinee, pattern, guard: None, others: Vec::new(), span: target.span });
+        } else {
+            places.push((target, self.settle(scrutinee)));
+        }
+    }
+
+    fn pattern_for(&mut self, target: &'a Expr<'a>, places: &mut Vec<(&'a Expr<'a>, NodeId)>) -> Pattern {
+        let kind = match &target.unparenthesized().kind {
+            ExprKind::Tuple(targets) => {
+                PatternKind::Tuple(targets.iter().map(|it| self.pattern_for(it, places)).collect())
+            }
+            _ if target.is_placeholder() => PatternKind::Wildcard,
+            _ => {
+                let variable = self.variable("_", target.span);
+                places.push((target, self.local(variable, target.span)));
+                PatternKind::Bind(variable)
+            }
+        };
+        Pattern { kind, span: target.span }
+    }
+
+    fn assign_place(&mut self, target: &'a Expr<'a>, span: Span, value: impl FnOnce(&mut Self) -> NodeId) {
         let (mut root, mut steps) = (target.unparenthesized(), Vec::new());
         while let ExprKind::Index(base, _) | ExprKind::Project(base, _) = &root.kind {
             steps.push(root);
@@ -28,7 +74,7 @@ impl<'a> Lowerer<'a> {
             let index = self.value(index);
             indices.push(if is_simple { index } else { self.settle(index) });
         }
-        let mut value = self.value(value);
+        let mut value = value(self);
         let Some(slot) = slot else { return };
         if !steps.is_empty() {
             let mut operands = self.path_operands(self.scope.locals.version(slot), root.span, &steps, &indices);

@@ -1,12 +1,14 @@
 //! Lowers statements, and the declarations of `var`s.
 
 use irisc_graph::*;
+use rustc_hash::FxHashMap;
 
 use super::Lowerer;
 use super::flow::{Destination, Frame};
 use super::locals::Meaning;
+use super::nodes::arm;
 use crate::codes;
-use crate::syntax::tree::{self as ast, Expr, Ident, Statement, StatementKind};
+use crate::syntax::tree::{self as ast, Binding, Expr, Ident, Statement, StatementKind};
 
 /// The most nodes that the zero of a type may take. Aliases of pairs can double it with each declaration.
 const LARGEST_ZERO: usize = 10_000;
@@ -16,15 +18,11 @@ impl<'a> Lowerer<'a> {
         let span = statement.span;
         match &statement.kind {
             StatementKind::Let(group) => self.let_group(group, true),
-            StatementKind::Var(name, ty, value) => self.declare_var(*name, ty.as_deref(), value.as_ref(), span),
+            StatementKind::LetElse(group, otherwise) => self.let_else(&group.bindings[0], otherwise, span),
+            StatementKind::Var(names, ty, value) => self.declare_vars(names, ty.as_deref(), value.as_ref(), span),
             StatementKind::Assign(target, value) => self.assign(target, value, span),
             StatementKind::Loop(repeated) => self.repeat(repeated, span),
-            StatementKind::Break => {
-                // The parser has checked that there is a loop.
-                let to = self.body.loop_exit.map_or(Destination::Value, Destination::Label);
-                let jump = self.deliver_unit(to, span);
-                self.push(Frame::End(jump));
-            }
+            StatementKind::Break => self.jump_in_loop(|labels| labels.exit, span),
             StatementKind::Return(value) => {
                 let result = match value {
                     Some(value) => self.tail(value, Destination::Return),
@@ -39,8 +37,27 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    fn declare_var(&mut self, name: Ident<'a>, ty: Option<&'a ast::Type<'a>>, value: Option<&'a Expr<'a>>, span: Span) {
-        self.forbid_shadowing(name);
+    fn let_else(&mut self, binding: &'a Binding<'a>, otherwise: &'a Expr<'a>, span: Span) {
+        binding.target.names().into_iter().for_each(|name| self.forbid_shadowing(name));
+        self.forbid_clauses(binding);
+        let declared = binding.ty.as_ref().map(|ty| self.annotation(ty));
+        let value = self.value(&binding.value);
+        let value = declared.map_or(value, |ty| self.prim(Op::Annotate(ty), vec![value], binding.value.span));
+        let outer = std::mem::replace(&mut self.body.must_leave, true);
+        let body = self.tail(otherwise, Destination::Nowhere);
+        self.body.must_leave = outer;
+        let otherwise = arm(Pattern { kind: PatternKind::Wildcard, span: otherwise.span }, body);
+        self.destructure_or(&binding.target, value, Some(otherwise), span);
+    }
+
+    fn declare_vars(
+        &mut self,
+        names: &'a ast::Pattern<'a>,
+        ty: Option<&'a ast::Type<'a>>,
+        value: Option<&'a Expr<'a>>,
+        span: Span,
+    ) {
+        names.names().into_iter().for_each(|name| self.forbid_shadowing(name));
         let errors = self.diagnostics.len();
         let declared = ty.map(|ty| self.ty(ty));
         let value = match (value, declared) {
@@ -48,10 +65,52 @@ impl<'a> Lowerer<'a> {
             (None, ty) => ty.and_then(|ty| self.zero(ty, self.program.nodes.len() + LARGEST_ZERO, span)),
         };
         if value.is_none() && errors == self.diagnostics.len() {
-            let hint = format!("Give it a first value: `var {} : … = …;`.", name.text);
+            let hint = format!("Give it a first value: `var {} : … = …;`.", self.program.sources.text(names.span));
             self.error(codes::NO_ZERO, ty.map_or(span, |ty| ty.span), "this type has no zero to start from", hint);
         }
-        let (variable, value) = (self.variable(name.text, name.span), value.unwrap_or_else(|| self.faulty(span)));
+        let value = value.unwrap_or_else(|| self.faulty(span));
+        if let ast::PatternKind::Name(name) = names.kind {
+            return self.declare_var(name, declared, value, span);
+        }
+        let value = declared.map_or(value, |ty| self.prim(Op::Annotate(ty), vec![value], self.program[value].span));
+        self.destructure(names, value, span);
+        let mut types = FxHashMap::default();
+        self.types_of_parts(names, declared, &mut types);
+        for name in names.names() {
+            let first = self.local_value(name).map(|found| found.0).unwrap_or_else(|| self.faulty(span));
+            self.declare_var(name, types.get(name.text).copied(), first, span);
+        }
+    }
+
+    /// The types that are written for the names of a pattern.
+    fn types_of_parts(
+        &mut self,
+        pattern: &'a ast::Pattern<'a>,
+        ty: Option<TypeId>,
+        types: &mut FxHashMap<&'a str, TypeId>,
+    ) {
+        let (pattern, own) = pattern.untyped();
+        let ty = own.map(|own| self.ty(own)).or(ty);
+        let form = ty.map(|ty| self.program.tables.types[ty].clone());
+        for (position, part) in pattern.parts().into_iter().enumerate() {
+            let ty = match (&pattern.kind, &form) {
+                (ast::PatternKind::Tuple(_), Some(form @ (Type::Tuple(_) | Type::Record(_)))) => {
+                    form.parts().get(position).copied()
+                }
+                (ast::PatternKind::Record(fields), Some(Type::Record(declared))) => {
+                    declared.iter().find(|field| *field.0 == *fields[position].0.text).map(|field| field.1)
+                }
+                _ => None,
+            };
+            self.types_of_parts(part, ty, types);
+        }
+        if let (ast::PatternKind::Name(name), Some(ty)) = (&pattern.kind, ty) {
+            types.insert(name.text, ty);
+        }
+    }
+
+    fn declare_var(&mut self, name: Ident<'a>, declared: Option<TypeId>, value: NodeId, span: Span) {
+        let variable = self.variable(name.text, name.span);
         self.program[variable].declared = declared;
         self.push(Frame::Let(variable, value, span));
         let slot = self.scope.locals.new_slot(variable);

@@ -24,12 +24,20 @@ pub(super) type Arguments<'a> = Vec<(usize, &'a Expr<'a>)>;
 impl<'a> Lowerer<'a> {
     /// Lowers a name or an application, with one more argument if it is the right side of a `|>`.
     pub(super) fn call(&mut self, expr: &'a Expr<'a>, piped: Option<&'a Expr<'a>>, span: Span) -> NodeId {
+        let (is_stage, expr) = if let ExprKind::Stage(stage) = &expr.kind { (true, &**stage) } else { (false, expr) };
         let (mut head, mut arguments) = (expr.unparenthesized(), Vec::from_iter(piped));
         while let ExprKind::Apply(function, written) = &head.kind {
             arguments.extend(written.iter().rev());
             head = function.unparenthesized();
         }
         arguments.reverse();
+        if let Some(place) =
+            arguments.iter().position(|it| it.is_placeholder()).filter(|at| is_stage && at + 1 < arguments.len())
+        {
+            arguments.swap_remove(place);
+        } else if let Some(piped) = piped.filter(|_| is_stage) {
+            return self.with_placeholder(piped, expr);
+        }
         match self.callee(head) {
             Callee::Operation(operation) => self.call_operation(operation, head.span, arguments, span),
             Callee::Named(function, binding) => self.call_named(function, binding, arguments, span),
@@ -43,6 +51,16 @@ impl<'a> Lowerer<'a> {
         }
     }
 
+    /// A stage whose `_` is not simply an argument.
+    fn with_placeholder(&mut self, piped: &'a Expr<'a>, stage: &'a Expr<'a>) -> NodeId {
+        let value = self.value(piped);
+        let variable = self.store(value);
+        let outer = self.scope.placeholder.replace(variable);
+        let result = self.value(stage);
+        self.scope.placeholder = outer;
+        result
+    }
+
     pub(super) fn callee(&mut self, head: &'a Expr<'a>) -> Callee<'a> {
         let path = match &head.kind {
             ExprKind::Name(path) => path,
@@ -54,6 +72,9 @@ impl<'a> Lowerer<'a> {
             return self
                 .constructor(path)
                 .map_or(Callee::Unknown, |found| Callee::Operation(Operation::Constructor(found)));
+        }
+        if let Some(piped) = self.scope.placeholder.filter(|_| head.is_placeholder()) {
+            return Callee::Value(self.local(piped, head.span));
         }
         if let Some((node, binding)) = path.bare().and_then(|name| self.local_value(name)) {
             return binding.map_or(Callee::Value(node), |binding| Callee::Named(node, binding));
@@ -97,12 +118,32 @@ impl<'a> Lowerer<'a> {
         {
             return self.call_value(function, written, span);
         }
+        if self.names_lone_argument(binding, &written) {
+            return self.faulty(span);
+        }
         let Some(arguments) = self.positioned(binding, written) else { return self.faulty(span) };
-        if binding.ty.as_ref().is_some_and(|ty| mutable_positions(ty).next().is_some()) {
+        if !mutable_positions(binding).is_empty() {
             return self.in_out_call(function, binding, arguments, span);
         }
         let arguments = self.ordered_arguments(arguments);
         self.apply(function, arguments, span)
+    }
+
+    /// Reports `f (x: y)`, where `x` is nothing but the name of a parameter. It reads as an annotation.
+    fn names_lone_argument(&mut self, binding: &Binding, written: &[&Expr]) -> bool {
+        let labelled = written.iter().find_map(|argument| {
+            let ExprKind::Annotated(label, value) = &argument.kind else { return None };
+            let label = label.as_bare_name().filter(|label| !self.is_in_scope(label.text))?;
+            let mut parameters = binding.parameters.iter().flat_map(|parameter| parameter.names());
+            parameters.any(|parameter| parameter.text == label.text).then_some((argument.span, value.span))
+        });
+        let Some((span, value)) = labelled else { return false };
+        let hint = format!(
+            "Write just `{}`. Names are for all the arguments of a call, if it has two or more.",
+            self.program.sources.text(value)
+        );
+        self.error(codes::NAMED_ARGUMENTS, span, "a single argument cannot be given by name", hint);
+        true
     }
 
     /// Evaluates arguments as they are written, and gives them by position.

@@ -11,8 +11,8 @@ use irisc_graph::*;
 use super::Lowerer;
 use super::flow::{Destination, Frame, LabelId, PendingJump};
 use super::locals::Slot;
+use super::matches::takes_all;
 use super::nodes::{arm, bind, outcome_pattern, tuple_pattern};
-use super::patterns::takes_all;
 use crate::syntax::tree::{self as ast, Expr};
 
 /// What has to learn of the `var`s' values when an exception passes.
@@ -192,7 +192,7 @@ impl<'a> Lowerer<'a> {
         let (value, raised) = (self.variable("_", span), self.variable("_", span));
         let failure = arm(outcome_pattern(false, bind(raised, span)), self.raise_again(raised, span));
         let pattern = outcome_pattern(true, bind(value, span));
-        self.push(Frame::Match { scrutinee, pattern, others: vec![failure], span });
+        self.push(Frame::Match { scrutinee, pattern, guard: None, others: vec![failure], span });
         self.local(value, span)
     }
 

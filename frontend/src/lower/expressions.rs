@@ -23,7 +23,11 @@ impl<'a> Lowerer<'a> {
         }
         match &expr.kind {
             ExprKind::Parenthesized(inner) | ExprKind::Do(inner) => self.evaluate(inner, wants_value),
-            ExprKind::Let(..) | ExprKind::Block(..) => {
+            ExprKind::Name(path) if path.name.text == "continue" => {
+                self.jump_in_loop(|labels| labels.again, expr.span);
+                self.unit(expr.span)
+            }
+            ExprKind::Let(..) | ExprKind::Block(..) | ExprKind::Statement(_) => {
                 let depth = self.scope.locals.depth();
                 let value = match self.leading_parts(expr) {
                     Some(last) => self.evaluate(last, wants_value),
@@ -73,11 +77,11 @@ impl<'a> Lowerer<'a> {
     }
 
     fn last_node(&mut self, expr: &'a Expr<'a>, to: Destination) -> NodeId {
-        let (span, has_flow) = (expr.span, self.has_flow(expr.span));
+        let (span, has_flow) = (expr.span, to == Destination::Nowhere || self.has_flow(expr.span));
         let value = match &expr.kind {
             _ if !has_flow && to != Destination::Value => self.value(expr),
             ExprKind::Parenthesized(inner) | ExprKind::Do(inner) => return self.last_node(inner, to),
-            ExprKind::Let(..) | ExprKind::Block(..) => match self.leading_parts(expr) {
+            ExprKind::Let(..) | ExprKind::Block(..) | ExprKind::Statement(_) => match self.leading_parts(expr) {
                 Some(last) => return self.last_node(last, to),
                 None => self.unit(Span { start: span.end - 1, ..span }),
             },
@@ -108,14 +112,21 @@ impl<'a> Lowerer<'a> {
 
     /// Lowers the bindings of a `let` or the statements of a block, and gives the expression that follows them.
     fn leading_parts(&mut self, expr: &'a Expr<'a>) -> Option<&'a Expr<'a>> {
+        let depth = self.scope.locals.depth();
         match &expr.kind {
             ExprKind::Let(groups, body) => {
                 groups.iter().for_each(|group| self.let_group(group, false));
+                self.note_named_borrows(depth, expr.span);
                 Some(body)
             }
             ExprKind::Block(statements, last) => {
                 statements.iter().for_each(|statement| self.statement(statement));
+                self.note_named_borrows(depth, expr.span);
                 last.as_deref()
+            }
+            ExprKind::Statement(statement) => {
+                self.statement(statement);
+                None
             }
             _ => Some(expr),
         }
@@ -193,7 +204,10 @@ impl<'a> Lowerer<'a> {
             ExprKind::Inject(handlers, body) => return self.plain_inject(handlers, body, span),
             ExprKind::Handler(port, methods) => return self.handler(port, methods, span),
             ExprKind::Annotated(value, ty) => (Op::Annotate(self.annotation(ty)), vec![self.value(value)]),
-            ExprKind::List(elements) => (Op::List, self.operands(elements)),
+            ExprKind::Template(pieces) => return self.template(pieces, span),
+            ExprKind::List(elements) => return self.list(elements, span),
+            ExprKind::Slice(list, from, to) => return self.slice(list, [from.as_deref(), to.as_deref()], span),
+            ExprKind::Spread(inner) | ExprKind::Stage(inner) => return self.value(inner),
             ExprKind::Repeat(value, count) => (Op::Repeat, self.operands([&**value, count])),
             ExprKind::Index(list, index) => (Op::Index, self.operands([&**list, index])),
             ExprKind::Borrow(value) => (Op::Borrow, vec![self.value(value)]),
@@ -221,6 +235,7 @@ impl<'a> Lowerer<'a> {
             | ExprKind::If(..)
             | ExprKind::Match(..)
             | ExprKind::Do(_)
+            | ExprKind::Statement(_)
             | ExprKind::Block(..) => return self.value(expr),
         };
         self.prim(op, args, span)

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Lowerer;
 use super::exceptions::{Capsule, Catcher};
 use super::locals::{Meaning, Slot};
+use crate::codes;
 use crate::syntax::tree::JumpKind;
 
 /// The state of the function that is being lowered.
@@ -21,11 +22,14 @@ pub(super) struct Body {
     pub first_own_name: usize,
     /// The `&mut` parameters.
     pub exits: Vec<Slot>,
-    pub loop_exit: Option<LabelId>,
+    /// Where `break` and `continue` go.
+    pub loop_labels: Option<LoopLabels>,
     pub catcher: Option<Catcher>,
     pub capsules: Vec<Capsule>,
     /// Nothing reaches the current place. It is lowered only for its errors.
     pub is_unreachable: bool,
+    /// The current place is in the `else` of a `let`, where `fail` and `exit` count as ways out.
+    pub must_leave: bool,
     frames: Vec<Frame>,
     labels: Vec<Label>,
     /// Where the nodes that filled holes went.
@@ -42,6 +46,12 @@ impl Body {
     }
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct LoopLabels {
+    pub exit: LabelId,
+    pub again: LabelId,
+}
+
 /// Something that encloses the rest of the scope.
 pub(super) enum Frame {
     Let(VarId, NodeId, Span),
@@ -50,6 +60,7 @@ pub(super) enum Frame {
     Match {
         scrutinee: NodeId,
         pattern: Pattern,
+        guard: Option<NodeId>,
         others: Vec<Arm>,
         span: Span,
     },
@@ -77,6 +88,8 @@ pub(super) enum Destination {
     /// It is the result of the function.
     Return,
     Label(LabelId),
+    /// There must be none: it is the `else` of a `let`.
+    Nowhere,
 }
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
@@ -131,8 +144,8 @@ impl Lowerer<'_> {
         match frame {
             Frame::Let(variable, value, span) => self.node(NodeKind::Let { variable, value, body: rest }, span),
             Frame::LetRec(bindings, span) => self.node(NodeKind::LetRec { bindings, body: rest }, span),
-            Frame::Match { scrutinee, pattern, mut others, span } => {
-                others.insert(0, Arm { pattern, guard: None, body: rest });
+            Frame::Match { scrutinee, pattern, guard, mut others, span } => {
+                others.insert(0, Arm { pattern, guard, body: rest });
                 self.node(NodeKind::Match { scrutinee, arms: others }, span)
             }
             Frame::Join { function, parameters, body, span } => {
@@ -182,6 +195,7 @@ impl Lowerer<'_> {
         match &self.program[node].kind {
             NodeKind::Tuple(elements) if elements.is_empty() => {}
             NodeKind::Effect { op: EffectOp::Raise, .. } => self.push(Frame::End(node)),
+            _ if self.body.must_leave && self.never_returns(node) => self.push(Frame::End(node)),
             _ => {
                 let variable = self.variable("_", span);
                 self.push(Frame::Let(variable, node, span));
@@ -195,6 +209,7 @@ impl Lowerer<'_> {
         let inside = self.scope.jumps[first..].iter().take_while(move |jump| jump.at < span.end);
         inside.filter(move |jump| jump.owner <= span.start).filter_map(|jump| match jump.kind {
             JumpKind::Leave => Some(None),
+            JumpKind::Continue => (!self.is_in_scope("continue")).then_some(None),
             JumpKind::Write(name) => match self.scope.locals.find(name)? {
                 (depth, local) if depth >= self.body.first_local => match local.meaning {
                     Meaning::Mutable(slot) => Some(Some(slot)),
@@ -205,7 +220,7 @@ impl Lowerer<'_> {
         })
     }
 
-    /// Whether the text of `span` assigns a `var` that is declared outside it, or may leave by `break` or `return`.
+    /// Whether the text of `span` assigns a `var` that is declared outside it, or may leave by a jump.
     pub(super) fn has_flow(&self, span: Span) -> bool {
         !self.scope.jumps.is_empty() && self.outward_jumps(span).next().is_some()
     }
@@ -228,6 +243,14 @@ impl Lowerer<'_> {
         let span = self.program[value].span;
         let value = match to {
             Destination::Value => return value,
+            Destination::Nowhere => {
+                if !self.body.is_unreachable && !self.never_returns(value) {
+                    let hint = "End it with `return`, `break`, `continue`, `raise`, `fail` or `exit`.";
+                    self.error(codes::MISPLACED, span, "the `else` of a `let` must not reach its end", hint);
+                    return self.faulty(span);
+                }
+                return value;
+            }
             Destination::Label(label) if !self.body.labels[label.0].takes_value => {
                 self.discard(value);
                 None
@@ -255,6 +278,13 @@ impl Lowerer<'_> {
                 self.node(NodeKind::Tuple(value.into_iter().chain(exits).collect()), span)
             }
         }
+    }
+
+    /// `break` or `continue`. The parser has checked that there is a loop.
+    pub(super) fn jump_in_loop(&mut self, label: fn(LoopLabels) -> LabelId, span: Span) {
+        let to = self.body.loop_labels.map(label).map_or(Destination::Value, Destination::Label);
+        let jump = self.deliver_unit(to, span);
+        self.push(Frame::End(jump));
     }
 
     pub(super) fn deliver_unit(&mut self, to: Destination, span: Span) -> NodeId {

@@ -8,7 +8,6 @@ use super::Lowerer;
 use super::clauses::Clauses;
 use super::flow::{Body, Destination, Frame};
 use super::locals::Meaning;
-use super::patterns::names_in;
 use crate::codes;
 use crate::syntax::tree::{self as ast, Binding, Expr, ExprKind, Ident, LetGroup, PatternKind, Sigil, TypeKind};
 
@@ -24,12 +23,12 @@ pub(super) struct Head<'a> {
 
 impl<'a> Head<'a> {
     pub fn of(binding: &'a Binding<'a>) -> Head<'a> {
-        Head::new(&binding.parameters, &binding.value, binding.ty.as_ref())
+        Head::new(&binding.parameters, &binding.value, Some(binding))
     }
 
-    fn new(written: &'a [ast::Pattern<'a>], body: &'a Expr<'a>, ty: Option<&'a ast::Type<'a>>) -> Head<'a> {
+    fn new(written: &'a [ast::Pattern<'a>], body: &'a Expr<'a>, binding: Option<&'a Binding<'a>>) -> Head<'a> {
         let mut head = Head { parameters: written.iter().collect(), lambdas: Vec::new(), in_out: Vec::new(), body };
-        head.in_out.extend(ty.into_iter().flat_map(mutable_positions));
+        head.in_out.extend(binding.into_iter().flat_map(mutable_positions));
         // A lambda under the last `&mut` parameter is a result, which cannot capture it.
         while let ExprKind::Lambda(parameters, body) = &head.body.unparenthesized().kind
             && head.in_out.last().is_none_or(|last| *last >= head.parameters.len())
@@ -43,7 +42,7 @@ impl<'a> Head<'a> {
     }
 
     pub fn name(&self, position: usize) -> Option<Ident<'a>> {
-        match self.parameters[position].unparenthesized().kind {
+        match self.parameters[position].untyped().0.kind {
             PatternKind::Name(name) | PatternKind::Linear(name) | PatternKind::Thunk(name) => Some(name),
             _ => None,
         }
@@ -55,17 +54,23 @@ impl<'a> Head<'a> {
     }
 }
 
-/// The positions of the parameters that a signature marks `&mut`.
-pub(super) fn mutable_positions<'t>(mut ty: &'t ast::Type<'t>) -> impl Iterator<Item = usize> {
+/// The positions of the parameters that the signature marks `&mut`, or without one their own types.
+pub(super) fn mutable_positions(binding: &Binding) -> Vec<usize> {
+    let is_mutable = |ty: &ast::Type| matches!(ty.unparenthesized().kind, TypeKind::Marked(Sigil::Mutable, _));
+    let Some(mut ty) = binding.ty.as_ref() else {
+        return (0..binding.parameters.len())
+            .filter(|at| binding.parameters[*at].untyped().1.is_some_and(is_mutable))
+            .collect();
+    };
     while let TypeKind::Forall(_, body) = &ty.unparenthesized().kind {
         ty = body;
     }
     let parameters = std::iter::from_fn(move || {
         let TypeKind::Arrow(parameter, result) = &ty.unparenthesized().kind else { return None };
         ty = result;
-        Some(parameter.unparenthesized())
+        Some(parameter)
     });
-    parameters.enumerate().filter(|(_, ty)| matches!(ty.kind, TypeKind::Marked(Sigil::Mutable, _))).map(|(at, _)| at)
+    parameters.enumerate().filter(|(_, ty)| is_mutable(ty)).map(|(at, _)| at).collect()
 }
 
 pub(super) struct Function {
@@ -100,7 +105,7 @@ impl<'a> Lowerer<'a> {
         binding: Option<&'a Binding<'a>>,
         span: Span,
     ) -> Function {
-        let head = Head::new(written, body, binding.and_then(|binding| binding.ty.as_ref()));
+        let head = Head::new(written, body, binding);
         let (depth, bound) = (self.scope.locals.depth(), self.scope.types.bound());
         let outer = replace(&mut self.body, Body::starting_at(depth));
         let mark = self.mark();
@@ -119,11 +124,16 @@ impl<'a> Lowerer<'a> {
             self.scope.locals.unbind_to(depth);
         }
 
+        let checked_inside = self.declare_parameters(&head, &parameters, binding);
+
         let mut start = 0;
         for end in head.lambdas.iter().copied().chain([parameters.len()]) {
             self.body.first_own_name = self.scope.locals.depth();
             self.require_distinct_names("parameter", &head.parameters[start..end]);
-            (start..end).for_each(|at| self.bind_parameter(&head, at, parameters[at], Self::match_parameter));
+            for at in start..end {
+                let parameter = checked_inside.get(&at).map_or(parameters[at], |ty| self.checked(parameters[at], *ty));
+                self.bind_parameter(&head, at, parameter, Self::match_parameter);
+            }
             start = end;
         }
         let result = self.tail(head.body, Destination::Return);
@@ -137,14 +147,14 @@ impl<'a> Lowerer<'a> {
     }
 
     fn parameter(&mut self, head: &Head<'a>, position: usize) -> VarId {
-        let pattern = head.parameters[position].unparenthesized();
+        let pattern = head.parameters[position].untyped().0;
         match head.name(position) {
             Some(_) => self.binder(pattern),
             None => self.variable("_", pattern.span),
         }
     }
 
-    fn bind_parameter(
+    pub(super) fn bind_parameter(
         &mut self,
         head: &Head<'a>,
         position: usize,
@@ -154,7 +164,7 @@ impl<'a> Lowerer<'a> {
         let slot = head.in_out.iter().position(|at| *at == position).map(|exit| self.body.exits[exit]);
         match head.name(position) {
             Some(name) => self.scope.locals.bind(name, slot.map_or(Meaning::Constant(variable), Meaning::Mutable)),
-            None => bind_pattern(self, head.parameters[position], variable),
+            None => bind_pattern(self, untyped(head.parameters[position]), variable),
         }
     }
 
@@ -178,9 +188,11 @@ impl<'a> Lowerer<'a> {
     /// Binds the names of a local `let` for the rest of the current scope.
     pub(super) fn let_group(&mut self, group: &'a LetGroup<'a>, in_block: bool) {
         if in_block {
-            let mut names = Vec::new();
-            group.bindings.iter().for_each(|binding| names_in(&binding.target, &mut names));
-            names.into_iter().for_each(|name| self.forbid_shadowing(name));
+            group
+                .bindings
+                .iter()
+                .flat_map(|binding| binding.target.names())
+                .for_each(|name| self.forbid_shadowing(name));
         }
         if group.recursive {
             self.recursive_group(group);
@@ -219,7 +231,7 @@ impl<'a> Lowerer<'a> {
         (function.node, function.signature.map(|signature| signature.value))
     }
 
-    fn forbid_clauses(&mut self, binding: &Binding) {
+    pub(super) fn forbid_clauses(&mut self, binding: &Binding) {
         if let Some(clause) = binding.clauses.first() {
             let message = "only a top-level definition can have a contract, a cost or an effects clause";
             let hint = "Move it to the top level, or say it in the type, as in `{n: Int | n > 0} -> Int`.";
@@ -251,10 +263,25 @@ impl<'a> Lowerer<'a> {
         };
         let variable = self.binder(&binding.target);
         self.program[variable].declared = declared;
+        let borrows = &self.program.sugar.named_borrows;
+        if matches!(binding.value.unparenthesized().kind, ExprKind::Borrow(_))
+            || self.program.as_local(value).is_some_and(|other| borrows.contains_key(&other))
+        {
+            self.program.sugar.named_borrows.insert(variable, span);
+        }
         self.push(Frame::Let(variable, value, span));
         self.scope
             .locals
             .bind(name, if is_function { Meaning::Function(variable, binding) } else { Meaning::Constant(variable) });
+    }
+
+    /// Extends the scopes of the borrows that are bound since `depth` to the end of `scope`. A `Let` may reach further.
+    pub(super) fn note_named_borrows(&mut self, depth: usize, scope: Span) {
+        for local in self.scope.locals.since(depth) {
+            if let Meaning::Constant(variable) = local.meaning {
+                self.program.sugar.named_borrows.entry(variable).and_modify(|own| own.end = scope.end);
+            }
+        }
     }
 
     /// The annotation of `let @t : T` may leave out its `@`.
@@ -267,6 +294,11 @@ impl<'a> Lowerer<'a> {
         });
         (self.lambda(vec![parameter], body, LambdaRole::Thunk, suspended.span), declared)
     }
+}
+
+/// A parameter without its type.
+fn untyped<'a>(parameter: &'a ast::Pattern<'a>) -> &'a ast::Pattern<'a> {
+    if let (inner, Some(_)) = parameter.untyped() { inner } else { parameter }
 }
 
 fn is_function(binding: &Binding) -> bool {

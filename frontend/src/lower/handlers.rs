@@ -16,6 +16,10 @@ impl<'a> Lowerer<'a> {
         for method in methods {
             let (mut node, ty) = if method.parameters.is_empty() && method.ty.is_none() && method.clauses.is_empty() {
                 (self.value(&method.value), None)
+            } else if method.ty.is_none() {
+                self.forbid_clauses(method);
+                let span = if method.parameters.is_empty() { method.value.span } else { method.span() };
+                (self.function(&method.parameters, &method.value, None, span).node, None)
             } else {
                 self.local_function(method)
             };

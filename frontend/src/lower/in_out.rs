@@ -58,15 +58,20 @@ impl<'a> Lowerer<'a> {
             });
             written = rest;
         }
+        self.carry(binding, &exits);
+        exits.insert(0, self.ty(written));
+        let result = self.intern(Type::Tuple(exits));
+        inputs.into_iter().rfold(result, |result, input| self.intern(Type::Arrow(input, result)))
+    }
+
+    /// Makes the function that is being lowered raise a carrier for exit values of these types, if it needs one.
+    pub(super) fn carry(&mut self, binding: &Binding, exits: &[TypeId]) {
         if let Some(tag) = self.carrier(binding, exits.len()) {
             let exception = self.intern(Type::Data(DataId::EXCEPTION, Vec::new()));
             let carried: Vec<TypeId> = exits.iter().map(|ty| self.closed(*ty)).collect();
             self.program[DataId::EXCEPTION].fields[tag as usize] = [exception].into_iter().chain(carried).collect();
             self.body.catcher = Some(Catcher::Caller(tag));
         }
-        exits.insert(0, self.ty(written));
-        let result = self.intern(Type::Tuple(exits));
-        inputs.into_iter().rfold(result, |result, input| self.intern(Type::Arrow(input, result)))
     }
 
     /// The type as an exception's field can have it: without refinements, and with `Any` for what may be generic.
@@ -122,7 +127,7 @@ impl<'a> Lowerer<'a> {
         let outputs: Vec<VarId> = [result].into_iter().chain(self.next_versions(&slots, span)).collect();
         let pattern = tuple_pattern(&outputs, span);
         let pattern = if others.is_empty() { pattern } else { outcome_pattern(true, pattern) };
-        self.push(Frame::Match { scrutinee, pattern, others, span });
+        self.push(Frame::Match { scrutinee, pattern, guard: None, others, span });
         let result = self.local(result, span);
         self.apply(result, extra, span)
     }

@@ -3,9 +3,8 @@
 use irisc_graph::*;
 
 use super::Lowerer;
-use super::flow::{Destination, Frame, LabelId};
+use super::flow::{Destination, Frame, LoopLabels};
 use super::locals::Meaning;
-use super::patterns::names_in;
 use crate::codes;
 use crate::syntax::tree::{self as ast, ExprKind, Ident, Loop, LoopHead};
 
@@ -47,7 +46,7 @@ impl<'a> Lowerer<'a> {
                 self.prim(Op::Builtin(Builtin::Lt), operands, head)
             }),
         };
-        let mut step = self.iteration(repeated, range.as_ref().zip(counter), exit, again);
+        let mut step = self.iteration(repeated, range.as_ref().zip(counter), LoopLabels { exit, again });
         if let Some(condition) = condition {
             let leave = self.deliver_unit(Destination::Label(exit), head);
             step = self.guard(condition, step, leave, head);
@@ -77,17 +76,12 @@ impl<'a> Lowerer<'a> {
                 let list = self.value(written);
                 let list = self.store(list);
                 let (low, whole) = (self.literal(Literal::Int(0), written.span), self.local(list, written.span));
-                (
-                    element,
-                    self.bound(low),
-                    self.prim(Op::Builtin(Builtin::ListLen), vec![whole], written.span),
-                    Some(list),
-                )
+                let (low, length) = (self.bound(low), self.builtin(Builtin::ListLen, vec![whole], written.span));
+                self.program.sugar.loop_reads.insert(length);
+                (element, low, length, Some(list))
             }
         };
-        let mut names = Vec::new();
-        names_in(element, &mut names);
-        names.into_iter().for_each(|name| self.forbid_shadowing(name));
+        element.names().into_iter().for_each(|name| self.forbid_shadowing(name));
         Some(Range { low, high: self.bound(high), list, element })
     }
 
@@ -119,18 +113,18 @@ impl<'a> Lowerer<'a> {
         &mut self,
         repeated: &'a Loop<'a>,
         counted: Option<(&Range<'a>, Counter)>,
-        exit: LabelId,
-        again: LabelId,
+        labels: LoopLabels,
     ) -> NodeId {
         let mark = self.mark();
         if let Some((&Range { list: Some(list), element, .. }, counter)) = counted {
             let operands = self.locals(&[list, counter.variable], element.span);
             let value = self.prim(Op::Builtin(Builtin::ListNth), operands, element.span);
+            self.program.sugar.loop_reads.insert(value);
             self.destructure(element, value, element.span);
         }
-        let outer = self.body.loop_exit.replace(exit);
-        let body = self.tail(&repeated.body, Destination::Label(again));
-        self.body.loop_exit = outer;
+        let outer = self.body.loop_labels.replace(labels);
+        let body = self.tail(&repeated.body, Destination::Label(labels.again));
+        self.body.loop_labels = outer;
         self.close(mark, body)
     }
 }

@@ -8,6 +8,7 @@ mod calls;
 mod clauses;
 mod cycles;
 mod declarations;
+mod effect_bounds;
 mod effects;
 mod exceptions;
 mod expressions;
@@ -15,16 +16,21 @@ mod flow;
 mod functions;
 mod handlers;
 mod in_out;
+mod lists;
 mod locals;
 mod loops;
+mod matches;
 mod names;
 mod nodes;
 mod operations;
+mod parameters;
 mod patterns;
+mod sugared_patterns;
+mod templates;
 mod type_declarations;
 mod types;
 
-use irisc_graph::{DefId, Diagnostic, FamilyId, FileId, ModuleId, Program, Span, TypeId};
+use irisc_graph::{DefId, Diagnostic, FamilyId, FileId, ModuleId, Program, Span, TypeId, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::syntax::tree::{Expr, File, Ident, Jump};
@@ -72,12 +78,14 @@ struct Scope<'a> {
     types: TypeScope<'a>,
     /// The enclosing local functions without `rec`, whose names are not yet bound.
     unfinished: Vec<&'a str>,
+    /// What `_` is in the current stage of a pipeline.
+    placeholder: Option<VarId>,
 }
 
 impl<'a> Scope<'a> {
     fn new(module: ModuleId, jumps: &'a [Jump<'a>]) -> Scope<'a> {
         let (locals, types, unfinished) = Default::default();
-        Scope { module, definition: None, jumps, locals, types, unfinished }
+        Scope { module, definition: None, jumps, locals, types, unfinished, placeholder: None }
     }
 }
 
@@ -108,6 +116,7 @@ pub(crate) fn lower<'a>(
     if let Some((expression, file)) = expression {
         lowerer.entry_expression(expression, &file.jumps);
     }
+    effect_bounds::set_aside(lowerer.program);
     cycles::check(lowerer.program, lowerer.diagnostics);
 }
 

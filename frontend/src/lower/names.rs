@@ -174,6 +174,15 @@ impl<'a> Lowerer<'a> {
         self.resolve(&values(), &[], name)
     }
 
+    /// Whether a bare name means a value, without any error.
+    pub(super) fn is_in_scope(&self, name: &str) -> bool {
+        let is_imported = || self.visible_namespaces().any(|it| it.values.get(name).is_some_and(Entry::is_exported));
+        self.scope.locals.find(name).is_some()
+            || self.namespace().values.contains_key(name)
+            || is_imported()
+            || Builtin::named(name).is_some()
+    }
+
     /// Resolves `Module.name`, `Port.method` or `Module.Port.method`.
     pub(super) fn qualified_value(&mut self, path: &Path) -> Option<Global<'a>> {
         let (owner, outer) = path.qualifiers.split_last()?;

@@ -21,6 +21,14 @@ impl Lowerer<'_> {
         self.node(NodeKind::Lit(literal), span)
     }
 
+    pub(super) fn int(&mut self, value: usize, span: Span) -> NodeId {
+        self.literal(Literal::Int(value as i64), span)
+    }
+
+    pub(super) fn builtin(&mut self, builtin: Builtin, args: Vec<NodeId>, span: Span) -> NodeId {
+        self.prim(Op::Builtin(builtin), args, span)
+    }
+
     pub(super) fn unit(&mut self, span: Span) -> NodeId {
         self.node(NodeKind::Tuple(Vec::new()), span)
     }
@@ -62,6 +70,16 @@ impl Lowerer<'_> {
     /// `Ok(value)` or `Err(value)`.
     pub(super) fn outcome(&mut self, is_ok: bool, value: NodeId, span: Span) -> NodeId {
         self.node(NodeKind::Inject { data: DataId::RESULT, tag: u32::from(!is_ok), fields: vec![value] }, span)
+    }
+
+    /// Whether the node is a `raise`, a `fail` or an `exit`.
+    pub(super) fn never_returns(&self, node: NodeId) -> bool {
+        match &self.program[node].kind {
+            NodeKind::Effect { op: EffectOp::Raise, .. } => true,
+            NodeKind::Effect { op: EffectOp::Builtin(builtin), .. }
+            | NodeKind::Prim { op: Op::Builtin(builtin), .. } => builtin.never_returns(),
+            _ => false,
+        }
     }
 
     /// Whether the node has the same value, and no effect, wherever it is moved to.

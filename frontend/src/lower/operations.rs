@@ -35,6 +35,7 @@ impl Operation {
             Operator::Gt => Builtin::Gt,
             Operator::Le => Builtin::Le,
             Operator::Ge => Builtin::Ge,
+            Operator::Join => Builtin::Join,
             Operator::Add => Builtin::Add,
             Operator::Sub => Builtin::Sub,
             Operator::Mul => Builtin::Mul,

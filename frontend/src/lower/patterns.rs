@@ -1,50 +1,68 @@
-//! Lowers patterns and match arms.
+//! Lowers patterns, as far as the graph has them. `sugared_patterns.rs` does the rest.
 
 use irisc_graph::*;
 
 use super::Lowerer;
-use super::flow::{Destination, Frame};
 use super::locals::Meaning;
 use super::names::Constructor;
-use super::nodes::{arm, bind, bind_all};
+use super::nodes::{bind, bind_all};
 use crate::codes;
 use crate::syntax::tree::{self as ast, Ident, Path, PatternKind as Written};
 
-/// A name that stands for all the fields of a constructor, as in `Node(p)`, and the variables that hold them.
-type Bundle<'a> = (&'a ast::Pattern<'a>, Vec<VarId>);
+/// What is left to do once a pattern of the graph has matched.
+pub(super) enum Leftover<'a> {
+    /// A name for all the fields of a constructor, as in `Node(p)`, and the variables that hold them.
+    Bundle(&'a ast::Pattern<'a>, Vec<VarId>),
+    /// The name after an `as`, and the variable that holds its value.
+    Alias(&'a ast::Pattern<'a>, VarId),
+    /// A pattern that the graph does not have, and the variable that holds what it must match.
+    Sugar(&'a ast::Pattern<'a>, VarId, Site),
+}
 
-/// Collects the names that a pattern binds.
-pub(super) fn names_in<'a>(pattern: &ast::Pattern<'a>, names: &mut Vec<Ident<'a>>) {
-    match &pattern.kind {
-        Written::Name(name) | Written::Linear(name) | Written::Thunk(name) if name.text != "_" => names.push(*name),
-        Written::Parenthesized(inner) => names_in(inner, names),
-        Written::Tuple(parts) | Written::List(parts) | Written::Constructor(_, parts, _) => {
-            parts.iter().for_each(|part| names_in(part, names))
-        }
-        Written::Record(fields) => fields.iter().for_each(|(_, field)| names_in(field, names)),
-        _ => {}
+/// How to lower a pattern.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Site {
+    /// A variable that holds the value.
+    pub whole: Option<VarId>,
+    /// It follows `case`.
+    pub by_tag: bool,
+    /// Which of its [`combinations`] is meant. Without one, alternatives are sugar.
+    pub choice: Option<usize>,
+    /// `[a, b]` is sugar too, so that it asks for a list as `[a, ..]` does, and not for a pair.
+    pub asks_for_lists: bool,
+    /// Its names stand for `_`.
+    pub only_tests: bool,
+}
+
+/// What the patterns after a constructor are.
+pub(super) enum Fields<'a> {
+    Each(&'a [ast::Pattern<'a>]),
+    /// The elements of its one field.
+    Elements(&'a [ast::Pattern<'a>]),
+    /// A name or `_` for all of so many fields.
+    Bundle(&'a ast::Pattern<'a>, usize),
+}
+
+/// How many patterns without alternatives a pattern stands for.
+pub(super) fn combinations(pattern: &ast::Pattern, site: Site) -> usize {
+    let is_same_value = matches!(pattern.kind, Written::Either(_) | Written::Alias(..) | Written::Parenthesized(_));
+    let inner = Site { whole: site.whole.filter(|_| is_same_value), ..site };
+    let counts = pattern.parts().into_iter().map(|part| combinations(part, inner));
+    match pattern.kind {
+        Written::Either(_) => counts.fold(0, usize::saturating_add),
+        Written::List(_) if site.asks_for_lists => 1,
+        Written::Alias(..) if site.whole.is_none() => 1,
+        Written::Typed(..) => 1,
+        _ => counts.fold(1, usize::saturating_mul),
     }
 }
 
 impl<'a> Lowerer<'a> {
     pub(super) fn require_distinct_names(&mut self, what: &str, patterns: &[&ast::Pattern<'a>]) {
-        let mut names = Vec::new();
-        patterns.iter().for_each(|pattern| names_in(pattern, &mut names));
+        let names: Vec<Ident> = patterns.iter().flat_map(|pattern| pattern.names()).collect();
         if names.len() > 1 {
             self.require_distinct(what, names);
         }
-    }
-
-    /// Matches a value against a pattern that must not fail, and binds its names for the rest of the scope.
-    pub(super) fn destructure(&mut self, written: &'a ast::Pattern<'a>, value: NodeId, span: Span) {
-        self.require_distinct_names("name", &[written]);
-        let mut bundles = Vec::new();
-        let pattern = self.pattern(written, &mut bundles);
-        self.push(match pattern.kind {
-            PatternKind::Bind(variable) => Frame::Let(variable, value, span),
-            _ => Frame::Match { scrutinee: value, pattern, others: Vec::new(), span },
-        });
-        self.bind_bundles(&bundles);
     }
 
     /// Binds the names of a parameter's pattern as parts of the parameter, for use in a signature or a contract.
@@ -52,7 +70,7 @@ impl<'a> Lowerer<'a> {
         let mut pending = vec![(pattern, Vec::new())];
         while let Some((pattern, path)) = pending.pop() {
             let below = |field| path.iter().cloned().chain([field]).collect();
-            match &pattern.unparenthesized().kind {
+            match &pattern.untyped().0.kind {
                 Written::Name(name) | Written::Linear(name) => {
                     self.scope.locals.bind(*name, Meaning::Part(whole, path))
                 }
@@ -67,147 +85,123 @@ impl<'a> Lowerer<'a> {
         }
     }
 
-    /// The scrutinee and the arms of a match. It `is_open` if the caller adds an arm for the rest.
-    pub(super) fn match_on(
+    pub(super) fn pattern(
         &mut self,
-        mut scrutinee: NodeId,
-        arms: &'a [ast::Arm<'a>],
-        is_open: bool,
-        to: Destination,
-        span: Span,
-    ) -> (NodeId, Vec<Arm>) {
-        if !self.must_note_raises() || arms.iter().all(|arm| arm.guard.is_none()) {
-            return (scrutinee, arms.iter().map(|arm| self.arm(arm, None, |this| this.tail(&arm.body, to))).collect());
-        }
-        // A guard that raises cannot jump to the handler. So a first match only chooses the arm, as a whole.
-        let subject = self.store(scrutinee);
-        let number = |this: &mut Self, index: usize| this.literal(Literal::Int(index as i64), span);
-        let mut choices: Vec<Arm> =
-            (0..arms.len()).map(|at| self.arm(&arms[at], None, |this| number(this, at))).collect();
-        if is_open && !arms.iter().any(takes_all) {
-            choices.push(arm(Pattern { kind: PatternKind::Wildcard, span }, number(self, arms.len())));
-        }
-        scrutinee = self.local(subject, span);
-        let choice = self.node(NodeKind::Match { scrutinee, arms: choices }, span);
-        let choice = self.noting_raises(choice);
-        let choice = self.store(choice);
-        let arms = arms.iter().enumerate().map(|(at, arm)| {
-            let operands = vec![self.local(choice, span), number(self, at)];
-            let is_chosen = self.prim(Op::Builtin(Builtin::Eq), operands, span);
-            self.arm(arm, Some(is_chosen), |this| this.tail(&arm.body, to))
-        });
-        let arms = arms.collect();
-        (self.local(subject, span), arms)
-    }
-
-    fn arm(
-        &mut self,
-        arm: &'a ast::Arm<'a>,
-        instead_of_guard: Option<NodeId>,
-        body: impl FnOnce(&mut Self) -> NodeId,
-    ) -> Arm {
-        let whole = self.mark();
-        self.require_distinct_names("name", &[&arm.pattern]);
-        let mut bundles = Vec::new();
-        let pattern = match arm.pattern.unparenthesized().kind {
-            Written::Literal(Literal::Int(tag)) if arm.by_tag => {
-                Pattern { kind: PatternKind::Tag(tag), span: arm.pattern.span }
-            }
-            _ => self.pattern(&arm.pattern, &mut bundles),
-        };
-        let guard = arm.guard.as_ref().map(|guard| {
-            instead_of_guard.unwrap_or_else(|| {
-                let mark = self.mark();
-                self.bind_bundles(&bundles);
-                let guard = self.predicate(guard);
-                self.close(mark, guard)
-            })
-        });
-        self.bind_bundles(&bundles);
-        let body = body(self);
-        Arm { pattern, guard, body: self.close(whole, body) }
-    }
-
-    fn bind_bundles(&mut self, bundles: &[Bundle<'a>]) {
-        for (name, fields) in bundles {
-            let fields = self.locals(fields, name.span);
-            let tuple = self.node(NodeKind::Tuple(fields), name.span);
-            self.destructure(name, tuple, name.span);
-        }
-    }
-
-    fn pattern(&mut self, written: &'a ast::Pattern<'a>, bundles: &mut Vec<Bundle<'a>>) -> Pattern {
+        written: &'a ast::Pattern<'a>,
+        site: Site,
+        left: &mut Vec<Leftover<'a>>,
+    ) -> Pattern {
         let span = written.span;
-        let kind = match &written.kind {
-            Written::Name(name) if name.text == "_" => PatternKind::Wildcard,
-            Written::Name(name) | Written::Linear(name) | Written::Thunk(name) => {
+        let kind = match (&written.kind, site.whole, site.choice) {
+            (Written::Name(Ident { text: "_", .. }), ..) | (Written::Rest(_), ..) => PatternKind::Wildcard,
+            (Written::Name(_) | Written::Linear(_) | Written::Thunk(_), ..) if site.only_tests => PatternKind::Wildcard,
+            (Written::Name(name) | Written::Linear(name) | Written::Thunk(name), ..) => {
                 let variable = self.binder(written);
                 self.scope.locals.bind(*name, Meaning::Constant(variable));
+                PatternKind::Bind(variable)
+            }
+            (Written::Literal(Literal::Int(tag)), ..) if site.by_tag => PatternKind::Tag(*tag),
+            (Written::Literal(literal), ..) => PatternKind::Literal(literal.clone()),
+            (Written::Parenthesized(inner), ..) => return self.pattern(inner, site, left),
+            (Written::Alias(inner, name), Some(whole), _) => {
+                left.extend((!site.only_tests).then_some(Leftover::Alias(name, whole)));
+                return self.pattern(inner, site, left);
+            }
+            (Written::Either(alternatives), _, Some(mut choice)) => {
+                let is_earlier = |alternative: &&ast::Pattern| {
+                    choice.checked_sub(combinations(alternative, site)).map(|rest| choice = rest).is_some()
+                };
+                let chosen = &alternatives[alternatives.iter().take_while(is_earlier).count()];
+                return self.pattern(chosen, Site { choice: Some(choice), ..site }, left);
+            }
+            (Written::Tuple(parts), ..) => PatternKind::Tuple(self.patterns(parts, site, left)),
+            (Written::List(parts), ..) if !site.asks_for_lists => PatternKind::Tuple(self.patterns(parts, site, left)),
+            (Written::List(_) | Written::Either(_) | Written::Alias(..) | Written::Typed(..), ..) => {
+                let variable = self.variable("_", span);
+                left.push(Leftover::Sugar(written, variable, Site { choice: None, ..site }));
                 return bind(variable, span);
             }
-            Written::Literal(literal) => PatternKind::Literal(literal.clone()),
-            Written::Parenthesized(inner) => return self.pattern(inner, bundles),
-            Written::Tuple(parts) | Written::List(parts) => PatternKind::Tuple(self.patterns(parts, bundles)),
-            Written::Record(fields) => {
+            (Written::Record(fields), ..) => {
                 self.require_distinct("field", fields.iter().map(|field| field.0));
-                let fields = fields.iter().map(|(name, field)| (name.text.into(), self.pattern(field, bundles)));
-                PatternKind::Record(fields.collect())
+                let patterns = self.patterns(fields.iter().map(|field| &field.1), site, left);
+                PatternKind::Record(fields.iter().map(|field| field.0.text.into()).zip(patterns).collect())
             }
-            Written::Constructor(path, fields, style) => {
-                let is_parenthesized = *style == ast::ArgumentStyle::Parenthesized;
-                self.constructor_pattern(path, fields, is_parenthesized, span, bundles).unwrap_or_else(|| {
+            (Written::Constructor(_, parts, _), ..) => match self.constructor_fields(written) {
+                Some((Constructor { data, tag }, fields)) => {
+                    PatternKind::Constructor { data, tag, fields: self.field_patterns(fields, site, span, left) }
+                }
+                None => {
                     // Its names are still bound, so that their uses are no further errors.
-                    self.patterns(fields, bundles);
+                    self.patterns(parts, site, left);
                     PatternKind::Wildcard
-                })
-            }
+                }
+            },
         };
         Pattern { kind, span }
     }
 
-    fn patterns(&mut self, written: &'a [ast::Pattern<'a>], bundles: &mut Vec<Bundle<'a>>) -> Vec<Pattern> {
-        written.iter().map(|pattern| self.pattern(pattern, bundles)).collect()
+    fn patterns(
+        &mut self,
+        written: impl IntoIterator<Item = &'a ast::Pattern<'a>>,
+        site: Site,
+        left: &mut Vec<Leftover<'a>>,
+    ) -> Vec<Pattern> {
+        let mut site = Site { whole: None, by_tag: false, ..site };
+        let part = |pattern| {
+            let count = site.choice.map_or(1, |_| combinations(pattern, site));
+            let own = Site { choice: site.choice.map(|choice| choice % count).filter(|_| count > 1), ..site };
+            site.choice = site.choice.map(|choice| choice / count);
+            self.pattern(pattern, own, left)
+        };
+        written.into_iter().map(part).collect()
     }
 
-    fn constructor_pattern(
+    fn field_patterns(
         &mut self,
-        path: &Path,
-        written: &'a [ast::Pattern<'a>],
-        is_parenthesized: bool,
+        fields: Fields<'a>,
+        site: Site,
         span: Span,
-        bundles: &mut Vec<Bundle<'a>>,
-    ) -> Option<PatternKind> {
-        let Constructor { data, tag } = self.constructor(path)?;
-        let arity = self.program[data].fields[tag as usize].len();
-        let only = match written {
+        left: &mut Vec<Leftover<'a>>,
+    ) -> Vec<Pattern> {
+        match fields {
+            Fields::Each(fields) => self.patterns(fields, site, left),
+            Fields::Elements(parts) => {
+                vec![Pattern { kind: PatternKind::Tuple(self.patterns(parts, site, left)), span }]
+            }
+            Fields::Bundle(name, arity) if site.only_tests || name.names().is_empty() => {
+                vec![Pattern { kind: PatternKind::Wildcard, span: name.span }; arity]
+            }
+            Fields::Bundle(name, arity) => {
+                let variables: Vec<VarId> = (0..arity).map(|_| self.variable("_", name.span)).collect();
+                let fields = bind_all(&variables, name.span);
+                left.push(Leftover::Bundle(name, variables));
+                fields
+            }
+        }
+    }
+
+    /// Resolves a pattern that is a constructor.
+    pub(super) fn constructor_fields(&mut self, pattern: &'a ast::Pattern<'a>) -> Option<(Constructor, Fields<'a>)> {
+        let Written::Constructor(path @ Path { name, .. }, written, style) = &pattern.kind else { return None };
+        let constructor = self.constructor(path)?;
+        let arity = self.program[constructor.data].fields[constructor.tag as usize].len();
+        let only = match &written[..] {
             [only] => Some(only.unparenthesized()),
             _ => None,
         };
         let fields = match only.map(|only| (only, &only.kind)) {
-            _ if written.len() == arity => self.patterns(written, bundles),
-            _ if arity == 1 && is_parenthesized => {
-                vec![Pattern { kind: PatternKind::Tuple(self.patterns(written, bundles)), span }]
-            }
-            Some((_, Written::Tuple(fields))) if fields.len() == arity => self.patterns(fields, bundles),
-            Some((only, Written::Name(name))) if name.text == "_" => {
-                vec![Pattern { kind: PatternKind::Wildcard, span: only.span }; arity]
-            }
-            Some((only, Written::Name(_) | Written::Linear(_))) if arity > 1 => {
-                let variables: Vec<VarId> = (0..arity).map(|_| self.variable("_", only.span)).collect();
-                let fields = bind_all(&variables, only.span);
-                bundles.push((only, variables));
-                fields
-            }
-            _ => {
-                let given = match only.map(|only| &only.kind) {
-                    Some(Written::Tuple(fields)) => fields.len(),
-                    _ => written.len(),
-                };
-                self.wrong_field_count(path.name, arity, given, span);
+            _ if written.len() == arity => Fields::Each(written),
+            _ if arity == 1 && *style == ast::ArgumentStyle::Parenthesized => Fields::Elements(written),
+            Some((_, Written::Tuple(fields))) if fields.len() == arity => Fields::Each(fields),
+            Some((only, Written::Name(Ident { text: "_", .. }))) => Fields::Bundle(only, arity),
+            Some((only, Written::Name(_) | Written::Linear(_))) if arity > 1 => Fields::Bundle(only, arity),
+            other => {
+                let given = if let Some((_, Written::Tuple(fields))) = other { fields.len() } else { written.len() };
+                self.wrong_field_count(*name, arity, given, pattern.span);
                 return None;
             }
         };
-        Some(PatternKind::Constructor { data, tag, fields })
+        Some((constructor, fields))
     }
 
     pub(super) fn wrong_field_count(&mut self, name: Ident, arity: usize, given: usize, span: Span) {
@@ -218,9 +212,4 @@ impl<'a> Lowerer<'a> {
         };
         self.error(codes::CONSTRUCTOR_FIELDS, span, message, hint);
     }
-}
-
-/// Whether the arm matches whatever it is given.
-pub(super) fn takes_all(arm: &ast::Arm) -> bool {
-    arm.guard.is_none() && matches!(arm.pattern.unparenthesized().kind, Written::Name(_) | Written::Linear(_))
 }

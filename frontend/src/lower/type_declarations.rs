@@ -109,6 +109,9 @@ impl<'a> Lowerer<'a> {
         let (name, span) = (definition.name.text.into(), Some(definition.name.span));
         // No other declaration can make or open the values of a family that is not shared.
         let family = if visibility == Visibility::Opaque { self.new_family(&variants) } else { self.family(&variants) };
+        if visibility == Visibility::Opaque {
+            self.program.sugar.opaque_families.insert(family, definition.name.span.file);
+        }
         let fields = variants.iter().map(|(_, fields)| vec![TypeId::ANY; fields.len()]).collect();
         let data = self.program.tables.data.push(DataType { name, parameters, family, fields, span });
         for (tag, (name, _)) in (0..).zip(&variants) {

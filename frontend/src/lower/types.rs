@@ -96,14 +96,24 @@ impl<'a> Lowerer<'a> {
             variables.extend(self.bind_type_variables(names));
             ty = body;
         }
+        let body = self.with_implicit_variables(&mut variables, |this| lower(this, ty));
+        if variables.is_empty() { body } else { self.intern(Type::Forall(variables, body)) }
+    }
+
+    /// Lets `lower` mention new type variables. They are added to `variables`, and stay in scope.
+    pub(super) fn with_implicit_variables(
+        &mut self,
+        variables: &mut Vec<TypeVarId>,
+        lower: impl FnOnce(&mut Self) -> TypeId,
+    ) -> TypeId {
         let outer = self.scope.types.implicit.replace(Vec::new());
-        let body = lower(self, ty);
+        let lowered = lower(self);
         for (name, variable) in replace(&mut self.scope.types.implicit, outer).unwrap_or_default() {
             let ty = self.intern(Type::Var(variable));
             self.scope.types.variables.push((name, ty));
             variables.push(variable);
         }
-        if variables.is_empty() { body } else { self.intern(Type::Forall(variables, body)) }
+        lowered
     }
 
     fn bind_type_variables(&mut self, names: &[Ident<'a>]) -> Vec<TypeVarId> {
@@ -140,6 +150,7 @@ impl<'a> Lowerer<'a> {
             TypeKind::List(element) => Type::List(self.inner_type(element)),
             TypeKind::Array(element, length) => Type::Array(self.inner_type(element), self.type_expression(length)),
             TypeKind::Arrow(parameter, result) => Type::Arrow(self.inner_type(parameter), self.inner_type(result)),
+            TypeKind::Bounded(arrow, effects) => return self.bounded_arrow(arrow, effects, ty.span),
             TypeKind::Refined(name, base, predicate) => {
                 let (base, binder, depth) =
                     (self.ty(base), self.variable(name.text, name.span), self.scope.locals.depth());
@@ -287,6 +298,7 @@ impl<'a> Lowerer<'a> {
         loop {
             ty = match self.program.tables.types[ty] {
                 Type::Forall(_, body) if parameters.is_empty() => body,
+                ref form if let Some((_, arrow)) = self.program.sugar.as_bounded(form) => arrow,
                 Type::Arrow(parameter, result) => {
                     parameters.push(parameter);
                     result

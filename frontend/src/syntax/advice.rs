@@ -30,6 +30,8 @@ pub(super) fn expectation(rule: Rule) -> Option<(&'static str, &'static str)> {
         Rule::no_expression => ("an expression", "A value is missing here, such as a number, a name or a call."),
         Rule::no_field => ("the name of a field", "A record looks like `{ x = 1 }`, and its type like `{ x: Int }`."),
         Rule::no_for_in => ("`in`", "A loop looks like `for i in 0..n { … }` or `for x in xs { … }`."),
+        Rule::no_hole_end => ("`}`", "A hole in a string looks like `\\{value}`, or with a format `\\{value:>8}`."),
+        Rule::no_quote => ("`\"`", "Close the string."),
         Rule::no_in => ("`in`", "A local definition looks like `let name = value in rest`."),
         Rule::no_name => ("a name", "The name of a value starts with a small letter."),
         Rule::no_open_bracket => ("`[`", "The effects go in brackets, as in `allow [Print]`."),
@@ -51,6 +53,14 @@ pub(super) fn expectation(rule: Rule) -> Option<(&'static str, &'static str)> {
     })
 }
 
+const NAMED_ARGUMENT: &str = "`(x : T)` is an annotation. A single argument has no name: write `f 1` for `f (x: 1)`.";
+
+/// Advice for a phrase such as `(x: n + 1)`.
+pub(super) fn named_argument(rule: Rule, phrase: &[&str]) -> Option<&'static str> {
+    let ["(", _, ":", value] = phrase else { return None };
+    (rule == Rule::no_close_paren && value.starts_with(char::is_lowercase)).then_some(NAMED_ARGUMENT)
+}
+
 /// Advice for a habit from another language.
 pub(super) fn habit(rule: Rule, previous: &str, found: &str) -> Option<&'static str> {
     Some(match (rule, previous, found) {
@@ -58,13 +68,22 @@ pub(super) fn habit(rule: Rule, previous: &str, found: &str) -> Option<&'static 
             "A comment starts with `--`."
         }
         (_, _, "=>") | (Rule::no_expression, "=", ">") => "The arrow is `->`.",
-        (_, "+", "+") | (_, _, "^") => {
-            "Join strings with `str_concat`, and lists with `list_concat`. A power is `pow`."
+        (_, _, "::") | (_, ":", ":") => {
+            "A list with a first element and a rest is `[x, ..rest]`, in a pattern too. A type follows a single `:`."
+        }
+        (_, _, "^") => "Join strings with `a ++ b`. A power is `pow a b`, and the exclusive or of bits `bitxor a b`.",
+        (_, _, "&") => "Join conditions with `a && b`, and bits with `bitand a b`.",
+        (Rule::no_with, _, ",") => "Match several values as a tuple: `match (a, b) with | (0, y) -> …`.",
+        (Rule::no_arrow, _, ",") => "A pattern for several values is a tuple, in parentheses: `| (0, y) -> …`.",
+        (Rule::no_expression, ";", "|") => "Only the last arm of a `match` ends with `;`.",
+        (Rule::no_expression, "++", ";") => "Write the assignment out, as in `x := x + 1;`.",
+        (Rule::no_pattern | Rule::no_string, _, _) if found.starts_with('"') && found.contains("\\{") => {
+            "A string with a hole is computed, so it is only an expression. A backslash before a brace is `\\\\{`."
         }
         (_, "*", "*") => "A power is `pow a b`.",
         (_, "<", "<") | (_, ">", ">") | (_, _, "~") => "The bit operations are functions: `shl`, `shr`, `bitnot`.",
         (_, "<", ">") | (_, "/", "=") => "Inequality is `!=`.",
-        (Rule::no_expression, "+" | "-" | "*", "=") => "Write the assignment out, as in `x := x + 1;`.",
+        (Rule::no_expression, "+" | "-" | "*" | "++", "=") => "Write the assignment out, as in `x := x + 1;`.",
         (Rule::no_expression, "(", "+" | "/" | "%" | "<" | ">" | "==") => {
             "A section has no operand. Write a lambda, as in `\\x -> x + 1`."
         }
@@ -75,13 +94,21 @@ pub(super) fn habit(rule: Rule, previous: &str, found: &str) -> Option<&'static 
             "A declaration gives its value with `=`, and any type before that, after a `:`."
         }
         (Rule::no_equals | Rule::no_record, _, ":") => "A field gets its value with `=`, as in `{ x = 1 }`.",
-        (Rule::no_close_paren, _, ":") => {
-            "The type of a parameter goes in the function's signature, as in `let f x : Int -> Int = …`."
-        }
+        (Rule::no_arrow, _, ":") => "A parameter with a type has parentheses, as in `\\(x : Int) -> …`.",
         (Rule::no_type, ":", _) if found.starts_with(|first: char| first.is_ascii_digit() || first == '"') => {
-            "`(x : T)` is an annotation. Arguments by name need a function of two or more parameters."
+            NAMED_ARGUMENT
         }
-        (Rule::no_arrow, _, "|") => "Each pattern needs an arm of its own.",
+        (Rule::no_arrow | Rule::no_equals, _, "|") => "Here the alternatives need parentheses: `(A | B)`.",
+        (
+            Rule::no_declaration
+            | Rule::no_close_paren
+            | Rule::no_then
+            | Rule::no_block
+            | Rule::no_semicolon
+            | Rule::no_in,
+            _,
+            "|",
+        ) => "Join conditions with `a || b`, and bits with `bitor a b`. An arm belongs to a `match`.",
         (_, _, "and") if rule != Rule::no_pattern => "Conditions are joined with `&&` and `||`.",
         (_, _, "->") if !matches!(rule, Rule::no_pattern | Rule::no_dot) => {
             "A lambda starts with a backslash, as in `\\x -> x + 1`."

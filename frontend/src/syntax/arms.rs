@@ -29,11 +29,9 @@ impl<'s> Builder<'s> {
             let by_tag = pair.as_rule() == Rule::case_arm;
             let mut parts = Parts::of(pair);
             parts.skip_if(Rule::bar);
-            let (pattern, mut body, mut guard) = (self.pattern(parts.pop())?, parts.pop(), None);
-            if let Some(last) = parts.next() {
-                guard = Some(self.expr(std::mem::replace(&mut body, last))?);
-            }
-            let body = self.trailing_expr(body)?;
+            let pattern = self.full_pattern(&mut parts)?;
+            let guard = parts.take(Rule::guard).map(|guard| self.expr(Parts::of(guard).pop())).transpose()?;
+            let body = self.arm_body(parts)?;
             arms.push(Arm { by_tag, pattern, guard, span: start.to(body.span), body });
             if !self.outer_arms.is_empty() {
                 self.outer_arms.append(&mut pending);

@@ -27,6 +27,10 @@ pub(super) struct Builder<'s> {
     pub arm_columns: Vec<usize>,
     /// Arms that the parser gave to an inner match, on their way out to the match that they belong to.
     pub outer_arms: VecDeque<Pair<'s>>,
+    /// Each `_` in an expression that no stage of a pipeline has claimed.
+    pub placeholders: Vec<Span>,
+    /// The declaration so far has a variable called `continue`.
+    pub binds_continue: bool,
 }
 
 /// What encloses the current phrase.
@@ -42,7 +46,7 @@ pub(super) struct Context<'s> {
 
 impl<'s> Builder<'s> {
     pub fn new(text: &'s str, file: FileId) -> Builder<'s> {
-        let (defined_modifiers, tree, context, arm_columns, outer_arms) = Default::default();
+        let (defined_modifiers, tree, context, arm_columns, outer_arms, placeholders) = Default::default();
         Builder {
             text,
             file,
@@ -53,6 +57,8 @@ impl<'s> Builder<'s> {
             context,
             arm_columns,
             outer_arms,
+            placeholders,
+            binds_continue: false,
         }
     }
 
@@ -67,6 +73,8 @@ impl<'s> Builder<'s> {
         self.context = Context::default();
         self.arm_columns.clear();
         self.outer_arms.clear();
+        self.placeholders.clear();
+        self.binds_continue = false;
         let end = self.windows.end(offset);
         let pair = self.parse_until(rule, end)?;
         if let Some(modifier) = self.swallowed_modifier(&pair) {

@@ -29,7 +29,13 @@ impl<'s> Builder<'s> {
 
     /// The expression at the end of a phrase.
     pub(super) fn trailing_expr(&mut self, pair: Pair<'s>) -> Parsed<Expr<'s>> {
-        self.scoped(|this| this.binary(&mut Parts::of(pair), 0))
+        let expr = self.scoped(|this| this.binary(&mut Parts::of(pair), 0))?;
+        if let (ExprKind::Name(path), Some(owner)) = (&expr.kind, self.context.loop_start)
+            && path.bare().is_some_and(|name| name.text == "continue" && !self.binds_continue)
+        {
+            self.tree.jumps.push(Jump { kind: JumpKind::Continue, at: expr.span.start, owner });
+        }
+        Ok(expr)
     }
 
     fn binary(&mut self, parts: &mut Parts<'s>, loosest: u8) -> Parsed<Expr<'s>> {
@@ -42,7 +48,11 @@ impl<'s> Builder<'s> {
                 let error = Diagnostic::error(codes::CHAINED_COMPARISON, at, "comparisons cannot be chained");
                 return Err(error.with_hint("Join two comparisons with `&&`, as in `a < b && b < c`."));
             }
-            let right = self.binary(parts, operator.precedence() + 1)?;
+            let earlier = self.placeholders.len();
+            let mut right = self.binary(parts, operator.precedence() + 1)?;
+            if operator == Operator::Pipe {
+                right = stage(right, &self.placeholders.split_off(earlier))?;
+            }
             let span = left.span.to(right.span);
             left = Expr { kind: ExprKind::Binary(Box::new(left), operator, at, Box::new(right)), span };
         }
@@ -93,16 +103,7 @@ impl<'s> Builder<'s> {
                     let field = Ident { text: &parts.pop().as_str()[1..], span: Span { start: at.start + 1, ..at } };
                     ExprKind::Project(Box::new(Expr { kind, ..base }), field)
                 }
-                (Rule::list, kind) if touches => match self.atom(parts.pop())?.kind {
-                    ExprKind::List(mut index) if index.len() == 1 => {
-                        ExprKind::Index(Box::new(Expr { kind, ..base }), Box::new(index.remove(0)))
-                    }
-                    _ => {
-                        let message = "a `[` that touches a value indexes it, and holds one index";
-                        let hint = "To pass a list as an argument, put a space before the `[`.";
-                        return Err(Diagnostic::error(codes::SYNTAX, at, message).with_hint(hint));
-                    }
-                },
+                (Rule::list, kind) if touches => self.subscript(Expr { kind, ..base }, parts.pop())?,
                 (Rule::parentheses | Rule::section, ExprKind::Name(path)) if touches && path.name.is_capitalized() => {
                     let fields = self.atom(parts.pop())?;
                     let fields = match fields.kind {
@@ -120,10 +121,63 @@ impl<'s> Builder<'s> {
         Ok(base)
     }
 
+    /// An index or a slice.
+    fn subscript(&mut self, list: Expr<'s>, brackets: Pair<'s>) -> Parsed<ExprKind<'s>> {
+        let (list, at, mut parts) = (Box::new(list), self.span(&brackets), Parts::of(brackets));
+        let from = parts.take(Rule::expr).map(|from| self.boxed(from)).transpose()?;
+        let to = parts.take(if from.is_some() { Rule::upper_end } else { Rule::spread });
+        match (from, to, parts.next()) {
+            (Some(index), None, None) => Ok(ExprKind::Index(list, index)),
+            (from, Some(to), None) => {
+                Ok(ExprKind::Slice(list, from, Parts::of(to).next().map(|to| self.boxed(to)).transpose()?))
+            }
+            _ => {
+                let message = "a `[` that touches a value indexes it, and holds one index";
+                let hint = "To pass a list as an argument, put a space before the `[`.";
+                Err(Diagnostic::error(codes::SYNTAX, at, message).with_hint(hint))
+            }
+        }
+    }
+
+    fn list(&mut self, mut parts: Parts<'s>) -> Parsed<ExprKind<'s>> {
+        let mut elements = Vec::new();
+        while let Some(pair) = parts.next() {
+            let span = self.span(&pair);
+            let error = |message, hint| Err(Diagnostic::error(codes::SYNTAX, span, message).with_hint(hint));
+            elements.push(match pair.as_rule() {
+                Rule::expr => self.expr(pair)?,
+                Rule::semicolon => return Ok(ExprKind::Repeat(Box::new(elements.remove(0)), self.boxed(parts.pop())?)),
+                Rule::upper_end => {
+                    let hint =
+                        "The Ints from `a` up to `b` are `list_range a b`. A slice touches its list: `xs[a..b]`.";
+                    return error("a range is not a list", hint);
+                }
+                _ => {
+                    let Some(list) = Parts::of(pair).next() else {
+                        return error(
+                            "expected a list after this `..`",
+                            "A list is spread into another as in `[x, ..xs]`.",
+                        );
+                    };
+                    self.lengthen_chain(span)?;
+                    let list = self.boxed(list)?;
+                    Expr { span: span.to(list.span), kind: ExprKind::Spread(list) }
+                }
+            });
+        }
+        Ok(ExprKind::List(elements))
+    }
+
     pub(super) fn atom(&mut self, pair: Pair<'s>) -> Parsed<Expr<'s>> {
         let span = self.span(&pair);
         let kind = match pair.as_rule() {
-            Rule::variable | Rule::name => ExprKind::Name(Path { qualifiers: Vec::new(), name: self.name(&pair)? }),
+            Rule::variable | Rule::name => {
+                self.placeholders.extend((pair.as_str() == "_").then_some(span));
+                ExprKind::Name(Path { qualifiers: Vec::new(), name: self.name(&pair)? })
+            }
+            Rule::template => {
+                ExprKind::Template(self.scoped(|this| pair.into_inner().map(|piece| this.piece(piece)).collect())?)
+            }
             Rule::path => ExprKind::Name(self.path(&pair)),
             Rule::number | Rule::string | Rule::character | Rule::boolean => {
                 ExprKind::Literal(self.literal(&pair, false)?)
@@ -150,14 +204,7 @@ impl<'s> Builder<'s> {
                     None => ExprKind::Parenthesized(Box::new(elements.remove(0))),
                 }
             }
-            Rule::list => {
-                let mut elements = parts.each(Rule::expr, |element| self.expr(element))?;
-                if parts.skip_if(Rule::semicolon) {
-                    ExprKind::Repeat(Box::new(elements.remove(0)), self.boxed(parts.pop())?)
-                } else {
-                    ExprKind::List(elements)
-                }
-            }
+            Rule::list => self.scoped(|this| this.list(parts))?,
             Rule::record => {
                 let base = parts.take(Rule::expr).map(|base| self.boxed(base)).transpose()?;
                 ExprKind::Record(base, self.labelled(Rule::field, parts)?)
@@ -173,7 +220,7 @@ impl<'s> Builder<'s> {
                 ExprKind::Lend(name)
             }
             Rule::borrow => ExprKind::Borrow(Box::new(self.atom(parts.pop())?)),
-            Rule::thunk_name => ExprKind::Force(Box::new(self.atom(parts.pop())?)),
+            Rule::force => ExprKind::Force(Box::new(self.atom(parts.pop())?)),
             _ => ExprKind::Do(Box::new(self.block(parts.pop())?)),
         })
     }
@@ -250,6 +297,19 @@ impl<'s> Builder<'s> {
 
 fn operator(pair: &Pair) -> Operator {
     Operator::from_text(pair.as_str()).expect("the grammar admits only operators here")
+}
+
+/// The right side of a `|>`, given the `_`s in it.
+fn stage<'s>(right: Expr<'s>, placeholders: &[Span]) -> Parsed<Expr<'s>> {
+    match *placeholders {
+        [] => Ok(right),
+        [_] => Ok(Expr { span: right.span, kind: ExprKind::Stage(Box::new(right)) }),
+        [first, second, ..] => {
+            Err(Diagnostic::error(codes::MISPLACED, second, "a stage of a pipeline has only one `_`")
+                .with_label(first, "the first one")
+                .with_hint("To use the value twice, name it: `|> \\x -> f x x`."))
+        }
+    }
 }
 
 fn lends(argument: &Expr) -> bool {

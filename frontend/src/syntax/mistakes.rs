@@ -2,7 +2,7 @@
 
 use irisc_graph::{Diagnostic, Span, wording};
 
-use super::advice::{CURLY_QUOTES, expectation, habit, stray_character};
+use super::advice::{CURLY_QUOTES, expectation, habit, named_argument, stray_character};
 use super::builder::Builder;
 use super::lexemes::{DECLARATION_WORDS, KEYWORDS, Lexeme, lexemes, starts_with_declaration};
 use super::{Pair, Rule};
@@ -115,7 +115,9 @@ impl<'s> Builder<'s> {
         };
         let misspelt =
             wording::closest(word, DECLARATION_WORDS.iter().copied()).filter(|_| rule == Rule::no_declaration);
-        let hint = habit(rule, previous, word).map(str::to_owned).or(misspelt.map(wording::did_you_mean));
+        let in_phrase: Vec<&str> = before.iter().filter(|it| it.start >= phrase).map(|it| it.text).collect();
+        let hint = habit(rule, previous, word).or_else(|| named_argument(rule, &in_phrase));
+        let hint = hint.map(str::to_owned).or(misspelt.map(wording::did_you_mean));
         let error = Diagnostic::error(codes::SYNTAX, span, format!("expected {expected}, but found {description}"));
         let error = error.with_hint(hint.unwrap_or_else(|| advice.to_owned()));
         match self.opener(rule, &before, phrase) {

@@ -1,6 +1,6 @@
 //! Builds patterns and parameters.
 
-use irisc_graph::{Diagnostic, Literal};
+use irisc_graph::{Diagnostic, Literal, Span};
 
 use super::builder::{Builder, Parts};
 use super::tree::*;
@@ -11,6 +11,55 @@ impl<'s> Builder<'s> {
     pub(super) fn pattern(&mut self, pair: Pair<'s>) -> Parsed<Pattern<'s>> {
         let mut atoms = self.pattern_atoms(pair)?;
         apply(atoms.remove(0), atoms)
+    }
+
+    /// The next pattern, with its alternatives, its `as` and its type.
+    pub(super) fn full_pattern(&mut self, parts: &mut Parts<'s>) -> Parsed<Pattern<'s>> {
+        let mut last = self.pattern(parts.pop())?;
+        let mut earlier: Vec<Pattern> = Vec::new();
+        while matches!(parts.rule(), Some(Rule::alternative | Rule::alias)) {
+            let mut inner = Parts::of(parts.pop());
+            if inner.skip_if(Rule::bar) {
+                earlier.push(std::mem::replace(&mut last, self.pattern(inner.pop())?));
+                continue;
+            }
+            // `A | B as x` names the whole, and `A as x | B as x` each alternative.
+            if earlier.last().is_some_and(|it| !matches!(it.kind, PatternKind::Alias(..))) {
+                last = either(std::mem::take(&mut earlier), last);
+            }
+            let name = self.pattern_atom(inner.pop())?;
+            if matches!(last.kind, PatternKind::Alias(..)) {
+                let error = Diagnostic::error(codes::SYNTAX, name.span, "this pattern has a name already");
+                return Err(error.with_hint("Keep one `as`."));
+            }
+            last = Pattern { span: last.span.to(name.span), kind: PatternKind::Alias(Box::new(last), Box::new(name)) };
+        }
+        let pattern = either(earlier, last);
+        let Some(ty) = parts.take(Rule::ty) else { return Ok(pattern) };
+        let ty = Box::new(self.ty(ty)?);
+        Ok(Pattern { span: pattern.span.to(ty.span), kind: PatternKind::Typed(Box::new(pattern), ty) })
+    }
+
+    /// The patterns between a pair of brackets.
+    fn elements(&mut self, parts: &mut Parts<'s>) -> Parsed<Vec<Pattern<'s>>> {
+        let (mut elements, mut first_rest) = (Vec::new(), None);
+        while matches!(parts.rule(), Some(Rule::pattern | Rule::rest_pattern)) {
+            let Some(rest) = parts.take(Rule::rest_pattern) else {
+                elements.push(self.full_pattern(parts)?);
+                continue;
+            };
+            let start = self.span(&rest);
+            let name = Parts::of(rest).next().map(|name| self.pattern_atom(name).map(Box::new)).transpose()?;
+            let span = name.as_ref().map_or(Span { end: start.start + 2, ..start }, |name| start.to(name.span));
+            if let Some(first) = first_rest.replace(span) {
+                let error = Diagnostic::error(codes::MISPLACED, span, "a list pattern has only one `..`");
+                return Err(error
+                    .with_label(first, "the first one")
+                    .with_hint("Match the rest again, in its own `match`."));
+            }
+            elements.push(Pattern { kind: PatternKind::Rest(name), span });
+        }
+        Ok(elements)
     }
 
     /// What a `let` binds, and its parameters.
@@ -35,7 +84,7 @@ impl<'s> Builder<'s> {
                     && let Some(tuple) = parts.take(Rule::tuple_pattern)
                 {
                     atom.span = atom.span.to(this.span(&tuple));
-                    *fields = Parts::of(tuple).each(Rule::pattern, |field| this.pattern(field))?;
+                    *fields = this.elements(&mut Parts::of(tuple))?;
                     *style = ArgumentStyle::Parenthesized;
                 }
                 atoms.push(atom);
@@ -44,13 +93,13 @@ impl<'s> Builder<'s> {
         })
     }
 
-    fn pattern_atom(&mut self, pair: Pair<'s>) -> Parsed<Pattern<'s>> {
+    pub(super) fn pattern_atom(&mut self, pair: Pair<'s>) -> Parsed<Pattern<'s>> {
         let span = self.span(&pair);
         let kind = match pair.as_rule() {
-            Rule::name => PatternKind::Name(self.name(&pair)?),
+            Rule::name => PatternKind::Name(self.binder(&pair)?),
             Rule::path => PatternKind::Constructor(self.path(&pair), Vec::new(), ArgumentStyle::Spaced),
-            Rule::linear_name => PatternKind::Linear(self.name(&Parts::of(pair).pop())?),
-            Rule::thunk_name => PatternKind::Thunk(self.name(&Parts::of(pair).pop())?),
+            Rule::linear_name => PatternKind::Linear(self.binder(&Parts::of(pair).pop())?),
+            Rule::thunk_name => PatternKind::Thunk(self.binder(&Parts::of(pair).pop())?),
             Rule::negative => {
                 let mut parts = Parts::of(pair);
                 parts.skip_if(Rule::minus);
@@ -59,22 +108,33 @@ impl<'s> Builder<'s> {
             }
             Rule::tuple_pattern => {
                 let mut parts = Parts::of(pair);
-                let mut elements = parts.each(Rule::pattern, |element| self.pattern(element))?;
+                let mut elements = self.elements(&mut parts)?;
                 if elements.len() == 1 && !parts.skip_if(Rule::comma) {
                     PatternKind::Parenthesized(Box::new(elements.remove(0)))
                 } else {
                     PatternKind::Tuple(elements)
                 }
             }
-            Rule::list_pattern => PatternKind::List(Parts::of(pair).each(Rule::pattern, |item| self.pattern(item))?),
+            Rule::list_pattern => PatternKind::List(self.elements(&mut Parts::of(pair))?),
             Rule::record_pattern => PatternKind::Record(Parts::of(pair).each(Rule::field_pattern, |field| {
                 let mut parts = Parts::of(field);
-                Ok((self.ident(&parts.pop()), self.pattern(parts.pop())?))
+                Ok((self.ident(&parts.pop()), self.full_pattern(&mut parts)?))
             })?),
             _ => PatternKind::Literal(self.literal(&pair, false)?),
         };
         Ok(Pattern { kind, span })
     }
+
+    fn binder(&mut self, pair: &Pair<'s>) -> Parsed<Ident<'s>> {
+        self.binds_continue |= pair.as_str() == "continue";
+        self.name(pair)
+    }
+}
+
+fn either<'s>(mut earlier: Vec<Pattern<'s>>, last: Pattern<'s>) -> Pattern<'s> {
+    let Some(span) = earlier.first().map(|first| first.span.to(last.span)) else { return last };
+    earlier.push(last);
+    Pattern { kind: PatternKind::Either(earlier), span }
 }
 
 /// The literal with a minus before it, if it is a number.

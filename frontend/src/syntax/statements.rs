@@ -34,7 +34,6 @@ impl<'s> Builder<'s> {
     /// Also says whether a `;` ends it.
     fn statement(&mut self, pair: Pair<'s>) -> Parsed<(Statement<'s>, bool)> {
         let (rule, start) = (pair.as_rule(), self.span(&pair));
-        let keyword = |word: &str| Span { end: start.start + word.len() as u32, ..start };
         let mut parts = Parts::of(pair);
         let (last, kind) = match rule {
             Rule::let_statement => {
@@ -44,35 +43,27 @@ impl<'s> Builder<'s> {
                         let span = start.to(body.span);
                         (span, StatementKind::Expr(Expr { kind: ExprKind::Let(vec![group], Box::new(body)), span }))
                     }
-                    None => (group.span, StatementKind::Let(group)),
+                    None => match parts.take(Rule::block) {
+                        Some(otherwise) => self.let_else(group, otherwise)?,
+                        None => (group.span, StatementKind::Let(group)),
+                    },
                 }
             }
             Rule::var => {
-                let name = self.name(&parts.pop())?;
+                let names = Box::new(self.pattern_atom(parts.pop())?);
                 let ty = parts.take(Rule::ty).map(|ty| self.ty(ty).map(Box::new)).transpose()?;
                 let value = self.optional_expr(&mut parts)?;
                 let last = value.as_ref().map(|value| value.span).or(ty.as_ref().map(|ty| ty.span));
-                (last.unwrap_or(name.span), StatementKind::Var(name, ty, value))
+                (last.unwrap_or(names.span), StatementKind::Var(names, ty, value))
             }
             Rule::while_loop | Rule::for_loop => {
                 let repeated = self.repetition(start, &mut parts)?;
                 (repeated.body.span, StatementKind::Loop(Box::new(repeated)))
             }
-            Rule::break_loop => {
-                let Some(owner) = self.context.loop_start else {
-                    let error = Diagnostic::error(codes::MISPLACED, keyword("break"), "this `break` is not in a loop");
-                    let hint =
-                        "`break` leaves a `while` or a `for` of the same function. `return` leaves the function.";
-                    return Err(error.with_hint(hint));
-                };
-                self.tree.jumps.push(Jump { kind: JumpKind::Leave, at: start.start, owner });
-                (keyword("break"), StatementKind::Break)
-            }
+            Rule::break_loop => self.break_loop(start)?,
             Rule::return_value => {
-                let owner = self.context.function_start;
-                self.tree.jumps.push(Jump { kind: JumpKind::Leave, at: start.start, owner });
                 let value = self.optional_expr(&mut parts)?;
-                (value.as_ref().map_or(keyword("return"), |value| value.span), StatementKind::Return(value))
+                self.return_value(start, value)
             }
             Rule::if_statement => {
                 let conditional = self.atom(parts.pop())?;
@@ -82,7 +73,7 @@ impl<'s> Builder<'s> {
                 let first = self.expr(parts.pop())?;
                 match self.optional_expr(&mut parts)? {
                     Some(value) => {
-                        self.note_write(assigned_name(&first)?);
+                        self.note_writes(&first)?;
                         (value.span, StatementKind::Assign(first, value))
                     }
                     None => (first.span, StatementKind::Expr(first)),
@@ -90,6 +81,70 @@ impl<'s> Builder<'s> {
             }
         };
         Ok((Statement { kind, span: start.to(last) }, parts.skip_if(Rule::semicolon)))
+    }
+
+    /// The body of an arm, which in a block may be a statement.
+    pub(super) fn arm_body(&mut self, mut parts: Parts<'s>) -> Parsed<Expr<'s>> {
+        let first = parts.pop();
+        let start = self.span(&first);
+        let (last, kind) = match (first.as_rule(), parts.next()) {
+            (Rule::break_arm, _) => self.break_loop(start)?,
+            (Rule::return_arm, _) => {
+                let value = Parts::of(first).next().map(|value| self.trailing_expr(value)).transpose()?;
+                self.return_value(start, value)
+            }
+            (_, Some(assigned)) => {
+                let target = self.expr(first)?;
+                self.note_writes(&target)?;
+                let value = self.trailing_expr(Parts::of(assigned).pop())?;
+                (value.span, StatementKind::Assign(target, value))
+            }
+            (_, None) => return self.trailing_expr(first),
+        };
+        let span = start.to(last);
+        Ok(Expr { kind: ExprKind::Statement(Box::new(Statement { kind, span })), span })
+    }
+
+    /// Like the next two, it also gives the span of the statement's last part.
+    fn break_loop(&mut self, start: Span) -> Parsed<(Span, StatementKind<'s>)> {
+        let keyword = Span { end: start.start + "break".len() as u32, ..start };
+        let Some(owner) = self.context.loop_start else {
+            let error = Diagnostic::error(codes::MISPLACED, keyword, "this `break` is not in a loop");
+            let hint = "`break` leaves a `while` or a `for` of the same function. `return` leaves the function.";
+            return Err(error.with_hint(hint));
+        };
+        self.tree.jumps.push(Jump { kind: JumpKind::Leave, at: start.start, owner });
+        Ok((keyword, StatementKind::Break))
+    }
+
+    fn return_value(&mut self, start: Span, value: Option<Expr<'s>>) -> (Span, StatementKind<'s>) {
+        let keyword = Span { end: start.start + "return".len() as u32, ..start };
+        self.tree.jumps.push(Jump { kind: JumpKind::Leave, at: start.start, owner: self.context.function_start });
+        (value.as_ref().map_or(keyword, |value| value.span), StatementKind::Return(value))
+    }
+
+    fn let_else(&mut self, group: LetGroup<'s>, otherwise: Pair<'s>) -> Parsed<(Span, StatementKind<'s>)> {
+        if group.recursive || group.bindings.iter().any(|binding| binding.name().is_some()) {
+            let message = "`else` follows only a `let` with a pattern that can fail";
+            let error = Diagnostic::error(codes::MISPLACED, group.bindings[0].target.span, message);
+            return Err(error.with_hint("It looks like `let Some(x) = value else { return 0; };`."));
+        }
+        let otherwise = self.block(otherwise)?;
+        Ok((otherwise.span, StatementKind::LetElse(group, otherwise)))
+    }
+
+    /// Takes note of the variables that the left side of `:=` changes.
+    fn note_writes(&mut self, target: &Expr<'s>) -> Parsed<()> {
+        match &target.unparenthesized().kind {
+            ExprKind::Tuple(targets) if !targets.is_empty() => targets.iter().try_for_each(|target| {
+                if target.is_placeholder() {
+                    self.placeholders.retain(|placeholder| *placeholder != target.unparenthesized().span);
+                    return Ok(());
+                }
+                self.note_writes(target)
+            }),
+            _ => assigned_name(target).map(|name| self.note_write(name)),
+        }
     }
 
     fn optional_expr(&mut self, parts: &mut Parts<'s>) -> Parsed<Option<Expr<'s>>> {
@@ -112,18 +167,14 @@ impl<'s> Builder<'s> {
     }
 }
 
-/// The variable at the root of the left side of `:=`.
+/// The variable at the root of a place.
 fn assigned_name<'s>(target: &Expr<'s>) -> Parsed<Ident<'s>> {
     match &target.unparenthesized().kind {
         ExprKind::Index(base, _) | ExprKind::Project(base, _) => assigned_name(base),
         _ => target.as_bare_name().ok_or_else(|| {
             let message = "only a `var`, or an element or a field of one, can be assigned";
-            let hint = match target.kind {
-                ExprKind::Tuple(_) => "Assign one variable at a time.",
-                _ => {
-                    "The left side of `:=` looks like `x`, `a[i]` or `p.x`. Or does the statement before lack its `;`?"
-                }
-            };
+            let hint =
+                "The left side of `:=` looks like `x`, `a[i]` or `p.x`. Or does the statement before lack its `;`?";
             Diagnostic::error(codes::NOT_ASSIGNABLE, target.span, message).with_hint(hint)
         }),
     }

@@ -1,5 +1,6 @@
 //! The syntax tree. It keeps parentheses and sugar, so that the formatter can print it back.
 
+use irisc_graph::text_format::Format;
 use irisc_graph::{Literal, Span};
 
 #[derive(Clone, Copy, Debug)]
@@ -30,7 +31,7 @@ pub(crate) struct File<'s> {
 pub(crate) struct Jump<'s> {
     pub kind: JumpKind<'s>,
     pub at: u32,
-    /// An offset just inside the start of the loop of a `break`, or else of the function.
+    /// An offset just inside the start of the loop of a `break` or a `continue`, or else of the function.
     pub owner: u32,
 }
 
@@ -40,6 +41,8 @@ pub(crate) enum JumpKind<'s> {
     Write(&'s str),
     /// `break` or `return`.
     Leave,
+    /// `continue`, unless something in scope has that name.
+    Continue,
 }
 
 /// A call with a `&mut` argument.
@@ -154,6 +157,8 @@ pub(crate) enum TypeKind<'s> {
     Array(Box<Type<'s>>, Box<Expr<'s>>),
     Refined(Ident<'s>, Box<Type<'s>>, Box<Expr<'s>>),
     Arrow(Box<Type<'s>>, Box<Type<'s>>),
+    /// `(A -> B [effects: …])`, with its parentheses.
+    Bounded(Box<Type<'s>>, Vec<Path<'s>>),
     Forall(Vec<Ident<'s>>, Box<Type<'s>>),
     Marked(Sigil, Box<Type<'s>>),
 }
@@ -194,6 +199,14 @@ pub(crate) enum PatternKind<'s> {
     List(Vec<Pattern<'s>>),
     Record(Vec<(Ident<'s>, Pattern<'s>)>),
     Constructor(Path<'s>, Vec<Pattern<'s>>, ArgumentStyle),
+    /// `..rest` or `..`, at most once in a list.
+    Rest(Option<Box<Pattern<'s>>>),
+    /// `A | B`.
+    Either(Vec<Pattern<'s>>),
+    /// `p as name`.
+    Alias(Box<Pattern<'s>>, Box<Pattern<'s>>),
+    /// `p : T`, in parentheses or a tuple.
+    Typed(Box<Pattern<'s>>, Box<Type<'s>>),
 }
 
 #[derive(Debug)]
@@ -206,6 +219,8 @@ pub(crate) struct Expr<'s> {
 pub(crate) enum ExprKind<'s> {
     /// The magnitude of the least Int is held wrapped, under its minus.
     Literal(Literal),
+    /// A string with holes.
+    Template(Vec<Piece<'s>>),
     Name(Path<'s>),
     Section(Operator),
     Raise,
@@ -213,6 +228,8 @@ pub(crate) enum ExprKind<'s> {
     Annotated(Box<Expr<'s>>, Box<Type<'s>>),
     Tuple(Vec<Expr<'s>>),
     List(Vec<Expr<'s>>),
+    /// `..xs`, as an element of a list.
+    Spread(Box<Expr<'s>>),
     Repeat(Box<Expr<'s>>, Box<Expr<'s>>),
     /// A record literal, or with a base an update.
     Record(Option<Box<Expr<'s>>>, Vec<(Ident<'s>, Expr<'s>)>),
@@ -223,13 +240,17 @@ pub(crate) enum ExprKind<'s> {
     /// The field is a name or digits.
     Project(Box<Expr<'s>>, Ident<'s>),
     Index(Box<Expr<'s>>, Box<Expr<'s>>),
+    /// `xs[from..to]`.
+    Slice(Box<Expr<'s>>, Option<Box<Expr<'s>>>, Option<Box<Expr<'s>>>),
+    /// The right side of a `|>`, where it holds a `_`.
+    Stage(Box<Expr<'s>>),
     /// `-` or `!`.
     Prefix(Operator, Box<Expr<'s>>),
     Binary(Box<Expr<'s>>, Operator, Span, Box<Expr<'s>>),
     Borrow(Box<Expr<'s>>),
     /// `&mut x`.
     Lend(Ident<'s>),
-    /// `@t`.
+    /// `@t` or `@(e)`.
     Force(Box<Expr<'s>>),
     Lambda(Vec<Pattern<'s>>, Box<Expr<'s>>),
     Let(Vec<LetGroup<'s>>, Box<Expr<'s>>),
@@ -242,6 +263,15 @@ pub(crate) enum ExprKind<'s> {
     Do(Box<Expr<'s>>),
     /// Statements in braces, and the expression that gives their value.
     Block(Vec<Statement<'s>>, Option<Box<Expr<'s>>>),
+    /// A statement as the body of an arm.
+    Statement(Box<Statement<'s>>),
+}
+
+#[derive(Debug)]
+pub(crate) enum Piece<'s> {
+    Text(Text),
+    /// With its format, as it is read and as it is written.
+    Hole(Expr<'s>, Option<(Format, Text)>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -255,6 +285,7 @@ pub(crate) enum Operator {
     Gt,
     Le,
     Ge,
+    Join,
     Add,
     Sub,
     Mul,
@@ -282,7 +313,9 @@ pub(crate) struct Statement<'s> {
 #[derive(Debug)]
 pub(crate) enum StatementKind<'s> {
     Let(LetGroup<'s>),
-    Var(Ident<'s>, Option<Box<Type<'s>>>, Option<Expr<'s>>),
+    /// `let p = e else { … }`, with one binding.
+    LetElse(LetGroup<'s>, Expr<'s>),
+    Var(Box<Pattern<'s>>, Option<Box<Type<'s>>>, Option<Expr<'s>>),
     Assign(Expr<'s>, Expr<'s>),
     Loop(Box<Loop<'s>>),
     Break,
@@ -394,6 +427,46 @@ impl<'s> Pattern<'s> {
             _ => self,
         }
     }
+
+    /// Without its parentheses and its type, and that type.
+    pub fn untyped(&self) -> (&Pattern<'s>, Option<&Type<'s>>) {
+        match &self.unparenthesized().kind {
+            PatternKind::Typed(inner, ty) => (inner.unparenthesized(), Some(ty)),
+            _ => (self.unparenthesized(), None),
+        }
+    }
+
+    /// The patterns directly inside it.
+    pub fn parts(&self) -> Vec<&Pattern<'s>> {
+        use PatternKind::*;
+        match &self.kind {
+            Name(_) | Linear(_) | Thunk(_) | Literal(_) | Rest(None) => Vec::new(),
+            Parenthesized(inner) | Typed(inner, _) | Rest(Some(inner)) => vec![inner],
+            Alias(inner, name) => vec![inner, name],
+            Tuple(parts) | List(parts) | Constructor(_, parts, _) | Either(parts) => parts.iter().collect(),
+            Record(fields) => fields.iter().map(|field| &field.1).collect(),
+        }
+    }
+
+    /// Whether it or a pattern inside it is of such a kind.
+    pub fn has(&self, is_such: fn(&PatternKind) -> bool) -> bool {
+        is_such(&self.kind) || self.parts().into_iter().any(|part| part.has(is_such))
+    }
+
+    /// The names that it binds, as its first alternatives spell them.
+    pub fn names(&self) -> Vec<Ident<'s>> {
+        let (mut names, mut pending) = (Vec::new(), vec![self]);
+        while let Some(pattern) = pending.pop() {
+            match &pattern.kind {
+                PatternKind::Name(name) | PatternKind::Linear(name) | PatternKind::Thunk(name) => {
+                    names.extend((name.text != "_").then_some(*name))
+                }
+                PatternKind::Either(alternatives) => pending.push(&alternatives[0]),
+                _ => pending.extend(pattern.parts().into_iter().rev()),
+            }
+        }
+        names
+    }
 }
 
 impl<'s> Expr<'s> {
@@ -411,6 +484,10 @@ impl<'s> Expr<'s> {
         }
     }
 
+    pub fn is_placeholder(&self) -> bool {
+        self.as_bare_name().is_some_and(|name| name.text == "_")
+    }
+
     pub fn is_unit(&self) -> bool {
         matches!(&self.unparenthesized().kind, ExprKind::Tuple(elements) if elements.is_empty())
     }
@@ -426,11 +503,13 @@ impl Operator {
 
     pub fn from_text(text: &str) -> Option<Operator> {
         use Operator::*;
-        [Add, Sub, Mul, Eq, Lt, Pipe, Div, Mod, And, Or, Ne, Gt, Le, Ge, Not].into_iter().find(|op| op.text() == text)
+        [Add, Sub, Mul, Eq, Lt, Pipe, Div, Mod, And, Or, Ne, Gt, Le, Ge, Not, Join]
+            .into_iter()
+            .find(|op| op.text() == text)
     }
 
     pub fn text(self) -> &'static str {
-        ["|>", "||", "&&", "==", "!=", "<", ">", "<=", ">=", "+", "-", "*", "/", "%", "!"][self as usize]
+        ["|>", "||", "&&", "==", "!=", "<", ">", "<=", ">=", "++", "+", "-", "*", "/", "%", "!"][self as usize]
     }
 
     /// A higher one binds more tightly.
@@ -441,9 +520,10 @@ impl Operator {
             Or => 1,
             And => 2,
             Eq | Ne | Lt | Gt | Le | Ge => Self::COMPARISON,
-            Add | Sub => 4,
-            Mul | Div | Mod => 5,
-            Not => 6,
+            Join => 4,
+            Add | Sub => 5,
+            Mul | Div | Mod => 6,
+            Not => 7,
         }
     }
 }

@@ -114,7 +114,10 @@ impl<'s> Builder<'s> {
             }
             Rule::tuple_type => {
                 let mut elements = parts.each(Rule::ty, |element| self.ty(element))?;
-                if elements.len() == 1 && !parts.skip_if(Rule::comma) {
+                if let Some(bound) = parts.take(Rule::effects) {
+                    let effects = Parts::of(bound).each(Rule::path, |path| Ok(self.path(&path)))?;
+                    TypeKind::Bounded(Box::new(elements.remove(0)), effects)
+                } else if elements.len() == 1 && !parts.skip_if(Rule::comma) {
                     TypeKind::Parenthesized(Box::new(elements.remove(0)))
                 } else {
                     TypeKind::Tuple(elements)

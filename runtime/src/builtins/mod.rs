@@ -2,6 +2,7 @@
 
 pub(crate) mod endings;
 mod folds;
+mod forms;
 mod lists;
 mod register;
 pub(crate) mod sort;
@@ -163,6 +164,15 @@ crate::register! {
     Print => |value: &Value| print(value, b"\n"),
     PrintInline => |value: &Value| print(value, b""),
     Log => log,
+
+    Join => forms::join,
+    CheckSlice => forms::check_slice,
+    IsList => |value: &Value| Ok(value.as_sequence().is_some()),
+    ItemCount => forms::item_count,
+    Item => forms::item,
+    Format => forms::formatted,
+    FormatInteger => forms::formatted,
+    FormatNumber => forms::formatted,
 }
 
 fn to_int(number: &Value) -> Outcome<i64> {

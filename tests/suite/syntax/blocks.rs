@@ -37,13 +37,21 @@ enum Statement {
     For(usize, Vec<Statement>),
     /// A counter ends it after three passes.
     While(usize, Expr, Vec<Statement>),
+    /// Two variables, and their values.
+    AssignBoth([usize; 2], [Expr; 2]),
+    /// The arms are for a remainder of 0 or 2, and for the rest.
+    Match(Expr, Box<[Statement; 2]>),
+    /// Assigns an odd value, and otherwise leaves.
+    LetElse(usize, usize, Expr, Box<Statement>),
     Break,
+    Continue,
     Return(Expr),
     Raise(bool),
 }
 
 enum Exit {
     Break,
+    Continue,
     Return(i64),
     /// Whether it is `Even`.
     Raise(bool),
@@ -70,13 +78,7 @@ impl Generator {
             }
             9 | 10 => Expr::Try(Box::new([(); 2].map(|()| inner(self))), self.rng.bool().then(|| self.rng.bool())),
             11 => Expr::Inject(Box::new(inner(self))),
-            12 if self.functions > 0 => {
-                let first = self.rng.usize(..VARIABLES);
-                Expr::Call(
-                    self.rng.usize(..self.functions),
-                    [first, (first + self.rng.usize(1..VARIABLES)) % VARIABLES],
-                )
-            }
+            12 if self.functions > 0 => Expr::Call(self.rng.usize(..self.functions), self.two_variables()),
             13 | 14 => Expr::Do(self.block(depth - 1, in_loop), Box::new(inner(self))),
             _ => Expr::Variable(self.rng.usize(..VARIABLES)),
         }
@@ -84,19 +86,28 @@ impl Generator {
 
     fn block(&mut self, depth: u32, in_loop: bool) -> Vec<Statement> {
         let mut block: Vec<Statement> = (0..self.rng.u32(1..3)).map(|_| self.statement(depth, in_loop)).collect();
-        block.extend(match self.rng.u32(..14) {
-            0 | 1 if in_loop => Some(Statement::Break),
-            2 => Some(Statement::Return(self.expr(depth.min(1), in_loop))),
-            3 => Some(Statement::Raise(self.rng.bool())),
-            _ => None,
-        });
+        block.extend((self.rng.u32(..14) < if in_loop { 5 } else { 2 }).then(|| self.jump(depth, in_loop)));
         block
+    }
+
+    fn jump(&mut self, depth: u32, in_loop: bool) -> Statement {
+        match self.rng.u32(..if in_loop { 6 } else { 2 }) {
+            0 => Statement::Return(self.expr(depth.min(1), in_loop)),
+            1 => Statement::Raise(self.rng.bool()),
+            2 | 3 => Statement::Break,
+            _ => Statement::Continue,
+        }
+    }
+
+    fn two_variables(&mut self) -> [usize; 2] {
+        let first = self.rng.usize(..VARIABLES);
+        [first, (first + self.rng.usize(1..VARIABLES)) % VARIABLES]
     }
 
     fn statement(&mut self, depth: u32, in_loop: bool) -> Statement {
         self.loops += 1;
         let id = self.loops;
-        match self.rng.u32(..if depth == 0 { 1 } else { 8 }) {
+        match self.rng.u32(..if depth == 0 { 1 } else { 11 }) {
             3 => Statement::Evaluate(self.expr(depth, in_loop)),
             4 | 5 => {
                 let otherwise = if self.rng.bool() { self.block(depth - 1, in_loop) } else { Vec::new() };
@@ -104,6 +115,16 @@ impl Generator {
             }
             6 => Statement::For(id, self.block(depth - 1, true)),
             7 => Statement::While(id, self.expr(depth - 1, in_loop), self.block(depth - 1, true)),
+            8 => Statement::AssignBoth(self.two_variables(), [(); 2].map(|()| self.expr(depth - 1, in_loop))),
+            9 => {
+                let arms =
+                    [(); 2].map(|()| if self.rng.bool() { self.statement(0, in_loop) } else { self.jump(0, in_loop) });
+                Statement::Match(self.expr(depth - 1, in_loop), Box::new(arms))
+            }
+            10 => {
+                let (value, leave) = (self.expr(depth - 1, in_loop), self.jump(depth - 1, in_loop));
+                Statement::LetElse(id, self.rng.usize(..VARIABLES), value, Box::new(leave))
+            }
             _ => Statement::Assign(self.rng.usize(..VARIABLES), self.expr(depth, in_loop)),
         }
     }
@@ -160,6 +181,7 @@ impl Model<'_> {
     fn pass(&mut self, body: &[Statement]) -> Result<bool, Exit> {
         match self.block(body) {
             Err(Exit::Break) => Ok(false),
+            Err(Exit::Continue) => Ok(true),
             other => other.map(|()| true),
         }
     }
@@ -179,7 +201,19 @@ impl Model<'_> {
                     passes += 1;
                 }
             }
+            Statement::AssignBoth([first, second], values) => {
+                (self.variables[*first], self.variables[*second]) = (self.expr(&values[0])?, self.expr(&values[1])?)
+            }
+            Statement::Match(value, arms) => {
+                let arm = usize::from(self.is_odd(value)?);
+                self.statement(&arms[arm])?
+            }
+            Statement::LetElse(_, index, value, leave) => match self.expr(value)? {
+                value if value % 2 == 1 => self.variables[*index] = value,
+                _ => self.statement(leave)?,
+            },
             Statement::Break => return Err(Exit::Break),
+            Statement::Continue => return Err(Exit::Continue),
             Statement::Return(value) => return Err(Exit::Return(self.expr(value)?)),
             Statement::Raise(is_even) => return Err(Exit::Raise(*is_even)),
         }
@@ -231,7 +265,25 @@ impl Display for Statement {
                 let head = format!("var n{id} = 0;\nwhile n{id} < 3 && {condition} % 2 == 1");
                 write!(out, "{head} {{\nn{id} := n{id} + 1;\n{}}}", text(body))
             }
+            Statement::AssignBoth([first, second], [one, other]) => {
+                write!(out, "(v{first}, v{second}) := ({one}, {other});")
+            }
+            Statement::Match(value, arms) => {
+                write!(
+                    out,
+                    "match {value} % 4 with | 0 | 2 -> {} | _ -> {}",
+                    arms[0].to_string().trim_end_matches(';'),
+                    arms[1]
+                )
+            }
+            Statement::LetElse(id, index, value, leave) => {
+                write!(
+                    out,
+                    "let [.., x{id}] = filter (\\n -> n % 2 == 1) [{value}] else {{ {leave} }};\nv{index} := x{id};"
+                )
+            }
             Statement::Break => write!(out, "break;"),
+            Statement::Continue => write!(out, "continue;"),
             Statement::Return(value) => write!(out, "return {value};"),
             Statement::Raise(is_even) => write!(out, "raise {};", exception(*is_even)),
         }

@@ -148,7 +148,8 @@ impl Catalog {
     fn add_local(&mut self, program: &Program, variable: VarId, value: NodeId) {
         let Some(lambda) = program.as_lambda(value) else { return };
         let is_block = lambda.role.is_label();
-        if is_block || program[variable].declared.is_some() {
+        let is_refined = |parameter| self.refined_variables.contains_key(parameter);
+        if is_block || program[variable].declared.is_some() || lambda.parameters.iter().any(is_refined) {
             let mut interface =
                 Interface { is_block, ..interface(program, &lambda.parameters, program[variable].declared) };
             if let LambdaRole::Loop { invariants, .. } = &lambda.role {

@@ -78,7 +78,10 @@ impl Subtyping<'_> {
             Bound::Integer => ty != TypeId::BOOL && self.is_integer(ty),
             Bound::Real => self.is_real(ty),
             Bound::Key => ty == TypeId::STRING || self.is_integer(ty) || self.bound(ty) == Some(bound),
-            Bound::Sized => ty == TypeId::STRING || is_sequence || self.bound(ty) == Some(bound),
+            Bound::Sized => is_sequence || self.meets(ty, &Bound::Joinable) || self.bound(ty) == Some(bound),
+            Bound::Joinable => {
+                matches!(self.form(ty), Type::String | Type::List(_) | Type::Any) || self.bound(ty) == Some(bound)
+            }
             Bound::Foldable(wanted) => {
                 let sequence = self.folded(ty);
                 self.elements(sequence).is_some_and(|found| found.iter().all(|element| self.fits(*element, *wanted)))

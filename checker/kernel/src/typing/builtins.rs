@@ -26,6 +26,9 @@ impl Typing<'_> {
             (Builtin::ListLen, &mut [sized]) if self.types.meets(sized, &Bound::Sized) => {
                 return self.signature(&[], Int, &[], result);
             }
+            (Builtin::Join, _) if self.types.meets(result, &Bound::Joinable) => {
+                return self.signature(&[A, A], A, &operands, result);
+            }
             (Builtin::Fold | Builtin::FoldUntil, [.., input]) => {
                 *input = self.types.folded(*input);
                 info.parameters

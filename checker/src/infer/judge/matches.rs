@@ -45,6 +45,18 @@ impl Judge<'_> {
     /// `is_dynamic` says that the pattern lies inside a value whose type does not tell its parts.
     fn pattern(&mut self, pattern: &Pattern, typed: &TypedPattern, is_dynamic: bool, gathered: &mut Gathered) {
         let term = self.solver.view(typed.ty);
+        if let (PatternKind::Tag(_), Some(Head::Data(data))) = (&pattern.kind, term.as_ref().map(|term| term.head))
+            && self
+                .program
+                .sugar
+                .opaque_families
+                .get(&self.program[data].family)
+                .is_some_and(|it| *it != pattern.span.file)
+        {
+            let message = format!("`{}` is opaque, so only its own module can match on it", self.program[data].name);
+            let diagnostic = Diagnostic::error(codes::IMPOSSIBLE_PATTERN, pattern.span, message);
+            self.report(diagnostic.with_hint("use the functions that its module offers"));
+        }
         let is_possible = term.as_ref().is_none_or(|term| self.can_match(&pattern.kind, term));
         if !is_possible {
             gathered.impossible.get_or_insert((pattern.span, typed.ty));

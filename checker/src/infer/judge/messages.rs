@@ -25,6 +25,7 @@ impl Judge<'_> {
             Some(Head::Integer) => "an integer",
             Some(Head::Key) => "a String or an Int",
             Some(Head::Sized) => "a sequence or a String",
+            Some(Head::Joinable) => "a list or a String",
             Some(Head::Foldable) => "a sequence or an Int",
             Some(Head::At(0) | Head::Prefix) => "a sequence that is not empty",
             Some(Head::At(position)) => return format!("a sequence of at least {} elements", u64::from(position) + 1),
@@ -126,7 +127,10 @@ impl Judge<'_> {
                     .fold(error(codes::MISMATCH, message), |it, (at, text)| it.with_label(at, text))
             }
         };
-        let mut hint = self.subtraction_hint(node, actual, goal).unwrap_or_else(|| self.hint(found, wanted, goal.why));
+        let mut hint = self
+            .subtraction_hint(node, actual, goal)
+            .or_else(|| self.pipeline_hint(goal.why))
+            .unwrap_or_else(|| self.hint(found, wanted, goal.why));
         let int_position = |ty| match self.solver.origin(ty) {
             Some(Origin::Signature(it)) if it.is_int && (it.is_result || !self.solver.evidence.is_counted(it)) => {
                 Some(it)
@@ -187,6 +191,11 @@ impl Judge<'_> {
         let NodeKind::Apply { function, args } = self.program[call].kind.clone() else { return };
         let (is, extra) = (self.describe(actual), self.program[args[given as usize]].span);
         let name = self.quote(function, "this");
+        if self.program.sources.text(extra).starts_with("@(") && extra == self.program[call].span {
+            let diagnostic =
+                Diagnostic::error(codes::NOT_A_FUNCTION, extra, format!("{name} is {is}, and not a thunk"));
+            return self.report(diagnostic.with_hint("`@` forces what `let @t = …` has suspended"));
+        }
         let message = match given {
             0 => format!("{name} is {is}, and not a function"),
             1 => format!("{name} takes 1 argument and gives {is}, but it is given {}", args.len()),
@@ -194,7 +203,12 @@ impl Judge<'_> {
         };
         let diagnostic = Diagnostic::error(codes::NOT_A_FUNCTION, self.program[node].span, message)
             .with_label(extra, "nothing takes this argument")
-            .with_hint("an operator, a comma or a pair of parentheses may be missing");
+            .with_hint(match self.program.sources.text(extra).strip_prefix('&') {
+                Some(rest) if rest.starts_with(char::is_whitespace) => {
+                    "`&` borrows; join conditions with `a && b`, and bits with `bitand a b`"
+                }
+                _ => "an operator, a comma or a pair of parentheses may be missing",
+            });
         self.report(diagnostic);
     }
 
@@ -239,6 +253,29 @@ impl Judge<'_> {
         Some(format!("this `-` subtracts; to pass a negative argument, write `{function} (-{argument})`"))
     }
 
+    /// `x |> f a` is `f a x`, though many functions take their collection first.
+    fn pipeline_hint(&self, why: Why) -> Option<String> {
+        let program = &*self.program;
+        let args = match why {
+            Why::Operand { parent, .. } => program[parent].kind.children(),
+            Why::Argument { function, .. } | Why::Use { function, .. } => {
+                program.nodes.iter().find_map(|node| match &node.kind {
+                    NodeKind::Apply { function: callee, args } if *callee == function => Some(args.clone()),
+                    _ => None,
+                })?
+            }
+            _ => return None,
+        };
+        let (piped, first) = (program[*args.last()?].span, program[args[0]].span);
+        let between = program.sources.text(Span { start: piped.end, end: first.start, ..first });
+        let function = between.trim_start_matches(|it: char| it == ')' || it.is_whitespace()).strip_prefix("|>")?;
+        let function = function.split_whitespace().next()?;
+        let (Why::Operand { index: 0, .. } | Why::Argument { index: 0, .. } | Why::Use { .. }) = why else {
+            return None;
+        };
+        Some(format!("`|>` passes its value last; to pass it first, write `|> {function} _ …`"))
+    }
+
     fn hint(&self, found: Ty, wanted: Ty, why: Why) -> String {
         use Head::*;
         let (Some(from), Some(to)) = (self.solver.head(found), self.solver.head(wanted)) else {
@@ -255,8 +292,10 @@ impl Judge<'_> {
                 "a type variable stands for whatever type a caller picks, so nothing may be assumed about it"
             }
             (_, Bool | Condition) if from.is_numeric() => "compare the number, as in `n != 0`",
-            (String, _) if operation == "`+`" => "`str_concat` joins strings, and `str_to_int` reads a number from one",
-            (Tuple | List, _) if operation == "`+`" && found != Ty::UNIT => "`list_concat` joins sequences",
+            (String, _) if operation == "`+`" => {
+                "`++` or `str_concat` joins strings, and `str_to_int` reads a number from one"
+            }
+            (Tuple | List, _) if operation == "`+`" && found != Ty::UNIT => "`++` or `list_concat` joins lists",
             (String, _) if operation == "`min`" || operation == "`max`" => "choose between strings with `if a < b`",
             (String, _) if wants_number && to != Bool => "`str_to_int` and `str_to_float` read a number from a string",
             (_, String) if from.is_numeric() => "`show` gives the text of any value",

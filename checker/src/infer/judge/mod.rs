@@ -121,6 +121,7 @@ impl Judge<'_> {
                 self.retype(node, ty);
             }
             Step::Restricted { node, goal } => self.report_restricted(node, goal),
+            Step::Overload { node, ty } => self.overload(node, ty),
             Step::Narrow { node } => self.narrow(node),
             Step::Arithmetic { node, left, right } => self.arithmetic(node, left, right),
             Step::Comparison { node, left, right, orders } => self.comparison(node, left, right, orders),

@@ -1,10 +1,10 @@
 //! The steps for numbers, comparisons, handlers and annotations.
 
-use irisc_graph::{Diagnostic, EffectOp, NodeId, NodeKind, PortId, TypeId, VarId};
+use irisc_graph::{Diagnostic, EffectOp, NodeId, NodeKind, Op, PortId, TypeId, VarId};
 
 use super::Judge;
 use crate::infer::codes;
-use crate::infer::rewrite::{self, Edit};
+use crate::infer::rewrite::{self, Edit, Operand};
 use crate::infer::solve::{Head, Ty};
 use crate::infer::strict::Compared;
 use crate::infer::walk::Goal;
@@ -19,6 +19,19 @@ impl Judge<'_> {
         let message = format!("`{}` is used as an Int32, and does not fit in one", self.program.sources.text(span));
         let hint = "an Int32 lies between -2147483648 and 2147483647; `to_int32` wraps a larger number";
         self.report(Diagnostic::error(codes::NARROW_LITERAL, span, message).with_hint(hint));
+    }
+
+    pub(super) fn overload(&mut self, node: NodeId, ty: Ty) {
+        let operand = match self.solver.head(ty) {
+            Some(Head::String) => Operand::Text,
+            Some(Head::List) => Operand::List,
+            Some(Head::Any) => Operand::Dynamic,
+            _ => return,
+        };
+        if matches!(self.program[node].kind, NodeKind::Prim { op: Op::Builtin(builtin), .. } if operand.overload(builtin).is_some())
+        {
+            self.edit(Edit::Overload { node, operand });
+        }
     }
 
     pub(super) fn arithmetic(&mut self, node: NodeId, left: Ty, right: Ty) {

@@ -165,8 +165,8 @@ impl Solver {
         let old = self.bound(class);
         let bound = match (old.as_ref().map(|old| old.head), new.head) {
             (None | Some(Sized | Prefix), At(_) | Prefix) => self.longer_prefix(class, old, new),
-            (None, _) | (Some(Number), Integer | Real) => demand,
-            (Some(Integer | Real), Number) | (Some(Prefix), Sized) => return,
+            (None, _) | (Some(Number), Integer | Real) | (Some(Sized), Joinable) => demand,
+            (Some(Integer | Real), Number) | (Some(Prefix | Joinable), Sized) => return,
             (Some(head), _) if head == new.head => {
                 let pairs = old.iter().flat_map(|old| old.parts.iter().zip(new.parts.iter()));
                 return pairs.for_each(|(old, new)| _ = self.send(*old, *new, None));
@@ -174,8 +174,11 @@ impl Solver {
             (Some(Number | Integer | Real | Key | Foldable), Number | Integer | Real | Key | Foldable) => {
                 return self.assume(class, Ty::INT);
             }
-            (Some(Key), Sized) | (Some(Sized), Key) => return self.assume(class, Ty::STRING),
-            (Some(Foldable), Sized | Prefix | At(_)) | (Some(Sized | Prefix), Foldable) => {
+            (Some(Key), Sized | Joinable) | (Some(Sized | Joinable), Key) => return self.assume(class, Ty::STRING),
+            (Some(Foldable), Sized | Prefix | At(_))
+            | (Some(Sized | Prefix), Foldable)
+            | (Some(Joinable), Foldable | Prefix | At(_))
+            | (Some(Foldable | Prefix), Joinable) => {
                 return self.assume_place(class, Place::Index);
             }
             _ => return self.poison(class, Ty::ANY),

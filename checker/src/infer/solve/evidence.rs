@@ -3,7 +3,7 @@
 
 use std::hash::Hash;
 
-use irisc_graph::{DefId, NodeId, PortId, Target, TypeVarId};
+use irisc_graph::{DefId, NodeId, PortId, Target, TypeVarId, VarId};
 use rustc_hash::FxHashSet;
 
 use super::{Head, Link, Solver, Ty};
@@ -45,6 +45,8 @@ pub(in crate::infer) enum Cause {
 #[derive(Debug, Default)]
 pub(in crate::infer) struct Evidence {
     pub narrowed: Vec<NodeId>,
+    /// The variables that a `for` runs over, and that hold a String.
+    pub texts: Vec<VarId>,
     pub same_width: Vec<(NodeId, NodeId)>,
     pub(super) unfaithful: Vec<TypeVarId>,
     pub(super) ports: Vec<(NodeId, PortId)>,

@@ -45,6 +45,7 @@ impl Solver {
             Head::Real => Bound::Real,
             Head::Key => Bound::Key,
             Head::Sized => Bound::Sized,
+            Head::Joinable => Bound::Joinable,
             Head::Foldable => Bound::Foldable(parts[0]),
             _ => Bound::Prefix(parts),
         })
@@ -61,7 +62,7 @@ impl Solver {
             Head::Bool | Head::Condition => Type::Bool,
             Head::Float64 | Head::Real => Type::Float64,
             Head::Float32 => Type::Float32,
-            Head::String | Head::Key => Type::String,
+            Head::String | Head::Key | Head::Joinable => Type::String,
             Head::Program => Type::Program,
             Head::Collection => Type::Collection,
             Head::Tuple | Head::Prefix | Head::Step | Head::Sized => Type::Tuple(parts),

@@ -2,7 +2,7 @@
 
 use std::hash::Hash;
 
-use irisc_graph::{NodeId, PortId, TypeVarId};
+use irisc_graph::{NodeId, PortId, TypeVarId, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evidence::{Cause, Evidence, Position};
@@ -11,6 +11,8 @@ use super::evidence::{Cause, Evidence, Position};
 pub(in crate::infer) struct Findings {
     pub weakened: FxHashMap<Position, Cause>,
     pub narrowed: FxHashSet<NodeId>,
+    /// The variables that a `for` runs over, and that hold a String.
+    pub texts: FxHashSet<VarId>,
     /// Written type variables that a dynamic value is given for. No check can tell whether it has that type.
     pub unfaithful: FxHashSet<TypeVarId>,
     /// For an `inject` of a parameter, the port of the handler that a call passes.
@@ -38,6 +40,7 @@ impl Findings {
     pub fn learn(&mut self, evidence: &Evidence, lenient: bool) -> bool {
         let before = self.size();
         self.narrowed.extend(reachable(evidence.narrowed.clone(), evidence.same_width.iter().copied()));
+        self.texts.extend(&evidence.texts);
         self.unfaithful.extend(&evidence.unfaithful);
         for (node, port) in &evidence.ports {
             self.ports.entry(*node).or_insert(*port);
@@ -90,7 +93,7 @@ impl Findings {
     }
 
     fn size(&self) -> usize {
-        self.weakened.len() + self.narrowed.len() + self.unfaithful.len() + self.ports.len()
+        self.weakened.len() + self.narrowed.len() + self.unfaithful.len() + self.ports.len() + self.texts.len()
     }
 
     fn with_cause(&self, cause: Cause) -> Vec<Position> {

@@ -38,6 +38,7 @@ pub(in crate::infer) enum Head {
     Real,
     Key,
     Sized,
+    Joinable,
     Foldable,
     Prefix,
     /// A sequence with its part at this position.
@@ -64,7 +65,7 @@ impl Head {
     /// Whether this demand can stay open in a generalised type.
     pub fn is_bound(self) -> bool {
         use Head::*;
-        matches!(self, Number | Integer | Real | Key | Sized | Foldable | Prefix | At(_))
+        matches!(self, Number | Integer | Real | Key | Sized | Joinable | Foldable | Prefix | At(_))
     }
 
     pub fn is_int(self) -> bool {

@@ -24,7 +24,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use index_vec::IndexVec;
-use irisc_graph::{DataId, DefId, Name, Tables, Target, TypeId, TypeVarId};
+use irisc_graph::{DataId, DefId, Name, Program, Tables, Target, TypeId, TypeVarId};
 use irisc_kernel::Relation;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -101,6 +101,9 @@ pub(super) struct Solver {
     /// The classes that stand for each written variable, or `None` once its values reach dynamic code.
     stand_ins: FxHashMap<TypeVarId, Option<Vec<Ty>>>,
     fits: FxHashMap<(Ty, Ty, bool), Fit>,
+    /// The written type variables that stand for what is inferred, and their classes.
+    inferred_variables: FxHashSet<TypeVarId>,
+    named_classes: FxHashMap<Ty, TypeVarId>,
     entries: IndexVec<Ty, Entry>,
     shared_terms: FxHashMap<(Head, Rc<[Ty]>), Ty>,
     field_names: Vec<Rc<[Name]>>,
@@ -127,7 +130,8 @@ pub(super) struct Solver {
 }
 
 impl Solver {
-    pub fn new(tables: Tables) -> Solver {
+    pub fn new(program: &Program) -> Solver {
+        let tables = program.tables.clone();
         let mut solver = Solver {
             redeclared: tables.redeclared_sums(),
             tables,
@@ -142,6 +146,8 @@ impl Solver {
             unfaithful: FxHashSet::default(),
             stand_ins: FxHashMap::default(),
             fits: FxHashMap::default(),
+            named_classes: FxHashMap::default(),
+            inferred_variables: program.sugar.inferred_variables.clone(),
             entries: IndexVec::new(),
             shared_terms: FxHashMap::default(),
             field_names: Vec::new(),

@@ -62,7 +62,8 @@ impl Solver {
         };
         for class in templates.iter().flat_map(|template| template.variables()) {
             if self.class(class).variable.is_none() {
-                self.class(class).variable = Some(self.tables.types.fresh_variable("".into()));
+                let written = self.named_classes.get(&class).copied();
+                self.class(class).variable = written.or_else(|| Some(self.tables.types.fresh_variable("".into())));
             }
         }
         Some(templates)

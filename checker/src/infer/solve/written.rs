@@ -18,6 +18,11 @@ impl Solver {
         let ty = match form {
             Type::Refined { .. } | Type::Linear(_) | Type::Borrow(_) => parts[0],
             Type::Thunk(_) => self.arrow(&[Ty::UNIT], parts[0]),
+            Type::Var(variable) if self.inferred_variables.contains(&variable) => {
+                let class = self.fresh();
+                self.named_classes.insert(class, variable);
+                class
+            }
             form => {
                 let head = self.head_of(form);
                 self.term(head, &parts)

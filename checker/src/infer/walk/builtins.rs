@@ -37,6 +37,7 @@ impl Walk<'_> {
                 self.step(Step::Comparison { node, left, right, orders });
             }
             _ if info.parameters == [Sig::Any] && info.looks => {}
+            Format => {}
             GraphOf => {}
             ListNth => {
                 let element = self.solver.part(call.types[0], Place::Index);
@@ -57,7 +58,7 @@ impl Walk<'_> {
             }
             FfiCall => self.solver.prefer(result, Ty::INT),
             Fold | FoldUntil => self.claim_step(call, goal),
-            ListConcat => self.claim_lists(call, goal),
+            ListConcat => self.claim_lists(args, &call.types, goal),
             _ => {}
         }
         result
@@ -194,12 +195,12 @@ impl Walk<'_> {
         }
     }
 
-    fn claim_lists(&mut self, call: &Call, goal: Option<Goal>) {
+    pub(super) fn claim_lists(&mut self, args: &[NodeId], types: &[Ty], goal: Option<Goal>) {
         let Some(element) = self.element_goal(goal, Head::List).filter(|goal| self.solver.is_ground(goal.ty)) else {
             return;
         };
         let claim = Goal::claim(self.solver.list(element.ty), element.why);
-        for (arg, ty) in call.args.iter().zip(&call.types) {
+        for (arg, ty) in args.iter().zip(types) {
             if self.solver.head(*ty).is_some_and(Head::is_sequence) {
                 self.edge(*arg, *ty, claim);
             }

@@ -66,6 +66,10 @@ impl Walk<'_> {
 
     fn primitive(&mut self, node: NodeId, op: &Op, args: &[NodeId], goal: Option<Goal>) -> Ty {
         match op {
+            Op::Builtin(Builtin::Join) => self.join(node, args, goal),
+            Op::Builtin(builtin) if self.program.sugar.loop_reads.contains(&node) => {
+                self.loop_read(node, *builtin, args)
+            }
             Op::Builtin(builtin) => self.builtin(node, *builtin, args, goal),
             Op::List => self.list(args, goal),
             Op::Repeat => {

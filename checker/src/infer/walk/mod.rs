@@ -11,6 +11,7 @@ mod definitions;
 mod effects;
 mod expressions;
 mod outside;
+mod overloads;
 mod patterns;
 mod records;
 mod signatures;
@@ -108,7 +109,7 @@ pub(super) fn walk(program: &Program, findings: &Findings, settings: Settings) -
         program,
         findings,
         settings,
-        solver: Solver::new(program.tables.clone()),
+        solver: Solver::new(program),
         editable: FxHashSet::default(),
         nodes: index_vec![Ty::ANY; program.nodes.len()],
         bindings: FxHashMap::default(),
@@ -128,6 +129,7 @@ pub(super) fn walk(program: &Program, findings: &Findings, settings: Settings) -
     walk.all_definitions();
     let has_costly_arguments = walk.admit_outside_callers();
     walk.predicates_in_types();
+    walk.note_loops_over_text();
     let Walk { solver, nodes, bindings, arities, steps, probes, .. } = walk;
     Typing { solver, nodes, bindings, arities, steps, probes, has_costly_arguments }
 }

@@ -134,6 +134,11 @@ pub(in crate::infer) enum Step {
         node: NodeId,
         goal: Goal,
     },
+    /// A `++` with its result, or a read of a `for` with what it runs over. That type tells which built-in it is.
+    Overload {
+        node: NodeId,
+        ty: Ty,
+    },
     Narrow {
         node: NodeId,
     },

@@ -265,7 +265,13 @@ impl Builder<'_> {
         let zero = self.int(0);
         match op {
             Op::Repeat => require(self, &mut steps, Builtin::Ge, operands[1], zero),
-
+            Op::Builtin(Builtin::CheckSlice) => {
+                let (whole, to) = (self.local(operands[0]), self.local(operands[2]));
+                let length = self.builtin(Builtin::ListLen, [whole]);
+                require(self, &mut steps, Builtin::Ge, operands[1], zero);
+                require(self, &mut steps, Builtin::Le, operands[1], to);
+                require(self, &mut steps, Builtin::Le, operands[2], length);
+            }
             _ => {
                 let mut list = operands[0];
                 for index in &operands[1..(operands.len() - 1).max(2)] {

@@ -22,7 +22,7 @@ impl Form {
                 Some((_, argument)) => return argument.clone(),
                 None => match &types.variables[*variable].bound {
                     Some(Bound::Real) => Type::Float64,
-                    Some(Bound::Sized) => Type::List(TypeId::INT),
+                    Some(Bound::Sized | Bound::Joinable) => Type::List(TypeId::INT),
                     Some(Bound::Foldable(element)) => Type::List(*element),
                     Some(Bound::Prefix(parts)) => Type::Tuple(parts.clone()),
                     _ => Type::Int,

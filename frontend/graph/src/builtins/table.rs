@@ -304,4 +304,13 @@ builtins! {
     MmapExec "mmap_exec" (Str) -> Int, Len(0), !MmapExec => "Loads machine code.";
     CallNative "call_native" (Int, Any) -> Int, Unbounded, !CallNative => "Calls loaded machine code with a tuple of arguments, or a lone one.";
     FfiCall "ffi_call" (Str, Str, Any) -> A, Unbounded, !FfiCall => "Calls a C function by library and name. The context gives the result's type, which is Int by default.";
+
+    Join "++" (Any, Any) -> Any, Len(1), added, updates, within = Plus(&Len(0), &Len(1)) => "`a ++ b`, where inference cannot tell whether it joins strings or lists.";
+    CheckSlice "[a..b]" (List(&A), Int, Int) -> Unit, CONSTANT, added, looks => "Fails unless `0 <= a <= b <= list_len xs`.";
+    IsList "[..]" (List(&A)) -> Bool, CONSTANT, added, looks, total => "Whether a list pattern can match the value, which may be dynamic.";
+    ItemCount "(for) count" (Any) -> Int, CONSTANT, added, looks, at_least = Lit(0), at_most = Len(0) => "How many passes a `for` makes over a sequence or a String.";
+    Item "(for) item" (Any, Int) -> Any, CONSTANT, added => "The element of a sequence, or the code point of a String, for a pass of a `for`.";
+    Format "\\{:}" (Any, Str) -> Str, Bulk(0), added, looks, reads_cells, within = Bulk(0) => "A value in the format of a hole.";
+    FormatInteger "\\{:x}" (Integer, Str) -> Str, CONSTANT, added => "An integer in a format with `x` or `b`.";
+    FormatNumber "\\{:e}" (Number, Str) -> Str, CONSTANT, added => "A number in a format with `e`.";
 }

@@ -142,7 +142,7 @@ impl<'a> Printer<'a> {
         match &self.tables.types.variables[variable].bound {
             Some(Bound::Number | Bound::Integer) => self.put("Int"),
             Some(Bound::Real) => self.put("Float64"),
-            Some(Bound::Key) => self.put("String"),
+            Some(Bound::Key | Bound::Joinable) => self.put("String"),
             Some(Bound::Sized) => self.put("Tuple"),
             Some(Bound::Foldable(element)) => self.generic("List", &[*element]),
             Some(Bound::Prefix(parts)) => self.tuple(parts),

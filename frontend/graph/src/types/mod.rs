@@ -98,6 +98,8 @@ pub enum Bound {
     Key,
     /// A sequence or a String.
     Sized,
+    /// A list or a String.
+    Joinable,
     /// A sequence with elements of this type, or an Int if they may be Ints.
     Foldable(TypeId),
     /// A sequence whose first elements, as far as it has them, are of these types.

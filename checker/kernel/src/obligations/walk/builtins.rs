@@ -32,6 +32,9 @@ impl Walker<'_> {
         if builtin.never_returns() {
             return self.never();
         }
+        if let (CheckSlice, [list, from, to]) = (builtin, &operands[..]) {
+            return self.check_slice(node, list, from, to);
+        }
         if matches!(builtin.info().result, Sig::Number | Sig::Integer) {
             return self.arithmetic(builtin, &operands, false);
         }
@@ -43,6 +46,7 @@ impl Walker<'_> {
         use Builtin::*;
         Some(match (builtin, operands) {
             (IsUnit, [value]) => Value::Bool(self.is_empty(value, IsUnit)),
+            (IsList, [value]) => Value::Bool(self.is_sequence(value)),
             (ListNth, [list, index]) => self.index(None, list, index),
             (ListSet, [list, index, value]) => self.update(None, list, std::slice::from_ref(index), value.clone()),
             (ListConcat, [first, second]) => {

@@ -44,6 +44,7 @@ impl Walker<'_> {
         uses.calls == uses.all
             && uses.arity.is_some_and(|arity| self.code(value, arity).is_some())
             && !self.catalog.mentioned.contains(&variable)
+            && self.catalog.find(Target::Local(variable)).is_none_or(|interface| interface.is_block)
             && self.cost(value, MAX_INLINED / uses.calls).is_some()
     }
 

@@ -26,7 +26,7 @@ mod value;
 use std::cell::RefCell;
 
 use branches::Branch;
-use irisc_graph::{DefId, Literal, NodeId, NodeKind, Op, Program, VarId};
+use irisc_graph::{Builtin, DefId, Literal, NodeId, NodeKind, Op, Program, VarId};
 pub use loops::{Edge, Loop};
 use rustc_hash::{FxHashMap, FxHashSet};
 use shape::{NO_SYMBOLS, Shape};
@@ -75,7 +75,10 @@ impl<'a> Generator<'a> {
         let Obligations { core, program, catalog } = self.obligations;
         let mut has_claims = catalog.has_contracts;
         program.for_each_node(program[definition].body, |node| {
-            has_claims |= matches!(program[node].kind, NodeKind::Prim { op: Op::Index | Op::Update | Op::Repeat, .. })
+            has_claims |= matches!(
+                program[node].kind,
+                NodeKind::Prim { op: Op::Index | Op::Update | Op::Repeat | Op::Builtin(Builtin::CheckSlice), .. }
+            )
         });
         let mut walker = has_claims.then(|| Walker::new(self, Some(definition), program[definition].body))?;
         walker.definition(definition);

@@ -213,6 +213,14 @@ impl Walker<'_> {
         self.read(&sequence, index)
     }
 
+    pub(super) fn check_slice(&mut self, place: NodeId, list: &Value, from: &Value, to: &Value) -> Value {
+        let (list, from, to) = (self.sequence_operand(list), self.int_operand(from), self.int_operand(to));
+        let bounds = [self.logic.not_negative(from), self.logic.at_most(from, to), self.logic.at_most(to, list.length)];
+        let in_range = self.logic.all(bounds);
+        self.operation_needs(Some(Check { claim: Claim::InRange, place }), in_range, list.sized);
+        self.tuple(Vec::new())
+    }
+
     pub(super) fn update(&mut self, place: Option<NodeId>, list: &Value, indices: &[Value], value: Value) -> Value {
         let Some((first, rest)) = indices.split_first() else { return value };
         let sequence = self.sequence_operand(list);
