@@ -1,8 +1,10 @@
 //! Lazy streams. A stream is a recipe: each `lazy_take` runs it from its seed, and nothing is remembered.
 
+use irisc_graph::PolicyId;
+
 use crate::cast::Check;
 use crate::hosted::Opaque;
-use crate::{Fault, Outcome, Value, function, sequence};
+use crate::{Fault, Outcome, Value, effects, function, sequence};
 
 pub(crate) enum Stream {
     /// The state is the seed and the function that steps it.
@@ -11,6 +13,8 @@ pub(crate) enum Stream {
     Map,
     /// The state is another stream, and `()`.
     Checked(Check),
+    /// Likewise. All the code of that stream runs under the policy.
+    Limited(PolicyId),
 }
 
 impl Opaque for Stream {
@@ -52,6 +56,11 @@ pub(crate) fn map(stream: &Value, function: &Value) -> Outcome {
     with_function(Stream::Map, stream, function)
 }
 
+pub(crate) fn limited(stream: &Value, policy: &Value) -> Outcome {
+    let stage = Stream::Limited(PolicyId::new(policy.to_int()? as usize));
+    Ok(Value::opaque(stage, Value::tuple([stream.clone(), Value::unit()])))
+}
+
 /// A stream that checks each element as it is taken, or `None` if this one already does.
 pub(crate) fn checked(stream: &Value, check: Check) -> Option<Value> {
     let mut inner = stream.clone();
@@ -65,20 +74,23 @@ pub(crate) fn checked(stream: &Value, check: Check) -> Option<Value> {
 }
 
 pub(crate) fn take(stream: &Value, count: i64) -> Outcome {
-    let mut stages = Vec::new();
+    // Each stage comes with the number of policies that lie around it.
+    let (mut stages, mut policies) = (Vec::new(), Vec::new());
     let mut source = stream.clone();
     let (mut state, step) = loop {
         let (stage, inner, function) = parts(&source)?;
         match stage {
             Stream::Unfold => break (inner, function),
-            Stream::Map => stages.push((None, function)),
-            Stream::Checked(check) => stages.push((Some(*check), function)),
+            Stream::Map => stages.push((None, function, policies.len())),
+            Stream::Checked(check) => stages.push((Some(*check), function, policies.len())),
+            Stream::Limited(policy) if policies.contains(policy) => {}
+            Stream::Limited(policy) => policies.push(*policy),
         }
         source = inner;
     };
     let mut taken = Value::unit();
     for _ in 0..count {
-        let next = function::call(&step, &mut [state])?;
+        let next = effects::under(&policies, || function::call(&step, &mut [state]))?;
         let mut element = match next.as_sequence().map(|pair| pair.len()) {
             Some(0) => break,
             Some(2) => sequence::get(&next, 0)?,
@@ -86,10 +98,10 @@ pub(crate) fn take(stream: &Value, count: i64) -> Outcome {
         };
         state = sequence::get(&next, 1)?;
         drop(next);
-        for (check, function) in stages.iter().rev() {
+        for (check, function, around) in stages.iter().rev() {
             element = match check {
                 Some(check) => check.apply(element)?,
-                None => function::call(function, &mut [element])?,
+                None => effects::under(&policies[..*around], || function::call(function, &mut [element]))?,
             };
         }
         taken = sequence::push(taken, element)?;

@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atoms::{Atom, Atoms};
 use super::constraints::{Constraints, Filter, Row, Site};
+use super::predicates::Predicates;
 use super::schemes::{Binding, TypeVariable};
 use super::shapes::{Content, Shape, ShapeId, Shapes};
 
@@ -54,13 +55,13 @@ pub(super) struct Analysis<'a> {
     pub module_rows: IndexVec<ModuleId, Option<Row>>,
     /// The bodies in those modules.
     pub bodies: Vec<Body>,
-    pub predicates: Vec<(Site, Row)>,
     /// All that reaches each bound of an arrow type.
     pub bounds: FxHashMap<TypeVarId, Row>,
     /// The call whose argument is being passed, if a bound may have to name it.
     pub passing: Option<Site>,
-    seen_predicates: FxHashSet<NodeId>,
-    seen_types: FxHashSet<TypeId>,
+    pub predicates: Predicates,
+    /// The definitions that become Program values, and where.
+    pub reflected: Vec<(DefId, Site)>,
     /// Without a cell that holds code, no value has state that two of its uses could share.
     pub has_tracked_cells: bool,
 }
@@ -68,17 +69,14 @@ pub(super) struct Analysis<'a> {
 impl<'a> Analysis<'a> {
     pub fn of(program: &'a Program, rejected: &FxHashSet<DefId>) -> Analysis<'a> {
         let mut analysis = Analysis::new(program);
-        let groups = recursive_groups(program, rejected);
-        groups.iter().for_each(|group| analysis.define(group));
-        // The predicates of types may call any definition, so they come last.
-        for owner in groups.into_iter().flatten() {
-            analysis.site = Site { node: program[owner].body, owner };
-            program[owner].signature.iter().for_each(|signature| analysis.predicates_of(signature.value));
-            program.for_each_node(program[owner].body, |node| {
-                program[node].kind.for_each_binder(|binder| {
-                    program[binder].declared.into_iter().for_each(|ty| analysis.predicates_of(ty));
-                });
-            });
+        recursive_groups(program, rejected).iter().for_each(|group| analysis.define(group));
+        analysis.walk_predicates_of_types();
+        // A Program takes and gives `Any`. Its own effects are the `Eval` of whatever runs it.
+        analysis.current = analysis.rows.row();
+        for (id, site) in std::mem::take(&mut analysis.reflected) {
+            analysis.site = site;
+            let value = analysis.instantiate(&analysis.globals[id].binding.clone(), None);
+            analysis.forget(value);
         }
         analysis
     }
@@ -90,8 +88,7 @@ impl<'a> Analysis<'a> {
         let root = program.root();
         let bound = |id: ModuleId| program[id].policy.is_some() || (id == root && program.outer_policy.is_some());
         let unknown = Global { binding: Binding::plain(ShapeId::INERT), evaluation: Row::PURE };
-        let is_cell =
-            |node: &&Node| matches!(node.kind, NodeKind::Effect { op: EffectOp::Builtin(Builtin::RefNew), .. });
+        let is_cell = |node: &&Node| matches!(node.kind, NodeKind::Effect { op: EffectOp::Builtin(builtin), .. } if matches!(builtin.info().result, builtins::Sig::Cell(_)));
         Analysis {
             program,
             current: Row::PURE,
@@ -106,11 +103,10 @@ impl<'a> Analysis<'a> {
             only_failures: rows.filter(Atoms::all_but_failures(&program.tables)),
             module_rows: program.modules.indices().map(|id| bound(id).then(|| rows.pinned_row())).collect(),
             bodies: Vec::new(),
-            predicates: Vec::new(),
             bounds: FxHashMap::default(),
             passing: None,
-            seen_predicates: FxHashSet::default(),
-            seen_types: FxHashSet::default(),
+            predicates: Predicates::default(),
+            reflected: Vec::new(),
             has_tracked_cells: program.nodes.iter().filter(is_cell).any(|n| shapes.content(n.ty) == Content::Tracked),
             rows,
             shapes,
@@ -133,6 +129,7 @@ impl<'a> Analysis<'a> {
             self.flow(value, binding.shape);
             self.respect_bounds(Typed::Binding(Target::Global(id)), binding.shape);
             self.note_body(self.current, None);
+            definition.signature.iter().for_each(|signature| self.test(binding.shape, signature.value));
             if let Some(contract) = &definition.contract {
                 let result = self.spine(binding.shape, definition.parameters.len()).1;
                 self.locals[contract.result] = Some(Binding::plain(result));
@@ -201,36 +198,25 @@ impl<'a> Analysis<'a> {
     }
 
     pub fn note_body(&mut self, row: Row, lambda: Option<VarId>) {
-        let owner = self.site.owner;
-        if let Some(module_row) = self.module_rows[self.program[owner].module] {
-            self.link(row, module_row);
-            self.bodies.push(Body { row, owner, lambda });
+        if self.put_under_policy(row) {
+            self.bodies.push(Body { row, owner: self.site.owner, lambda });
         }
+    }
+
+    /// Code that is made here keeps the limits of this module wherever it runs. Says whether there are any.
+    pub fn put_under_policy(&mut self, row: Row) -> bool {
+        let module_row = self.module_rows[self.program[self.site.owner].module];
+        module_row.inspect(|module_row| self.link(row, *module_row)).is_some()
     }
 
     pub fn declared(&mut self, key: Declared, ty: TypeId) -> ShapeId {
-        *self.declared.entry(key).or_insert_with(|| self.shapes.global(ty, &mut self.rows))
-    }
-
-    pub fn predicate(&mut self, node: NodeId) {
-        if self.seen_predicates.insert(node) {
-            let row = self.rows.pinned_row();
-            self.within(row, |this| this.visit(node));
-            self.predicates.push((Site { node, ..self.site }, row));
+        if let Some(shape) = self.declared.get(&key) {
+            return *shape;
         }
-    }
-
-    fn predicates_of(&mut self, ty: TypeId) {
-        if !self.seen_types.insert(ty) {
-            return;
-        }
-        let tables = &self.program.tables;
-        match &tables.types[ty] {
-            Type::Refined { predicate: node, .. } | Type::Array(_, node) => self.predicate(*node),
-            Type::Data(data, _) => tables.data[*data].fields.iter().flatten().for_each(|ty| self.predicates_of(*ty)),
-            _ => {}
-        }
-        tables.types[ty].parts().into_iter().for_each(|part| self.predicates_of(part));
+        let shape = self.shapes.global(ty, &mut self.rows);
+        self.declared.insert(key, shape);
+        self.test(shape, ty);
+        shape
     }
 }
 

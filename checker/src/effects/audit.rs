@@ -171,7 +171,7 @@ impl<'a> Audit<'a> {
     }
 
     pub fn check_predicates(&self, diagnostics: &mut Vec<Diagnostic>) {
-        for &(site, row) in &self.analysis.predicates {
+        for &(site, row) in &self.analysis.predicates.rows {
             if let Some(effect) = self.effects_in(&[row]).into_iter().find(|effect| self.is_certain(effect)) {
                 let name = effect.name(&self.program.tables);
                 let message = format!("a predicate must be pure, but this one has the effect {name}");

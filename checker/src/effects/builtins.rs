@@ -43,6 +43,7 @@ impl Analysis<'_> {
         match info.result {
             Sig::Stream(element) => {
                 let element = self.made(element, &supplied, ty);
+                self.put_under_policy(row);
                 self.shapes.intern(Shape::Stream(row, element))
             }
             result => self.made(&result, &supplied, ty),

@@ -136,6 +136,7 @@ impl Analysis<'_> {
                 this.flow(answer, result);
             }
         });
+        self.put_under_policy(row);
         self.shapes.intern(Shape::Handler(row))
     }
 

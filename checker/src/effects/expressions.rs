@@ -5,6 +5,7 @@ use irisc_graph::*;
 use super::analysis::Analysis;
 use super::atoms::Atom;
 use super::constraints::Row;
+use super::limits::missing_arguments;
 use super::schemes::Binding;
 use super::shapes::{Shape, ShapeId};
 
@@ -53,7 +54,10 @@ impl Analysis<'_> {
             NodeKind::Effect { op, args } => self.effect(*op, args, *ty),
             NodeKind::Apply { function, args } => {
                 let (function, args) = (self.visit(*function), self.visit_all(args));
-                self.apply(function, &args)
+                let result = self.apply(function, &args);
+                let missing = missing_arguments(self.program, node, self.program[self.site.owner].module);
+                self.spine(result, missing).0.into_iter().for_each(|row| _ = self.put_under_policy(row));
+                result
             }
             NodeKind::Lambda(lambda) => self.lambda(lambda),
             NodeKind::Let { variable, value, body } => {
@@ -109,7 +113,7 @@ impl Analysis<'_> {
             }
             Target::Local(variable) => match &self.locals[variable] {
                 Some(binding) => binding.clone(),
-                // The binder of a refinement: nothing is known of its code, and nothing flows into it.
+                // The binder of a refinement, whose type has no row.
                 None => return self.fresh(self.program[variable].ty),
             },
         };
@@ -119,8 +123,7 @@ impl Analysis<'_> {
     fn lambda(&mut self, lambda: &Lambda) -> ShapeId {
         let parameters: Vec<ShapeId> = lambda.parameters.iter().map(|p| self.fresh(self.program[*p].ty)).collect();
         for (variable, shape) in lambda.parameters.iter().zip(&parameters) {
-            self.respect_bounds(Typed::Binding(Target::Local(*variable)), *shape);
-            self.locals[*variable] = Some(Binding::plain(*shape));
+            self.bind(*variable, Binding::plain(*shape));
         }
         if let LambdaRole::Loop { invariants, .. } = &lambda.role {
             invariants.iter().for_each(|invariant| self.predicate(*invariant));
@@ -150,7 +153,7 @@ impl Analysis<'_> {
                 Binding::plain(self.convert(shape, ty))
             }
         };
-        self.respect_bounds(Typed::Binding(Target::Local(variable)), binding.shape);
+        self.bind(variable, binding.clone());
         if self.can_generalise(value) {
             self.generalise(&mut binding, mark);
         }
@@ -166,7 +169,7 @@ impl Analysis<'_> {
         for ((name, value), binding) in bindings.iter().zip(&declared) {
             let shape = self.generic(*value);
             self.flow(shape, binding.shape);
-            self.respect_bounds(Typed::Binding(Target::Local(*name)), binding.shape);
+            self.bind(*name, binding.clone());
         }
         for ((name, value), mut binding) in bindings.iter().zip(declared) {
             // The loops and joins of a block nest deeply, and each is entered from one place.
@@ -198,8 +201,7 @@ impl Analysis<'_> {
             PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Tag(_) => {}
             PatternKind::Bind(variable) => {
                 let shape = self.view(value, self.program[*variable].ty);
-                self.respect_bounds(Typed::Binding(Target::Local(*variable)), shape);
-                self.locals[*variable] = Some(Binding::plain(shape));
+                self.bind(*variable, Binding::plain(shape));
             }
             PatternKind::Tuple(parts) => {
                 for (position, part) in parts.iter().enumerate() {
@@ -229,6 +231,7 @@ impl Analysis<'_> {
             let (given, slot) = (self.visit(*field), self.field(value, data, tag, index));
             self.flow(given, slot);
             self.respect_bounds(Typed::Field { data, tag, index }, given);
+            self.test(slot, self.program[data].fields[tag as usize][index]);
         }
         value
     }
@@ -243,7 +246,11 @@ impl Analysis<'_> {
             Op::Update => self.update(&operands, &args[1..args.len() - 1]),
             Op::Cast(_) | Op::Annotate(_) | Op::Borrow => operands[0],
             Op::Handler(port) => self.handler(*port, &operands),
-            Op::Require(_) | Op::Exact(_) | Op::Reflect(_) | Op::FieldPosition(_) => ShapeId::INERT,
+            Op::Reflect(id) => {
+                self.reflected.push((*id, self.site));
+                ShapeId::INERT
+            }
+            Op::Require(_) | Op::Exact(_) | Op::FieldPosition(_) => ShapeId::INERT,
             Op::Record(_) | Op::With(_) => {
                 operands.into_iter().for_each(|operand| self.forget(operand));
                 ShapeId::DYNAMIC

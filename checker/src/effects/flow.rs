@@ -107,6 +107,7 @@ impl Analysis<'_> {
                 if self.same_family(data, to_data) && self.unfoldings < MAX_UNFOLDINGS =>
             {
                 self.flow_by_fields(data, from, to);
+                self.test_fields(to, to_data);
             }
             _ => {
                 self.escape(from);
@@ -195,6 +196,9 @@ impl Analysis<'_> {
             Shape::Data(data, row, arguments) => {
                 arguments.into_iter().for_each(arrive);
                 self.add_eval(row);
+                if self.program.tables.data.indices().any(|other| other != data && self.same_family(data, other)) {
+                    self.test_fields(target, data);
+                }
                 if self.shapes.facts(data).has_exception {
                     self.link(self.any_exception, row);
                 }

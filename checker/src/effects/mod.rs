@@ -16,6 +16,7 @@ mod expressions;
 mod flow;
 mod limits;
 mod policies;
+mod predicates;
 mod schemes;
 mod shapes;
 

@@ -149,6 +149,7 @@ crate::register! {
     LazyUnfold => stream::unfold,
     LazyTake => |stream: &Value, count: &Value| stream::take(stream, count.to_int()?),
     LazyMap => stream::map,
+    LazyLimit => stream::limited,
 
     RefNew => |value: &Value| Ok(cell::new(value.clone())),
     RefGet => cell::get,

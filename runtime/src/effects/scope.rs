@@ -128,9 +128,18 @@ pub fn limits_in_force(policy: PolicyId) -> bool {
 
 /// Runs `body ()` under `policy` as well as the current limits.
 pub fn with_limits(policy: PolicyId, body: &Value) -> Outcome {
+    under(&[policy], || function::call(body, &mut [Value::unit()]))
+}
+
+/// Does `work` under `policies` as well as the current limits.
+#[inline]
+pub fn under<T>(policies: &[PolicyId], work: impl FnOnce() -> T) -> T {
+    if policies.is_empty() {
+        return work();
+    }
     let mut scope = current();
-    scope.limits = with_world(|world| scope.limits.and(policy, world));
-    within(scope, || function::call(body, &mut [Value::unit()]))
+    scope.limits = with_world(|world| policies.iter().fold(scope.limits, |limits, id| limits.and(*id, world)));
+    within(scope, work)
 }
 
 /// A thread's scope, in a form that other threads can take on.

@@ -92,7 +92,7 @@ pub enum Size {
 /// When a built-in calls the functions among its operands, and takes from the streams.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Calls {
-    /// Before it returns, as often as its `time` says.
+    /// Before it returns, as often as its `time` says. If that is a length, once for each element.
     Now,
     /// Likewise, on several threads.
     InParallel,
@@ -126,6 +126,8 @@ pub struct BuiltinInfo {
     pub reads_cells: bool,
     /// It takes over its first operand, and updates it in place if nothing else refers to it.
     pub updates: bool,
+    /// It gives elements of its operand, each at most once.
+    pub picks: bool,
     /// It cannot fail on operands of its types.
     pub total: bool,
     /// It goes on after a run-time error in its function.
@@ -140,7 +142,7 @@ pub struct BuiltinInfo {
     pub at_most: Option<Size>,
     /// A bound on the magnitude of the measure up to a constant factor, where the facts give none.
     pub within: Option<Size>,
-    /// Such a bound for the elements that it makes itself.
+    /// Such a bound for the elements that it makes itself: for each number, and for all strings together.
     pub parts: Option<Size>,
 }
 
@@ -151,7 +153,7 @@ impl BuiltinInfo {
         BuiltinInfo {
             name, parameters, result, time, doc, alias: None, added: false, or_takes: None, gives: None, effect: None,
             calls: None, once: false, looks: false, reads_cells: false, updates: false, total: false, rethrows: false,
-            is: None, at_least: None, at_most: None, within: None, parts: None, recovers: false,
+            is: None, at_least: None, at_most: None, within: None, parts: None, recovers: false, picks: false,
         }
     }
 

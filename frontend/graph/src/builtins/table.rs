@@ -126,23 +126,23 @@ builtins! {
     FoldUntil "fold_until" (Function(&[A], &Bool), A, Function(&[A, B], &A), List(&B)) -> A, Len(3), calls = Now => "A fold that ends early once the first function, asked before each step, accepts the accumulator.";
     Unfold "unfold" (A, Function(&[A], &A), Int) -> List(&B), Of(2), calls = Now, within = Of(2) => "The first `n` states from a seed, or the first part of each where they are tuples. A function of two parameters steps `(a, b)` to `(b, f a b)`.";
     MapList "map" (Function(&[A], &B), List(&A)) -> List(&B), Len(1), calls = Now, is = Len(1) => "Applies a function to each element.";
-    Filter "filter" (Function(&[A], &Bool), List(&A)) -> List(&A), Len(1), calls = Now, at_most = Len(1) => "Keeps the elements that a function accepts.";
+    Filter "filter" (Function(&[A], &Bool), List(&A)) -> List(&A), Len(1), calls = Now, at_most = Len(1), picks => "Keeps the elements that a function accepts.";
     Zip "zip" (List(&A), List(&B)) -> List(&Tuple(&[A, B])), Least(&Len(0), &Len(1)), is = Least(&Len(0), &Len(1)) => "Pairs the elements, as far as the shorter list goes.";
     ParMap "par_map" (List(&A), Function(&[A], &B)) -> List(&B), Len(0), calls = InParallel, is = Len(0) => "`map` on all cores.";
     ParFold "par_fold" (List(&A), A, Function(&[A, A], &A)) -> A, Len(0), calls = InParallel => "`fold` on all cores, for an associative function.";
     ParZipWith "par_zip_with" (List(&A), List(&B), Function(&[A, B], &C)) -> List(&C), Least(&Len(0), &Len(1)), calls = InParallel, is = Least(&Len(0), &Len(1)) => "Combines two lists element by element, on all cores.";
-    SortBy "sort_by" (Function(&[A, A], &Int), List(&A)) -> List(&A), Sorting(&Len(1)), calls = Now, or_takes = (0, Function(&[Tuple(&[A, A])], &Int)), is = Len(1) => "A stable sort. The function takes two values or one pair, and gives a negative Int or `true` if the first belongs before the second.";
+    SortBy "sort_by" (Function(&[A, A], &Int), List(&A)) -> List(&A), Sorting(&Len(1)), calls = Now, or_takes = (0, Function(&[Tuple(&[A, A])], &Int)), is = Len(1), picks => "A stable sort. The function takes two values or one pair, and gives a negative Int or `true` if the first belongs before the second.";
 
     ListLen "list_len" (List(&A)) -> Int, CONSTANT, looks, or_takes = (0, Str), is = Len(0) => "The number of elements, or of a string's bytes.";
     ListNth "list_nth" (List(&A), Int) -> A, CONSTANT => "The element at an index. It fails if there is none.";
     ListSet "list_set" (List(&A), Int, A) -> List(&A), CONSTANT, updates, is = Len(0) => "Replaces the element at an index. It fails if there is none.";
     ListAppend "list_append" (List(&A), A) -> List(&A), CONSTANT, updates, is = Plus(&Len(0), &Lit(1)) => "Adds an element at the end.";
     ListConcat "list_concat" (List(&A), List(&A)) -> List(&A), Len(1), updates, total, or_takes = (1, A), is = Plus(&Len(0), &Len(1)) => "Joins two lists. A second argument that is no sequence is appended.";
-    ListTake "list_take" (List(&A), Int) -> List(&A), CONSTANT, updates, total, is = TAKEN => "The first `n` elements, or as many as there are.";
-    ListDrop "list_drop" (List(&A), Int) -> List(&A), CONSTANT, updates, total, is = Minus(&Len(0), &TAKEN) => "All but the first `n` elements.";
+    ListTake "list_take" (List(&A), Int) -> List(&A), CONSTANT, updates, total, is = TAKEN, picks => "The first `n` elements, or as many as there are.";
+    ListDrop "list_drop" (List(&A), Int) -> List(&A), CONSTANT, updates, total, is = Minus(&Len(0), &TAKEN), picks => "All but the first `n` elements.";
     ListRange "list_range" (Int, Int) -> List(&Int), RANGE, is = RANGE, parts = Plus(&Of(0), &Of(1)) => "The Ints from `lo` up to but without `hi`.";
-    ListSort "list_sort" (List(&A)) -> List(&A), Sorting(&Bulk(0)), updates, is = Len(0) => "A stable sort by `<`.";
-    ListDedup "list_dedup" (List(&A)) -> List(&A), Bulk(0), reads_cells, at_most = Len(0) => "Keeps the first of all equal elements.";
+    ListSort "list_sort" (List(&A)) -> List(&A), Sorting(&Bulk(0)), updates, is = Len(0), picks => "A stable sort by `<`.";
+    ListDedup "list_dedup" (List(&A)) -> List(&A), Bulk(0), reads_cells, at_most = Len(0), picks => "Keeps the first of all equal elements.";
     TupleGet "tuple_get" (Any, Key) -> Any, Len(0) => "The element at an index, or 0; or the value for a key in a list of pairs, or `()`.";
     IsUnit "is_unit" (Any) -> Bool, CONSTANT, looks => "Whether the value is `()`.";
 
@@ -153,7 +153,7 @@ builtins! {
     MapRemove "map_remove" (Map(&A), Key) -> Map(&A), CONSTANT, updates, total, at_most = Len(0) => "Removes a key, if it is there.";
     MapContainsKey "map_contains_key" (Map(&A), Key) -> Bool, CONSTANT, total => "Whether the key is there.";
     MapKeys "map_keys" (Map(&A)) -> List(&Str), Sorting(&Len(0)), is = Len(0) => "The keys, sorted as text.";
-    MapValues "map_values" (Map(&A)) -> List(&A), Sorting(&Len(0)), is = Len(0) => "The values, in the order of their keys.";
+    MapValues "map_values" (Map(&A)) -> List(&A), Sorting(&Len(0)), is = Len(0), picks => "The values, in the order of their keys.";
     MapSize "map_size" (Map(&A)) -> Int, CONSTANT, looks, total, is = Len(0) => "The number of keys.";
     MapRefill "__map_refill" (Map(&A), List(&B)) -> Map(&B), Sorting(&Len(0)), added => "With other values in place of those that `map_values` gives.";
 
@@ -235,6 +235,7 @@ builtins! {
     Recover "recover" (Function(&[Unit], &A)) -> Fallible(&A), CONSTANT, added, calls = Now, recovers => "`Ok` of `f ()`, or `Err` of the cause of a run-time error in it. Exceptions and `exit` pass through.";
     Exit "exit" (Int) -> A, CONSTANT, added, gives = &[] => "Flushes the output, and ends the program with this status.";
 
+    LazyLimit "__lazy_limit" (Stream(&A), Int) -> Stream(&A), CONSTANT, added, calls = Later => "The stream, under the policy with this number.";
     CheckLater "__check_later" (Int, Any, Any) -> Any, Unbounded, added => "A function of `()` that makes a tail call, whose result then goes through the check of a contract.";
 
     SelfGraph "self_graph" () -> Program, CONSTANT => "The enclosing definition as a Program.";
