@@ -4,6 +4,7 @@ mod cases;
 mod codegen;
 mod command_line;
 mod contracts;
+mod costs;
 mod differential;
 mod editor;
 mod effects;

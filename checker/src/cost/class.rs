@@ -3,11 +3,15 @@
 use irisc_graph::{Degree, Program, VarId};
 
 /// A quantity that can grow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Symbol {
-    /// The value of a parameter that is a number, and otherwise its length or its number of constructors.
+    /// The positive part of a form over the atoms of parameters, by its number.
+    Above(usize),
+    /// Nothing if the first form is at least 0, and otherwise the second, or no bound.
+    Unless(usize, Option<usize>),
+    /// In a report, the magnitude of a parameter that is a number, and otherwise its length or its number of constructors.
     Size(VarId),
-    /// The size of the largest element of any parameter.
+    /// In a report, the size of the largest element of any parameter.
     Element,
 }
 
@@ -15,7 +19,7 @@ pub(super) enum Symbol {
 pub(super) const EXPONENTIAL: Degree = Degree { power: u32::MAX, logs: 0 };
 
 /// A class with more terms is simplified.
-const MAX_TERMS: usize = 6;
+const MAX_TERMS: usize = 12;
 
 /// A product of powers, sorted by symbol.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -64,8 +68,9 @@ impl Class {
         self.0.iter().flat_map(|term| term.0.iter().map(|factor| factor.0))
     }
 
-    pub fn shares_a_symbol(&self, other: &Class) -> bool {
-        self.symbols().any(|symbol| other.degree(symbol) > Degree::CONSTANT)
+    /// The degrees of each term in some symbols.
+    pub fn degrees(&self, symbols: &[Symbol]) -> impl Iterator<Item = Vec<Degree>> {
+        self.0.iter().map(|term| symbols.iter().map(|symbol| term.degree(*symbol)).collect())
     }
 
     pub fn at_most(&self, other: &Class) -> bool {
@@ -98,8 +103,8 @@ impl Class {
     /// What a cost of this degree in `n` is, if `n` is of this class.
     pub fn raised(&self, outer: Degree) -> Class {
         let raise = |inner: Degree| Degree {
-            power: inner.power.saturating_mul(outer.power),
-            logs: inner.logs.saturating_mul(outer.power),
+            power: if outer == EXPONENTIAL { u32::MAX } else { inner.power.saturating_mul(outer.power) },
+            logs: if outer == EXPONENTIAL { 0 } else { inner.logs.saturating_mul(outer.power) },
         };
         let (mut powers, mut logarithms) = (Class::default(), Class::default());
         if outer.power > 0 {
@@ -112,7 +117,7 @@ impl Class {
     }
 
     /// Replaces each factor by a class. There is no result if one has none.
-    pub fn replace(&self, factor: impl Fn(Symbol, Degree) -> Option<Class>) -> Option<Class> {
+    pub fn replace(&self, mut factor: impl FnMut(Symbol, Degree) -> Option<Class>) -> Option<Class> {
         self.0.iter().try_fold(Class::default(), |sum, term| {
             let product =
                 term.0.iter().try_fold(Class::default(), |product, f| Some(product.times(&factor(f.0, f.1)?)));

@@ -68,16 +68,19 @@ impl Estimate {
         Estimate { low: lesser(&self.low, &other.low), high }
     }
 
-    /// Puts an estimate in the place of each symbol that has one.
-    pub fn substitute(&self, by: &impl Fn(Symbol) -> Option<Estimate>) -> Estimate {
-        let side = |class: &Class, pick: fn(Estimate) -> Option<Class>| {
-            class.replace(|symbol, degree| match by(symbol) {
-                Some(estimate) => pick(estimate).map(|class| class.raised(degree)),
-                None => Some(Class::of(symbol, degree)),
-            })
+    /// Puts an estimate in the place of each symbol.
+    pub fn substitute(&self, mut by: impl FnMut(Symbol) -> Estimate) -> Estimate {
+        let mut found: Vec<(Symbol, Estimate)> = Vec::new();
+        for symbol in self.high.iter().chain([&self.low]).flat_map(Class::symbols) {
+            if found.iter().all(|known| known.0 != symbol) {
+                found.push((symbol, by(symbol)));
+            }
+        }
+        let side = |class: &Class, pick: fn(&Estimate) -> Option<&Class>| {
+            class.replace(|symbol, degree| Some(pick(&found.iter().find(|known| known.0 == symbol)?.1)?.raised(degree)))
         };
-        let low = side(&self.low, |estimate| Some(estimate.low)).unwrap_or_default();
-        Estimate::new(low, self.high.as_ref().and_then(|high| side(high, |estimate| estimate.high)))
+        let low = side(&self.low, |estimate| Some(&estimate.low)).unwrap_or_default();
+        Estimate::new(low, self.high.as_ref().and_then(|high| side(high, |estimate| estimate.high.as_ref())))
     }
 
     pub fn scaled(&self, symbol: Symbol, factor: impl Fn(Degree) -> Degree) -> Estimate {

@@ -1,6 +1,6 @@
 //! Finds how the time of a function grows with the sizes of its parameters.
 //!
-//! Each lambda is walked once, with a symbol for each parameter, and a call puts sizes in the symbols' places.
+//! Each lambda is walked once, with atoms for its parameters, and a call puts the arguments in their places.
 
 use std::mem::take;
 use std::rc::Rc;
@@ -10,44 +10,53 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::class::Symbol;
 use super::estimate::Estimate;
-use super::recursion::{Fact, Recursion};
-use super::value::{Callee, Change, Summary, Value};
-use super::work::Work;
+use super::form::{Atom, Fact, Form};
+use super::recursion::Recursion;
+use super::sizes::{Call, CallId, Kind, ROLES, Sizes};
+use super::value::{Callee, Summary, Value};
+use super::work::{Often, Site, Work};
 
-/// How deep in `&&`, `||` and `!` a condition is read.
-const CONDITION_DEPTH: usize = 6;
+/// How many of the branches around a recursive call are read, from the outside.
+const MAX_FACTS: usize = 16;
+/// A form with more terms, or with a greater number, is known only by its growth.
+const MAX_TERMS: usize = 8;
+const MAX_NUMBER: i128 = 1 << 32;
 
 pub(super) struct Growth<'a> {
     pub program: &'a Program,
+    pub sizes: Sizes,
+    /// An atom without a bound.
+    unbounded: Form,
     values: FxHashMap<Target, Value>,
     /// What it takes to evaluate each definition without parameters.
     once: FxHashMap<DefId, Estimate>,
-    pending: FxHashMap<Target, Recursion>,
-    /// What the enclosing branches say of the current place.
-    facts: Vec<Fact>,
-    /// The operands of each comparison that has been walked.
-    pub compared: FxHashMap<NodeId, [Value; 2]>,
-    /// The symbols that something has subtracted, as the start of a range is from its end.
-    pub subtracted: FxHashSet<VarId>,
-    /// The variables at which some loop starts its counter.
-    starts: FxHashSet<VarId>,
+    /// What the signature and `requires` of each function say of its parameters.
+    required: FxHashMap<DefId, Vec<Fact>>,
+    /// The loops around the current place. That of a `for` has the atom of its counter, which is its first.
+    pub loops: Vec<Option<Atom>>,
+    /// If the program writes to cells, whether each type may hold one.
+    cells: Option<FxHashMap<TypeId, bool>>,
 }
 
 impl<'a> Growth<'a> {
     pub fn new(program: &'a Program) -> Growth<'a> {
-        let (values, once, pending, facts, compared, subtracted, starts) = Default::default();
-        Growth { program, values, once, pending, facts, compared, subtracted, starts }
+        let (mut sizes, values, once, required): (Sizes, _, _, _) = Default::default();
+        let writes = |node: &Node| matches!(node.kind, NodeKind::Effect { op: EffectOp::Builtin(it), .. } if it.info().effect == Some(Effect::Ref));
+        let (unbounded, cells) =
+            (sizes.grown(Estimate::UNKNOWN), program.nodes.iter().any(writes).then(FxHashMap::default));
+        Growth { program, sizes, unbounded, values, once, required, loops: Vec::new(), cells }
     }
 
-    /// The time of a call of a function, or of the evaluation of any other definition.
+    /// The time of a call of a function, or of the evaluation of any other definition, by the parameters' names.
     pub fn time(&mut self, definition: DefId) -> Estimate {
         let mut value = self.global(definition);
         let mut time = self.once.get(&definition).cloned().unwrap_or_default();
-        while let Some((Callee::Known(summary), _)) = value.function.filter(|(_, given)| given.is_empty()) {
+        while let Some((Callee::Known(summary, _), _)) = value.function.filter(|(_, given)| given.is_empty()) {
             time = time.plus(summary.work.time());
             value = if self.program[definition].parameters.is_empty() { summary.result.clone() } else { break };
         }
-        time
+        let required = self.required.get(&definition).map_or(&[][..], Vec::as_slice);
+        self.sizes.given(required, |sizes| named(sizes, &time))
     }
 
     fn global(&mut self, id: DefId) -> Value {
@@ -55,81 +64,169 @@ impl<'a> Growth<'a> {
         if let Some(known) = self.values.get(&target) {
             return known.clone();
         }
-        let (definition, facts) = (&program[id], take(&mut self.facts));
-        let value = match program.as_lambda(definition.body) {
-            Some(lambda) => {
-                let requires = definition.contract.as_ref().map_or(&[][..], |contract| &contract.requires);
-                self.recursive(target, lambda, requires)
-            }
+        let outer = (take(&mut self.sizes.facts), take(&mut self.loops));
+        let value = match program.as_lambda(program[id].body) {
+            Some(lambda) => self.recursive(target, lambda),
             None => {
-                self.values.insert(target, Value::unknown());
-                let (value, work) = self.walk(definition.body);
+                let unknown = self.unknown();
+                self.values.insert(target, unknown);
+                let (value, work) = self.walk(program[id].body);
                 self.once.insert(id, work.time());
                 // It depends on no parameter, so its size is a constant.
-                Value { literal: value.literal, function: value.function, ..Value::default() }
+                let size = if value.size.terms.is_empty() { value.size } else { self.constant().size };
+                Value { function: value.function.filter(|it| it.1.is_empty()), ..Value::number(size) }
             }
         };
-        self.facts = facts;
+        (self.sizes.facts, self.loops) = outer;
         self.values.insert(target, value.clone());
         value
     }
 
-    /// A named function, which may call itself.
-    fn recursive(&mut self, name: Target, lambda: &Lambda, requires: &[NodeId]) -> Value {
-        self.values.insert(name, Value { function: Some((Callee::Pending(name), Vec::new())), ..Value::default() });
-        self.pending.insert(name, Recursion::new(name, &lambda.parameters, self.facts.len()));
-        let mut summary = self.lambda(lambda);
-        if let Some(recursion) = self.pending.remove(&name) {
-            recursion.solve(&mut summary, &mut self.subtracted, &self.starts);
-        }
-        if let Target::Global(definition) = name {
-            summary.is_closed = true;
-            summary.work = self.within_limits(definition, requires, &summary.work);
-        }
-        Value { function: Some((Callee::Known(Rc::new(summary)), Vec::new())), ..Value::default() }
+    pub fn unknown(&mut self) -> Value {
+        let bound = || self.unbounded.clone();
+        Value::of([self.sizes.like(&self.unbounded, false), bound(), bound(), bound()])
     }
 
-    /// The work, given that a parameter which the signature or `requires` keeps below a constant does not grow.
-    fn within_limits(&mut self, definition: DefId, requires: &[NodeId], work: &Work) -> Work {
-        let (program, types) = (self.program, &self.program.tables.types);
-        let (mut conditions, mut fixed) = (requires.to_vec(), Vec::new());
-        for (parameter, declared) in declared_parameters(program, definition) {
-            match types[declared] {
-                Type::Exactly(_) => fixed.push(parameter),
-                Type::Array(_, length) if matches!(program[length].kind, NodeKind::Lit(_)) => fixed.push(parameter),
-                Type::Refined { binder, predicate, .. } => {
-                    self.values.insert(Target::Local(binder), Value::parameter(parameter));
-                    conditions.push(predicate);
-                }
-                _ => {}
+    /// A value of some fixed size.
+    pub fn constant(&mut self) -> Value {
+        Value::number(self.sizes.like(&Form::default(), false))
+    }
+
+    /// The parameters of a function, whose atoms follow one another.
+    pub fn parameters(&mut self, parameters: &[(Option<VarId>, TypeId)]) -> Vec<Value> {
+        let first = self.sizes.next_atom();
+        let value = |&(variable, _): &_| {
+            Value::of(std::array::from_fn(|role| self.sizes.fresh(Kind::Parameter { variable, role, first })))
+        };
+        let mut values: Vec<Value> = parameters.iter().map(value).collect();
+        for (value, &(_, ty)) in values.iter_mut().zip(parameters) {
+            self.sharpen(value, ty, first);
+            if matches!(self.program.tables.types[ty], Type::List(_) | Type::Map(_)) {
+                value.bulk = self.sizes.times(&value.size, &value.heft);
             }
         }
-        let mut facts = Vec::new();
-        for condition in conditions {
-            self.walk(condition);
-            self.read_condition(condition, true, CONDITION_DEPTH, &mut facts);
-        }
-        fixed.extend(facts.iter().filter_map(Fact::fixes));
-        work.map_time(|time| time.substitute(&constants(&fixed)))
+        values
     }
 
-    fn lambda(&mut self, lambda: &Lambda) -> Summary {
-        let parameters = lambda.parameters.clone();
-        self.values.extend(parameters.iter().map(|variable| (Target::Local(*variable), Value::parameter(*variable))));
+    /// Adds what its type says of a value. The atoms from `first` on are its own.
+    fn sharpen(&mut self, value: &mut Value, ty: TypeId, first: Atom) {
+        let types = &self.program.tables.types;
+        if value.size.terms.len() > MAX_TERMS || !value.size.is_within(MAX_NUMBER) {
+            let magnitude = self.sizes.magnitude(&value.size);
+            value.size = self.sizes.like(&magnitude, true);
+        }
+        let is_flat = |ty: &TypeId| match &types[*ty] {
+            parts @ (Type::Tuple(_) | Type::Record(_)) => parts.parts().into_iter().all(|part| types.is_number(part)),
+            _ => types.is_number(*ty),
+        };
+        match &types[ty] {
+            _ if types.is_number(ty) => return [value.inner, value.heft, value.bulk] = Default::default(),
+            _ if is_flat(&ty) => [value.heft, value.bulk] = Default::default(),
+            Type::String => {
+                [value.inner, value.heft, value.bulk] = [Form::default(), Form::default(), value.size.clone()]
+            }
+            Type::List(element) if is_flat(element) => [value.heft, value.bulk] = [Form::default(), value.size.clone()],
+            _ if self.may_hold_cell(ty) => [value.heft, value.bulk] = [self.unbounded.clone(), self.unbounded.clone()],
+            _ => {}
+        }
+        if ty == TypeId::STRING && value.bytes.is_none() {
+            let bytes = self.sizes.like(&value.size, true);
+            self.sizes.make_natural(&bytes, first);
+            value.bytes = Some(bytes);
+        }
+        if !matches!(types[ty], Type::Any | Type::Var(_)) || matches!(types.bound(ty), Some(Bound::Sized)) {
+            self.sizes.make_natural(&value.size, first);
+        }
+    }
+
+    fn may_hold_cell(&mut self, ty: TypeId) -> bool {
+        let holds =
+            || reaches(&self.program.tables, ty, |part| matches!(part, Type::Ref(_) | Type::Any | Type::Collection));
+        self.cells.as_mut().is_some_and(|cells| *cells.entry(ty).or_insert_with(holds))
+    }
+
+    /// A named function, which may call itself.
+    fn recursive(&mut self, name: Target, lambda: &Lambda) -> Value {
+        let (arity, outer_facts) = (lambda.parameters.len(), self.sizes.facts.len());
+        self.values.insert(name, Value::function(Callee::Pending { name, arity, outer_facts }, Vec::new()));
+        let (is_loop, outer_loops) = (matches!(lambda.role, LambdaRole::Loop { .. }), self.loops.len());
+        let counts = matches!(lambda.role, LambdaRole::Loop { counter: Some(_), .. });
+        self.loops.extend(is_loop.then_some(counts.then(|| self.sizes.next_atom())));
+        let mut summary = self.lambda(lambda, Some(name));
+        let mut sites: Vec<Rc<Site>> = summary.work.paths().flat_map(|path| path.calls).map(|call| call.0).collect();
+        let mut seen = FxHashSet::default();
+        sites.retain(|site| site.callee == Some(name) && seen.insert(Rc::as_ptr(site)));
+        let (is_recursive, parameters) = (!sites.is_empty(), summary.first..summary.first + arity * ROLES);
+        self.sizes.follows_labels = true;
+        let mut recursion = Recursion::new(&mut self.sizes, parameters, sites, None);
+        if is_recursive {
+            summary.work = recursion.solve(name, &summary.work);
+        }
+        // Work that was given up has lost its calls.
+        let is_followed = outer_loops > 0 && (is_recursive || !is_loop);
+        summary.trends = lambda.role.is_label().then(|| if is_followed { recursion.trends() } else { Vec::new() });
+        self.sizes.follows_labels = false;
+        self.loops.truncate(outer_loops);
+        self.sizes.facts.truncate(outer_facts);
+        if is_recursive {
+            summary.result = self.unknown();
+        }
+        Value::function(Callee::Known(Rc::new(summary), None), Vec::new())
+    }
+
+    /// It leaves in force what is known of the parameters.
+    fn lambda(&mut self, lambda: &Lambda, name: Option<Target>) -> Summary {
+        let (program, first) = (self.program, self.sizes.next_atom());
+        let values =
+            self.parameters(&lambda.parameters.iter().map(|it| (Some(*it), program[*it].ty)).collect::<Vec<_>>());
+        self.values.extend(lambda.parameters.iter().map(|it| Target::Local(*it)).zip(values));
+        if let LambdaRole::Loop { counter: Some(Counter { variable, low, .. }), .. } = lambda.role {
+            let [low, counter] = [low, variable].map(|it| self.local(it).size);
+            self.sizes.facts.push(Fact::at_most(&low, &counter));
+        }
+        if let Some(Target::Global(id)) = name {
+            declared_parameters(program, id).for_each(|(parameter, ty)| self.assume_type(parameter, ty));
+            program[id].contract.iter().flat_map(|contract| &contract.requires).for_each(|node| self.assume(*node));
+            self.required.insert(id, self.sizes.facts.clone());
+        }
         let (result, work) = self.walk(lambda.body);
-        Summary { parameters, work, result, is_closed: false }
+        Summary { first, arity: lambda.parameters.len(), work, result, trends: None }
+    }
+
+    fn assume(&mut self, predicate: NodeId) {
+        let fact = self.walk(predicate).0.fact(true);
+        self.sizes.facts.push(fact);
+    }
+
+    fn assume_type(&mut self, parameter: VarId, ty: TypeId) {
+        let value = self.local(parameter);
+        let size = match self.program.tables.types[ty] {
+            Type::Nat => return self.sizes.facts.push(Fact::Holds(value.size)),
+            Type::Exactly(number) => Form::number(number.into()),
+            Type::Array(_, length) => self.walk(length).0.size,
+            Type::Refined { binder, base, predicate } => {
+                self.assume_type(parameter, base);
+                self.values.insert(Target::Local(binder), value);
+                return self.assume(predicate);
+            }
+            _ => return,
+        };
+        self.sizes.facts.push(Fact::equal(&value.size, &size)[0].clone());
+    }
+
+    fn local(&mut self, variable: VarId) -> Value {
+        self.values.get(&Target::Local(variable)).cloned().unwrap_or_else(|| self.unknown())
     }
 
     fn walk(&mut self, node: NodeId) -> (Value, Work) {
-        let program = self.program;
-        let value = match &program[node].kind {
-            NodeKind::Lit(Literal::Int(value)) => Value { literal: Some(*value), ..Value::default() },
-            NodeKind::Lit(Literal::Int32(value)) => Value { literal: Some((*value).into()), ..Value::default() },
-            NodeKind::Lit(_) => Value::default(),
-            NodeKind::Ref(Target::Global(definition)) => self.global(*definition),
-            NodeKind::Ref(local) => self.values.get(local).cloned().unwrap_or_else(Value::unknown),
+        let (program, mut first, facts) = (self.program, self.sizes.next_atom(), self.sizes.facts.len());
+        let (mut value, work) = match &program[node].kind {
+            NodeKind::Ref(Target::Global(definition)) => (self.global(*definition), Work::default()),
+            NodeKind::Ref(Target::Local(variable)) => (self.local(*variable), Work::default()),
             NodeKind::Lambda(lambda) => {
-                Value { function: Some((Callee::Known(Rc::new(self.lambda(lambda))), Vec::new())), ..Value::default() }
+                let summary = self.lambda(lambda, None);
+                self.sizes.facts.truncate(facts);
+                return (Value::function(Callee::Known(Rc::new(summary), None), Vec::new()), Work::default());
             }
             NodeKind::TypeAbst { body, .. } | NodeKind::TypeApp { body, .. } => return self.walk(*body),
             NodeKind::Let { variable, value, body } => {
@@ -144,13 +241,23 @@ impl<'a> Growth<'a> {
                     bindings.iter().filter_map(|b| Some((b.0, program.as_lambda(b.1)?))).collect();
                 functions.sort_by_key(|(_, lambda)| !matches!(lambda.role, LambdaRole::Join));
                 for (variable, lambda) in functions {
-                    let value = self.recursive(Target::Local(variable), lambda, &[]);
+                    let value = self.recursive(Target::Local(variable), lambda);
                     self.values.insert(Target::Local(variable), value);
                 }
                 return self.walk(*body);
             }
-            NodeKind::Guard { condition, then, otherwise } => return self.guard(*condition, *then, *otherwise),
-            NodeKind::Match { scrutinee, arms } => return self.arms(*scrutinee, arms),
+            NodeKind::Guard { condition, then, otherwise } => {
+                let (test, asking) = self.walk(*condition);
+                let (then, first_work) = self.branch(*then, test.fact(true));
+                let (otherwise, second_work) = self.branch(*otherwise, test.fact(false));
+                first = self.sizes.next_atom();
+                (self.sizes.either(vec![then, otherwise]), asking.then(first_work.or(second_work)))
+            }
+            NodeKind::Match { scrutinee, arms } => {
+                let (cases, work) = self.arms(*scrutinee, arms);
+                first = self.sizes.next_atom();
+                (self.sizes.either(cases), work)
+            }
             kind => {
                 let (mut nodes, mut operands, mut work) = (Vec::new(), Vec::new(), Work::default());
                 kind.for_each_child(|child| {
@@ -159,100 +266,75 @@ impl<'a> Growth<'a> {
                     nodes.push(child);
                     operands.push(value);
                 });
+                first = self.sizes.next_atom();
                 let (value, own) = self.operation(node, &nodes, operands);
-                return (value, work.then(own));
+                (value, work.then(own))
             }
         };
-        (value, Work::default())
+        self.sharpen(&mut value, program[node].ty, first);
+        (value, work)
     }
 
-    fn guard(&mut self, condition: NodeId, then: NodeId, otherwise: NodeId) -> (Value, Work) {
-        let (_, asking) = self.walk(condition);
-        let [then, otherwise] = [(then, true), (otherwise, false)].map(|(branch, holds)| {
-            let mut facts = Vec::new();
-            self.read_condition(condition, holds, CONDITION_DEPTH, &mut facts);
-            self.branch(branch, facts)
-        });
-        (then.0.either(otherwise.0), asking.then(then.1.or(otherwise.1)))
-    }
-
-    fn branch(&mut self, node: NodeId, facts: Vec<Fact>) -> (Value, Work) {
-        let (outer, fixed): (_, Vec<VarId>) = (self.facts.len(), facts.iter().filter_map(Fact::fixes).collect());
-        self.facts.extend(facts);
+    fn branch(&mut self, node: NodeId, fact: Fact) -> ((Fact, Value), Work) {
+        self.sizes.facts.push(fact.clone());
         let (value, work) = self.walk(node);
-        self.facts.truncate(outer);
-        if fixed.is_empty() {
-            return (value, work);
-        }
-        (value.substitute(&constants(&fixed)), work.map_time(|time| time.substitute(&constants(&fixed))))
+        self.sizes.facts.pop();
+        ((fact, value), work)
     }
 
-    /// Adds what follows from the condition's being true, or false.
-    fn read_condition(&self, condition: NodeId, holds: bool, depth: usize, facts: &mut Vec<Fact>) {
-        let condition = self.program.without_type_nodes(condition);
-        let is = |node: NodeId, value| matches!(self.program[node].kind, NodeKind::Lit(Literal::Bool(b)) if b == value);
-        match (&self.program[condition].kind, self.compared.get(&condition).cloned()) {
-            (&NodeKind::Guard { condition, then, otherwise }, _) if depth > 0 => {
-                for (excluded, taken, value) in [(otherwise, then, true), (then, otherwise, false)] {
-                    if is(excluded, !holds) {
-                        self.read_condition(condition, value, depth - 1, facts);
-                        self.read_condition(taken, holds, depth - 1, facts);
-                    }
-                }
-            }
-            (NodeKind::Prim { op: Op::Builtin(op), .. }, Some([left, right])) => match (op, holds) {
-                (Builtin::Lt | Builtin::Le, true) | (Builtin::Gt | Builtin::Ge, false) => {
-                    facts.push(Fact::Below(left, right))
-                }
-                (Builtin::Lt | Builtin::Le | Builtin::Gt | Builtin::Ge, _) => facts.push(Fact::Below(right, left)),
-                _ if holds == (*op == Builtin::Ne) => facts.push(Fact::Apart(left, right)),
-                _ => facts.push(Fact::Equal(left, right)),
-            },
-            _ => {}
-        }
-    }
-
-    fn arms(&mut self, scrutinee: NodeId, arms: &[Arm]) -> (Value, Work) {
-        let (subject, mut asking) = self.walk(scrutinee);
-        let (mut outcome, mut passed_a_constant) = (None::<(Value, Work)>, false);
+    fn arms(&mut self, scrutinee: NodeId, arms: &[Arm]) -> (Vec<(Fact, Value)>, Work) {
+        let ((subject, mut asking), ty) = (self.walk(scrutinee), self.program[scrutinee].ty);
+        let (mut cases, mut outcome, mut passed) = (Vec::new(), None::<Work>, Vec::new());
         for arm in arms {
-            self.bind(&arm.pattern, subject.clone());
-            let is_constant = match &arm.pattern.kind {
-                PatternKind::Tuple(fields) => fields.is_empty(),
-                kind => matches!(kind, PatternKind::Literal(_)),
+            let mut facts = passed.clone();
+            let size = match &arm.pattern.kind {
+                PatternKind::Literal(Literal::Int(number)) if self.is_integer(ty) => Some(i128::from(*number)),
+                PatternKind::Tuple(fields) if matches!(self.program.tables.types[ty], Type::List(_)) => {
+                    Some(fields.len() as i128)
+                }
+                _ => None,
             };
-            let mut facts = Vec::new();
-            facts.extend(passed_a_constant.then(|| Fact::Apart(subject.clone(), Value::default())));
-            facts.extend(is_constant.then(|| Fact::Equal(subject.clone(), Value::default())));
-            passed_a_constant |= is_constant && arm.guard.is_none();
-            if let Some(guard) = arm.guard {
-                asking = asking.then(self.walk(guard).1);
-                self.read_condition(guard, true, CONDITION_DEPTH, &mut facts);
+            if let Some([equal, apart]) = size.map(|size| Fact::equal(&subject.size, &Form::number(size))) {
+                let is_all = !matches!(&arm.pattern.kind, PatternKind::Tuple(fields) if !fields.is_empty());
+                facts.push(equal);
+                passed.extend((is_all && arm.guard.is_none() && passed.len() < MAX_FACTS).then_some(apart));
             }
-            let (value, work) = self.branch(arm.body, facts);
-            outcome = Some(match outcome {
-                Some(earlier) => (earlier.0.either(value), earlier.1.or(work)),
-                None => (value, work),
-            });
+            self.bind(&arm.pattern, subject.clone(), &mut facts);
+            if let Some((test, work)) = arm.guard.map(|guard| self.walk(guard)) {
+                asking = asking.then(work);
+                facts.push(test.fact(true));
+            }
+            let (case, work) = self.branch(arm.body, Fact::all(facts));
+            cases.push(case);
+            outcome = Some(outcome.into_iter().fold(work, Work::or));
         }
-        let (value, work) = outcome.unwrap_or_default();
-        (value, asking.then(work))
+        (cases, asking.then(outcome.unwrap_or_default()))
     }
 
-    fn bind(&mut self, pattern: &Pattern, value: Value) {
+    fn bind(&mut self, pattern: &Pattern, value: Value, facts: &mut Vec<Fact>) {
         match &pattern.kind {
-            PatternKind::Bind(variable) => {
-                self.values.insert(Target::Local(*variable), Value { part: Some(*variable), ..value });
-            }
-            PatternKind::Tuple(fields) => fields.iter().for_each(|field| self.bind(field, value.a_field())),
+            PatternKind::Bind(variable) => drop(self.values.insert(Target::Local(*variable), value)),
+            PatternKind::Tuple(fields) => fields.iter().for_each(|field| {
+                let part = self.sizes.field(&value);
+                self.bind(field, part, facts);
+            }),
             PatternKind::Constructor { data, tag, fields } => {
-                let (declared, types) = (&self.program[*data].fields, &self.program.tables.types);
-                let recurs = |ty: &TypeId| matches!(types[*ty], Type::Data(inner, _) if inner == *data);
-                let is_container = declared.iter().flatten().any(recurs);
-                for (field, ty) in fields.iter().zip(&declared[*tag as usize]) {
-                    let other = || if is_container { value.an_element() } else { value.a_field() };
-                    self.bind(field, if recurs(ty) { value.changed(Change::PART) } else { other() });
+                let (tables, mut left) = (&self.program.tables, value.size.offset(-1));
+                let is_own = |ty: &Type| matches!(ty, Type::Data(inner, _) if inner == data);
+                let is_container = tables.data[*data].fields.iter().flatten().any(|ty| is_own(&tables.types[*ty]));
+                for (field, ty) in fields.iter().zip(&tables.data[*data].fields[*tag as usize]) {
+                    let part = if is_own(&tables.types[*ty]) {
+                        let size = self.sizes.fresh(Kind::Part(value.size.clone()));
+                        left = left.add(-1, &size);
+                        self.sizes.sequence(size, &value)
+                    } else if is_container && !reaches(tables, *ty, is_own) {
+                        self.sizes.element(&value)
+                    } else {
+                        self.sizes.field(&value)
+                    };
+                    self.bind(field, part, facts);
                 }
+                facts.extend(is_container.then_some(Fact::Holds(left)));
             }
             PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Tag(_) | PatternKind::Record(_) => {}
         }
@@ -260,25 +342,22 @@ impl<'a> Growth<'a> {
 
     /// Gives a function value some more arguments.
     pub fn apply(&mut self, function: &Value, arguments: Vec<Value>) -> (Value, Work) {
-        let unknown = || (Value::unknown(), Work::taking(Estimate::UNKNOWN));
-        let Some((callee, mut given)) = function.function.clone() else { return unknown() };
-        given.extend(arguments);
-        let arity = match &callee {
-            Callee::Known(summary) => summary.parameters.len(),
-            Callee::Pending(name) if self.pending.contains_key(name) => self.pending[name].arity(),
-            Callee::Pending(_) => return unknown(),
+        let Some((callee, mut given)) = function.function.clone() else {
+            return (self.unknown(), Work::taking(Estimate::UNKNOWN));
         };
-        if given.len() < arity {
+        given.extend(arguments);
+        if given.len() < callee.arity() {
             // Keeping functions in the arguments would let values nest without bound.
             given.iter_mut().for_each(|argument| argument.function = None);
-            return (Value { function: Some((callee, given)), ..Value::default() }, Work::default());
+            return (Value::function(callee, given), Work::default());
         }
-        let rest = given.split_off(arity);
+        let rest = given.split_off(callee.arity());
+        let arguments = given.into_iter().flat_map(|it| [it.size, it.inner, it.heft, it.bulk]).collect();
         let (result, work) = match callee {
-            Callee::Known(summary) => self.instantiate(&summary, &given),
-            Callee::Pending(name) => {
-                self.pending.entry(name).and_modify(|recursion| recursion.note_call(given, &self.facts));
-                (Value::unknown(), Work::calling(name))
+            Callee::Known(summary, outer) => self.instantiate(&summary, arguments, outer),
+            Callee::Pending { name, outer_facts, .. } => {
+                let facts = self.sizes.facts.iter().skip(outer_facts).take(MAX_FACTS).cloned().collect();
+                (self.unknown(), Work::calling(Site { callee: Some(name), arguments, facts }))
             }
         };
         if rest.is_empty() {
@@ -288,42 +367,64 @@ impl<'a> Growth<'a> {
         (result, work.then(more))
     }
 
-    fn instantiate(&mut self, summary: &Summary, arguments: &[Value]) -> (Value, Work) {
-        let argument = |variable| summary.parameters.iter().position(|p| *p == variable).map(|at| &arguments[at]);
-        let captured = if summary.is_closed { Estimate::CONSTANT } else { Estimate::of(Symbol::Element) };
-        let elements = arguments.iter().fold(captured, |all, argument| all.plus(argument.element.clone())).at_most();
-        let sizes = |symbol| match symbol {
-            Symbol::Size(variable) => argument(variable).map(|argument| argument.size.clone()),
-            Symbol::Element => Some(elements.clone()),
-        };
-        // A range from `i` to `i + 3` is short, however large `i` is.
-        let starts: Vec<VarId> = summary.parameters.iter().copied().filter(|p| self.subtracted.contains(p)).collect();
-        self.starts.extend(starts.iter().filter_map(|start| Some(argument(*start)?.origin?.0)));
-        let start =
-            starts.iter().filter_map(|p| argument(*p)).fold(Estimate::CONSTANT, |all, a| all.plus(a.size.clone()));
-        let instance = |estimate: &Estimate| {
-            let ends = || estimate.substitute(&constants(&starts)).substitute(&sizes).low;
-            let may_cancel =
-                !start.is_constant() && start.high.as_ref().is_none_or(|start| start.shares_a_symbol(&ends()));
-            if may_cancel { estimate.substitute(&sizes).at_most() } else { estimate.substitute(&sizes) }
-        };
-        let Value { size, element, origin, function, .. } = &summary.result;
-        let origin = origin.and_then(|(variable, change)| match argument(variable) {
-            Some(argument) => argument.changed(change).origin,
-            None => Some((variable, change)),
-        });
-        // A function that is given back keeps its summary, with these arguments in it.
-        let function = match function {
-            Some((Callee::Known(inner), given)) if given.is_empty() => {
-                let result = Value { origin: None, function: None, ..inner.result.substitute(&sizes) };
-                let (parameters, work) = (inner.parameters.clone(), inner.work.map_time(instance));
-                Some((Callee::Known(Rc::new(Summary { parameters, work, result, is_closed: false })), Vec::new()))
+    pub fn instantiate(&mut self, summary: &Summary, arguments: Vec<Form>, outer: Option<CallId>) -> (Value, Work) {
+        let (sizes, first) = (&mut self.sizes, summary.first);
+        if let Some(trends) = summary.trends.as_ref().filter(|trends| !trends.is_empty()) {
+            let mut facts = Vec::new();
+            for (at, (given, [never_rises, never_falls])) in arguments.iter().zip(trends).enumerate() {
+                let (own, is_size) = (Form::of(first + at), at % ROLES == 0);
+                facts
+                    .extend((*never_rises && (is_size || !given.terms.is_empty())).then(|| Fact::at_most(&own, given)));
+                facts.extend((*never_falls && is_size).then(|| Fact::at_most(given, &own)));
             }
-            _ => None,
-        };
-        let result = Value { origin, function, ..Value::holding(instance(size), instance(element)) };
-        (Value { is_middle: summary.result.is_middle, ..result }, summary.work.map_time(instance))
+            sizes.entries.entry(first).or_default().push(Fact::all(facts));
+        }
+        let call = sizes.calls.push(Call { first, arguments, outer });
+        let mut result = Value::of(summary.result.forms().map(|form| sizes.instance(call, form)));
+        if let Some((Callee::Known(inner, None), given)) = &summary.result.function {
+            result.function = given.is_empty().then(|| (Callee::Known(inner.clone(), Some(call)), Vec::new()));
+        }
+        let often = if summary.trends.is_some() { Often::Once } else { Often::Indirectly };
+        (result, summary.work.map(often, |time| sizes.estimate_in(call, time)))
     }
+}
+
+/// An estimate in terms of the variables of a definition.
+fn named(sizes: &mut Sizes, estimate: &Estimate) -> Estimate {
+    sizes.at_greatest(estimate, Atom::new(0)).substitute(|symbol| {
+        let (form, is_tight) = match symbol {
+            Symbol::Unless(condition, _) if sizes.proves(&sizes.form(condition)) => return Estimate::CONSTANT,
+            Symbol::Unless(_, Some(form)) => (sizes.form(form), false),
+            Symbol::Above(form) => (sizes.form(form), true),
+            _ => return Estimate::UNKNOWN,
+        };
+        form.terms.iter().fold(Estimate::CONSTANT, |all, &(atom, factor)| {
+            let size = |variable| Estimate::of(Symbol::Size(variable));
+            let part = match sizes.parameter(atom) {
+                _ if sizes.grow(&Form::of(atom).times(factor)).is_constant() => Estimate::CONSTANT,
+                Some((Some(variable), 0)) => size(variable),
+                Some((Some(_), 1 | 2)) => Estimate::of(Symbol::Element),
+                Some((Some(variable), _)) => size(variable).times(&Estimate::of(Symbol::Element)),
+                _ => Estimate::UNKNOWN,
+            };
+            all.plus(if is_tight && factor > 0 { part } else { part.at_most() })
+        })
+    })
+}
+
+/// Whether a value of type `ty` may hold one of a type that is wanted.
+fn reaches(tables: &Tables, ty: TypeId, is_wanted: impl Fn(&Type) -> bool) -> bool {
+    let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+    while let Some(ty) = pending.pop() {
+        match &tables.types[ty] {
+            form if is_wanted(form) => return true,
+            form if matches!(form, Type::Arrow(..)) || !seen.insert(ty) => continue,
+            Type::Data(data, _) => pending.extend(tables.data[*data].fields.iter().flatten()),
+            _ => {}
+        }
+        pending.extend(tables.types[ty].parts());
+    }
+    false
 }
 
 /// The parameters that the signature gives a type, with that type.
@@ -335,8 +436,4 @@ pub(super) fn declared_parameters(program: &Program, definition: DefId) -> impl 
         rest = Some(result);
         Some((*parameter, declared))
     })
-}
-
-fn constants(fixed: &[VarId]) -> impl Fn(Symbol) -> Option<Estimate> {
-    |symbol| matches!(symbol, Symbol::Size(variable) if fixed.contains(&variable)).then_some(Estimate::CONSTANT)
 }

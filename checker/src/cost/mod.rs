@@ -2,16 +2,19 @@
 
 mod class;
 mod estimate;
+mod form;
 mod growth;
 mod operations;
+mod prover;
 mod recursion;
+mod sizes;
 mod value;
 mod work;
 
 use class::{Class, Symbol};
 use estimate::Estimate;
 use growth::Growth;
-use irisc_graph::{Clause, Cost, DefId, Diagnostic, NodeKind, Program, Target, Type, VarId};
+use irisc_graph::{Clause, Cost, DefId, Degree, Diagnostic, NodeKind, Program, Target, Type, VarId};
 
 use crate::derive::Proved;
 use crate::{CostReport, CostVerdict};
@@ -46,7 +49,8 @@ impl Costs<'_> {
         let (program, found) = (self.program, self.time(proved.definition));
         let declared = program[proved.definition].cost.as_ref().map(|declared| {
             let exceeded = self.too_many_steps(proved, declared).or(self.understated(proved, declared, &found));
-            let bounded = found.high.as_ref().is_some_and(|high| within(high, &declared.value));
+            let bounded =
+                found.high.as_ref().is_some_and(|high| within(high, &declared.value) && adds_up(high, &declared.value));
             let verdict = match exceeded {
                 Some(_) => CostVerdict::Exceeded,
                 None if declared.value.is_unknown() => CostVerdict::Assumed,
@@ -83,9 +87,10 @@ impl Costs<'_> {
                 }
             }
         }
-        time.substitute(&|symbol| {
-            let pair = renamed.iter().find(|pair| Symbol::Size(pair.0) == symbol)?;
-            Some(Estimate::of(Symbol::Size(pair.1)))
+        time.substitute(|symbol| {
+            Estimate::of(
+                renamed.iter().find(|pair| Symbol::Size(pair.0) == symbol).map_or(symbol, |pair| Symbol::Size(pair.1)),
+            )
         })
     }
 
@@ -130,4 +135,19 @@ fn within(class: &Class, declared: &Cost) -> bool {
         [] => class.is_constant(),
         named => named.iter().all(|variable| class.degree(Symbol::Size(*variable)) <= declared.degree(*variable)),
     }
+}
+
+/// Whether each product of parameters that a declaration names stays below the sum of their declared powers.
+fn adds_up(class: &Class, declared: &Cost) -> bool {
+    let mut named = declared.variables();
+    named.sort_unstable();
+    named.dedup();
+    class.degrees(&named.iter().map(|variable| Symbol::Size(*variable)).collect::<Vec<_>>()).all(|degrees| {
+        // Young's inequality, where a logarithm counts as a small power.
+        let power = |degree: &Degree| f64::from(degree.power) + if degree.logs > 0 { 1e-3 } else { 0.0 };
+        let shares = degrees.iter().zip(&named).filter(|it| power(it.0) > 0.0);
+        let shares: Vec<f64> =
+            shares.map(|(own, variable)| power(own) / f64::from(declared.degree(*variable).power)).collect();
+        shares.len() < 2 || shares.iter().sum::<f64>() <= 1.0 + 1e-9
+    })
 }

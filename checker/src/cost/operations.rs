@@ -1,287 +1,518 @@
-//! The time that each operation takes, and the size of what it gives.
+//! The time that each operation takes, and the size of what it gives. For a built-in, both follow from its row.
+
+use std::rc::Rc;
 
 use irisc_graph::builtins::{Calls, Sig, Size};
 use irisc_graph::*;
-use rustc_hash::FxHashSet;
 
-use super::class::Symbol;
 use super::estimate::Estimate;
+use super::form::{Atom, Fact, Form};
 use super::growth::Growth;
-use super::value::{Callee, Change, Value};
-use super::work::Work;
+use super::recursion::Recursion;
+use super::sizes::{Kind, ROLES};
+use super::value::{Callee, Summary, Value};
+use super::work::{Site, Work};
 
-/// The size of `end - start`. It notes the symbols of `start`, since a caller may make the two cancel.
-pub(super) fn difference(end: &Estimate, start: &Estimate, subtracted: &mut FxHashSet<VarId>) -> Estimate {
-    let Some(class) = &start.high else { return end.at_most() };
-    let variable = |symbol| if let Symbol::Size(variable) = symbol { Some(variable) } else { None };
-    subtracted.extend(class.symbols().filter_map(variable));
-    if class.shares_a_symbol(&end.low) { end.at_most() } else { end.clone() }
+/// A use of a built-in.
+struct Use {
+    builtin: Builtin,
+    types: Vec<TypeId>,
+    operands: Vec<Value>,
+    ends_in_literal: bool,
 }
 
 impl Growth<'_> {
     /// A node that evaluates its children, here `nodes` with the values `operands`, and then acts.
     pub fn operation(&mut self, node: NodeId, nodes: &[NodeId], mut operands: Vec<Value>) -> (Value, Work) {
-        let free = |value| (value, Work::default());
-        let contents = |operands: &[Value]| operands.iter().map(Value::extent).fold(Estimate::CONSTANT, Estimate::plus);
-        match &self.program[node].kind {
+        let (program, sizes) = (self.program, &mut self.sizes);
+        let value = match &program[node].kind {
+            NodeKind::Lit(Literal::Int(number)) => Value::number(Form::number((*number).into())),
+            NodeKind::Lit(Literal::Int32(number)) => Value::number(Form::number((*number).into())),
+            NodeKind::Lit(Literal::String(text)) => Value::number(Form::number(text.chars().count() as i128)),
+            NodeKind::Lit(Literal::Bool(truth)) => {
+                Value { test: Some([*truth, !truth].map(Fact::truth)), ..Value::number(Form::number((*truth).into())) }
+            }
+            NodeKind::Lit(_) => self.constant(),
             NodeKind::Apply { .. } => {
                 let function = operands.remove(0);
-                self.apply(&function, operands)
+                return self.apply(&function, operands);
             }
-            NodeKind::Fold { .. } => self.fold(nodes, &operands),
+            NodeKind::Fold { .. } => return self.fold(node, nodes, &operands),
             NodeKind::Unfold { .. } => {
-                let count = &operands[2].size;
-                let steps = self.callback(&operands[1], &Value::unknown()).1.repeated(count);
-                (Value::holding(count.clone(), Estimate::UNKNOWN), steps)
+                let (count, steps) =
+                    (sizes.extreme(&operands[2].size, &Form::default(), true), sizes.grow(&operands[2].size));
+                // The step takes the state, or its two parts.
+                let takes = operands[1].function.as_ref().map_or(1, |(callee, given)| callee.arity() - given.len());
+                let state: Vec<Value> = (0..takes).map(|_| self.unknown()).collect();
+                return (self.sizes.sequence(count, &state[0]), self.apply(&operands[1], state).1.repeated(&steps));
             }
-            NodeKind::Tuple(_) | NodeKind::Prim { op: Op::List | Op::Handler(_), .. } => {
-                free(Value::holding(Estimate::CONSTANT, contents(&operands)))
+            NodeKind::Tuple(_) | NodeKind::Prim { op: Op::List, .. } => sizes.tuple(&operands),
+            NodeKind::Inject { data, tag, .. } => {
+                let (mut size, mut contents) = (Form::number(1), Value::default());
+                for (field, ty) in operands.iter().zip(&program[*data].fields[*tag as usize]) {
+                    let is_own = matches!(program.tables.types[*ty], Type::Data(inner, _) if inner == *data);
+                    contents =
+                        if is_own { sizes.merged(&contents, field) } else { sizes.with(&contents, field, false) };
+                    size = size.add(is_own.into(), &field.size);
+                }
+                sizes.sequence(size, &contents)
             }
-            NodeKind::Inject { .. } => free(Value::holding(contents(&operands), contents(&operands))),
-            NodeKind::Project { .. } => free(operands[0].a_field()),
-            NodeKind::Prim { op: Op::Cast(_) | Op::Borrow, .. } => free(operands.remove(0)),
-            NodeKind::Prim { op: Op::Index, .. } => free(operands[0].an_element()),
+            NodeKind::Project { .. } => sizes.field(&operands[0]),
+            NodeKind::Prim { op: Op::Cast(_) | Op::Borrow, .. } => operands.remove(0),
+            NodeKind::Prim { op: Op::Index | Op::Builtin(Builtin::ListNth | Builtin::Item), .. } => {
+                self.element(program[nodes[0]].ty, &operands[0], &operands[1].size)
+            }
             NodeKind::Prim { op: Op::Update, .. } => {
-                let element = operands[0].element.clone().plus(contents(&operands[operands.len() - 1..]));
-                free(Value { element, ..operands.remove(0) })
+                let (whole, item) = (&operands[0], &operands[operands.len() - 1]);
+                let mut contents = sizes.with(whole, item, false);
+                if operands.len() > 3 {
+                    contents.heft = whole.heft.add(1, &item.bulk);
+                }
+                sizes.sequence(whole.size.clone(), &contents)
             }
             NodeKind::Prim { op: Op::Repeat, .. } => {
-                (Value::holding(operands[1].size.clone(), operands[0].extent()), Work::taking(operands[1].size.clone()))
+                let (count, contents) = (
+                    sizes.extreme(&operands[1].size, &Form::default(), true),
+                    sizes.with(&Value::default(), &operands[0], false),
+                );
+                return (sizes.sequence(count, &contents), Work::taking(sizes.grow(&operands[1].size)));
             }
-            NodeKind::Prim { op: Op::Builtin(builtin), .. } => self.builtin(node, *builtin, nodes, &operands),
-            NodeKind::Effect { op: EffectOp::Builtin(builtin), .. } => {
-                // The time that the world takes is not the function's, but that of code which it starts is.
-                let runs_code = builtin.info().time == Size::Unbounded || builtin.runs_code();
-                (Value::unknown(), Work::taking(if runs_code { Estimate::UNKNOWN } else { Estimate::CONSTANT }))
+            &NodeKind::Prim { op: Op::Builtin(builtin), .. }
+            | &NodeKind::Effect { op: EffectOp::Builtin(builtin), .. } => {
+                let ends_in_literal = nodes.last().is_some_and(|last| matches!(program[*last].kind, NodeKind::Lit(_)));
+                return self.builtin(Use {
+                    builtin,
+                    types: nodes.iter().map(|it| program[*it].ty).collect(),
+                    operands,
+                    ends_in_literal,
+                });
             }
-            NodeKind::Effect { op: EffectOp::Raise, .. } => free(Value::default()),
-            NodeKind::Effect { op: EffectOp::Try | EffectOp::Inject(_), .. } => {
-                let (value, work) = self.apply(&operands[1], vec![Value::unknown()]);
-                (value.either(operands.remove(0)), work)
+            NodeKind::Effect { op: EffectOp::Raise, .. } => Value::default(),
+            NodeKind::Effect { op: op @ (EffectOp::Try | EffectOp::Inject(_)), .. } => {
+                let argument = self.unknown();
+                let (value, work) = self.apply(&operands[1], vec![argument]);
+                let values = (*op == EffectOp::Try).then(|| operands.remove(0)).into_iter().chain([value]);
+                return (self.sizes.either(values.map(|value| (Fact::truth(true), value)).collect()), work);
             }
-            NodeKind::Effect { .. } | NodeKind::Extern { .. } => (Value::unknown(), Work::taking(Estimate::UNKNOWN)),
-            _ => free(Value::unknown()),
-        }
+            NodeKind::Prim { op: Op::Handler(_) | Op::Reflect(_) | Op::Require(_) | Op::Exact(_), .. } => {
+                self.unknown()
+            }
+            _ => return (self.unknown(), Work::taking(Estimate::UNKNOWN)),
+        };
+        (value, Work::default())
     }
 
-    fn is_number(&self, node: NodeId) -> bool {
-        self.program.tables.types.is_number(self.program[node].ty)
+    /// Whether the type's values are numbers that are not known to be floats.
+    pub fn is_integer(&self, ty: TypeId) -> bool {
+        let types = &self.program.tables.types;
+        types.is_number(ty)
+            && !matches!(ty, TypeId::FLOAT64 | TypeId::FLOAT32)
+            && !matches!(types.bound(ty), Some(Bound::Real))
     }
 
     /// How many elements a sequence has. A tuple has a fixed number, whatever is in it.
-    fn length(&self, node: NodeId, value: &Value) -> Estimate {
-        match self.program.tables.types[self.program[node].ty] {
-            Type::Tuple(_) | Type::Record(_) => Estimate::CONSTANT,
+    fn length(&self, ty: TypeId, value: &Value) -> Form {
+        match &self.program.tables.types[ty] {
+            parts @ (Type::Tuple(_) | Type::Record(_)) => Form::number(parts.parts().len() as i128),
             _ => value.size.clone(),
         }
     }
 
-    /// How much there is to read in a value that may be of any kind, as for `==` and `show`.
-    fn bulk(&self, node: NodeId, value: &Value) -> Estimate {
-        match self.program.tables.types[self.program[node].ty] {
-            _ if self.is_number(node) => Estimate::CONSTANT,
-            Type::String | Type::List(_) | Type::Map(_) => value.size.clone(),
-            // Generic code counts a comparison as a step.
-            Type::Var(_) => Estimate::CONSTANT,
-            _ => value.size.at_most(),
+    /// The elements of a collection, which may be the Ints below a count, or the fields of a tuple.
+    fn contents(&mut self, ty: TypeId, whole: &Value) -> Value {
+        match self.program.tables.types[ty] {
+            Type::List(_) | Type::Map(_) => whole.clone(),
+            _ if self.is_integer(ty) => Value { inner: whole.size.clone(), ..Value::default() },
+            _ => Value { inner: self.sizes.wider(&whole.size, &whole.inner), ..whole.clone() },
         }
     }
 
-    /// Calls a function with as many copies of `argument` as it takes.
-    fn callback(&mut self, function: &Value, argument: &Value) -> (Value, Work) {
-        let missing = match &function.function {
-            Some((Callee::Known(summary), given)) => summary.parameters.len() - given.len(),
-            _ => 1,
-        };
-        let (result, work) = self.apply(function, vec![argument.clone(); missing]);
-        if result.function.is_none() {
-            return (result, work);
+    fn element(&mut self, ty: TypeId, whole: &Value, index: &Form) -> Value {
+        let is_sequence = matches!(self.program.tables.types[ty], Type::Any | Type::Var(_));
+        let contents = if is_sequence { whole.clone() } else { self.contents(ty, whole) };
+        let element = self.sizes.element(&contents);
+        let is_outside = |counter: Atom| whole.forms().into_iter().flat_map(Form::atoms).all(|atom| atom < counter);
+        match self.loops.last() {
+            Some(&Some(counter)) if *index == Form::of(counter) && is_outside(counter) => {
+                self.visited(element, ty, whole, counter)
+            }
+            _ => element,
         }
-        let (result, more) = self.apply(&result, vec![argument.clone()]);
-        (result, work.then(more))
     }
 
-    fn fold(&mut self, nodes: &[NodeId], operands: &[Value]) -> (Value, Work) {
-        let ([stop @ .., initial, step, input], [.., input_node]) = (operands, nodes) else {
-            return Default::default();
+    /// An element of `whole`, if the loop that starts at the atom `owner` visits each at most once.
+    fn visited(&mut self, mut element: Value, ty: TypeId, whole: &Value, owner: Atom) -> Value {
+        let types = &self.program.tables.types;
+        let mut each = |most: &Form| {
+            let all = self.sizes.times(&whole.size, most);
+            let total = self.sizes.extreme(&all, &whole.bulk, false);
+            self.sizes.fresh(Kind::Each { most: most.clone(), total, owner })
         };
-        let mut count = self.length(*input_node, input);
-        if !stop.is_empty() && self.stops_at_a_threshold(nodes[0]) {
+        if let Type::List(inner) = types[ty]
+            && !types.is_number(inner)
+        {
+            element.bulk = each(&whole.heft);
+            if !matches!(types[inner], Type::Any | Type::Var(_)) {
+                element.size = each(&whole.inner);
+            }
+        }
+        element
+    }
+
+    /// A fold is a recursion over its accumulator, of a known depth.
+    fn fold(&mut self, node: NodeId, nodes: &[NodeId], operands: &[Value]) -> (Value, Work) {
+        let ([stop @ .., initial, step, input], [.., step_node, input_node]) = (operands, nodes) else {
+            return (self.unknown(), Work::taking(Estimate::UNKNOWN));
+        };
+        let (program, types, ty) = (self.program, &self.program.tables.types, self.program[*input_node].ty);
+        let mut count = self.sizes.grow(&self.length(ty, input));
+        // A few steps may meet an inequality, whatever the input's length.
+        let test = program.as_lambda(nodes[0]).filter(|_| !stop.is_empty()).map(|lambda| &program[lambda.body].kind);
+        if matches!(
+            test,
+            Some(NodeKind::Prim { op: Op::Builtin(Builtin::Lt | Builtin::Le | Builtin::Gt | Builtin::Ge), .. })
+        ) {
             count = count.at_most();
         }
-        let element = match self.program.tables.types[self.program[*input_node].ty] {
-            _ if self.is_number(*input_node) => Value::sized(input.size.clone()),
-            Type::Any | Type::Var(_) if self.takes_numbers(nodes[nodes.len() - 2]) => input.a_field(),
-            _ => input.an_element(),
-        };
-        let change = match &step.function {
-            Some((Callee::Known(summary), given)) => {
-                let accumulator = summary.parameters[given.len()];
-                summary.result.origin.filter(|origin| origin.0 == accumulator).map(|origin| origin.1)
-            }
-            _ => None,
-        };
-        let size = match change {
-            Some(Change::SAME) => initial.size.clone(),
-            Some(change) if change.within(Change::SAME.or(Change::MORE)) => initial.size.clone().plus(count.clone()),
-            Some(change) if !change.may_be(Change::MULTIPLE) => initial.size.clone().plus(count.clone()).at_most(),
-            _ => Estimate::UNKNOWN,
-        };
-        let accumulator = Value::holding(size, Estimate::UNKNOWN);
-        let mut work = self.apply(step, vec![accumulator.clone(), element]).1;
+        // Unless the step may be given Ints, the input is no count.
+        let element_type =
+            types[program[*step_node].ty].parts().get(1).and_then(|rest| types[*rest].parts().first().copied());
+        let may_count =
+            element_type.is_none_or(|ty| matches!(types[ty], Type::Any | Type::Var(_)) || types.is_number(ty));
+        let contents = if may_count { self.contents(ty, input) } else { input.clone() };
+
+        let first = self.sizes.next_atom();
+        let accumulator = self.parameters(&[(None, program[node].ty)]).remove(0);
+        let element = self.sizes.element(&contents);
+        let element = self.visited(element, ty, input, first);
+        let (next, mut work) = self.apply(step, vec![accumulator.clone(), element]);
         for stop in stop {
             work = work.then(self.apply(stop, vec![accumulator.clone()]).1);
         }
-        (accumulator, work.repeated(&count))
+        let site = Site { callee: None, arguments: next.forms().map(Form::clone).into(), facts: Vec::new() };
+        let mut steps = Recursion::new(&mut self.sizes, first..first + ROLES, vec![Rc::new(site)], Some(count));
+        let work = steps.repeat(&work);
+        let result = Value::of(std::array::from_fn(|role| {
+            let form = accumulator.forms()[role];
+            if form.terms.is_empty() || form == next.forms()[role] {
+                return form.clone();
+            }
+            let growth = [1, -1].map(|sign| {
+                let growth =
+                    if role > 0 && sign < 0 { Estimate::CONSTANT } else { steps.sizes.grow(&form.times(sign)) };
+                steps.throughout(&growth, true)
+            });
+            steps.sizes.fresh(Kind::Grown(Box::new(growth)))
+        }));
+        let summary = Summary { first, arity: 1, work, result, trends: None };
+        self.instantiate(&summary, initial.forms().map(Form::clone).into(), None)
     }
 
-    /// Whether the step of a fold may be given Ints. If so, the input may be an Int, with elements as large as itself.
-    fn takes_numbers(&self, step: NodeId) -> bool {
-        let types = &self.program.tables.types;
-        let Type::Arrow(_, rest) = types[self.program[step].ty] else { return true };
-        let Type::Arrow(element, _) = types[rest] else { return true };
-        matches!(types[element], Type::Any | Type::Int | Type::Var(_))
-    }
-
-    /// Whether the test of a `fold_until` is an inequality, which a few steps may meet whatever the input's length.
-    fn stops_at_a_threshold(&self, stop: NodeId) -> bool {
-        use Builtin::*;
-        let test = self.program.as_lambda(stop).map(|lambda| &self.program[lambda.body].kind);
-        matches!(test, Some(NodeKind::Prim { op: Op::Builtin(Lt | Le | Gt | Ge), .. }))
-    }
-
-    fn size(&mut self, size: &Size, nodes: &[NodeId], operands: &[Value]) -> Estimate {
-        let mut part = |size| self.size(size, nodes, operands);
+    /// A quantity of a row. A bound counts numbers by their magnitudes.
+    fn size(&mut self, size: &Size, of: &Use, is_bound: bool) -> Form {
         match *size {
-            Size::Lit(_) => Estimate::CONSTANT,
-            Size::Of(at) => operands[at].size.clone(),
-            Size::Len(at) | Size::Chars(at) => self.length(nodes[at], &operands[at]),
-            Size::Bulk(at) => self.bulk(nodes[at], &operands[at]),
-            Size::Plus(a, b) => part(a).plus(part(b)),
-            Size::Minus(a, b) => difference(&part(a), &part(b), &mut self.subtracted),
-            Size::Times(a, b) => part(a).times(&part(b)),
-            Size::Least(a, b) => part(a).least(&part(b)),
-            Size::Positive(size) => part(size),
-            Size::Sorting(size) => part(size).raised(Degree::N_LOG_N),
-            Size::Unbounded => Estimate::UNKNOWN,
-        }
-    }
-
-    fn builtin(&mut self, node: NodeId, builtin: Builtin, nodes: &[NodeId], operands: &[Value]) -> (Value, Work) {
-        use Builtin::*;
-        let info = builtin.info();
-        let count = match (builtin, info.time) {
-            (StrSlice, _) if operands[2].literal.is_some_and(|end| end < 0) => operands[0].size.clone(),
-            (StrSlice, _) => {
-                difference(&operands[2].size, &operands[1].size, &mut self.subtracted).least(&operands[0].size)
-            }
-            (TupleGet | ListConcat, _) if self.is_number(nodes[1]) => Estimate::CONSTANT,
-            (TupleGet, time) => self.size(&time, nodes, operands).at_most(),
-            (LazyTake, time) => self.size(&time, nodes, operands).at_least(),
-            (_, time) => self.size(&time, nodes, operands),
-        };
-        match (builtin, operands) {
-            (Eq | Ne | Lt | Le | Gt | Ge | StrEq, [a, b]) => drop(self.compared.insert(node, [a.clone(), b.clone()])),
-            (IsUnit, [a]) => drop(self.compared.insert(node, [a.clone(), Value::default()])),
-            _ => {}
-        }
-        let function = info.parameters.iter().position(|sig| matches!(sig, Sig::Function(..)));
-        let Some(function) = function.filter(|_| info.calls != Some(Calls::Later)) else {
-            return (self.result(builtin, nodes, operands, &count), Work::taking(count));
-        };
-        let lists = operands.iter().zip(info.parameters).filter(|(_, sig)| matches!(sig, Sig::List(_)));
-        let element = lists.map(|(list, _)| list.an_element()).reduce(Value::either).filter(|_| builtin != ParFold);
-        let (each, work) = self.callback(&operands[function], &element.unwrap_or_else(Value::unknown));
-        let result = match builtin {
-            Filter | SortBy => Value::holding(operands[1].size.clone(), operands[1].element.clone()),
-            ParFold | Recover => Value::unknown(),
-            _ => Value::holding(count.clone(), each.size.clone().plus(each.element.at_most())),
-        };
-        (result, work.repeated(&count))
-    }
-
-    /// What a built-in without a function among its operands gives. It takes `count` steps.
-    fn result(&mut self, builtin: Builtin, nodes: &[NodeId], operands: &[Value], count: &Estimate) -> Value {
-        use Builtin::*;
-        let info = builtin.info();
-        let by = |amount: i64| match amount {
-            0 => Change::SAME,
-            1.. => Change::MORE,
-            _ => Change::LESS,
-        };
-        let with = |whole: &Value, part: &Value, change| Value {
-            element: whole.element.clone().plus(part.extent()),
-            ..whole.changed(change)
-        };
-        let literal = operands.get(1).and_then(|second| second.literal);
-        match (builtin, operands, literal) {
-            (Add, [a, _], Some(amount)) => a.changed(by(amount)),
-            (Add, &[Value { literal: Some(amount), .. }, ref a], _) => a.changed(by(amount)),
-            (Sub, [a, _], Some(amount)) => a.changed(by(amount.saturating_neg())),
-            (Add, [a, b], _) => {
-                Value { is_middle: a.is_middle || b.is_middle, ..Value::sized(a.size.clone().plus(b.size.clone())) }
-            }
-            (Sub, [a, b], _) if a.size.is_constant() => Value::sized(b.size.at_most()),
-            (Sub, [a, b], _) => Value::sized(difference(&a.size, &b.size, &mut self.subtracted)),
-            (Mul, [a, _], Some(2..)) | (Shl, [a, _], Some(1..)) | (Mul, [Value { literal: Some(2..), .. }, a], _) => {
-                a.changed(Change::MULTIPLE)
-            }
-            (Mul, [a, b], _) => Value::sized(a.size.times(&b.size)),
-            (Div, [a, _], Some(2)) | (Shr, [a, _], Some(1)) => Value { is_middle: true, ..a.changed(Change::HALF) },
-            (Div, [a, _], Some(3..)) | (Shr, [a, _], Some(2..)) => a.changed(Change::FRACTION),
-            (Div | Shr, [a, _], _) | (Neg | MathSqrt | MathLog, [a], _) => Value::sized(a.size.at_most()),
-            (Mod | BitAnd, [a, b], _) => Value::sized(b.size.least(&a.size).at_most()),
-            (Pow, [a, _], Some(power @ 0..64)) => Value::sized(a.size.raised(Degree { power: power as u32, logs: 0 })),
-            (Min, [a, b], _) => Value::sized(a.size.least(&b.size)),
-            (Max, [a, b], _) => Value::sized(a.size.clone().plus(b.size.clone())),
-            (ListLen | ItemCount | StrLen | BytesLen | MapSize | ToInt | ToInt32 | ListSort | BufFinish, [a], _) => {
-                a.changed(Change::SAME)
-            }
-            (Abs | IntToFloat | FloatToInt | ToFloat | ToFloat32 | MathFloor | MathCeil | MathRound, [a], _) => {
-                Value::sized(a.size.clone())
-            }
-            (ListRange, [_, end], _) => Value::holding(count.clone(), end.size.clone()),
-            (ListNth | Item | MapGet | MapFind, [whole, _], _) => whole.an_element(),
-            (TupleGet, [whole, _], _) => whole.a_field(),
-            (ListSet, [list, _, item], _) => with(list, item, Change::SAME),
-            (ListAppend, [list, item], _) => with(list, item, Change::MORE),
-            (_, [map, _, item], _) if builtin.stores() => with(map, item, Change::SAME.or(Change::MORE)),
-            (MapRemove, [map, _], _) => map.changed(Change::SAME.or(Change::LESS)),
-            (ListConcat | Join | StrConcat | BytesConcat | BufPush, [a, b], _) if count.is_constant() => {
-                with(a, b, Change::MORE)
-            }
-            (ListConcat | Join | StrConcat | BytesConcat, [a, b], _) if a.size.is_constant() => {
-                with(b, a, Change::MORE)
-            }
-            (ListConcat | Join | StrConcat | BytesConcat | BufPush, [a, b], _) => {
-                Value::holding(a.size.clone().plus(count.clone()), a.element.clone().plus(b.element.clone()))
-            }
-            (ListTake | ListDrop, [list, n], _)
-                if n.origin.is_some() && n.origin == list.changed(Change::HALF).origin =>
+            Size::Lit(number) => Form::number(number.into()),
+            Size::Of(at) if is_bound => self.sizes.magnitude(&of.operands[at].size),
+            Size::Of(at) => of.operands[at].size.clone(),
+            // A count stands for a list.
+            Size::Len(at)
+                if of.builtin.runs_code() && !matches!(self.program.tables.types[of.types[at]], Type::List(_)) =>
             {
-                list.changed(Change::HALF)
+                self.sizes.extreme(&self.length(of.types[at], &of.operands[at]), &Form::default(), true)
             }
-            (ListDrop, [list, _], Some(1..)) => list.changed(Change::LESS),
-            (ListDrop, [list, n], _) => {
-                Value::holding(difference(&list.size, &n.size, &mut self.subtracted), list.element.clone())
+            Size::Len(at) | Size::Chars(at) => self.length(of.types[at], &of.operands[at]),
+            Size::Bulk(at) => of.operands[at].bulk.clone(),
+            Size::Plus(a, b) | Size::Minus(a, b) | Size::Times(a, b) | Size::Least(a, b) => {
+                match (size, [a, b].map(|part| self.size(part, of, is_bound))) {
+                    (Size::Plus(..), [a, b]) => a.add(1, &b),
+                    (Size::Minus(..), [a, b]) => a.add(-1, &b),
+                    (Size::Times(..), [a, b]) => self.sizes.times(&a, &b),
+                    (_, [a, b]) => self.sizes.extreme(&a, &b, false),
+                }
             }
-            (ListTake, [list, n], _) => Value::holding(list.size.least(&n.size), list.element.clone()),
-            (StrSlice, [text, ..], Some(1..)) if count.low == text.size.low && !count.is_constant() => {
-                text.changed(Change::LESS)
+            Size::Positive(size) => {
+                let form = self.size(size, of, is_bound);
+                self.sizes.extreme(&form, &Form::default(), true)
             }
-            (StrSlice | StrTrim | StrUpper | StrLower | StrChars | StrFromChars | BytesFromInts, ..) => {
-                Value::sized(count.clone())
+            Size::Sorting(size) => {
+                let form = self.size(size, of, is_bound);
+                let growth = self.sizes.grow(&form).raised(Degree::N_LOG_N);
+                self.sizes.grown(growth)
             }
-            (Zip, [a, b], _) => Value::holding(count.clone(), a.element.clone().plus(b.element.clone()).at_most()),
-            (StrSplit | MapKeys | MapValues | ListDedup, [whole, ..], _) => {
-                Value::holding(whole.size.clone(), whole.element.clone().plus(Estimate::of(Symbol::Element)).at_most())
-            }
-            _ if let (Sig::Int | Sig::Str, Some(size)) = (info.result, info.within.or(info.is).or(info.at_most)) => {
-                Value::sized(self.size(&size, nodes, operands).at_most())
-            }
-            _ if matches!(builtin.info().result, Sig::Bool | Sig::Unit) => Value::default(),
-            _ if operands.iter().all(|operand| operand.extent().is_constant()) => Value::default(),
-            _ => Value::unknown(),
+            Size::Unbounded => self.unknown().size,
         }
+    }
+
+    fn builtin(&mut self, mut of: Use) -> (Value, Work) {
+        let info = of.builtin.info();
+        if let Some(number) = self.arithmetic(&of) {
+            return (Value::number(number), Work::default());
+        } else if of.builtin == Builtin::StrSlice {
+            return self.slice(&of.operands);
+        } else if let Some((at, Sig::A)) = info.or_takes {
+            self.make_list(&mut of, at);
+        }
+        let steps = self.size(&info.time, &of, false);
+        let mut time = match (info.effect, info.calls) {
+            (_, Some(Calls::OnAThread)) => Estimate::UNKNOWN,
+            // The time that the world takes is not the function's, but that of code which it starts is.
+            (Some(_), None) if info.time != Size::Unbounded => Estimate::CONSTANT,
+            _ if of.builtin == Builtin::TupleGet && self.is_integer(of.types[1]) => Estimate::CONSTANT,
+            _ if of.builtin == Builtin::TupleGet => self.sizes.grow(&steps).at_most(),
+            _ => self.sizes.grow(&steps),
+        };
+        let mut supplied = self.supplied(&of);
+        for (sig, operand) in info.parameters.iter().zip(&of.operands) {
+            match sig {
+                Sig::Key if info.effect.is_none() => time = time.plus(self.sizes.grow(&operand.bulk).at_most()),
+                Sig::Stream(_) if info.calls != Some(Calls::Later) => time = time.at_least(),
+                _ => {}
+            }
+        }
+        let (owner, mut work, mut made) = (self.sizes.next_atom(), Work::default(), None);
+        for (sig, function) in info.parameters.iter().zip(&of.operands) {
+            if let (&Sig::Function(parameters, result), Some(Calls::Now | Calls::InParallel)) = (sig, info.calls) {
+                let (given, each) = self.call_back(&of, (parameters, result), function, &mut supplied);
+                made = (info.result == Sig::List(result)).then_some(given.bulk);
+                work = work.then(each);
+            }
+        }
+        let mut value = self.result(&of, &supplied);
+        if info.calls.is_none() {
+            return (value, Work::taking(time));
+        }
+        let mut calls = Recursion::new(&mut self.sizes, owner..owner, Vec::new(), Some(time));
+        let work = calls.repeat(&work);
+        if let Some(bulk) = made.filter(|bulk| !bulk.terms.is_empty()) {
+            let each = Work::taking(calls.sizes.grow(&bulk).at_most());
+            let all = calls.repeat(&each).time();
+            value.bulk = self.sizes.grown(all);
+        }
+        (value, work)
+    }
+
+    /// What a list of the values of `A`, `B` and `C` among the operands holds.
+    fn supplied(&mut self, of: &Use) -> [Value; 3] {
+        let (info, mut supplied) = (of.builtin.info(), <[Value; 3]>::default());
+        for ((sig, operand), ty) in info.parameters.iter().zip(&of.operands).zip(&of.types).filter(|_| !info.looks) {
+            // The keys of a map count among its elements, as text.
+            let is_key = *sig == Sig::Key && of.builtin.stores() && !self.is_integer(*ty);
+            let (variable, more) = match *sig {
+                _ if let Some(variable) = sig.variable().or(is_key.then_some(0)) => {
+                    supplied[variable] = self.sizes.with(&supplied[variable], operand, false);
+                    continue;
+                }
+                Sig::List(element) if of.builtin.runs_code() => (element, self.contents(*ty, operand)),
+                Sig::List(element) | Sig::Map(element) => (element, operand.clone()),
+                Sig::Function(..) => continue,
+                _ if [Sig::A, Sig::B, Sig::C].into_iter().any(|variable| sig.mentions(variable)) => (sig, self.unknown()),
+                _ => continue,
+            };
+            for (all, _) in supplied.iter_mut().zip([Sig::A, Sig::B, Sig::C]).filter(|it| variable.mentions(it.1)) {
+                *all = self.sizes.merged(all, &more);
+            }
+        }
+        supplied
+    }
+
+    /// One call of a function that a built-in is given.
+    fn call_back(
+        &mut self,
+        of: &Use,
+        (parameters, result): (&[Sig], &Sig),
+        function: &Value,
+        supplied: &mut [Value; 3],
+    ) -> (Value, Work) {
+        let (info, owner, comes_back) = (of.builtin.info(), self.sizes.next_atom(), parameters.contains(result));
+        if let Some(variable) = result.variable().filter(|_| comes_back) {
+            supplied[variable] = self.unknown();
+        }
+        let mut arguments = Vec::new();
+        for sig in parameters {
+            let (argument, list) = (
+                self.one_of(sig, supplied),
+                info.parameters.iter().position(|it| matches!(it, Sig::List(element) if *element == sig)),
+            );
+            arguments.push(match list.filter(|_| !comes_back && matches!(info.time, Size::Len(_) | Size::Least(..))) {
+                Some(at) => self.visited(argument, of.types[at], &of.operands[at], owner),
+                None => argument,
+            });
+        }
+        let takes_one = |(callee, given): &(Callee, Vec<Value>)| matches!(callee, Callee::Known(summary, _) if summary.arity == given.len() + 1 && summary.result.function.is_none());
+        if matches!(info.or_takes, Some((_, Sig::Function([Sig::Tuple(_)], _))))
+            && function.function.as_ref().is_some_and(takes_one)
+        {
+            arguments = vec![self.sizes.tuple(&arguments)];
+        }
+        let (given, work) = self.apply(function, arguments);
+        if let Some(variable) = result.variable() {
+            supplied[variable] = self.sizes.with(&supplied[variable], &given, true);
+        }
+        (given, work)
+    }
+
+    /// Makes a list of an operand that may be a lone element.
+    fn make_list(&mut self, of: &mut Use, at: usize) {
+        let (operand, sizes) = (&of.operands[at], &mut self.sizes);
+        of.operands[at] = match self.program.tables.types[of.types[at]] {
+            Type::List(_) | Type::Tuple(_) | Type::Record(_) => return,
+            Type::Any | Type::Var(_) | Type::Collection if !self.program.tables.types.is_number(of.types[at]) => {
+                let (most, contents) =
+                    (sizes.extreme(&operand.size, &Form::number(1), true), sizes.with(operand, operand, false));
+                let size = sizes.fresh(Kind::AtMost(most));
+                sizes.sequence(size, &contents)
+            }
+            _ => sizes.tuple(std::slice::from_ref(operand)),
+        };
+    }
+
+    /// A value of type `sig`, made of what was supplied.
+    fn one_of(&mut self, sig: &Sig, supplied: &[Value; 3]) -> Value {
+        match sig {
+            _ if let Some(variable) = sig.variable() => self.sizes.element(&supplied[variable]),
+            Sig::Tuple(parts) => {
+                let parts: Vec<Value> = parts.iter().map(|part| self.one_of(part, supplied)).collect();
+                self.sizes.tuple(&parts)
+            }
+            Sig::Maybe(inner) => self.one_of(&Sig::Tuple(std::slice::from_ref(*inner)), supplied),
+            Sig::Bool | Sig::Unit => self.constant(),
+            _ => self.unknown(),
+        }
+    }
+
+    fn result(&mut self, of: &Use, supplied: &[Value; 3]) -> Value {
+        let info = of.builtin.info();
+        let size = match (info.is, info.within, info.at_most) {
+            (Some(Size::Len(at)), ..) if let (Sig::Int, Some(bytes)) = (info.result, &of.operands[at].bytes) => {
+                bytes.clone()
+            }
+            (Some(size), ..) => self.size(&size, of, false),
+            (_, Some(size), _) => {
+                let bound = self.size(&size, of, true);
+                let is_tight = !matches!(
+                    of.builtin,
+                    Builtin::Mod | Builtin::Shr | Builtin::MathSqrt | Builtin::Show | Builtin::StrSplit
+                ) && !matches!(size, Size::Plus(..) | Size::Times(..));
+                self.sizes.like(&bound, is_tight)
+            }
+            (.., Some(most)) if info.result != Sig::Int => {
+                let most = self.size(&most, of, false);
+                self.sizes.fresh(Kind::AtMost(most))
+            }
+            (.., Some(most)) if let Some(least) = info.at_least => {
+                let [most, least] = [most, least].map(|bound| self.size(&bound, of, true));
+                self.sizes.like(&most.add(1, &least), false)
+            }
+            _ if info.result == Sig::Bool => return Value { test: self.test(of), ..self.constant() },
+            _ if of.builtin == Builtin::TupleGet => return self.sizes.field(&of.operands[0]),
+            _ if info.effect.is_some() => return self.unknown(),
+            _ if info.calls.is_none()
+                && of.operands.iter().flat_map(Value::forms).all(|form| self.sizes.is_fixed(form)) =>
+            {
+                return self.constant();
+            }
+            _ => {
+                return self.one_of(if let Some([one, Sig::Unit]) = info.gives { one } else { &info.result }, supplied);
+            }
+        };
+        let contents = match info.result {
+            Sig::List(element) | Sig::Map(element) => match (element.variable(), info.parts) {
+                (Some(variable), _) => supplied[variable].clone(),
+                (_, Some(parts)) => {
+                    let inner = self.size(&parts, of, true);
+                    let heft = if *element == Sig::Int { Form::default() } else { self.sizes.like(&inner, false) };
+                    Value { inner: if *element == Sig::Int { inner } else { heft.clone() }, heft, ..Value::default() }
+                }
+                _ if of.builtin == Builtin::MapKeys => of.operands[0].clone(),
+                _ => {
+                    let element = self.one_of(element, supplied);
+                    self.sizes.with(&Value::default(), &element, false)
+                }
+            },
+            Sig::Any if of.builtin == Builtin::Join => self.sizes.merged(&of.operands[0], &of.operands[1]),
+            result if matches!(result, Sig::Str | Sig::Int | Sig::Int32 | Sig::Float | Sig::Float32) || result.is_arithmetic() => Value::default(),
+            _ => self.unknown(),
+        };
+        let mut value = self.sizes.sequence(size, &contents);
+        let source = info.parameters.iter().position(|sig| matches!(sig, Sig::List(_) | Sig::Map(_)));
+        if let Some(at) = source.filter(|_| info.picks) {
+            let all = value.size.add(1, &of.operands[at].bulk);
+            value.bulk = self.sizes.extreme(&value.bulk, &all, false);
+        } else if info.parts.is_some() {
+            value.bulk = value.size.add(1, &value.heft);
+        }
+        value
+    }
+
+    /// What follows from the outcome of a comparison.
+    fn test(&self, of: &Use) -> Option<[Fact; 2]> {
+        use Builtin::*;
+        let (types, zero) = (&self.program.tables.types, Form::default());
+        let (a, b) = (&of.operands.first()?.size, of.operands.get(1).map_or(&zero, |second| &second.size));
+        let is_list = |ty: &TypeId| matches!(types[*ty], Type::List(_)) || *ty == TypeId::UNIT;
+        let are_empty = (of.types.iter().all(is_list) || of.types == [TypeId::STRING; 2]) && (*a == zero || *b == zero);
+        let integers = of.types.iter().filter(|ty| self.is_integer(**ty)).count();
+        let less = |a: &Form, b: &Form| [Fact::at_most(&a.offset(1), b), Fact::at_most(b, a)];
+        let [yes, no] = match of.builtin {
+            Eq | Ne | StrEq | IsUnit if integers == 2 || are_empty => Fact::equal(a, b),
+            // Only a number is ordered with a number.
+            _ if integers == 0 || (integers == 1 && !of.types.contains(&TypeId::ANY)) => return None,
+            Lt | Ge => less(a, b),
+            Gt | Le => less(b, a),
+            _ => return None,
+        };
+        Some(if matches!(of.builtin, Ne | Ge | Le) { [no, yes] } else { [yes, no] })
+    }
+
+    /// The result of arithmetic on integers, where more can be said than its row does.
+    fn arithmetic(&mut self, of: &Use) -> Option<Form> {
+        use Builtin::*;
+        let (a, b) = (&of.operands.first()?.size, &of.operands.last()?.size);
+        let is_float = |ty: &TypeId| self.program.tables.types.is_number(*ty) && !self.is_integer(*ty);
+        let (has_floats, sizes) = (of.types.iter().any(is_float), &mut self.sizes);
+        let quotient = |divisor, truncates| Kind::Quotient { form: a.clone(), divisor, truncates };
+        Some(match (of.builtin, a.as_number(), b.as_number()) {
+            _ if has_floats && !(of.builtin == Div && of.ends_in_literal) => return None,
+            (Add, ..) => a.add(1, b),
+            (Sub, ..) => a.add(-1, b),
+            (Neg, ..) => a.times(-1),
+            (ItemCount, ..) => a.clone(),
+            (ToInt, ..) if of.types[0] != TypeId::ANY => a.clone(),
+            (Abs, ..) => sizes.magnitude(a),
+            (Min | Max, ..) => sizes.extreme(a, b, of.builtin == Max),
+            (Mul, Some(factor), _) => b.times(factor),
+            (Mul, _, Some(factor)) => a.times(factor),
+            (Mul, ..) => sizes.fresh(Kind::Product([a.clone(), b.clone()])),
+            (Shl, _, Some(count @ 0..32)) => a.times(1 << count),
+            (Shr, _, Some(count @ 0..32)) => sizes.fresh(quotient(1 << count, false)),
+            (Div, _, Some(divisor @ 1..)) if !has_floats => sizes.fresh(quotient(divisor, true)),
+            (Div, ..) => {
+                let magnitude = sizes.magnitude(a);
+                sizes.like(&magnitude, false)
+            }
+            (BitAnd, Some(mask @ 0..), _) | (BitAnd, _, Some(mask @ 0..)) => {
+                sizes.fresh(Kind::AtMost(Form::number(mask)))
+            }
+            (Pow, _, Some(power @ 1..64)) => {
+                (1..power).fold(a.clone(), |all, _| sizes.fresh(Kind::Product([all, a.clone()])))
+            }
+            _ => return None,
+        })
+    }
+
+    /// `str_slice`, whose end counts from the back if it is negative.
+    fn slice(&mut self, operands: &[Value]) -> (Value, Work) {
+        let (sizes, zero) = (&mut self.sizes, Form::default());
+        let [length, from, to] = [0, 1, 2].map(|at| &operands[at].size);
+        let end =
+            if to.as_number().is_some_and(|to| to < 0) { length.add(1, to) } else { sizes.extreme(to, length, false) };
+        let start = sizes.extreme(from, &zero, true);
+        let mut size = sizes.extreme(&end.add(-1, &start), &zero, true);
+        let mut time = sizes.grow(&size);
+        if to.as_number().is_none() && !sizes.proves(to) {
+            time = time.plus(sizes.unless(to, Some(length)));
+            size = sizes.grown(time.clone());
+        }
+        (Value::number(size), Work::taking(time))
     }
 }

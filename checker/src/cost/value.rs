@@ -2,137 +2,164 @@
 
 use std::rc::Rc;
 
-use irisc_graph::{Target, VarId};
+use irisc_graph::Target;
 
-use super::class::Symbol;
-use super::estimate::Estimate;
+use super::form::{Atom, Fact, Form};
+use super::sizes::{CallId, Kind, ROLES, Sizes};
 use super::work::Work;
 
-/// The ways in which a value may differ from the parameter that it comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Change(u8);
-
-impl Change {
-    pub const SAME: Change = Change(1);
-    /// By a constant.
-    pub const LESS: Change = Change(2);
-    pub const MORE: Change = Change(4);
-    pub const HALF: Change = Change(8);
-    /// Divided by more than two.
-    pub const FRACTION: Change = Change(16);
-    pub const MULTIPLE: Change = Change(32);
-    /// A field of a variant, of the variant's own type.
-    pub const PART: Change = Change(64);
-    pub const DIVIDED: Change = Change::HALF.or(Change::FRACTION);
-    pub const DOWN: Change = Change::LESS.or(Change::DIVIDED).or(Change::PART);
-    pub const UP: Change = Change::MORE.or(Change::MULTIPLE);
-
-    pub const fn or(self, other: Change) -> Change {
-        Change(self.0 | other.0)
-    }
-
-    pub fn within(self, other: Change) -> bool {
-        self.0 & !other.0 == 0
-    }
-
-    pub fn may_be(self, other: Change) -> bool {
-        self.0 & other.0 != 0
-    }
-
-    /// This change and then the next, if together they are one that has a name.
-    pub(super) fn then(self, next: Change) -> Option<Change> {
-        let nudge = Change::SAME.or(Change::LESS).or(Change::MORE);
-        match (self, next) {
-            (Change::SAME, only) | (only, Change::SAME) => Some(only),
-            (Change::HALF, Change::HALF) => Some(Change::FRACTION),
-            (scale, other) | (other, scale) if scale.within(Change::DIVIDED) && other.within(nudge) => Some(scale),
-            _ if self.or(next).within(Change::DOWN.or(Change::SAME)) => Some(self.or(next)),
-            _ if self.or(next).within(Change::UP.or(Change::SAME)) => Some(self.or(next)),
-            _ => None,
-        }
-    }
-}
-
+/// `size` is exact, and the other forms are upper bounds up to a constant factor.
 #[derive(Clone, Default)]
 pub(super) struct Value {
-    pub size: Estimate,
-    /// The size of what it holds.
-    pub element: Estimate,
-    pub literal: Option<i64>,
-    pub origin: Option<(VarId, Change)>,
-    /// The variable of a pattern that it was bound to.
-    pub part: Option<VarId>,
-    /// It is worked out from a half of something, as the middle of a range is.
-    pub is_middle: bool,
+    /// The value of a number, and otherwise the length or the number of constructors.
+    pub size: Form,
+    /// The greatest size of anything in it.
+    pub inner: Form,
+    /// The greatest bulk of an element.
+    pub heft: Form,
+    /// How much there is to read, as for `==` and `show`.
+    pub bulk: Form,
+    /// The `inner` of what it was taken from, which putting it back does not change.
+    pub within: Option<Form>,
+    /// The number of bytes of a string, whose size counts characters.
+    pub bytes: Option<Form>,
+    /// What holds if it is true, and if it is false.
+    pub test: Option<[Fact; 2]>,
     /// A known function, and the arguments that it has been given.
     pub function: Option<(Callee, Vec<Value>)>,
 }
 
 #[derive(Clone)]
 pub(super) enum Callee {
-    Known(Rc<Summary>),
-    /// A function whose own body is being analysed.
-    Pending(Target),
+    /// With the call that gave it, if one did.
+    Known(Rc<Summary>, Option<CallId>),
+    /// A function whose own body is being analysed, and how many facts hold outside it.
+    Pending { name: Target, arity: usize, outer_facts: usize },
 }
 
-/// What a call of a function does, in terms of its parameters.
+/// What a call of a function does, in terms of the atoms of its parameters, which start at `first`.
 pub(super) struct Summary {
-    pub parameters: Vec<VarId>,
+    pub first: Atom,
+    pub arity: usize,
     pub work: Work,
     pub result: Value,
-    /// It mentions no variable of an enclosing function.
-    pub is_closed: bool,
+    /// For a label, whether each of those atoms ends up at most what the jump gave it, and at least.
+    pub trends: Option<Vec<[bool; 2]>>,
+}
+
+impl Callee {
+    pub fn arity(&self) -> usize {
+        match self {
+            Callee::Known(summary, _) => summary.arity,
+            Callee::Pending { arity, .. } => *arity,
+        }
+    }
 }
 
 impl Value {
-    pub fn unknown() -> Value {
-        Value::holding(Estimate::UNKNOWN, Estimate::UNKNOWN)
+    pub fn of([size, inner, heft, bulk]: [Form; ROLES]) -> Value {
+        Value { size, inner, heft, bulk, ..Value::default() }
     }
 
-    pub fn sized(size: Estimate) -> Value {
+    pub fn number(size: Form) -> Value {
         Value { size, ..Value::default() }
     }
 
-    pub fn holding(size: Estimate, element: Estimate) -> Value {
-        Value { size, element, ..Value::default() }
+    pub fn function(callee: Callee, given: Vec<Value>) -> Value {
+        Value { function: Some((callee, given)), ..Value::default() }
     }
 
-    pub fn parameter(variable: VarId) -> Value {
-        let element = Estimate::of(Symbol::Element).at_most();
-        Value {
-            origin: Some((variable, Change::SAME)),
-            ..Value::holding(Estimate::of(Symbol::Size(variable)), element)
+    pub fn forms(&self) -> [&Form; ROLES] {
+        [&self.size, &self.inner, &self.heft, &self.bulk]
+    }
+
+    pub fn fact(&self, is_true: bool) -> Fact {
+        self.test.as_ref().map_or(Fact::truth(true), |test| test[usize::from(!is_true)].clone())
+    }
+}
+
+impl Sizes {
+    /// A bound on both of two bounds.
+    pub fn wider(&mut self, a: &Form, b: &Form) -> Form {
+        match (a.terms.is_empty(), b.terms.is_empty()) {
+            (_, true) => a.clone(),
+            (true, _) => b.clone(),
+            _ => self.extreme(a, b, true),
         }
     }
 
-    /// A bound on the sizes of the value and of all in it.
-    pub fn extent(&self) -> Estimate {
-        self.size.clone().plus(self.element.clone()).at_most()
+    /// A bound on the product of two bounds.
+    pub fn times(&mut self, a: &Form, b: &Form) -> Form {
+        if a.terms.is_empty() || b.terms.is_empty() {
+            a.add(1, b)
+        } else {
+            self.fresh(Kind::Product([a.clone(), b.clone()]))
+        }
     }
 
-    pub fn an_element(&self) -> Value {
-        Value::holding(self.element.clone(), self.element.at_most())
+    /// A sequence of this size, of elements like those of `like`.
+    pub fn sequence(&mut self, size: Form, like: &Value) -> Value {
+        let bulk = self.times(&size, &like.heft);
+        Value::of([size, like.inner.clone(), like.heft.clone(), bulk])
     }
 
-    /// A field of a tuple or a variant.
-    pub fn a_field(&self) -> Value {
-        Value::holding(self.extent(), self.element.at_most())
+    /// What a sequence holds that has the elements of both. Its size is left out.
+    pub fn merged(&mut self, a: &Value, b: &Value) -> Value {
+        Value { inner: self.wider(&a.inner, &b.inner), heft: self.wider(&a.heft, &b.heft), ..Value::default() }
     }
 
-    /// A value of the same class, which differs by `change`.
-    pub fn changed(&self, change: Change) -> Value {
-        let origin = self.origin.and_then(|(parameter, so_far)| Some((parameter, so_far.then(change)?)));
-        Value { origin, literal: None, function: None, ..self.clone() }
+    /// Likewise for the elements of `whole`, and `item`. If it is tight, all elements may be like `item`.
+    pub fn with(&mut self, whole: &Value, item: &Value, is_tight: bool) -> Value {
+        let inner = item.within.clone().unwrap_or_else(|| {
+            let magnitude = self.magnitude(&item.size);
+            self.wider(&magnitude, &item.inner)
+        });
+        let mut add = |old: &Form, new: &Form, is_tight| {
+            let new = if new == old || new.terms.is_empty() { new.clone() } else { self.like(new, is_tight) };
+            self.wider(old, &new)
+        };
+        Value {
+            inner: add(&whole.inner, &inner, is_tight),
+            heft: add(&whole.heft, &item.bulk, false),
+            ..Value::default()
+        }
     }
 
-    /// One or the other.
-    pub fn either(self, other: Value) -> Value {
-        let origins = self.origin.zip(other.origin).filter(|(left, right)| left.0 == right.0);
-        let origin = origins.map(|(left, right)| (left.0, left.1.or(right.1)));
-        Value { origin, ..Value::holding(self.size.plus(other.size), self.element.plus(other.element)) }
+    pub fn tuple(&mut self, items: &[Value]) -> Value {
+        let contents = items.iter().fold(Value::default(), |all, item| self.with(&all, item, false));
+        self.sequence(Form::number(items.len() as i128), &contents)
     }
 
-    pub fn substitute(&self, by: &impl Fn(Symbol) -> Option<Estimate>) -> Value {
-        Value { size: self.size.substitute(by), element: self.element.substitute(by), ..self.clone() }
+    pub fn element(&mut self, whole: &Value) -> Value {
+        let forms = [self.like(&whole.inner, true), whole.inner.clone(), whole.heft.clone(), whole.heft.clone()];
+        Value { within: Some(whole.inner.clone()), ..Value::of(forms) }
+    }
+
+    /// A field of a tuple or a variant. The size of a parameter of that kind covers its fields.
+    pub fn field(&mut self, whole: &Value) -> Value {
+        let most = self.wider(&whole.size, &whole.inner);
+        Value::of([self.like(&most, false), whole.inner.clone(), whole.heft.clone(), whole.bulk.clone()])
+    }
+
+    /// One of the values, each with what holds in its case.
+    pub fn either(&mut self, mut cases: Vec<(Fact, Value)>) -> Value {
+        let Some((_, first)) = cases.first() else { return Value::default() };
+        let mut value = Value::of(first.forms().map(Form::clone));
+        for (_, case) in &cases[1..] {
+            value = Value {
+                size: value.size.clone(),
+                bulk: self.wider(&value.bulk, &case.bulk),
+                ..self.merged(&value, case)
+            };
+        }
+        if cases.iter().any(|case| case.1.test.is_some()) {
+            let when =
+                |truth| Fact::any(cases.iter().map(|(fact, value)| Fact::all([fact.clone(), value.fact(truth)])));
+            value.test = Some([when(true), when(false)]);
+        }
+        if cases.iter().any(|case| case.1.size != value.size) {
+            value.size = self.fresh(Kind::Cases(cases.drain(..).map(|(fact, value)| (fact, value.size)).collect()));
+        }
+        value
     }
 }

@@ -1,8 +1,14 @@
 //! The work that an expression takes, along each of its paths.
 
+use std::rc::Rc;
+
 use irisc_graph::Target;
 
 use super::estimate::Estimate;
+use super::form::{Fact, Form};
+
+/// With more kinds of path, the work counts as unknown.
+const MAX_PATHS: usize = 64;
 
 /// The paths through an expression, grouped by the recursive calls that they make. Without any, it takes no time.
 #[derive(Clone, Default)]
@@ -10,34 +16,39 @@ pub(super) struct Work(Vec<Path>);
 
 #[derive(Clone, Default)]
 pub(super) struct Path {
-    /// How often each pending function is called, up to `MANY`.
-    pub calls: Vec<(Target, u8)>,
+    /// Its calls of functions that are being analysed.
+    pub calls: Vec<(Rc<Site>, Often)>,
     /// Apart from those calls.
     pub time: Estimate,
 }
 
-/// A number of calls that is not known.
-pub(super) const MANY: u8 = u8::MAX;
+/// A recursive call, with the forms of its arguments and what holds there.
+pub(super) struct Site {
+    pub callee: Option<Target>,
+    pub arguments: Vec<Form>,
+    pub facts: Vec<Fact>,
+}
 
-/// With more kinds of path, the work counts as unknown.
-const MAX_PATHS: usize = 12;
-
-impl Path {
-    pub fn calls_of(&self, function: Target) -> u8 {
-        self.calls.iter().find(|call| call.0 == function).map_or(0, |call| call.1)
-    }
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Often {
+    Once,
+    /// Once, from a local function, so its facts need not hold together with those of another call.
+    Indirectly,
+    Many,
 }
 
 impl FromIterator<Path> for Work {
     fn from_iter<T: IntoIterator<Item = Path>>(paths: T) -> Work {
-        let mut kinds: Vec<Path> = Vec::new();
+        let (mut kinds, key): (Vec<Path>, _) = (Vec::new(), |call: &(Rc<Site>, Often)| (Rc::as_ptr(&call.0), call.1));
         for path in paths {
-            match kinds.iter_mut().find(|kind| kind.calls == path.calls) {
+            let is_full = kinds.len() == MAX_PATHS || path.calls.len() > MAX_PATHS;
+            match kinds.iter_mut().find(|kind| kind.calls.iter().map(key).eq(path.calls.iter().map(key))) {
                 Some(kind) => kind.time = std::mem::take(&mut kind.time).plus(path.time),
+                None if is_full => return Work::taking(Estimate::UNKNOWN),
                 None => kinds.push(path),
             }
         }
-        if kinds.len() > MAX_PATHS { Work::taking(Estimate::UNKNOWN) } else { Work(kinds) }
+        Work(kinds)
     }
 }
 
@@ -46,8 +57,8 @@ impl Work {
         Work(if time.is_constant() { Vec::new() } else { vec![Path { calls: Vec::new(), time }] })
     }
 
-    pub fn calling(function: Target) -> Work {
-        Work(vec![Path { calls: vec![(function, 1)], time: Estimate::CONSTANT }])
+    pub fn calling(site: Site) -> Work {
+        Work(vec![Path { calls: vec![(Rc::new(site), Often::Once)], time: Estimate::CONSTANT }])
     }
 
     pub fn paths(&self) -> impl Iterator<Item = Path> {
@@ -64,28 +75,24 @@ impl Work {
         if self.0.is_empty() || next.0.is_empty() {
             return if next.0.is_empty() { self } else { next };
         }
-        let join = |first: &Path, mut second: Path| {
-            for &(function, count) in &first.calls {
-                match second.calls.iter_mut().find(|call| call.0 == function) {
-                    Some(call) => call.1 = call.1.saturating_add(count),
-                    None => second.calls.push((function, count)),
-                }
-            }
-            Path { time: second.time.plus(first.time.clone()), ..second }
+        let join = |first: &Path, second: &Path| Path {
+            calls: [&first.calls[..], &second.calls].concat(),
+            time: first.time.clone().plus(second.time.clone()),
         };
-        self.0.iter().flat_map(|first| next.paths().map(move |second| join(first, second))).collect()
+        self.0.iter().flat_map(|first| next.0.iter().map(move |second| join(first, second))).collect()
     }
 
     pub fn or(self, other: Work) -> Work {
         if self.0.is_empty() && other.0.is_empty() { self } else { self.paths().chain(other.paths()).collect() }
     }
 
-    pub fn repeated(&self, count: &Estimate) -> Work {
-        let many = |calls: Vec<(Target, u8)>| calls.into_iter().map(|call| (call.0, MANY)).collect();
-        self.paths().map(|path| Path { calls: many(path.calls), time: path.time.times(count) }).collect()
+    /// The same paths with other times, and with calls that are made at least this often.
+    pub fn map(&self, often: Often, mut change: impl FnMut(&Estimate) -> Estimate) -> Work {
+        let calls = |path: &Path| path.calls.iter().map(|call| (call.0.clone(), call.1.max(often))).collect();
+        self.0.iter().map(|path| Path { calls: calls(path), time: change(&path.time) }).collect()
     }
 
-    pub fn map_time(&self, change: impl Fn(&Estimate) -> Estimate) -> Work {
-        Work(self.0.iter().map(|path| Path { calls: path.calls.clone(), time: change(&path.time) }).collect())
+    pub fn repeated(self, count: &Estimate) -> Work {
+        if self.0.is_empty() { Work::taking(count.clone()) } else { self.map(Often::Many, |time| time.times(count)) }
     }
 }

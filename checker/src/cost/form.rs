@@ -1,0 +1,147 @@
+//! Linear forms over quantities, and facts about them.
+
+use std::rc::Rc;
+
+index_vec::define_index_type! {
+    /// A quantity: an integer that is not known.
+    pub(super) struct Atom = u32;
+}
+
+/// No class tells a number up to this from 0. It is above every constant that a form starts with.
+pub(super) const SLACK: i128 = 1 << 36;
+/// A fact with more parts says nothing.
+const MAX_WEIGHT: usize = 48;
+
+/// A sum of multiples of atoms, in their order, and a constant.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) struct Form {
+    pub terms: Vec<(Atom, i128)>,
+    pub constant: i128,
+}
+
+impl Form {
+    pub fn of(atom: Atom) -> Form {
+        Form { terms: vec![(atom, 1)], constant: 0 }
+    }
+
+    pub fn number(constant: i128) -> Form {
+        Form { terms: Vec::new(), constant }
+    }
+
+    pub fn as_number(&self) -> Option<i128> {
+        self.terms.is_empty().then_some(self.constant)
+    }
+
+    pub fn atoms(&self) -> impl Iterator<Item = Atom> {
+        self.terms.iter().map(|term| term.0)
+    }
+
+    pub fn factor(&self, atom: Atom) -> i128 {
+        self.terms.iter().find(|term| term.0 == atom).map_or(0, |term| term.1)
+    }
+
+    /// `self + factor * other`.
+    pub fn add(&self, factor: i128, other: &Form) -> Form {
+        let mut sum = self.offset(other.constant.saturating_mul(factor));
+        for &(atom, own) in &other.terms {
+            match sum.terms.binary_search_by_key(&atom, |term| term.0) {
+                Ok(at) => sum.terms[at].1 = sum.terms[at].1.saturating_add(own.saturating_mul(factor)),
+                Err(at) => sum.terms.insert(at, (atom, own.saturating_mul(factor))),
+            }
+        }
+        sum.terms.retain(|term| term.1 != 0);
+        sum
+    }
+
+    pub fn times(&self, factor: i128) -> Form {
+        Form::default().add(factor, self)
+    }
+
+    pub fn offset(&self, by: i128) -> Form {
+        Form { terms: self.terms.clone(), constant: self.constant.saturating_add(by) }
+    }
+
+    /// Some of the terms, without the constant.
+    pub fn part(&self, keeps: impl Fn(Atom, i128) -> bool) -> Form {
+        Form { terms: self.terms.iter().copied().filter(|term| keeps(term.0, term.1)).collect(), constant: 0 }
+    }
+
+    pub fn replace(&self, mut by: impl FnMut(Atom) -> Form) -> Form {
+        self.terms.iter().fold(Form::number(self.constant), |sum, term| sum.add(term.1, &by(term.0)))
+    }
+
+    /// The form with the least factors that is at least 0 for just the same integers.
+    pub fn reduced(mut self) -> Form {
+        let gcd = |a: i128, b: i128| std::iter::successors(Some((a, b)), |&(a, b)| (b != 0).then(|| (b, a % b))).last();
+        let common =
+            self.terms.iter().fold(0, |all, term| gcd(term.1.saturating_abs(), all).map_or(1, |it| it.0)).max(1);
+        self.terms.iter_mut().for_each(|term| term.1 /= common);
+        Form { constant: self.constant.div_euclid(common), ..self }
+    }
+
+    pub fn is_within(&self, limit: i128) -> bool {
+        self.terms.iter().map(|term| term.1).chain([self.constant]).all(|number| (-limit..=limit).contains(&number))
+    }
+}
+
+#[derive(Clone)]
+pub(super) enum Fact {
+    /// The form is at least 0.
+    Holds(Form),
+    All(Rc<[Fact]>),
+    Any(Rc<[Fact]>),
+}
+
+impl Fact {
+    pub fn truth(is_true: bool) -> Fact {
+        if is_true { Fact::All(Rc::new([])) } else { Fact::Any(Rc::new([])) }
+    }
+
+    pub fn at_most(low: &Form, high: &Form) -> Fact {
+        Fact::Holds(high.add(-1, low))
+    }
+
+    /// That the two are equal, and that they are not.
+    pub fn equal(a: &Form, b: &Form) -> [Fact; 2] {
+        let sides = |gap| Rc::new([Fact::at_most(&a.offset(gap), b), Fact::at_most(&b.offset(gap), a)]);
+        [Fact::All(sides(0)), Fact::Any(sides(1))]
+    }
+
+    pub fn all(facts: impl IntoIterator<Item = Fact>) -> Fact {
+        let facts: Rc<[Fact]> = facts.into_iter().collect();
+        if facts.iter().any(Fact::is_false) { Fact::truth(false) } else { Fact::All(facts) }
+    }
+
+    pub fn any(facts: impl IntoIterator<Item = Fact>) -> Fact {
+        let mut facts: Vec<Fact> = facts.into_iter().filter(|fact| !fact.is_false()).collect();
+        let fact = if facts.len() == 1 { facts.remove(0) } else { Fact::Any(facts.into()) };
+        if fact.weight() > MAX_WEIGHT { Fact::truth(true) } else { fact }
+    }
+
+    fn is_false(&self) -> bool {
+        matches!(self, Fact::Any(cases) if cases.is_empty())
+    }
+
+    fn weight(&self) -> usize {
+        match self {
+            Fact::Holds(_) => 1,
+            Fact::All(parts) | Fact::Any(parts) => parts.iter().map(Fact::weight).sum::<usize>().max(1),
+        }
+    }
+
+    /// Whether `test` accepts one of its forms. It stops at the first.
+    pub fn has(&self, test: &mut impl FnMut(&Form) -> bool) -> bool {
+        match self {
+            Fact::Holds(form) => test(form),
+            Fact::All(parts) | Fact::Any(parts) => parts.iter().any(|part| part.has(test)),
+        }
+    }
+
+    pub fn map(&self, change: &mut impl FnMut(&Form) -> Form) -> Fact {
+        match self {
+            Fact::Holds(form) => Fact::Holds(change(form)),
+            Fact::All(parts) => Fact::All(parts.iter().map(|part| part.map(change)).collect()),
+            Fact::Any(parts) => Fact::Any(parts.iter().map(|part| part.map(change)).collect()),
+        }
+    }
+}
