@@ -70,18 +70,19 @@ impl Form {
         self.terms.iter().fold(Form::number(self.constant), |sum, term| sum.add(term.1, &by(term.0)))
     }
 
-    /// The form with the least factors that is at least 0 for just the same integers.
-    pub fn reduced(mut self) -> Form {
-        let gcd = |a: i128, b: i128| std::iter::successors(Some((a, b)), |&(a, b)| (b != 0).then(|| (b, a % b))).last();
-        let common =
-            self.terms.iter().fold(0, |all, term| gcd(term.1.saturating_abs(), all).map_or(1, |it| it.0)).max(1);
-        self.terms.iter_mut().for_each(|term| term.1 /= common);
-        Form { constant: self.constant.div_euclid(common), ..self }
+    /// A form that grows as this one does, with the least factors and no constant.
+    pub fn reduced(&self) -> Form {
+        let common = self.terms.iter().fold(0, |all, term| gcd(term.1.saturating_abs(), all)).max(1);
+        Form { terms: self.terms.iter().map(|term| (term.0, term.1 / common)).collect(), constant: 0 }
     }
 
     pub fn is_within(&self, limit: i128) -> bool {
         self.terms.iter().map(|term| term.1).chain([self.constant]).all(|number| (-limit..=limit).contains(&number))
     }
+}
+
+pub(super) fn gcd(a: i128, b: i128) -> i128 {
+    if b == 0 { a } else { gcd(b, a % b) }
 }
 
 #[derive(Clone)]

@@ -2,7 +2,7 @@
 //!
 //! Each lambda is walked once, with atoms for its parameters, and a call puts the arguments in their places.
 
-use std::mem::take;
+use std::mem::{replace, take};
 use std::rc::Rc;
 
 use irisc_graph::*;
@@ -18,6 +18,8 @@ use super::work::{Often, Site, Work};
 
 /// How many of the branches around a recursive call are read, from the outside.
 const MAX_FACTS: usize = 16;
+/// How many cases the prover may try for one definition, besides those for each of its loops.
+const FUEL: u32 = 300;
 /// A form with more terms, or with a greater number, is known only by its growth.
 const MAX_TERMS: usize = 8;
 const MAX_NUMBER: i128 = 1 << 32;
@@ -56,6 +58,7 @@ impl<'a> Growth<'a> {
             value = if self.program[definition].parameters.is_empty() { summary.result.clone() } else { break };
         }
         let required = self.required.get(&definition).map_or(&[][..], Vec::as_slice);
+        self.sizes.fuel = FUEL;
         self.sizes.given(required, |sizes| named(sizes, &time))
     }
 
@@ -64,7 +67,7 @@ impl<'a> Growth<'a> {
         if let Some(known) = self.values.get(&target) {
             return known.clone();
         }
-        let outer = (take(&mut self.sizes.facts), take(&mut self.loops));
+        let outer = (take(&mut self.sizes.facts), take(&mut self.loops), replace(&mut self.sizes.fuel, FUEL));
         let value = match program.as_lambda(program[id].body) {
             Some(lambda) => self.recursive(target, lambda),
             None => {
@@ -77,7 +80,7 @@ impl<'a> Growth<'a> {
                 Value { function: value.function.filter(|it| it.1.is_empty()), ..Value::number(size) }
             }
         };
-        (self.sizes.facts, self.loops) = outer;
+        (self.sizes.facts, self.loops, self.sizes.fuel) = outer;
         self.values.insert(target, value.clone());
         value
     }
@@ -158,6 +161,7 @@ impl<'a> Growth<'a> {
         sites.retain(|site| site.callee == Some(name) && seen.insert(Rc::as_ptr(site)));
         let (is_recursive, parameters) = (!sites.is_empty(), summary.first..summary.first + arity * ROLES);
         self.sizes.follows_labels = true;
+        self.sizes.fuel = self.sizes.fuel.max(if is_recursive { FUEL * sites.len().min(8) as u32 } else { 0 });
         let mut recursion = Recursion::new(&mut self.sizes, parameters, sites, None);
         if is_recursive {
             summary.work = recursion.solve(name, &summary.work);

@@ -305,7 +305,9 @@ impl Growth<'_> {
                 Sig::List(element) if of.builtin.runs_code() => (element, self.contents(*ty, operand)),
                 Sig::List(element) | Sig::Map(element) => (element, operand.clone()),
                 Sig::Function(..) => continue,
-                _ if [Sig::A, Sig::B, Sig::C].into_iter().any(|variable| sig.mentions(variable)) => (sig, self.unknown()),
+                _ if [Sig::A, Sig::B, Sig::C].into_iter().any(|variable| sig.mentions(variable)) => {
+                    (sig, self.unknown())
+                }
                 _ => continue,
             };
             for (all, _) in supplied.iter_mut().zip([Sig::A, Sig::B, Sig::C]).filter(|it| variable.mentions(it.1)) {

@@ -6,19 +6,21 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::form::{Atom, Fact, Form};
+use super::form::{Atom, Fact, Form, gcd};
 use super::sizes::Sizes;
 
 /// How many of the innermost facts are used.
 const MAX_FACTS: usize = 32;
-const MAX_ATOMS: usize = 24;
-const MAX_ROWS: usize = 96;
-const MAX_CASES: u32 = 48;
-const MAX_NUMBER: i128 = 1 << 56;
+const MAX_ATOMS: usize = 15;
+const MAX_ROWS: usize = 64;
+const MAX_CASES: u32 = 40;
+
+/// That a sum is at least 0: a factor for each atom of a case, and then the constant.
+type Row = [i64; MAX_ATOMS + 1];
 
 #[derive(Clone, Default)]
 struct Case {
-    rows: Vec<Form>,
+    rows: Vec<Row>,
     choices: VecDeque<Rc<[Fact]>>,
     atoms: Vec<Atom>,
     /// A bit for each fact that has been brought in.
@@ -31,7 +33,10 @@ impl Sizes {
         if goal.terms.is_empty() || self.is_natural(goal) {
             return goal.constant >= 0;
         }
-        self.refutes(Case::default(), Fact::Holds(goal.times(-1).offset(-1)), &mut { MAX_CASES })
+        let (allowed, mut fuel) = (self.fuel.min(MAX_CASES), self.fuel.min(MAX_CASES));
+        let is_proved = fuel > 0 && self.refutes(Case::default(), Fact::Holds(goal.times(-1).offset(-1)), &mut fuel);
+        self.fuel -= allowed - fuel;
+        is_proved
     }
 
     fn refutes(&mut self, mut case: Case, fact: Fact, fuel: &mut u32) -> bool {
@@ -42,12 +47,12 @@ impl Sizes {
                 Fact::Any(cases) => case.choices.push_back(cases),
                 Fact::Holds(form) => {
                     form.atoms().for_each(|atom| self.meet(atom, &mut case, &mut pending));
-                    case.rows.push(form);
+                    case.rows.extend(row(&form, &case.atoms));
                 }
             }
         }
         *fuel = fuel.saturating_sub(1);
-        contradict(case.rows.clone())
+        contradict(case.rows.clone(), case.atoms.len())
             || case.choices.pop_front().is_some_and(|cases| {
                 cases.iter().all(|fact| *fuel > 0 && self.refutes(case.clone(), fact.clone(), fuel))
             })
@@ -70,20 +75,37 @@ impl Sizes {
     }
 }
 
-/// Fourier and Motzkin's elimination, which may leave rows out.
-fn contradict(mut rows: Vec<Form>) -> bool {
-    loop {
-        rows = rows.into_iter().filter(|row| row.is_within(MAX_NUMBER)).take(MAX_ROWS).map(Form::reduced).collect();
-        if rows.iter().any(|row| row.as_number().is_some_and(|number| number < 0)) {
-            return true;
-        }
-        // The latest atom is defined by the earlier ones, so taking it first keeps the rounding of the rest.
-        let Some(atom) = rows.iter().filter_map(|row| row.atoms().last()).max() else { return false };
-        let (mentioning, others): (Vec<Form>, _) = rows.into_iter().partition(|row| row.factor(atom) != 0);
-        let (lower, upper): (Vec<Form>, Vec<Form>) = mentioning.into_iter().partition(|row| row.factor(atom) > 0);
-        rows = others;
-        for low in &lower {
-            rows.extend(upper.iter().map(|high| low.times(-high.factor(atom)).add(low.factor(atom), high)));
-        }
+fn row(form: &Form, atoms: &[Atom]) -> Option<Row> {
+    let mut row = [0; MAX_ATOMS + 1];
+    for &(atom, factor) in &form.terms {
+        row[atoms.iter().position(|it| *it == atom)?] = factor.try_into().ok()?;
     }
+    row[MAX_ATOMS] = form.constant.try_into().ok()?;
+    Some(row)
+}
+
+/// Fourier and Motzkin's elimination, which may leave rows out.
+fn contradict(mut rows: Vec<Row>, atoms: usize) -> bool {
+    for column in (0..atoms).rev() {
+        let bounds: Vec<Row> = rows.extract_if(.., |row| row[column] != 0).collect();
+        for low in bounds.iter().filter(|row| row[column] > 0) {
+            rows.extend(bounds.iter().filter(|row| row[column] < 0).filter_map(|high| combine(low, high, column)));
+        }
+        rows.truncate(MAX_ROWS);
+    }
+    rows.iter().any(|row| row[MAX_ATOMS] < 0)
+}
+
+/// A sum of two rows without `column`, their last, with the least factors that the same integers satisfy.
+fn combine(low: &Row, high: &Row, column: usize) -> Option<Row> {
+    let (mut sum, mut common) = ([0; MAX_ATOMS + 1], 0);
+    let part = |at: usize| high[at].checked_mul(low[column])?.checked_sub(low[at].checked_mul(high[column])?);
+    for (at, factor) in sum[..column].iter_mut().enumerate() {
+        *factor = part(at)?;
+        common = gcd(factor.checked_abs()?.into(), common);
+    }
+    let common = i64::try_from(common).ok()?.max(1);
+    sum[..column].iter_mut().for_each(|factor| *factor /= common);
+    sum[MAX_ATOMS] = part(MAX_ATOMS)?.div_euclid(common);
+    Some(sum)
 }

@@ -160,7 +160,8 @@ impl<'a> Recursion<'a> {
         if let Some(progress) = self.progress_of_all() {
             return Some((progress, Estimate::CONSTANT));
         }
-        let (sizes, tested) = (self.varying_sizes(), self.tested(&self.sites[0]));
+        let (mut sizes, tested) = (self.varying_sizes(), self.tested(&self.sites[0]));
+        sizes.retain(|size| tested.iter().any(|form| size.atoms().all(|atom| form.factor(atom) != 0)));
         let tested = tested.iter().filter(|form| form.atoms().all(|atom| atom < self.parameters.end));
         let candidates = tested
             .map(|form| form.offset(1))
@@ -191,7 +192,8 @@ impl<'a> Recursion<'a> {
     fn progress_of_all(&mut self) -> Option<Vec<Progress>> {
         let sites = self.sites.clone();
         let best = |site: &Rc<Site>| {
-            let limits = [self.tested(site), self.varying_sizes()].concat();
+            let lengths = self.varying_sizes().into_iter().filter(|size| self.sizes.is_natural(size));
+            let limits: Vec<Form> = self.tested(site).into_iter().chain(lengths).collect();
             let better = |best: Progress, next: Progress| match (&best.depth.high, &next.depth.high) {
                 (Some(old), Some(new)) if old.at_most(new) || !new.at_most(old) => best,
                 (_, None) => best,
@@ -225,7 +227,9 @@ impl<'a> Recursion<'a> {
         let distance = self.sizes.grow(doubled.as_ref().map_or(&rank, |it| &it.1)).plus(computed);
         let depth = if divides || doubled.is_some() { distance.raised(Degree::LOGARITHMIC) } else { distance };
         // The depth is reached unless a step may be far longer than the proof needs. A tree may be a chain.
-        let is_reached = !self.is_vague(&self.after(site, &rank))
+        let is_dead = self.holds(site, &rank, [-1, 1, 0]);
+        let is_reached = !is_dead
+            && !self.is_vague(&self.after(site, &rank))
             && match doubled {
                 Some((counter, _)) => self.holds(site, &counter, [MAX_FACTOR, -1, SLACK]),
                 None if divides => self.holds(site, &rank, [-1, MAX_FACTOR, SLACK]),

@@ -66,7 +66,8 @@ pub(super) enum Kind {
 struct Quantity {
     kind: Kind,
     is_natural: bool,
-    growth: Option<Box<[Estimate; 2]>>,
+    /// That of its negation, and its own.
+    growth: [Option<Box<Estimate>>; 2],
 }
 
 /// The forms that stand for the atoms from `first` on.
@@ -89,6 +90,8 @@ pub(super) struct Sizes {
     pub entries: FxHashMap<Atom, Vec<Fact>>,
     /// Whether every jump to the labels in question has been seen.
     pub follows_labels: bool,
+    /// How many cases the prover may still try for the current definition.
+    pub fuel: u32,
 }
 
 impl Sizes {
@@ -99,7 +102,7 @@ impl Sizes {
     pub fn fresh(&mut self, kind: Kind) -> Form {
         let is_natural =
             matches!(kind, Kind::AtMost(_) | Kind::Part(_) | Kind::Each { .. } | Kind::Parameter { role: 1.., .. });
-        Form::of(self.atoms.push(Quantity { kind, is_natural, growth: None }))
+        Form::of(self.atoms.push(Quantity { kind, is_natural, growth: [None, None] }))
     }
 
     pub fn grown(&mut self, growth: Estimate) -> Form {
@@ -164,7 +167,7 @@ impl Sizes {
             }
             let Quantity { ref kind, is_natural, .. } = self.atoms[atom];
             let calls = if let Kind::Instance(.., calls) = kind { calls.saturating_add(1) } else { 1 };
-            let instance = Quantity { kind: Kind::Instance(atom, call, calls), is_natural, growth: None };
+            let instance = Quantity { kind: Kind::Instance(atom, call, calls), is_natural, growth: [None, None] };
             Form::of(*self.instances.entry((call, atom)).or_insert_with(|| self.atoms.push(instance)))
         })
     }
@@ -173,7 +176,8 @@ impl Sizes {
     fn exactly(&mut self, atom: Atom) -> Option<Kind> {
         let (original, call) = match &self.atoms[atom].kind {
             &Kind::Instance(original, call, ..=MAX_CALLS) => (original, call),
-            kind @ (Kind::AtMost(_) | Kind::Quotient { .. } | Kind::Extreme(..) | Kind::Cases(_)) => {
+            kind
+            @ (Kind::AtMost(_) | Kind::Quotient { .. } | Kind::Product(_) | Kind::Extreme(..) | Kind::Cases(_)) => {
                 return Some(kind.clone());
             }
             _ => return None,
@@ -182,7 +186,7 @@ impl Sizes {
         let mut instance = |form: &Form| self.instance(call, form);
         match &mut kind {
             Kind::AtMost(form) | Kind::Quotient { form, .. } => *form = instance(form),
-            Kind::Extreme(forms, _) => *forms = forms.each_ref().map(instance),
+            Kind::Product(forms) | Kind::Extreme(forms, _) => *forms = forms.each_ref().map(instance),
             Kind::Cases(cases) => {
                 cases.iter_mut().for_each(|case| *case = (case.0.map(&mut instance), instance(&case.1)))
             }
@@ -204,6 +208,9 @@ impl Sizes {
                 let case = |sign: Form, low, high| Fact::all(between(low, high).into_iter().chain([Fact::Holds(sign)]));
                 let (low, high) = if truncates { (1 - divisor, 0) } else { (0, divisor - 1) };
                 Some(Fact::any([case(form.clone(), 0, divisor - 1), case(form.times(-1).offset(-1), low, high)]))
+            }
+            Some(Kind::Product([a, b])) => {
+                Some(Fact::any([a.times(-1).offset(-1), b.times(-1).offset(-1), own.clone()].map(Fact::Holds)))
             }
             Some(Kind::Extreme([a, b], is_greater)) => {
                 let (high, low) = if is_greater { (&a, &b) } else { (&b, &a) };
@@ -247,7 +254,7 @@ impl Sizes {
 
     /// The symbol for a form over parameters.
     pub fn symbol(&mut self, form: &Form) -> Symbol {
-        Symbol::Above(self.intern(form.part(|_, _| true).reduced()))
+        Symbol::Above(self.intern(form.reduced()))
     }
 
     /// Nothing if `condition` is at least 0, which a caller may know, and otherwise `fallback`.
@@ -323,11 +330,12 @@ impl Sizes {
     pub fn grow(&mut self, form: &Form) -> Estimate {
         let estimate = self.sum_up(form, MAX_CALLS);
         let is_symbol = form.atoms().all(|atom| self.parameter(atom).is_some());
-        if estimate.is_constant() || (is_symbol && self.facts.is_empty() && !self.follows_labels) {
+        let may_cancel = !is_symbol && form.terms.len() > 1 && form.terms.iter().any(|term| term.1 < 0);
+        if estimate.is_constant() || (self.facts.is_empty() && !self.follows_labels && !may_cancel) {
             return estimate;
         } else if self.proves(&Form::number(SLACK).add(-1, form)) {
             return Estimate::CONSTANT;
-        } else if is_symbol && form.terms.len() == 1 {
+        } else if self.facts.is_empty() || (is_symbol && form.terms.len() == 1) {
             return estimate;
         }
         estimate.substitute(|symbol| match symbol {
@@ -372,12 +380,14 @@ impl Sizes {
         if !is_up && self.atoms[atom].is_natural {
             return Estimate::CONSTANT;
         }
-        if self.atoms[atom].growth.is_none() {
-            let outer = (std::mem::take(&mut self.facts), replace(&mut self.follows_labels, false));
-            self.atoms[atom].growth = Some(Box::new([1, -1].map(|sign| self.find_growth(atom, sign))));
-            (self.facts, self.follows_labels) = outer;
+        if let Some(known) = &self.atoms[atom].growth[usize::from(is_up)] {
+            return (**known).clone();
         }
-        self.atoms[atom].growth.as_ref().map_or(Estimate::UNKNOWN, |growth| growth[usize::from(!is_up)].clone())
+        let outer = (std::mem::take(&mut self.facts), replace(&mut self.follows_labels, false));
+        let growth = self.find_growth(atom, if is_up { 1 } else { -1 });
+        (self.facts, self.follows_labels) = outer;
+        self.atoms[atom].growth[usize::from(is_up)] = Some(Box::new(growth.clone()));
+        growth
     }
 
     fn find_growth(&mut self, atom: Atom, sign: i128) -> Estimate {
