@@ -432,7 +432,12 @@ impl Growth<'_> {
                 }
             },
             Sig::Any if of.builtin == Builtin::Join => self.sizes.merged(&of.operands[0], &of.operands[1]),
-            result if matches!(result, Sig::Str | Sig::Int | Sig::Int32 | Sig::Float | Sig::Float32) || result.is_arithmetic() => Value::default(),
+            result
+                if matches!(result, Sig::Str | Sig::Int | Sig::Int32 | Sig::Float | Sig::Float32)
+                    || result.is_arithmetic() =>
+            {
+                Value::default()
+            }
             _ => self.unknown(),
         };
         let mut value = self.sizes.sequence(size, &contents);
