@@ -37,7 +37,7 @@ fn rules(written: &str) -> Result<Rules, String> {
     for name in names.split(',').map(str::trim) {
         let capabilities = Capability::named(name).ok_or_else(|| unknown(name))?;
         if glob.is_some() && !capabilities.iter().any(|capability| capability.has_subject()) {
-            return Err(format!("{name} has no path, host, variable or library for a glob to match"));
+            return Err(format!("{name} has no path, host, variable, library or program for a glob to match"));
         }
         let rule = |&capability| Rule { capability, glob: glob.map(str::to_owned), span: None };
         rules.extend(capabilities.iter().map(rule));

@@ -8,6 +8,7 @@ mod derive;
 mod effects;
 mod evaluator;
 mod infer;
+mod inspect;
 mod ownership;
 mod patterns;
 pub mod proof;
@@ -79,6 +80,7 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
     if !report.has_errors() {
         refine::instrument(program, verdicts);
         effects::insert_limits(program, &rows);
+        inspect::pass_types(program);
     }
     report
 }

@@ -25,6 +25,7 @@ pub const MODULES: &[(&str, &str)] = modules![
     "result",
     "set_ops",
     "string_utils",
+    "task",
     "time"
 ];
 

@@ -103,6 +103,11 @@ pub fn set(cell: &Value, mut value: Value) -> Outcome<()> {
     }
 }
 
+/// The type that casts have given to the content.
+pub(crate) fn constraint(cell: &Value) -> Outcome<Option<Shape>> {
+    Ok(*Access::to(cell)?.shape())
+}
+
 /// What [`constrain`] found.
 pub(crate) enum Constrained {
     Already,

@@ -2,10 +2,11 @@
 
 use std::any::Any;
 use std::cell::RefCell;
+use std::ffi::OsString;
 use std::marker::PhantomData;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use irisc_graph::{DefId, Definition, Name, NodeKind, Op, Place, PolicyId, Program, Tables};
+use irisc_graph::{Builtin, DefId, Definition, Name, NodeKind, Op, Place, PolicyId, Program, Tables};
 
 use crate::cast::Shapes;
 use crate::session::Parameter;
@@ -20,6 +21,9 @@ pub struct Image {
     outline: OnceLock<Vec<(Option<Place>, Name)>>,
     /// Whether a result of `()` is printed too.
     pub print_unit: bool,
+    /// The program calls `args`, and so takes more ARGs than its entry has parameters.
+    pub(crate) uses_args: bool,
+    pub(crate) arguments: OnceLock<Vec<OsString>>,
     attachment: Mutex<Option<Arc<dyn Any + Send + Sync>>>,
 }
 
@@ -47,12 +51,15 @@ impl Drop for Entered {
 impl Image {
     pub fn new(program: &Arc<Program>) -> Image {
         let root_policy = program.modules.last().and_then(|root| root.policy);
+        let is_args = |kind: &NodeKind| matches!(kind, NodeKind::Prim { op: Op::Builtin(Builtin::Args), .. });
         Image {
             program: program.clone(),
             parameters: Parameter::of_entry(program),
             policies: program.outer_policy.into_iter().chain(root_policy).collect(),
             outline: OnceLock::new(),
             print_unit: false,
+            uses_args: program.nodes.iter().any(|node| is_args(&node.kind)),
+            arguments: OnceLock::new(),
             attachment: Mutex::default(),
         }
     }
@@ -72,13 +79,15 @@ impl Image {
                 .for_each(|file| _ = stripped.sources.add(file.name.clone(), String::new()));
             &stripped
         };
-        let parts = (program, &self.parameters, &self.policies, self.outline(), self.print_unit);
+        let parts = (program, &self.parameters, &self.policies, self.outline(), self.print_unit, self.uses_args);
         postcard::to_allocvec(&parts).expect("every part has a known length")
     }
 
     pub fn from_bytes(bytes: &[u8]) -> Result<Image, postcard::Error> {
-        let (program, parameters, policies, outline, print_unit): (_, _, _, Vec<_>, _) = postcard::from_bytes(bytes)?;
-        Ok(Image { program, parameters, policies, outline: outline.into(), print_unit, attachment: Mutex::default() })
+        let (program, parameters, policies, outline, print_unit, uses_args): (_, _, _, Vec<_>, _, _) =
+            postcard::from_bytes(bytes)?;
+        let (outline, arguments, attachment) = (outline.into(), OnceLock::new(), Mutex::default());
+        Ok(Image { program, parameters, policies, outline, print_unit, uses_args, arguments, attachment })
     }
 
     pub fn tables(&self) -> &Tables {

@@ -21,6 +21,7 @@ pub mod layout;
 pub mod library;
 pub mod map;
 pub mod native;
+mod notation;
 pub mod number;
 pub mod output;
 mod readiness;

@@ -2,9 +2,13 @@
 
 use std::io::Write;
 
+use irisc_graph::TypeId;
 use rustc_hash::FxHashSet;
 
+use crate::cast::Shape;
 use crate::fault::EXCERPT;
+use crate::image::with_shapes;
+use crate::notation::Notation;
 use crate::{Image, Outcome, Value, View, cell, heap, string};
 
 /// The decimal digits of a number, written at the end of `buffer`.
@@ -31,9 +35,17 @@ pub fn write(value: &Value, out: &mut Vec<u8>) -> Outcome<()> {
     match value.view() {
         View::String(bytes) => out.extend_from_slice(bytes),
         View::Int(number) => out.extend_from_slice(decimal(number, &mut [0; _])),
-        _ => return Writer::new(Image::try_current().as_deref(), out, usize::MAX).write(value),
+        _ => return Writer::new(Image::try_current().as_deref(), out, usize::MAX).write(value, None),
     }
     Ok(())
+}
+
+/// A value of the type `ty` as it would be written in a program.
+pub(crate) fn inspect(value: &Value, ty: TypeId) -> Outcome {
+    let (image, mut out) = (Image::current(), Vec::new());
+    let shape = with_shapes(|tables, shapes| shapes.of_type(tables, ty));
+    Writer::new(Some(&image), &mut out, usize::MAX).write(value, Some(shape))?;
+    string::new(&out)
 }
 
 /// The start of a value's text, for a message. A string is quoted.
@@ -43,7 +55,7 @@ pub fn excerpt(value: &Value, limit: usize) -> String {
 
 pub(crate) fn excerpt_in(image: Option<&Image>, value: &Value, limit: usize) -> String {
     let mut out = Vec::new();
-    let is_whole = Writer::new(image, &mut out, limit).write(value).is_ok() && out.len() <= limit;
+    let is_whole = Writer::new(image, &mut out, limit).write(value, None).is_ok() && out.len() <= limit;
     let kept = string::characters(&out).scan(0, |end, next| {
         *end += next.len();
         Some(*end).filter(|end| *end <= limit)
@@ -89,10 +101,11 @@ pub(crate) fn described(value: &Value) -> String {
 }
 
 enum Task {
-    Value(Value),
+    /// With its type, if it is to be written as that tells.
+    Value(Value, Option<Shape>),
     Text(&'static str),
-    /// The elements of a sequence or the fields of a variant from a position on, and the closing parenthesis.
-    Rest(Value, usize),
+    /// The elements of a sequence or the fields of a variant from a position on, and the closing bracket.
+    Rest(Value, usize, Notation),
     LeaveCell(u64),
 }
 
@@ -111,16 +124,16 @@ impl<'a> Writer<'a> {
         Writer { image, out, limit, tasks: Vec::new(), open_cells: FxHashSet::default() }
     }
 
-    fn write(mut self, value: &Value) -> Outcome<()> {
-        self.value(value)?;
+    fn write(mut self, value: &Value, shape: Option<Shape>) -> Outcome<()> {
+        self.value(value, shape)?;
         while let Some(task) = self.tasks.pop().filter(|_| self.out.len() <= self.limit) {
             if self.out.capacity() - self.out.len() < 64 {
                 heap::check_room(self.out.capacity())?;
             }
             match task {
-                Task::Value(value) => self.value(&value)?,
+                Task::Value(value, shape) => self.value(&value, shape)?,
                 Task::Text(text) => self.text(text),
-                Task::Rest(whole, position) => self.rest(whole, position)?,
+                Task::Rest(whole, position, notation) => self.rest(whole, position, notation)?,
                 Task::LeaveCell(cell) => drop(self.open_cells.remove(&cell)),
             }
         }
@@ -131,7 +144,8 @@ impl<'a> Writer<'a> {
         self.out.extend_from_slice(text.as_bytes());
     }
 
-    fn value(&mut self, value: &Value) -> Outcome<()> {
+    fn value(&mut self, value: &Value, shape: Option<Shape>) -> Outcome<()> {
+        let notation = shape.map_or(Notation::PLAIN, |shape| Notation::of(value, shape));
         match value.view() {
             View::Int(number) => self.out.extend_from_slice(decimal(number, &mut [0; _])),
             View::Int32(number) => self.out.extend_from_slice(decimal(number.into(), &mut [0; _])),
@@ -140,47 +154,52 @@ impl<'a> Writer<'a> {
             View::Bool(truth) => self.text(if truth { "true" } else { "false" }),
             View::String(bytes) => self.quoted(bytes),
             View::Function => self.text("<function>"),
-            View::Opaque(opaque) if let Some(table) = opaque.as_table() => self.entries(table.sorted()?),
+            View::Opaque(opaque) if let Some(table) = opaque.as_table() => self.entries(table.sorted()?, notation),
             View::Opaque(opaque) => self.text(&opaque.show()),
-            View::Sequence(_) => self.open(value),
+            View::Sequence(_) => self.open(value, notation),
             View::Variant(variant) => {
                 let declared = self.image.and_then(|image| image.tables().constructors.get(variant.constructor));
                 self.text(declared.map_or("<constructor>", |constructor| &constructor.name));
                 if !variant.slots.is_empty() {
-                    self.open(value);
+                    self.open(value, notation);
                 }
             }
-            View::Map(map) => self.entries(map.sorted().map(|(key, value)| (key, value.owned())).collect()),
+            View::Map(map) => self.entries(map.sorted().map(|(key, value)| (key, value.owned())).collect(), notation),
             View::Cell if self.open_cells.insert(value.bits()) => {
                 self.text("Ref(");
-                self.tasks.extend([Task::LeaveCell(value.bits()), Task::Text(")"), Task::Value(cell::get(value)?)]);
+                let content = Task::Value(cell::get(value)?, notation.part(0));
+                self.tasks.extend([Task::LeaveCell(value.bits()), Task::Text(")"), content]);
             }
             View::Cell => self.text("<cycle>"),
         }
         Ok(())
     }
 
-    fn entries(&mut self, entries: Vec<(Value, Value)>) {
+    fn entries(&mut self, entries: Vec<(Value, Value)>, notation: Notation) {
         self.text("{");
         self.tasks.push(Task::Text("}"));
         for (position, (key, value)) in entries.into_iter().enumerate().rev() {
-            self.tasks.extend([Task::Value(value), Task::Text(": "), Task::Value(key)]);
+            self.tasks.extend([
+                Task::Value(value, notation.part(1)),
+                Task::Text(": "),
+                Task::Value(key, notation.part(0)),
+            ]);
             self.tasks.extend((position > 0).then_some(Task::Text(", ")));
         }
     }
 
-    fn open(&mut self, whole: &Value) {
-        self.text("(");
-        self.tasks.push(Task::Rest(whole.clone(), 0));
+    fn open(&mut self, whole: &Value, notation: Notation) {
+        self.text(notation.opening());
+        self.tasks.push(Task::Rest(whole.clone(), 0, notation));
     }
 
-    fn rest(&mut self, whole: Value, position: usize) -> Outcome<()> {
+    fn rest(&mut self, whole: Value, position: usize, notation: Notation) -> Outcome<()> {
         let (parts, end) = match whole.view() {
             View::Variant(variant) => {
                 let declared = self.image.and_then(|image| image.tables().constructors.get(variant.constructor));
                 (variant.fields(declared.map_or(0, |constructor| constructor.arity as usize)), ")")
             }
-            _ => (whole.to_sequence()?, if position == 1 { ",)" } else { ")" }),
+            _ => (whole.to_sequence()?, notation.closing(position)),
         };
         let Some(part) = parts.get(position).map(|part| part.owned()) else {
             self.text(end);
@@ -189,8 +208,12 @@ impl<'a> Writer<'a> {
         if position > 0 {
             self.text(", ");
         }
-        self.tasks.push(Task::Rest(whole, position + 1));
-        self.value(&part)
+        if let Some(name) = notation.name(position) {
+            self.text(name);
+            self.text(" = ");
+        }
+        self.tasks.push(Task::Rest(whole, position + 1, notation));
+        self.value(&part, notation.part(position))
     }
 
     fn quoted(&mut self, bytes: &[u8]) {

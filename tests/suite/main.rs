@@ -15,6 +15,7 @@ mod kernel;
 mod library;
 mod machine;
 mod manual;
+mod outside;
 mod ownership;
 mod proofs;
 mod protocol;

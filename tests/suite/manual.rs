@@ -30,9 +30,9 @@ const SECTIONS: &[(&str, &str)] = &[
     ("print", "Console"),
     ("http_get", "Network"),
     ("file_read", "Files"),
-    ("sleep", "Clock, randomness and environment"),
+    ("sleep", "Clock, randomness, environment and ARGs"),
     ("send_message", "Threads"),
-    ("mmap_exec", "Native code"),
+    ("mmap_exec", "Native code and processes"),
 ];
 
 /// The diagnostics that no short program can cause.
@@ -52,6 +52,7 @@ const STDLIB_HEAD: &str = "# The standard library
 <!-- Generated from frontend/stdlib; testing.md says how. -->
 
 These modules are written in IRIS and built into `irisc`. Import one as in `import \"stdlib/option.iris\" as Opt`.
+Here alone, the type variable `number` stands for any one number type, and `map_key` for String or Int.
 ";
 
 fn formula(size: &Size) -> String {

@@ -407,7 +407,7 @@ impl Growth<'_> {
             }
             _ if info.result == Sig::Bool => return Value { test: self.test(of), ..self.constant() },
             _ if of.builtin == Builtin::TupleGet => return self.sizes.field(&of.operands[0]),
-            _ if info.effect.is_some() => return self.unknown(),
+            _ if info.effect.is_some() || info.time == Size::Unbounded => return self.unknown(),
             _ if info.calls.is_none()
                 && of.operands.iter().flat_map(Value::forms).all(|form| self.sizes.is_fixed(form)) =>
             {

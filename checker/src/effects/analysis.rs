@@ -88,7 +88,11 @@ impl<'a> Analysis<'a> {
         let root = program.root();
         let bound = |id: ModuleId| program[id].policy.is_some() || (id == root && program.outer_policy.is_some());
         let unknown = Global { binding: Binding::plain(ShapeId::INERT), evaluation: Row::PURE };
-        let is_cell = |node: &&Node| matches!(node.kind, NodeKind::Effect { op: EffectOp::Builtin(builtin), .. } if matches!(builtin.info().result, builtins::Sig::Cell(_)));
+        let is_cell = |node: &&Node| match node.kind {
+            NodeKind::Effect { op: EffectOp::Builtin(builtin), .. }
+            | NodeKind::Prim { op: Op::Builtin(builtin), .. } => builtin.makes_cell(),
+            _ => false,
+        };
         Analysis {
             program,
             current: Row::PURE,

@@ -195,7 +195,9 @@ impl Analysis<'_> {
             Shape::Exception(row) => self.link(self.any_exception, row),
             Shape::Data(data, row, arguments) => {
                 arguments.into_iter().for_each(arrive);
-                self.add_eval(row);
+                if self.shapes.facts(data).has_row {
+                    self.add_eval(row);
+                }
                 if self.program.tables.data.indices().any(|other| other != data && self.same_family(data, other)) {
                     self.test_fields(target, data);
                 }

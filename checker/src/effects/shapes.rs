@@ -51,7 +51,7 @@ pub(super) enum Content {
 #[derive(Clone, Copy, Default)]
 pub(super) struct DataFacts {
     has_any: bool,
-    has_row: bool,
+    pub has_row: bool,
     pub has_exception: bool,
     /// Code can be put in as well as taken out, through a parameter or a cell.
     pub invariant: bool,

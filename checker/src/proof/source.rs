@@ -101,7 +101,8 @@ impl Source {
         out.bytes(&Digest::of_all(module.records.iter().map(|record| hashes.ty(program, *record))).0);
         let policy = module.policy.map(|policy| &program.tables.policies[policy]);
         for rules in [policy.and_then(|policy| policy.allow.as_ref()), policy.map(|policy| &policy.deny)] {
-            out.number(rules.map_or(0, |rules| rules.len() + 1));
+            let rules = rules.map(|rules| Rule::as_written(rules));
+            out.number(rules.as_ref().map_or(0, |rules| rules.len() + 1));
             for rule in rules.into_iter().flatten() {
                 out.number(rule.capability as usize);
                 out.bytes(rule.glob.as_ref().map_or(String::new(), |glob| format!("={glob}")).as_bytes());

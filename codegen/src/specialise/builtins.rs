@@ -30,6 +30,7 @@ impl Lowering<'_, '_> {
                 self.builtin(if builtin == Item { ListNth } else { ListLen }, args, place)
             }
             ListTake | ListDrop => self.part_of(builtin, args, place),
+            AnyNumber if args[0].shape == ShapeId::INT => Some(args[0].clone()),
             MathPi => Some(self.literal(&Literal::Float64(std::f64::consts::PI))),
             MathE => Some(self.literal(&Literal::Float64(std::f64::consts::E))),
             _ => self.with_fallback(

@@ -29,7 +29,7 @@ impl Traits {
                 | NodeKind::Prim { op: Op::Builtin(builtin), .. } => {
                     traits.has_threads |= builtin.shares();
                     traits.recovers |= builtin.info().recovers;
-                    traits.has_cells |= builtin.info().effect == Some(Effect::Ref);
+                    traits.has_cells |= builtin.info().effect == Some(Effect::Ref) || builtin.makes_cell();
                 }
                 NodeKind::Project { field: Field::Position(position), .. } => {
                     traits.projected = traits.projected.max(position.saturating_add(1))

@@ -43,13 +43,15 @@ capabilities! {
     Threads: SendMessage = 0x0C, RecvMessage = 0x0D, ThreadSpawn = 0x20, ThreadJoin = 0x21, AtomicRead = 0x22,
         AtomicWrite = 0x23, AtomicSwap = 0x24, AtomicAdd = 0x25, RwLockRead = 0x26, RwLockWrite = 0x27,
         RwLockRelease = 0x28;
-    Native: MmapExec = 0x29, CallNative = 0x2A, FfiCall = 0x2B;
+    Native: MmapExec = 0x29, CallNative = 0x2A, FfiCall = 0x2B, Exec = 0x0E;
 }
 
 impl Capability {
-    /// Whether a glob can narrow it: it acts on a path, a host, a variable or a library.
+    /// Whether a glob can narrow it: it acts on a path, a host, a variable, a library or a program.
     pub fn has_subject(self) -> bool {
-        matches!(self, Capability::EnvGet | Capability::FfiCall) || self.is_in("Fs") || self.is_in("Net")
+        matches!(self, Capability::EnvGet | Capability::FfiCall | Capability::Exec)
+            || self.is_in("Fs")
+            || self.is_in("Net")
     }
 
     pub fn is_in(self, group: &str) -> bool {
@@ -86,6 +88,14 @@ pub struct Rule {
     pub glob: Option<String>,
     /// Absent for a rule from the command line.
     pub span: Option<Span>,
+}
+
+impl Rule {
+    /// The rules that stand for a list in an address. `Native` had no `Exec` when it was released, and keeps its address.
+    pub fn as_written(rules: &[Rule]) -> Vec<&Rule> {
+        let is_of_group = |rule: &Rule| rules.iter().any(|it| it.span == rule.span && it.capability != rule.capability);
+        rules.iter().filter(|rule| rule.capability != Capability::Exec || !is_of_group(rule)).collect()
+    }
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]

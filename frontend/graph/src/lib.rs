@@ -5,6 +5,7 @@
 pub mod builtins;
 pub mod components;
 pub mod cost;
+pub mod decoding;
 pub mod diagnostic;
 pub mod effect;
 pub mod hash;

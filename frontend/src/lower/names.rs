@@ -1,6 +1,6 @@
 //! What the top-level names of each module mean.
 
-use irisc_graph::{Builtin, DataId, DefId, ExternId, ModuleId, PortId, Span, TypeId, wording};
+use irisc_graph::{Bound, Builtin, DataId, DefId, ExternId, ModuleId, PortId, Span, TypeId, wording};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowerer;
@@ -68,6 +68,16 @@ impl Provenance {
             None => Provenance::Program,
             Some(Some(names)) => Provenance::Released(names.collect()),
             Some(None) => Provenance::Added,
+        }
+    }
+
+    /// In a standard module, two names of type variables say what they may stand for.
+    pub fn bound_of(&self, variable: &str) -> Option<Bound> {
+        match (self, variable) {
+            (Provenance::Program, _) => None,
+            (_, "map_key") => Some(Bound::Key),
+            (_, "number") => Some(Bound::Number),
+            _ => None,
         }
     }
 

@@ -147,6 +147,11 @@ impl<'a> Lowerer<'a> {
             }
             (Operation::Builtin(Builtin::Unfold), &[seed, step, count]) => NodeKind::Unfold { seed, step, count },
             (Operation::Builtin(Builtin::SelfGraph), _) => return self.reflect(self.scope.definition, span),
+            (Operation::Builtin(Builtin::Fst), &[base]) => NodeKind::Project { base, field: Field::Position(0) },
+            (Operation::Builtin(Builtin::Snd), &[base]) => NodeKind::Project { base, field: Field::Position(1) },
+            (Operation::Builtin(Builtin::TupleLen), _) => NodeKind::prim(Op::Builtin(Builtin::ListLen), args),
+            (Operation::Builtin(Builtin::MaxInt), _) => NodeKind::Lit(Literal::Int(i64::MAX)),
+            (Operation::Builtin(Builtin::MinInt), _) => NodeKind::Lit(Literal::Int(i64::MIN)),
             (Operation::Builtin(builtin), _) if builtin.info().effect.is_some() => {
                 NodeKind::Effect { op: EffectOp::Builtin(builtin), args }
             }

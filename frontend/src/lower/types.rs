@@ -120,6 +120,9 @@ impl<'a> Lowerer<'a> {
         self.require_distinct("type variable", names.iter().copied());
         let variables: Vec<_> =
             names.iter().map(|name| self.program.tables.types.fresh_variable(name.text.into())).collect();
+        for (name, variable) in names.iter().zip(&variables) {
+            self.program.tables.types.variables[*variable].bound = self.namespace().provenance.bound_of(name.text);
+        }
         let types = self.as_types(&variables);
         self.scope.types.bind_all(names, &types);
         variables

@@ -51,15 +51,12 @@ pub fn builtin_address(builtin: Builtin) -> Option<*const u8> {
         .or_else(|| reflect::address(builtin))
 }
 
-// A row without its function stops the build. `self_graph` is `graph_of` by the time that a program runs.
+// A row without its function stops the build.
 const _: () = {
-    let modules = [
-        builtins::IMPLEMENTED,
-        effects::IMPLEMENTED,
-        library::IMPLEMENTED,
-        reflect::IMPLEMENTED,
-        &[Builtin::SelfGraph],
-    ];
+    use Builtin::*;
+    let lowered_to_others = &[SelfGraph, Fst, Snd, TupleLen, MaxInt, MinInt];
+    let modules =
+        [builtins::IMPLEMENTED, effects::IMPLEMENTED, library::IMPLEMENTED, reflect::IMPLEMENTED, lowered_to_others];
     let (mut is_implemented, mut module, mut position) = ([false; Builtin::ALL.len()], 0, 0);
     while module < modules.len() {
         is_implemented[modules[module][position] as usize] = true;

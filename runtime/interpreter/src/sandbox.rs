@@ -135,7 +135,8 @@ impl Meter {
 
     fn admit_builtin(&self, builtin: Builtin, operands: &[Value]) -> Outcome<()> {
         // `recover` would take the sandbox's own bounds for errors of the program.
-        if builtin.info().effect.is_some() || builtin.shares() || builtin.info().recovers || builtin == Builtin::Exit {
+        let needs_a_run = matches!(builtin, Builtin::Exit | Builtin::Args | Builtin::Inspect);
+        if builtin.info().effect.is_some() || builtin.shares() || builtin.info().recovers || needs_a_run {
             return Err(self.give_up());
         }
         if wraps(builtin, operands) {

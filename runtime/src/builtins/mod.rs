@@ -9,7 +9,7 @@ pub(crate) mod sort;
 mod strings;
 
 pub use folds::fold;
-use irisc_graph::{Builtin, Capability, ConstructorId};
+use irisc_graph::{Builtin, Capability, ConstructorId, TypeId};
 pub use register::{BuiltinFn, Implementation, run_for_machine_code};
 
 use crate::fault::EXCERPT;
@@ -62,6 +62,7 @@ crate::register! {
     Clz => unary!(Clz),
     Rotl => binary!(Rotl),
     Rotr => binary!(Rotr),
+    AnyNumber => Value::to_int,
 
     IntToFloat => Value::to_float,
     FloatToInt => to_int,
@@ -134,10 +135,13 @@ crate::register! {
     StrIndexOf => strings::index_of,
     StrToInt => |text: &Value| strings::parsed::<i64>(text),
     StrToFloat => |text: &Value| strings::parsed::<f64>(text),
+    ParseFloat => |text: &Value| Ok(option(text.to_text()?.parse().ok().map(Value::float))),
     IntToString => strings::from_int,
     FloatToString => strings::from_float,
     FloatFormat => strings::float_format,
     Show => strings::shown,
+    Inspect => |value: &Value| show::inspect(value, TypeId::ANY),
+    InspectAs => |value: &Value, ty: &Value| show::inspect(value, TypeId::from_raw(ty.to_int()? as u32)),
     BufNew => || string::new(b""),
     BufPush => string::concat,
     BufFinish => |buffer: &Value| buffer.to_bytes().map(|_| buffer.clone()),
@@ -160,6 +164,7 @@ crate::register! {
     Fail => endings::fail,
     Recover => endings::recover,
     Exit => endings::exit,
+    Args => |_: &Value| Ok(crate::session::given_arguments()),
     CheckLater => |function: &Value, check: &Value, call: &Value| Ok(crate::cast::check_later(function.to_int()?, check, call)),
 
     Print => |value: &Value| print(value, b"\n"),
@@ -190,10 +195,15 @@ fn rounded(number: &Value, round: fn(f64) -> f64) -> Outcome<i64> {
 }
 
 fn map_find(map: &Value, key: &Value) -> Outcome {
-    Ok(match map::find(map, key)? {
-        Some(value) => Value::variant(ConstructorId::SOME, [value.owned()]),
+    Ok(option(map::find(map, key)?.map(|value| value.owned())))
+}
+
+#[inline]
+pub(crate) fn option(value: Option<Value>) -> Value {
+    match value {
+        Some(value) => Value::variant(ConstructorId::SOME, [value]),
         None => Value::variant(ConstructorId::NONE, []),
-    })
+    }
 }
 
 fn map_size(map: &Value) -> Outcome<usize> {

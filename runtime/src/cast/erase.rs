@@ -11,15 +11,26 @@ pub(crate) struct Shapes {
     of_types: FxHashMap<TypeId, Shape>,
     /// Declared types are unfolded on demand, since one may grow as it recurs.
     of_fields: FxHashMap<(Shape, ConstructorId), &'static [Shape]>,
+    /// The same, also where no check is needed.
+    declared: FxHashMap<(Shape, ConstructorId), &'static [Shape]>,
 }
 
 impl Shapes {
     #[inline]
-    pub(super) fn of_type(&mut self, tables: &Tables, ty: TypeId) -> Shape {
+    pub(crate) fn of_type(&mut self, tables: &Tables, ty: TypeId) -> Shape {
         match self.of_types.get(&ty) {
             Some(shape) => *shape,
             None => Eraser { tables, variables: &[], arguments: &[], done: &mut self.of_types }.erase(ty),
         }
+    }
+
+    /// The sum that has a constructor, with `Any` for its arguments, unless several declarations have it.
+    pub(crate) fn of_sum(&mut self, tables: &Tables, id: ConstructorId) -> Option<Shape> {
+        let family = tables.constructors.get(id)?.family;
+        let mut sums = tables.data.iter_enumerated().filter(|(_, sum)| sum.family == family);
+        let (data, sum) = sums.next().filter(|_| sums.next().is_none())?;
+        let arguments = vec![self.of_type(tables, TypeId::ANY); sum.parameters.len()];
+        Some(Shape::of(Form::Data { name: sum.name.clone(), data, family, arguments }))
     }
 
     /// A handler is the tuple of its methods.
@@ -34,19 +45,32 @@ impl Shapes {
         if let Some(fields) = self.of_fields.get(&(sum, id)) {
             return Some(fields);
         }
+        let (Form::Data { family, arguments, .. }, fields) = (sum.0, self.declared_fields(tables, sum, id)?) else {
+            return None;
+        };
+        // A constructor has checked its fields against its own declaration, and that may be all there is to ask.
+        let is_sole = tables.data.iter().filter(|other| other.family == *family).count() == 1;
+        let is_checked = is_sole && arguments.iter().all(|argument| argument.is_any());
+        Some(self.of_fields.entry((sum, id)).or_insert(if is_checked { &[] } else { fields }))
+    }
+
+    pub(crate) fn declared_fields(
+        &mut self,
+        tables: &Tables,
+        sum: Shape,
+        id: ConstructorId,
+    ) -> Option<&'static [Shape]> {
+        if let Some(fields) = self.declared.get(&(sum, id)) {
+            return Some(fields);
+        }
         let Form::Data { data, family, arguments, .. } = sum.0 else { return None };
         let constructor = tables.constructors.get(id).filter(|constructor| constructor.family == *family)?;
         let data = tables.data.get(*data)?;
-        // A constructor has checked its fields against its own declaration, and that may be all there is to ask.
-        let is_sole = tables.data.iter().filter(|other| other.family == *family).count() == 1;
-        if is_sole && arguments.iter().all(|argument| argument.is_any()) {
-            return Some(self.of_fields.entry((sum, id)).or_insert(&[]));
-        }
         let mut eraser = Eraser { tables, variables: &data.parameters, arguments, done: &mut FxHashMap::default() };
         let Form::Tuple(fields, _) = eraser.tuple(data.fields.get(constructor.tag as usize)?.iter().copied()).0 else {
             return None;
         };
-        self.of_fields.insert((sum, id), fields);
+        self.declared.insert((sum, id), fields);
         Some(fields)
     }
 }

@@ -75,7 +75,7 @@ impl Shape {
         Shape(form)
     }
 
-    pub(super) fn form(self) -> &'static Form {
+    pub(crate) fn form(self) -> &'static Form {
         self.0
     }
 

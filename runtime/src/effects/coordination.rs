@@ -19,6 +19,8 @@ const MAX_LISTED: usize = 4;
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) enum Event {
     Message(String),
+    /// A value on a typed channel, or its end.
+    Delivery(i64),
     Release(String),
     End(i64),
 }
@@ -169,6 +171,7 @@ impl State {
     fn deadlock(&self, event: &Event) -> Fault {
         let wanted = |event: &Event| match event {
             Event::Message(channel) => format!("send a message on `{channel}`"),
+            Event::Delivery(_) => "send on a channel or close it".to_owned(),
             Event::Release(key) => format!("release the lock `{key}`"),
             Event::End(handle) => format!("let thread {handle} end"),
         };

@@ -1,4 +1,4 @@
-//! Files and folders.
+//! Reads and writes files, and looks at folders.
 
 use std::fs::{self, File};
 use std::io::{Read, Write};
@@ -7,6 +7,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
 use irisc_graph::Capability;
+use irisc_graph::decoding::{self, Undecodable};
 
 use super::handles::{self, Resource};
 use super::limits::{Binding, permit_on};
@@ -43,10 +44,28 @@ fn keep_order_with_output(path: &Path) -> Outcome<()> {
     if path.starts_with("/dev") { output::flush() } else { Ok(()) }
 }
 
-pub(super) fn file_read(path: &Value) -> Outcome {
+fn contents(path: &Value) -> Outcome<(&Path, Vec<u8>)> {
     let path = permitted(Capability::FileRead, &[], path)?;
     let failed = |error| failure(format_args!("read `{}`", path.display()), error);
-    input::read_all(File::open(path).map_err(failed)?, failed)
+    Ok((path, input::all_bytes(File::open(path).map_err(failed)?, failed)?))
+}
+
+pub(super) fn file_read(path: &Value) -> Outcome {
+    Ok(Value::string(contents(path)?.1))
+}
+
+fn not_text(path: &Path, fault: Undecodable) -> Fault {
+    Fault::io(format!("cannot read `{}` as text, since its {fault}; save it as UTF-8", path.display()))
+}
+
+pub(super) fn read_text(path: &Value) -> Outcome {
+    let (path, bytes) = contents(path)?;
+    decoding::text(&bytes).map(Value::string).map_err(|fault| not_text(path, fault))
+}
+
+pub(super) fn file_read_utf8(path: &Value) -> Outcome {
+    let (path, bytes) = contents(path)?;
+    decoding::unmarked(&bytes).map(Value::string).map_err(|fault| not_text(path, fault))
 }
 
 pub(super) fn file_write(path: &Value, data: &Value) -> Outcome {

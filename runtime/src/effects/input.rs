@@ -53,9 +53,13 @@ fn read_in_steps(
     }
 }
 
-pub(super) fn read_all(mut source: impl Read, failed: impl FnOnce(io::Error) -> Fault) -> Outcome {
+pub(super) fn read_all(source: impl Read, failed: impl FnOnce(io::Error) -> Fault) -> Outcome {
+    all_bytes(source, failed).map(Value::string)
+}
+
+pub(super) fn all_bytes(mut source: impl Read, failed: impl FnOnce(io::Error) -> Fault) -> Outcome<Vec<u8>> {
     let step = |bytes: &mut Vec<u8>| Ok(source.by_ref().take(STEP as u64).read_to_end(bytes)? == STEP);
-    read_in_steps(step, failed).map(Value::string)
+    read_in_steps(step, failed)
 }
 
 /// A line with its ending, or nothing at the end of the source.

@@ -7,6 +7,7 @@ mod convention;
 mod coordination;
 mod ffi;
 mod files;
+mod folders;
 mod glob;
 mod handles;
 mod http;
@@ -15,11 +16,13 @@ mod libraries;
 mod limits;
 mod parallel;
 mod paths;
+mod process;
 mod rules;
 mod scope;
 mod serving;
 mod sharing;
 mod system;
+mod tasks;
 mod tcp;
 mod threads;
 mod world;
@@ -33,6 +36,8 @@ use crate::Fault;
 
 crate::register! {
     ReadLine => system::read_line,
+    NextLine => system::next_line,
+    ReadStdin => system::read_stdin,
     Sleep => system::sleep,
     SleepMs => system::sleep_ms,
     Timestamp => system::timestamp,
@@ -43,6 +48,8 @@ crate::register! {
     RandomBytes => system::random_bytes,
     EnvGet => system::env_get,
     FileRead => files::file_read,
+    ReadText => files::read_text,
+    FileReadUtf8 => files::file_read_utf8,
     FileWrite => files::file_write,
     FileOpen => files::file_open,
     FileReadBytes => files::file_read_bytes,
@@ -50,6 +57,10 @@ crate::register! {
     FileClose => files::file_close,
     FileStat => files::file_stat,
     DirList => files::dir_list,
+    FileRemove => folders::file_remove,
+    FileRename => folders::file_rename,
+    DirCreate => folders::dir_create,
+    DirRemove => folders::dir_remove,
     TcpConnect => tcp::tcp_connect,
     TcpRead => tcp::tcp_read,
     TcpWrite => tcp::tcp_write,
@@ -76,9 +87,17 @@ crate::register! {
     RwLockRead => sharing::rwlock_read,
     RwLockWrite => sharing::rwlock_write,
     RwLockRelease => sharing::rwlock_release,
+    Slot => tasks::slot,
+    TaskGive => tasks::give,
+    TaskTake => tasks::take,
+    ChannelOpen => tasks::open,
+    ChannelSend => tasks::send,
+    ChannelReceive => tasks::receive,
+    ChannelClose => tasks::close,
     ParMap => parallel::par_map,
     ParFold => parallel::par_fold,
     ParZipWith => parallel::par_zip_with,
+    RunProcess => process::run_process,
     MmapExec => ffi::mmap_exec,
     CallNative => ffi::call_native,
     FfiCall => ffi::ffi_call_for_int,

@@ -21,12 +21,30 @@ pub(super) enum Subject {
         port: u16,
     },
     Name(String),
+    /// As the program gave it, and the file that will run.
+    Program {
+        given: String,
+        resolved: String,
+    },
+}
+
+fn text(path: &Path) -> String {
+    path.to_string_lossy().into_owned()
 }
 
 impl Subject {
     pub fn path(path: &Path) -> Subject {
-        let text = |path: &Path| path.to_string_lossy().into_owned();
         Subject::Path { given: text(path), resolved: text(&paths::resolve(path)) }
+    }
+
+    /// A name in a folder, which is not followed if it is a link.
+    pub fn entry(path: &Path) -> Subject {
+        let Some((folder, name)) = path.parent().zip(path.file_name()) else { return Subject::path(path) };
+        Subject::Path { given: text(path), resolved: text(&paths::resolve(folder).join(name)) }
+    }
+
+    pub fn program(given: &Path, file: Option<&Path>) -> Subject {
+        Subject::Program { given: text(given), resolved: text(&file.map(paths::resolve).unwrap_or_default()) }
     }
 
     pub fn host(name: &str, port: u16) -> Subject {
@@ -37,7 +55,17 @@ impl Subject {
         match self {
             Subject::Path { resolved: text, .. } | Subject::Name(text) => glob.matches(text),
             Subject::Host { name, port } => glob.matches(name) || glob.matches(&format!("{name}:{port}")),
+            Subject::Program { given, resolved } => {
+                glob.matches(if glob.written().contains('/') { resolved } else { given })
+            }
         }
+    }
+
+    /// A denial of a program's name holds in whichever folder it is, and behind links.
+    fn is_denied_by(&self, glob: &Glob) -> bool {
+        let has_name = |path: &str| path.rsplit('/').next().is_some_and(|name| glob.matches(name));
+        self.matches(glob)
+            || matches!(self, Subject::Program { given, resolved } if has_name(given) || has_name(resolved))
     }
 }
 
@@ -45,7 +73,10 @@ impl std::fmt::Display for Subject {
     fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Subject::Path { given, resolved } if !resolved.ends_with(given) => write!(out, "`{given}` ({resolved})"),
-            Subject::Path { given: text, .. } | Subject::Host { name: text, .. } | Subject::Name(text) => {
+            Subject::Path { given: text, .. }
+            | Subject::Program { given: text, .. }
+            | Subject::Host { name: text, .. }
+            | Subject::Name(text) => {
                 write!(out, "`{text}`")
             }
         }
@@ -95,7 +126,7 @@ impl Rules {
                 let globs = |rules: &[(Capability, Glob)]| -> Vec<Glob> {
                     rules.iter().filter(|rule| rule.0 == capability).map(|rule| rule.1.clone()).collect()
                 };
-                if let Some(glob) = globs(&self.denied).iter().find(|glob| subject.matches(glob)) {
+                if let Some(glob) = globs(&self.denied).iter().find(|glob| subject.is_denied_by(glob)) {
                     return Some(format!("{name} is denied for \"{}\"", glob.written()));
                 }
                 let whole = |rule: &Rule| rule.capability == capability && rule.glob.is_none();
@@ -112,7 +143,7 @@ impl Rules {
 }
 
 fn compile_glob(capability: Capability, written: &str, denies: bool) -> Glob {
-    if capability.is_in("Fs") || (capability == Capability::FfiCall && written.contains('/')) {
+    if capability.is_in("Fs") || (capability.is_in("Native") && written.contains('/')) {
         // A denial of `**/key` means such a file anywhere; a grant stays below the current folder.
         Glob::for_paths(written, denies && written.starts_with("**"))
     } else if capability.is_in("Net") {

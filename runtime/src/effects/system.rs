@@ -11,14 +11,36 @@ use irisc_graph::Capability;
 use super::limits::{permit, permit_on};
 use super::rules::Subject;
 use super::{failure, input};
-use crate::{Fault, Outcome, Value, heap, output};
+use crate::{Fault, Outcome, Value, builtins, heap, output};
+
+/// What has been printed may be the question that the input answers.
+fn before_input() -> Outcome<()> {
+    permit(Capability::ReadLine)?;
+    output::flush()
+}
+
+fn input_failure(error: std::io::Error) -> Fault {
+    failure(format_args!("read standard input"), error)
+}
+
+fn line() -> Outcome<Option<Value>> {
+    before_input()?;
+    let line = input::line(input::stdin(), input_failure)?;
+    let text = line.strip_suffix(b"\n").map_or(&line[..], |text| text.strip_suffix(b"\r").unwrap_or(text));
+    Ok((!line.is_empty()).then(|| Value::string(text)))
+}
 
 pub(super) fn read_line(_: &Value) -> Outcome {
-    permit(Capability::ReadLine)?;
-    output::flush()?;
-    let line = input::line(input::stdin(), |error| failure(format_args!("read standard input"), error))?;
-    let text = line.strip_suffix(b"\n").map_or(&line[..], |text| text.strip_suffix(b"\r").unwrap_or(text));
-    Ok(if line.is_empty() { Value::unit() } else { Value::string(text) })
+    Ok(line()?.unwrap_or_else(Value::unit))
+}
+
+pub(super) fn next_line(_: &Value) -> Outcome {
+    line().map(builtins::option)
+}
+
+pub(super) fn read_stdin(_: &Value) -> Outcome {
+    before_input()?;
+    input::read_all(input::stdin(), input_failure)
 }
 
 fn wait(capability: Capability, milliseconds: &Value) -> Outcome {

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 
 use csv_core::{ReadFieldResult, ReaderBuilder};
+use irisc_graph::decoding;
 
 use super::fallible;
 use crate::{Fault, Outcome, Value, heap, sequence, show, string};
@@ -23,30 +24,17 @@ pub(super) fn parse(text: &Value, separator: &Value) -> Outcome {
     let text = text.to_bytes()?;
     heap::check_room(2 * text.len())?;
     match separator_of(separator)?.and_then(|separator| Ok((decoded(text)?, separator))) {
-        Ok((text, separator)) => {
-            fallible(rows(text.trim_start_matches(BYTE_ORDER_MARK).as_bytes(), separator)?.map(Ok))
-        }
+        Ok((text, separator)) => fallible(rows(&text, separator)?.map(Ok)),
         Err(cause) => fallible(Err(cause)),
     }
 }
 
-fn decoded(bytes: &[u8]) -> Result<Cow<'_, str>, String> {
-    let unit = match bytes {
-        [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => return Err("line 1: the text is UTF-32".to_owned()),
-        [0xFF, 0xFE, ..] => u16::from_le_bytes,
-        [0xFE, 0xFF, ..] => u16::from_be_bytes,
-        _ => {
-            let cause =
-                |at: usize| format!("line {}: the byte 0x{:02X} is not UTF-8", line_after(&bytes[..at]), bytes[at]);
-            return str::from_utf8(bytes).map(Cow::from).map_err(|error| cause(error.valid_up_to()));
-        }
-    };
-    let (pairs, odd) = bytes.as_chunks();
-    let text: String = char::decode_utf16(pairs.iter().copied().map(unit)).map_while(Result::ok).collect();
-    if odd.is_empty() && text.encode_utf16().count() == pairs.len() {
-        return Ok(text.into());
+fn decoded(bytes: &[u8]) -> Result<Cow<'_, [u8]>, String> {
+    let text = decoding::unmarked(bytes).map_err(|fault| format!("line {}: {}", fault.line, fault.cause))?;
+    match str::from_utf8(&text).map_err(|error| error.valid_up_to()) {
+        Ok(_) => Ok(text),
+        Err(at) => Err(format!("line {}: the byte 0x{:02X} is not UTF-8", line_after(&text[..at]), text[at])),
     }
-    Err(format!("line {}: the UTF-16 holds half a character", line_after(text.as_bytes())))
 }
 
 /// The line on which a text ends.

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::os::unix::ffi::OsStrExt;
 
-use irisc_graph::{Place, Type, TypeId, Types};
+use irisc_graph::{Place, Type, TypeId, Types, wording};
 
 use super::parameters::Parameter;
 use crate::{Image, Value, cast};
@@ -25,9 +25,10 @@ pub(super) fn bare(types: &Types, mut ty: TypeId) -> &Type {
 pub(super) fn read_arguments(image: &Image, words: &[OsString]) -> Result<Vec<Value>, String> {
     let parameters = image.parameters();
     let needed = parameters.iter().filter(|parameter| parameter.is_used).count();
-    if !(needed..=parameters.len()).contains(&words.len()) {
-        return Err(wrong_count(parameters, needed, words.len()));
+    if words.len() < needed || (words.len() > parameters.len() && !image.uses_args) {
+        return Err(wrong_count(image, needed, words.len()));
     }
+    _ = image.arguments.set(words.to_vec());
     let types = &image.tables().types;
     // Words to spare go to the first of the unused parameters.
     let (mut spare, mut words) = (words.len() - needed, words.iter());
@@ -43,12 +44,21 @@ pub(super) fn read_arguments(image: &Image, words: &[OsString]) -> Result<Vec<Va
     parameters.iter().map(read).collect()
 }
 
-fn wrong_count(parameters: &[Parameter], needed: usize, given: usize) -> String {
+/// What `args ()` gives. A test and the REPL have none.
+pub(crate) fn given_arguments() -> Value {
+    let image = Image::current();
+    let words = image.arguments.get().map_or(&[][..], Vec::as_slice);
+    Value::list(words.iter().map(|word| Value::string(word.as_bytes())))
+}
+
+fn wrong_count(image: &Image, needed: usize, given: usize) -> String {
+    let parameters = image.parameters();
     let name = |parameter: &Parameter| {
         if parameter.is_used { parameter.name.to_string() } else { format!("[{}]", parameter.name) }
     };
     let names = parameters.iter().map(name).collect::<Vec<_>>().join(" ");
     let takes = match (needed, parameters.len()) {
+        _ if image.uses_args => format!("at least {} ({names} …)", wording::count(needed, "argument")),
         (_, 0) => "no arguments".to_owned(),
         (1, 1) => format!("1 argument ({names})"),
         (least, most) if least == most => format!("{most} arguments ({names})"),

@@ -9,6 +9,7 @@ use std::ffi::OsString;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+pub(crate) use arguments::given_arguments;
 use arguments::read_arguments;
 pub use parameters::Parameter;
 pub(crate) use thread::release_unused_stack;

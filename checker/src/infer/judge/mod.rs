@@ -126,6 +126,7 @@ impl Judge<'_> {
             Step::Arithmetic { node, left, right } => self.arithmetic(node, left, right),
             Step::Comparison { node, left, right, orders } => self.comparison(node, left, right, orders),
             Step::OneOrTwo { node } => self.one_or_two(node),
+            Step::Total { node } => self.total(node),
             Step::Truth { node, ty } => self.truth(node, ty),
             Step::Fields { node, base, fields } => self.fields(node, base, &fields),
             Step::Record { node, positions } => self.edit(Edit::Record { node, positions }),

@@ -48,6 +48,19 @@ impl Judge<'_> {
         }
     }
 
+    /// A total starts from an Int, which is all that an empty list leaves, so its result is converted.
+    pub(super) fn total(&mut self, node: NodeId) {
+        let ty = self.program[node].ty;
+        if let Some((list, number @ (TypeId::INT32 | TypeId::FLOAT64 | TypeId::FLOAT32))) =
+            self.solver.tables.types.arrow(ty)
+        {
+            self.wrap(Edit::Expand { node, parameters: 1 }, ty);
+            let function = rewrite::type_expansion(self.program, node, &[list], number);
+            let Some(call) = self.program.as_lambda(function).map(|lambda| lambda.body) else { return };
+            self.edit(Edit::Cast { node: call, ty: number });
+        }
+    }
+
     /// The head of a number type, or the bound of a variable that stands for one.
     fn number_head(&self, ty: Ty) -> Option<Head> {
         let head = self.solver.head(ty).or_else(|| Some(self.solver.bound(ty)?.head))?;

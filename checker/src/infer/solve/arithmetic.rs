@@ -86,6 +86,10 @@ impl Solver {
         if heads.contains(&Head::Any) {
             return Some(self.loose_join(left, right));
         }
+        if matches!(heads, [Head::Var(one), Head::Var(other)] if one == other && self.written_bound(one) == Some(numbers.demand()))
+        {
+            return Some(left);
+        }
         let has_float = heads.iter().any(|head| head.is_float());
         if !heads.iter().all(|head| head.is_numeric())
             || heads[0].mixes_widths(heads[1])

@@ -101,7 +101,7 @@ impl Solver {
     }
 
     /// Whether values can be handed to the parts of a type with this head, as well as taken from them.
-    pub(super) fn is_invariant(&mut self, head: Head) -> bool {
+    pub fn is_invariant(&mut self, head: Head) -> bool {
         match head {
             Head::Data(data) => !self.relation.is_covariant(&self.tables, data),
             _ => head == Head::Ref,
@@ -125,6 +125,7 @@ impl Solver {
 
         let element_to_each = || along(Link::Direct, w.parts.iter().map(|part| (a.parts[0], *part)));
         match (a.head, w.head) {
+            (Var(variable), _) if self.written_bound(variable) == Some(w.head) => Link::Direct.into(),
             (Bool, Number | Integer | Real) | (Int | Bit | Int32, Real) => Link::Converted.into(),
             (Int | Bit | Int32, Number | Integer) | (Float64 | Float32, Number | Real) => Link::Direct.into(),
             (String | Int | Bit | Bool, Key) | (Bool | Bit, Condition) => Link::Direct.into(),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use irisc_graph::{DataId, Name, Type, TypeId, TypeVarId};
+use irisc_graph::{Bound, DataId, Name, Type, TypeId, TypeVarId};
 use rustc_hash::FxHashMap;
 
 use super::{Head, Origin, Solver, Ty};
@@ -60,6 +60,15 @@ impl Solver {
                 self.quantifiers.push(variables.into());
                 Head::Forall(self.quantifiers.len() as u32 - 1)
             }
+        }
+    }
+
+    /// The demand that a written variable is sure to meet.
+    pub(super) fn written_bound(&self, variable: TypeVarId) -> Option<Head> {
+        match self.tables.types.variables[variable].bound {
+            Some(Bound::Key) => Some(Head::Key),
+            Some(Bound::Number) => Some(Head::Number),
+            _ => None,
         }
     }
 

@@ -5,6 +5,7 @@
 //! error or a cast lands on the smallest expression that needs it.
 
 mod bindings;
+mod bounded;
 mod builtins;
 mod calls;
 mod definitions;
@@ -198,8 +199,8 @@ impl Walk<'_> {
         }
         let (instance, arguments) = self.solver.instantiate_written(ty);
         self.solver.run();
-        self.step(Step::Instantiate { node, arguments, ty: instance });
-        instance
+        self.step(Step::Instantiate { node, arguments: arguments.clone(), ty: instance });
+        self.within_bounds(node, ty, instance, &arguments)
     }
 
     /// The type of a place that the values of all of `sources` reach.

@@ -162,6 +162,10 @@ pub(in crate::infer) enum Step {
     OneOrTwo {
         node: NodeId,
     },
+    /// An instance of `sum` or `product`.
+    Total {
+        node: NodeId,
+    },
     /// `node` is a projection, the position of a field, or an update of a record.
     Fields {
         node: NodeId,

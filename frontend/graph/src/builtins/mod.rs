@@ -219,6 +219,10 @@ impl Builtin {
             && (matches!(parameters, [Sig::A]) || matches!(parameters, [first, .., Sig::A] if first == result))
     }
 
+    pub fn makes_cell(self) -> bool {
+        matches!(self.info().result, Sig::Cell(_))
+    }
+
     /// Whether the values of its type variables may come back as `Any`.
     pub fn erases(self) -> bool {
         self.info().result.mentions(Sig::Any) || self.info().calls == Some(Calls::OnAThread)

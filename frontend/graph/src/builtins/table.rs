@@ -3,7 +3,8 @@
 //! A row is `Variant "name" (parameters) -> result, time`, then any other fields of `BuiltinInfo` as `flag` or
 //! `field = value`, then `!Effect`, and the documentation after `=>`.
 //!
-//! `fold`, `fold_until`, `unfold`, `graph_of` and `self_graph` are nodes of their own in the graph.
+//! `fold`, `fold_until`, `unfold`, `graph_of` and `self_graph` are nodes of their own in the graph, and the
+//! front end writes `fst`, `snd`, `tuple_len`, `max_int` and `min_int` as what they stand for.
 
 use serde::{Deserialize, Serialize};
 
@@ -101,6 +102,9 @@ builtins! {
     Clz "clz" (Integer) -> Integer, CONSTANT, within = CONSTANT => "How many zero bits lead.";
     Rotl "rotl" (Integer, Integer) -> Integer, CONSTANT => "Rotates the bits left.";
     Rotr "rotr" (Integer, Integer) -> Integer, CONSTANT => "Rotates the bits right.";
+    MaxInt "max_int" () -> Int, CONSTANT, added => "The greatest Int, 9223372036854775807.";
+    MinInt "min_int" () -> Int, CONSTANT, added => "The least Int, -9223372036854775808.";
+    AnyNumber "__number" (Int) -> A, CONSTANT, added, total, gives = &[Int] => "An Int that stands for a number of any type. Inference converts it where that type is known.";
 
     IntToFloat "int_to_float" (Int) -> Float, CONSTANT, within = Of(0) => "The nearest Float64.";
     FloatToInt "float_to_int" (Real) -> Int, CONSTANT, within = Of(0) => "Truncates towards zero and saturates. NaN gives 0.";
@@ -144,6 +148,9 @@ builtins! {
     ListSort "list_sort" (List(&A)) -> List(&A), Sorting(&Bulk(0)), updates, is = Len(0), picks => "A stable sort by `<`.";
     ListDedup "list_dedup" (List(&A)) -> List(&A), Bulk(0), reads_cells, at_most = Len(0), picks => "Keeps the first of all equal elements.";
     TupleGet "tuple_get" (Any, Key) -> Any, Len(0) => "The element at an index, or 0; or the value for a key in a list of pairs, or `()`.";
+    Fst "fst" (Tuple(&[A, B])) -> A, CONSTANT, added => "`p.0`.";
+    Snd "snd" (Tuple(&[A, B])) -> B, CONSTANT, added => "`p.1`.";
+    TupleLen "tuple_len" (Any) -> Int, CONSTANT, added => "The number of parts of a tuple, as `list_len` gives it.";
     IsUnit "is_unit" (Any) -> Bool, CONSTANT, looks => "Whether the value is `()`.";
 
     StateEmpty "state_empty" () -> Map(&A), CONSTANT, within = CONSTANT => "The empty map.";
@@ -209,10 +216,13 @@ builtins! {
     StrIndexOf "str_index_of" (Str, Str) -> Int, Len(0), at_least = Lit(-1), at_most = Chars(0) => "The index of the first occurrence of the second string, or -1.";
     StrToInt "str_to_int" (Str) -> Int, Len(0), total => "The Int that the text spells, or 0.";
     StrToFloat "str_to_float" (Str) -> Float, Len(0) => "The float that the text spells, or 0.0.";
+    ParseFloat "__parse_float" (Str) -> Maybe(&Float), Len(0), added, total => "The float that all of the text spells, if any.";
     IntToString "int_to_string" (Int) -> Str, CONSTANT, total, within = CONSTANT => "In decimal.";
     FloatToString "float_to_string" (Real) -> Str, CONSTANT, within = CONSTANT => "The shortest text that reads back as the same float.";
     FloatFormat "float_format" (Real, Int) -> Str, Of(1), within = Of(1) => "With this many digits after the point.";
     Show "show" (Any) -> Str, Bulk(0), looks, reads_cells, within = Bulk(0) => "The text that `print` would write.";
+    Inspect "inspect" (Any) -> Str, Bulk(0), added, looks, reads_cells, within = Bulk(0) => "A value as it would be written: strings in quotes, records with their names, and lists in brackets as far as its type tells.";
+    InspectAs "__inspect_as" (Any, Int) -> Str, Bulk(0), added, looks, reads_cells, within = Bulk(0) => "`inspect`, with the number of the operand's type.";
     BufNew "buf_new" () -> Str, CONSTANT, within = CONSTANT => "An empty buffer.";
     BufPush "buf_push" (Str, Str) -> Str, Len(1), updates, is = Plus(&Len(0), &Len(1)) => "Adds a string to a buffer.";
     BufFinish "buf_finish" (Str) -> Str, CONSTANT, within = Len(0) => "The text of a buffer.";
@@ -253,6 +263,8 @@ builtins! {
     Print "print" (Any) -> Unit, Bulk(0), looks, reads_cells, !Print => "Writes a value and a line end to standard output.";
     PrintInline "print_inline" (Any) -> Unit, Bulk(0), looks, reads_cells, !Print => "Writes a value to standard output.";
     ReadLine "read_line" (Unit) -> Any, CONSTANT, !ReadLine => "The next line of input without its line end, or `()` after the last.";
+    NextLine "next_line" (Unit) -> Maybe(&Str), CONSTANT, added, !ReadLine => "`Some` of the next line of input without its line end, or `None` after the last.";
+    ReadStdin "read_stdin" (Unit) -> Str, CONSTANT, added, !ReadLine => "The rest of the input, byte for byte.";
     Log "log" (Any) -> Unit, Bulk(0), alias = "debug_print", looks, reads_cells, !Log => "Writes a value and a line end to standard error.";
 
     HttpGet "http_get" (Str) -> Str, CONSTANT, !HttpGet => "The body of the answer from a URL.";
@@ -272,6 +284,8 @@ builtins! {
     ServerGuard "__server_guard" (Str, Function(&[Unit], &A)) -> Maybe(&A), CONSTANT, added, calls = Now, recovers, !TcpWrite => "`Some` of `f ()`, or `None` after logging its error or exception.";
 
     FileRead "file_read" (Str) -> Str, CONSTANT, !FileRead => "The contents of a file.";
+    ReadText "read_text" (Str) -> Str, CONSTANT, added, !FileRead => "A file as text: without a byte-order mark, converted from UTF-16, and with `\\n` for each line end. Another encoding is an `IoError`.";
+    FileReadUtf8 "__file_read_utf8" (Str) -> Str, CONSTANT, added, !FileRead => "`file_read` that drops a byte-order mark and converts UTF-16.";
     FileWrite "file_write" (Str, Str) -> Unit, Len(1), !FileWrite => "Replaces the contents of a file.";
     FileOpen "file_open" (Str, Int) -> Int, CONSTANT, !FileOpen => "Opens a file: mode 0 reads, 1 creates and 2 appends.";
     FileReadBytes "file_read_bytes" (Int, Int) -> Str, Of(1), within = Of(1), !FileReadBytes => "At most `max` bytes, or an empty string at the end.";
@@ -279,6 +293,10 @@ builtins! {
     FileClose "file_close" (Int) -> Unit, CONSTANT, !FileClose => "Closes a file.";
     FileStat "file_stat" (Str) -> Tuple(&[Int, Int, Int]), CONSTANT, !FileStat => "The size, the time of the last change in nanoseconds, and 1 for a folder or else 0.";
     DirList "dir_list" (Str) -> List(&Str), CONSTANT, !DirList => "The names in a folder, sorted.";
+    FileRemove "file_remove" (Str) -> Unit, CONSTANT, added, !FileWrite => "Removes a file, or a link and not what it leads to.";
+    FileRename "file_rename" (Str, Str) -> Unit, CONSTANT, added, !FileWrite => "Moves a file or a folder within a file system, in one step. It replaces a file at the second path.";
+    DirCreate "dir_create" (Str) -> Unit, CONSTANT, added, !FileWrite => "Makes a folder and those above it, unless they are there.";
+    DirRemove "dir_remove" (Str) -> Unit, CONSTANT, added, !FileWrite => "Removes an empty folder.";
 
     Sleep "sleep" (Int) -> Unit, CONSTANT, !Sleep => "Waits for some milliseconds.";
     SleepMs "sleep_ms" (Int) -> Unit, CONSTANT, !SleepMs => "Waits for some milliseconds.";
@@ -289,6 +307,7 @@ builtins! {
     RandomFloat "random_float" () -> Float, CONSTANT, !Random => "A random float from 0 up to but without 1.";
     RandomBytes "random_bytes" (Int) -> Str, Of(0), within = Of(0), !RandomBytes => "Random bytes from the operating system.";
     EnvGet "env_get" (Str) -> Any, CONSTANT, !EnvGet => "An environment variable, or `()` if it is not set.";
+    Args "args" (Unit) -> List(&Str), Unbounded, added => "All the program's ARGs, as they were given.";
 
     SendMessage "send_message" (Key, Any) -> Unit, Bulk(1), !SendMessage => "Puts a value on a named channel.";
     RecvMessage "recv_message" (Key) -> Any, CONSTANT, !RecvMessage => "Waits for the next value on a named channel.";
@@ -301,10 +320,18 @@ builtins! {
     RwLockRead "rwlock_read" (Key) -> Any, CONSTANT, !RwLockRead => "Takes a lock for reading, and gives its value, or 0.";
     RwLockWrite "rwlock_write" (Key, Any) -> Unit, CONSTANT, !RwLockWrite => "Takes a lock for writing, and sets its value.";
     RwLockRelease "rwlock_release" (Key) -> Unit, CONSTANT, !RwLockRelease => "Gives a lock back.";
+    Slot "__slot" (Unit) -> Cell(&List(&A)), CONSTANT, added => "An empty cell, which gives a task or a channel its type.";
+    TaskGive "__task_give" (Cell(&List(&A)), A) -> Unit, CONSTANT, added, !ThreadSpawn => "Leaves the result of a task in its slot.";
+    TaskTake "__task_take" (Cell(&List(&A))) -> A, CONSTANT, added, !ThreadJoin => "The result of a task that has been joined.";
+    ChannelOpen "__channel_open" (Unit) -> Any, CONSTANT, added, !SendMessage => "A new queue between threads.";
+    ChannelSend "__channel_send" (Any, Cell(&List(&A)), A) -> Unit, Bulk(2), added, !SendMessage => "Adds a value of the slot's type to a queue.";
+    ChannelReceive "__channel_receive" (Any, Cell(&List(&A))) -> Maybe(&A), CONSTANT, added, !RecvMessage => "Waits for a value of the slot's type, or for the end of the queue.";
+    ChannelClose "__channel_close" (Any) -> Unit, CONSTANT, added, !SendMessage => "Ends a queue.";
 
     MmapExec "mmap_exec" (Str) -> Int, Len(0), !MmapExec => "Loads machine code.";
     CallNative "call_native" (Int, Any) -> Int, Unbounded, !CallNative => "Calls loaded machine code with a tuple of arguments, or a lone one.";
     FfiCall "ffi_call" (Str, Str, Any) -> A, Unbounded, !FfiCall => "Calls a C function by library and name. The context gives the result's type, which is Int by default.";
+    RunProcess "run_process" (Str, List(&Str), Str) -> Tuple(&[Int, Str, Str]), CONSTANT, added, !Exec => "Runs a program, without a shell, on arguments and an input. Gives its status, its output and its error output.";
 
     Join "++" (Any, Any) -> Any, Len(1), added, updates, within = Plus(&Len(0), &Len(1)) => "`a ++ b`, where inference cannot tell whether it joins strings or lists.";
     CheckSlice "[a..b]" (List(&A), Int, Int) -> Unit, CONSTANT, added, looks => "Fails unless `0 <= a <= b <= list_len xs`.";

@@ -145,6 +145,11 @@ impl<'a> Encoder<'a> {
         self.each(definition.cost.as_slice(), |this, cost| this.cost(&cost.value));
         self.each(definition.effects.as_slice(), |this, effects| {
             let mut names: Vec<String> = effects.value.iter().map(|effect| this.effect_name(*effect)).collect();
+            // `Native` had no `Exec` when it was released, and keeps its address.
+            let is_listed = |member: &Capability| effects.value.contains(&Effect::Capability(*member));
+            if Capability::named("Native").is_some_and(|members| members.iter().all(is_listed)) {
+                names.retain(|name| name != Capability::Exec.name());
+            }
             names.sort();
             names.dedup();
             this.each(&names, |this, name| this.word(name));

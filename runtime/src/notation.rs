@@ -1,0 +1,86 @@
+//! How `inspect` writes one layer of a value: in which brackets, under which names, and with which types inside.
+
+use irisc_graph::{Name, TypeId};
+
+use crate::cast::{Form, Shape};
+use crate::image::with_shapes;
+use crate::{Value, View};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Notation {
+    brackets: Brackets,
+    /// The types of the first parts, and of any others.
+    first: &'static [Shape],
+    others: Option<Shape>,
+}
+
+#[derive(Clone, Copy)]
+enum Brackets {
+    Round,
+    Square,
+    Record(&'static [Name]),
+    /// `()` where it serves as a map.
+    EmptyMap,
+}
+
+impl Notation {
+    /// That of `print`, which knows no types.
+    pub const PLAIN: Notation = Notation { brackets: Brackets::Round, first: &[], others: None };
+
+    pub fn of(value: &Value, shape: Shape) -> Notation {
+        let any = || with_shapes(|tables, shapes| shapes.of_type(tables, TypeId::ANY));
+        let (brackets, first, others) = match (value.view(), shape.form()) {
+            (View::Sequence(_), Form::List(element)) => (Brackets::Square, &[][..], *element),
+            (View::Sequence(parts), Form::Tuple(fields, names)) if parts.len() == fields.len() => {
+                (if names.is_empty() { Brackets::Round } else { Brackets::Record(names) }, &fields[..], shape)
+            }
+            (View::Sequence(parts), Form::Map(_)) if parts.is_empty() => (Brackets::EmptyMap, &[][..], shape),
+            (View::Map(_), Form::Map(inner)) | (View::Cell, Form::Cell(inner)) => (Brackets::Round, &[][..], *inner),
+            // The table of a `Dict` is declared as a map of its entries.
+            (View::Opaque(_), Form::Map(entry)) if let Form::Tuple(parts, _) = entry.form() => {
+                (Brackets::Round, &parts[..], any())
+            }
+            (View::Variant(variant), _) => {
+                let fields = with_shapes(|tables, shapes| {
+                    shapes.declared_fields(tables, shape, variant.constructor).or_else(|| {
+                        // A dynamic variant still has the fields that its constructor was declared with.
+                        let sum = shapes.of_sum(tables, variant.constructor)?;
+                        shapes.declared_fields(tables, sum, variant.constructor)
+                    })
+                });
+                (Brackets::Round, fields.unwrap_or_default(), any())
+            }
+            (View::Sequence(_) | View::Map(_) | View::Cell, _) => (Brackets::Round, &[][..], any()),
+            _ => return Notation::PLAIN,
+        };
+        Notation { brackets, first, others: Some(others) }
+    }
+
+    pub fn opening(&self) -> &'static str {
+        match self.brackets {
+            Brackets::Round => "(",
+            Brackets::Square => "[",
+            Brackets::Record(_) => "{ ",
+            Brackets::EmptyMap => "{",
+        }
+    }
+
+    pub fn closing(&self, length: usize) -> &'static str {
+        match self.brackets {
+            Brackets::Round if length == 1 => ",)",
+            Brackets::Round => ")",
+            Brackets::Square => "]",
+            Brackets::Record(_) => " }",
+            Brackets::EmptyMap => "}",
+        }
+    }
+
+    pub fn name(&self, position: usize) -> Option<&'static str> {
+        let Brackets::Record(names) = self.brackets else { return None };
+        names.get(position).map(|name| &**name)
+    }
+
+    pub fn part(&self, position: usize) -> Option<Shape> {
+        self.first.get(position).copied().or(self.others)
+    }
+}
