@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use std::marker::PhantomData;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use irisc_graph::{Builtin, DefId, Definition, Name, NodeKind, Op, Place, PolicyId, Program, Tables};
+use irisc_graph::{Builtin, DefId, Definition, Name, NodeKind, Op, Place, PolicyId, Program, Records, Tables};
 
 use crate::cast::Shapes;
 use crate::session::Parameter;
@@ -19,6 +19,7 @@ pub struct Image {
     policies: Vec<PolicyId>,
     /// Each definition, with its start unless the compiler made it.
     outline: OnceLock<Vec<(Option<Place>, Name)>>,
+    records: OnceLock<Records>,
     /// Whether a result of `()` is printed too.
     pub print_unit: bool,
     /// The program calls `args`, and so takes more ARGs than its entry has parameters.
@@ -57,6 +58,7 @@ impl Image {
             parameters: Parameter::of_entry(program),
             policies: program.outer_policy.into_iter().chain(root_policy).collect(),
             outline: OnceLock::new(),
+            records: OnceLock::new(),
             print_unit: false,
             uses_args: program.nodes.iter().any(|node| is_args(&node.kind)),
             arguments: OnceLock::new(),
@@ -86,12 +88,16 @@ impl Image {
     pub fn from_bytes(bytes: &[u8]) -> Result<Image, postcard::Error> {
         let (program, parameters, policies, outline, print_unit, uses_args): (_, _, _, Vec<_>, _, _) =
             postcard::from_bytes(bytes)?;
-        let (outline, arguments, attachment) = (outline.into(), OnceLock::new(), Mutex::default());
-        Ok(Image { program, parameters, policies, outline, print_unit, uses_args, arguments, attachment })
+        let (outline, (records, arguments, attachment)) = (outline.into(), Default::default());
+        Ok(Image { program, parameters, policies, outline, records, print_unit, uses_args, arguments, attachment })
     }
 
     pub fn tables(&self) -> &Tables {
         &self.program.tables
+    }
+
+    pub fn records(&self) -> &Records {
+        self.records.get_or_init(|| Records::of(&self.tables().types))
     }
 
     /// The parameters of the entry. If it is a value that is written as a lambda, they are the lambda's.

@@ -54,25 +54,34 @@ pub mod kind {
     /// Header, length, pointer to the slots, and up to [`MAX_SLOTS`](super::MAX_SLOTS) slots. `()` is one static tuple.
     pub const TUPLE: u16 = 0;
     /// Header, length, pointer to the elements, capacity, and what else the runtime needs. Owns its elements.
-    pub const LIST: u16 = 1;
+    /// All lower kinds are laid out as tuples, and but for [`TUPLE`] are [records](super::record_kind).
+    pub const LIST: u16 = 1024;
+    /// A record that has no kind of its own. It is laid out as a list, and never changes its length.
+    pub const RECORD: u16 = LIST + 1;
     /// Header, length, pointer into the elements of another sequence, and what else the runtime needs.
-    pub const VIEW: u16 = 2;
+    pub const VIEW: u16 = LIST + 2;
     /// Header, length in bytes, pointer to the bytes, and what else the runtime needs.
     /// Its `classes` has the bit [`ASCII`](super::ASCII).
-    pub const STRING: u16 = 3;
-    pub const MAP: u16 = 4;
+    pub const STRING: u16 = LIST + 3;
+    pub const MAP: u16 = LIST + 4;
     /// Header, pointer to a [`Code`](super::Code), and slots.
-    pub const CLOSURE: u16 = 5;
+    pub const CLOSURE: u16 = LIST + 5;
     /// A function that the runtime or the interpreter made.
-    pub const HOST_FUNCTION: u16 = 6;
+    pub const HOST_FUNCTION: u16 = LIST + 6;
     /// Header, 64 bits, and what else the runtime needs. Its `classes` is the class of those bits.
-    pub const CELL: u16 = 7;
+    pub const CELL: u16 = LIST + 7;
     /// A stream or a Program.
-    pub const OPAQUE: u16 = 8;
+    pub const OPAQUE: u16 = LIST + 8;
     /// Kinds from here to [`FIRST_CONSTRUCTOR`] are the runtime's own.
-    pub const FIRST_PRIVATE: u16 = 9;
+    pub const FIRST_PRIVATE: u16 = LIST + 9;
     /// Header and slots. The kind of a variant is this plus the id of its constructor.
-    pub const FIRST_CONSTRUCTOR: u16 = 16;
+    pub const FIRST_CONSTRUCTOR: u16 = LIST + 16;
+}
+
+/// The kind of the records with these names, if they fit a tuple and there are enough kinds.
+#[inline]
+pub fn record_kind(record: irisc_graph::RecordId, length: usize) -> Option<u16> {
+    u16::try_from(record.index() + 1).ok().filter(|own| *own < kind::LIST && length <= MAX_SLOTS)
 }
 
 /// Set only if every byte of the string is below 128.

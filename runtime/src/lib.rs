@@ -25,6 +25,7 @@ mod notation;
 pub mod number;
 pub mod output;
 mod readiness;
+pub mod record;
 pub mod sequence;
 pub mod session;
 pub mod show;

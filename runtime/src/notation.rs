@@ -4,7 +4,7 @@ use irisc_graph::{Name, TypeId};
 
 use crate::cast::{Form, Shape};
 use crate::image::with_shapes;
-use crate::{Value, View};
+use crate::{Value, View, record};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Notation {
@@ -23,6 +23,16 @@ enum Brackets {
     EmptyMap,
 }
 
+impl Brackets {
+    /// Those that a value asks for by itself.
+    fn of(value: &Value) -> Brackets {
+        value
+            .record_id()
+            .zip(record::field_names(value))
+            .map_or(Brackets::Round, |it| Brackets::Record(Shape::lasting(it)))
+    }
+}
+
 impl Notation {
     /// That of `print`, which knows no types.
     pub const PLAIN: Notation = Notation { brackets: Brackets::Round, first: &[], others: None };
@@ -31,8 +41,9 @@ impl Notation {
         let any = || with_shapes(|tables, shapes| shapes.of_type(tables, TypeId::ANY));
         let (brackets, first, others) = match (value.view(), shape.form()) {
             (View::Sequence(_), Form::List(element)) => (Brackets::Square, &[][..], *element),
-            (View::Sequence(parts), Form::Tuple(fields, names)) if parts.len() == fields.len() => {
-                (if names.is_empty() { Brackets::Round } else { Brackets::Record(names) }, &fields[..], shape)
+            (View::Sequence(parts), Form::Tuple(fields, record)) if parts.len() == fields.len() => {
+                let typed = record.as_ref().map(|(_, names)| Brackets::Record(names));
+                (typed.unwrap_or_else(|| Brackets::of(value)), &fields[..], shape)
             }
             (View::Sequence(parts), Form::Map(_)) if parts.is_empty() => (Brackets::EmptyMap, &[][..], shape),
             (View::Map(_), Form::Map(inner)) | (View::Cell, Form::Cell(inner)) => (Brackets::Round, &[][..], *inner),
@@ -50,7 +61,7 @@ impl Notation {
                 });
                 (Brackets::Round, fields.unwrap_or_default(), any())
             }
-            (View::Sequence(_) | View::Map(_) | View::Cell, _) => (Brackets::Round, &[][..], any()),
+            (View::Sequence(_) | View::Map(_) | View::Cell, _) => (Brackets::of(value), &[][..], any()),
             _ => return Notation::PLAIN,
         };
         Notation { brackets, first, others: Some(others) }

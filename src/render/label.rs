@@ -26,7 +26,7 @@ pub fn label(program: &Program, node: NodeId) -> Label {
         NodeKind::Tuple(_) => ("Tuple", String::new()),
         NodeKind::Inject { data, tag, .. } => ("Inject", constructor(program, *data, *tag).to_owned()),
         NodeKind::Project { field: Field::Position(position), .. } => ("Project", format!(".{position}")),
-        NodeKind::Project { field: Field::Named(name), .. } => ("Project", format!(".{name}")),
+        NodeKind::Project { field: Field::Named(name) | Field::Lookup(name, _), .. } => ("Project", format!(".{name}")),
         NodeKind::TypeAbst { .. } => ("TypeAbst", String::new()),
         NodeKind::TypeApp { args, .. } => ("TypeApp", joined(args.iter().map(|ty| program.type_text(*ty)), ", ")),
         NodeKind::Extern { function, .. } => ("Extern", program.tables.externs[*function].symbol.clone()),
@@ -102,6 +102,11 @@ fn pattern(program: &Program, shown: &Pattern) -> String {
             name => format!("{name}({})", list(fields)),
         },
         PatternKind::Tag(tag) => format!("case {tag}"),
+        PatternKind::Lookup { names, fields } => {
+            let field =
+                |(name, field): (&Option<Name>, _)| Some(format!("{} = {}", name.as_ref()?, pattern(program, field)));
+            format!("{{ {} }}", joined(names.iter().zip(fields).filter_map(field), ", "))
+        }
         PatternKind::Record(fields) => {
             let field = |(name, field): &(Name, Pattern)| format!("{name} = {}", pattern(program, field));
             format!("{{ {} }}", joined(fields.iter().map(field), ", "))

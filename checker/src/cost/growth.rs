@@ -318,7 +318,7 @@ impl<'a> Growth<'a> {
     fn bind(&mut self, pattern: &Pattern, value: Value, facts: &mut Vec<Fact>) {
         match &pattern.kind {
             PatternKind::Bind(variable) => drop(self.values.insert(Target::Local(*variable), value)),
-            PatternKind::Tuple(fields) => fields.iter().for_each(|field| {
+            PatternKind::Tuple(fields) | PatternKind::Lookup { fields, .. } => fields.iter().for_each(|field| {
                 let part = self.sizes.field(&value);
                 self.bind(field, part, facts);
             }),

@@ -94,7 +94,7 @@ impl Analysis<'_> {
             NodeKind::Inject { data, tag, fields } => self.construct(*data, *tag, fields, *ty),
             NodeKind::Project { base, field } => match (self.visit(*base), field) {
                 (base, Field::Position(position)) => self.project(base, *position as usize),
-                (base, Field::Named(_)) => self.element(base),
+                (base, Field::Lookup(..) | Field::Named(_)) => self.element(base),
             },
             NodeKind::Extern { args, .. } => {
                 self.visit_all(args);
@@ -214,6 +214,10 @@ impl Analysis<'_> {
                     let shape = self.field(value, *data, *tag, index);
                     self.bind_pattern(field, shape);
                 }
+            }
+            PatternKind::Lookup { fields, .. } => {
+                let shape = self.element(value);
+                fields.iter().for_each(|field| self.bind_pattern(field, shape));
             }
             PatternKind::Record(fields) => {
                 let shape = self.element(value);

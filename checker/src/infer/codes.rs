@@ -2,7 +2,7 @@
 
 pub const UNKNOWN_FIELD: u16 = 250;
 pub const NO_SUCH_FIELD: u16 = 251;
-pub const MISREAD_FIELD: u16 = 252;
+pub const FIELD_NOT_PASSED: u16 = 252;
 
 pub const MISMATCH: u16 = 301;
 pub const WRONG_OPERAND: u16 = 302;

@@ -16,6 +16,7 @@
 //! - `(e : T)` becomes `let x : T = e in x` if `T` has a refinement or a mode, and otherwise `e` or a retyping of it.
 //! - A record literal becomes a `Tuple` node of a `Record` type, after `Let`s if the order changes. `{ r with … }`
 //!   becomes `Let`s and a `Tuple` of projections, or `Op::Update`s if the type of `r` is unknown.
+//! - A field becomes a position if the type of its record tells that, and otherwise a lookup by name as the program runs.
 
 mod codes;
 mod contracts;

@@ -49,12 +49,18 @@ pub enum Edit {
         node: NodeId,
         position: u32,
     },
+    /// Leaves the same to be found by name, given its position in a plain tuple.
+    Lookup {
+        node: NodeId,
+        plain: u32,
+    },
     /// Resolves a record literal, given the position of each field as it is written.
     Record {
         node: NodeId,
         positions: Vec<u32>,
     },
-    /// Resolves `{ r with … }`. The length is that of the record, if its type is known.
+    /// Resolves `{ r with … }`. The length is that of the record, if its type is known. Otherwise the fields go by
+    /// name, and the positions are those in a plain tuple.
     With {
         node: NodeId,
         positions: Vec<u32>,
@@ -111,6 +117,8 @@ impl Operand {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Layout {
     pub length: u32,
+    /// The layout is only that of a plain tuple.
+    pub by_name: bool,
     pub positions: Vec<u32>,
 }
 
@@ -126,6 +134,7 @@ impl Edit {
             | Truth { node }
             | Expand { node, .. }
             | Field { node, .. }
+            | Lookup { node, .. }
             | Record { node, .. } => Some(node),
             With { node, .. } | Patterns { node, .. } | Port { node, .. } | Annotation { node, .. } => Some(node),
             Overload { node, .. } => Some(node),
@@ -227,12 +236,18 @@ impl Editor<'_> {
             (Edit::Field { position, .. }, Prim { op: Op::FieldPosition(_), .. }) => {
                 Lit(Literal::Int(i64::from(*position)))
             }
+            (Edit::Lookup { plain, .. }, Project { base, field: Field::Named(name) }) => {
+                Project { base, field: Field::Lookup(name, *plain) }
+            }
+            (Edit::Lookup { plain, .. }, Prim { op: Op::FieldPosition(name), args, .. }) => {
+                self.position_of(name, *args.first()?, *plain)
+            }
             (Edit::Record { positions, .. }, Prim { op: Op::Record(_), args, .. }) => self.record(positions, args)?,
-            (Edit::With { positions, length, .. }, Prim { op: Op::With(_), args, .. }) => {
+            (Edit::With { positions, length, .. }, Prim { op: Op::With(names), args, .. }) => {
                 (positions.len() + 1 == args.len()).then_some(())?;
                 match length {
                     Some(length) => self.rebuilt(positions, &args, *length)?,
-                    None => self.updated(positions, &args)?,
+                    None => self.updated(&names, positions, &args)?,
                 }
             }
             (Edit::Patterns { layouts, .. }, Match { scrutinee, mut arms }) => {
@@ -333,12 +348,19 @@ impl Editor<'_> {
         Some(NodeKind::Tuple(parts.into_iter().enumerate().map(|(at, new)| new.unwrap_or_else(|| kept(at))).collect()))
     }
 
-    fn updated(&mut self, positions: &[u32], args: &[NodeId]) -> Option<NodeKind> {
+    fn position_of(&mut self, name: Name, record: NodeId, plain: u32) -> NodeKind {
+        let plain = self.add(NodeKind::Lit(Literal::Int(plain.into())), TypeId::INT);
+        NodeKind::prim(Op::FieldPosition(name), vec![record, plain])
+    }
+
+    fn updated(&mut self, names: &[Name], positions: &[u32], args: &[NodeId]) -> Option<NodeKind> {
         let mut kind = None;
-        for (position, value) in positions.iter().zip(&args[1..]) {
+        for ((name, plain), value) in names.iter().zip(positions).zip(&args[1..]) {
             let record = kind.map_or(args[0], |kind| self.add(kind, self.ty));
-            let index = self.add(NodeKind::Lit(Literal::Int(i64::from(*position))), TypeId::INT);
-            kind = Some(NodeKind::prim(Op::Update, vec![record, index, *value]));
+            let record = self.bind(record);
+            let [record, again] = [record; 2].map(|record| self.mention(record));
+            let index = self.position_of(name.clone(), again, *plain);
+            kind = Some(NodeKind::prim(Op::Update, vec![record, self.add(index, TypeId::INT), *value]));
         }
         kind
     }
@@ -353,11 +375,14 @@ fn resolve_pattern<'a>(pattern: &mut Pattern, layouts: &mut impl Iterator<Item =
             let layout = layouts.next().filter(|layout| layout.positions.len() == fields.len())?;
             let wildcard = Pattern { kind: PatternKind::Wildcard, span: pattern.span };
             let mut parts = vec![wildcard; layout.length.min(MAX_WIDTH) as usize];
-            for ((_, mut part), position) in std::mem::take(fields).into_iter().zip(&layout.positions) {
+            let mut names = vec![None; parts.len()];
+            for ((name, mut part), position) in std::mem::take(fields).into_iter().zip(&layout.positions) {
                 resolve_pattern(&mut part, layouts)?;
                 *parts.get_mut(*position as usize)? = part;
+                names[*position as usize] = Some(name);
             }
-            pattern.kind = PatternKind::Tuple(parts);
+            pattern.kind =
+                if layout.by_name { PatternKind::Lookup { names, fields: parts } } else { PatternKind::Tuple(parts) };
             Some(())
         }
         _ => Some(()),

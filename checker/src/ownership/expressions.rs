@@ -68,9 +68,11 @@ impl Checker<'_> {
             }
             NodeKind::Tuple(parts) => self.tuple(parts, want, span)?,
             NodeKind::Inject { data, tag, fields } => self.construct(*data, *tag, fields, want)?,
-            NodeKind::Project { base, field } => {
-                self.project(*base, if let Field::Position(position) = field { *position as usize } else { 0 }, span)?
-            }
+            NodeKind::Project { base, field } => self.project(
+                *base,
+                if let Field::Position(position) | Field::Lookup(_, position) = field { *position as usize } else { 0 },
+                span,
+            )?,
             NodeKind::Fold { stop, initial, step, input } => {
                 for operand in stop.iter().chain([initial, step]) {
                     self.value(*operand, Some(Want::PLAIN))?;

@@ -54,7 +54,7 @@ impl Checker<'_> {
                 self.bind(*variable, whole);
                 return self.shapes.holds(whole).borrow;
             }
-            PatternKind::Tuple(fields) => {
+            PatternKind::Tuple(fields) | PatternKind::Lookup { fields, .. } => {
                 (fields, (0..fields.len()).map(|at| self.shapes.element(whole, at)).collect())
             }
             PatternKind::Constructor { data, tag, fields } => (fields, self.shapes.matched_fields(whole, *data, *tag)),

@@ -40,6 +40,8 @@ impl Checker<'_> {
             }
             (Op::Builtin(builtin), _) => self.builtin(*builtin, args)?,
             (Op::Update, [whole, indices @ .., element]) => self.update(*whole, indices, *element)?,
+            // Its operand is only a second look at what the update around it changes.
+            (Op::FieldPosition(_), _) => ShapeId::PLAIN,
             (Op::Reflect(id), _) => {
                 let shape = self.globals.get(id).copied().unwrap_or(ShapeId::PLAIN);
                 self.settle(node, shape, Some(Want { ty: Some(TypeId::ANY), ..Want::PLAIN }))

@@ -20,6 +20,8 @@ pub(super) struct Arms<'a> {
     names: IndexSet<Name>,
     copies_left: usize,
     is_too_complex: bool,
+    /// Some pattern tells records apart by their names, which the search does not see.
+    has_lookups: bool,
 }
 
 struct LoweredArm {
@@ -80,7 +82,7 @@ impl<'a> Arms<'a> {
     }
 
     fn empty(program: &'a Program, count: usize) -> Arms<'a> {
-        let (fields, arms, longest, names, is_too_complex) = Default::default();
+        let (fields, arms, longest, names, is_too_complex, has_lookups) = Default::default();
         Arms {
             program,
             columns: vec![UNTESTED],
@@ -91,11 +93,15 @@ impl<'a> Arms<'a> {
             names,
             copies_left: MAX_COPIES,
             is_too_complex,
+            has_lookups,
         }
     }
 
     /// The indices of the arms that no value reaches.
     pub fn unreachable(&self) -> Result<Vec<usize>, OutOfBudget> {
+        if self.has_lookups {
+            return Ok(Vec::new());
+        }
         let (reached, _) = self.search(Question::Reachability, self.rows(true))?;
         Ok((0..self.count).filter(|arm| reached.get(*arm) != Some(&true)).collect())
     }
@@ -181,6 +187,10 @@ impl<'a> Arms<'a> {
             Cases::Literal(literal) => self.alternative(position, literal_head(literal, shape)?, [])?,
             Cases::Tag(tag) => self.alternative(position, tag_head(*tag, shape, tables)?, [])?,
             Cases::Sequence(fields) => self.sequence(fields.len(), fields.iter().enumerate(), position, at)?,
+            Cases::Lookup(fields) => {
+                self.has_lookups = true;
+                self.sequence(fields.len(), fields.iter().enumerate(), position, at)?
+            }
             Cases::Record(fields) => self.record(fields, position, at)?,
             Cases::Constructor { data, tag, fields } => {
                 let family = tables.data[*data].family;
@@ -292,6 +302,7 @@ impl<'a> Arms<'a> {
             let fields = fields.iter().filter_map(|(name, cases)| Some((index(name)?, cases)));
             return self.sequence(declared.len(), fields, position, at);
         }
+        self.has_lookups = true;
         let unknown = Scoped { ty: TypeId::ANY, scope: None, source: None };
         let fields = fields.iter().map(|(name, cases)| (self.names.insert_full(name.clone()).0, cases, unknown));
         let fields: Vec<_> = fields.collect();
@@ -348,7 +359,7 @@ fn longest_told_apart<'c>(patterns: impl Iterator<Item = &'c Cases>) -> usize {
                 ends = Some((first.max(front.len()), last.max(back.len())));
                 pending.extend(front.iter().chain(back));
             }
-            Cases::Sequence(parts) => {
+            Cases::Sequence(parts) | Cases::Lookup(parts) => {
                 exact = parts.len().max(exact);
                 pending.extend(parts);
             }

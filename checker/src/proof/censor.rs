@@ -47,7 +47,7 @@ impl Censor {
         let Some(node) = edit.node() else { return true };
         match (edit, &program[node].kind) {
             (
-                Edit::Field { position, .. },
+                Edit::Field { position, .. } | Edit::Lookup { plain: position, .. },
                 NodeKind::Project { field: Field::Named(name), .. }
                 | NodeKind::Prim { op: Op::FieldPosition(name), .. },
             ) => placed(std::slice::from_ref(name), &[*position], None),

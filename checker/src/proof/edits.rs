@@ -26,6 +26,10 @@ const SIGNATURE: usize = 13;
 const DECLARE: usize = 14;
 const REINSTANTIATE: usize = 15;
 const OVERLOAD: usize = 16;
+const LOOKUP: usize = 17;
+
+/// Comes before a layout that goes by name. No layout has this length.
+const BY_NAME: u32 = 0;
 
 pub(super) fn write(edit: &Edit, source: &Source, types: &mut TypeWriter, out: &mut Writer) -> Option<()> {
     let wide = |numbers: &[u32]| numbers.iter().map(|number| *number as usize).collect::<Vec<_>>();
@@ -43,12 +47,15 @@ pub(super) fn write(edit: &Edit, source: &Source, types: &mut TypeWriter, out: &
         Edit::Truth { .. } => (TRUTH, Vec::new()),
         Edit::Expand { parameters, .. } => (EXPAND, wide(&[*parameters])),
         Edit::Field { position, .. } => (FIELD, wide(&[*position])),
+        Edit::Lookup { plain, .. } => (LOOKUP, wide(&[*plain])),
         Edit::Record { positions, .. } => (RECORD, wide(positions)),
         Edit::With { positions, length: None, .. } => (UPDATE, wide(positions)),
         Edit::With { positions, length: Some(length), .. } => (REBUILD, wide(&[&[*length], &positions[..]].concat())),
         Edit::Patterns { layouts, .. } => {
-            let flat =
-                |layout: &Layout| [&[layout.length, layout.positions.len() as u32], &layout.positions[..]].concat();
+            let flat = |layout: &Layout| {
+                let mark: &[u32] = if layout.by_name { &[BY_NAME] } else { &[] };
+                [mark, &[layout.length, layout.positions.len() as u32], &layout.positions[..]].concat()
+            };
             (PATTERNS, wide(&layouts.iter().flat_map(flat).collect::<Vec<_>>()))
         }
         Edit::Port { port, .. } => (PORT, vec![source.ports.get_index_of(port)?]),
@@ -92,6 +99,7 @@ pub(super) fn read(input: &mut Reader, source: &Source, types: &[TypeId]) -> Opt
         (TRUTH, []) => Edit::Truth { node },
         (EXPAND, &[parameters]) => Edit::Expand { node, parameters },
         (FIELD, &[position]) => Edit::Field { node, position },
+        (LOOKUP, &[plain]) => Edit::Lookup { node, plain },
         (RECORD, _) => Edit::Record { node, positions: narrow },
         (UPDATE, _) => Edit::With { node, positions: narrow, length: None },
         (REBUILD, [length, positions @ ..]) => {
@@ -99,9 +107,11 @@ pub(super) fn read(input: &mut Reader, source: &Source, types: &[TypeId]) -> Opt
         }
         (PATTERNS, mut rest) => {
             let mut layouts = Vec::new();
-            while let Some(&length) = rest.split_off_first() {
+            while let Some(&first) = rest.split_off_first() {
+                let by_name = first == BY_NAME;
+                let length = if by_name { *rest.split_off_first()? } else { first };
                 let count = *rest.split_off_first()? as usize;
-                layouts.push(Layout { length, positions: rest.split_off(..count)?.to_vec() });
+                layouts.push(Layout { length, by_name, positions: rest.split_off(..count)?.to_vec() });
             }
             Edit::Patterns { node, layouts }
         }

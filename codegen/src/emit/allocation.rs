@@ -45,7 +45,8 @@ impl Translator<'_> {
         let (container, object_kind) = match op {
             Op::Variant(constructor) => (Container::Variant, constructor_kind(*constructor)),
             Op::Closure(_) => (Container::Closure, kind::CLOSURE.into()),
-            _ => (Container::Tuple, kind::TUPLE.into()),
+            Op::Tuple(own) => (Container::Tuple, (*own).into()),
+            _ => unreachable!("{op:?} makes no object"),
         };
         let object = self.allocate(size_in_words(container, slots.len()));
         let header = self.header(object_kind, slots);

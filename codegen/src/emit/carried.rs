@@ -53,7 +53,7 @@ fn carried(function: &Function, flow: &Flow, found: &Loop, list: Var) -> Option<
                     continue;
                 }
                 (Op::Store(..), [_, _, stored]) => *stored,
-                (Op::Store(..) | Op::StoreFields(_), _) => list,
+                (Op::Store(..) | Op::StoreFields(..), _) => list,
                 _ => return None,
             };
             let class = function.types[stored].class()?;

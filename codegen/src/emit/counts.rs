@@ -71,7 +71,7 @@ impl Translator<'_> {
             self.continue_if_imm(count, IntCC::Equal, 1, shared, &[]);
             if slots.container == Container::Tuple {
                 let found = self.load_kind(object);
-                self.continue_if_imm(found, IntCC::Equal, kind::TUPLE.into(), shared, &[]);
+                self.continue_if_imm(found, IntCC::UnsignedLessThan, kind::LIST.into(), shared, &[]);
             }
             for (position, &ty) in (0..).zip(slots.types.iter()) {
                 if ty.is_counted() && !kept.contains(&position) {

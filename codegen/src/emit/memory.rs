@@ -102,7 +102,7 @@ impl Translator<'_> {
     fn element_class(&mut self, sequence: Value, index: Value) -> Value {
         let (list, done) = (self.w.create_block(), self.meeting(&[I64]));
         let (found, classes) = (self.load_kind(sequence), self.load_classes(sequence));
-        self.continue_if_imm(found, IntCC::Equal, kind::TUPLE.into(), list, &[]);
+        self.continue_if_imm(found, IntCC::UnsignedLessThan, kind::LIST.into(), list, &[]);
         let shift = self.w.ins().iadd(index, index);
         let shifted = self.w.ins().ushr(classes, shift);
         let class = self.w.ins().band_imm_s(shifted, 3);

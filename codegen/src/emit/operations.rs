@@ -35,9 +35,9 @@ impl<'a> Translator<'a> {
                 let object = self.value(args[0]);
                 return self.field(object, *position, slots.container, types[0]);
             }
-            Op::Tuple | Op::Variant(_) | Op::Closure(_) => self.new_object(op, args),
+            Op::Tuple(_) | Op::Variant(_) | Op::Closure(_) => self.new_object(op, args),
             Op::Push => self.push(args[0], args[1]),
-            Op::StoreFields(positions) => self.store_fields(args[0], args[1], positions, &args[2..]),
+            Op::StoreFields(positions, kind) => self.store_fields(args[0], args[1], *kind, positions, &args[2..]),
             Op::StoreByte => self.store_byte(args[0], args[1], args[2]),
             Op::Take(Some(class)) => self.take(args[0], args[1], *class),
             Op::Take(None) => return self.call(&Op::Helper(Helper::Take), args, &types),

@@ -74,18 +74,19 @@ impl Translator<'_> {
         self.meet(done, &[self.same_if_owned(outermost, outer, updated)])[0]
     }
 
-    pub fn store_fields(&mut self, sequence: Var, index: Var, positions: &[u32], fields: &[Var]) -> Value {
+    pub fn store_fields(&mut self, sequence: Var, index: Var, kind: u16, positions: &[u32], fields: &[Var]) -> Value {
         let (slow, write, list) = (self.cold_block(), self.meeting(&[I64, I64]), self.value(sequence));
         let (index, data) = (self.value(index), self.own_data(sequence, sequence, slow));
         let tuple = self.element_at(list, data, index, Ty::Object)[0];
         let header = self.w.load_word(tuple, 0);
         let count_and_kind = self.w.ins().ishl_imm_s(header, 64 - CLASSES_SHIFT);
-        let wanted = (1 | i64::from(kind::TUPLE) << KIND_SHIFT) << (64 - CLASSES_SHIFT);
+        let wanted = (1 | i64::from(kind) << KIND_SHIFT) << (64 - CLASSES_SHIFT);
         self.continue_if_imm(count_and_kind, IntCC::Equal, wanted, slow, &[]);
         self.jump(write, &[list, tuple]);
 
         self.w.switch_to_block(slow);
-        let updated = self.saving_result(Helper::OwnTuple, &[list, index]);
+        let kind = self.w.word(kind.into());
+        let updated = self.saving_result(Helper::OwnTuple, &[list, index, kind]);
         let data = self.w.load_word(updated, layout::DATA_OFFSET);
         let tuple = self.element_at(updated, data, index, Ty::Object)[0];
         let owned = self.meet(write, &[self.same_if_owned(sequence, list, updated), tuple]);

@@ -135,7 +135,8 @@ pub(crate) enum Op {
     Peek(u32),
     Field(u32, Slots),
 
-    Tuple,
+    /// With its kind, which tells the names of a record.
+    Tuple(u16),
     Variant(ConstructorId),
     Closure(CodeId),
     /// Operands: a sequence and an element.
@@ -144,7 +145,8 @@ pub(crate) enum Op {
     /// element, and its slots if that is a small tuple.
     Store(Ty, Option<Slots>),
     /// Changes numbers in a small tuple. Operands: a sequence, the tuple's index, and a value for each position.
-    StoreFields(Vec<u32>),
+    /// The tuple gets this kind.
+    StoreFields(Vec<u32>, u16),
     /// Operands: a string that stands for a list of bytes, an index in range and a byte.
     StoreByte,
     /// `list_take`. It has the class of the elements, if none of them is an object.
@@ -207,12 +209,12 @@ impl Op {
     /// It makes an object, or the next state of a list.
     fn builds(&self) -> bool {
         use Op::*;
-        matches!(self, Tuple | Variant(_) | Closure(_) | Push | Take(_)) || self.is_store()
+        matches!(self, Tuple(_) | Variant(_) | Closure(_) | Push | Take(_)) || self.is_store()
     }
 
     /// It gives its first operand with one element changed.
     pub fn is_store(&self) -> bool {
-        matches!(self, Op::Store(..) | Op::StoreFields(_) | Op::StoreByte)
+        matches!(self, Op::Store(..) | Op::StoreFields(..) | Op::StoreByte)
     }
 
     /// It gives a list whose length is its second operand, or fails.

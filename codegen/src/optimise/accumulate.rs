@@ -94,7 +94,7 @@ fn context(block: &Block, position: usize) -> Option<Context> {
     let (mut chain, mut context) = (vec![block.insts[position].results[0]], None);
     for inst in &block.insts[position + 1..] {
         let uses: Vars = inst.args.iter().copied().filter(|arg| chain.contains(arg)).collect();
-        if uses.is_empty() && (inst.op.is_speculable() || matches!(inst.op, Op::Tuple | Op::Variant(_))) {
+        if uses.is_empty() && (inst.op.is_speculable() || matches!(inst.op, Op::Tuple(_) | Op::Variant(_))) {
             continue;
         }
         context = match (&inst.op, context) {

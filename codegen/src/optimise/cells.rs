@@ -51,7 +51,7 @@ fn first_update(insts: &[Inst], cell: Var, mut value: Var) -> Option<usize> {
         if is_on_the_way {
             match inst.op {
                 Op::Widen | Op::Narrow => {}
-                Op::Tuple | Op::Variant(_) | Op::Closure(_) => break,
+                Op::Tuple(_) | Op::Variant(_) | Op::Closure(_) => break,
                 _ if inst.op.consumes(0) => first = Some(position),
                 _ => break,
             }

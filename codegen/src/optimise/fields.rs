@@ -30,7 +30,7 @@ pub(super) fn store_fields(function: &mut Function) -> bool {
     for id in Flow::new(function).order {
         for (at, inst) in function.blocks[id].insts.iter().enumerate() {
             let (Op::Store(_, Some(slots)), &[list, index, tuple]) = (&inst.op, &inst.args[..]) else { continue };
-            let Some((Op::Tuple, fields)) = made(tuple) else { continue };
+            let Some((&Op::Tuple(kind), fields)) = made(tuple) else { continue };
             let changes = |&(position, field): &(u32, &Var)| {
                 let earlier = |list: &Var| updates.get(list).filter(|it| !it.1.contains(&position)).map(|it| it.0);
                 let mut alike = std::iter::successors(Some(list), earlier).take(MAX_CHAIN);
@@ -43,7 +43,7 @@ pub(super) fn store_fields(function: &mut Function) -> bool {
             if fields.len() == slots.types.len() && positions.iter().zip(&values).all(is_number) {
                 updates.insert(inst.results[0], (list, positions.clone()));
                 let args = [&[list, index], &values[..]].concat();
-                rewritten.push((id, at, Inst::new(Op::StoreFields(positions), &args, &inst.results)));
+                rewritten.push((id, at, Inst::new(Op::StoreFields(positions, kind), &args, &inst.results)));
             }
         }
     }

@@ -25,7 +25,7 @@ pub(super) fn hoist(function: &mut Function) -> bool {
                             || constants[inst.args[1]].is_some_and(|divisor| divisor != 0)
                     }
                     // A tuple that is used as a list would else be built in every round.
-                    Op::Tuple => true,
+                    Op::Tuple(_) => true,
                     ref op => op.is_speculable(),
                 };
                 let is_invariant =

@@ -88,7 +88,7 @@ impl Simplifier {
         let (before, element, after) = match (self.definition(first)?, self.definition(second)?) {
             ((Op::Push, &[before, element]), _) => (before, element, second),
             (_, (Op::Helper(Helper::Concat), &[single, after])) => match self.definition(single)? {
-                (Op::Tuple, &[element]) => (first, element, after),
+                (Op::Tuple(_), &[element]) => (first, element, after),
                 _ => return None,
             },
             _ => return None,
@@ -218,13 +218,14 @@ impl Simplifier {
             (Op::Widen | Op::Narrow | Op::Class | Op::Bits | Op::Kind, Op::Widen) => {
                 return self.unwidened(op, parts[0], ty);
             }
-            (Op::Narrow, Op::Tuple | Op::Variant(_) | Op::Closure(_) | Op::Narrow) if self.types[operand] == ty => {
+            (Op::Narrow, Op::Tuple(_) | Op::Variant(_) | Op::Closure(_) | Op::Narrow) if self.types[operand] == ty => {
                 return Some(operand);
             }
             (Op::Bits, Op::Const(bits)) => *bits,
             (Op::Bits, Op::Unary(Unary::Reinterpret)) => return Some(parts[0]),
             (Op::Kind, Op::Const(bits)) => pseudo_kind::of_immediate(*bits),
-            (Op::Kind, Op::Tuple | Op::Unit) => kind::TUPLE.into(),
+            (Op::Kind, Op::Tuple(own)) => (*own).into(),
+            (Op::Kind, Op::Unit) => kind::TUPLE.into(),
             (Op::Kind, Op::Variant(constructor)) => constructor_kind(*constructor),
             (Op::Member, Op::Closure(code)) => code.index() as i64,
             (Op::Length, _) if made_by.is_repeat() => {
@@ -235,8 +236,8 @@ impl Simplifier {
                 return Some(count).filter(|count| self.types[*count] == Ty::Int);
             }
             (Op::Length, Op::Unit) => 0,
-            (Op::Length, Op::Tuple) => parts.len() as i64,
-            (Op::Field(position, _) | Op::Peek(position), Op::Tuple | Op::Variant(_) | Op::Closure(_)) => {
+            (Op::Length, Op::Tuple(_)) => parts.len() as i64,
+            (Op::Field(position, _) | Op::Peek(position), Op::Tuple(_) | Op::Variant(_) | Op::Closure(_)) => {
                 return self.converted(*parts.get(*position as usize)?, ty);
             }
             _ => return None,

@@ -68,7 +68,7 @@ pub(super) fn unbox(function: &mut Function, constants: &Constants) -> bool {
 }
 
 fn allocates(op: &Op) -> bool {
-    matches!(op, Op::Variant(_) | Op::Tuple)
+    matches!(op, Op::Variant(_) | Op::Tuple(_))
 }
 
 impl Webs {
@@ -198,7 +198,7 @@ fn answer(b: &mut Builder, source: &Inst, question: Question, constants: &Consta
 
 fn field(b: &mut Builder, source: &Inst, position: usize, constants: &Constants) -> Option<Var> {
     let Op::Constant(index) = source.op else { return source.args.get(position).copied() };
-    let (Constant::Variant(_, parts) | Constant::Sequence(parts)) = &constants[index as usize] else { return None };
+    let (Constant::Variant(_, parts) | Constant::Sequence(_, parts)) = &constants[index as usize] else { return None };
     Some(match *parts.get(position)? {
         Part::Plain(class, bits) if class == Class::Int as u64 => b.int(bits as i64),
         Part::Plain(class, bits) if class == Class::Float as u64 => b.constant(bits as i64, Ty::Float),

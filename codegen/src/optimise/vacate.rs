@@ -164,7 +164,7 @@ impl Search<'_> {
                     }
                     Op::Builtin { builtin: Builtin::MapGet | Builtin::MapFind, .. } => parts.extend(&inst.results),
                     Op::Call(..) | Op::Apply(_) => updates.push((id, position)),
-                    Op::Tuple | Op::Variant(_) | Op::Closure(_) => {}
+                    Op::Tuple(_) | Op::Variant(_) | Op::Closure(_) => {}
                     _ if given.next() == Some(0) && inst.op.consumes(0) => updates.push((id, position)),
                     _ => {}
                 }

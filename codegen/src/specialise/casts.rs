@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::branches::Detour;
 use super::lowering::{Lowering, Val};
-use super::shape::{Sequence, ShapeId, Storage, kinds};
+use super::shape::{Names, Sequence, ShapeId, Storage, kinds};
 use super::values::Want;
 use crate::ir::*;
 
@@ -18,21 +18,34 @@ const MAX_DEPTH: usize = 24;
 struct Instance {
     ty: TypeId,
     arguments: std::rc::Rc<[(TypeVarId, Instance)]>,
+    /// It is a field that a cast may leave to its constructor, which gives a tuple no names.
+    is_trusted: bool,
 }
 
 impl Instance {
+    fn closed(ty: TypeId) -> Instance {
+        Instance { ty, arguments: [].into(), is_trusted: false }
+    }
+
     fn part(&self, ty: TypeId) -> Instance {
-        Instance { ty, arguments: self.arguments.clone() }
+        Instance { ty, ..self.clone() }
     }
 }
 
 impl Lowering<'_, '_> {
     pub fn cast(&mut self, val: Val, ty: TypeId, place: Place) -> Option<Val> {
-        let wanted = self.resolve(Instance { ty, arguments: [].into() });
+        let wanted = self.resolve(Instance::closed(ty));
         if self.meets(val.shape, wanted.clone(), &mut FxHashSet::default(), 0) {
             return Some(val);
         }
-        let shape = self.promised(wanted.clone(), &mut FxHashMap::default(), 0);
+        let mut shape = self.promised(wanted.clone(), &mut FxHashMap::default(), 0);
+        // A cast to a record gives its names, and one to a tuple leaves those that the value has.
+        let own = self.shapes()[val.shape].known_names();
+        let names = self.world.records.of_type(wanted.ty).map_or(own, Names::Of);
+        if let Some((items, storage)) = self.shapes()[shape].as_tuple().filter(|_| names != Names::Unknown) {
+            let items = items.to_vec();
+            shape = self.world.shapes.named_tuple(items, storage, names);
+        }
         let fast = |this: &mut Self, rest: &mut Detour| match (val.shape, shape) {
             (ShapeId::BOOL, ShapeId::INT) | (ShapeId::INT, ShapeId::FLOAT) => {
                 Some(Val::new(shape, this.convert(&val, shape)))
@@ -45,6 +58,7 @@ impl Lowering<'_, '_> {
                 let Some(items) = this
                     .tuple_types(&wanted)
                     .filter(|items| this.parts(&val).is_some() && this.has_length(&val, items.len()))
+                    .filter(|_| own == Names::Plain || own == names)
                 else {
                     return this.give_up(rest);
                 };
@@ -52,7 +66,7 @@ impl Lowering<'_, '_> {
                 let items = parts
                     .map(|(item, ty)| this.assume_met(item, wanted.part(ty), rest))
                     .collect::<Option<Vec<Val>>>()?;
-                Some(this.tuple(items))
+                Some(this.record(names.record(), items))
             }
         };
         self.with_fallback(fast, |this| {
@@ -84,9 +98,9 @@ impl Lowering<'_, '_> {
         match &self.program.tables.types[instance.ty] {
             Type::Var(variable) => match instance.arguments.iter().find(|argument| argument.0 == *variable) {
                 Some(argument) => argument.1.clone(),
-                None => Instance { ty: TypeId::ANY, arguments: [].into() },
+                None => Instance::closed(TypeId::ANY),
             },
-            Type::Nat | Type::Exactly(_) => Instance { ty: TypeId::INT, arguments: [].into() },
+            Type::Nat | Type::Exactly(_) => Instance::closed(TypeId::INT),
             Type::Forall(_, inner) | Type::Refined { base: inner, .. } | Type::Linear(inner) | Type::Borrow(inner) => {
                 self.resolve(instance.part(*inner))
             }
@@ -105,7 +119,9 @@ impl Lowering<'_, '_> {
     /// What the fields of a declared type are read in.
     fn inside(&self, data: DataId, arguments: &[TypeId], outer: &Instance) -> Instance {
         let arguments = arguments.iter().map(|argument| self.resolve(outer.part(*argument)));
-        Instance { ty: TypeId::ANY, arguments: self.program[data].parameters.iter().copied().zip(arguments).collect() }
+        let is_trusted = outer.is_trusted || arguments.clone().all(|argument| argument.ty == TypeId::ANY);
+        let arguments = self.program[data].parameters.iter().copied().zip(arguments).collect();
+        Instance { ty: TypeId::ANY, arguments, is_trusted }
     }
 
     /// Whether every value of a shape passes a cast unchanged. What is being asked further up is assumed.
@@ -150,6 +166,7 @@ impl Lowering<'_, '_> {
                 }
                 parts
             }
+            Type::Record(_) if shape.names.record() != self.world.records.of_type(wanted.ty) => return false,
             _ => match (self.tuple_types(&wanted), shape.as_tuple()) {
                 (Some(types), Some((items, _))) if types.len() == items.len() => {
                     items.iter().copied().zip(types.into_iter().map(|ty| wanted.part(ty))).collect()
@@ -206,8 +223,10 @@ impl Lowering<'_, '_> {
             }
             _ => match self.tuple_types(&wanted) {
                 Some(items) => {
+                    let record = self.world.records.of_type(wanted.ty).filter(|_| !wanted.is_trusted);
+                    let names = record.map_or_else(|| self.names_of_any(items.len()), Names::Of);
                     let items = items.into_iter().map(|item| part(self, wanted.part(item))).collect();
-                    self.world.shapes.tuple(items, Storage::Heap)
+                    self.world.shapes.named_tuple(items, Storage::Heap, names)
                 }
                 None => ShapeId::ANY,
             },

@@ -28,7 +28,7 @@ impl Lowering<'_, '_> {
                 self.runtime_builtin(Builtin::Unfold, &args, self.place(node))
             }
             NodeKind::Effect { op, args } => self.effect(node, *op, args),
-            NodeKind::Tuple(items) => self.sequence_literal(node, items, Self::tuple),
+            NodeKind::Tuple(items) => self.tuple_literal(node, items),
             NodeKind::Inject { data, tag, fields } => {
                 let fields = self.lower_all(fields)?;
                 Some(self.variant(program.tables.constructor(*data, *tag), &fields))
@@ -36,6 +36,10 @@ impl Lowering<'_, '_> {
             NodeKind::Project { base, field: Field::Position(position) } => {
                 let base = self.lower(*base)?;
                 self.project(&base, *position, self.place(node))
+            }
+            NodeKind::Project { base, field: Field::Lookup(name, plain) } => {
+                let base = self.lower(*base)?;
+                self.field(&base, name, *plain, self.place(node))
             }
             NodeKind::Project { .. } => self.fail_unchecked(node),
             NodeKind::TypeAbst { body, .. } | NodeKind::TypeApp { body, .. } => self.lower(*body),
@@ -147,6 +151,9 @@ impl Lowering<'_, '_> {
             }
             Handler(_) => Some(self.tuple(args)),
             Borrow => args.pop(),
+            FieldPosition(name) if let [record, plain] = &args[..] => {
+                Some(Val::new(ShapeId::INT, self.field_position(record, name, plain.var(), place)?.1))
+            }
             List | Annotate(_) | Record(_) | With(_) | FieldPosition(_) => self.fail_unchecked(node),
         }
     }

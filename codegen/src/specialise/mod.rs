@@ -25,6 +25,7 @@ mod lowering;
 mod objects;
 mod patterns;
 mod pipelines;
+mod records;
 mod registers;
 mod sequences;
 mod shape;
@@ -38,7 +39,7 @@ use std::collections::BTreeSet;
 
 use index_vec::IndexVec;
 use indexmap::IndexSet;
-use irisc_graph::{DefId, FamilyId, NodeId, Place, Program};
+use irisc_graph::{DefId, FamilyId, NodeId, Place, Program, Records};
 use irisc_runtime::native::Argument;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
@@ -123,6 +124,7 @@ struct Specialiser<'a> {
     options: &'a Options,
     module: ir::Module,
     shapes: Shapes,
+    records: Records,
     functions: Functions,
     copies: IndexVec<FuncId, Copy>,
     by_shapes: FxHashMap<(Task, Vec<ShapeId>), FuncId>,
@@ -152,6 +154,7 @@ impl<'a> Specialiser<'a> {
                 ..ir::Module::default()
             },
             shapes: Shapes::new(),
+            records: Records::of(&program.tables.types),
             functions,
             copies: IndexVec::new(),
             by_shapes: FxHashMap::default(),

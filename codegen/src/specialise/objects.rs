@@ -1,13 +1,13 @@
 //! Builds and takes apart tuples, variants and closures.
 
-use irisc_graph::{ConstructorId, FamilyId, Type};
-use irisc_runtime::layout::{Class, MAX_SLOTS, immediate};
+use irisc_graph::{ConstructorId, FamilyId, RecordId, Type};
+use irisc_runtime::layout::{Class, MAX_SLOTS, immediate, kind, record_kind};
 use irisc_runtime::native::{Constant, Helper, Part};
 
 use super::functions::FunctionId;
 use super::groups::{GroupId, GroupKey, Member};
 use super::lowering::{Lowering, Val, shapes_of};
-use super::shape::{Closure, Sequence, ShapeId, Storage, kinds};
+use super::shape::{Closure, Names, Sequence, ShapeId, Storage, kinds};
 use super::{CodeKey, Specialiser};
 use crate::ir::*;
 
@@ -47,16 +47,21 @@ impl Specialiser<'_> {
 
 impl Lowering<'_, '_> {
     pub fn tuple(&mut self, items: Vec<Val>) -> Val {
+        self.record(None, items)
+    }
+
+    /// A record, or without a number a plain tuple.
+    pub fn record(&mut self, record: Option<RecordId>, items: Vec<Val>) -> Val {
         let is_table = items.len() > MAX_PLAIN_TUPLE
             && items.iter().all(|item| item.shape == items[0].shape)
             && (items.len() > 2 * MAX_SLOTS
                 || items.iter().flat_map(|item| &item.vars).all(|var| self.b.constant_op(*var).is_some()));
         let storage = if is_table { Storage::Heap } else { Storage::Registers };
-        let shape = self.world.shapes.tuple(shapes_of(&items), storage);
+        let shape = self.world.shapes.named_tuple(shapes_of(&items), storage, record.map_or(Names::Plain, Names::Of));
         match self.shapes()[shape].spread().map(<[ShapeId]>::to_vec) {
             Some(shapes) => Val { shape, vars: self.coerce_all(items, &shapes) },
             None if items.is_empty() => Val::unit(),
-            None => Val::new(shape, self.new_sequence(&items)),
+            None => Val::new(shape, self.new_sequence(record, &items)),
         }
     }
 
@@ -104,16 +109,18 @@ impl Lowering<'_, '_> {
     }
 
     /// A sequence on the heap, of at least one item.
-    pub fn new_sequence(&mut self, items: &[Val]) -> Var {
+    pub fn new_sequence(&mut self, record: Option<RecordId>, items: &[Val]) -> Var {
         let slots: Vec<Var> = items.iter().map(|item| self.slot(item)).collect();
         if let Some(parts) = self.constant_parts(&slots) {
-            return self.pooled(Constant::Sequence(parts));
+            return self.pooled(Constant::Sequence(record, parts));
         }
-        if slots.len() <= MAX_SLOTS {
-            return self.b.value(Op::Tuple, &slots, Ty::Object);
+        let plain = (slots.len() <= MAX_SLOTS).then_some(kind::TUPLE);
+        if let Some(kind) = record.map_or(plain, |record| record_kind(record, slots.len())) {
+            return self.b.value(Op::Tuple(kind), &slots, Ty::Object);
         }
         let values: Vec<Var> = slots.into_iter().map(|slot| self.b.widen(slot, Ty::Dyn)).collect();
-        self.b.value(Op::Helper(Helper::NewSequence), &values, Ty::Object)
+        let sequence = self.b.value(Op::Helper(Helper::NewSequence), &values, Ty::Object);
+        self.wide_record(record, sequence)
     }
 
     /// The items of a value that is known here to be a sequence of `count` items.
@@ -192,7 +199,7 @@ impl Lowering<'_, '_> {
 
     fn inline_slots(&mut self, fields: &[Val]) -> Vec<Var> {
         if fields.len() > MAX_SLOTS {
-            return vec![self.new_sequence(fields)];
+            return vec![self.new_sequence(None, fields)];
         }
         fields.iter().map(|field| self.slot(field)).collect()
     }

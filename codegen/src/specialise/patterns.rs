@@ -29,7 +29,9 @@ struct Tree {
 
 fn parts(pattern: &Pattern) -> &[Pattern] {
     match &pattern.kind {
-        PatternKind::Tuple(parts) | PatternKind::Constructor { fields: parts, .. } => parts,
+        PatternKind::Tuple(parts)
+        | PatternKind::Constructor { fields: parts, .. }
+        | PatternKind::Lookup { fields: parts, .. } => parts,
         _ => &[],
     }
 }
@@ -86,6 +88,7 @@ impl<'a> Lowering<'_, 'a> {
                 Head::Constructor(self.program.tables.constructor(*data, *tag))
             }
             PatternKind::Tuple(items) => Head::Length(items.len()),
+            PatternKind::Lookup { names, .. } => Head::Fields(names),
             PatternKind::Tag(number) => Head::Number(*number),
             PatternKind::Literal(Literal::Int(number)) if subject.shape == ShapeId::INT => Head::Number(*number),
             PatternKind::Literal(Literal::Bool(truth)) if subject.shape == ShapeId::BOOL => {
@@ -101,6 +104,7 @@ impl<'a> Lowering<'_, 'a> {
         match head {
             Head::Constructor(constructor) => self.variant_fields(subject, constructor),
             Head::Length(count) => self.items(subject, count),
+            Head::Fields(names) => self.matched_parts(subject, names),
             Head::Number(_) | Head::Equal(_) => Some(Vec::new()),
         }
     }
@@ -124,9 +128,10 @@ impl<'a> Lowering<'_, 'a> {
 
         let subject = tree.subjects[index].clone();
         let chosen = self.head(pattern, &subject)?;
-        // One switch tells apart all heads of the chosen kind. Two literals may both be equal to a subject.
+        // One switch tells apart all heads of the chosen kind. Two literals may both be equal to a subject, and two
+        // lists of fields both be among its own.
         let is_decided = |head: &Head| match (chosen, head) {
-            (Head::Equal(_), _) => *head == chosen,
+            (Head::Equal(_) | Head::Fields(_), _) => *head == chosen,
             _ => std::mem::discriminant(head) == std::mem::discriminant(&chosen),
         };
         let mut heads = vec![chosen];

@@ -7,19 +7,19 @@ use irisc_runtime::native::Helper;
 use super::branches::{Detour, Ends};
 use super::functions::literal_size;
 use super::lowering::{Lowering, Val};
-use super::shape::{Sequence, ShapeId, kinds};
+use super::shape::{Names, Sequence, ShapeId, kinds};
 use super::values::Want;
 use crate::ir::*;
 
 /// A longer literal is built in pieces, so that its items need not all be live at once.
-const MAX_PIECE: usize = 64;
+pub(super) const MAX_PIECE: usize = 64;
 
 impl Lowering<'_, '_> {
     pub fn sequence_literal(
         &mut self,
         node: NodeId,
         items: &[NodeId],
-        make: fn(&mut Self, Vec<Val>) -> Val,
+        make: impl FnOnce(&mut Self, Vec<Val>) -> Val,
     ) -> Option<Val> {
         if items.len() <= MAX_PIECE || literal_size(self.program, node).is_some() {
             let items = self.lower_all(items)?;
@@ -37,7 +37,7 @@ impl Lowering<'_, '_> {
             return Val::unit();
         }
         let element = self.world.shapes.join_all(items.iter().map(|item| item.shape));
-        Val::new(self.world.shapes.list(element), self.new_sequence(&items))
+        Val::new(self.world.shapes.list(element), self.new_sequence(None, &items))
     }
 
     /// The same value in its stored form.
@@ -158,7 +158,7 @@ impl Lowering<'_, '_> {
         self.merge(ends)
     }
 
-    fn element_in_range(&mut self, sequence: &Val, index: Var) -> Option<Val> {
+    pub fn element_in_range(&mut self, sequence: &Val, index: Var) -> Option<Val> {
         match self.b.as_const(index) {
             Some(position) => self.item(sequence, usize::try_from(position).ok()?),
             None => self.element(sequence, index),
@@ -216,6 +216,7 @@ impl Lowering<'_, '_> {
     pub fn update_tuple(&mut self, args: &[Val], place: Place) -> Option<Option<Val>> {
         let [tuple, index, rest @ ..] = args else { return None };
         let count = self.shapes()[tuple.shape].as_tuple()?.0.len();
+        let names = Some(self.shapes()[tuple.shape].names).filter(|names| *names != Names::Unknown)?;
         let position = self.b.as_const(*index.vars.first().filter(|_| index.shape == ShapeId::INT)?)?;
         let position = usize::try_from(position).ok().filter(|position| *position < count && count <= 2 * MAX_SLOTS)?;
         let mut items = self.items(tuple, count)?;
@@ -225,7 +226,7 @@ impl Lowering<'_, '_> {
         };
         Some(updated.map(|item| {
             items[position] = item;
-            self.tuple(items)
+            self.record(names.record(), items)
         }))
     }
 

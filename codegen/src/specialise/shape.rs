@@ -1,6 +1,6 @@
 //! A shape is what the flow analysis knows about a value: a union with at most one part for each kind of value.
 
-use irisc_graph::ConstructorId;
+use irisc_graph::{ConstructorId, RecordId};
 
 use super::functions::FunctionId;
 use super::groups::GroupId;
@@ -49,6 +49,21 @@ pub(super) enum Sequence {
     List(ShapeId),
 }
 
+/// The field names that a tuple carries. Registers have no room for them, so only one whose names are known lives there.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(super) enum Names {
+    #[default]
+    Plain,
+    Of(RecordId),
+    Unknown,
+}
+
+impl Names {
+    pub fn record(self) -> Option<RecordId> {
+        if let Names::Of(record) = self { Some(record) } else { None }
+    }
+}
+
 /// A known function with its captures and the arguments that it has so far, all in registers.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Closure {
@@ -62,6 +77,8 @@ pub(super) struct Closure {
 pub(super) struct Shape {
     pub kinds: Kinds,
     pub sequence: Sequence,
+    /// `Plain` unless the sequence is a tuple. A list may be any record.
+    pub names: Names,
     /// The values of a map.
     pub map: Option<ShapeId>,
     /// The constructors of containers such as `Option`, whose fields differ from use to use. Sorted.
@@ -105,6 +122,11 @@ impl Shape {
             Sequence::Tuple(items, storage) if self.kinds == 0 && self.is_sequence() => Some((items, *storage)),
             _ => None,
         }
+    }
+
+    /// The names that it carries, if it is a sequence with elements.
+    pub fn known_names(&self) -> Names {
+        if let Sequence::List(_) = self.sequence { Names::Unknown } else { self.names }
     }
 
     /// The parts of a value that is spread over registers.

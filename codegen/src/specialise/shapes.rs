@@ -9,7 +9,7 @@ use irisc_graph::ConstructorId;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::groups::{GroupId, Groups, Member};
-use super::shape::{Closure, Kinds, Sequence, Shape, ShapeId, Storage, kinds};
+use super::shape::{Closure, Kinds, Names, Sequence, Shape, ShapeId, Storage, kinds};
 use crate::ir::Ty;
 
 /// Nesting beyond this weight is forgotten.
@@ -86,6 +86,10 @@ impl Shapes {
     }
 
     pub fn tuple(&mut self, items: Vec<ShapeId>, storage: Storage) -> ShapeId {
+        self.named_tuple(items, storage, Names::Plain)
+    }
+
+    pub fn named_tuple(&mut self, items: Vec<ShapeId>, storage: Storage, names: Names) -> ShapeId {
         if items.is_empty() {
             ShapeId::UNIT
         } else if items.contains(&ShapeId::NEVER) {
@@ -94,7 +98,7 @@ impl Shapes {
             let element = self.join_all(items);
             self.list(element)
         } else {
-            self.intern(Shape { sequence: Sequence::Tuple(items, storage), ..Shape::default() })
+            self.intern(Shape { sequence: Sequence::Tuple(items, storage), names, ..Shape::default() })
         }
     }
 
@@ -190,8 +194,8 @@ impl Shapes {
 
     /// The part of a shape that is sequences.
     pub fn sequences(&mut self, shape: ShapeId) -> ShapeId {
-        let Shape { kinds, sequence, .. } = &self[shape];
-        self.intern(Shape { kinds: kinds & kinds::UNIT, sequence: sequence.clone(), ..Shape::default() })
+        let Shape { kinds, sequence, names, .. } = &self[shape];
+        self.intern(Shape { kinds: kinds & kinds::UNIT, sequence: sequence.clone(), names: *names, ..Shape::default() })
     }
 
     /// The elements of a value that is a sequence, and any other value itself.
@@ -235,6 +239,12 @@ impl Shapes {
             }
         }
         left.kinds |= right.kinds;
+        left.names = match (&left.sequence, &right.sequence) {
+            (Sequence::None, _) => right.names,
+            (_, Sequence::None) => left.names,
+            _ if left.names == right.names => left.names,
+            _ => Names::Unknown,
+        };
         left.sequence = match (left.sequence, right.sequence) {
             (Sequence::None, other) | (other, Sequence::None) => other,
             (Sequence::Tuple(x, here), Sequence::Tuple(y, there)) if x.len() == y.len() => {
@@ -291,6 +301,9 @@ impl Shapes {
         if shape.sequence == Sequence::List(ShapeId::NEVER) {
             shape.sequence = Sequence::None;
         }
+        if !matches!(shape.sequence, Sequence::Tuple(..)) {
+            shape.names = Names::Plain;
+        }
         let step = shape.step();
         shape.parts_mut().for_each(|part| *part = self.cut(*part, MAX_WEIGHT - step));
 
@@ -299,7 +312,7 @@ impl Shapes {
             shape.spread().unwrap_or(&[]).iter().flat_map(|part| self.types(*part)).map(|ty| ty.words()).sum();
         match (&mut shape.sequence, &shape.closure) {
             (_, Some(closure)) if width > MAX_WIDTH => return self.box_closure(closure),
-            (Sequence::Tuple(_, storage), _) if !is_alone => *storage = Storage::Heap,
+            (Sequence::Tuple(_, storage), _) if !is_alone || shape.names == Names::Unknown => *storage = Storage::Heap,
             (Sequence::Tuple(_, storage), _) if width > MAX_WIDTH => *storage = Storage::Wide,
             _ => {}
         }

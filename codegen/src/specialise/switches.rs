@@ -1,6 +1,6 @@
 //! The test at one node of a decision tree.
 
-use irisc_graph::{Builtin, ConstructorId, Literal, Place};
+use irisc_graph::{Builtin, ConstructorId, Literal, Name, Place};
 use irisc_runtime::native::Helper;
 
 use super::branches::Detour;
@@ -17,6 +17,7 @@ pub(super) enum Head<'a> {
     /// The subject's number: an Int, a Bool, or a variant's tag.
     Number(i64),
     Length(usize),
+    Fields(&'a [Option<Name>]),
     Equal(&'a Literal),
 }
 
@@ -38,6 +39,10 @@ impl<'a> Lowering<'_, 'a> {
                 let literal = self.literal(literal);
                 let is_equal = self.compare(Builtin::Eq, subject, &literal, place)?;
                 self.continue_if(is_equal, &mut targets[default])?;
+                self.take_detour(&mut targets[0]);
+            }
+            Head::Fields(names) => {
+                self.named_parts(subject, names, &mut targets[default])?;
                 self.take_detour(&mut targets[0]);
             }
             Head::Number(_) => {

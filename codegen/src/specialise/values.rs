@@ -78,7 +78,7 @@ impl Lowering<'_, '_> {
         let Some(parts) = self.parts(val) else { return val.var() };
         match self.shapes()[val.shape].closure.clone() {
             Some(closure) => self.new_closure(closure.function, closure.group, &parts),
-            None => self.new_sequence(&parts),
+            None => self.new_sequence(self.shapes()[val.shape].names.record(), &parts),
         }
     }
 

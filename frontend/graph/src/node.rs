@@ -90,6 +90,7 @@ pub enum NodeKind {
         op: EffectOp,
         args: Vec<NodeId>,
     },
+    /// If the type of the node is a record, the value carries the names of its fields.
     Tuple(Vec<NodeId>),
     /// A constructor with all its fields.
     Inject {
@@ -168,6 +169,8 @@ pub struct Counter {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Field {
     Position(u32),
+    /// The field of this name, in whichever record arrives. A plain tuple has it at this position.
+    Lookup(Name, u32),
     /// *Before checking.*
     Named(Name),
 }
@@ -202,7 +205,8 @@ pub enum Op {
     Record(Vec<Name>),
     /// *Before checking:* `{ r with … }`. The operands are the record and the new values.
     With(Vec<Name>),
-    /// *Before checking:* the position of a field of the operand, as the index in `p.x := e`.
+    /// The position of a field of the first operand, as the index in `p.x := e`. The checker replaces it by a literal, or
+    /// adds one as a second operand: the position in a plain tuple.
     FieldPosition(Name),
 }
 
@@ -252,6 +256,12 @@ pub enum PatternKind {
     },
     /// `case n`: a variant with this tag, or a Bool or an Int of this value.
     Tag(i64),
+    /// Matches any record that has the named fields. A plain tuple matches as it would `Tuple(fields)`.
+    Lookup {
+        /// One for each of `fields`. Where it is `None`, that is a wildcard.
+        names: Vec<Option<Name>>,
+        fields: Vec<Pattern>,
+    },
     /// *Before checking.*
     Record(Vec<(Name, Pattern)>),
 }

@@ -72,6 +72,8 @@ pub enum Cases {
         fields: Vec<Cases>,
     },
     Record(Vec<(Name, Cases)>),
+    /// A record pattern that goes by names, as the plain tuple that it also matches.
+    Lookup(Vec<Cases>),
     Either(Vec<Cases>),
 }
 
@@ -93,6 +95,7 @@ impl From<&Pattern> for Cases {
             PatternKind::Constructor { data, tag, fields } => {
                 Cases::Constructor { data: *data, tag: *tag, fields: each(fields) }
             }
+            PatternKind::Lookup { fields, .. } => Cases::Lookup(each(fields)),
             PatternKind::Record(fields) => {
                 Cases::Record(fields.iter().map(|(name, it)| (name.clone(), it.into())).collect())
             }

@@ -88,9 +88,9 @@ impl Pattern {
     pub fn for_each_binder(&self, visit: &mut impl FnMut(VarId)) {
         match &self.kind {
             PatternKind::Bind(variable) => visit(*variable),
-            PatternKind::Tuple(fields) | PatternKind::Constructor { fields, .. } => {
-                fields.iter().for_each(|field| field.for_each_binder(visit))
-            }
+            PatternKind::Tuple(fields)
+            | PatternKind::Constructor { fields, .. }
+            | PatternKind::Lookup { fields, .. } => fields.iter().for_each(|field| field.for_each_binder(visit)),
             PatternKind::Record(fields) => fields.iter().for_each(|field| field.1.for_each_binder(visit)),
             PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Tag(_) => {}
         }
@@ -99,7 +99,9 @@ impl Pattern {
     pub fn for_each_binder_mut(&mut self, visit: &mut impl FnMut(&mut VarId)) {
         match &mut self.kind {
             PatternKind::Bind(variable) => visit(variable),
-            PatternKind::Tuple(fields) | PatternKind::Constructor { fields, .. } => {
+            PatternKind::Tuple(fields)
+            | PatternKind::Constructor { fields, .. }
+            | PatternKind::Lookup { fields, .. } => {
                 fields.iter_mut().for_each(|field| field.for_each_binder_mut(visit))
             }
             PatternKind::Record(fields) => fields.iter_mut().for_each(|field| field.1.for_each_binder_mut(visit)),

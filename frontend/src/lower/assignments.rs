@@ -92,7 +92,7 @@ impl<'a> Lowerer<'a> {
             let operand = match step.kind {
                 ExprKind::Project(_, field) => Some(match field_of(field) {
                     Field::Position(position) => self.literal(Literal::Int(position.into()), field.span),
-                    Field::Named(name) => {
+                    Field::Named(name) | Field::Lookup(name, _) => {
                         let record = self.read_path(whole, span, &steps[..taken], indices);
                         self.prim(Op::FieldPosition(name), vec![record], step.span)
                     }

@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, Weak};
 
-use irisc_graph::{Builtin, ComparisonId, ConstructorId, DefId, ExternId, NodeId, PolicyId, PortId, TypeId};
+use irisc_graph::{
+    Builtin, ComparisonId, ConstructorId, DefId, ExternId, Name, NodeId, PolicyId, PortId, RecordId, TypeId,
+};
 use irisc_runtime::Shared;
 use irisc_runtime::builtins::BuiltinFn;
 use irisc_runtime::cast::Check;
@@ -112,10 +114,13 @@ pub(crate) enum Primitive {
     /// The operands are what it captures.
     Closure(usize),
     Builtin(Builtin, BuiltinFn),
-    Tuple,
+    Tuple(Option<RecordId>),
     List,
     Variant(ConstructorId),
     Project(u32),
+    /// With the position of the field in a plain tuple.
+    Lookup(Name, u32),
+    FieldPosition(Name),
     Index,
     Repeat,
     Update,
@@ -144,6 +149,7 @@ pub(crate) enum Pattern {
     Bind(Slot),
     Equal(Shared),
     Tuple(Vec<Pattern>),
+    Lookup(Vec<Option<Name>>, Vec<Pattern>),
     Variant(ConstructorId, Vec<Pattern>),
     Tag(i64),
 }

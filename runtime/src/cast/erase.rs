@@ -4,6 +4,7 @@ use irisc_graph::{ConstructorId, PortId, Tables, Type, TypeId, TypeVarId};
 use rustc_hash::FxHashMap;
 
 use super::shape::{Form, Shape};
+use crate::Image;
 
 /// What one thread has worked out about the types of its program.
 #[derive(Default)]
@@ -93,7 +94,7 @@ impl Eraser<'_> {
     }
 
     fn tuple(&mut self, fields: impl Iterator<Item = TypeId>) -> Shape {
-        Shape::of(Form::Tuple(fields.map(|field| self.erase(field)).collect(), Vec::new()))
+        Shape::of(Form::Tuple(fields.map(|field| self.erase(field)).collect(), None))
     }
 
     fn erase_anew(&mut self, ty: TypeId) -> Shape {
@@ -110,8 +111,10 @@ impl Eraser<'_> {
             Type::Collection => Form::Collection,
             Type::Tuple(fields) => return self.tuple(fields.iter().copied()),
             Type::Record(fields) => {
-                let (shapes, names) = fields.iter().map(|(name, field)| (self.erase(*field), name.clone())).unzip();
-                Form::Tuple(shapes, names)
+                let names = Image::with_current(|image| {
+                    image.records().of_type(ty).map(|record| (record, image.records()[record].clone()))
+                });
+                Form::Tuple(fields.iter().map(|field| self.erase(field.1)).collect(), names)
             }
             Type::Handler(port) => Form::Handler(tables.ports[*port].name.clone(), *port),
             Type::List(element) | Type::Array(element, _) => Form::List(self.erase(*element)),

@@ -2,9 +2,9 @@
 
 use std::hash::{Hash, Hasher};
 use std::ops::Deref;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
-use irisc_graph::{DataId, FamilyId, Name, PortId};
+use irisc_graph::{DataId, FamilyId, Name, PortId, RecordId};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use crate::sync::lock;
@@ -26,7 +26,7 @@ pub enum Form {
     /// Any sequence, map or stream.
     Collection,
     /// With the names of the fields, if it is a record.
-    Tuple(Vec<Shape>, Vec<Name>),
+    Tuple(Vec<Shape>, Option<(RecordId, Arc<[Name]>)>),
     List(Shape),
     Map(Shape),
     Stream(Shape),
@@ -87,6 +87,14 @@ impl Shape {
         }
     }
 
+    /// The names of a record, which then last as a shape does.
+    pub(crate) fn lasting(record: (RecordId, Arc<[Name]>)) -> &'static [Name] {
+        match Shape::of(Form::Tuple(Vec::new(), Some(record))).0 {
+            Form::Tuple(_, Some((_, names))) => names,
+            _ => &[],
+        }
+    }
+
     #[inline]
     pub fn is_any(self) -> bool {
         matches!(*self, Form::Any)
@@ -103,7 +111,10 @@ impl Shape {
             (Form::Any, _) => return Some(other),
             (form, Form::Collection) if is_collection(form) => return Some(self),
             (Form::Collection, form) if is_collection(form) => return Some(other),
-            (Form::Tuple(a, names), Form::Tuple(b, _)) => Form::Tuple(all(a, b)?, names.clone()),
+            (Form::Tuple(_, Some(names)), Form::Tuple(_, Some(others))) if names != others => return None,
+            (Form::Tuple(a, names), Form::Tuple(b, others)) => {
+                Form::Tuple(all(a, b)?, names.clone().or(others.clone()))
+            }
             (Form::Tuple(fields, names), Form::List(element)) | (Form::List(element), Form::Tuple(fields, names)) => {
                 Form::Tuple(all(fields, &vec![*element; fields.len()])?, names.clone())
             }

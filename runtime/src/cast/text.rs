@@ -33,7 +33,7 @@ impl Shape {
         match self.0 {
             Form::Collection => out.push_str("Tuple"),
             Form::Tuple(fields, _) if fields.is_empty() => out.push_str("Unit"),
-            Form::Tuple(fields, names) if !names.is_empty() => list(out, "{ ", fields, names, " }"),
+            Form::Tuple(fields, Some((_, names))) => list(out, "{ ", fields, names, " }"),
             Form::Tuple(fields, _) => list(out, "(", fields, &[], if fields.len() == 1 { ",)" } else { ")" }),
             Form::List(element) => list(out, "List<", &[*element], &[], ">"),
             Form::Map(element) => list(out, "Map<", &[*element], &[], ">"),

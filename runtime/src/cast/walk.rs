@@ -7,7 +7,7 @@ use super::{Check, Form, Role, Shape, proxy};
 use crate::cell::{self, Constrained};
 use crate::hosted::Table;
 use crate::layout::Class;
-use crate::{Outcome, Sequence, Value, View, image, map, stream};
+use crate::{Outcome, Sequence, Value, View, image, map, record, stream};
 
 /// A part that took this many steps is remembered, in case the walk reaches it again by another path.
 const WORTH_REMEMBERING: usize = 64;
@@ -48,7 +48,7 @@ fn entries_plainly_fit(table: &dyn Table, pair: Shape) -> Outcome<bool> {
 struct Frame {
     whole: Value,
     shape: Shape,
-    /// The parts of a map or a cell as a sequence, and otherwise the whole again.
+    /// The parts of a map or a cell as a sequence, a record in the order that is wanted, or else the whole again.
     parts: Value,
     /// One for each part, or one for all.
     shapes: &'static [Shape],
@@ -97,7 +97,8 @@ impl Frame {
 
     fn finish(&mut self) -> Outcome<Option<Value>> {
         if self.converted.is_empty() {
-            return Ok(None);
+            let is_arranged = self.parts.record_id().is_some() && self.parts.bits() != self.whole.bits();
+            return Ok(is_arranged.then(|| self.parts.clone()));
         }
         let mut parts = std::mem::take(&mut self.converted);
         parts.extend(self.parts().slice(parts.len()..self.next).values());
@@ -106,7 +107,7 @@ impl Frame {
             View::Map(map) => map::with_values(map, parts.into_iter()),
             _ if let Some(table) = self.whole.as_table() => table.with_pairs(Value::list(parts).to_sequence()?)?,
             View::Cell => return cell::convert(&self.whole, &*self.parts().at(0)?, parts.remove(0)).map(|()| None),
-            _ => Value::tuple(parts),
+            _ => Value::record(self.parts.record_id(), parts),
         }))
     }
 }
@@ -183,7 +184,11 @@ impl Walk<'_> {
             (Form::Program, View::Opaque(opaque)) if opaque.type_name() == "Program" => return fits,
             (Form::Collection, View::Map(_)) => return fits,
             (Form::Collection, _) if stream::is_stream(value) => return fits,
-            (Form::Tuple(fields, _), View::Sequence(elements)) if fields.len() == elements.len() => {
+            (Form::Tuple(fields, Some((wanted, names))), _) => match record::arranged(value, *wanted, names) {
+                Some(arranged) => (arranged, &fields[..]),
+                None => return Err(self.check.failure(record::described(value), shape, is_part)),
+            },
+            (Form::Tuple(fields, None), View::Sequence(elements)) if fields.len() == elements.len() => {
                 (value.clone(), &fields[..])
             }
             (Form::List(element), View::Sequence(_)) => (value.clone(), from_ref(element)),

@@ -17,7 +17,7 @@ pub(super) const DONATION_INTERVAL: usize = 1 << 14;
 fn words_before_slots(kind: u16) -> Option<usize> {
     match kind {
         kind::FIRST_CONSTRUCTOR.. => Some(1),
-        kind::TUPLE => Some(3),
+        ..kind::LIST => Some(3),
         kind::CLOSURE => Some(2),
         _ => None,
     }
@@ -102,7 +102,7 @@ unsafe fn destroy_by_kind(object: Object) {
     // SAFETY: the object is dead, and each module gets the kind that it defines.
     unsafe {
         match (*object).kind {
-            kind::LIST | kind::VIEW | STORAGE => sequence::destroy(object),
+            kind::LIST | kind::RECORD | kind::VIEW | STORAGE => sequence::destroy(object),
             BUFFER => string::destroy_buffer(object),
             kind::MAP => map::destroy(object),
             kind::CELL => cell::destroy(object),
@@ -117,7 +117,7 @@ pub(crate) unsafe fn for_each_child(object: Object, visit: &mut impl FnMut(Objec
     // SAFETY: the header describes the slots, and each module gets the kind that it defines.
     unsafe {
         match (*object).kind {
-            kind::LIST | kind::VIEW | STORAGE => sequence::for_each_child(object, visit),
+            kind::LIST | kind::RECORD | kind::VIEW | STORAGE => sequence::for_each_child(object, visit),
             kind::STRING => string::buffer_of(object).into_iter().for_each(visit),
             BUFFER => {}
             kind::MAP => map::for_each_child(object, visit),

@@ -5,7 +5,7 @@
 
 use std::ffi::{CStr, c_char};
 
-use irisc_graph::{ComparisonId, DefId, ExternId, Place, PolicyId, PortId, TypeId};
+use irisc_graph::{ComparisonId, DefId, ExternId, Place, PolicyId, PortId, RecordId, TypeId};
 use smallvec::SmallVec;
 
 use super::crossing::*;
@@ -13,7 +13,7 @@ use super::slot::Slot;
 use super::{Shim, call_entry, escape, trampoline};
 use crate::layout::Class;
 use crate::{
-    Fault, Image, RawValue, Value, View, cast, cell, effects, exact, function, heap, number, sequence, string,
+    Fault, Image, RawValue, Value, View, cast, cell, effects, exact, function, heap, number, record, sequence, string,
 };
 
 /// The most room that is made in advance. The loop that would fill it may still fail, so more is no error yet.
@@ -95,6 +95,13 @@ helpers! {
     #[pure] #[array] #[consumes] NewSequence fn new_sequence(items: Array) -> Object {
         object(Ok(Value::tuple(items.owned())))
     }
+    #[pure] #[consumes] WideRecord fn wide_record(fields: Object, record: usize) -> Object {
+        object(sequence::wide_record(Value::from_raw(word(fields)), RecordId::new(record)))
+    }
+    #[pure] FindField fn find_field(record: Object, name: Object, plain: usize) -> i64 {
+        let found = record::find(&lent(word(record)), lent(word(name)).as_bytes().unwrap_or_default(), plain);
+        found.map_or(-1, |position| position as i64)
+    }
     Push fn push(list: Object, element: RawValue) -> Object {
         put(list, None, element)
     }
@@ -104,8 +111,8 @@ helpers! {
     Store fn store(list: Object, index: i64, element: RawValue) -> Object {
         put(list, Some(index as usize), element)
     }
-    OwnTuple fn own_tuple(list: Object, index: i64) -> Object {
-        object(sequence::with_unique_tuple(Value::from_raw(word(list)), index))
+    OwnTuple fn own_tuple(list: Object, index: i64, kind: u64) -> Object {
+        object(sequence::with_unique_tuple(Value::from_raw(word(list)), index, kind as u16))
     }
     #[pure] #[consumes] Take fn take(list: Object, count: i64) -> Object {
         object(sequence::take(Value::from_raw(word(list)), count))
@@ -245,6 +252,9 @@ helpers! {
     FailMatch fn some_arm_matches(value: RawValue, place: u64) { fail(place, || Fault::no_match(&lent(value))) }
     FailNotFunction fn is_function(value: RawValue, place: u64) { fail(place, || Fault::not_a_function(&lent(value))) }
     FailSequence fn is_sequence(value: RawValue, place: u64) { fail(place, || Fault::not_a_sequence(&lent(value))) }
+    FailField fn has_field(value: RawValue, name: Object, place: u64) {
+        fail(place, || record::missing(&lent(value), &lent(word(name)).to_text().unwrap_or_default()))
+    }
     FailRequire fn contract(message: Object, place: u64) {
         fail(place, || Fault::error(lent(word(message)).to_text().unwrap_or_default()))
     }

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use irisc_graph::ConstructorId;
+use irisc_graph::{ConstructorId, RecordId};
 use serde::{Deserialize, Serialize};
 
 use super::crossing::UNWINDS;
@@ -17,7 +17,7 @@ use crate::{RawValue, Value};
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Constant {
     String(Arc<str>),
-    Sequence(Vec<Part>),
+    Sequence(Option<RecordId>, Vec<Part>),
     Variant(ConstructorId, Vec<Part>),
 }
 
@@ -34,7 +34,7 @@ impl fmt::Display for Constant {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Constant::String(text) => write!(out, "{text:?}"),
-            Constant::Sequence(parts) => write!(out, "sequence of {}", parts.len()),
+            Constant::Sequence(_, parts) => write!(out, "sequence of {}", parts.len()),
             Constant::Variant(constructor, _) => write!(out, "variant.{}", constructor.index()),
         }
     }
@@ -73,7 +73,7 @@ impl Loaded {
             };
             let value = match constant {
                 Constant::String(text) => Value::string(text.as_bytes()),
-                Constant::Sequence(parts) => Value::tuple(parts.iter().map(part)),
+                Constant::Sequence(record, parts) => Value::record(*record, parts.iter().map(part)),
                 Constant::Variant(constructor, parts) => Value::variant(*constructor, parts.iter().map(part)),
             };
             made.push(value);

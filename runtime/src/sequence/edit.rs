@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::list::List;
+use super::named::{plain, replace_field};
 use super::{Sequence, view};
 use crate::layout::{Class, MAX_SLOTS, kind};
 use crate::{Outcome, Value};
@@ -50,14 +51,23 @@ fn copy(elements: Sequence, extra: usize) -> Outcome {
 }
 
 #[inline(never)]
-fn copy_of(sequence: &Value, extra: usize) -> Outcome {
+pub(super) fn copy_of(sequence: &Value, extra: usize) -> Outcome {
     copy(sequence.to_sequence()?, extra)
+}
+
+/// Swaps the element at an index that is in range for another. A record keeps its names.
+#[inline(always)]
+fn replace(sequence: &mut Value, index: usize, element: Value) -> Outcome {
+    match sequence.record_id() {
+        Some(record) => replace_field(sequence, record, index, element),
+        None => unique(sequence, 0)?.replace(index, element),
+    }
 }
 
 #[inline]
 pub fn set(mut sequence: Value, index: i64, element: Value) -> Outcome {
     sequence.to_sequence()?.at(index)?;
-    unique(&mut sequence, 0)?.replace(index as usize, element)?;
+    replace(&mut sequence, index as usize, element)?;
     Ok(sequence)
 }
 
@@ -65,15 +75,15 @@ pub fn set(mut sequence: Value, index: i64, element: Value) -> Outcome {
 #[inline]
 pub fn splice(sequence: Value, index: i64, element: Value) -> Outcome {
     if (index as usize) < sequence.to_sequence()?.len() {
-        return set(sequence, index, element);
+        return set(plain(sequence)?, index, element);
     }
     let rest = skip(sequence.clone(), index.wrapping_add(1))?;
     concat(push(take(sequence, index)?, element)?, &rest)
 }
 
-/// The same sequence as a unique list, in which the short sequence at `index` is a unique tuple.
-pub fn with_unique_tuple(sequence: Value, index: i64) -> Outcome {
-    let tuple = Value::tuple(sequence.to_sequence()?.at(index)?.to_sequence()?.values());
+/// The same sequence made unique, in which the short sequence at `index` is a unique tuple of a kind.
+pub fn with_unique_tuple(sequence: Value, index: i64, kind: u16) -> Outcome {
+    let tuple = Value::short_sequence(kind, sequence.to_sequence()?.at(index)?.to_sequence()?.values());
     set(sequence, index, tuple)
 }
 
@@ -86,9 +96,8 @@ pub fn update(mut sequence: Value, indices: &[Value], element: Value) -> Outcome
         return set(sequence, index, element);
     }
     sequence.to_sequence()?.at(index)?.to_sequence()?;
-    let list = unique(&mut sequence, 0)?;
-    let row = list.replace(index as usize, Value::bool(false))?;
-    list.replace(index as usize, update(row, inner, element)?)?;
+    let row = replace(&mut sequence, index as usize, Value::bool(false))?;
+    replace(&mut sequence, index as usize, update(row, inner, element)?)?;
     Ok(sequence)
 }
 
@@ -114,11 +123,11 @@ pub fn concat(mut first: Value, second: &Value) -> Outcome {
     let Some(tail) = second.as_sequence() else { return push(first, second.clone()) };
     let head = first.to_sequence()?;
     if tail.is_empty() {
-        return Ok(first);
+        return plain(first);
     } else if head.is_empty() {
-        return Ok(second.clone());
-    } else if head.len() <= MAX_SLOTS && tail.len() >= 4 * view::LONG {
-        // SAFETY: a sequence that long is a list or a view.
+        return plain(second.clone());
+    } else if head.len() <= MAX_SLOTS && tail.len() >= 4 * view::LONG && second.record_id().is_none() {
+        // SAFETY: a plain sequence that long is a list or a view.
         return unsafe { view::prepended(head, second.bits() as *mut List) };
     }
     match as_unique(&mut first) {
@@ -150,9 +159,9 @@ fn joined(first: Value, tail: Sequence) -> Outcome {
     let head = first.to_sequence()?;
     let length = head.len() + tail.len();
     let mut capacity = if length <= MAX_SLOTS { length.next_multiple_of(4) } else { length };
-    if head.len() >= view::LONG {
+    if head.len() >= view::LONG && first.record_id().is_none() {
         let list = first.bits() as *mut List;
-        // SAFETY: a sequence that long is a list or a view.
+        // SAFETY: a plain sequence that long is a list or a view.
         let reach = unsafe {
             if let Some(result) = view::extended(list, tail) {
                 return Ok(result);
@@ -180,7 +189,8 @@ pub fn skip(sequence: Value, count: i64) -> Outcome {
 }
 
 #[inline]
-fn part(mut sequence: Value, range: Range<usize>) -> Outcome {
+fn part(sequence: Value, range: Range<usize>) -> Outcome {
+    let mut sequence = plain(sequence)?;
     if range.len() == sequence.to_sequence()?.len() {
         return Ok(sequence);
     }
@@ -192,7 +202,7 @@ fn part(mut sequence: Value, range: Range<usize>) -> Outcome {
     } else if range.len() <= MAX_SLOTS {
         Ok(Value::tuple(sequence.to_sequence()?.slice(range).values()))
     } else {
-        // SAFETY: a sequence that long is a list or a view, and the range lies inside it.
+        // SAFETY: a plain sequence that long is a list or a view, and the range lies inside it.
         Ok(unsafe { view::part(sequence.bits() as *mut List, range.start, range.len()) })
     }
 }
@@ -210,7 +220,7 @@ pub(crate) fn sort_ints(mut sequence: Value) -> Outcome {
 /// If the sequence is short and nothing else refers to it, offers each object in it to `visit` to take or to
 /// change. This lets an engine give up the parts of a tuple that it will not read again.
 pub fn for_each_owned_part(sequence: &mut Value, mut visit: impl FnMut(usize, &mut Value)) {
-    let is_owner = matches!(sequence.kind(), Some(kind::TUPLE | kind::LIST)) && sequence.is_unique();
+    let is_owner = matches!(sequence.kind(), Some(..kind::VIEW)) && sequence.is_unique();
     let Some(elements) = sequence.as_sequence().filter(|elements| is_owner && elements.len() <= view::LONG) else {
         return;
     };

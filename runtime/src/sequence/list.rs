@@ -4,6 +4,7 @@ use std::mem::offset_of;
 use std::ptr::null_mut;
 
 use super::Sequence;
+use super::named::WIDE_WORDS;
 use crate::heap::{self, Object, WORD};
 use crate::layout::{self, Class, Header, MIXED, kind};
 use crate::{Fault, Outcome, RawValue, Value};
@@ -280,7 +281,7 @@ pub(crate) unsafe fn destroy_if_flat(object: Object) -> bool {
 }
 
 /// # Safety
-/// The object is a dead list, view or storage.
+/// The object is a dead list, wide record, view or storage.
 pub(crate) unsafe fn destroy(object: Object) {
     // SAFETY: nothing else refers to the object, and its blocks start `front` elements before their pointers.
     unsafe {
@@ -292,12 +293,12 @@ pub(crate) unsafe fn destroy(object: Object) {
                 heap::free(list.classes.sub(list.front()), list.class_words());
             }
         }
-        heap::free_small(object.cast(), LIST_WORDS);
+        heap::free_small(object.cast(), if list.header.kind == kind::RECORD { WIDE_WORDS } else { LIST_WORDS });
     }
 }
 
 /// # Safety
-/// The object is a list, a view or a storage.
+/// The object is a list, a wide record, a view or a storage.
 #[inline]
 pub(crate) unsafe fn for_each_child(object: Object, visit: &mut impl FnMut(Object)) {
     // SAFETY: the kind tells what the object owns.

@@ -4,6 +4,7 @@ mod edit;
 mod input;
 mod list;
 mod make;
+mod named;
 mod view;
 
 use std::marker::PhantomData;
@@ -14,12 +15,13 @@ pub use input::Input;
 use list::List;
 pub(crate) use list::{copy_with, destroy, destroy_if_flat, for_each_child};
 pub use make::*;
+pub use named::wide_record;
 
 use crate::heap::{self, Object};
 use crate::layout::{Class, Header, MAX_SLOTS, MIXED, kind};
 use crate::{Fault, Lent, Outcome, Value};
 
-/// What all three kinds of sequence start with.
+/// What all kinds of sequence start with.
 #[repr(C)]
 struct Prefix {
     header: Header,
@@ -64,7 +66,7 @@ impl<'a> Sequence<'a> {
         // SAFETY: all sequences have the prefix, and those that are not tuples are laid out as lists.
         unsafe {
             let classes = match ((*object).kind, (*object).classes) {
-                (kind::TUPLE, packed) => Classes::Packed(packed),
+                (..kind::LIST, packed) => Classes::Packed(packed),
                 (_, MIXED) => Classes::Each((*object.cast::<List>()).classes),
                 (_, class) => Classes::Same(class_from(class)),
             };
@@ -197,12 +199,20 @@ impl Value {
         } else if length > MAX_SLOTS {
             return Value::list(elements);
         }
+        Value::short_sequence(kind::TUPLE, elements)
+    }
+
+    /// A tuple or a record of at most [`MAX_SLOTS`] elements.
+    #[inline(always)]
+    fn short_sequence(kind: u16, elements: impl ExactSizeIterator<Item = Value>) -> Value {
+        let length = elements.len();
+        assert!(length <= MAX_SLOTS);
         let tuple = heap::allocate_small(size_of::<Prefix>() / heap::WORD + length).cast::<Prefix>();
         // SAFETY: the new block has room for the prefix and the slots.
         unsafe {
             let data = tuple.add(1).cast();
             let classes = fill_slots(data, length, elements);
-            tuple.write(Prefix { header: Header { count: 1, kind: kind::TUPLE, classes }, length, data });
+            tuple.write(Prefix { header: Header { count: 1, kind, classes }, length, data });
             Value::from_object(tuple)
         }
     }

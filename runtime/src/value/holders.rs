@@ -48,7 +48,7 @@ impl<'a> Lent<'a> {
             Class::Word => unsafe {
                 let object = self.bits as Object;
                 match (*object).kind {
-                    kind::TUPLE | kind::LIST | kind::VIEW => View::Sequence(Sequence::of(object)),
+                    ..=kind::VIEW => View::Sequence(Sequence::of(object)),
                     kind::STRING => View::String(string::bytes(object)),
                     kind::MAP => View::Map(Map::of(object)),
                     kind::CLOSURE | kind::HOST_FUNCTION => View::Function,

@@ -88,6 +88,8 @@ pub enum Function {
     AsInt,
     Length,
     Element,
+    /// Where a record has the field of this name, given where a plain tuple has it.
+    Position(Arc<str>),
     Constructor,
     Field(ConstructorId, usize),
     Global(DefId),

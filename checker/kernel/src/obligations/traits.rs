@@ -2,7 +2,7 @@
 
 use std::sync::OnceLock;
 
-use irisc_graph::{DataId, Program, Type, TypeId, VarId};
+use irisc_graph::{DataId, Program, Records, Type, TypeId, VarId};
 use rustc_hash::FxHashSet;
 
 /// What a type has somewhere inside it.
@@ -19,6 +19,8 @@ pub struct Traits {
     pub active: bool,
     pub float: bool,
     pub handler: bool,
+    /// A record whose fields a cast may move.
+    pub reorders: bool,
 }
 
 impl Traits {
@@ -31,6 +33,7 @@ impl Traits {
             active: self.active || other.active,
             float: self.float || other.float,
             handler: self.handler || other.handler,
+            reorders: self.reorders || other.reorders,
         }
     }
 
@@ -52,7 +55,7 @@ pub struct TypeTraits {
 
 impl TypeTraits {
     pub(super) fn new(program: &Program) -> TypeTraits {
-        let tables = &program.tables;
+        let (tables, records) = (&program.tables, Records::of(&program.tables.types));
         let mut traits = TypeTraits {
             has_guarded: false,
             types: vec![Traits::default(); tables.types.iter().count()],
@@ -62,7 +65,7 @@ impl TypeTraits {
         };
         loop {
             for (id, ty) in tables.types.iter() {
-                traits.types[id.index()] = traits.compute(ty);
+                traits.types[id.index()] = traits.compute(ty, &records);
             }
             let sums = tables.data.iter_enumerated().map(|(id, data)| {
                 let fields = data.fields.iter().flatten().map(|field| {
@@ -85,7 +88,7 @@ impl TypeTraits {
         matches!(ty, Type::Ref(part) | Type::Arrow(part, _) if self.of(*part).refined)
     }
 
-    fn compute(&self, ty: &Type) -> Traits {
+    fn compute(&self, ty: &Type, records: &Records) -> Traits {
         use Type::*;
         let mut traits = Traits {
             refined: matches!(ty, Nat | Exactly(_) | Array(..) | Refined { .. }),
@@ -95,6 +98,7 @@ impl TypeTraits {
             active: matches!(ty, Any | Collection | Program | Handler(_) | Arrow(..) | Thunk(_) | Stream(_) | Ref(_)),
             float: matches!(ty, Float64 | Float32),
             handler: matches!(ty, Handler(_)),
+            reorders: records.may_reorder(ty),
         };
         if let Data(data, _) = ty {
             traits = traits.union(self.of_sum(*data));

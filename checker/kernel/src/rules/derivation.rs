@@ -234,6 +234,10 @@ impl<'a> Derivation<'a> {
             (kind, _) => {
                 let step = match (kind, premises) {
                     (NodeKind::LetRec { .. } | NodeKind::Prim { op: Op::Cast(_) | Op::Borrow, .. }, _) => through,
+                    // It only reads again the path of the update around it, which counts for both.
+                    (NodeKind::Prim { op: Op::FieldPosition(_), .. }, _) => {
+                        Step { cost: Cost::Zero, ..runs(Cost::Zero) }
+                    }
                     (NodeKind::Prim { op, args, .. }, _) => {
                         let builds = args.is_empty() || matches!(op, Op::List | Op::Repeat | Op::Handler(_));
                         Step { is_value: is_value && builds, ..runs(Cost::Const(1)) }

@@ -5,7 +5,7 @@ mod subtyping;
 
 use std::rc::Rc;
 
-use irisc_graph::{Bound, DataId, Tables, Type, TypeId, TypeVarId};
+use irisc_graph::{Bound, DataId, Records, Tables, Type, TypeId, TypeVarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How deeply two declarations of a sum are compared. One that mentions itself at ever larger types never comes back
@@ -22,6 +22,7 @@ pub struct Relation {
     unfoldings: u32,
     covariant: FxHashMap<DataId, bool>,
     sole: Vec<bool>,
+    records: Option<Records>,
     free: FxHashMap<TypeId, Rc<[TypeVarId]>>,
     elements: FxHashMap<TypeId, Rc<[TypeId]>>,
 }
@@ -116,6 +117,11 @@ impl Subtyping<'_> {
             self.memo.sole = self.tables.redeclared_sums().into_iter().map(|is_redeclared| !is_redeclared).collect();
         }
         self.memo.sole[data.index()]
+    }
+
+    /// Whether a cast to this form may move fields. Then no mere tuple has it, as that may be a record in another order.
+    fn may_reorder(&mut self, form: &Type) -> bool {
+        self.memo.records.get_or_insert_with(|| Records::of(&self.tables.types)).may_reorder(form)
     }
 
     /// The variables that are free in `ty` or in their own bounds, in rising order.

@@ -65,6 +65,9 @@ impl Subtyping<'_> {
         else {
             return false;
         };
+        if matches!(self.form(from), Type::Tuple(_)) && self.may_reorder(&self.form(known).clone()) {
+            return false;
+        }
         let Some(sources) = self.parts_as(from, known, unfolds) else {
             return self.fits(from, ANY) && self.passes(ANY, check, to);
         };
@@ -103,6 +106,7 @@ impl Subtyping<'_> {
             (Collection, Tuple(_) | Record(_) | List(_) | Map(_) | Stream(_)) => each(ANY, model.parts().len()),
             (List(element), Tuple(_) | Record(_)) => each(*element, model.parts().len()),
             (Map(_), Tuple(parts)) if parts.is_empty() => each(ANY, 0),
+            (Record(_), Tuple(_)) if self.may_reorder(&own) => None,
             (Tuple(parts), Record(fields)) | (Record(fields), Tuple(parts)) => {
                 (parts.len() == fields.len()).then(|| own.parts())
             }

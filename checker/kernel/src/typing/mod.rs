@@ -108,11 +108,18 @@ impl Typing<'_> {
                 );
             }
             NodeKind::Unfold { seed, step, count } => return self.unfold([*seed, *step, *count], claimed),
+            NodeKind::Tuple(parts) if let form @ Type::Record(_) = self.types.form(claimed) => {
+                return self.children(parts, form.parts().into_iter());
+            }
             NodeKind::Tuple(parts) | NodeKind::Prim { op: Op::List, args: parts, .. } => {
                 self.types.intern(Type::Tuple(parts.iter().map(|part| self.of(*part)).collect()))
             }
             NodeKind::Project { base, field: Field::Position(at) } => {
                 self.types.part(self.of(*base), *at as usize).ok_or(Misfit::Operands)?
+            }
+            NodeKind::Project { base, field: Field::Lookup(..) } => {
+                let elements = self.types.elements(self.of(*base)).ok_or(Misfit::Operands)?;
+                return ensure(elements.iter().all(|element| self.types.fits(*element, claimed)), Misfit::Operands);
             }
             NodeKind::Inject { data, tag, fields } => {
                 let arguments = match self.types.form(claimed) {
@@ -164,6 +171,7 @@ impl Typing<'_> {
                 ensure(passes, Misfit::Malformed("a cast does not check all that its type says"))?
             }
             (Op::Borrow, &[value]) => self.child(value, claimed)?,
+            (Op::FieldPosition(_), [_, _]) => return Ok(TypeId::INT),
             (Op::Reflect(_), []) => return Ok(self.types.intern(Type::Program)),
             (Op::Handler(port), _) => {
                 self.children(args, self.program.tables.ports[*port].methods.iter().map(|method| method.ty))?;

@@ -12,6 +12,7 @@ impl Typing<'_> {
             PatternKind::Bind(variable) => return self.binder(*variable, ty),
             PatternKind::Tuple(fields) => (fields, (0..fields.len()).map(|at| self.types.part(ty, at)).collect()),
             PatternKind::Constructor { data, tag, fields } => (fields, self.fields(ty, *data, *tag)),
+            PatternKind::Lookup { fields, .. } => (fields, (ty == ANY).then(|| vec![ANY; fields.len()])),
             PatternKind::Record(_) => return Err(NOT_CORE),
         };
         match parts {

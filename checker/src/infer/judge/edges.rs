@@ -52,6 +52,9 @@ impl Judge<'_> {
     /// Says which type `node` is used at, if that is not its own. An operation checks its operands itself, but not what
     /// it hands to them.
     fn adapt(&mut self, node: NodeId, actual: Ty, goal: Goal, needs_guard: bool) {
+        if let Some(names) = self.solver.as_term(goal.ty).and_then(|term| self.solver.names(term.head)) {
+            self.name_tuple(node, &names);
+        }
         let wanted = match goal.mode {
             Mode::Bind => self.solver.export(goal.ty),
             _ if needs_guard => self.as_used(actual, goal.ty),

@@ -1,31 +1,76 @@
 //! The positions of fields, and what is said when a field has none.
 
-use irisc_graph::{Diagnostic, Field, Name, NodeId, NodeKind, Op, Span, Type, wording};
-use rustc_hash::FxHashSet;
+use irisc_graph::{Diagnostic, Field, Name, NodeId, NodeKind, Op, Records, Span, Type, TypeId, wording};
 
 use super::Judge;
 use crate::infer::codes;
 use crate::infer::rewrite::Edit;
-use crate::infer::solve::{FieldId, FieldUse, Head, Ty};
+use crate::infer::solve::{FieldId, Head, Term, Ty};
 
 impl Judge<'_> {
     pub(super) fn fields(&mut self, node: NodeId, base: Ty, fields: &[FieldId]) {
         let span = self.program[node].span;
         let found: Vec<Option<u32>> = fields.iter().map(|field| self.field_position(span, base, *field)).collect();
         let positions: Vec<u32> = found.iter().map(|position| position.unwrap_or(0)).collect();
-        if !matches!(self.program[node].kind, NodeKind::Prim { op: Op::With(_), .. }) {
-            return self.edit(Edit::Field { node, position: positions[0] });
+        let is_placed = !found.contains(&None) && self.has_fixed_positions(base, fields);
+        let NodeKind::Prim { op: Op::With(_), ref args, .. } = self.program[node].kind else {
+            let position = positions[0];
+            return self.edit(if is_placed {
+                Edit::Field { node, position }
+            } else {
+                Edit::Lookup { node, plain: position }
+            });
+        };
+        match self.solver.view(base).filter(|term| term.head.is_product()) {
+            Some(record) if is_placed => self.rebuild(node, positions, &record),
+            // The type of a tuple does not say which of its parts will change.
+            Some(_) => {
+                let (record, ty) = (args[0], std::mem::replace(&mut self.program[node].ty, TypeId::ANY));
+                self.retype(record, TypeId::ANY);
+                self.edit(Edit::With { node, positions, length: None });
+                self.retype(node, ty);
+            }
+            None => self.edit(Edit::With { node, positions, length: None }),
         }
-        let record = self.solver.view(base).filter(|term| term.head.is_product() && !found.contains(&None));
+    }
+
+    /// Makes a new tuple or record of `{ r with … }`.
+    fn rebuild(&mut self, node: NodeId, positions: Vec<u32>, record: &Term) {
         let first_new = self.program.nodes.len();
-        self.edit(Edit::With { node, positions, length: record.as_ref().map(|term| term.parts.len() as u32) });
+        self.edit(Edit::With { node, positions, length: Some(record.parts.len() as u32) });
         for new in (first_new..self.program.nodes.len()).map(NodeId::new) {
-            if let (NodeKind::Project { field: Field::Position(position), .. }, Some(record)) =
-                (&self.program[new].kind, &record)
-            {
-                self.program[new].ty = self.solver.export(record.parts[*position as usize]);
+            match (&self.program[new].kind, self.solver.names(record.head)) {
+                (&NodeKind::Project { field: Field::Position(position), .. }, _) => {
+                    self.program[new].ty = self.solver.export(record.parts[position as usize])
+                }
+                (NodeKind::Tuple(_), Some(names)) => self.name_tuple(new, &names),
+                _ => {}
             }
         }
+    }
+
+    /// Makes a record of `node`, if it is a tuple that is written out and has a part for each name.
+    pub(super) fn name_tuple(&mut self, node: NodeId, names: &[Name]) {
+        if let NodeKind::Tuple(parts) = &self.program[node].kind
+            && parts.len() == names.len()
+            && !matches!(self.solver.tables.types[self.program[node].ty], Type::Record(_))
+        {
+            let fields = names.iter().cloned().zip(parts.iter().map(|part| self.program[*part].ty)).collect();
+            self.program[node].ty = self.intern(Type::Record(fields));
+        }
+    }
+
+    /// Whether every value of the type `base` has the fields where they were placed. A tuple may be any record of its length.
+    pub(super) fn has_fixed_positions(&mut self, base: Ty, fields: &[FieldId]) -> bool {
+        let Some(term) = self.solver.view(base) else { return false };
+        if term.head != Head::Tuple {
+            return matches!(term.head, Head::Record(_));
+        }
+        let records = self.records.get_or_insert_with(|| Records::of(&self.solver.tables.types));
+        records.iter().filter(|(_, names)| names.len() == term.parts.len()).all(|(_, names)| {
+            let mut fields = fields.iter().map(|field| &self.solver.fields[*field]);
+            fields.all(|field| field.position.and_then(|position| names.get(position as usize)) == Some(&field.name))
+        })
     }
 
     /// Where a field lies in a value of the type `base`. If it has no place there, that is reported.
@@ -71,16 +116,12 @@ impl Judge<'_> {
         near_field(name, fields.map(|field| &field.0))
     }
 
-    pub(super) fn report_misread_fields(&mut self) {
-        let mut seen = FxHashSet::default();
-        for (field, given) in std::mem::take(&mut self.solver.misread) {
-            let FieldUse { name, span, record, .. } = self.solver.fields[field].clone();
-            let Some(record) = record.filter(|_| seen.insert(field)) else { continue };
-            let (record, given) = (self.describe(record), self.describe(given));
-            let message = format!("`{name}` is read from its position in {record}, but a call passes {given}");
-            let hint = "this reads the wrong field: give the function a signature that names its record type";
-            self.diagnostics.push(Diagnostic::warning(codes::MISREAD_FIELD, span, message).with_hint(hint));
-        }
+    pub(super) fn report_not_passed(&mut self, argument: NodeId, record: Ty, name: &Name, used_at: Span) {
+        let message = format!("this is {}, which has no field `{name}`", self.describe(record));
+        let diagnostic = Diagnostic::error(codes::FIELD_NOT_PASSED, self.program[argument].span, message)
+            .with_label(used_at, "the function always uses it here")
+            .with_hint(format!("pass a record that has a field `{name}`"));
+        self.report(diagnostic);
     }
 }
 

@@ -61,14 +61,18 @@ impl Judge<'_> {
         if !is_possible {
             gathered.impossible.get_or_insert((pattern.span, typed.ty));
         }
+        let mut by_name = false;
         let parts: Vec<&Pattern> = match &pattern.kind {
             PatternKind::Bind(variable) => {
                 self.program[*variable].ty = if is_dynamic { TypeId::ANY } else { self.solver.export(typed.ty) };
                 return;
             }
-            PatternKind::Tuple(parts) | PatternKind::Constructor { fields: parts, .. } => parts.iter().collect(),
+            PatternKind::Tuple(parts)
+            | PatternKind::Constructor { fields: parts, .. }
+            | PatternKind::Lookup { fields: parts, .. } => parts.iter().collect(),
             PatternKind::Record(fields) => {
-                gathered.layouts.push(self.layout(pattern.span, typed));
+                by_name = is_dynamic || !self.has_fixed_positions(typed.ty, &typed.fields);
+                gathered.layouts.push(self.layout(pattern.span, typed, by_name));
                 fields.iter().map(|field| &field.1).collect()
             }
             PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Tag(_) => return,
@@ -77,7 +81,7 @@ impl Judge<'_> {
         let is_declared =
             matches!(pattern.kind, PatternKind::Constructor { data, .. } if !self.solver.is_redeclared(data));
         let is_dynamic =
-            !is_possible || !is_declared && (is_dynamic || term.is_some_and(|term| term.head.is_dynamic()));
+            !is_possible || by_name || !is_declared && (is_dynamic || term.is_some_and(|term| term.head.is_dynamic()));
         for (part, typed) in parts.into_iter().zip(&typed.parts) {
             self.pattern(part, typed, is_dynamic, gathered);
         }
@@ -86,7 +90,8 @@ impl Judge<'_> {
     fn can_match(&self, pattern: &PatternKind, term: &Term) -> bool {
         let is_unit = |parts: usize| term.head == Head::List || (term.head == Head::Tuple && term.parts.len() == parts);
         match (pattern, term.head) {
-            (PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Record(_), _) | (_, Head::Any) => true,
+            (PatternKind::Wildcard | PatternKind::Bind(_) | PatternKind::Record(_) | PatternKind::Lookup { .. }, _)
+            | (_, Head::Any) => true,
             (PatternKind::Literal(Literal::String(_)), head) => head == Head::String,
             // `()` equals 0.
             (PatternKind::Literal(Literal::Int(0)), head) => {
@@ -104,15 +109,20 @@ impl Judge<'_> {
         }
     }
 
-    fn layout(&mut self, span: Span, typed: &TypedPattern) -> Layout {
+    fn layout(&mut self, span: Span, typed: &TypedPattern, by_name: bool) -> Layout {
         let positions: Option<Vec<u32>> =
             typed.fields.iter().map(|field| self.field_position(span, typed.ty, *field)).collect();
         let Some(positions) = positions else {
-            return Layout { length: typed.fields.len() as u32, positions: (0..typed.fields.len() as u32).collect() };
+            let length = typed.fields.len() as u32;
+            return Layout { length, by_name, positions: (0..length).collect() };
         };
         let own = self.solver.view(typed.ty).filter(|term| term.head.is_product());
         let model = typed.fields.first().and_then(|field| self.solver.fields[*field].record);
         let length = own.or_else(|| self.solver.view(model?)).map_or(0, |term| term.parts.len() as u32);
-        Layout { length: positions.iter().fold(length, |length, position| length.max(position + 1)), positions }
+        Layout {
+            length: positions.iter().fold(length, |length, position| length.max(position + 1)),
+            by_name,
+            positions,
+        }
     }
 }

@@ -9,7 +9,7 @@ mod placeholders;
 mod signature_text;
 mod strict;
 
-use irisc_graph::{DefId, Diagnostic, NodeId, Program, Span, Target, Type, TypeId, TypeVarId};
+use irisc_graph::{DefId, Diagnostic, NodeId, Program, Records, Span, Target, Type, TypeId, TypeVarId};
 use rustc_hash::FxHashMap;
 
 pub(super) use self::signature_text::true_types;
@@ -34,6 +34,8 @@ struct Judge<'a> {
     /// The latest mismatch. One around it, for the same reason, would only repeat it.
     last_mismatch: Option<(Span, Why)>,
     placeholders: placeholders::Placeholders,
+    /// Made once all types are written, when a field of a tuple is first asked for.
+    records: Option<Records>,
 }
 
 pub(super) fn judge(
@@ -58,6 +60,7 @@ pub(super) fn judge(
         current: None,
         last_mismatch: None,
         placeholders: Default::default(),
+        records: None,
     };
     for (node, ty) in nodes.iter_enumerated() {
         judge.program[node].ty = judge.solver.export(*ty);
@@ -68,7 +71,6 @@ pub(super) fn judge(
         judge.current = definition;
         judge.step(step);
     }
-    judge.report_misread_fields();
     judge.report_signatures();
     judge.report_dynamic(dynamic);
     judge.program.tables = judge.solver.tables;
@@ -129,6 +131,9 @@ impl Judge<'_> {
             Step::Total { node } => self.total(node),
             Step::Truth { node, ty } => self.truth(node, ty),
             Step::Fields { node, base, fields } => self.fields(node, base, &fields),
+            Step::FieldNotPassed { node, record, name, used_at } => {
+                self.report_not_passed(node, record, &name, used_at)
+            }
             Step::Record { node, positions } => self.edit(Edit::Record { node, positions }),
             Step::Match { node, patterns } => self.matching(node, &patterns),
             Step::Inject { node, handler } => self.inject(node, handler),

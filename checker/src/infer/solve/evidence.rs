@@ -2,8 +2,9 @@
 //! narrow, and which port a handler is for. The terms in question carry their origin, so that they are known wherever they arrive.
 
 use std::hash::Hash;
+use std::rc::Rc;
 
-use irisc_graph::{DefId, NodeId, PortId, Target, TypeVarId, VarId};
+use irisc_graph::{DefId, Name, NodeId, PortId, Target, TypeVarId, VarId};
 use rustc_hash::FxHashSet;
 
 use super::{Head, Link, Solver, Ty};
@@ -49,6 +50,9 @@ pub(in crate::infer) struct Evidence {
     pub texts: Vec<VarId>,
     pub same_width: Vec<(NodeId, NodeId)>,
     pub(super) unfaithful: Vec<TypeVarId>,
+    /// The records that are taken for tuples, and the inferred records that tuples are taken for.
+    pub(super) records_as_tuples: FxHashSet<Rc<[Name]>>,
+    pub(super) tuples_as_records: FxHashSet<Rc<[Name]>>,
     pub(super) ports: Vec<(NodeId, PortId)>,
     pub(super) placeholders: Vec<(Position, Cause)>,
     pub(super) contradicted: Vec<Position>,

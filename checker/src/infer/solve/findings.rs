@@ -1,8 +1,9 @@
 //! What the rounds of inference so far have concluded from their evidence.
 
 use std::hash::Hash;
+use std::rc::Rc;
 
-use irisc_graph::{NodeId, PortId, TypeVarId, VarId};
+use irisc_graph::{Name, NodeId, PortId, TypeVarId, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::evidence::{Cause, Evidence, Position};
@@ -17,6 +18,8 @@ pub(in crate::infer) struct Findings {
     pub unfaithful: FxHashSet<TypeVarId>,
     /// For an `inject` of a parameter, the port of the handler that a call passes.
     pub ports: FxHashMap<NodeId, PortId>,
+    /// The records that inference takes no tuple for, since that may be another record.
+    pub mistakable: FxHashSet<Rc<[Name]>>,
 }
 
 /// All that can be reached from `roots` over the `edges`, in a fixed order.
@@ -42,6 +45,10 @@ impl Findings {
         self.narrowed.extend(reachable(evidence.narrowed.clone(), evidence.same_width.iter().copied()));
         self.texts.extend(&evidence.texts);
         self.unfaithful.extend(&evidence.unfaithful);
+        let is_mistakable = |names: &&Rc<[Name]>| {
+            evidence.records_as_tuples.iter().any(|other| other.len() == names.len() && other != *names)
+        };
+        self.mistakable.extend(evidence.tuples_as_records.iter().filter(is_mistakable).cloned());
         for (node, port) in &evidence.ports {
             self.ports.entry(*node).or_insert(*port);
         }
@@ -93,7 +100,12 @@ impl Findings {
     }
 
     fn size(&self) -> usize {
-        self.weakened.len() + self.narrowed.len() + self.unfaithful.len() + self.ports.len() + self.texts.len()
+        self.weakened.len()
+            + self.narrowed.len()
+            + self.unfaithful.len()
+            + self.ports.len()
+            + self.texts.len()
+            + self.mistakable.len()
     }
 
     fn with_cause(&self, cause: Cause) -> Vec<Position> {

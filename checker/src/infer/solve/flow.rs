@@ -74,8 +74,8 @@ impl Solver {
         if let (Some(class), Some(Head::Int), Some(Head::Bit)) = (blame, self.head(actual), self.head(wanted)) {
             self.widen_bits(class);
         }
-        if let Some(class) = blame.filter(|_| meeting.link != Link::Direct) {
-            self.note_misread_fields(class, actual);
+        let is_direct = meeting.link == Link::Direct && !self.mixes_up_records(actual, wanted, blame);
+        if let Some(class) = blame.filter(|_| !is_direct) {
             self.deviate(class);
             self.send(actual, Ty::ANY, None);
             return true;

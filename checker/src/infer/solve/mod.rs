@@ -90,14 +90,14 @@ pub(super) struct Solver {
     pub current: Option<DefId>,
     /// The annotated function whose result the current flow gives.
     pub returning: Option<Target>,
-    /// The fields that are read by one record type, each with another that reaches it and has the field elsewhere.
-    pub misread: Vec<(FieldId, Ty)>,
     /// Each instance follows its function wherever that becomes `Any`.
     pub shares_dynamism: bool,
     /// An instance that is given an Int for what its function only knows as 0 or 1 has Ints throughout.
     pub widens_bits: bool,
     /// The written variables that a dynamic value is given for.
     pub unfaithful: FxHashSet<TypeVarId>,
+    /// The records that no tuple is taken for, unless that is written.
+    pub mistakable: FxHashSet<Rc<[Name]>>,
     /// The classes that stand for each written variable, or `None` once its values reach dynamic code.
     stand_ins: FxHashMap<TypeVarId, Option<Vec<Ty>>>,
     fits: FxHashMap<(Ty, Ty, bool), Fit>,
@@ -140,10 +140,10 @@ impl Solver {
             fields: IndexVec::new(),
             current: None,
             returning: None,
-            misread: Vec::new(),
             shares_dynamism: false,
             widens_bits: false,
             unfaithful: FxHashSet::default(),
+            mistakable: FxHashSet::default(),
             stand_ins: FxHashMap::default(),
             fits: FxHashMap::default(),
             named_classes: FxHashMap::default(),

@@ -1,6 +1,6 @@
 //! Fields by name, and updates of one part of a sequence.
 
-use irisc_graph::{Name, Span};
+use irisc_graph::Name;
 
 use super::{Head, Solver, Ty, Use};
 
@@ -12,14 +12,11 @@ const MAX_UPDATED_TUPLE: usize = 64;
 #[derive(Clone, Debug)]
 pub(in crate::infer) struct FieldUse {
     pub name: Name,
-    pub span: Span,
-    /// The record type to go by where the value's own is unknown.
+    /// The record type that a plain tuple goes by, and that is assumed of a value of which nothing is known.
     pub fallback: Option<Ty>,
     pub position: Option<u32>,
     /// The record type that the position was taken from.
     pub record: Option<Ty>,
-    /// The position comes from the value's own type.
-    pub certain: bool,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -77,7 +74,7 @@ impl Solver {
             Place::Index => return None,
             Place::Field(field) => field,
         };
-        let FieldUse { name, fallback, position, certain, .. } = self.fields[field].clone();
+        let FieldUse { name, fallback, .. } = self.fields[field].clone();
         let search = |ty: Ty| {
             let names = self.names(self.head(ty)?)?;
             Some(names.iter().position(|known| *known == name).map(|position| position as u32))
@@ -86,11 +83,26 @@ impl Solver {
         let usage = &mut self.fields[field];
         match own {
             Some(None) => return None,
-            Some(found) => (usage.position, usage.record, usage.certain) = (found, Some(base), true),
-            None if !certain => (usage.position, usage.record) = (position.or(guessed), fallback),
+            Some(found) => (usage.position, usage.record) = (found, Some(base)),
+            None if guessed.is_some() => (usage.position, usage.record) = (guessed, fallback),
             None => {}
         }
         usage.position
+    }
+
+    /// Whether a field could be read as another, if the term `actual` served for `wanted` in the inferred type of `blame`.
+    pub(super) fn mixes_up_records(&mut self, actual: Ty, wanted: Ty, blame: Option<Ty>) -> bool {
+        match (self.head(actual), self.head(wanted)) {
+            (Some(record @ Head::Record(_)), Some(Head::Tuple)) => {
+                self.evidence.records_as_tuples.extend(self.names(record));
+                blame.is_some_and(|class| self.misplaces_fields(class, actual))
+            }
+            (Some(Head::Tuple), Some(record)) if blame.is_some() => self.names(record).is_some_and(|names| {
+                self.evidence.tuples_as_records.insert(names.clone());
+                self.mistakable.contains(&names)
+            }),
+            _ => false,
+        }
     }
 
     fn send_part(&mut self, base: Ty, position: u32, result: Ty) -> bool {

@@ -10,7 +10,7 @@ use irisc_graph::TypeVarId;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::terms::TEMPLATE_LEVEL;
-use super::{Head, Mark, Solver, Ty, Use};
+use super::{FieldUse, Head, Mark, Place, Solver, Ty, Use};
 
 /// A type with more parts than this is not generalised, because each `let` could double it.
 const MAX_TEMPLATE: usize = 2000;
@@ -194,18 +194,19 @@ impl Solver {
         copy
     }
 
-    /// Notes the fields that a function reads from the parameter `class` at another position than `record` has them.
-    pub(super) fn note_misread_fields(&mut self, class: Ty, record: Ty) {
-        let Some(names) = self.head(record).and_then(|head| self.names(head)) else { return };
-        let Some((instance, slot)) = self.class(class).seal else { return };
+    /// Whether a function takes the parameter `class` for a plain tuple, and reads a field that `record` has elsewhere.
+    pub(super) fn misplaces_fields(&self, class: Ty, record: Ty) -> bool {
+        let names = self.head(record).and_then(|head| self.names(head));
+        let seal = self.as_class(class).and_then(|class| class.seal).filter(|_| self.head(class) == Some(Head::Tuple));
+        let Some((names, (instance, slot))) = names.zip(seal) else { return false };
         let parameter = self.instances[instance as usize].template.slots[slot as usize].class;
-        for usage in self.class(parameter).uses.clone() {
-            let Use::Field { field, .. } = usage else { continue };
-            let own = names.iter().position(|name| *name == self.fields[field].name).map(|own| own as u32);
-            if own != self.fields[field].position {
-                self.misread.push((field, record));
+        self.as_class(parameter).into_iter().flat_map(|class| &class.uses).any(|usage| match *usage {
+            Use::Field { field, .. } | Use::Update { place: Place::Field(field), .. } => {
+                let FieldUse { name, position, .. } = &self.fields[field];
+                position.and_then(|position| names.get(position as usize)) != Some(name)
             }
-        }
+            _ => false,
+        })
     }
 
     /// Something that is not of its type flows into `class`.

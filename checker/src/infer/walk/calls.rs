@@ -30,6 +30,9 @@ impl Walk<'_> {
                 _ => self.check(*arg, goal),
             }
             fixed.extend(self.fixed_parts(parameter, self.nodes[*arg]));
+            if let Some(variable) = parameters.get(index).filter(|_| self.solver.is_class(parameter)) {
+                self.pass_fields(*arg, *variable);
+            }
             if let (Some(Target::Global(callee)), NodeKind::Ref(Target::Local(variable))) =
                 (target, &self.program[*arg].kind)
                 && self.program[callee].in_out.contains(&(index as u32))

@@ -38,7 +38,9 @@ impl Walk<'_> {
                 let ty = self.infer(*base);
                 self.projection(*base, ty, Place::Position(*position))
             }
-            NodeKind::Project { base, field: Field::Named(name) } => self.field(node, *base, name),
+            NodeKind::Project { base, field: Field::Named(name) | Field::Lookup(name, _) } => {
+                self.field(node, *base, name)
+            }
             NodeKind::TypeAbst { body, .. } | NodeKind::TypeApp { body, .. } => self.infer_or_check(*body, goal),
             NodeKind::Extern { function, args } => self.external_call(*function, args),
         };

@@ -23,7 +23,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use index_vec::{IndexVec, index_vec};
-use irisc_graph::{DefId, NodeId, NodeKind, Program, Span, Target, VarId};
+use irisc_graph::{DefId, Name, NodeId, NodeKind, Program, Span, Target, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use self::signatures::Parts;
@@ -97,6 +97,8 @@ struct Walk<'a> {
     parameter_depths: FxHashMap<VarId, u32>,
     parameters: FxHashMap<Target, &'a [VarId]>,
     demands: FxHashMap<VarId, Demand>,
+    /// The fields that a function needs of a parameter on every call, each with its first use.
+    field_demands: FxHashMap<VarId, Vec<(Name, Span)>>,
     /// The join groups of the current definition, once they are needed.
     join_groups: Option<FxHashSet<NodeId>>,
     /// Made when a field is first looked up.
@@ -121,12 +123,14 @@ pub(super) fn walk(program: &Program, findings: &Findings, settings: Settings) -
         parameter_depths: FxHashMap::default(),
         parameters: FxHashMap::default(),
         demands: FxHashMap::default(),
+        field_demands: FxHashMap::default(),
         join_groups: None,
         records: None,
         in_types: None,
     };
     (walk.solver.shares_dynamism, walk.solver.widens_bits) = (settings.shares_dynamism, settings.strict);
     (walk.solver.unfaithful, walk.editable) = (findings.unfaithful.clone(), walk.editable_nodes());
+    walk.solver.mistakable = findings.mistakable.clone();
     walk.all_definitions();
     let has_costly_arguments = walk.admit_outside_callers();
     walk.predicates_in_types();

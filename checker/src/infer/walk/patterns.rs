@@ -36,7 +36,9 @@ impl Walk<'_> {
                 self.solver.prefer(ty, if likely == Ty::BIT { Ty::INT } else { likely });
                 Default::default()
             }
-            PatternKind::Tuple(parts) => (parts.iter().collect(), self.tuple_parts(ty, parts.len())),
+            PatternKind::Tuple(parts) | PatternKind::Lookup { fields: parts, .. } => {
+                (parts.iter().collect(), self.tuple_parts(ty, parts.len()))
+            }
             PatternKind::Constructor { data, tag, fields } => (fields.iter().collect(), self.payload(ty, *data, *tag)),
             PatternKind::Record(parts) => {
                 let names: Vec<Name> = parts.iter().map(|part| part.0.clone()).collect();

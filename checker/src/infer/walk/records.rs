@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use irisc_graph::{ModuleId, Name, NodeId, NodeKind, Op, Program, Type, TypeId};
+use irisc_graph::{ModuleId, Name, NodeId, NodeKind, Op, Program, Target, Type, TypeId, VarId};
 use rustc_hash::FxHashMap;
 
 use super::{Goal, Step, Walk, Why};
@@ -82,9 +82,7 @@ impl Walk<'_> {
             }
             Candidates::None => None,
         };
-        let span = self.program[at].span;
-        let usage =
-            |name: &Name| FieldUse { name: name.clone(), span, fallback, position: None, record: None, certain: false };
+        let usage = |name: &Name| FieldUse { name: name.clone(), fallback, position: None, record: None };
         names.iter().map(|name| self.solver.fields.push(usage(name))).collect()
     }
 
@@ -105,8 +103,33 @@ impl Walk<'_> {
         let base = self.infer(record);
         let fields = self.field_uses(node, base, std::slice::from_ref(name));
         let part = self.solver.part(base, Place::Field(fields[0]));
+        self.demand_fields(record, node, std::slice::from_ref(name));
         self.step(Step::Fields { node, base, fields });
         part
+    }
+
+    /// Notes that `user` needs these fields of `record`, if that is a parameter and every call gets this far.
+    pub(super) fn demand_fields(&mut self, record: NodeId, user: NodeId, names: &[Name]) {
+        if let NodeKind::Ref(Target::Local(variable)) = self.program[record].kind
+            && self.parameter_depths.get(&variable) == Some(&self.depth)
+        {
+            let (demands, span) = (self.field_demands.entry(variable).or_default(), self.program[user].span);
+            for name in names {
+                if demands.iter().all(|demand| demand.0 != *name) {
+                    demands.push((name.clone(), span));
+                }
+            }
+        }
+    }
+
+    /// Notes a field that `parameter` always needs, if `argument` is sure to be a record without it.
+    pub(super) fn pass_fields(&mut self, argument: NodeId, parameter: VarId) {
+        let record = self.nodes[argument];
+        let Some(names) = self.solver.as_term(record).and_then(|term| self.solver.names(term.head)) else { return };
+        let mut demands = self.field_demands.get(&parameter).into_iter().flatten();
+        if let Some((name, used_at)) = demands.find(|demand| !names.contains(&demand.0)).cloned() {
+            self.step(Step::FieldNotPassed { node: argument, record, name, used_at });
+        }
     }
 
     /// Where each of `names` lies in the record type `ty`, if that has them all.

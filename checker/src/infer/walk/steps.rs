@@ -1,6 +1,6 @@
 //! What the walk leaves for the judge.
 
-use irisc_graph::{DataId, ExternId, NodeId, PortId, Span, Target, TypeId, VarId};
+use irisc_graph::{DataId, ExternId, Name, NodeId, PortId, Span, Target, TypeId, VarId};
 
 use crate::infer::solve::{FieldId, Position, Ty};
 
@@ -171,6 +171,13 @@ pub(in crate::infer) enum Step {
         node: NodeId,
         base: Ty,
         fields: Vec<FieldId>,
+    },
+    /// An argument that lacks a field which its function always uses.
+    FieldNotPassed {
+        node: NodeId,
+        record: Ty,
+        name: Name,
+        used_at: Span,
     },
     /// The position of each field as it is written.
     Record {

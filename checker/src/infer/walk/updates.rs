@@ -10,6 +10,7 @@ impl Walk<'_> {
         let goal = goal.filter(|goal| !self.solver.is_class(goal.ty) && self.positions_in(goal.ty, names).is_some());
         let base = self.infer_or_check(args[0], goal);
         let fields = self.field_uses(node, base, names);
+        self.demand_fields(args[0], node, names);
         let mut ty = base;
         for (field, value) in fields.iter().zip(&args[1..]) {
             ty = self.replace(ty, Place::Field(*field), goal, &mut |walk, _, goal| walk.infer_or_check(*value, goal));

@@ -127,7 +127,7 @@ impl Builder<'_> {
                 );
                 return value;
             }
-            ty @ (Type::Tuple(_) | Type::Record(_)) => return self.checked_tuple(steps, value, &ty.parts(), check),
+            Type::Tuple(_) | Type::Record(_) => return self.checked_tuple(steps, value, ty, check),
             Type::Var(variable) => match check.parameters.iter().find(|parameter| parameter.0 == variable) {
                 Some((_, [checker, _])) => {
                     let function = self.local(*checker);
@@ -210,9 +210,9 @@ impl Builder<'_> {
         self.builtin(Builtin::MapRefill, operands)
     }
 
-    fn checked_tuple(&mut self, steps: &mut Steps, tuple: VarId, parts: &[TypeId], check: &TypeCheck) -> VarId {
+    fn checked_tuple(&mut self, steps: &mut Steps, tuple: VarId, whole: TypeId, check: &TypeCheck) -> VarId {
         let mut items = Vec::new();
-        for (position, ty) in parts.iter().enumerate() {
+        for (position, ty) in self.program.tables.types[whole].parts().iter().enumerate() {
             if check.rebuilds || self.needs_check(*ty, check) {
                 let base = self.local(tuple);
                 let item = self.node(NodeKind::Project { base, field: Field::Position(position as u32) });
@@ -221,7 +221,7 @@ impl Builder<'_> {
                 items.push(self.local(item));
             }
         }
-        let rebuilt = self.node(NodeKind::Tuple(items));
+        let rebuilt = self.program.add_node(NodeKind::Tuple(items), self.span, whole);
         if check.rebuilds { self.step(steps, rebuilt) } else { tuple }
     }
 

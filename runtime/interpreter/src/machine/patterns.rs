@@ -1,7 +1,7 @@
 //! `match`: the arms are tried in order, while the scrutinee lies on top of the stack.
 
 use irisc_graph::Tables;
-use irisc_runtime::{Fault, Outcome, Sequence, Value, View, compare};
+use irisc_runtime::{Fault, Outcome, Sequence, Value, View, compare, record};
 
 use super::{Machine, Next, Task};
 use crate::term::{Arm, Operation, Pattern, Term};
@@ -61,7 +61,14 @@ fn matches(pattern: &Pattern, value: &Value, frame: &mut [Value], tables: &Table
             true
         }
         (Pattern::Equal(literal), _) => compare::equal(value, literal.get()).unwrap_or(false),
-        (Pattern::Tuple(patterns), View::Sequence(elements)) => all(patterns, elements),
+        (Pattern::Lookup(names, patterns), View::Sequence(fields)) if value.record_id().is_some() => {
+            let mut named = names.iter().zip(patterns).filter_map(|(name, pattern)| Some((name.as_ref()?, pattern)));
+            named.all(|(name, pattern)| {
+                let field = record::find(value, name.as_bytes(), 0).and_then(|position| fields.get(position));
+                field.is_some_and(|field| matches(pattern, &field, frame, tables))
+            })
+        }
+        (Pattern::Tuple(patterns) | Pattern::Lookup(_, patterns), View::Sequence(elements)) => all(patterns, elements),
         (Pattern::Variant(constructor, patterns), View::Variant(variant)) => {
             variant.constructor == *constructor && all(patterns, variant.fields(patterns.len()))
         }

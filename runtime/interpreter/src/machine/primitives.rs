@@ -2,7 +2,7 @@
 
 use std::mem::take;
 
-use irisc_runtime::{Fault, Outcome, Value, effects, exact, sequence};
+use irisc_runtime::{Fault, Outcome, Value, effects, exact, record, sequence};
 
 use super::Machine;
 use crate::closure::Closure;
@@ -24,10 +24,16 @@ impl Machine<'_> {
             (Primitive::Closure(function), captures) => {
                 Ok(Closure::make(self.unit, *function, Value::tuple(captures.iter_mut().map(take))))
             }
-            (Primitive::Tuple, elements) => Ok(Value::tuple(elements.iter_mut().map(take))),
+            (Primitive::Tuple(record), elements) => Ok(Value::record(*record, elements.iter_mut().map(take))),
             (Primitive::List, elements) => Ok(Value::list(elements.iter_mut().map(take))),
             (Primitive::Variant(constructor), fields) => Ok(Value::variant(*constructor, fields.iter_mut().map(take))),
             (Primitive::Project(position), [tuple]) => sequence::get(tuple, i64::from(*position)),
+            (Primitive::Lookup(name, plain), [value]) => {
+                sequence::get(value, record::position(value, name, *plain as usize)?)
+            }
+            (Primitive::FieldPosition(name), [value, plain]) => {
+                record::position(value, name, plain.to_int()? as usize).map(Value::int)
+            }
             (Primitive::Index, [list, index]) => Ok(list.to_sequence()?.at(index.to_int()?)?.owned()),
             (Primitive::Repeat, [element, count]) => sequence::repeat(take(element), count.to_int()?),
             (Primitive::Update, [list, indices @ .., element]) => sequence::update(take(list), indices, take(element)),

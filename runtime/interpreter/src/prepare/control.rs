@@ -86,6 +86,7 @@ impl Preparer<'_> {
             PatternKind::Constructor { data, tag, fields } => {
                 Pattern::Variant(self.program.tables.constructor(*data, *tag), all(fields)?)
             }
+            PatternKind::Lookup { names, fields } => Pattern::Lookup(names.clone(), all(fields)?),
             PatternKind::Tag(tag) => Pattern::Tag(*tag),
             PatternKind::Record(_) => return None,
         })

@@ -10,7 +10,7 @@ use std::sync::Arc;
 use irisc_graph::joins::join_groups;
 use irisc_graph::{Builtin, DefId, EffectOp, Field, Literal, NodeId, NodeKind, Op, Program, Target, VarId};
 use irisc_runtime::cast::Check;
-use irisc_runtime::{Fault, Outcome, Shared, Value, heap};
+use irisc_runtime::{Fault, Image, Outcome, Shared, Value, heap};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::control::JoinPoint;
@@ -182,7 +182,9 @@ impl Preparer<'_> {
                 (Operation::Try(Box::new(self.term(args[0])?)), vec![args[1]])
             }
             NodeKind::Effect { op, args } => (self.effect(node, *op, args.len()), args.clone()),
-            NodeKind::Tuple(elements) => (primitive(Primitive::Tuple), elements.clone()),
+            NodeKind::Tuple(elements) => {
+                (primitive(Primitive::Tuple(Image::current().records().of_type(program[node].ty))), elements.clone())
+            }
             NodeKind::Inject { data, tag, fields } => {
                 (primitive(Primitive::Variant(program.tables.constructor(*data, *tag))), fields.clone())
             }
@@ -190,6 +192,9 @@ impl Preparer<'_> {
                 Some((variable, path)) => return Ok(self.read(variable, path, node)),
                 None => (primitive(Primitive::Project(*position)), vec![*base]),
             },
+            NodeKind::Project { base, field: Field::Lookup(name, plain) } => {
+                (primitive(Primitive::Lookup(name.clone(), *plain)), vec![*base])
+            }
             NodeKind::Extern { function, args } => (primitive(Primitive::Extern(*function)), args.clone()),
             NodeKind::Project { .. } | NodeKind::TypeAbst { .. } | NodeKind::TypeApp { .. } => {
                 (unchecked(), Vec::new())
@@ -203,7 +208,8 @@ impl Preparer<'_> {
             _ if let Some(Edit::Operation(edited)) = self.edits.get(&node) => return builtin(*edited, operands),
             (Op::Builtin(written), _) => return builtin(*written, operands),
             (Op::List, _) => Primitive::List,
-            (Op::Handler(_), _) => Primitive::Tuple,
+            (Op::Handler(_), _) => Primitive::Tuple(None),
+            (Op::FieldPosition(name), 2) => Primitive::FieldPosition(name.clone()),
             (Op::Repeat, 2) => Primitive::Repeat,
             (Op::Index, 2) => Primitive::Index,
             (Op::Update, 2..) => Primitive::Update,

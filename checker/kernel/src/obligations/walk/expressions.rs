@@ -234,6 +234,11 @@ impl Walker<'_> {
             NodeKind::Tuple(items) => self.primitive(node, &Op::List, items),
             NodeKind::Project { base, field } => match (self.evaluate(*base), field) {
                 (base, Field::Position(position)) => self.project(&base, *position as usize),
+                (base, Field::Lookup(name, plain)) => {
+                    let plain = Value::Int(self.logic.constant(*plain));
+                    let position = self.position(&base, name, plain);
+                    self.index(None, &base, &position)
+                }
                 _ => self.unknown(),
             },
             NodeKind::Inject { data, tag, fields } => {
@@ -289,6 +294,7 @@ impl Walker<'_> {
                 self.converted(value.clone(), self.program[args[0]].ty, *ty)
             }
             (Op::Borrow, [value]) => value.clone(),
+            (Op::FieldPosition(name), [record, plain]) => self.position(record, name, plain.clone()),
             _ => self.unknown(),
         }
     }

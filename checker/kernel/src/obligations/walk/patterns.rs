@@ -60,7 +60,9 @@ impl Walker<'_> {
             PatternKind::Tag(tag) if matches!(value, Value::Int(_) | Value::Bool(_)) => {
                 return self.is_literal(value, &Literal::Int(*tag));
             }
-            PatternKind::Tag(_) | PatternKind::Record(_) => return self.logic.fresh_flag(),
+            PatternKind::Tag(_) | PatternKind::Lookup { .. } | PatternKind::Record(_) => {
+                return self.logic.fresh_flag();
+            }
             PatternKind::Tuple(patterns) => {
                 let length = self.length(value);
                 let conditions = vec![self.is_sequence(value), self.logic.is(length, patterns.len() as i128)];
@@ -94,6 +96,7 @@ impl Walker<'_> {
                 (patterns, (0..patterns.len()).map(|position| self.item(&sequence, position)).collect())
             }
             PatternKind::Constructor { data, tag, fields } => (fields, self.fields(&value, *data, *tag)),
+            PatternKind::Lookup { fields, .. } => (fields, fields.iter().map(|_| self.unknown()).collect()),
             _ => return,
         };
         for (pattern, part) in patterns.iter().zip(parts) {

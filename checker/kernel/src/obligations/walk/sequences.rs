@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use irisc_graph::NodeId;
+use irisc_graph::{Name, NodeId};
 
 use super::Walker;
 use super::shape::{MAX_WIDTH, Shape};
@@ -264,6 +264,14 @@ impl Walker<'_> {
         let exists = self.logic.less(index, sequence.length);
         self.survives(exists);
         self.read(sequence, index)
+    }
+
+    /// Where `record` has the field `name`, or else, if it is a plain tuple, `plain`. Equal values may differ in that.
+    pub(super) fn position(&mut self, record: &Value, name: &Name, plain: Value) -> Value {
+        let position = self.applied(Function::Position(name.clone()), &[record.clone(), plain], Range::INT);
+        let (position, sequence) = (Value::Int(self.logic.variable(position)), self.sequence_operand(record));
+        self.index_operand(None, &sequence, &position);
+        position
     }
 
     /// A list that is held in memory is short enough.

@@ -241,6 +241,7 @@ impl Walker<'_> {
         let result = match (&types[ty], &value) {
             (Type::Any | Type::Var(_) | Type::String | Type::Collection, _) => value,
             _ if from == ty && !traits.latent => value,
+            (Type::List(_) | Type::Tuple(_) | Type::Record(_), _) if traits.reorders => self.unknown(),
             (Type::Int, _) => {
                 let term = self.int_operand(&value);
                 if !self.catalog.has_contracts || self.logic.as_constant(term).is_some() {

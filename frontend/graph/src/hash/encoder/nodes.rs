@@ -76,6 +76,10 @@ impl<'a> Encoder<'a> {
             NodeKind::Inject { data, tag, .. } => self.constructor(hashes, *data, *tag),
             NodeKind::Project { field: Field::Position(position), .. } => self.numbered("project", (*position).into()),
             NodeKind::Project { field: Field::Named(name), .. } => self.names("field", std::slice::from_ref(name)),
+            NodeKind::Project { field: Field::Lookup(name, plain), .. } => {
+                self.numbered("lookup", (*plain).into());
+                self.word(name);
+            }
             NodeKind::TypeAbst { .. } | NodeKind::TypeApp { .. } => {}
             NodeKind::Extern { function, args } => {
                 let function = &self.program.tables.externs[*function];
@@ -156,6 +160,11 @@ impl<'a> Encoder<'a> {
             }
             PatternKind::Constructor { data, tag, fields } => {
                 self.constructor(hashes, *data, *tag);
+                self.each(fields, |this, field| this.pattern(hashes, field));
+            }
+            PatternKind::Lookup { names, fields } => {
+                self.word("lookup");
+                self.each(names, |this, name| this.word(name.as_deref().unwrap_or_default()));
                 self.each(fields, |this, field| this.pattern(hashes, field));
             }
             PatternKind::Record(fields) => {
