@@ -130,15 +130,6 @@ impl Value {
         }
     }
 
-    /// The data of an opaque value that was made from a `T`, if nothing else refers to it.
-    #[inline]
-    pub(crate) fn downcast_unique<T: Any>(&mut self) -> Option<&mut T> {
-        let object = self.object_of(kind::OPAQUE).filter(|_| self.is_unique())?;
-        // SAFETY: the kind is tested, and `self` holds the only reference.
-        let data: &mut dyn Any = unsafe { &mut *(*object.cast::<Hosted<dyn Opaque>>()).behaviour };
-        data.downcast_mut()
-    }
-
     pub fn as_table(&self) -> Option<&dyn Table> {
         // SAFETY: the kind is tested, and `self` keeps the object alive.
         unsafe { opaque(self.object_of(kind::OPAQUE)?) }.as_table()
@@ -160,6 +151,12 @@ impl Value {
 pub(crate) unsafe fn opaque<'a>(object: Object) -> &'a dyn Opaque {
     // SAFETY: the caller's promise.
     unsafe { &*(*object.cast::<Hosted<dyn Opaque>>()).behaviour }
+}
+
+/// Where the data of such an object lies.
+#[inline(always)]
+pub(crate) fn data<T>(object: Object) -> *mut T {
+    object.cast::<Hosted<dyn Opaque>>().wrapping_add(1).cast()
 }
 
 /// # Safety

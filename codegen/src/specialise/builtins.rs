@@ -31,6 +31,8 @@ impl Lowering<'_, '_> {
             }
             ListTake | ListDrop => self.part_of(builtin, args, place),
             AnyNumber if args[0].shape == ShapeId::INT => Some(args[0].clone()),
+            // A number gains nothing from being unique.
+            DictVacate if self.shapes()[args[2].shape].is_within(kinds::NUMBERS) => Some(args[0].clone()),
             MathPi => Some(self.literal(&Literal::Float64(std::f64::consts::PI))),
             MathE => Some(self.literal(&Literal::Float64(std::f64::consts::E))),
             _ => self.with_fallback(

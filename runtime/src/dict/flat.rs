@@ -1,5 +1,7 @@
 //! The hash table of a dictionary.
 
+use std::cell::Cell;
+
 use hashbrown::HashTable;
 
 use super::key::{Key, SPARE_BITS};
@@ -47,7 +49,11 @@ impl Entry {
 
     #[inline(always)]
     fn lend(&self, class: u64, bits: u64) -> Lent<'_> {
-        let class = [Class::Int, Class::Int, Class::Float, Class::Word][class as usize & 3];
+        let class = match class & 3 {
+            3 => Class::Word,
+            2 => Class::Float,
+            _ => Class::Int,
+        };
         // SAFETY: the entry keeps its key and its value alive, and a packed pair is lent as an Int.
         unsafe { Lent::new(class, bits) }
     }
@@ -57,6 +63,11 @@ impl Entry {
             PAIR => Value::tuple([self.key >> 32, self.key].map(|half| Value::int((half as i32).into()))),
             class => self.lend(class, self.key).owned(),
         }
+    }
+
+    #[inline(never)]
+    fn has_key(&self, key: &Value) -> Outcome<bool> {
+        compare::equal(&self.key(), key)
     }
 
     #[inline(always)]
@@ -88,18 +99,22 @@ impl Drop for Entry {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Flat(HashTable<Entry>);
+pub(super) struct Flat {
+    entries: HashTable<Entry>,
+    /// A guess at the position of the next key to be set, which spares an update its second search.
+    remembered: Cell<usize>,
+}
 
 impl Flat {
     pub fn len(&self) -> usize {
-        self.0.len()
+        self.entries.len()
     }
 
     #[inline(always)]
     fn position(&self, key: Key) -> Outcome<Option<usize>> {
         let ((class, bits), mut fault) = (packed(key.value), None);
-        let mut equals = |entry: &Entry| compare::equal(&entry.key(), key.value).map_err(|it| fault = Some(it));
-        let position = self.0.find_bucket_index(spread(key.hash), |entry| {
+        let mut equals = |entry: &Entry| entry.has_key(key.value).map_err(|it| fault = Some(it));
+        let position = self.entries.find_bucket_index(spread(key.hash), |entry| {
             entry.tag & !SPARE == key.hash
                 && (entry.tag & 3 == class && entry.key == bits || equals(entry) != Ok(false))
         });
@@ -108,39 +123,59 @@ impl Flat {
 
     #[inline(always)]
     pub fn find(&self, key: Key) -> Outcome<Option<Lent<'_>>> {
-        Ok(self.position(key)?.and_then(|position| self.0.get_bucket(position)).map(Entry::value))
+        Ok(self.position(key)?.and_then(|position| self.entries.get_bucket(position)).map(Entry::value))
+    }
+
+    /// Only for a table that no other thread can see.
+    #[inline(always)]
+    pub fn find_and_remember(&self, key: Key) -> Outcome<Option<Lent<'_>>> {
+        let position = self.position(key)?.inspect(|position| self.remembered.set(*position));
+        Ok(position.and_then(|position| self.entries.get_bucket(position)).map(Entry::value))
+    }
+
+    /// Sets the value and says so, if the remembered entry has the very same key.
+    #[inline(always)]
+    pub fn replace_if_remembered(&mut self, key: &Value, value: &Value) -> bool {
+        let (class, bits) = packed(key);
+        // An object may hold a NaN, and then equals nothing.
+        let has_key = |entry: &&mut Entry| entry.key == bits && entry.tag & 3 == class && class <= Class::Int as u64;
+        let Some(entry) = self.entries.get_bucket_mut(self.remembered.get()).filter(has_key) else { return false };
+        *entry = Entry::new(Key { value: key, hash: entry.tag & !SPARE }, value);
+        true
     }
 
     #[inline(always)]
     pub fn insert(&mut self, key: Key, value: &Value) -> Outcome<()> {
-        if let Some(entry) = self.position(key)?.and_then(|position| self.0.get_bucket_mut(position)) {
+        if let Some(entry) = self.position(key)?.and_then(|position| self.entries.get_bucket_mut(position)) {
             *entry = Entry::new(key, value);
             return Ok(());
         }
-        if self.0.len() == self.0.capacity() {
-            heap::check_room(2 * self.0.allocation_size())?;
+        if self.entries.len() == self.entries.capacity() {
+            heap::check_room(2 * self.entries.allocation_size())?;
         }
-        self.0.insert_unique(spread(key.hash), Entry::new(key, value), |entry| spread(entry.tag));
+        self.entries.insert_unique(spread(key.hash), Entry::new(key, value), |entry| spread(entry.tag));
         Ok(())
     }
 
     #[inline]
     pub fn remove(&mut self, key: Key) -> Outcome<()> {
-        if let Some(Ok(entry)) = self.position(key)?.map(|position| self.0.get_bucket_entry(position)) {
+        if let Some(Ok(entry)) = self.position(key)?.map(|position| self.entries.get_bucket_entry(position)) {
             entry.remove();
             // Listing and copying take time by the capacity.
-            if self.0.len() + 8 < self.0.capacity() / 16 {
-                self.0.shrink_to(2 * self.0.len(), |entry| spread(entry.tag));
+            if self.entries.len() + 8 < self.entries.capacity() / 16 {
+                self.entries.shrink_to(2 * self.entries.len(), |entry| spread(entry.tag));
             }
         }
         Ok(())
     }
 
     pub fn for_each(&self, mut visit: impl FnMut(Key, &Value) -> Outcome<()>) -> Outcome<()> {
-        self.0.iter().try_for_each(|entry| visit(Key { value: &entry.key(), hash: entry.tag & !SPARE }, &entry.value()))
+        self.entries
+            .iter()
+            .try_for_each(|entry| visit(Key { value: &entry.key(), hash: entry.tag & !SPARE }, &entry.value()))
     }
 
     pub fn held(&self) -> impl Iterator<Item = Lent<'_>> {
-        self.0.iter().flat_map(Entry::held)
+        self.entries.iter().flat_map(Entry::held)
     }
 }

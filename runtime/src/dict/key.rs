@@ -32,7 +32,13 @@ enum Domain {
 /// 64 bits that equal values share: an Int itself, and for anything else a digest that differs from run to run.
 #[inline(always)]
 fn word(value: &Value) -> Outcome<u64> {
-    value.as_int().map_or_else(|| digest(value), |number| Ok(number as u64))
+    if let Some(number) = value.as_int() {
+        return Ok(number as u64);
+    }
+    match value.as_sequence().and_then(Sequence::as_ints) {
+        Some(&[a, b]) => Ok(of_words(of_words(of_words(2, Domain::Sequence as u64), a as u64), b as u64)),
+        _ => digest(value),
+    }
 }
 
 fn digest(value: &Value) -> Outcome<u64> {

@@ -14,13 +14,16 @@ use key::Key;
 use trie::Change;
 
 use crate::builtins::sort::merge_sort;
-use crate::hosted::{Opaque, Table};
+use crate::hosted::{self, Opaque, Table};
+use crate::layout::kind;
 use crate::{Fault, Lent, Outcome, Sequence, Value, hashing, heap, map, sequence};
 
 /// A shared table up to this size is copied.
 const SMALL: usize = 8;
 /// A copy of a table is paid for by one update of it, while it is unique, for this many entries.
 const ENTRIES_PER_UPDATE: usize = 16;
+/// The `classes` in the header of a table, which tells it from other opaque values without a call.
+const MARK: u16 = 1;
 
 enum Dict {
     Flat(Flat),
@@ -42,19 +45,38 @@ struct Layered {
     streak: usize,
 }
 
+#[inline(always)]
+fn address(table: &Value) -> Option<*mut Dict> {
+    // SAFETY: the value keeps its object alive.
+    table.object_of(kind::OPAQUE).filter(|object| unsafe { (**object).classes } == MARK).map(hosted::data)
+}
+
 /// The table that a value is, or `None` for an empty one.
 #[inline(always)]
 fn of(table: &Value) -> Outcome<Option<&Dict>> {
-    match table.downcast() {
-        Some((dict, _)) => Ok(Some(dict)),
+    match address(table) {
+        // SAFETY: the value keeps the table alive.
+        Some(dict) => Ok(Some(unsafe { &*dict })),
         None if map::of(table).is_ok_and(|map| map.is_none_or(map::Map::is_empty)) => Ok(None),
         None => Err(Fault::mismatch("a Dict", table)),
     }
 }
 
+#[inline(always)]
+fn unique(table: &mut Value) -> Option<&mut Dict> {
+    // SAFETY: the value holds the only reference.
+    address(table).filter(|_| table.is_unique()).map(|dict| unsafe { &mut *dict })
+}
+
 impl Dict {
     fn into_value(self) -> Value {
-        if self.len() == 0 { map::empty() } else { Value::opaque(self, Value::default()) }
+        if self.len() == 0 {
+            return map::empty();
+        }
+        let table = Value::opaque(self, Value::default());
+        // SAFETY: the object is new.
+        table.object().inspect(|object| unsafe { (**object).classes = MARK });
+        table
     }
 
     #[inline(always)]
@@ -83,8 +105,8 @@ impl Dict {
 
 impl Layered {
     fn base(&self) -> &Flat {
-        match self.base.downcast() {
-            Some((Dict::Flat(flat), _)) => flat,
+        match of(&self.base) {
+            Ok(Some(Dict::Flat(flat))) => flat,
             _ => unreachable!("changes lie over a flat table"),
         }
     }
@@ -112,7 +134,7 @@ impl Layered {
     }
 
     fn merged(&mut self) -> Outcome<Flat> {
-        let mut flat = match self.base.downcast_unique() {
+        let mut flat = match unique(&mut self.base) {
             Some(Dict::Flat(flat)) => std::mem::take(flat),
             _ => self.base().clone(),
         };
@@ -131,7 +153,7 @@ fn apply(flat: &mut Flat, key: Key, change: Change) -> Outcome<()> {
 
 #[inline(always)]
 fn update(mut table: Value, key: &Value, change: Change) -> Outcome {
-    let Some(Dict::Flat(flat)) = table.downcast_unique() else { return update_otherwise(table, key, change) };
+    let Some(Dict::Flat(flat)) = unique(&mut table) else { return update_otherwise(table, key, change) };
     apply(flat, Key::of(key)?, change)?;
     Ok(if flat.len() == 0 { map::empty() } else { table })
 }
@@ -141,7 +163,7 @@ fn update(mut table: Value, key: &Value, change: Change) -> Outcome {
 fn update_otherwise(mut table: Value, key: &Value, change: Change) -> Outcome {
     hashing::prepare();
     let key = Key::of(key)?;
-    let mut dict = match table.downcast_unique() {
+    let mut dict = match unique(&mut table) {
         Some(Dict::Layered(layered)) if layered.is_worth_merging() => Dict::Flat(layered.merged()?),
         Some(Dict::Layered(layered)) => Dict::Layered(Layered { streak: layered.streak + 1, ..layered.clone() }),
         _ => match of(&table)? {
@@ -166,8 +188,27 @@ pub(crate) fn find<'a>(table: &'a Value, key: &Value) -> Outcome<Option<Lent<'a>
     dict.map_or(Ok(None), |dict| dict.get(key))
 }
 
-#[inline]
-pub(crate) fn insert(table: Value, key: &Value, value: &Value) -> Outcome {
+/// The same, where the key is likely to be set next.
+#[inline(always)]
+pub(crate) fn find_to_update<'a>(table: &'a Value, key: &Value) -> Outcome<Option<Lent<'a>>> {
+    match of(table)? {
+        Some(Dict::Flat(flat)) if table.is_unique() => flat.find_and_remember(Key::of(key)?),
+        _ => find_otherwise(table, key),
+    }
+}
+
+#[inline(never)]
+fn find_otherwise<'a>(table: &'a Value, key: &Value) -> Outcome<Option<Lent<'a>>> {
+    find(table, key)
+}
+
+#[inline(always)]
+pub(crate) fn insert(mut table: Value, key: &Value, value: &Value) -> Outcome {
+    if let Some(Dict::Flat(flat)) = unique(&mut table)
+        && flat.replace_if_remembered(key, value)
+    {
+        return Ok(table);
+    }
     update(table, key, Change::Set(value.lend()))
 }
 

@@ -12,7 +12,7 @@ use crate::{Lent, Outcome, Value, dict};
 
 crate::register! {
     DictFind => |table: &Value, key: &Value| Ok(optional(dict::find(table, key)?.map(Lent::owned))),
-    DictGet => |table: &Value, key: &Value, default: &Value| Ok(dict::find(table, key)?.unwrap_or(default.lend()).owned()),
+    DictGet => |table: &Value, key: &Value, default: &Value| Ok(dict::find_to_update(table, key)?.unwrap_or(default.lend()).owned()),
     DictInsert => dict::insert,
     DictRemove => dict::remove,
     DictVacate => dict::vacate,
