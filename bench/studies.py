@@ -72,9 +72,9 @@ def dictionaries(shop: Workshop, tiny: bool) -> list[Target]:
         title = f"{size:,} {keys} as keys"
         return Target(f"{title}, against Hashtbl", ratio("dict", "Hashtbl", title, [keys, str(size), str(rounds)]), 0.7)
 
-    sizes = [(100, 1)] if tiny else [(10_000, 300), (1_000_000, 1)]
+    sizes = [(100, 1)] if tiny else [(10_000, 100), (500_000, 1)]
     targets = [against_hashtbl(keys, size, rounds) for keys in ("ints", "pairs") for size, rounds in sizes]
-    versions = ratio("dict-versions", "Map", "every version kept", ["100" if tiny else "300000"])
+    versions = ratio("dict-versions", "Map", "every version kept", ["100" if tiny else "200000"])
     return [*targets, Target("every version kept, against Map", versions, 1)]
 
 

@@ -75,6 +75,7 @@ struct Search<'a, 'b> {
     decision: &'b Decision,
     /// The definition that is run, which checks the inputs first.
     caller: DefId,
+    file: irisc_graph::FileId,
     failures: FxHashMap<Subject, Failure>,
 }
 
@@ -86,7 +87,8 @@ impl Bench<'_> {
         decision: &Decision,
     ) -> FxHashMap<Subject, Counterexample> {
         let (inputs, constants) = (Inputs::of(self.program, self.catalog, definition), self.constants(definition));
-        let mut search = Search { bench: self, inputs, decision, caller, failures: FxHashMap::default() };
+        let file = self.program[definition].span.file;
+        let mut search = Search { bench: self, inputs, decision, caller, file, failures: FxHashMap::default() };
         if search.inputs.parameters.is_empty() {
             search.attempt(Vec::new(), AIMED_FUEL);
         } else {
@@ -116,6 +118,9 @@ impl Bench<'_> {
 
 impl Search<'_, '_> {
     fn run(&mut self, samples: &[Sample], fuel: u64) -> Run {
+        if samples.iter().any(|sample| self.is_forged(sample)) {
+            return Run::Inconclusive;
+        }
         let arguments: Vec<Sample> = samples.iter().map(runnable).collect();
         let blame = match self.bench.trials.call(self.caller, &arguments, fuel) {
             Trial::Returned(_) => return Run::Passed,
@@ -130,6 +135,24 @@ impl Search<'_, '_> {
                 Run::Broke { check: *check, wrapped: self.bench.trials.wrapped() }
             }
             _ => Run::Passed,
+        }
+    }
+
+    /// Whether it has a value of another file's opaque type, which that file may never make.
+    fn is_forged(&self, sample: &Sample) -> bool {
+        let program = self.bench.program;
+        match sample {
+            Sample::Scalar(_) | Sample::Opaque => false,
+            Sample::Variant(constructor, _)
+                if program
+                    .sugar
+                    .opaque_families
+                    .get(&program[*constructor].family)
+                    .is_some_and(|it| *it != self.file) =>
+            {
+                true
+            }
+            Sample::Sequence(parts) | Sample::Variant(_, parts) => parts.iter().any(|part| self.is_forged(part)),
         }
     }
 
