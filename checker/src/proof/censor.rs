@@ -73,7 +73,7 @@ impl Censor {
 /// What the edit takes a promise away from. Letting a parameter that is declared `Int` take anything takes none.
 pub(super) fn loosens(program: &Program, edit: &Edit) -> Option<Target> {
     let &Edit::Declare { owner, ty: mut new } = edit else { return None };
-    let mut old = program.written_type(owner)?;
+    let mut old = program.written_type(owner).filter(|old| !fills_in(program, *old, new))?;
     while old != new {
         (old, new) = match (&program.tables.types[old], &program.tables.types[new]) {
             (Type::Forall(before, old), Type::Forall(after, new)) if before == after => (*old, *new),
@@ -83,6 +83,26 @@ pub(super) fn loosens(program: &Program, edit: &Edit) -> Option<Target> {
         };
     }
     None
+}
+
+/// Whether `new` is `old` with plain types for the variables that stand for what is inferred.
+fn fills_in(program: &Program, old: TypeId, new: TypeId) -> bool {
+    let types = &program.tables.types;
+    let (mut pending, mut seen) = (vec![(old, new)], FxHashSet::default());
+    while let Some((old, new)) = pending.pop() {
+        match (&types[old], &types[new]) {
+            _ if old == new || !seen.insert((old, new)) => {}
+            (Type::Var(variable), form) if program.sugar.inferred_variables.contains(variable) => match form {
+                Type::Refined { .. } | Type::Array(..) | Type::Nat | Type::Exactly(_) => return false,
+                _ => pending.extend(form.parts().into_iter().map(|part| (old, part))),
+            },
+            (before, after) if before.map_parts(|_| TypeId::ANY) == after.map_parts(|_| TypeId::ANY) => {
+                pending.extend(before.parts().into_iter().zip(after.parts()))
+            }
+            _ => return false,
+        }
+    }
+    true
 }
 
 /// The fields that each record pattern names, outer patterns first.

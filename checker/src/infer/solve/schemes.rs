@@ -62,7 +62,8 @@ impl Solver {
         };
         for class in templates.iter().flat_map(|template| template.variables()) {
             if self.class(class).variable.is_none() {
-                let written = self.named_classes.get(&class).copied();
+                // A written variable has no bound.
+                let written = self.named_classes.get(&class).copied().filter(|_| self.bound(class).is_none());
                 self.class(class).variable = written.or_else(|| Some(self.tables.types.fresh_variable("".into())));
             }
         }
