@@ -323,5 +323,5 @@ const COMPOUND: &[&str] = &[
     "for ‹$x in 0..list_len xs { $R }›",
     "for ‹$x in max a (-2)..min b 4 { $R }›",
     "for ‹$x in xs { $R }›",
-    "for ‹$x in 0..3 { let [$x, ..] = $L else { continue; }; $R }›",
+    "for ‹$x in 0..3 { let [$x, ..] = $l else { continue; }; $R }›",
 ];
