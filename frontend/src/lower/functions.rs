@@ -130,8 +130,8 @@ impl<'a> Lowerer<'a> {
         for end in head.lambdas.iter().copied().chain([parameters.len()]) {
             self.body.first_own_name = self.scope.locals.depth();
             self.require_distinct_names("parameter", &head.parameters[start..end]);
-            for at in start..end {
-                let parameter = checked_inside.get(&at).map_or(parameters[at], |ty| self.checked(parameters[at], *ty));
+            for (at, &parameter) in (start..).zip(&parameters[start..end]) {
+                let parameter = checked_inside.get(&at).map_or(parameter, |ty| self.checked(parameter, *ty));
                 self.bind_parameter(&head, at, parameter, Self::match_parameter);
             }
             start = end;
