@@ -5,6 +5,7 @@ mod codegen;
 mod command_line;
 mod contracts;
 mod costs;
+mod crossing;
 mod differential;
 mod editor;
 mod effects;

@@ -43,6 +43,10 @@ impl Case {
         Case { neighbours, ..Case::new(path, "example", &fs::read_to_string(path).unwrap()) }
     }
 
+    pub fn generated(generator: &str, name: &str, text: &str) -> Case {
+        Case::new(&Path::new(PROJECT).join(generator), name, text)
+    }
+
     fn new(path: &Path, name: &str, text: &str) -> Case {
         let origin = path.strip_prefix(PROJECT).unwrap().to_owned();
         Case { origin, name: name.to_owned(), text: text.to_owned(), neighbours: None }
@@ -50,6 +54,10 @@ impl Case {
 
     pub fn title(&self) -> String {
         format!("{}: {}", self.origin.display(), self.name)
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
     }
 
     /// The text before the first `-- file:` line.

@@ -40,13 +40,25 @@ fn manual() {
     conclude(verdicts.len(), &faults(&verdicts));
 }
 
+/// Judges generated cases, each group on its engines. A fault comes with its program.
+pub fn hold(groups: &[(&[Case], &[Engine])]) {
+    let verdicts = groups.iter().flat_map(|(cases, engines)| judge_on(cases, engines));
+    let with_text = |(case, verdict): Verdict<'_>| Some(format!("{}\n{}{}", case.title(), case.text(), verdict.err()?));
+    let faults: Vec<Option<String>> = verdicts.map(with_text).collect();
+    conclude(faults.len(), &faults.into_iter().flatten().collect::<Vec<_>>());
+}
+
 type Verdict<'a> = (&'a Case, Result<String, String>);
 
-/// Judges the cases whose title has `IRISC_TEST_ONLY` in it.
 fn judge_all(cases: &[Case]) -> Vec<Verdict<'_>> {
-    let (only, engines) = (std::env::var("IRISC_TEST_ONLY").unwrap_or_default(), Engine::chosen());
+    judge_on(cases, &Engine::chosen())
+}
+
+/// Judges the cases whose title has `IRISC_TEST_ONLY` in it.
+fn judge_on<'a>(cases: &'a [Case], engines: &[Engine]) -> Vec<Verdict<'a>> {
+    let only = std::env::var("IRISC_TEST_ONLY").unwrap_or_default();
     let chosen = cases.par_iter().with_max_len(1).filter(|case| case.title().contains(&only));
-    chosen.map(|case| (case, judge::judge(case, &engines))).collect()
+    chosen.map(|case| (case, judge::judge(case, engines))).collect()
 }
 
 fn faults(verdicts: &[Verdict]) -> Vec<String> {
