@@ -128,6 +128,7 @@ impl Loader<'_> {
             Origin::Builtin(name) => (format!("stdlib/{name}.iris"), None),
         };
         let file = self.program.sources.add(name, text.clone());
+        self.program.sources.files[file].is_standard = path.is_none() || stdlib::module_with(&text).is_some();
         self.program.sources.files[file].path = path;
         let (text, rest) = self.texts.0.get_or_init(|| (text, Box::default()));
         self.texts = rest;
@@ -193,14 +194,18 @@ impl Loader<'_> {
         match importer {
             Origin::Builtin(_) => library_name = library_name.or(Some(written)),
             Origin::File(importer) => {
-                let folder = self.real_folder(importer);
+                let (folder, mut is_explained) = (self.real_folder(importer), false);
                 let with_extension = (!written.ends_with(".iris")).then(|| format!("{written}.iris"));
                 for candidate in with_extension.as_deref().into_iter().chain([written]) {
                     let candidate = folder.join(candidate.trim_start_matches("./"));
                     match self.files.read(&candidate) {
                         Ok(bytes) => return Ok((Origin::File(candidate), bytes)),
-                        Err(_) if library_name.is_some() => {}
-                        Err(error) => failure = format!("cannot read `{}`: {}", candidate.display(), cause(&error)),
+                        Err(_) if library_name.is_some() || is_explained => {}
+                        Err(error) => {
+                            // That the next spelling is missing must not hide why this one cannot be read.
+                            is_explained = error.kind() != io::ErrorKind::NotFound;
+                            failure = format!("cannot read `{}`: {}", candidate.display(), cause(&error));
+                        }
                     }
                 }
             }

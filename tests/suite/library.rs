@@ -1,4 +1,4 @@
-//! What the standard library costs a program that does not use it.
+//! What the standard library costs a program that does not use it, and what `--strict` asks of it.
 
 use crate::support::{Engine, Folder};
 
@@ -24,6 +24,19 @@ fn code_in(source: &str) -> Vec<&'static str> {
     let executable = std::fs::read(folder.path("built")).unwrap();
     let text = String::from_utf8_lossy(&executable);
     CODE.into_iter().filter(|name| text.contains(name)).collect()
+}
+
+#[test]
+fn strict_exempts_a_copy_of_a_module_until_it_is_changed() {
+    let folder = Folder::new();
+    for (name, text) in irisc_frontend::stdlib::MODULES {
+        folder.write(&format!("{name}.iris"), text);
+    }
+    for name in ["bigint.iris", "regex.iris", "task.iris"] {
+        folder.irisc(&["check", "--strict", name]).exits(0);
+    }
+    folder.write("option.iris", folder.read("option.iris") + "let loose x : Any -> Int = x\n");
+    folder.irisc(&["check", "--strict", "option.iris"]).exits(1).complains("E0330");
 }
 
 #[test]

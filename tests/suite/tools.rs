@@ -76,6 +76,9 @@ fn a_linked_file_finds_its_imports_beside_its_real_path() {
     folder.irisc(&["interp", "link.iris"]).prints("real\n");
     fs::remove_file(folder.path("real/place.iris")).unwrap();
     folder.irisc(&["interp", "link.iris"]).exits(1).complains("cannot read `real/place");
+
+    std::os::unix::fs::symlink("place.iris", folder.path("real/place.iris")).unwrap();
+    folder.irisc(&["interp", "link.iris"]).exits(1).complains("`real/place.iris`").complains("symbolic link");
 }
 
 #[test]

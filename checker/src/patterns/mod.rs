@@ -51,8 +51,7 @@ pub(crate) fn check(program: &Program, inference: &Inference, strict: bool, diag
             if fault.as_ref().is_none_or(|fault| fault.number != MATCH_TOO_COMPLEX) {
                 diagnostics.extend(subject.unreachable_arms());
             }
-            let file = &program.sources.files[span.file];
-            let must_be_certain = strict && !(file.path.is_none() && file.name.starts_with("stdlib/"));
+            let must_be_certain = strict && !program.sources.files[span.file].is_standard;
             let is_numbered_parameter = !is_annotated
                 && arms.iter().all(|arm| arm.cases.is_numbered())
                 && definition.zip(program.as_local(scrutinee)).is_some_and(|(it, name)| it.parameters.contains(&name));

@@ -61,6 +61,9 @@ pub struct SourceFile {
     /// Where the file was read from. Absent for a built-in module and for `-e`.
     #[serde(skip)]
     pub path: Option<PathBuf>,
+    /// A module of the standard library: built in, or a file with exactly its text.
+    #[serde(skip)]
+    pub is_standard: bool,
     #[serde(skip)]
     lines: OnceLock<LineIndex>,
 }
@@ -89,7 +92,7 @@ pub struct Sources {
 
 impl Sources {
     pub fn add(&mut self, name: String, text: String) -> FileId {
-        self.files.push(SourceFile { name, text, path: None, lines: OnceLock::new() })
+        self.files.push(SourceFile { name, text, path: None, is_standard: false, lines: OnceLock::new() })
     }
 
     pub fn text(&self, span: Span) -> &str {

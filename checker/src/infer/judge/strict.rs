@@ -57,8 +57,7 @@ impl Judge<'_> {
 
     /// The standard library is not the user's to mend. What it gives to the user's code is judged there.
     fn is_built_in(&self, span: Span) -> bool {
-        let file = &self.program.sources.files[span.file];
-        file.path.is_none() && file.name.starts_with("stdlib/")
+        self.program.sources.files[span.file].is_standard
     }
 
     pub(super) fn report_dynamic(&mut self, places: Vec<DynamicPlace>) {
