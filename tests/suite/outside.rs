@@ -13,7 +13,8 @@ fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
 pub fn as_people_save(text: &str) -> Vec<Vec<u8>> {
     let windows = text.replace('\n', "\r\n");
     let marked = format!("\u{FEFF}{windows}");
-    let narrow = [text, text.trim_end(), &text.replace('\n', "\r"), &windows, &marked].map(|text| text.as_bytes().to_vec());
+    let narrow =
+        [text, text.trim_end(), &text.replace('\n', "\r"), &windows, &marked].map(|text| text.as_bytes().to_vec());
     [&narrow[..], &[utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes)]].concat()
 }
 

@@ -51,7 +51,8 @@ fn comments(text: &str) -> Vec<&str> {
 
 /// All that the front end makes of a text, without its places. The standard library would only make it slow.
 fn graph(text: &str) -> String {
-    let (program, diagnostics) = load_text(text.replace("\"stdlib/", "\"elsewhere/"));
+    // A standard module is known by its exact text. With one more line, it is an ordinary file in any layout.
+    let (program, diagnostics) = load_text(format!("{}\n", text.replace("\"stdlib/", "\"elsewhere/")));
     let codes: Vec<u16> = diagnostics.iter().map(|diagnostic| diagnostic.number).collect();
     let all = format!("{:?}", (codes, program.definitions, program.nodes, program.variables, program.tables));
     all.split("Span {").map(|part| part.split_once('}').map_or(part, |(_, rest)| rest)).collect()

@@ -2,6 +2,7 @@
 //!
 //! An operation checks an operand of type `Any` as it runs, and the parts of such an operand are `Any`.
 
+use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
 use irisc_graph::{Bound, Exposure, Type, TypeId, TypeVarId};
@@ -143,8 +144,8 @@ impl Subtyping<'_> {
         let Type::Forall(variables, body) = self.form(general).clone() else { return Some(general) };
         let (mut pending, mut seen) = (vec![(body, model)], FxHashMap::default());
         while let Some((ty, model)) = pending.pop() {
-            if !seen.contains_key(&ty) {
-                seen.insert(ty, model);
+            if let Entry::Vacant(unseen) = seen.entry(ty) {
+                unseen.insert(model);
                 let models = self.parts_as(model, ty, false).unwrap_or_default();
                 pending.extend(self.form(ty).parts().into_iter().zip(models).rev());
                 let (bound, sequence) = (self.bound(ty).map_or(&[][..], Bound::parts).to_vec(), self.folded(model));
