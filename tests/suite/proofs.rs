@@ -102,6 +102,24 @@ fn a_proof_outlives_unreached_library_code_and_is_migrated_after_other_changes()
 }
 
 #[test]
+fn a_proof_covers_the_predicates_of_unused_and_generic_aliases() {
+    let aliases = [
+        "type Positive = {f: Int -> Int | f 0 > 0}\n",
+        "type Point = { x: Int }\ntype Right = {p: Point | p.x > 0}\n",
+        "type Filled<T> = {items: List<T> | list_len items > 0}\nlet one items : Filled<Int> -> Int = 1\n",
+    ];
+    let folder = Folder::with_main(aliases.concat());
+    folder.irisc(&["check", "main.iris", "--proof", "proof"]).exits(0);
+    let replay_of = |text: String| {
+        folder.write("main.iris", text);
+        folder.irisc(&["replay", "proof", "main.iris"])
+    };
+    assert_eq!(replay_of(aliases.concat()).exits(0).stderr, "");
+    assert_eq!(replay_of(aliases.into_iter().rev().collect()).exits(0).stderr, "");
+    replay_of(aliases[1..].concat()).exits(0).complains(ANEW);
+}
+
+#[test]
 fn a_proof_of_another_edition_is_migrated() {
     let folder = Folder::with_main("let clip n : Int -> Nat = max 0 n");
     let proof = proof_of(&load(&folder.path("main.iris")));

@@ -32,7 +32,7 @@ impl fmt::Display for Outdated {
         out.write_str(match self {
             Outdated::Version1 => "the proof has format version 1",
             Outdated::Edition => "the proof was made by an irisc with other rules",
-            Outdated::Library => "library code that the program uses has changed",
+            Outdated::Library => "library code that the program uses, or an unused refined type, has changed",
         })
     }
 }

@@ -75,6 +75,16 @@ impl Source {
             walk.definition(&program[id]);
             walk.source.owners.extend(walk.source.variables[first..].iter().map(|variable| (*variable, id)));
         }
+        // The kernel reads every predicate: also that of an alias which is unused, or used only at its instances.
+        let has_code =
+            |(ty, form): (TypeId, &Type)| matches!(form, Type::Refined { .. } | Type::Array(..)).then_some(ty);
+        let unreached = tables.types.iter().filter_map(has_code).filter(|ty| !walk.seen.contains(ty));
+        let mut unreached: Vec<(Digest, TypeId)> = unreached.map(|ty| (hashes.ty(program, ty), ty)).collect();
+        unreached.sort_by_key(|(digest, _)| *digest);
+        for (digest, ty) in unreached {
+            walk.ty(ty);
+            walk.source.address = Digest::of_all([walk.source.address, digest]);
+        }
         source
     }
 
