@@ -40,10 +40,12 @@ pub fn write(value: &Value, out: &mut Vec<u8>) -> Outcome<()> {
     Ok(())
 }
 
-/// A value of the type `ty` as it would be written in a program.
-pub(crate) fn inspect(value: &Value, ty: TypeId) -> Outcome {
+/// A value as it would be written in a program. `ty` is the number of its type, and any other number stands for `Any`.
+pub(crate) fn inspect(value: &Value, ty: Option<i64>) -> Outcome {
     let (image, mut out) = (Image::current(), Vec::new());
-    let shape = with_shapes(|tables, shapes| shapes.of_type(tables, ty));
+    let shape = with_shapes(|tables, shapes| {
+        shapes.of_type(tables, ty.and_then(|ty| tables.types.numbered(ty)).unwrap_or(TypeId::ANY))
+    });
     Writer::new(Some(&image), &mut out, usize::MAX).write(value, Some(shape))?;
     string::new(&out)
 }

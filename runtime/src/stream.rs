@@ -4,7 +4,7 @@ use irisc_graph::PolicyId;
 
 use crate::cast::Check;
 use crate::hosted::Opaque;
-use crate::{Fault, Outcome, Value, effects, function, sequence};
+use crate::{Fault, Image, Outcome, Value, effects, function, sequence};
 
 pub(crate) enum Stream {
     /// The state is the seed and the function that steps it.
@@ -57,7 +57,11 @@ pub(crate) fn map(stream: &Value, function: &Value) -> Outcome {
 }
 
 pub(crate) fn limited(stream: &Value, policy: &Value) -> Outcome {
-    let stage = Stream::Limited(PolicyId::new(policy.to_int()? as usize));
+    let (number, count) = (policy.to_int()? as usize, Image::with_current(|image| image.tables().policies.len()));
+    if number >= count {
+        return Err(Fault::mismatch("the number of a policy", policy));
+    }
+    let stage = Stream::Limited(PolicyId::new(number));
     Ok(Value::opaque(stage, Value::tuple([stream.clone(), Value::unit()])))
 }
 

@@ -9,7 +9,7 @@ pub(crate) mod sort;
 mod strings;
 
 pub use folds::fold;
-use irisc_graph::{Builtin, Capability, ConstructorId, TypeId};
+use irisc_graph::{Builtin, Capability, ConstructorId};
 pub use register::{BuiltinFn, Implementation, run_for_machine_code};
 
 use crate::fault::EXCERPT;
@@ -140,8 +140,8 @@ crate::register! {
     FloatToString => strings::from_float,
     FloatFormat => strings::float_format,
     Show => strings::shown,
-    Inspect => |value: &Value| show::inspect(value, TypeId::ANY),
-    InspectAs => |value: &Value, ty: &Value| show::inspect(value, TypeId::from_raw(ty.to_int()? as u32)),
+    Inspect => |value: &Value| show::inspect(value, None),
+    InspectAs => |value: &Value, ty: &Value| show::inspect(value, Some(ty.to_int()?)),
     BufNew => || string::new(b""),
     BufPush => string::concat,
     BufFinish => |buffer: &Value| buffer.to_bytes().map(|_| buffer.clone()),

@@ -201,6 +201,11 @@ impl Types {
         self.variables.push(TypeVar { name, bound: None, exposure: Exposure::Hidden })
     }
 
+    /// The type that has this number, if there is one.
+    pub fn numbered(&self, number: i64) -> Option<TypeId> {
+        usize::try_from(number).ok().filter(|index| *index < self.interned.len()).map(TypeId::new)
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = (TypeId, &Type)> {
         self.interned.iter().enumerate().map(|(index, ty)| (TypeId::new(index), ty))
     }

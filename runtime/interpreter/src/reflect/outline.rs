@@ -20,7 +20,12 @@ impl Outline {
             let (number, node, first) = (nodes.len(), written(program, node, &mut held), pending.len());
             parent.inspect(|parent| nodes[*parent].children.push(number));
             nodes.push(Visible { node, children: Vec::new() });
-            program[node].kind.for_each_child(|child| pending.push((Some(number), child)));
+            match &program[node].kind {
+                NodeKind::Prim { op: Op::Builtin(Builtin::InspectAs), args, .. } => {
+                    pending.push((Some(number), args[0]))
+                }
+                kind => kind.for_each_child(|child| pending.push((Some(number), child))),
+            }
             pending[first..].reverse();
         }
         Outline(nodes)
@@ -33,6 +38,13 @@ fn written(program: &Program, mut node: NodeId, held: &mut FxHashMap<VarId, Node
         node = program.without_type_nodes(node);
         node = match &program[node].kind {
             NodeKind::Prim { op: Op::Cast(_) | Op::Borrow, args, .. } if args.len() == 1 => args[0],
+            NodeKind::Prim { op: Op::Builtin(Builtin::LazyLimit), args, .. } => args[0],
+            NodeKind::Apply { function, .. }
+                if let NodeKind::Prim { op: Op::Builtin(Builtin::CheckLater), args, .. } = &program[*function].kind
+                    && let Some(call) = program.as_lambda(args[2]) =>
+            {
+                call.body
+            }
             NodeKind::Effect { op: EffectOp::Limit(_), args } if let Some(lambda) = program.as_lambda(args[0]) => {
                 lambda.body
             }
