@@ -134,3 +134,22 @@ fn a_small_memory_is_not_overshot() {
         }
     }
 }
+
+/// Under the usual stack, these calls would need too many rounds to show that it does not grow.
+#[test]
+fn open_postconditions_keep_tail_calls_in_a_small_stack() {
+    let folder = Folder::with_main(
+        r"let ping n : Int -> Int ensures result * result <= n * n + 1 = if n <= 0 then 1 else pong (n - 1)
+          let pong n : Int -> Int ensures result * result <= n * n + 2 = ping n
+          let bounce k : (Unit -> Int) -> Int ensures result > 0 = k ()
+          let rec down n = if n <= 0 then 1 else bounce (\u -> down (n - 1))
+          let rec deep n = if n <= 0 then 1 else bounce (\u -> max 1 (deep (n - 1)))
+          let main n = let _ = print (ping n, down n) in deep n",
+    );
+    for engine in Engine::chosen() {
+        let program = folder.program(engine, &[], "main.iris").unwrap();
+        let outcome = finish(after(&folder, "ulimit -d 100000", &program).arg("200000"), "");
+        // `deep` makes no tail call, and shows that there is no room for so many others.
+        assert_eq!(outcome.exits(3).stdout, "(1, 1)\n", "{engine:?}");
+    }
+}
