@@ -31,6 +31,15 @@ pub(super) fn filter(test: &Value, input: &Value) -> Outcome {
     Ok(kept)
 }
 
+pub(super) fn for_all(low: &Value, high: &Value, test: &Value) -> Outcome<bool> {
+    for index in low.to_int()?..high.to_int()? {
+        if !function::call(test, &mut [Value::int(index)])?.to_bool()? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
 pub(super) fn unfold(seed: &Value, step: &Value, count: &Value) -> Outcome {
     let count = count.to_int()?.max(0) as usize;
     let (mut state, mut states) = (seed.clone(), sequence::with_capacity(count, Class::Int)?);

@@ -89,6 +89,7 @@ crate::register! {
     Unfold => folds::unfold,
     MapList => folds::map,
     Filter => folds::filter,
+    ForAll => folds::for_all,
     Zip => lists::zip,
     SortBy => sort::sort_by,
 
@@ -161,6 +162,7 @@ crate::register! {
 
     Assert => assert,
     AssertEq => assert_eq,
+    Decreases => |_: &Value| Ok(true),
     Fail => endings::fail,
     Recover => endings::recover,
     Exit => endings::exit,

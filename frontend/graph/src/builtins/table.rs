@@ -248,6 +248,9 @@ builtins! {
     LazyLimit "__lazy_limit" (Stream(&A), Int) -> Stream(&A), CONSTANT, added, calls = Later => "The stream, under the policy with this number.";
     CheckLater "__check_later" (Int, Any, Any) -> Any, Unbounded, added => "A function of `()` that makes a tail call, whose result then goes through the check of a contract.";
 
+    ForAll "__for_all" (Int, Int, Function(&[Int], &Bool)) -> Bool, RANGE, added, calls = Now => "Whether a function accepts each Int from `lo` up to but without `hi`. It stops at the first that is refused.";
+    Decreases "__decreases" (Int) -> Bool, CONSTANT, added, total => "True. As a clause, it names the measure of a recursion or a loop.";
+
     SelfGraph "self_graph" () -> Program, CONSTANT => "The enclosing definition as a Program.";
     GraphOf "graph_of" (A) -> Program, CONSTANT => "A named top-level definition as a Program.";
     GraphEval "graph_eval" (Program, Any) -> Any, Unbounded, !Eval => "Runs a Program. A tuple is spread over its parameters.";
