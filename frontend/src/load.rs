@@ -8,7 +8,7 @@ use irisc_graph::{Diagnostic, FileId, ModuleId, Program, Span, wording};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lower::{self, Unit};
-use crate::syntax::tree::{DeclarationKind, Text};
+use crate::syntax::tree::{DeclarationKind, File, Ident, Text};
 use crate::{codes, decode, limits, reach, stdlib, syntax};
 
 /// Where source files come from.
@@ -78,7 +78,12 @@ pub fn load(path: &Path, files: &dyn Files, options: LoadOptions) -> (Program, V
     }
     let expression = options.expression.as_ref().and_then(|text| {
         let file = program.sources.add("<expression>".into(), text.clone());
-        syntax::parse_expression(text, file).map_err(|error| diagnostics.push(error)).ok()
+        let parsed = syntax::parse_expression(text, file, &[]).and_then(|(_, tree)| {
+            let root = &units[units.len() - 1];
+            let rivals = tree.declared_rivals(Some(&root.tree), &imported_trees(&units, &root.imports));
+            syntax::parse_expression(text, file, &rivals)
+        });
+        parsed.map_err(|error| diagnostics.push(error)).ok()
     });
     lower::lower(&units, expression.as_ref(), &mut program, &mut diagnostics);
 
@@ -87,6 +92,10 @@ pub fn load(path: &Path, files: &dyn Files, options: LoadOptions) -> (Program, V
     diagnostics.retain(|diagnostic| seen.insert((diagnostic.span, diagnostic.message.clone())));
     diagnostics.sort_by_key(|diagnostic| diagnostic.span);
     (program, diagnostics)
+}
+
+fn imported_trees<'u, 's>(units: &'u [Unit<'s>], imports: &[(Option<Ident>, Option<ModuleId>)]) -> Vec<&'u File<'s>> {
+    imports.iter().filter_map(|import| Some(&units[import.1?.index()].tree)).collect()
 }
 
 /// Owns the texts that the syntax trees borrow from, and grows while they are borrowed.
@@ -134,7 +143,7 @@ impl Loader<'_> {
         self.texts = rest;
 
         let is_readable = fault.is_none();
-        let tree = syntax::parse(if is_readable { text } else { "" }, file, &mut self.diagnostics);
+        let (mut tree, mut errors) = syntax::parse(if is_readable { text } else { "" }, file, &[]);
         let in_file = |fault: Diagnostic| Diagnostic { span: fault.span.map(|span| Span { file, ..span }), ..fault };
         self.diagnostics.extend(fault.map(in_file));
 
@@ -147,6 +156,10 @@ impl Loader<'_> {
             }
         }
         self.importers.pop();
+        if let rivals @ [_, ..] = &tree.declared_rivals(None, &imported_trees(&self.units, &imports))[..] {
+            (tree, errors) = syntax::parse(text, file, rivals);
+        }
+        self.diagnostics.extend(errors);
         let module = ModuleId::new(self.units.len());
         self.units.push(Unit { file, tree, imports, is_readable });
         self.loaded.insert(identity, module);

@@ -80,7 +80,7 @@ impl<'a> Printer<'a> {
         if let Some(ty) = &binding.ty {
             declared += self.gap(ty.span.start) + ": " + self.ty(ty).nest(INDENT);
         }
-        let is_contract = |clause: &Clause| matches!(clause.kind, ClauseKind::Requires(_) | ClauseKind::Ensures(_));
+        let is_contract = |clause: &Clause| !matches!(clause.kind, ClauseKind::Cost(_) | ClauseKind::Effects(_));
         let (brief, contract) =
             binding.clauses.split_at(binding.clauses.iter().take_while(|c| !is_contract(c)).count());
         for clause in brief {
@@ -112,6 +112,7 @@ impl<'a> Printer<'a> {
             ClauseKind::Effects(effects) => self.effects(effects),
             ClauseKind::Requires(predicate) => self.text("requires ") + self.expr(predicate),
             ClauseKind::Ensures(predicate) => self.text("ensures ") + self.expr(predicate),
+            ClauseKind::Decreases(measure) => self.text("decreases ") + self.expr(measure),
         }
     }
 }

@@ -87,6 +87,8 @@ impl<'a> Printer<'a> {
             ExprKind::Borrow(name) => self.text("&") + self.expr(name),
             ExprKind::Lend(name) => self.text("&mut ") + name.text,
             ExprKind::Force(name) => self.text("@") + self.expr(name),
+            ExprKind::Old(inner) => self.text("old") + self.expr(inner),
+            ExprKind::Quantifier(quantifier) => self.quantifier(quantifier, span),
             ExprKind::Lambda(parameters, body) => {
                 let parameters: Vec<Doc> = parameters.iter().map(|parameter| self.pattern(parameter)).collect();
                 self.text("\\") + self.arena.intersperse(parameters, " ") + " ->" + self.body(body).group()
@@ -120,6 +122,14 @@ impl<'a> Printer<'a> {
             ExprKind::Do(block) => self.text("do ") + self.expr(block),
             ExprKind::Block(..) => self.block(expr).group(),
         }
+    }
+
+    fn quantifier(&mut self, written: &'a Quantifier<'a>, span: Span) -> Doc<'a> {
+        let Quantifier { is_existential, element, first, high, predicate } = written;
+        let head = self.text(if *is_existential { "exists " } else { "forall " }) + self.pattern(element) + " in ";
+        let range = self.expr(first) + high.as_ref().map(|high| self.text("..") + self.expr(high));
+        let inside = self.gap(predicate.span.start) + self.expr(predicate) + self.comments_before(span.end, false);
+        head + range + (self.text(" {") + inside.nest(INDENT) + self.arena.line() + "}").group()
     }
 
     fn elements(&mut self, brackets: Brackets, elements: &'a [Expr<'a>], span: Span) -> Doc<'a> {
@@ -156,8 +166,16 @@ impl<'a> Printer<'a> {
             links.push((operator, &**right));
             first = left;
         }
+        links.reverse();
+        // `==>` groups to the right.
+        while let Some((_, last)) = links.last_mut()
+            && let ExprKind::Binary(left, operator @ Operator::Implies, _, right) = &last.kind
+        {
+            *last = left;
+            links.push((operator, right));
+        }
         let (first, mut rest) = (self.expr(first), self.arena.nil());
-        for (operator, operand) in links.into_iter().rev() {
+        for (operator, operand) in links {
             rest += self.gap(operand.span.start) + operator.text() + " " + self.expr(operand);
         }
         (first + if precedence == Operator::Pipe.precedence() { rest } else { rest.nest(INDENT) }).group()

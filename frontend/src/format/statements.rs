@@ -77,8 +77,9 @@ impl<'a> Printer<'a> {
                 self.text("for ") + self.pattern(counter) + " in " + self.expr(low) + ".." + self.expr(high)
             }
         };
-        for invariant in &repeated.invariants {
-            head += (self.gap(invariant.span.start) + "invariant " + self.expr(invariant)).nest(INDENT);
+        let invariants = repeated.invariants.iter().map(|invariant| ("invariant ", invariant));
+        for (keyword, clause) in invariants.chain(repeated.measure.iter().map(|measure| ("decreases ", measure))) {
+            head += (self.gap(clause.span.start) + keyword + self.expr(clause)).nest(INDENT);
         }
         (head + self.arena.line()).group() + self.expr(&repeated.body)
     }

@@ -83,6 +83,13 @@ fn borrowed_word(name: &str) -> Option<&'static str> {
     Some(match name {
         "_" => "`_` only ignores a value in a pattern. Give the value a name to use it.",
         "continue" => "`continue` goes on with a `while` or a `for` of the same function.",
+        "decreases" => {
+            "`decreases` and its measure follow the other clauses of a function, or the invariants of a loop."
+        }
+        "exists" => "Write `exists i in 0..n { … }` or `exists x in xs { … }`.",
+        "old" => {
+            "`old(e)`, with its parentheses, gives an entry value only in `ensures`. Elsewhere, keep one with `let`."
+        }
         "eprint" | "eprintln" | "prerr_endline" => "`log value` writes to standard error.",
         "failwith" | "panic" | "error" => {
             "`fail \"message\"` ends the program with an error, and `raise` throws what `try` catches."

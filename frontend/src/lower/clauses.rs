@@ -20,7 +20,7 @@ impl<'a> Lowerer<'a> {
     /// The parameters must be in scope.
     pub(super) fn clauses(&mut self, written: &'a [ast::Clause<'a>], head: &Head<'a>) -> Clauses {
         let mut clauses = Clauses::default();
-        for clause in written {
+        for (position, clause) in written.iter().enumerate() {
             let span = clause.span;
             let earlier = match &clause.kind {
                 ClauseKind::Cost(cost) => {
@@ -31,7 +31,7 @@ impl<'a> Lowerer<'a> {
                     let value = names.iter().flat_map(|name| self.effects(name)).collect();
                     clauses.effects.replace(Clause { value, span }).map(|first| ("effects", first.span))
                 }
-                ClauseKind::Requires(predicate) | ClauseKind::Ensures(predicate) => {
+                ClauseKind::Requires(predicate) | ClauseKind::Ensures(predicate) | ClauseKind::Decreases(predicate) => {
                     let contract = clauses.contract.get_or_insert_with(|| Contract {
                         requires: Vec::new(),
                         ensures: Vec::new(),
@@ -39,6 +39,10 @@ impl<'a> Lowerer<'a> {
                     });
                     match clause.kind {
                         ClauseKind::Requires(_) => contract.requires.push(self.predicate(predicate)),
+                        ClauseKind::Decreases(_) => {
+                            self.check_place_of_measure(span, written.get(position + 1), head);
+                            contract.requires.extend(self.measure(predicate));
+                        }
                         _ => contract.ensures.push(self.postcondition(predicate, contract.result, head)),
                     }
                     None
@@ -51,16 +55,60 @@ impl<'a> Lowerer<'a> {
         clauses
     }
 
+    fn check_place_of_measure(&mut self, span: Span, next: Option<&ast::Clause>, head: &Head) {
+        let (message, hint) = match next.map(|next| &next.kind) {
+            _ if !head.has_own_parameters() => {
+                ("only a function with parameters has a measure", "Name the parameters before the `=`, or remove it.")
+            }
+            Some(ClauseKind::Decreases(_)) => {
+                ("a function has only one `decreases`", "For several measures, write a tuple: `decreases (a, b)`.")
+            }
+            Some(_) => ("`decreases` must be the last clause", "Move it to just before the `=`."),
+            None => return,
+        };
+        self.error(codes::MISPLACED, span, message, hint);
+    }
+
+    /// The clauses that `decreases` stands for: one for each part of a tuple, the most significant first.
+    pub(super) fn measure(&mut self, written: &'a Expr<'a>) -> Vec<NodeId> {
+        let parts = match &written.unparenthesized().kind {
+            ExprKind::Tuple(parts) if !parts.is_empty() => parts,
+            _ => std::slice::from_ref(written),
+        };
+        let clause = |part: &'a Expr<'a>| {
+            let value = self.predicate(part);
+            self.builtin(Builtin::Decreases, vec![value], part.span)
+        };
+        parts.iter().map(clause).collect()
+    }
+
+    /// `old(e)`.
+    pub(super) fn at_entry(&mut self, expr: &'a Expr<'a>) -> NodeId {
+        let outer = self.scope.locals.depth();
+        for (depth, entry_value) in self.scope.entry_values.clone() {
+            let name = self.scope.locals.since(depth)[0].name;
+            if self.scope.locals.find(name.text).is_some_and(|(innermost, _)| innermost == depth) {
+                self.scope.locals.bind(name, Meaning::Constant(entry_value));
+            }
+        }
+        let node = self.value(expr);
+        self.scope.locals.unbind_to(outer);
+        node
+    }
+
     fn postcondition(&mut self, predicate: &'a Expr<'a>, result: VarId, head: &Head<'a>) -> NodeId {
         let depth = self.scope.locals.depth();
         let part = |position| Meaning::Part(result, vec![Field::Position(position)]);
-        for (position, name) in (1..).zip(head.in_out_names()) {
+        let entry_values = self.scope.locals.versions(&self.body.exits);
+        for ((position, name), entry_value) in (1..).zip(head.in_out_names()).zip(entry_values) {
+            self.scope.entry_values.extend((name.text != "_").then_some((self.scope.locals.depth(), entry_value)));
             self.scope.locals.bind(name, part(position));
         }
         let meaning = if head.in_out.is_empty() { Meaning::Constant(result) } else { part(0) };
         self.scope.locals.bind(Ident { text: "result", span: predicate.span }, meaning);
         let node = self.predicate(predicate);
         self.scope.locals.unbind_to(depth);
+        self.scope.entry_values.retain(|(own, _)| *own < depth);
         node
     }
 

@@ -36,7 +36,9 @@ impl<'a> Lowerer<'a> {
                 self.scope.locals.unbind_to(depth);
                 value
             }
-            ExprKind::If(..) | ExprKind::Match(..) | ExprKind::Binary(_, Operator::And | Operator::Or, ..) => {
+            ExprKind::If(..)
+            | ExprKind::Match(..)
+            | ExprKind::Binary(_, Operator::And | Operator::Or | Operator::Implies, ..) => {
                 self.join(expr.span, wants_value, |this, to| this.last_node(expr, to))
             }
             ExprKind::Try(body, arms) => {
@@ -59,12 +61,13 @@ impl<'a> Lowerer<'a> {
         node
     }
 
-    /// An expression that only gives a value: a guard, a contract, an invariant, or part of a type.
+    /// An expression that only gives a value: a guard, a contract, an invariant, a quantified condition, or part
+    /// of a type.
     pub(super) fn predicate(&mut self, expr: &'a Expr<'a>) -> NodeId {
         if !self.has_flow(expr.span) {
             return self.self_contained(expr);
         }
-        let message = "a guard, a contract or a type cannot assign, `break` or `return`";
+        let message = "a guard, a contract, a quantifier or a type cannot assign, `break` or `return`";
         self.error(codes::MISPLACED, expr.span, message, "Do that in a statement of its own.");
         self.faulty(expr.span)
     }
@@ -91,12 +94,12 @@ impl<'a> Lowerer<'a> {
                 let (scrutinee, arms) = self.match_on(scrutinee, arms, false, to, span);
                 return self.node(NodeKind::Match { scrutinee, arms }, span);
             }
-            ExprKind::Binary(left, operator @ (Operator::And | Operator::Or), at, right) => {
+            ExprKind::Binary(left, operator @ (Operator::And | Operator::Or | Operator::Implies), at, right) => {
                 let (condition, right, mark) = (self.value(left), self.tail(right, to), self.mark());
-                let decided = self.literal(Literal::Bool(*operator == Operator::Or), *at);
+                let decided = self.literal(Literal::Bool(*operator != Operator::And), *at);
                 let decided = self.deliver(decided, to);
                 let decided = self.close(mark, decided);
-                let (then, otherwise) = if *operator == Operator::And { (right, decided) } else { (decided, right) };
+                let (then, otherwise) = if *operator == Operator::Or { (decided, right) } else { (right, decided) };
                 return self.guard(condition, then, otherwise, span);
             }
             ExprKind::Apply(function, arguments)
@@ -200,6 +203,8 @@ impl<'a> Lowerer<'a> {
                 return self.apply(thunk, vec![unit], span);
             }
             ExprKind::Lambda(parameters, body) => return self.function(parameters, body, None, span).node,
+            ExprKind::Quantifier(quantifier) => return self.quantifier(quantifier, span),
+            ExprKind::Old(inner) => return self.at_entry(inner),
             ExprKind::Try(body, arms) => return self.plain_try(body, arms, span),
             ExprKind::Inject(handlers, body) => return self.plain_inject(handlers, body, span),
             ExprKind::Handler(port, methods) => return self.handler(port, methods, span),

@@ -48,6 +48,11 @@ impl<'a> Head<'a> {
         }
     }
 
+    /// Whether its clauses see any parameter.
+    pub fn has_own_parameters(&self) -> bool {
+        !self.in_out.is_empty() || self.lambdas.first().map_or(self.parameters.len(), |start| *start) > 0
+    }
+
     /// A parameter without a name gives `_`.
     pub fn in_out_names(&self) -> impl Iterator<Item = Ident<'a>> {
         self.in_out.iter().map(|at| self.name(*at).unwrap_or(Ident { text: "_", span: self.parameters[*at].span }))

@@ -35,7 +35,8 @@ impl<'a> Lowerer<'a> {
             parameters.push(self.variable("_", head));
             arguments.push(self.unit(head));
         }
-        let invariants = repeated.invariants.iter().map(|invariant| self.predicate(invariant)).collect();
+        let mut invariants: Vec<_> = repeated.invariants.iter().map(|invariant| self.predicate(invariant)).collect();
+        invariants.extend(repeated.measure.iter().flat_map(|measure| self.measure(measure)));
         let condition = match (&repeated.head, counter) {
             (LoopHead::While(condition), _) => match condition.unparenthesized().kind {
                 ExprKind::Literal(Literal::Bool(true)) => None,
@@ -75,10 +76,8 @@ impl<'a> Lowerer<'a> {
             LoopHead::Each(element, written) => {
                 let list = self.value(written);
                 let list = self.store(list);
-                let (low, whole) = (self.literal(Literal::Int(0), written.span), self.local(list, written.span));
-                let (low, length) = (self.bound(low), self.builtin(Builtin::ListLen, vec![whole], written.span));
-                self.program.sugar.loop_reads.insert(length);
-                (element, low, length, Some(list))
+                let low = self.int(0, written.span);
+                (element, self.bound(low), self.list_length(list, written.span), Some(list))
             }
         };
         element.names().into_iter().for_each(|name| self.forbid_shadowing(name));
@@ -94,18 +93,39 @@ impl<'a> Lowerer<'a> {
     }
 
     fn counter(&mut self, range: &Range<'a>) -> Counter {
-        let name = match range.element.unparenthesized().kind {
-            _ if range.list.is_some() => Ident { text: "_", span: range.element.span },
+        let variable = self.counter_variable(range.element, range.list.is_some(), "for");
+        Counter { variable, low: range.low, high: range.high }
+    }
+
+    /// Binds what the `keyword` counts with. Over a list, that has no name.
+    pub(super) fn counter_variable(&mut self, element: &ast::Pattern<'a>, is_over_list: bool, keyword: &str) -> VarId {
+        let name = match element.unparenthesized().kind {
+            _ if is_over_list => Ident { text: "_", span: element.span },
             ast::PatternKind::Name(name) => name,
             _ => {
-                let span = range.element.span;
-                self.error(codes::MISPLACED, span, "the counter of a `for` is a name", "Write `for i in 0..n { … }`.");
-                Ident { text: "_", span }
+                let article = if keyword == "exists" { "an" } else { "a" };
+                let message = format!("the counter of {article} `{keyword}` is a name");
+                self.error(codes::MISPLACED, element.span, message, format!("Write `{keyword} i in 0..n {{ … }}`."));
+                Ident { text: "_", span: element.span }
             }
         };
         let variable = self.variable(name.text, name.span);
         self.scope.locals.bind(name, Meaning::Constant(variable));
-        Counter { variable, low: range.low, high: range.high }
+        variable
+    }
+
+    pub(super) fn list_length(&mut self, list: VarId, span: Span) -> NodeId {
+        let whole = self.local(list, span);
+        let length = self.builtin(Builtin::ListLen, vec![whole], span);
+        self.program.sugar.loop_reads.insert(length);
+        length
+    }
+
+    pub(super) fn bind_element(&mut self, element: &'a ast::Pattern<'a>, list: VarId, index: VarId) {
+        let operands = self.locals(&[list, index], element.span);
+        let value = self.builtin(Builtin::ListNth, operands, element.span);
+        self.program.sugar.loop_reads.insert(value);
+        self.destructure(element, value, element.span);
     }
 
     /// One pass through the body of a loop.
@@ -117,10 +137,7 @@ impl<'a> Lowerer<'a> {
     ) -> NodeId {
         let mark = self.mark();
         if let Some((&Range { list: Some(list), element, .. }, counter)) = counted {
-            let operands = self.locals(&[list, counter.variable], element.span);
-            let value = self.prim(Op::Builtin(Builtin::ListNth), operands, element.span);
-            self.program.sugar.loop_reads.insert(value);
-            self.destructure(element, value, element.span);
+            self.bind_element(element, list, counter.variable);
         }
         let outer = self.body.loop_labels.replace(labels);
         let body = self.tail(&repeated.body, Destination::Label(labels.again));

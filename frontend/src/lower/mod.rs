@@ -25,6 +25,7 @@ mod nodes;
 mod operations;
 mod parameters;
 mod patterns;
+mod quantifiers;
 mod sugared_patterns;
 mod templates;
 mod type_declarations;
@@ -80,12 +81,14 @@ struct Scope<'a> {
     unfinished: Vec<&'a str>,
     /// What `_` is in the current stage of a pipeline.
     placeholder: Option<VarId>,
+    /// In an `ensures`, the entry value of each `&mut` parameter, with the depth of the name for its exit value.
+    entry_values: Vec<(usize, VarId)>,
 }
 
 impl<'a> Scope<'a> {
     fn new(module: ModuleId, jumps: &'a [Jump<'a>]) -> Scope<'a> {
-        let (locals, types, unfinished) = Default::default();
-        Scope { module, definition: None, jumps, locals, types, unfinished, placeholder: None }
+        let (locals, types, unfinished, entry_values) = Default::default();
+        Scope { module, definition: None, jumps, locals, types, unfinished, placeholder: None, entry_values }
     }
 }
 

@@ -19,6 +19,7 @@ pub(super) enum Operation {
     Not,
     And,
     Or,
+    Implies,
     Pipe,
 }
 
@@ -26,6 +27,7 @@ impl Operation {
     pub fn of(operator: Operator) -> Operation {
         Operation::Builtin(match operator {
             Operator::Pipe => return Operation::Pipe,
+            Operator::Implies => return Operation::Implies,
             Operator::Or => return Operation::Or,
             Operator::And => return Operation::And,
             Operator::Not => return Operation::Not,
@@ -56,7 +58,7 @@ impl<'a> Lowerer<'a> {
                 self.parameters_and_result(tables.ports[port].methods[method as usize].ty).0.len()
             }
             Operation::Raise | Operation::Not => 1,
-            Operation::And | Operation::Or | Operation::Pipe => 2,
+            Operation::And | Operation::Or | Operation::Implies | Operation::Pipe => 2,
         }
     }
 
@@ -138,6 +140,7 @@ impl<'a> Lowerer<'a> {
             (Operation::Not, &[condition]) => NodeKind::Guard { condition, then: truth(false), otherwise: truth(true) },
             (Operation::And, &[condition, then]) => NodeKind::Guard { condition, then, otherwise: truth(false) },
             (Operation::Or, &[condition, otherwise]) => NodeKind::Guard { condition, then: truth(true), otherwise },
+            (Operation::Implies, &[condition, then]) => NodeKind::Guard { condition, then, otherwise: truth(true) },
             (Operation::Pipe, &[argument, function]) => NodeKind::Apply { function, args: vec![argument] },
             (Operation::Builtin(Builtin::Fold), &[initial, step, input]) => {
                 NodeKind::Fold { stop: None, initial, step, input }
@@ -160,7 +163,7 @@ impl<'a> Lowerer<'a> {
             (Operation::Extern(function), _) => NodeKind::Extern { function, args },
             (Operation::Method(port, method), _) => NodeKind::Effect { op: EffectOp::Call { port, method }, args },
             (Operation::Raise, _) => NodeKind::Effect { op: EffectOp::Raise, args },
-            (Operation::Not | Operation::And | Operation::Or | Operation::Pipe, _) => {
+            (Operation::Not | Operation::And | Operation::Or | Operation::Implies | Operation::Pipe, _) => {
                 unreachable!("an operator lacks an operand")
             }
         };

@@ -8,6 +8,7 @@ use crate::codes;
 /// What a rule that marks a mistake was looking for, and the advice that suits it if nothing more is known.
 pub(super) fn expectation(rule: Rule) -> Option<(&'static str, &'static str)> {
     const LET: &str = "A definition looks like `let name parameters : Type = value`.";
+    const QUANTIFIER: &str = "A quantifier looks like `forall i in 0..n { a[i] > 0 }` or `exists x in xs { x > 0 }`.";
     Some(match rule {
         Rule::no_arrow => ("`->`", "A lambda looks like `\\x -> value`, and an arm like `| pattern -> value`."),
         Rule::no_block => ("`{`", "The body follows in braces, as in `while n > 0 { … }`."),
@@ -36,6 +37,9 @@ pub(super) fn expectation(rule: Rule) -> Option<(&'static str, &'static str)> {
         Rule::no_name => ("a name", "The name of a value starts with a small letter."),
         Rule::no_open_bracket => ("`[`", "The effects go in brackets, as in `allow [Print]`."),
         Rule::no_pattern => ("a name or a pattern", "A pattern looks like `x`, `_`, `0`, `(a, b)` or `Some(x)`."),
+        Rule::no_predicate => ("`{`", QUANTIFIER),
+        Rule::no_predicate_end => ("`}`", "The braces of a quantifier hold one condition. Join several with `&&`."),
+        Rule::no_range => ("`in`", QUANTIFIER),
         Rule::no_record => (
             "`=` or `with`",
             "A record looks like `{ x = 1 }` or `{ p with x = 1 }`. A block of statements starts with `do {`.",
@@ -61,12 +65,32 @@ pub(super) fn named_argument(rule: Rule, phrase: &[&str]) -> Option<&'static str
     (rule == Rule::no_close_paren && value.starts_with(char::is_lowercase)).then_some(NAMED_ARGUMENT)
 }
 
+/// Advice for a phrase in which one of the words that are not reserved was read as a name.
+pub(super) fn unreserved_word(before: &[&str], found: &str) -> Option<&'static str> {
+    let recent = &before[before.len().saturating_sub(8)..];
+    let follows = |word| recent.iter().rev().take_while(|it| !matches!(**it, "in" | "=" | ";")).any(|it| *it == word);
+    match found {
+        "in" if follows("exists") => Some(
+            "Write `exists i in 0..n { … }` or `exists x in xs { … }`. As an argument it needs parentheses, and so \
+             does an `if`, a `match` or a `let` in its range.",
+        ),
+        "decreases" => Some("A measure stands just before the `=` of a function, or the `{` of a loop."),
+        _ => None,
+    }
+}
+
 /// Advice for a habit from another language.
 pub(super) fn habit(rule: Rule, previous: &str, found: &str) -> Option<&'static str> {
     Some(match (rule, previous, found) {
         (_, "/", "/" | "*") | (_, _, "#") | (Rule::no_declaration, _, "/") | (_, "(", "*") => {
             "A comment starts with `--`."
         }
+        (Rule::no_predicate_end | Rule::no_equals | Rule::no_block, _, "=>") | (Rule::no_predicate_end, _, "->") => {
+            "An implication is `a ==> b`, and an arrow `->`."
+        }
+        (Rule::no_predicate_end, _, "=") => "Compare with `==`.",
+        (Rule::no_range, _, "," | "." | ":") => return None,
+        (_, _, "forall") => "As an argument, a quantifier needs parentheses around it.",
         (_, _, "=>") | (Rule::no_expression, "=", ">") => "The arrow is `->`.",
         (_, _, "::") | (_, ":", ":") => {
             "A list with a first element and a rest is `[x, ..rest]`, in a pattern too. A type follows a single `:`."

@@ -8,9 +8,9 @@ use pest::Parser;
 use pest::iterators::Pairs;
 
 use super::modifiers::MODIFIERS;
-use super::tree::{File, Ident, Jump, JumpKind, Path};
+use super::tree::{Expr, File, Ident, Jump, JumpKind, Path};
 use super::window::Windows;
-use super::{BLOCK_KEYWORDS, Grammar, Pair, Parsed, Rule, mistakes};
+use super::{BLOCK_KEYWORDS, Grammar, Pair, Parsed, Rival, Rule, mistakes};
 use crate::{codes, limits};
 
 pub(super) struct Builder<'s> {
@@ -31,6 +31,10 @@ pub(super) struct Builder<'s> {
     pub placeholders: Vec<Span>,
     /// The declaration so far has a variable called `continue`.
     pub binds_continue: bool,
+    pub declared_rivals: Vec<Rival<'s>>,
+    /// The current definition, until it has been searched for its `namesakes`.
+    pub unsearched: Option<Pair<'s>>,
+    pub namesakes: Vec<Ident<'s>>,
 }
 
 /// What encloses the current phrase.
@@ -41,11 +45,14 @@ pub(super) struct Context<'s> {
     pub loop_start: Option<u32>,
     pub inside_try: bool,
     pub inside_block: bool,
+    pub inside_ensures: bool,
+    /// Where, in the text of the current pairs, the phrase ends that has swallowed a `decreases`.
+    pub end: Option<usize>,
     chain: usize,
 }
 
 impl<'s> Builder<'s> {
-    pub fn new(text: &'s str, file: FileId) -> Builder<'s> {
+    pub fn new(text: &'s str, file: FileId, declared_rivals: &[Rival<'s>]) -> Builder<'s> {
         let (defined_modifiers, tree, context, arm_columns, outer_arms, placeholders) = Default::default();
         Builder {
             text,
@@ -59,6 +66,9 @@ impl<'s> Builder<'s> {
             outer_arms,
             placeholders,
             binds_continue: false,
+            declared_rivals: declared_rivals.to_vec(),
+            unsearched: None,
+            namesakes: Vec::new(),
         }
     }
 
@@ -76,7 +86,12 @@ impl<'s> Builder<'s> {
         self.placeholders.clear();
         self.binds_continue = false;
         let end = self.windows.end(offset);
-        let pair = self.parse_until(rule, end)?;
+        let mut pair = self.parse_until(rule, end)?;
+        if rule == Rule::declaration && offset + pair.as_span().end() == end && self.may_misread_exists(&pair) {
+            let second_try = self.parse_until(Rule::without_exists, end).ok();
+            pair = second_try.filter(|it| self.first_mistake(it).is_none()).unwrap_or(pair);
+        }
+        self.unsearched = Some(pair.clone());
         if let Some(modifier) = self.swallowed_modifier(&pair) {
             let pair = self.parse_until(rule, modifier)?;
             return self.first_mistake(&pair).map_or(Ok(pair), Err);
@@ -91,6 +106,23 @@ impl<'s> Builder<'s> {
             return Err(error.with_hint("Split it into several definitions, or fold over a list."));
         }
         self.first_mistake(&pair).map_or(Ok(pair), Err)
+    }
+
+    /// Parses as an expression what the grammar took for types or patterns.
+    pub fn reread(&mut self, span: Span) -> Parsed<Expr<'s>> {
+        let (base, unsearched) = (std::mem::replace(&mut self.base, span.start as usize), self.unsearched.take());
+        let expr = self.scoped(|this| {
+            this.context.end = None;
+            let pair = this.parse_until(Rule::lone_expression, span.end as usize)?;
+            this.first_mistake(&pair).map_or_else(|| this.expr(Parts::of(pair).pop()), Err)
+        });
+        (self.base, self.unsearched) = (base, unsearched);
+        expr
+    }
+
+    /// The children of a pair that belong to the current phrase.
+    pub fn own_parts(&self, pair: Pair<'s>) -> Parts<'s> {
+        Parts { end: self.context.end, ..Parts::of(pair) }
     }
 
     fn parse_until(&self, rule: Rule, end: usize) -> Parsed<Pair<'s>> {
@@ -175,11 +207,13 @@ impl<'s> Builder<'s> {
 pub(super) struct Parts<'s> {
     next: Option<Pair<'s>>,
     rest: Pairs<'s, Rule>,
+    /// Those that start here or later are left out.
+    end: Option<usize>,
 }
 
 impl<'s> Parts<'s> {
     pub fn of(pair: Pair<'s>) -> Parts<'s> {
-        let mut parts = Parts { next: None, rest: pair.into_inner() };
+        let mut parts = Parts { next: None, rest: pair.into_inner(), end: None };
         parts.next();
         parts
     }
@@ -214,9 +248,10 @@ impl<'s> Parts<'s> {
             ) || matches!(
                 pair.as_rule(),
                 HANDLER | IF | IMPORT | IN | INJECT | INVARIANT | LET | MATCH | MUT | PORT | REQUIRES | RETURN | THEN
-            ) || matches!(pair.as_rule(), TRY | TYPE | VAR | WHEN | WHILE | WITH | EOI)
+            ) || matches!(pair.as_rule(), DECREASES | TRY | TYPE | VAR | WHEN | WHILE | WITH | EOI)
         };
-        std::mem::replace(&mut self.next, self.rest.find(|pair| !is_noise(pair)))
+        let is_own = |pair: &Pair| self.end.is_none_or(|limit| pair.as_span().start() < limit);
+        std::mem::replace(&mut self.next, self.rest.find(|pair| !is_noise(pair)).filter(is_own))
     }
 
     /// Builds each of the next children that has this rule.

@@ -28,7 +28,7 @@ impl<'s> Builder<'s> {
 
     fn declaration_kind(&mut self, pair: Pair<'s>) -> Parsed<(DeclarationKind<'s>, Span)> {
         let (rule, whole) = (pair.as_rule(), self.span(&pair));
-        if rule == Rule::let_group {
+        if matches!(rule, Rule::let_group | Rule::plain_group) {
             let group = self.let_group(pair, true)?;
             group.bindings.iter().try_for_each(require_plain_name)?;
             let span = group.span;
@@ -105,8 +105,12 @@ impl<'s> Builder<'s> {
     }
 
     pub(super) fn binding(&mut self, pair: Pair<'s>, top_level: bool) -> Parsed<Binding<'s>> {
+        if top_level {
+            self.unsearched = Some(pair.clone());
+        }
         let mut parts = Parts::of(pair);
-        let (target, parameters) = self.binding_head(parts.pop())?;
+        let ((target, parameters), measure) =
+            self.before_measure(parts.pop(), Self::measure_in_head, Self::binding_head)?;
         self.scoped(|this| {
             match target.kind {
                 PatternKind::Thunk(name) => this.enter_function(name.text, name.span.start),
@@ -115,10 +119,15 @@ impl<'s> Builder<'s> {
                 }
                 _ => {}
             }
-            let ty = parts.take(Rule::ty).map(|ty| this.ty(ty)).transpose()?;
-            let mut clauses = Vec::new();
+            let (mut ty, mut clauses) = (None, Vec::from_iter(measure));
+            if let Some(signature) = parts.take(Rule::ty) {
+                let (signature, measure) = this.before_measure(signature, Self::measure_in_type, Self::ty)?;
+                ty = Some(signature);
+                clauses.extend(measure);
+            }
             while parts.rule() != Some(Rule::expr) {
-                clauses.push(this.clause(parts.pop())?);
+                let (clause, measure) = this.scoped(|this| this.clause(parts.pop()))?;
+                clauses.extend([clause].into_iter().chain(measure));
             }
             let first_loan = this.tree.loans.len();
             let value = this.expr(parts.pop())?;
@@ -130,19 +139,26 @@ impl<'s> Builder<'s> {
         })
     }
 
-    fn clause(&mut self, pair: Pair<'s>) -> Parsed<Clause<'s>> {
+    /// Also gives the `decreases` at its end, if there is one.
+    fn clause(&mut self, pair: Pair<'s>) -> Parsed<(Clause<'s>, Option<Clause<'s>>)> {
         let (rule, span) = (pair.as_rule(), self.span(&pair));
         let mut parts = Parts::of(pair);
-        if rule == Rule::effects {
-            let effects = parts.each(Rule::path, |path| Ok(self.path(&path)))?;
-            return Ok(Clause { kind: ClauseKind::Effects(effects), span });
-        }
-        let value = self.expr(parts.pop())?;
-        Ok(match rule {
-            Rule::cost => Clause { span, kind: ClauseKind::Cost(value) },
-            Rule::requires => Clause { span: span.to(value.span), kind: ClauseKind::Requires(value) },
-            _ => Clause { span: span.to(value.span), kind: ClauseKind::Ensures(value) },
-        })
+        let kind = match rule {
+            Rule::effects => ClauseKind::Effects(parts.each(Rule::path, |path| Ok(self.path(&path)))?),
+            Rule::cost => ClauseKind::Cost(self.expr(parts.pop())?),
+            _ => {
+                self.context.inside_ensures |= rule == Rule::ensures;
+                let (value, measure) = self.before_measure(parts.pop(), Self::measure_in_expr, Self::expr)?;
+                let span = span.to(value.span);
+                let kind = match rule {
+                    Rule::requires => ClauseKind::Requires(value),
+                    Rule::ensures => ClauseKind::Ensures(value),
+                    _ => ClauseKind::Decreases(value),
+                };
+                return Ok((Clause { kind, span }, measure));
+            }
+        };
+        Ok((Clause { kind, span }, None))
     }
 }
 

@@ -29,7 +29,7 @@ impl<'s> Builder<'s> {
 
     /// The expression at the end of a phrase.
     pub(super) fn trailing_expr(&mut self, pair: Pair<'s>) -> Parsed<Expr<'s>> {
-        let expr = self.scoped(|this| this.binary(&mut Parts::of(pair), 0))?;
+        let expr = self.scoped(|this| this.binary(&mut this.own_parts(pair), 0))?;
         if let (ExprKind::Name(path), Some(owner)) = (&expr.kind, self.context.loop_start)
             && path.bare().is_some_and(|name| name.text == "continue" && !self.binds_continue)
         {
@@ -38,7 +38,7 @@ impl<'s> Builder<'s> {
         Ok(expr)
     }
 
-    fn binary(&mut self, parts: &mut Parts<'s>, loosest: u8) -> Parsed<Expr<'s>> {
+    pub(super) fn binary(&mut self, parts: &mut Parts<'s>, loosest: u8) -> Parsed<Expr<'s>> {
         let mut left = self.operand(parts)?;
         let mut compared = false;
         while let Some(operator) = parts.peek().map(operator).filter(|next| next.precedence() >= loosest) {
@@ -49,7 +49,7 @@ impl<'s> Builder<'s> {
                 return Err(error.with_hint("Join two comparisons with `&&`, as in `a < b && b < c`."));
             }
             let earlier = self.placeholders.len();
-            let mut right = self.binary(parts, operator.precedence() + 1)?;
+            let mut right = self.binary(parts, operator.precedence() + u8::from(operator != Operator::Implies))?;
             if operator == Operator::Pipe {
                 right = stage(right, &self.placeholders.split_off(earlier))?;
             }
@@ -60,7 +60,8 @@ impl<'s> Builder<'s> {
     }
 
     fn operand(&mut self, parts: &mut Parts<'s>) -> Parsed<Expr<'s>> {
-        if let Some(prefix) = parts.take(Rule::prefix) {
+        // The grammar takes the minus at the start of a measure for a subtraction.
+        if let Some(prefix) = parts.take(Rule::prefix).or_else(|| parts.take(Rule::operator)) {
             let (start, operator) = (self.span(&prefix), operator(&prefix));
             self.lengthen_chain(start)?;
             let operand = match parts.take(Rule::number) {
@@ -72,15 +73,24 @@ impl<'s> Builder<'s> {
             };
             return Ok(Expr { span: start.to(operand.span), kind: ExprKind::Prefix(operator, Box::new(operand)) });
         }
-        let head = self.atom(parts.pop())?;
+        let head = self.next_atom(parts)?;
         self.application(head, parts)
+    }
+
+    fn next_atom(&mut self, parts: &mut Parts<'s>) -> Parsed<Expr<'s>> {
+        let first = parts.pop();
+        if !self.is_old(&first, parts.rule()) {
+            return self.atom(first);
+        }
+        let inner = self.atom(parts.pop())?;
+        Ok(Expr { span: self.span(&first).to(inner.span), kind: ExprKind::Old(Box::new(inner)) })
     }
 
     fn application(&mut self, head: Expr<'s>, parts: &mut Parts<'s>) -> Parsed<Expr<'s>> {
         let head = self.suffixes(head, parts)?;
         let mut arguments = Vec::new();
         while parts.rule().is_some_and(|rule| rule != Rule::operator) {
-            let argument = self.atom(parts.pop())?;
+            let argument = self.next_atom(parts)?;
             self.lengthen_chain(argument.span)?;
             arguments.push(self.suffixes(argument, parts)?);
         }
@@ -213,6 +223,15 @@ impl<'s> Builder<'s> {
             Rule::handler => {
                 let port = Box::new(self.path(&parts.pop()));
                 ExprKind::Handler(port, parts.each(Rule::binding, |method| self.binding(method, false))?)
+            }
+            Rule::quantifier => {
+                let (is_existential, element) = (parts.skip_if(Rule::EXISTS), self.pattern(parts.pop())?);
+                let (first, second) = (self.expr(parts.pop())?, self.expr(parts.pop())?);
+                let (high, predicate) = match parts.next() {
+                    Some(third) => (Some(second), self.expr(third)?),
+                    None => (None, second),
+                };
+                ExprKind::Quantifier(Box::new(Quantifier { is_existential, element, first, high, predicate }))
             }
             Rule::lend => {
                 let name = self.name(&parts.pop())?;

@@ -2,7 +2,7 @@
 
 use irisc_graph::{Diagnostic, Span, wording};
 
-use super::advice::{CURLY_QUOTES, expectation, habit, named_argument, stray_character};
+use super::advice::{CURLY_QUOTES, expectation, habit, named_argument, stray_character, unreserved_word};
 use super::builder::Builder;
 use super::lexemes::{DECLARATION_WORDS, KEYWORDS, Lexeme, lexemes, starts_with_declaration};
 use super::{Pair, Rule};
@@ -116,7 +116,10 @@ impl<'s> Builder<'s> {
         let misspelt =
             wording::closest(word, DECLARATION_WORDS.iter().copied()).filter(|_| rule == Rule::no_declaration);
         let in_phrase: Vec<&str> = before.iter().filter(|it| it.start >= phrase).map(|it| it.text).collect();
-        let hint = habit(rule, previous, word).or_else(|| named_argument(rule, &in_phrase));
+        let words: Vec<&str> = before.iter().map(|it| it.text).collect();
+        let hint = unreserved_word(&words, word)
+            .or_else(|| habit(rule, previous, word))
+            .or_else(|| named_argument(rule, &in_phrase));
         let hint = hint.map(str::to_owned).or(misspelt.map(wording::did_you_mean));
         let error = Diagnostic::error(codes::SYNTAX, span, format!("expected {expected}, but found {description}"));
         let error = error.with_hint(hint.unwrap_or_else(|| advice.to_owned()));
@@ -133,6 +136,7 @@ impl<'s> Builder<'s> {
             Rule::no_close_paren | Rule::no_close_bracket | Rule::no_close_brace | Rule::no_block_end => {
                 (own.find(|lexeme| matches!(lexeme.text, "(" | "[" | "{"))?, "is still open")
             }
+            Rule::no_predicate_end => (own.find(|lexeme| lexeme.text == "{")?, "is still open"),
             Rule::no_in => (own.next()?, "has no `in`"),
             Rule::no_else => (own.next()?, "has no `else`"),
             Rule::no_catch => (own.next()?, "has no `catch`"),

@@ -3,6 +3,7 @@
 mod advice;
 mod arms;
 mod builder;
+mod contextual;
 mod declarations;
 pub(crate) mod entries;
 mod expressions;
@@ -22,6 +23,7 @@ use irisc_graph::{Diagnostic, FileId};
 
 use crate::limits;
 use builder::Builder;
+pub(crate) use contextual::Rival;
 use grammar::{Grammar, Rule};
 pub use lexemes::{BLOCK_KEYWORDS, KEYWORDS, is_name_letter};
 pub(crate) use lexemes::{Lexeme, interpreter_line, lexemes};
@@ -41,17 +43,22 @@ type Pair<'s> = pest::iterators::Pair<'s, Rule>;
 type Parsed<T> = Result<T, Diagnostic>;
 
 /// Parses a file. After a syntax error it goes on at the next line that starts with a declaration.
-pub(crate) fn parse<'s>(text: &'s str, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> File<'s> {
-    std::thread::scope(|scope| parse_with(text, file, &mut Helpers::start(scope, text, file), diagnostics))
+///
+/// It gives the errors too. `rivals` are those that an earlier parse has shown to be declared.
+pub(crate) fn parse<'s>(text: &'s str, file: FileId, rivals: &[Rival<'s>]) -> (File<'s>, Vec<Diagnostic>) {
+    let (builder, mut diagnostics) = (Builder::new(text, file, rivals), Vec::new());
+    let tree = std::thread::scope(|scope| {
+        parse_with(builder, &mut Helpers::start(scope, text, file, rivals), &mut diagnostics)
+    });
+    (tree, diagnostics)
 }
 
 fn parse_with<'s>(
-    text: &'s str,
-    file: FileId,
+    mut builder: Builder<'s>,
     helpers: &mut Helpers<'_, 's>,
     diagnostics: &mut Vec<Diagnostic>,
 ) -> File<'s> {
-    let mut builder = Builder::new(text, file);
+    let text = builder.text;
     let mut offset = interpreter_line(text).len();
     let (mut errors, mut recovering) = (0, false);
     while offset < text.len() {
@@ -96,8 +103,8 @@ fn parse_with<'s>(
 }
 
 /// Parses a text that is one expression. The file holds no declarations, only the expression's jumps and loans.
-pub(crate) fn parse_expression(text: &str, file: FileId) -> Parsed<(Expr<'_>, File<'_>)> {
-    let mut builder = Builder::new(text, file);
+pub(crate) fn parse_expression<'s>(text: &'s str, file: FileId, rivals: &[Rival<'s>]) -> Parsed<(Expr<'s>, File<'s>)> {
+    let mut builder = Builder::new(text, file, rivals);
     let pair = builder.parse(Rule::lone_expression, 0)?;
     let expression = builder.expr(builder::Parts::of(pair).pop())?;
     Ok((expression, builder.finish()))
@@ -105,7 +112,9 @@ pub(crate) fn parse_expression(text: &str, file: FileId) -> Parsed<(Expr<'_>, Fi
 
 /// Parses a whole file, and stops at its first error.
 pub(crate) fn parse_strictly(text: &str) -> Parsed<File<'_>> {
-    let mut diagnostics = Vec::new();
-    let file = parse(text, FileId::default(), &mut diagnostics);
+    let (mut file, mut diagnostics) = parse(text, FileId::default(), &[]);
+    if let rivals @ [_, ..] = &file.declared_rivals(None, &[])[..] {
+        (file, diagnostics) = parse(text, FileId::default(), rivals);
+    }
     diagnostics.into_iter().next().map_or(Ok(file), Err)
 }

@@ -9,7 +9,7 @@ use irisc_graph::FileId;
 
 use super::builder::Builder;
 use super::tree::File;
-use super::{Rule, next_declaration};
+use super::{Rival, Rule, next_declaration};
 
 /// A smaller part takes less time to parse than a thread to start.
 const SMALLEST_PART: usize = 16 << 10;
@@ -21,7 +21,7 @@ const STACK_BYTES: usize = 256 << 20;
 pub(super) struct Helpers<'scope, 's>(Vec<(usize, ScopedJoinHandle<'scope, File<'s>>)>);
 
 impl<'scope, 's> Helpers<'scope, 's> {
-    pub fn start(scope: &'scope Scope<'scope, '_>, text: &'s str, file: FileId) -> Self
+    pub fn start(scope: &'scope Scope<'scope, '_>, text: &'s str, file: FileId, rivals: &'scope [Rival<'s>]) -> Self
     where
         's: 'scope,
     {
@@ -34,7 +34,8 @@ impl<'scope, 's> Helpers<'scope, 's> {
             let start = next_declaration(text, text.floor_char_boundary(text.len() / parts * part));
             if start < end {
                 let helper = thread::Builder::new().stack_size(STACK_BYTES);
-                let spawned = helper.spawn_scoped(scope, move || parse_part(text, file, start, end));
+                let spawned =
+                    helper.spawn_scoped(scope, move || parse_part(Builder::new(text, file, rivals), start, end));
                 helpers.extend(spawned.ok().map(|handle| (start, handle)));
                 end = start;
             }
@@ -50,8 +51,8 @@ impl<'scope, 's> Helpers<'scope, 's> {
 }
 
 /// The sound declarations that follow the one at `start`, and start before `end`.
-fn parse_part(text: &str, file: FileId, start: usize, end: usize) -> File<'_> {
-    let (mut builder, mut part, mut offset) = (Builder::new(text, file), File::default(), start);
+fn parse_part(mut builder: Builder<'_>, start: usize, end: usize) -> File<'_> {
+    let (mut part, mut offset) = (File::default(), start);
     while let Ok(Some(declaration)) =
         builder.parse(Rule::declaration, offset).and_then(|pair| builder.declaration(pair))
     {

@@ -75,7 +75,7 @@ impl<'s> Builder<'s> {
     /// Never empty.
     pub(super) fn pattern_atoms(&mut self, pair: Pair<'s>) -> Parsed<Vec<Pattern<'s>>> {
         self.scoped(|this| {
-            let (mut parts, mut atoms) = (Parts::of(pair), Vec::new());
+            let (mut parts, mut atoms) = (this.own_parts(pair), Vec::new());
             while let Some(pair) = parts.next() {
                 let mut atom = this.pattern_atom(pair)?;
                 this.lengthen_chain(atom.span)?;

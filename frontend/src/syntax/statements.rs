@@ -153,16 +153,31 @@ impl<'s> Builder<'s> {
 
     fn repetition(&mut self, start: Span, parts: &mut Parts<'s>) -> Parsed<Loop<'s>> {
         let element = parts.take(Rule::pattern).map(|element| self.pattern(element)).transpose()?;
-        let first = self.expr(parts.pop())?;
-        let head = match (element, self.optional_expr(parts)?) {
+        let (mut head, mut invariants, mut measure) = (Vec::new(), Vec::new(), None);
+        while let Some(pair) = parts.take(Rule::expr).or_else(|| parts.take(Rule::invariant)) {
+            let (pair, phrases) =
+                if pair.as_rule() == Rule::expr { (pair, &mut head) } else { (Parts::of(pair).pop(), &mut invariants) };
+            let (phrase, last) = match parts.rule() {
+                Some(Rule::block) => self.before_measure(pair, Self::measure_in_expr, Self::expr)?,
+                _ => (self.expr(pair)?, None),
+            };
+            phrases.push(phrase);
+            if let Some(Clause { kind: ClauseKind::Decreases(last), .. }) = last {
+                measure = Some(last);
+            }
+        }
+        if let Some(clause) = parts.take(Rule::decreases) {
+            measure = Some(self.expr(Parts::of(clause).pop())?);
+        }
+        let first = head.remove(0);
+        let head = match (element, head.pop()) {
             (None, _) => LoopHead::While(first),
             (Some(element), None) => LoopHead::Each(element, first),
             (Some(counter), Some(high)) => LoopHead::Range(counter, first, high),
         };
-        let invariants = parts.each(Rule::invariant, |invariant| self.expr(Parts::of(invariant).pop()))?;
         self.scoped(|this| {
             this.context.loop_start = Some(start.start + 1);
-            Ok(Loop { head, invariants, body: this.block(parts.pop())? })
+            Ok(Loop { head, invariants, measure, body: this.block(parts.pop())? })
         })
     }
 }

@@ -2,6 +2,9 @@
 
 use irisc_graph::text_format::Format;
 use irisc_graph::{Literal, Span};
+use rustc_hash::FxHashSet;
+
+use super::Rival;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ident<'s> {
@@ -24,6 +27,8 @@ pub(crate) struct File<'s> {
     pub loans: Vec<Loan<'s>>,
     /// The words of the declarations that have syntax errors. Any of them might be defined there.
     pub unparsed: Vec<&'s str>,
+    /// What would turn a word that is not reserved from a keyword into a name.
+    pub rivals: FxHashSet<Rival<'s>>,
 }
 
 /// A place where a block does what a plain expression cannot.
@@ -136,6 +141,7 @@ pub(crate) enum ClauseKind<'s> {
     Effects(Vec<Path<'s>>),
     Requires(Expr<'s>),
     Ensures(Expr<'s>),
+    Decreases(Expr<'s>),
 }
 
 #[derive(Debug)]
@@ -252,6 +258,9 @@ pub(crate) enum ExprKind<'s> {
     Lend(Ident<'s>),
     /// `@t` or `@(e)`.
     Force(Box<Expr<'s>>),
+    /// `old` and the parentheses after it.
+    Old(Box<Expr<'s>>),
+    Quantifier(Box<Quantifier<'s>>),
     Lambda(Vec<Pattern<'s>>, Box<Expr<'s>>),
     Let(Vec<LetGroup<'s>>, Box<Expr<'s>>),
     /// The conditions with their branches, and the last branch, which only the form with braces may lack.
@@ -267,6 +276,17 @@ pub(crate) enum ExprKind<'s> {
     Statement(Box<Statement<'s>>),
 }
 
+/// `forall i in first..high { predicate }`, or without `high` over the elements of `first`.
+#[derive(Debug)]
+pub(crate) struct Quantifier<'s> {
+    /// Written with `exists`.
+    pub is_existential: bool,
+    pub element: Pattern<'s>,
+    pub first: Expr<'s>,
+    pub high: Option<Expr<'s>>,
+    pub predicate: Expr<'s>,
+}
+
 #[derive(Debug)]
 pub(crate) enum Piece<'s> {
     Text(Text),
@@ -276,6 +296,7 @@ pub(crate) enum Piece<'s> {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Operator {
+    Implies,
     Pipe,
     Or,
     And,
@@ -327,6 +348,8 @@ pub(crate) enum StatementKind<'s> {
 pub(crate) struct Loop<'s> {
     pub head: LoopHead<'s>,
     pub invariants: Vec<Expr<'s>>,
+    /// What `decreases` gives.
+    pub measure: Option<Expr<'s>>,
     pub body: Expr<'s>,
 }
 
@@ -342,6 +365,7 @@ impl<'s> File<'s> {
         self.declarations.extend(other.declarations);
         self.jumps.extend(other.jumps);
         self.loans.extend(other.loans);
+        self.rivals.extend(other.rivals);
     }
 }
 
@@ -499,31 +523,32 @@ impl<'s> Expr<'s> {
 }
 
 impl Operator {
-    pub const COMPARISON: u8 = 3;
+    pub const COMPARISON: u8 = 4;
 
     pub fn from_text(text: &str) -> Option<Operator> {
         use Operator::*;
-        [Add, Sub, Mul, Eq, Lt, Pipe, Div, Mod, And, Or, Ne, Gt, Le, Ge, Not, Join]
+        [Add, Sub, Mul, Eq, Lt, Pipe, Div, Mod, And, Or, Ne, Gt, Le, Ge, Not, Join, Implies]
             .into_iter()
             .find(|op| op.text() == text)
     }
 
     pub fn text(self) -> &'static str {
-        ["|>", "||", "&&", "==", "!=", "<", ">", "<=", ">=", "++", "+", "-", "*", "/", "%", "!"][self as usize]
+        ["==>", "|>", "||", "&&", "==", "!=", "<", ">", "<=", ">=", "++", "+", "-", "*", "/", "%", "!"][self as usize]
     }
 
     /// A higher one binds more tightly.
     pub fn precedence(self) -> u8 {
         use Operator::*;
         match self {
-            Pipe => 0,
-            Or => 1,
-            And => 2,
+            Implies => 0,
+            Pipe => 1,
+            Or => 2,
+            And => 3,
             Eq | Ne | Lt | Gt | Le | Ge => Self::COMPARISON,
-            Join => 4,
-            Add | Sub => 5,
-            Mul | Div | Mod => 6,
-            Not => 7,
+            Join => 5,
+            Add | Sub => 6,
+            Mul | Div | Mod => 7,
+            Not => 8,
         }
     }
 }

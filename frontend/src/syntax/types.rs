@@ -10,7 +10,7 @@ use crate::codes;
 impl<'s> Builder<'s> {
     pub(super) fn ty(&mut self, pair: Pair<'s>) -> Parsed<Type<'s>> {
         self.scoped(|this| {
-            let mut parts = Parts::of(pair);
+            let mut parts = this.own_parts(pair);
             let mut parameters = Vec::new();
             let mut result = this.composed_type(&mut parts)?;
             while parts.skip_if(Rule::type_operator) {
