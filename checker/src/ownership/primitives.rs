@@ -3,6 +3,7 @@
 use irisc_graph::builtins::Sig;
 use irisc_graph::{Builtin, NodeId, NodeKind, Op, Span, Target, Type, TypeId};
 
+use super::ledger::Fence;
 use super::shape::{Shape, ShapeId};
 use super::{Checker, Outcome, Want};
 
@@ -37,6 +38,15 @@ impl Checker<'_> {
                     (Shape::Borrow { .. }, Shape::Many(_)) => self.shapes.element(whole, 0),
                     _ => self.settle_read(*list, whole),
                 }
+            }
+            (Op::Builtin(Builtin::ForAll), [low, high, test]) if let Some(test) = program.as_lambda(*test) => {
+                self.read(*low)?;
+                self.read(*high)?;
+                // The lambda never leaves this place, so it may borrow whatever the body of a loop may.
+                let live = self.ledger.live.clone();
+                self.behind(Fence::Loop, |checker| checker.read(test.body));
+                self.ledger.live = live;
+                ShapeId::PLAIN
             }
             (Op::Builtin(builtin), _) => self.builtin(*builtin, args)?,
             (Op::Update, [whole, indices @ .., element]) => self.update(*whole, indices, *element)?,

@@ -93,6 +93,7 @@ impl<'s> Builder<'s> {
                 let [before, keyword, after] = window else { continue };
                 let starts_measure = match after.as_rule() {
                     operator => after.as_str() == "-",
+                    Rule::list => after.as_span().start() > keyword.as_span().end(),
                     rule => rule != projection,
                 };
                 if !matches!(before.as_rule(), operator | prefix)
@@ -156,7 +157,10 @@ impl<'s> Builder<'s> {
         let measure = if phrase.as_rule() == Rule::expr {
             let mut parts = Parts::of(phrase);
             while parts.pop() != keyword {}
-            self.scoped(|this| this.enclosed(|this| this.binary(&mut parts, 0)))?
+            self.scoped(|this| {
+                this.context.inside_ensures = false;
+                this.enclosed(|this| this.binary(&mut parts, 0))
+            })?
         } else {
             self.reread(Span { start: keyword_span.end, ..self.span(&phrase) })?
         };
@@ -182,7 +186,7 @@ fn binders(phrase: Pair<'_>) -> impl Iterator<Item = Pair<'_>> {
     binding_phrases.flat_map(Pair::into_inner).filter(|part| part.as_rule() == name)
 }
 
-/// Whether a name after this text may be in scope above itself.
+/// Whether a name after this text may be in scope above itself: it follows `and`, or a comment that may hide one.
 fn is_member_of_group(before: &str) -> bool {
     let before = before.trim_end();
     before.ends_with("and") || before.rsplit('\n').next().is_some_and(|line| line.contains("--"))

@@ -105,6 +105,13 @@ impl Judge<'_> {
         };
         let error = |number, message: String| Diagnostic::error(number, span, message);
         let diagnostic = match goal.why {
+            Why::Operand { parent, index: 2 }
+                if matches!(self.program[parent].kind, NodeKind::Prim { op: Op::Builtin(Builtin::ForAll), .. }) =>
+            {
+                let message =
+                    format!("the condition of a quantifier must be `Bool`, but it is {}", self.describe(found));
+                error(codes::NOT_A_CONDITION, message)
+            }
             Why::Operand { parent, .. } => {
                 let (name, need) = (self.operation_name(parent), self.describe_need(goal.ty));
                 match is_whole {
@@ -152,6 +159,8 @@ impl Judge<'_> {
 
     fn operation_name(&self, node: NodeId) -> String {
         let name = match &self.program[node].kind {
+            NodeKind::Prim { op: Op::Builtin(Builtin::ForAll), .. } => return "a quantifier's range".to_owned(),
+            NodeKind::Prim { op: Op::Builtin(Builtin::Decreases), .. } => "decreases",
             NodeKind::Prim { op: Op::Builtin(builtin), args, .. } => {
                 let text = self.program.sources.text(self.program[node].span);
                 let is_named = text.starts_with(builtin.name())
