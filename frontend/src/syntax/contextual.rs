@@ -149,10 +149,6 @@ impl<'s> Builder<'s> {
     ) -> Parsed<(T, Option<Clause<'s>>)> {
         let found = if pair.as_str().contains(DECREASES) { find(self, pair.clone()) } else { None };
         let Some(Swallowed { keyword, phrase }) = found else { return Ok((build(self, pair)?, None)) };
-        let built = self.scoped(|this| {
-            this.context.end = Some(keyword.as_span().start());
-            build(this, pair)
-        })?;
         let keyword_span = self.span(&keyword);
         let measure = if phrase.as_rule() == Rule::expr {
             let mut parts = Parts::of(phrase);
@@ -162,8 +158,17 @@ impl<'s> Builder<'s> {
                 this.enclosed(|this| this.binary(&mut parts, 0))
             })?
         } else {
-            self.reread(Span { start: keyword_span.end, ..self.span(&phrase) })?
+            match self.reread(Span { start: keyword_span.end, ..self.span(&phrase) }) {
+                Ok(measure) => measure,
+                // The formatter reads no imports, and one may declare the type that takes these arguments.
+                Err(_) if phrase.as_rule() == Rule::ty => return Ok((build(self, pair)?, None)),
+                Err(error) => return Err(error),
+            }
         };
+        let built = self.scoped(|this| {
+            this.context.end = Some(keyword.as_span().start());
+            build(this, pair)
+        })?;
         Ok((built, Some(Clause { span: keyword_span.to(measure.span), kind: ClauseKind::Decreases(measure) })))
     }
 }
