@@ -25,6 +25,9 @@ pub struct Checking {
     pub lenient: bool,
     #[command(flatten)]
     pub limits: Limits,
+    /// Only the commands that run a program offer it.
+    #[arg(skip)]
+    pub skips_contracts: bool,
 }
 
 pub struct Analysis {
@@ -68,7 +71,13 @@ impl Checking {
         let (mut program, diagnostics) = irisc_frontend::load(path, files, options);
         let mut report = Report { diagnostics, ..Report::default() };
         let distrustful = std::env::var_os("IRISC_CHECK_PROVED").is_some();
-        let options = Options { strict: self.strict, lenient: self.lenient, distrustful, ..wanted };
+        let options = Options {
+            strict: self.strict,
+            lenient: self.lenient,
+            distrustful,
+            skips_contracts: self.skips_contracts,
+            ..wanted
+        };
         if !report.has_errors() {
             program.outer_policy = self.limits.policy().map(|policy| program.tables.policies.push(policy));
             let checked = irisc_checker::check(&mut program, options, &Sandboxed);

@@ -32,6 +32,8 @@ pub struct Options {
     /// The program is to be run, so what ARGs, `graph_eval` and edits bring in is dynamic from the start. Otherwise it is
     /// cast to the inferred types, which a report then shows.
     pub runs: bool,
+    /// Open obligations get no check at run time.
+    pub skips_contracts: bool,
 }
 
 /// How much of the report is wanted. The verdict is the same at each level.

@@ -22,6 +22,9 @@ pub struct Source {
     pub expression: Option<String>,
     #[command(flatten)]
     pub checking: Checking,
+    /// Do not check open obligations at run time. Indices, divisors and casts still are
+    #[arg(long)]
+    no_contracts: bool,
 }
 
 /// A program, and what to run it on.
@@ -50,7 +53,8 @@ pub struct Runnable {
 
 impl Source {
     pub fn compile(&self) -> Outcome<Arc<Program>> {
-        self.checking.compile(&self.file, self.expression.as_deref())
+        Checking { skips_contracts: self.no_contracts, ..self.checking.clone() }
+            .compile(&self.file, self.expression.as_deref())
     }
 
     pub fn runnable(&self) -> Outcome<Runnable> {

@@ -51,6 +51,10 @@ pub enum Step {
     Add([(Premise, i128); 2]),
     /// Ends a leaf with an inequality that has no variables and is false.
     Absurd(Premise),
+    /// Only at the start: a refutation of these parts together follows, and then the rest of the certificate.
+    Lesson(Vec<u32>),
+    /// Ends a leaf with an earlier lesson, by its position among them, all of whose parts are asserted.
+    Recall(u32),
 }
 
 /// Whether `steps` refute `formula`.
@@ -61,9 +65,10 @@ pub fn check(formula: &Formula, steps: &[Step]) -> bool {
         asserted: vec![false; formula.parts.len()],
         trail: Vec::new(),
         splits: Vec::new(),
+        lessons: Vec::new(),
     };
     let whole = formula.parts.len().checked_sub(1).and_then(|last| u32::try_from(last).ok());
-    whole.and_then(|whole| checker.assert(whole)).and_then(|()| checker.refute(0)).is_some()
+    whole.and_then(|whole| checker.assert(whole)).and_then(|()| checker.refute_with_lessons()).is_some()
         && checker.steps.next().is_none()
 }
 
@@ -74,6 +79,7 @@ struct Checker<'a> {
     /// The asserted parts, in order.
     trail: Vec<u32>,
     splits: Vec<(u32, Linear)>,
+    lessons: Vec<&'a [u32]>,
 }
 
 impl Checker<'_> {
@@ -94,6 +100,15 @@ impl Checker<'_> {
         self.asserted.get(part as usize)?.then(|| &self.formula.parts[part as usize])
     }
 
+    fn refute_with_lessons(&mut self) -> Option<()> {
+        while let Some(Step::Lesson(parts)) = self.steps.as_slice().first() {
+            self.steps.next();
+            self.refute_case(parts, 0)?;
+            self.lessons.push(parts);
+        }
+        self.refute(0)
+    }
+
     fn refute(&mut self, depth: usize) -> Option<()> {
         if depth > MAX_DEPTH {
             return None;
@@ -103,7 +118,7 @@ impl Checker<'_> {
             match self.steps.next()? {
                 Step::Cases(part) => {
                     let Part::Any(cases) = self.asserted(*part)?.clone() else { return None };
-                    return cases.into_iter().try_for_each(|case| self.refute_case(case, depth));
+                    return cases.into_iter().try_for_each(|case| self.refute_case(&[case], depth));
                 }
                 Step::Split(label, claim) => {
                     return [claim.clone(), claim.negated()?].into_iter().try_for_each(|side| {
@@ -119,6 +134,10 @@ impl Checker<'_> {
                     let (left, right) = (self.premise(*left, &sums)?, self.premise(*right, &sums)?);
                     sums.push(Linear::sum(left, *left_factor, right, *right_factor)?.rounded());
                 }
+                Step::Lesson(_) => return None,
+                Step::Recall(lesson) => {
+                    return self.lessons.get(*lesson as usize)?.iter().try_for_each(|it| self.asserted(*it).map(drop));
+                }
                 Step::Absurd(premise) => {
                     let claim = self.premise(*premise, &sums)?;
                     return (claim.terms.is_empty() && claim.constant < 0).then_some(());
@@ -127,9 +146,9 @@ impl Checker<'_> {
         }
     }
 
-    fn refute_case(&mut self, case: u32, depth: usize) -> Option<()> {
+    fn refute_case(&mut self, parts: &[u32], depth: usize) -> Option<()> {
         let mark = self.trail.len();
-        self.assert(case)?;
+        parts.iter().try_for_each(|part| self.assert(*part))?;
         self.refute(depth + 1)?;
         for part in self.trail.drain(mark..) {
             self.asserted[part as usize] = false;

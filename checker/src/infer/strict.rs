@@ -26,6 +26,8 @@ struct Uses {
     projections: Vec<(TypeId, u32, Span)>,
     /// The functions that are given to `lazy_unfold`.
     steps: Vec<NodeId>,
+    /// The types of the polymorphic values that are used at `Any`.
+    mixed: Vec<(TypeId, Span)>,
     /// What each type variable is instantiated with, and where.
     instances: FxHashMap<TypeVarId, Vec<(TypeId, Span)>>,
 }
@@ -39,6 +41,7 @@ pub(super) fn check(
     let mut uses = gather(program, inference);
     diagnostics.extend(uses.steps.iter().filter_map(|step| odd_step(program, *step)));
     diagnostics.extend(uses.short_tuples(program));
+    diagnostics.extend(uses.mixed.iter().filter_map(|&(ty, span)| mixed_cell(program, ty, span)));
     uses.incomparable(program, diagnostics)
 }
 
@@ -63,7 +66,8 @@ fn gather(program: &Program, inference: &Inference) -> Uses {
             Node { kind: NodeKind::Project { base, field: Field::Position(position) }, span, .. } => {
                 uses.projections.push((program[base].ty, position, span))
             }
-            Node { kind: NodeKind::TypeApp { body, ref args }, span, .. } => {
+            Node { kind: NodeKind::TypeApp { body, ref args }, span, ty } => {
+                uses.mixed.extend(args.contains(&TypeId::ANY).then_some((ty, span)));
                 let Type::Forall(variables, _) = &program.tables.types[program[body].ty] else { return };
                 for (variable, argument) in variables.iter().zip(args) {
                     uses.instances.entry(*variable).or_default().push((*argument, span));
@@ -74,6 +78,27 @@ fn gather(program: &Program, inference: &Inference) -> Uses {
         definition.predicates().chain([definition.body]).for_each(|root| program.for_each_node(root, &mut visit));
     }
     uses
+}
+
+/// A function that takes a cell for one of `Any` may write anything into it, which the cell then refuses.
+fn mixed_cell(program: &Program, function: TypeId, span: Span) -> Option<Diagnostic> {
+    let (types, mut seen) = (&program.tables.types, FxHashSet::default());
+    let mut pending = vec![(function, false)];
+    while let Some((ty, is_in_cell)) = pending.pop() {
+        let holds_cells =
+            |data: &DataId| program[*data].fields.iter().flatten().any(|it| matches!(types[*it], Type::Ref(_)));
+        let is_cell =
+            matches!(&types[ty], Type::Ref(_)) || matches!(&types[ty], Type::Data(data, _) if holds_cells(data));
+        if ty == TypeId::ANY && is_in_cell && program.sources.files[span.file].path.is_some() {
+            let message = format!("this is used at the dynamic type `{}`", program.type_text(function));
+            let hint = "`--strict` forbids a write that can fail: give it a cell and values of one type";
+            return Some(Diagnostic::error(codes::STRICT_DYNAMIC, span, message).with_hint(hint));
+        }
+        pending.extend(
+            types[ty].parts().into_iter().map(|part| (part, is_in_cell || is_cell)).filter(|it| seen.insert(*it)),
+        );
+    }
+    None
 }
 
 impl Uses {

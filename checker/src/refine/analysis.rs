@@ -1,20 +1,21 @@
 //! Decides the checks of all definitions.
 
 use index_vec::IndexVec;
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use irisc_graph::*;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::decide::{Prover, Session};
+use super::decide::{Doubt, Prover, Session};
 use super::doubts::examine_doubts;
-use super::parallel;
+use super::totals::TotalSearch;
+use super::{lemmas, parallel};
 use irisc_kernel::obligations::Catalog;
 use irisc_kernel::obligations::{Callee, Check, Claim, Purpose};
 
 use crate::Sample;
 use crate::infer::Inference;
-use irisc_kernel::obligations::{Deferred, Found, Generator, Goals, Obligations, Proposition};
+use irisc_kernel::obligations::{Deferred, Found, Generator, Goals, Obligations, Proposition, Totals};
 
 /// An obligation: one claim, at one place or at all places where it is made.
 pub(super) type Subject = (Claim, Option<NodeId>);
@@ -22,7 +23,7 @@ pub(super) type Subject = (Claim, Option<NodeId>);
 pub(super) fn subject(catalog: &Catalog, check: Check) -> Subject {
     let is_spread = match check.claim {
         Claim::Returns(_) | Claim::Ensures(..) | Claim::Typed(_, Purpose::Variable(_)) => true,
-        Claim::Requires(callee, _) => catalog.interface(callee).is_block,
+        Claim::Requires(callee, _) | Claim::Decreases(callee, _) => catalog.interface(callee).is_block,
         _ => false,
     };
     (check.claim, (!is_spread).then_some(check.place))
@@ -39,6 +40,7 @@ pub(super) struct Verdict {
     pub always_fails: bool,
     /// The solver found that only wrapping breaks it.
     pub needs_wrapping: bool,
+    pub doubt: Doubt,
 }
 
 /// What was decided about one definition.
@@ -50,9 +52,33 @@ pub(super) struct Decision {
     pub found: Found,
     /// Inputs that break open conditions, if the facts were the whole truth.
     pub witnesses: Vec<Vec<Sample>>,
+    /// A deep walk might prove more.
+    wants_depth: bool,
+    /// The calls that need not run if their functions are total.
+    pub unused_calls: Vec<(NodeId, DefId)>,
 }
 
 impl Decision {
+    fn improve(&mut self, catalog: &Catalog, deeper: Deeper) {
+        for (own, outcome) in deeper {
+            let Some(verdict) = self.verdicts.get_mut(&own).filter(|verdict| verdict.is_open) else { continue };
+            match outcome {
+                Ok(proposition) => {
+                    let checks: Vec<_> = self.checks.iter_mut().filter(|it| subject(catalog, it.0) == own).collect();
+                    if !checks.iter().all(|it| proposition.checks().contains(&it.0)) {
+                        continue;
+                    }
+                    checks.into_iter().for_each(|it| it.1 = false);
+                    (verdict.is_open, verdict.proposition) = (false, Some(proposition));
+                }
+                Err((check, doubt)) if self.checks.contains(&(check, true)) => {
+                    (verdict.check, verdict.doubt) = (check, doubt)
+                }
+                Err(_) => {}
+            }
+        }
+    }
+
     /// Whether a run might refute an obligation.
     pub fn has_doubts(&self) -> bool {
         self.verdicts.values().any(|verdict| verdict.is_open && verdict.refutable)
@@ -62,6 +88,7 @@ impl Decision {
 pub(super) struct Analysis {
     pub decisions: IndexVec<DefId, Decision>,
     pub deferred: Deferred,
+    pub search: TotalSearch,
 }
 
 /// `defers` is false if tail calls may be given up, to check everything where it is claimed.
@@ -69,35 +96,80 @@ pub(super) fn analyse(obligations: &Obligations, inference: &Inference, prover: 
     let (program, catalog) = (obligations.program(), obligations.catalog());
     let mut decisions: IndexVec<DefId, Decision> = program.definitions.iter().map(|_| Decision::default()).collect();
     let mut pending: Vec<DefId> = program.definitions.indices().filter(|id| !inference.rejected.contains(id)).collect();
-    let mut deferred = Deferred::default();
+    let (mut deferred, mut search) = (Deferred::default(), TotalSearch::default());
     while !pending.is_empty() {
-        let decide = |generator: &Generator, definition, prover: &mut Prover| {
-            let goals = generator.goals(definition);
-            goals.map(|goals| decide(goals, program, catalog, definition, prover)).unwrap_or_default()
-        };
-        let decided = if let Prover::Solver = prover {
-            parallel::map(&pending, || {
-                let generator = Generator::new(obligations, &deferred);
-                move |definition| decide(&generator, definition, &mut Prover::Solver)
-            })
-        } else {
-            let generator = Generator::new(obligations, &deferred);
-            pending.iter().map(|id| (*id, decide(&generator, *id, prover))).collect()
-        };
+        let first = for_each(&pending, (obligations, &deferred, &search.totals), prover, |generator, id, prover| {
+            generator.goals(id, false).map(|goals| decide(goals, program, catalog, id, prover)).unwrap_or_default()
+        });
+        first.into_iter().for_each(|(definition, decision)| decisions[definition] = decision);
+        let mut wanted: Vec<DefId> = pending.iter().copied().filter(|id| decisions[*id].wants_depth).collect();
+        let mut hard = wanted.clone();
+        wanted.extend(pending.iter().filter(|id| !decisions[**id].unused_calls.is_empty()));
+        if inference.rejected.is_empty() {
+            search.cover(obligations, &wanted, prover);
+        }
+        for id in &hard {
+            search.proved.get(id).into_iter().for_each(|proved| decisions[*id].improve(catalog, proved.clone()));
+        }
+        hard.retain(|id| decisions[*id].checks.iter().any(|(_, is_open)| *is_open));
+        let second = for_each(&hard, (obligations, &deferred, &search.totals), prover, |generator, id, prover| {
+            generator.goals(id, true).map(|goals| decide_deeply(goals, program, catalog, &decisions[id], prover))
+        });
+        second
+            .into_iter()
+            .for_each(|(definition, more)| more.into_iter().for_each(|it| decisions[definition].improve(catalog, it)));
         let mut changed = FxHashSet::default();
-        for (definition, decision) in decided {
+        for decision in pending.iter().map(|definition| &decisions[*definition]) {
             for (check, _) in decision.checks.iter().filter(|(_, is_open)| *is_open && defers) {
                 let Some(callee) = deferring_function(program, catalog, *check) else { continue };
                 changed.extend((!deferred.contains_key(&callee)).then_some(callee));
                 deferred.entry(callee).or_default().insert(check.claim);
             }
-            decisions[definition] = decision;
         }
         // A tail call that is no longer checked gives no facts.
         let is_affected = |id: &DefId| decisions[*id].found.tail_callees.iter().any(|callee| changed.contains(callee));
         pending = decisions.indices().filter(is_affected).collect();
     }
-    Analysis { decisions, deferred }
+    Analysis { decisions, deferred, search }
+}
+
+/// On all cores, unless the prover keeps a record.
+fn for_each<T: Send>(
+    definitions: &[DefId],
+    (obligations, deferred, totals): (&Obligations, &Deferred, &Totals),
+    prover: &mut Prover,
+    work: impl Fn(&Generator, DefId, &mut Prover) -> T + Sync,
+) -> Vec<(DefId, T)> {
+    let (generator, work) = (|| Generator::new(obligations, deferred, totals), &work);
+    if let Prover::Solver = prover {
+        return parallel::map(definitions, || {
+            let generator = generator();
+            move |definition| work(&generator, definition, &mut Prover::Solver)
+        });
+    }
+    let generator = generator();
+    definitions.iter().map(|id| (*id, work(&generator, *id, prover))).collect()
+}
+
+/// For each obligation that a deep walk has tried: its proposition, or the first check that stays open and why.
+pub(super) type Deeper = Vec<(Subject, Result<Proposition, (Check, Doubt)>)>;
+
+fn decide_deeply(goals: Goals, program: &Program, catalog: &Catalog, first: &Decision, prover: &mut Prover) -> Deeper {
+    let (found, known) = (goals.found(), &first.found);
+    let checks: IndexSet<Check, FxBuildHasher> = found.conditions.iter().map(|it| it.check).collect();
+    // Its facts rest on the checks that it found, and those that are made are the first walk's.
+    let is_alike = checks.iter().eq(first.checks.iter().map(|it| &it.0))
+        && (&found.guards, &found.precautions, &found.checked_calls)
+            == (&known.guards, &known.precautions, &known.checked_calls);
+    let (conditions, mut session) = (found.conditions.clone(), Session::deep(goals, prover));
+    let open = first.verdicts.iter().filter(|(_, verdict)| verdict.is_open && is_alike);
+    let attempt = |(own, _): (&Subject, _)| {
+        let mut conditions = conditions.iter().filter(|it| subject(catalog, it.check) == *own);
+        let failure = conditions.find_map(|it| Some((it.check, session.prove_deeply(program, it).err()?)));
+        let checks = checks.iter().copied().filter(|check| subject(catalog, *check) == *own).collect();
+        Some((*own, failure.map(Err).or_else(|| session.goals.proposition(checks).map(Ok))?))
+    };
+    open.filter_map(attempt).collect()
 }
 
 /// The function whose postcondition `check` is, if making it would cost a tail call.
@@ -120,8 +192,9 @@ fn decide(goals: Goals, program: &Program, catalog: &Catalog, definition: DefId,
         let is_open = !open.is_empty();
         decision.checks.push((check, is_open));
         checks.entry(subject(catalog, check)).or_default().push(check);
-        let (refutable, proposition) = (check.claim.has_test(), None);
-        let verdict = Verdict { check, is_open, proposition, refutable, always_fails: false, needs_wrapping: true };
+        let (refutable, proposition, doubt) = (check.claim.has_test(), None, Doubt::default());
+        let verdict =
+            Verdict { check, is_open, proposition, refutable, always_fails: false, needs_wrapping: true, doubt };
         let verdict = decision.verdicts.entry(subject(catalog, check)).or_insert(verdict);
         if is_open && !verdict.is_open {
             (verdict.check, verdict.is_open) = (check, true);
@@ -130,6 +203,11 @@ fn decide(goals: Goals, program: &Program, catalog: &Catalog, definition: DefId,
     }
     for (verdict, checks) in decision.verdicts.values_mut().zip(checks.into_values()) {
         verdict.proposition = session.goals.proposition(checks).filter(|_| !verdict.is_open);
+    }
+    if catalog.has_contracts {
+        let may_gain = |claim| !matches!(claim, Claim::InRange | Claim::Count) || session.has_deep_index;
+        decision.wants_depth = decision.checks.iter().any(|(check, is_open)| *is_open && may_gain(check.claim));
+        decision.unused_calls = lemmas::unused_calls(program, catalog, definition);
     }
     if is_thorough {
         examine_doubts(program, catalog, definition, &outcomes, &mut session, &mut decision);

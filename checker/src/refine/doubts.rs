@@ -51,7 +51,7 @@ pub(super) fn examine_doubts(
 /// Whether a function without a signature may leave it to its callers to give it inputs that meet the claim.
 fn is_excused(program: &Program, claim: Claim, catalog: &Catalog) -> bool {
     match claim {
-        Claim::Ensures(..) | Claim::Returns(_) | Claim::Matched(_) => false,
+        Claim::Ensures(..) | Claim::Returns(_) | Claim::Matched(_) | Claim::Decreases(..) => false,
         Claim::Requires(callee, _) => !catalog.interface(callee).is_block,
         Claim::Typed(ty, Purpose::Variable(_)) => matches!(program.tables.types[ty], Type::Array(..)),
         _ => true,

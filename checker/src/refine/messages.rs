@@ -1,6 +1,7 @@
 //! How claims are put into words.
 
-use irisc_graph::{Diagnostic, NodeId, Program, Span, TypeId, VarId};
+use super::decide::Doubt;
+use irisc_graph::{Diagnostic, NodeId, NodeKind, Program, Span, TypeId, VarId};
 
 use irisc_kernel::obligations::Catalog;
 use irisc_kernel::obligations::{Callee, Check, Claim, Purpose};
@@ -41,6 +42,37 @@ fn extent(program: &Program, clause: NodeId) -> Span {
     let mut span = program[clause].span;
     program.for_each_node(clause, |node| span.end = span.end.max(program[node].span.end));
     span
+}
+
+/// What the solver's last attempt at an open check shows.
+pub(super) fn reasons(program: &Program, catalog: &Catalog, check: Check, doubt: &Doubt) -> Vec<String> {
+    let mut reasons = Vec::new();
+    if let Claim::Requires(Callee::Local(label), _) = check.claim
+        && catalog.interface(Callee::Local(label)).is_block
+    {
+        let mut is_round = false;
+        for node in &program.nodes {
+            let NodeKind::LetRec { bindings, .. } = &node.kind else { continue };
+            let own = bindings.iter().filter(|binding| binding.0 == label);
+            own.for_each(|binding| program.for_each_node(binding.1, |node| is_round |= node == check.place));
+        }
+        reasons.push(format!("it is in doubt {}", if is_round { "after a round" } else { "on entry to the loop" }));
+    }
+    let clause = match check.claim {
+        Claim::Requires(_, clause) | Claim::Ensures(_, clause) => Some(quote(program, extent(program, clause))),
+        _ => None,
+    };
+    let part = doubt.part.map(|part| quote(program, extent(program, part)));
+    reasons.extend(
+        part.filter(|part| clause.is_some_and(|it| it != *part)).map(|it| format!("the part in doubt is `{it}`")),
+    );
+    let named = doubt.state.iter().filter(|it| program[it.0].name.starts_with(char::is_alphabetic));
+    let value = |(it, is_length, value): &(VarId, bool, i128)| {
+        format!("{}{} = {value}", if *is_length { "list_len " } else { "" }, program[*it].name)
+    };
+    let state: Vec<String> = named.map(value).collect();
+    reasons.extend((!state.is_empty()).then(|| format!("the solver could not rule out {}", state.join(", "))));
+    reasons
 }
 
 impl Wording {
@@ -120,6 +152,21 @@ impl Wording {
                 let wording = meets(&format!("the call of `{}`", program.name_of(callee)), "requires", clause);
                 call(Wording { label: Some((program[clause].span, "required here")), ..wording })
             }
+            Claim::Decreases(from, to) => {
+                let measures = &catalog.interface(from).measures;
+                let texts: Vec<String> = measures.iter().map(|it| quote(program, extent(program, *it))).collect();
+                let step = match catalog.interface(to).is_block {
+                    true => "a round of the loop".to_string(),
+                    false => format!("the call of `{}`", program.name_of(to)),
+                };
+                let wording =
+                    new(&step, ["lowers", "does not lower"], &format!(" the measure `{}` towards 0", texts.join(", ")));
+                let measure = measures.first().map(|it| program[*it].span);
+                match catalog.interface(to).is_block {
+                    true => Wording { span: measure.unwrap_or(span), ..wording },
+                    false => Wording { label: measure.map(|span| (span, "the measure")), ..wording },
+                }
+            }
             Claim::InRange => Wording {
                 number: OUT_OF_RANGE,
                 ..new(&format!("`{}`", quote(program, span)), ["is in range", "is out of range"], "")
@@ -174,9 +221,11 @@ impl Wording {
         self.finish(Diagnostic::error(NOT_INVARIANT, self.span, self.breach.clone()), hint)
     }
 
-    pub fn open_under_strict(&self) -> Diagnostic {
+    pub fn open_under_strict(&self, reasons: &[String]) -> Diagnostic {
         let message = format!("it is not proved that {}, and `--strict` allows no check at run time", self.claim);
         let hint = "Give the checker the missing fact: a `requires`, a refined type, an `invariant`, or a test before this place.";
-        self.finish(Diagnostic::error(OPEN_UNDER_STRICT, self.span, message), hint)
+        let reasons: String =
+            reasons.iter().map(|reason| format!("{}{}. ", reason[..1].to_uppercase(), &reason[1..])).collect();
+        self.finish(Diagnostic::error(OPEN_UNDER_STRICT, self.span, message), &(reasons + hint))
     }
 }

@@ -9,19 +9,23 @@ mod checks;
 
 mod decide;
 mod doubts;
+mod ends;
+mod lemmas;
 
 mod messages;
 mod parallel;
 
+mod totals;
 mod trials;
 
 use analysis::{Analysis, Decision, analyse};
 use checks::{Blame, Builder, Scrutiny};
 use decide::{Evidence, Prover};
+pub use ends::Ends;
 use index_vec::IndexVec;
 use irisc_graph::{DefId, Diagnostic, NodeId, NodeKind, Program, Span};
 use irisc_kernel::Core;
-use irisc_kernel::obligations::{Catalog, Claim, Generator, Obligations, Proposition};
+use irisc_kernel::obligations::{Catalog, Claim, Deferred, Generator, Obligations, Proposition};
 use messages::Wording;
 use rustc_hash::{FxHashMap, FxHashSet};
 use trials::Bench;
@@ -35,6 +39,8 @@ use crate::{Detail, Evaluator, Options};
 pub struct Obligation {
     pub span: Span,
     pub description: String,
+    /// What is known of why it is open.
+    pub reasons: Vec<String>,
     /// Absent if it is open.
     pub proposition: Option<Proposition>,
 }
@@ -43,7 +49,9 @@ pub struct Obligation {
 #[derive(Debug, Default)]
 pub struct Verdicts {
     obligations: IndexVec<DefId, Vec<Obligation>>,
+    pub ends: IndexVec<DefId, Ends>,
     evidence: Evidence,
+
     /// The program with its checks and marks, or just the indices to mark as proved if it needs no check.
     checked: Option<Program>,
     in_range: Vec<NodeId>,
@@ -81,8 +89,13 @@ pub fn verify(
     if let Prover::Recording(evidence) = prover {
         verdicts.evidence = evidence;
     }
-    let generator = Generator::new(&stated, &analysis.deferred);
-    let inside = stated.catalog().predicates.iter().map(|root| (*root, generator.inside(*root))).collect();
+    if options.detail >= Detail::Fragments && core.faults().is_empty() {
+        let ends = |definition| ends::ends(stated.program(), stated.catalog(), &analysis, definition);
+        verdicts.ends = core.definitions.indices().map(ends).collect();
+    }
+    let generator = Generator::new(&stated, &analysis.deferred, &analysis.search.totals);
+    let inside = || stated.catalog().predicates.iter().map(|root| (*root, generator.inside(*root))).collect();
+    let (inside, spare) = (inside(), options.skips_contracts.then(inside));
     let (prepared, catalog) = stated.into_parts();
 
     let checks = || analysis.decisions.iter().flat_map(|decision| &decision.checks);
@@ -109,6 +122,23 @@ pub fn verify(
     mark(&mut checked, in_range);
     let editable: FxHashSet<DefId> =
         if core.edits_programs() { core.reflected().collect() } else { FxHashSet::default() };
+    for (definition, decision) in analysis.decisions.iter_enumerated() {
+        if scrutiny == Scrutiny::Open && !editable.contains(&definition) {
+            let is_checked = |node| decision.checks.iter().any(|(check, is_open)| *is_open && check.place == node);
+            lemmas::drop_calls(
+                &mut checked,
+                (&catalog, &analysis.search.totals),
+                decision.unused_calls.clone(),
+                is_checked,
+            );
+        }
+    }
+    let unchecked = spare.map(|inside| {
+        let (mut unchecked, deferred) = (checked.clone(), Deferred::default());
+        Builder::new(&mut unchecked, &catalog, &deferred, inside).guard_entries();
+        unchecked
+    });
+
     let mut builder = Builder::new(&mut checked, &catalog, &analysis.deferred, inside);
     for (definition, decision) in analysis.decisions.iter_enumerated() {
         let scrutiny = match scrutiny {
@@ -122,7 +152,7 @@ pub fn verify(
     report(builder.program, &builder.blames, &callers);
     builder.program.definitions.truncate(core.definitions.len());
     builder.guard_entries();
-    Verdicts { checked: Some(checked), ..verdicts }
+    Verdicts { checked: unchecked.or(Some(checked)), ..verdicts }
 }
 
 /// Gives each obligation its verdict from `evidence`, without a search.
@@ -163,6 +193,11 @@ fn obligations(core: &Core, stated: &Obligations, analysis: &mut Analysis) -> In
             Obligation {
                 span,
                 description,
+                reasons: if verdict.is_open {
+                    messages::reasons(stated.program(), stated.catalog(), verdict.check, &verdict.doubt)
+                } else {
+                    Vec::new()
+                },
                 proposition: verdict.proposition.take().filter(|_| core.faults().is_empty()),
             }
         });
@@ -188,7 +223,12 @@ fn diagnose(
             Some(found) => Some(wording(found.check).refuted(&found.inputs)),
             None if is_refuted => None,
             None if subject.0.needs_proof() => Some(wording(verdict.check).not_invariant()),
-            None if options.strict => Some(wording(verdict.check).open_under_strict()),
+            None if options.strict => Some(wording(verdict.check).open_under_strict(&messages::reasons(
+                program,
+                catalog,
+                verdict.check,
+                &verdict.doubt,
+            ))),
             None => (verdict.refutable && verdict.always_fails).then(|| wording(verdict.check).always_fails()),
         });
     }

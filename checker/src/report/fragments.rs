@@ -1,6 +1,6 @@
 //! Gathers what the passes found about each definition of the root module.
 
-use irisc_graph::{DefId, Diagnostic, Target, Typed};
+use irisc_graph::{DefId, Diagnostic, Target, Typed, VarId};
 use irisc_kernel::Core;
 use rustc_hash::FxHashSet;
 
@@ -9,7 +9,7 @@ use crate::cost::Costs;
 use crate::derive::{self, Proved};
 use crate::effects::Rows;
 use crate::infer::Inference;
-use crate::refine::Verdicts;
+use crate::refine::{Obligation, Verdicts};
 
 const FULLY_VERIFIED: u8 = 3;
 
@@ -28,14 +28,16 @@ impl Checked<'_> {
         shown.sort_by_key(|proved| program[proved.definition].span);
         let definitions: Vec<DefId> = shown.iter().map(|proved| proved.definition).collect();
         let duplicates = derive::duplicates(program, &definitions);
-        let rejected = self.with_errors(diagnostics);
+        let (rejected, ending) = (self.with_errors(diagnostics), self.ending());
 
         let fragment = |proved: &Proved| {
             let (id, counts) = (proved.definition, proved.theorem.counts());
             let open = self.verdicts.of(id).iter().filter(|obligation| obligation.proposition.is_none());
-            let plain = program.refine_elim(&proved.theorem);
-            let decreasing =
-                plain.as_ref().unwrap_or(&proved.theorem).defined().ok().and_then(|defined| defined.decreasing);
+            let remark = |open: &Obligation| {
+                let description =
+                    [&open.description].into_iter().chain(&open.reasons).cloned().collect::<Vec<_>>().join("\n    ");
+                Remark { span: open.span, description }
+            };
             let mut fragment = Fragment {
                 definition: id,
                 name: program[id].name.clone(),
@@ -46,8 +48,9 @@ impl Checked<'_> {
                 effects: self.rows.names(program, id),
                 trusted: self.trust_steps(id),
                 proved: proved.theorem.propositions().len(),
-                open: open.map(|open| Remark { span: open.span, description: open.description.clone() }).collect(),
-                induction: decreasing.map(|parameter| program[parameter].name.clone()),
+                open: open.map(remark).collect(),
+                induction: self.decreasing(proved).map(|parameter| program[parameter].name.clone()),
+                ends: ending.contains(&id) && !program.is_value(id),
                 same_as: duplicates.get(&id).map(|first| program[*first].name.clone()),
                 hash: program.hashes().map(|hashes| hashes.definition(id).to_string()).unwrap_or_default(),
                 proof: proved.theorem.digest().to_string(),
@@ -58,6 +61,32 @@ impl Checked<'_> {
             fragment
         };
         shown.into_iter().map(fragment).collect()
+    }
+
+    /// The parameter on which the kernel has made an induction.
+    fn decreasing(&self, proved: &Proved) -> Option<VarId> {
+        let plain = self.program.refine_elim(&proved.theorem);
+        plain.as_ref().unwrap_or(&proved.theorem).defined().ok()?.decreasing
+    }
+
+    /// The definitions that end.
+    fn ending(&self) -> FxHashSet<DefId> {
+        let (program, mut ending) = (self.program, FxHashSet::default());
+        let inductive: FxHashSet<DefId> =
+            self.theorems.iter().filter(|it| self.decreasing(it).is_some()).map(|it| it.definition).collect();
+        for group in program.definition_groups() {
+            let ends = |id: &DefId| {
+                let own = self.verdicts.ends.get(*id).copied().unwrap_or_default();
+                let mut mentioned = program.mentions([program[*id].body]).into_iter();
+                own.by_itself
+                    && (!group.recursive || own.is_measured || inductive.contains(id))
+                    && mentioned.all(|other| ending.contains(&other) || group.members.contains(&other))
+            };
+            if group.members.iter().all(ends) {
+                ending.extend(group.members);
+            }
+        }
+        ending
     }
 
     fn trust_steps(&self, id: DefId) -> Vec<Remark> {

@@ -40,6 +40,8 @@ pub struct Fragment {
     pub open: Vec<Remark>,
     /// The parameter on which induction shows that its recursion ends.
     pub induction: Option<Name>,
+    /// Every call of it ends, with a result or a failure.
+    pub ends: bool,
     /// An earlier definition that the kernel shows it equal to.
     pub same_as: Option<Name>,
     /// The content address of its graph, in hexadecimal.

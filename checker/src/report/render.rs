@@ -40,6 +40,7 @@ impl Fragment {
             lines.extend(remarks.iter().map(line));
         }
         lines.extend(self.induction.iter().map(|parameter| format!("  recursion ends, by induction on {parameter}")));
+        lines.extend(self.ends.then(|| "  proved to end".to_string()));
         lines.extend(self.same_as.iter().map(|other| format!("  same graph as `{other}`")));
         lines.push(format!("  hash {:.SHORT_HASH$}, proof {:.SHORT_HASH$}", self.hash, self.proof));
         lines.push(match self.effects.as_slice() {
@@ -51,17 +52,18 @@ impl Fragment {
 
     fn json(&self) -> Value {
         json!({
-            "name": &*self.name,
-            "type": self.ty,
-            "tier": self.tier,
-            "cost": self.cost.to_string(),
-            "effects": self.effects,
-            "trusted": self.trusted.len(),
-            "proved": self.proved,
-            "open": self.open.len(),
-            "hash": self.hash,
-            "proof": self.proof,
-        })
+                   "name": &*self.name,
+                   "type": self.ty,
+                   "tier": self.tier,
+                   "cost": self.cost.to_string(),
+                   "effects": self.effects,
+                   "trusted": self.trusted.len(),
+                   "proved": self.proved,
+                   "open": self.open.len(),
+                   "ends": self.ends,
+        "hash": self.hash,
+                   "proof": self.proof,
+               })
     }
 }
 

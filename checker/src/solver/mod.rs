@@ -4,6 +4,8 @@
 //! under which the formula has been evaluated.
 
 mod eliminate;
+mod knowledge;
+mod refutation;
 mod rows;
 mod search;
 mod smt_lib;
@@ -61,6 +63,28 @@ impl Model {
             });
         }
         Some(truths)
+    }
+}
+
+/// A partition of some numbers, each class of which is known by its least member.
+pub(crate) struct Classes(Vec<usize>);
+
+impl Classes {
+    pub fn new(count: usize) -> Classes {
+        Classes((0..count).collect())
+    }
+
+    pub fn root(&mut self, mut at: usize) -> usize {
+        while self.0[at] != at {
+            self.0[at] = self.0[self.0[at]];
+            at = self.0[at];
+        }
+        at
+    }
+
+    pub fn join(&mut self, a: usize, b: usize) {
+        let (a, b) = (self.root(a), self.root(b));
+        self.0[a.max(b)] = a.min(b);
     }
 }
 

@@ -8,6 +8,7 @@ use irisc_graph::{Literal, NodeKind, Op, Program};
 use irisc_interpreter::{Sandbox, Stopped};
 use irisc_runtime::Value;
 
+use super::functional::functions_body_and_claim;
 use super::generator::{BOUNDARIES, Generator, PRELUDE};
 use crate::support::library::{NoTrials, load, on_large_stack};
 use crate::support::{Folder, rounds};
@@ -137,5 +138,34 @@ fn nothing_that_is_proved_fails() {
         (0..count as u64).for_each(|seed| try_program(seed, &mut tally));
         println!("{tally:?}");
         assert!(tally.accepted > count && tally.proved > count && tally.returned > count && tally.broken > count);
+    });
+}
+
+/// Of a claim and its negation one is false, and on a single input the prover can often tell which.
+fn try_functional_claim(seed: u64, tally: &mut Tally) {
+    let mut random = Rng::with_seed(seed);
+    let [functions, body, claim] = functions_body_and_claim(&mut random);
+    let inputs: Vec<Input> = (0..INPUTS).map(|_| Input::random(&mut random, true)).collect();
+    let (clause, inputs) = match seed % 3 {
+        0 => (String::new(), &inputs[..]),
+        _ => (format!("requires {}", inputs[0].exactly()), &inputs[..1]),
+    };
+    for claim in [claim.clone(), format!("!({claim})")] {
+        let main = format!("{functions}let main a b xs : Int -> Int -> [Int] -> Int {clause} ensures {claim} = {body}");
+        let Some(subject) = Subject::of(&main, tally) else { continue };
+        subject.run(inputs, tally);
+    }
+}
+
+#[test]
+fn no_proved_claim_with_quantifiers_or_calls_fails() {
+    on_large_stack(|| {
+        let count = rounds(40) as usize;
+        let mut tally = Tally::default();
+        (0..count as u64).for_each(|seed| try_functional_claim(seed, &mut tally));
+        println!("{tally:?}");
+        assert!(
+            tally.accepted > count && tally.proved > count / 2 && tally.returned > count && tally.broken > count / 2
+        );
     });
 }

@@ -2,11 +2,10 @@
 
 use irisc_graph::Builtin;
 
-use super::{Function, Logic, Operand, Prop, Range, Symbol, Term};
+use super::{Function, Logic, Prop, Range, Symbol, Term};
 
-/// How many of a query's products, or of its elements, get lemmas.
+/// How many of a query's products get lemmas.
 const MAX_PRODUCTS: usize = 6;
-const MAX_ELEMENTS: usize = 16;
 /// The product of two numbers up to this does not wrap.
 pub const LARGEST_FACTOR: i128 = 1 << 31;
 
@@ -15,48 +14,29 @@ pub enum Lemmas {
     None,
     /// Products grow with their factors, as an index like `row * width + column` needs.
     Products,
-    /// Equal indices give equal elements, also where they are written differently.
-    Elements,
 }
 
 impl Logic {
     /// Whether any query might get some.
     pub fn has_lemmas(&self, kind: Lemmas) -> bool {
-        match kind {
-            Lemmas::None => false,
-            Lemmas::Products => self.has_products,
-            Lemmas::Elements => self.has_elements,
-        }
+        kind == Lemmas::Products && self.has_products
     }
 
     /// The lemmas about `symbols`, which are in rising order.
-    pub(super) fn lemmas(&mut self, kind: Lemmas, symbols: &[Symbol]) -> Vec<Prop> {
-        let (wanted, most) = match kind {
-            Lemmas::None => return Vec::new(),
-            Lemmas::Products => (Function::Exact(Builtin::Mul), MAX_PRODUCTS),
-            Lemmas::Elements => (Function::Element, MAX_ELEMENTS),
+    pub(super) fn lemmas(&mut self, symbols: &[Symbol]) -> Vec<Prop> {
+        let product = |symbol: &Symbol| {
+            let (function, factors) = self.application(*symbol)?;
+            (*function == Function::Exact(Builtin::Mul)).then_some((*symbol, factors))
         };
-        let application = |symbol: &Symbol| {
-            let ((function, operands), _) = self.applications.get_index(self.symbols[*symbol as usize].application?)?;
-            let [Operand::Term(first), Operand::Term(second)] = operands[..] else { return None };
-            (*function == wanted).then_some((*symbol, [first, second]))
-        };
-        let found: Vec<(Symbol, [Term; 2])> = symbols.iter().filter_map(application).take(most).collect();
+        let found: Vec<(Symbol, Vec<Term>)> = symbols.iter().filter_map(product).take(MAX_PRODUCTS).collect();
         let mut lemmas = Vec::new();
         for (position, (symbol, operands)) in found.iter().enumerate() {
             let result = self.variable(*symbol);
-            if kind == Lemmas::Products {
-                lemmas.extend(self.bounds_of_product(result, operands[0], operands[1]));
-            }
+            lemmas.extend(self.bounds_of_product(result, operands[0], operands[1]));
             for (other, others) in &found[..position] {
                 let other = self.variable(*other);
-                if kind == Lemmas::Products {
-                    lemmas.extend(self.order_of_products((result, operands), (other, others)));
-                    lemmas.extend(self.order_of_products((other, others), (result, operands)));
-                } else if operands[0] == others[0] {
-                    let (premise, conclusion) = (self.equal(operands[1], others[1]), self.equal(result, other));
-                    lemmas.push(self.implies(premise, conclusion));
-                }
+                lemmas.extend(self.order_of_products((result, operands), (other, others)));
+                lemmas.extend(self.order_of_products((other, others), (result, operands)));
             }
         }
         lemmas.retain(|lemma| *lemma != Prop::TRUE);

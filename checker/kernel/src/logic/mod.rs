@@ -8,6 +8,7 @@ mod propositions;
 mod query;
 mod range;
 mod terms;
+mod theory;
 
 use std::ops::Not;
 use std::sync::Arc;
@@ -91,6 +92,10 @@ pub enum Function {
     /// Where a record has the field of this name, given where a plain tuple has it.
     Position(Arc<str>),
     Constructor,
+    Height,
+    /// The variant that a constructor without fields is.
+    Constant(ConstructorId),
+
     Field(ConstructorId, usize),
     Global(DefId),
     Call(DefId),
@@ -133,7 +138,6 @@ pub struct Logic {
     measures: Vec<(u32, Symbol)>,
     applications: IndexMap<(Function, Vec<Operand>), Symbol, FxBuildHasher>,
     has_products: bool,
-    has_elements: bool,
 }
 
 impl Logic {
@@ -145,7 +149,6 @@ impl Logic {
             measures: Vec::new(),
             applications: IndexMap::default(),
             has_products: false,
-            has_elements: false,
         };
         logic.form(Form::All(Vec::new()));
         // Symbol 0 is the age of constants, which are older than any loop.
@@ -185,7 +188,7 @@ impl Logic {
             return *symbol;
         }
         self.has_products |= key.0 == Function::Exact(Builtin::Mul);
-        self.has_elements |= key.0 == Function::Element;
+
         let symbol = self.fresh(range);
         let (mut age, mut sources) = (0, Vec::new());
         for operand in &key.1 {

@@ -98,7 +98,7 @@ impl Logic {
     }
 
     /// What a comparison says is not negative.
-    pub(super) fn as_claim(&self, prop: Prop) -> Option<Linear> {
+    pub fn as_claim(&self, prop: Prop) -> Option<Linear> {
         let Form::NotNegative(term) = self.forms[prop.position()] else { return None };
         if prop.is_negated() { self.linear(term).negated() } else { Some(self.linear(term).clone()) }
     }

@@ -22,8 +22,16 @@ pub enum Reach {
     /// The same, and that each loop is in its first round. No invariant can prove what does not follow from that.
     FirstRound,
     All,
+    /// All, with ten times the room.
+    Far,
     /// All, and that nothing wraps.
     AllWithoutWrapping,
+}
+
+impl Reach {
+    fn room(self) -> usize {
+        if self == Reach::Far { 10 } else { 1 }
+    }
 }
 
 pub struct Query {
@@ -60,7 +68,7 @@ impl Selection<'_> {
             };
             for position in 0..self.logic.linear(term).terms.len() {
                 let symbol = self.logic.linear(term).terms[position].0;
-                if self.symbols.insert(symbol) && self.definitions < MAX_DEFINITIONS {
+                if self.symbols.insert(symbol) && self.definitions < MAX_DEFINITIONS * self.reach.room() {
                     let definition = self.definition(symbol);
                     if definition != Prop::TRUE {
                         self.definitions += 1;
@@ -80,7 +88,7 @@ impl Selection<'_> {
 
     fn take_lemmas(&mut self, kind: Lemmas) {
         if self.logic.has_lemmas(kind) {
-            self.logic.lemmas(kind, &self.symbols()).into_iter().for_each(|lemma| self.take(lemma));
+            self.logic.lemmas(&self.symbols()).into_iter().for_each(|lemma| self.take(lemma));
         }
     }
 
@@ -113,31 +121,31 @@ impl Selection<'_> {
 }
 
 impl Logic {
-    /// The formula that has a solution if `claim` can be true at `context`.
-    pub fn query(
+    /// The formula that has a solution if `claim` can be true at `context`. `truths` hold on every path.
+    pub(crate) fn query(
         &mut self,
         facts: &Facts,
         context: Context,
-        claim: Prop,
+        (claim, truths): (Prop, &[Prop]),
         reach: Reach,
         lemmas: Lemmas,
     ) -> (Query, Formula) {
-        let root = Context::default();
+        let (root, horizon, most) = (Context::default(), HORIZON * reach.room(), MAX_FACTS * reach.room());
         let entry = facts.fork_with_entry(context);
-        let mut unused: Vec<Prop> = facts.since(entry, context).take(HORIZON).collect();
-        unused.extend(facts.since(root, entry).take(HORIZON));
+        let mut unused: Vec<Prop> = facts.since(entry, context).take(horizon).collect();
+        unused.extend(facts.since(root, entry).take(horizon));
 
         let (symbols, visited) = Default::default();
         let mut selection = Selection { logic: self, reach, props: Vec::new(), symbols, visited, definitions: 0 };
-        selection.take(claim);
+        [claim].iter().chain(truths).for_each(|prop| selection.take(*prop));
         let (mut taken, wants_all) =
-            (0, matches!(reach, Reach::All | Reach::AllWithoutWrapping) || claim == Prop::TRUE);
+            (0, matches!(reach, Reach::All | Reach::Far | Reach::AllWithoutWrapping) || claim == Prop::TRUE);
         for link in 0..=MAX_LINKS {
             let before = taken;
             selection.take_lemmas(lemmas);
             let takes_all = wants_all && link == MAX_LINKS;
             unused.retain(|fact| {
-                let take = taken < MAX_FACTS && (takes_all || selection.is_related(*fact));
+                let take = taken < most && (takes_all || selection.is_related(*fact));
                 if take {
                     selection.take(*fact);
                     taken += 1;
@@ -151,7 +159,7 @@ impl Logic {
 
         let (symbols, props) = (selection.symbols(), selection.props);
         let formula = Translation::formula(self, &symbols, props);
-        (Query { symbols, is_complete: unused.is_empty() || taken == MAX_FACTS }, formula)
+        (Query { symbols, is_complete: unused.is_empty() || taken == most }, formula)
     }
 }
 

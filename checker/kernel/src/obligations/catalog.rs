@@ -17,6 +17,8 @@ pub struct Interface {
     pub result: Option<TypeId>,
     pub requires: Vec<NodeId>,
     pub ensures: Vec<NodeId>,
+    /// The `decreases` clauses, the most significant first.
+    pub measures: Vec<NodeId>,
     pub result_variable: Option<VarId>,
     /// It is a loop or a join of a block. Its arguments were checked when they were assigned.
     pub is_block: bool,
@@ -40,6 +42,7 @@ pub struct Catalog {
     pub has_contracts: bool,
     /// A dynamic value may be a handler whose refinements were never checked.
     pub has_unchecked_handlers: bool,
+    pub has_measures: bool,
     writes_cells: bool,
     groups: OnceLock<Vec<Group>>,
 }
@@ -62,6 +65,7 @@ impl Catalog {
             abbreviations: FxHashMap::default(),
             has_unchecked_handlers: false,
             has_contracts: false,
+            has_measures: false,
             writes_cells: false,
             groups: OnceLock::new(),
         };
@@ -142,7 +146,7 @@ impl Catalog {
             // Nobody passes anything to a value, so it answers for its `requires` itself.
             interface.ensures.append(&mut interface.requires);
         }
-        self.add(Callee::Global(id), interface);
+        self.add(program, Callee::Global(id), interface);
     }
 
     fn add_local(&mut self, program: &Program, variable: VarId, value: NodeId) {
@@ -155,17 +159,22 @@ impl Catalog {
             if let LambdaRole::Loop { invariants, .. } = &lambda.role {
                 interface.requires = invariants.clone();
             }
-            self.add(Callee::Local(variable), interface);
+            self.add(program, Callee::Local(variable), interface);
         }
     }
 
-    fn add(&mut self, callee: Callee, mut interface: Interface) {
+    fn add(&mut self, program: &Program, callee: Callee, mut interface: Interface) {
         interface.parameters.iter().zip(&interface.types).for_each(|(variable, ty)| self.note_type(*variable, *ty));
         let refines_parameter = !interface.is_block && interface.types.iter().any(|ty| self.is_refined(*ty));
         interface.asks = refines_parameter || !interface.requires.is_empty();
         interface.promises = interface.result.is_some_and(|ty| self.is_refined(ty)) || !interface.ensures.is_empty();
         self.has_contracts |= interface.asks || interface.promises;
         self.predicates.extend(interface.requires.iter().chain(&interface.ensures));
+        let is_measure = |clause: &mut NodeId| {
+            matches!(program.bare_kind(*clause), NodeKind::Prim { op: Op::Builtin(Builtin::Decreases), .. })
+        };
+        interface.measures = interface.requires.extract_if(.., is_measure).collect();
+        self.has_measures |= !interface.measures.is_empty();
         self.interfaces.insert(callee, interface);
     }
 

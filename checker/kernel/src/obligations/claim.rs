@@ -44,6 +44,8 @@ pub enum Claim {
     Argument(Callee, usize),
     /// The place is a call, which meets one `requires` or `invariant`.
     Requires(Callee, NodeId),
+    /// The place is a call from the first function or loop, and the measure of the second is smaller there.
+    Decreases(Callee, Callee),
     /// The indices of `a[i]` or `a[i] := v`.
     InRange,
     /// `n >= 0` in `[v; n]`.

@@ -7,6 +7,7 @@ mod claim;
 mod exact;
 mod goals;
 mod prepare;
+mod totals;
 mod traits;
 mod walk;
 
@@ -15,9 +16,10 @@ use std::borrow::Cow;
 pub use catalog::{Catalog, Interface};
 pub use claim::{Callee, Check, Claim, Condition, Purpose};
 pub use exact::Exact;
-pub use goals::{Goals, Kept, Proposition, Question};
+pub use goals::{Goals, Instance, Kept, Proposition, Question};
 use irisc_graph::Program;
-pub use walk::{Deferred, Edge, Found, Generator, Loop};
+pub use totals::{Ending, Totals, is_plain};
+pub use walk::{Call, Deferred, Edge, Found, Generator, Loop, Part, Universal};
 
 use crate::Core;
 

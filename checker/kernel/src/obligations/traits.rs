@@ -18,6 +18,8 @@ pub struct Traits {
     /// Something that may run code or change.
     pub active: bool,
     pub float: bool,
+    /// Something of which `==` does not just compare the codes.
+    pub inexact: bool,
     pub handler: bool,
     /// A record whose fields a cast may move.
     pub reorders: bool,
@@ -32,6 +34,7 @@ impl Traits {
             variable: self.variable || other.variable,
             active: self.active || other.active,
             float: self.float || other.float,
+            inexact: self.inexact || other.inexact,
             handler: self.handler || other.handler,
             reorders: self.reorders || other.reorders,
         }
@@ -85,7 +88,11 @@ impl TypeTraits {
     }
 
     fn is_guarded(&self, ty: &Type) -> bool {
-        matches!(ty, Type::Ref(part) | Type::Arrow(part, _) if self.of(*part).refined)
+        match ty {
+            Type::Ref(part) | Type::Arrow(part, _) => self.of(*part).refined,
+            Type::Data(data, arguments) => self.of_sum(*data).latent && arguments.iter().any(|it| self.of(*it).refined),
+            _ => false,
+        }
     }
 
     fn compute(&self, ty: &Type, records: &Records) -> Traits {
@@ -97,6 +104,7 @@ impl TypeTraits {
             variable: matches!(ty, Var(_)),
             active: matches!(ty, Any | Collection | Program | Handler(_) | Arrow(..) | Thunk(_) | Stream(_) | Ref(_)),
             float: matches!(ty, Float64 | Float32),
+            inexact: matches!(ty, Float64 | Float32 | Int32 | Map(_)),
             handler: matches!(ty, Handler(_)),
             reorders: records.may_reorder(ty),
         };

@@ -3,7 +3,7 @@ use irisc_graph::*;
 use super::{Graph, INT};
 use crate::certificate::{Formula, Part, Premise, Step};
 use crate::logic::{Lemmas, Reach};
-use crate::obligations::{Generator, Goals, Obligations, Proposition, Question};
+use crate::obligations::{Generator, Goals, Obligations, Proposition, Question, Totals};
 
 /// `\n -> if n > least then [0; n] else ()`, whose one obligation is that `n` is not negative.
 fn repeating(g: &mut Graph, least: i64) -> DefId {
@@ -23,7 +23,7 @@ fn try_all(goals: &mut Goals, reach: Reach) -> Option<Proposition> {
     let question = Question { context: condition.context, claim: !condition.goal, reach, lemmas: Lemmas::None };
     for (a, b) in (0..6).flat_map(|a| (0..a).map(move |b| (a, b))) {
         let steps = vec![Step::Add([(Premise::Part(a), 1), (Premise::Part(b), 1)]), Step::Absurd(Premise::Sum(0))];
-        goals.ask(question, |_| Some(steps));
+        goals.ask(question, &[], |_| Some(steps));
     }
     goals.proposition(vec![condition.check])
 }
@@ -34,7 +34,9 @@ fn a_theorem_carries_the_formulas_that_were_refuted() {
     let (safe, unsafe_) = (repeating(&mut g, 3), repeating(&mut g, -3));
     let (core, deferred) = (g.core(), Default::default());
     let stated = Obligations::of(&core);
-    let attempt = |id, reach| try_all(&mut Generator::new(&stated, &deferred).goals(id).unwrap(), reach);
+    let attempt = |id, reach| {
+        try_all(&mut Generator::new(&stated, &deferred, &Totals::default()).goals(id, false).unwrap(), reach)
+    };
     assert!(attempt(unsafe_, Reach::All).is_none() && attempt(safe, Reach::AllWithoutWrapping).is_none());
     let proposition = attempt(safe, Reach::All).unwrap();
     let theorem = core.refine_intro(core.theorem(safe).unwrap(), vec![proposition.clone()]).unwrap();

@@ -97,7 +97,7 @@ impl Builder<'_> {
         let mut values = Vec::new();
         for test in tests {
             match test.check.claim {
-                Claim::Argument(callee, _) | Claim::Requires(callee, _) => {
+                Claim::Argument(callee, _) | Claim::Requires(callee, _) | Claim::Decreases(_, callee) => {
                     calls.entry(test.check.place).or_insert((callee, [Vec::new(), Vec::new()])).1[0].push(test);
                 }
                 Claim::InRange | Claim::Count => self.check_operation(&test),
@@ -141,6 +141,11 @@ impl Builder<'_> {
                 let mut renaming = renaming.clone();
                 renaming.extend(self.catalog.interface(callee).result_variable.map(|result| (result, value)));
                 let condition = self.copy_predicate(clause, &mut renaming);
+                self.require(steps, condition, &test.fault);
+                None
+            }
+            Claim::Decreases(from, to) => {
+                let condition = self.falls([from, to], renaming);
                 self.require(steps, condition, &test.fault);
                 None
             }

@@ -6,8 +6,8 @@ use rustc_hash::FxBuildHasher;
 
 use super::Scrutiny;
 use super::builder::{Blame, Builder, Fault, Renaming, Steps};
-use irisc_kernel::obligations::Check;
 use irisc_kernel::obligations::Exact;
+use irisc_kernel::obligations::{Callee, Check};
 
 impl<'a> Builder<'a> {
     /// A copy of a predicate that can run: its comparisons do not wrap, and all its own obligations are checked.
@@ -20,6 +20,31 @@ impl<'a> Builder<'a> {
         self.require(&mut steps, never, &Fault { message, span: self.program[root].span, blame: Blame::Nobody });
         let last = self.node(NodeKind::Lit(Literal::Bool(false)));
         self.after(steps, last)
+    }
+
+    /// Whether the measures of the second, with the variables of `renaming`, come before those of the first.
+    pub(super) fn falls(&mut self, [from, to]: [Callee; 2], renaming: &Renaming) -> NodeId {
+        let (catalog, mut steps) = (self.catalog, Steps::new());
+        let mut value = |clause: &NodeId, renaming: &Renaming| {
+            let copy = self.copy_predicate(*clause, &mut renaming.clone());
+            self.step(&mut steps, self.program.bare_kind(copy).children()[0])
+        };
+        let pairs = catalog.interface(from).measures.iter().zip(&catalog.interface(to).measures);
+        let pairs: Vec<[VarId; 2]> =
+            pairs.map(|(own, other)| [value(own, &Renaming::default()), value(other, renaming)]).collect();
+        let mut falls = self.node(NodeKind::Lit(Literal::Bool(false)));
+        for [before, after] in pairs.into_iter().rev() {
+            let [condition, is_less] = [Builtin::Eq, Builtin::Lt].map(|relation| {
+                let operands = [self.local(after), self.local(before)];
+                self.builtin(relation, operands)
+            });
+            let (operands, otherwise) =
+                ([self.int(0), self.local(before)], self.node(NodeKind::Lit(Literal::Bool(false))));
+            let then = self.builtin(Builtin::Le, operands);
+            let otherwise = self.node(NodeKind::Guard { condition: is_less, then, otherwise });
+            falls = self.node(NodeKind::Guard { condition, then: falls, otherwise });
+        }
+        self.after(steps, falls)
     }
 
     /// Writes a predicate's own checks into it, unless it is in the middle of that.

@@ -237,9 +237,14 @@ impl Builder<'_> {
     fn checked_variant(&mut self, value: NodeId, data: DataId, arguments: &[TypeId], check: &TypeCheck) -> NodeId {
         // Only a sum with a function in it hands a value to one, and so needs the second checker.
         let is_latent = self.catalog.traits.of_sum(data).latent;
+        // What a cell in it holds may have been written by anyone.
+        let holds_cells =
+            self.program[data].fields.iter().flatten().any(|it| matches!(self.program.tables.types[*it], Type::Ref(_)));
+        let excused =
+            holds_cells.then(|| TypeCheck { faults: check.faults.clone().map(Fault::excused), ..check.clone() });
         let checkers = |argument: &TypeId| {
             [
-                self.checker(*argument, check),
+                self.checker(*argument, excused.as_ref().unwrap_or(check)),
                 if is_latent { self.checker(*argument, &check.reversed()) } else { self.int(0) },
             ]
         };

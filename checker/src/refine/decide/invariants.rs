@@ -7,7 +7,7 @@ use rustc_hash::FxBuildHasher;
 
 use super::Session;
 use crate::solver::Answer;
-use irisc_kernel::logic::{Context, LARGEST_FACTOR, Lemmas, Prop, Reach, Symbol};
+use irisc_kernel::logic::{Context, LARGEST_FACTOR, Lemmas, Prop, Query, Reach, Symbol};
 use irisc_kernel::obligations::{Kept, Loop};
 
 /// How many of a loop's measures get bounds, are compared in pairs, and are compared in threes.
@@ -33,6 +33,10 @@ impl Session<'_> {
         let Some((query, Answer::Unsatisfiable(_))) = self.ask(context, claim, Reach::FirstRound, false) else {
             return Vec::new();
         };
+        self.nests_of(&query)
+    }
+
+    pub(super) fn nests_of(&self, query: &Query) -> Vec<usize> {
         let mut nests: Vec<usize> = query.symbols.iter().filter_map(|symbol| self.nests.get(symbol).copied()).collect();
         nests.sort_unstable();
         nests.dedup();
@@ -41,16 +45,18 @@ impl Session<'_> {
 
     /// Takes the least searched of `nests` to the next level, and says whether there was one.
     pub(super) fn look_harder(&mut self, nests: &[usize]) -> bool {
-        let is_needed =
-            |level: &Level| *level <= self.allowance.level && nests.iter().any(|nest| self.levels[*nest] < *level);
-        let Some(level) = [Level::Bounds, Level::Relations].into_iter().find(is_needed) else { return false };
-        for nest in nests {
-            if self.levels[*nest] < level {
-                self.levels[*nest] = level;
-                self.infer(*nest, level);
-            }
+        let levels = [Level::Bounds, Level::Relations].into_iter().filter(|level| *level <= self.allowance.level);
+        levels.collect::<Vec<_>>().into_iter().any(|level| self.look_as_hard_as(nests, level))
+    }
+
+    /// Says whether any of `nests` had been searched less.
+    pub(super) fn look_as_hard_as(&mut self, nests: &[usize], level: Level) -> bool {
+        let behind: Vec<usize> = nests.iter().copied().filter(|nest| self.levels[*nest] < level).collect();
+        for nest in &behind {
+            self.levels[*nest] = level;
+            self.infer(*nest, level);
         }
-        true
+        !behind.is_empty()
     }
 
     fn infer(&mut self, nest: usize, level: Level) {

@@ -1,16 +1,22 @@
 //! Puts the conditions of one definition to the solver.
 
+mod deep;
+mod instances;
 mod invariants;
 mod prover;
+mod world;
 
+pub(super) use deep::Doubt;
 use indexmap::IndexMap;
+use instances::Depths;
 use invariants::Level;
 
 pub(super) use prover::{Evidence, Prover};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use irisc_kernel::logic::{Context, Lemmas, Prop, Query, Reach, Symbol};
-use irisc_kernel::obligations::{Check, Claim, Condition, Goals, Question};
+use irisc_kernel::certificate::Formula;
+use irisc_kernel::logic::{Context, Function, Lemmas, Prop, Query, Reach, Symbol};
+use irisc_kernel::obligations::{Check, Claim, Condition, Goals, Instance, Question};
 
 use crate::solver::{Answer, Budget, Model};
 
@@ -31,7 +37,7 @@ const FOR_DOUBTS: Allowance = Allowance { question: 30_000, base: 120_000, per_c
 pub(super) type Outcomes = IndexMap<Check, Vec<Condition>, FxBuildHasher>;
 
 pub(super) struct Session<'a> {
-    pub goals: Goals,
+    pub goals: Goals<'a>,
     prover: &'a mut Prover,
     allowance: Allowance,
     left: u64,
@@ -42,14 +48,25 @@ pub(super) struct Session<'a> {
 
     /// The mark up to which the propositions are the program's own.
     last_prop: usize,
+    depths: Depths,
+    /// An open index depends on an element or a call, of which a deep walk may know more.
+    pub has_deep_index: bool,
 }
 
 impl<'a> Session<'a> {
-    pub fn new(goals: Goals, prover: &'a mut Prover) -> Session<'a> {
+    pub fn new(goals: Goals<'a>, prover: &'a mut Prover) -> Session<'a> {
         let (loops, last_prop) = (&goals.found().loops, goals.logic().mark());
         let nests = loops.iter().flat_map(|it| it.measures.iter().map(|measure| (*measure, it.nest))).collect();
         let levels = vec![Level::Nothing; loops.len()];
-        Session { goals, prover, allowance: FOR_DOUBTS, left: 0, lemmas: Lemmas::None, nests, levels, last_prop }
+        let (allowance, lemmas, (left, depths, has_deep_index)) = (FOR_DOUBTS, Lemmas::None, Default::default());
+        Session { goals, prover, allowance, left, lemmas, nests, levels, last_prop, depths, has_deep_index }
+    }
+
+    /// For the goals of a deep walk.
+    pub fn deep(goals: Goals<'a>, prover: &'a mut Prover) -> Session<'a> {
+        let (conditions, mut session) = (goals.found().conditions.len(), Session::new(goals, prover));
+        session.allow(deep::FOR_DEEP_PROOFS, conditions);
+        session
     }
 
     fn allow(&mut self, allowance: Allowance, conditions: usize) {
@@ -70,7 +87,7 @@ impl<'a> Session<'a> {
 
     fn prove(&mut self, condition: &Condition) -> Option<()> {
         let (context, claim) = (condition.context, !condition.goal);
-        // In a written claim a product is opaque, so that users can tell what will be proved.
+
         let is_operation = matches!(condition.check.claim, Claim::InRange | Claim::Count);
         self.lemmas = if is_operation { Lemmas::Products } else { Lemmas::None };
         let mut nests = None;
@@ -86,8 +103,10 @@ impl<'a> Session<'a> {
                 break query;
             }
         };
-        self.lemmas = if is_operation { Lemmas::None } else { Lemmas::Elements };
-        if query.is_complete && !self.goals.logic().has_lemmas(self.lemmas) {
+        let applied = query.symbols.iter().filter_map(|symbol| self.goals.logic().application(*symbol));
+        self.has_deep_index |= applied.into_iter().any(|it| matches!(it.0, Function::Element | Function::Call(_)));
+        self.lemmas = Lemmas::None;
+        if query.is_complete {
             return None;
         }
         // The facts that have nothing to do with the goal may contradict one another.
@@ -99,15 +118,33 @@ impl<'a> Session<'a> {
         if self.left == 0 {
             return None;
         }
-        let granted = self.allowance.question.min(self.left);
-        let (mut budget, mut size, mut answer) = (Budget(granted), 0, Answer::Unknown);
-        let (query, is_refuted) = self.goals.ask(Question { context, claim, reach, lemmas: self.lemmas }, |formula| {
+        let question = Question { context, claim, reach, lemmas: self.lemmas };
+        let (query, _, answer) = self.put(question, &[], FOR_OBLIGATIONS.question, needs_model);
+        Some((query, answer))
+    }
+
+    /// Asks with no more than `work`. The formula is empty unless there is a model of it.
+    fn put(
+        &mut self,
+        question: Question,
+        instances: &[Instance],
+        work: u64,
+        needs_model: bool,
+    ) -> (Query, Formula, Answer) {
+        let granted = self.allowance.question.min(self.left).min(work);
+        let (mut budget, mut size, mut answer, mut kept) = (Budget(granted), 0, Answer::Unknown, Formula::default());
+        let (query, is_refuted) = self.goals.ask(question, instances, |formula| {
             size = formula.parts.len() as u64;
             answer = self.prover.ask(formula, &mut budget, needs_model);
-            if let Answer::Unsatisfiable(steps) = &mut answer { Some(std::mem::take(steps)) } else { None }
+            match &mut answer {
+                Answer::Unsatisfiable(steps) => return Some(std::mem::take(steps)),
+                Answer::Satisfiable(_) if question.reach == Reach::Far => kept = formula.clone(),
+                _ => {}
+            }
+            None
         });
         self.left = self.left.saturating_sub(granted - budget.0 + size);
-        Some((query, if matches!(answer, Answer::Unsatisfiable(_)) && !is_refuted { Answer::Unknown } else { answer }))
+        (query, kept, if matches!(answer, Answer::Unsatisfiable(_)) && !is_refuted { Answer::Unknown } else { answer })
     }
 
     /// Whether no run that gets to the condition meets it.

@@ -68,6 +68,22 @@ impl Walker<'_> {
 
     /// A value that is `values[i]` wherever `facts[i]` hold, to which it adds.
     fn join(&mut self, values: &[Value], facts: &mut [Vec<Prop>], depth: u32) -> Value {
+        let joined = self.join_kinds(values, facts, depth);
+        let is_new = self.is_deep && joined.id().is_some() && !joined.is_identical(&values[0]);
+        for (value, facts) in values.iter().zip(facts).filter(|_| is_new) {
+            facts.push(self.same(&joined, value));
+            if let (Value::Sequence(list), Value::Sequence(source)) = (&joined, value)
+                && list.items.is_none()
+            {
+                let (is_taken, zero) = (self.logic.fresh_flag(), self.logic.constant(0));
+                facts.push(is_taken);
+                self.note_copy(is_taken, (list.id, [zero, source.length]), (source.clone(), zero), None);
+            }
+        }
+        joined
+    }
+
+    fn join_kinds(&mut self, values: &[Value], facts: &mut [Vec<Prop>], depth: u32) -> Value {
         use Value::{Bool, Choice, Holder, Int, Int32, Opaque, Typed, Unknown, Variant};
         let all = |test: fn(&Value) -> bool| values.iter().all(test);
         if values.iter().all(|value| value.is_identical(&values[0])) {

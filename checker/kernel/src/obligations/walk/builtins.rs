@@ -5,12 +5,13 @@ use std::rc::Rc;
 use irisc_graph::builtins::{Sig, Size};
 use irisc_graph::{Builtin, ConstructorId, Literal, NodeId, Type, TypeId};
 
-use super::Walker;
 use super::sequences::{any_elements, elements_of, one};
 use super::shape::Shape;
 use super::value::{Elements, Spec, Value};
+use super::{Mode, Walker};
 use crate::logic::{Function, Range, Term};
 use crate::obligations::claim::{Check, Claim, Purpose};
+use crate::obligations::totals::{is_function_of_codes, is_plain};
 
 impl Walker<'_> {
     pub(super) fn builtin(&mut self, node: NodeId, builtin: Builtin, args: &[NodeId]) -> Value {
@@ -24,6 +25,7 @@ impl Walker<'_> {
                 let step = self.after_bindings(step);
                 return self.map_or_filter(step, input, builtin == Filter);
             }
+            (ForAll, &[low, high, lambda]) if self.is_quantifier(lambda) => return self.for_all([low, high], lambda),
             (RefSet, &[cell, value]) => return self.write_cell(cell, value),
             (RefGet, &[cell]) => return self.read_cell(node, cell),
             _ => {}
@@ -35,11 +37,36 @@ impl Walker<'_> {
         if let (CheckSlice, [list, from, to]) = (builtin, &operands[..]) {
             return self.check_slice(node, list, from, to);
         }
+        if let (Div | Mod, [_, divisor], Some(_)) =
+            (builtin, &operands[..], self.weights.filter(|_| self.mode == Mode::Code))
+        {
+            let divisor = self.int_operand(divisor);
+            let is_safe = !self.logic.is(divisor, 0);
+            self.survives(is_safe);
+        }
         if matches!(builtin.info().result, Sig::Number | Sig::Integer) {
             return self.arithmetic(builtin, &operands, false);
         }
         let known = self.list_builtin(builtin, &operands).or_else(|| self.other_builtin(builtin, &operands));
-        known.unwrap_or_else(|| self.by_row(builtin, operands))
+        let result = known.unwrap_or_else(|| self.by_row(builtin, operands.clone()));
+        if self.is_deep
+            && matches!(builtin.info().result, Sig::List(_))
+            && builtin != ListSet
+            && is_function_of_codes(builtin)
+        {
+            self.note_result(Function::Builtin(builtin), &operands, &result);
+            self.note_sources(builtin, &operands, &result);
+        }
+        result
+    }
+
+    /// A predicate is pure. In code, the body must be as well to say the same when it is walked again.
+    fn is_quantifier(&self, lambda: NodeId) -> bool {
+        let (program, catalog) = (self.program, self.catalog);
+        self.code(lambda, 1).is_some_and(|(_, body)| {
+            !matches!(self.mode, Mode::Code | Mode::Unfolding)
+                || is_plain(program, catalog, body, |it| !catalog.has_effects(program, it))
+        })
     }
 
     fn list_builtin(&mut self, builtin: Builtin, operands: &[Value]) -> Option<Value> {

@@ -128,6 +128,7 @@ impl Walker<'_> {
             let check = Check { claim: Claim::Requires(callee, *clause), place };
             self.with(&bindings, |walker| walker.oblige_clause(*clause, check));
         }
+        self.descend(place, callee, &bindings);
         bindings
     }
 
@@ -135,18 +136,23 @@ impl Walker<'_> {
         let (program, catalog) = (self.program, self.catalog);
         let interface = catalog.interface(callee);
         let bindings = self.arguments(node, callee, args);
+        let values: Vec<Value> = bindings.iter().map(|binding| binding.1.clone()).collect();
         let id = match callee {
             Callee::Global(definition)
                 if catalog.has_contracts
                     && args.iter().all(|argument| catalog.traits.of(program[*argument].ty).is_passive())
                     && !catalog.has_effects(program, definition) =>
             {
-                let values: Vec<Value> = bindings.iter().map(|binding| binding.1.clone()).collect();
                 self.result_of(definition, args, &values)
             }
             _ => self.fresh(),
         };
-        let result = self.assume_type(Value::Unknown(id), &Spec::bare(interface.result.unwrap_or(TypeId::ANY)));
+        let mut result = self.assume_type(Value::Unknown(id), &Spec::bare(interface.result.unwrap_or(TypeId::ANY)));
+        if let Callee::Global(definition) = callee
+            && matches!(&program[node].kind, NodeKind::Apply { args: all, .. } if all.len() == args.len())
+        {
+            result = self.note_call(node, definition, (args, &values), result);
+        }
         if !interface.promises {
             return result;
         }
@@ -165,7 +171,7 @@ impl Walker<'_> {
         self.with(&bindings, |walker| walker.assume_promises(interface, result))
     }
 
-    fn assume_promises(&mut self, interface: &Interface, mut result: Value) -> Value {
+    pub(super) fn assume_promises(&mut self, interface: &Interface, mut result: Value) -> Value {
         if let Some(ty) = interface.result.filter(|ty| self.catalog.is_refined(*ty)) {
             let spec = self.spec(ty);
             result = self.assume_type(result, &spec);

@@ -12,7 +12,8 @@ use crate::obligations::exact::Exact;
 
 impl Walker<'_> {
     pub(super) fn comparison(&mut self, relation: Builtin, operands: [NodeId; 2]) -> Prop {
-        let exact = (self.mode != Mode::Code).then(|| operands.map(|at| Exact::of(self.program, self.catalog, at)));
+        let exact = (!matches!(self.mode, Mode::Code | Mode::Unfolding))
+            .then(|| operands.map(|at| Exact::of(self.program, self.catalog, at)));
         let [left, right] = match exact.filter(|exact| !exact.iter().all(Exact::is_operand)) {
             Some(exact) => exact.map(|operand| self.evaluate_exactly(&operand)),
             None => operands.map(|operand| self.evaluate(operand)),
@@ -27,9 +28,27 @@ impl Walker<'_> {
             && !is_bare(&left)
             && !is_bare(&right);
         let [left, right] = [left, right].map(|value| if may_change { self.as_of_now(value) } else { value });
+        let is_exact = |operand: &NodeId| {
+            let traits = self.catalog.traits.of(self.program[*operand].ty);
+            traits.is_passive() && !traits.inexact
+        };
+        let by_codes = self.is_deep
+            && operands.iter().all(is_exact)
+            && left.id().or(right.id()).is_some()
+            && !is_bare(&left)
+            && !is_bare(&right);
         match relation {
-            Builtin::Eq => self.equals(&left, &right),
-            Builtin::Ne => !self.equals(&left, &right),
+            Builtin::Eq | Builtin::Ne => {
+                let mut is_equal = self.equals(&left, &right);
+                if by_codes {
+                    let (a, b) = (self.key(&left), self.key(&right));
+                    let by_parts = std::mem::replace(&mut is_equal, self.logic.equal(a, b));
+                    let agree = self.logic.same(by_parts, is_equal);
+                    self.expose(&[left, right]);
+                    self.assume(agree);
+                }
+                if relation == Builtin::Eq { is_equal } else { !is_equal }
+            }
             Builtin::Gt => self.relation(Builtin::Lt, &right, &left),
             Builtin::Ge => self.relation(Builtin::Le, &right, &left),
             _ => self.relation(relation, &left, &right),

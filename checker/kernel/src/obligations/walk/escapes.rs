@@ -1,6 +1,6 @@
 //! A refined cell, a refined `var` and a function with a refined parameter ask something of whoever is given them.
 
-use irisc_graph::{Constructor, NodeId, Type, TypeId};
+use irisc_graph::{Constructor, DataId, NodeId, Type, TypeId};
 
 use super::sequences::elements_of;
 use super::value::{Spec, Value};
@@ -53,7 +53,8 @@ impl Walker<'_> {
             }
             Value::Choice(_, alternatives) => alternatives.iter().for_each(|one| self.release(&one.1, target, place)),
             Value::Typed(_, known) if self.is_same(known, target) => {}
-            Value::Typed(_, known) if let Type::Data(_, arguments) = &self.program.tables.types[known.ty] => {
+            Value::Typed(_, known) if let Type::Data(data, arguments) = &self.program.tables.types[known.ty] => {
+                self.release_fields(known, target, *data, place);
                 for (position, argument) in arguments.iter().enumerate() {
                     let held = self.any_of(&known.part(*argument));
                     self.release(&held, &part(position), place);
@@ -61,6 +62,25 @@ impl Walker<'_> {
             }
             Value::Typed(_, known) => self.release_cell_or_function(known, target, place),
             _ => {}
+        }
+    }
+
+    /// The cells and functions of a generic sum take values of its arguments' types.
+    fn release_fields(&mut self, known: &Spec, target: &Spec, data: DataId, place: NodeId) {
+        let (program, traits) = (self.program, &self.catalog.traits);
+        let takes_values = |field: &Spec| {
+            let is_itself = matches!(program.tables.types[field.ty], Type::Data(own, _) if own == data);
+            traits.of(field.ty).latent && traits.of(field.ty).variable && !is_itself
+        };
+        for constructor in program.tables.families[program[data].family].constructors.iter() {
+            let mut targets = self.field_specs(target, *constructor).into_iter();
+            for field in self.field_specs(known, *constructor) {
+                let target = targets.next().unwrap_or(Spec::bare(TypeId::ANY));
+                if takes_values(&field) && self.is_demanding(&field) {
+                    let held = self.any_of(&field);
+                    self.release(&held, &target, place);
+                }
+            }
         }
     }
 

@@ -8,6 +8,7 @@ use rustc_hash::FxHashSet;
 use super::sequences::any_elements;
 use super::value::{Spec, Value};
 use super::{Mode, Tail, Walker, Want};
+use crate::logic::{Function, Range};
 use crate::obligations::claim::{Callee, Check, Claim, Purpose};
 
 impl Walker<'_> {
@@ -22,7 +23,6 @@ impl Walker<'_> {
             if self.mode != Mode::Code
                 && let Some(value) = self.opaque_part(node)
             {
-                self.is_hypothetical = true;
                 return value;
             }
             node = match &program[node].kind {
@@ -244,7 +244,13 @@ impl Walker<'_> {
             NodeKind::Inject { data, tag, fields } => {
                 let types = program[*data].fields[*tag as usize].iter().copied();
                 let fields = self.operands_of_types(fields, types, Purpose::Field);
-                Value::Variant(self.fresh(), program.tables.constructor(*data, *tag), Rc::from(fields))
+                let constructor = program.tables.constructor(*data, *tag);
+                let id = if fields.is_empty() {
+                    self.applied(Function::Constant(constructor), &[], Range::INT)
+                } else {
+                    self.fresh()
+                };
+                Value::Variant(id, constructor, Rc::from(fields))
             }
             NodeKind::Fold { stop, initial, step, input } => self.fold(*stop, *initial, *step, *input),
             NodeKind::Unfold { seed, step, count } => {
@@ -286,7 +292,10 @@ impl Walker<'_> {
         match (op, &operands[..]) {
             (Op::List, _) => self.tuple(operands),
             (Op::Repeat, [value, count]) => self.repeat(node, value.clone(), count),
-            (Op::Index, [list, index]) => self.index(Some(node), list, index),
+            (Op::Index, [list, index]) => {
+                let element = self.index(Some(node), list, index);
+                self.typed(element, self.program[node].ty)
+            }
             (Op::Update, [list, indices @ .., value]) => self.update(Some(node), list, indices, value.clone()),
             (Op::Cast(ty), [value]) => {
                 // A predicate with a cast that may fail is not proved.

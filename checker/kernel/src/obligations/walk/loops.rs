@@ -80,7 +80,10 @@ impl Walker<'_> {
         }
         self.iterate(values, |walker, values| {
             let mark = walker.jumps.len();
-            (walker.join_body(target, lambda, values, tail), walker.take_jumps(target, mark))
+            walker.enclosing.push(target);
+            let value = walker.join_body(target, lambda, values, tail);
+            walker.enclosing.pop();
+            (value, walker.take_jumps(target, mark))
         })
     }
 

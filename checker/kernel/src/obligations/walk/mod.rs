@@ -8,6 +8,7 @@ mod arithmetic;
 mod branches;
 mod builtins;
 mod calls;
+mod codes;
 mod comparisons;
 mod escapes;
 mod expressions;
@@ -15,12 +16,15 @@ mod folds;
 mod functions;
 mod inlining;
 mod loops;
+mod measures;
 mod patterns;
 mod predicates;
 mod sequences;
 mod shape;
 mod subtyping;
 mod types;
+mod unfolding;
+mod universals;
 mod value;
 
 use std::cell::RefCell;
@@ -30,11 +34,13 @@ use irisc_graph::{Builtin, DefId, Literal, NodeId, NodeKind, Op, Program, VarId}
 pub use loops::{Edge, Loop};
 use rustc_hash::{FxHashMap, FxHashSet};
 use shape::{NO_SYMBOLS, Shape};
+pub use unfolding::Call;
+pub use universals::Universal;
 use value::{Spec, Value};
 
 use super::claim::{Callee, Check, Claim, Condition};
-use super::{Catalog, Goals, Obligations};
-use crate::logic::{Facts, Logic, Prop, Symbol, Term};
+use super::{Catalog, Goals, Obligations, Totals};
+use crate::logic::{Context, Facts, Logic, Prop, Symbol, Term};
 
 /// The open postconditions that each function leaves to its callers to check, so that it keeps its tail calls.
 pub type Deferred = FxHashMap<Callee, FxHashSet<Claim>>;
@@ -43,6 +49,7 @@ pub type Deferred = FxHashMap<Callee, FxHashSet<Claim>>;
 pub struct Generator<'a> {
     obligations: &'a Obligations<'a>,
     deferred: &'a Deferred,
+    totals: &'a Totals,
     shapes: RefCell<FxHashMap<DefId, Shape>>,
 }
 
@@ -63,15 +70,32 @@ pub struct Found {
     pub chained_calls: Vec<(NodeId, Callee)>,
     /// The definition's parameters.
     pub inputs: Vec<Symbol>,
+    /// For a deep walk, the conjunct of a clause that each goal is.
+    pub parts: FxHashMap<(Context, Prop), Part>,
+}
+
+pub struct Part {
+    pub node: NodeId,
+    /// The Ints that it mentions, and with `true` the lengths of its lists.
+    pub state: Vec<(VarId, Term, bool)>,
 }
 
 impl<'a> Generator<'a> {
-    pub fn new(obligations: &'a Obligations<'a>, deferred: &'a Deferred) -> Generator<'a> {
-        Generator { obligations, deferred, shapes: RefCell::default() }
+    pub fn new(obligations: &'a Obligations<'a>, deferred: &'a Deferred, totals: &'a Totals) -> Generator<'a> {
+        Generator { obligations, deferred, totals, shapes: RefCell::default() }
     }
 
-    /// The conditions of a definition, unless it plainly has none.
-    pub fn goals(&self, definition: DefId) -> Option<Goals> {
+    /// The conditions of a function, with those that it does not fail and that its recursion ends.
+    /// Unless a measure is written, it is the sum of the parameters' sizes by these weights.
+    pub fn ending(&'a self, definition: DefId, weights: &'a [i8]) -> Goals<'a> {
+        let walker = Walker::new(self, Some(definition), self.obligations.program[definition].body);
+        let mut walker = Walker { is_deep: true, weights: Some(weights), ..walker };
+        walker.definition(definition);
+        Goals::new((self.obligations.core, definition), walker)
+    }
+
+    /// The conditions of a definition, unless it plainly has none. A deep walk also records what instances need.
+    pub fn goals(&'a self, definition: DefId, is_deep: bool) -> Option<Goals<'a>> {
         let Obligations { core, program, catalog } = self.obligations;
         let mut has_claims = catalog.has_contracts;
         program.for_each_node(program[definition].body, |node| {
@@ -81,8 +105,9 @@ impl<'a> Generator<'a> {
             )
         });
         let mut walker = has_claims.then(|| Walker::new(self, Some(definition), program[definition].body))?;
+        walker.is_deep = is_deep;
         walker.definition(definition);
-        Some(Goals::new((*core, definition), walker.logic, walker.facts, walker.found))
+        Some(Goals::new((*core, definition), walker))
     }
 
     /// What a predicate, as code, must itself make true whenever it is run.
@@ -112,7 +137,10 @@ impl<'a> Generator<'a> {
 #[derive(Clone, Copy, PartialEq)]
 enum Mode {
     Code,
+    /// Code that has run, or would without failing, and is walked for its value alone.
+    Unfolding,
     Assuming,
+
     Proving(Check),
 }
 
@@ -155,16 +183,21 @@ struct Marks {
     useful_steps: u64,
 }
 
-struct Walker<'a> {
+pub(super) struct Walker<'a> {
     generator: &'a Generator<'a>,
-    program: &'a Program,
+    pub program: &'a Program,
     catalog: &'a Catalog,
     /// Absent for a predicate.
     definition: Option<DefId>,
     root: NodeId,
-    logic: Logic,
-    facts: Facts,
-    found: Found,
+    pub logic: Logic,
+    pub facts: Facts,
+    pub found: Found,
+    pub universals: Vec<Universal>,
+    pub calls: Vec<Call>,
+    /// Present if the walk is to show that the function is total.
+    pub weights: Option<&'a [i8]>,
+    is_deep: bool,
     mode: Mode,
     /// The walk is for the shape of a top-level value, which must hold whichever postconditions are deferred.
     gives_shape: bool,
@@ -206,6 +239,10 @@ impl<'a> Walker<'a> {
             logic: Logic::new(),
             facts: Facts::new(),
             found: Found::default(),
+            universals: Vec::new(),
+            calls: Vec::new(),
+            weights: None,
+            is_deep: false,
             mode: Mode::Code,
             gives_shape: false,
             is_hypothetical: false,
@@ -251,7 +288,7 @@ impl<'a> Walker<'a> {
     fn record(&mut self, check: Check, goal: Prop, refutable: bool) {
         let check = match self.mode {
             Mode::Code => check,
-            Mode::Assuming => return,
+            Mode::Assuming | Mode::Unfolding => return,
             Mode::Proving(outer) => outer,
         };
         let knows = |prop: &Prop| self.facts.knows(*prop);
@@ -349,6 +386,7 @@ impl<'a> Walker<'a> {
     }
 
     fn bind(&mut self, variable: VarId, value: Value) {
+        let value = self.typed(value, self.program[variable].ty);
         self.note_stored(&value);
         self.variables.insert(variable, value.shared());
     }

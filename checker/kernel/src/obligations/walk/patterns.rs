@@ -144,6 +144,11 @@ impl Walker<'_> {
             fields = fields.into_iter().zip(specs).map(|(field, spec)| self.assume_type(field, &spec)).collect();
         }
         for (field, ty) in fields.iter_mut().zip(types) {
+            if self.weights.is_some() && field.id().is_some() {
+                let (part, whole) = (self.height(field), self.height(value));
+                let is_lower = self.logic.less(part, whole);
+                self.assume(is_lower);
+            }
             if self.catalog.traits.always_holds(data, *ty) {
                 let spec = if self.is_hypothetical { Spec::bare(*ty) } else { self.spec(*ty) };
                 *field = self.assume_type(field.clone(), &spec);

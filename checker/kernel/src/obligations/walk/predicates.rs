@@ -3,10 +3,10 @@
 //! A predicate is walked like code, with three differences. Its comparisons do not wrap. Whatever may not end is
 //! opaque, since a predicate that is proved never runs. And to prove it is also to prove that it does not fail.
 
-use irisc_graph::{NodeId, NodeKind, Op, TypeId};
+use irisc_graph::{Builtin, Literal, NodeId, NodeKind, Op, TypeId};
 
 use super::value::{Spec, Value};
-use super::{Mode, Walker};
+use super::{Mode, Part, Walker};
 use crate::logic::{Function, Prop, Range};
 use crate::obligations::claim::{Callee, Check, Claim, Purpose};
 
@@ -14,9 +14,11 @@ impl Walker<'_> {
     /// A predicate inside another is assumed or proved as a part of that one.
     pub(super) fn in_mode<T>(&mut self, mode: Mode, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = (self.mode, self.is_hypothetical);
-        if self.mode == Mode::Code || !matches!(mode, Mode::Proving(_)) {
-            self.mode = mode;
-        }
+        self.mode = match (self.mode, mode) {
+            (Mode::Unfolding | Mode::Assuming, Mode::Proving(_)) => Mode::Assuming,
+            (outer @ Mode::Proving(_), Mode::Proving(_)) => outer,
+            _ => mode,
+        };
         let result = work(self);
         self.mode = outer.0;
         self.is_hypothetical &= outer.1 || outer.0 != Mode::Code;
@@ -30,9 +32,18 @@ impl Walker<'_> {
         if self.is_demanding(&spec) { self.oblige(value, &spec, check) } else { value }
     }
 
+    /// The check to which it belongs that nothing fails here.
+    fn survival(&self) -> Option<Check> {
+        match (self.mode, self.weights.and(self.definition)) {
+            (Mode::Proving(check), _) => Some(check),
+            (Mode::Code, Some(own)) => Some(Check { claim: Claim::Returns(Callee::Global(own)), place: self.root }),
+            _ => None,
+        }
+    }
+
     /// Goes on past an operation of which the walk cannot tell when it fails.
     pub(super) fn survives_unknown(&mut self) {
-        if let Mode::Proving(check) = self.mode {
+        if let Some(check) = self.survival() {
             self.doubt(check);
         }
     }
@@ -45,15 +56,34 @@ impl Walker<'_> {
 
     /// Makes a predicate an obligation, and from then on a fact.
     pub(super) fn oblige_clause(&mut self, clause: NodeId, check: Check) {
-        let value = self.in_mode(Mode::Proving(check), |walker| walker.evaluate(clause));
+        self.in_mode(Mode::Proving(check), |walker| walker.oblige_conjuncts(clause, check));
+    }
+
+    fn oblige_conjuncts(&mut self, clause: NodeId, check: Check) {
+        let (program, node) = (self.program, self.after_bindings(clause));
+        if let NodeKind::Guard { condition, then, otherwise } = *program.bare_kind(node)
+            && matches!(program.bare_kind(otherwise), NodeKind::Lit(Literal::Bool(false)))
+            && self.is_deep
+        {
+            return [condition, then].into_iter().for_each(|part| self.oblige_conjuncts(part, check));
+        }
+        let value = self.evaluate(node);
         let holds = self.truth(&value);
         self.record(check, holds, true);
+        if self.is_deep {
+            let state = program.free_variables([node]).into_iter().filter_map(|it| match self.variables.get(&it)? {
+                Value::Int(term) => Some((it, *term, false)),
+                Value::Sequence(sequence) => Some((it, sequence.length, true)),
+                _ => None,
+            });
+            self.found.parts.insert((self.facts.current(), holds), Part { node, state: state.collect() });
+        }
         self.assume(holds);
     }
 
     /// Goes on past an operation that fails unless `condition` holds.
     pub(super) fn survives(&mut self, condition: Prop) {
-        if let Mode::Proving(check) = self.mode {
+        if let Some(check) = self.survival() {
             self.supposing(|walker| walker.record(check, condition, true));
         }
         self.assume(condition);
@@ -75,20 +105,24 @@ impl Walker<'_> {
                 if let Some((Callee::Global(definition), interface)) = catalog.callee(program, *function)
                     && interface.parameters.len() == args.len()
                     && !catalog.has_effects(program, definition)
-                    && !args.iter().any(|argument| catalog.may_change(program[*argument].ty))
+                    && (self.is_total(definition) || !args.iter().any(|it| catalog.may_change(program[*it].ty)))
                 {
                     let values: Vec<Value> = args.iter().map(|argument| self.evaluate(*argument)).collect();
                     let result = Value::Unknown(self.result_of(definition, args, &values));
-                    return Some(self.assume_type(result, &Spec::bare(interface.result.unwrap_or(TypeId::ANY))));
+                    let result = self.assume_type(result, &Spec::bare(interface.result.unwrap_or(TypeId::ANY)));
+                    return Some(self.note_call(node, definition, (args, &values), result));
                 }
             }
+            NodeKind::Prim { op: Op::Builtin(Builtin::ForAll), .. } => return None,
             NodeKind::Prim { op: Op::Builtin(builtin), .. } if builtin.runs_code() => {}
-            NodeKind::Effect { .. } | NodeKind::Extern { .. } => return Some(self.unknown()),
+            NodeKind::Effect { .. } | NodeKind::Extern { .. } => {}
             NodeKind::Lambda(_) | NodeKind::LetRec { .. } | NodeKind::Fold { .. } | NodeKind::Unfold { .. } => {}
             _ => return None,
         }
+        self.is_hypothetical = true;
         let free = program.free_variables([node]);
-        if free.iter().any(|variable| catalog.may_change(program[*variable].ty)) {
+        let is_effect = matches!(program[node].kind, NodeKind::Effect { .. } | NodeKind::Extern { .. });
+        if is_effect || free.iter().any(|variable| catalog.may_change(program[*variable].ty)) {
             return Some(self.unknown());
         }
         let value = |variable| {

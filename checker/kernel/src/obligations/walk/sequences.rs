@@ -2,18 +2,17 @@
 
 use std::rc::Rc;
 
-use irisc_graph::{Name, NodeId};
+use irisc_graph::{Builtin, Name, NodeId};
 
 use super::Walker;
 use super::shape::{MAX_WIDTH, Shape};
-use super::value::{Elements, Sequence, Stage, Store, Value};
-use crate::logic::{Function, Prop, Range, Symbol, Term};
+use super::value::{Elements, Sequence, Stage, Value};
+use crate::logic::{Function, Range, Symbol, Term};
 use crate::obligations::claim::{Check, Claim};
 
 /// Elements that take more work to look at are known by their shape.
 const MAX_WEIGHT: usize = 12;
-/// How many assignments in a row a read looks back through.
-const MAX_STORES: usize = 4;
+
 /// A longer literal is not followed element by element.
 pub(super) const MAX_ITEMS: usize = 64;
 
@@ -43,11 +42,11 @@ impl Walker<'_> {
     pub(super) fn tuple_named(&mut self, id: Symbol, items: Vec<Value>) -> Value {
         let (length, items) = (self.logic.constant(items.len() as i128), Rc::<[Value]>::from(items));
         let elements = self.lightened(Rc::new(Elements::Among(items.clone())));
-        Value::Sequence(Rc::new(Sequence { id, length, items: Some(items), elements, sized: true, store: None }))
+        Value::Sequence(Rc::new(Sequence { id, length, items: Some(items), elements, sized: true }))
     }
 
     pub(super) fn list(&mut self, length: Term, elements: Rc<Elements>, sized: bool) -> Value {
-        Value::Sequence(Rc::new(Sequence { id: self.fresh(), length, items: None, elements, sized, store: None }))
+        Value::Sequence(Rc::new(Sequence { id: self.fresh(), length, items: None, elements, sized }))
     }
 
     /// A list of which only an upper bound on the length is known.
@@ -79,14 +78,7 @@ impl Walker<'_> {
             return sequence.clone();
         }
         let id = value.id().unwrap_or_else(|| self.fresh());
-        Rc::new(Sequence {
-            id,
-            length: self.length(value),
-            items: None,
-            elements: any_elements(),
-            sized: false,
-            store: None,
-        })
+        Rc::new(Sequence { id, length: self.length(value), items: None, elements: any_elements(), sized: false })
     }
 
     /// The operand of an operation that fails on anything but a sequence.
@@ -121,24 +113,36 @@ impl Walker<'_> {
                 let id = self.logic.opaque(Function::Element, &[list, index], Range::INT);
                 let element = self.element(&sequence.elements, id);
                 self.identify(&element, id);
-                if let (Some(store), Value::Int(term)) = (&sequence.store, &element) {
-                    self.read_through(store, index, *term);
+                if self.is_deep {
+                    let is_same = self.same(&Value::Unknown(id), &element);
+                    self.assume(is_same);
                 }
                 element
             }
         }
     }
 
-    /// Records that `element`, at `index` after a store, is what was stored there, or else what was there before.
-    fn read_through(&mut self, store: &Store, index: Term, element: Term) {
-        let is_here = self.logic.equal(index, store.index);
-        let is_old = match self.read(&store.before, index) {
-            Value::Int(old) => self.logic.equal(element, old),
-            _ => Prop::TRUE,
+    /// Records where the elements of a list that a built-in gives come from.
+    pub(super) fn note_sources(&mut self, builtin: Builtin, operands: &[Value], result: &Value) {
+        let (Value::Sequence(list), [first, second], true) = (result, operands, self.is_deep) else { return };
+        let (Builtin::ListTake | Builtin::ListDrop | Builtin::ListAppend | Builtin::ListConcat) = builtin else {
+            return;
         };
-        let is_new = self.logic.equal(element, store.value);
-        let fact = self.logic.either(is_here, is_new, is_old);
-        self.assume(fact);
+        let (first, zero, is_reached) = (self.as_sequence(first), self.logic.constant(0), self.reach());
+        let (end, offset) = match builtin {
+            Builtin::ListTake => (list.length, zero),
+            Builtin::ListDrop => (list.length, self.logic.subtract(first.length, list.length)),
+            _ => (first.length, zero),
+        };
+        self.note_copy(is_reached, (list.id, [zero, end]), (first, offset), None);
+        match (builtin, second) {
+            (Builtin::ListAppend, _) => self.note_result(Function::Element, &[result.clone(), Value::Int(end)], second),
+            (Builtin::ListConcat, Value::Sequence(second)) => {
+                let offset = self.logic.scale(end, -1);
+                self.note_copy(is_reached, (list.id, [end, list.length]), (second.clone(), offset), None);
+            }
+            _ => {}
+        }
     }
 
     /// Any one element. If there is none, the facts become contradictory.
@@ -238,15 +242,16 @@ impl Walker<'_> {
                 self.tuple(items).with_sized(sequence.sized)
             }
             _ => {
-                let earlier = std::iter::successors(sequence.store.as_ref(), |store| store.before.store.as_ref());
-                let store = match item {
-                    Value::Int(value) if self.catalog.has_contracts && earlier.count() < MAX_STORES => {
-                        Some(Store { before: sequence.clone(), index, value })
-                    }
-                    _ => None,
-                };
-                let (id, elements) = (self.fresh(), self.either(sequence.elements.clone(), one(item)));
-                Value::Sequence(Rc::new(Sequence { id, items: None, elements, store, ..Sequence::clone(&sequence) }))
+                let (id, elements) = (self.fresh(), self.either(sequence.elements.clone(), one(item.clone())));
+                let updated =
+                    Value::Sequence(Rc::new(Sequence { id, items: None, elements, ..Sequence::clone(&sequence) }));
+                if self.is_deep {
+                    let (zero, is_reached, at) = (self.logic.constant(0), self.reach(), Value::Int(index));
+                    self.note_copy(is_reached, (id, [zero, sequence.length]), (sequence, zero), Some(index));
+                    self.note_result(Function::Element, &[updated.clone(), at.clone()], &item);
+                    self.note_result(Function::Builtin(Builtin::ListSet), &[list.clone(), at, item], &updated);
+                }
+                updated
             }
         }
     }

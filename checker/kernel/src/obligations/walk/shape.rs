@@ -167,7 +167,7 @@ impl Walker<'_> {
                     None => self.length(&unknown),
                 };
                 let elements = Rc::new(Elements::Like((**elements).clone()));
-                Value::Sequence(Rc::new(Sequence { id, length, items: None, elements, sized: *sized, store: None }))
+                Value::Sequence(Rc::new(Sequence { id, length, items: None, elements, sized: *sized }))
             }
             Shape::Measured(length) => {
                 let (id, length) = (self.fresh(), self.logic.term(length.clone()));

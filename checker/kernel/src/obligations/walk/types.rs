@@ -90,7 +90,14 @@ impl Walker<'_> {
                 self.assume(refinement);
                 Value::Int(if let Type::Exactly(number) = ty { self.logic.constant(*number) } else { term })
             }
-            Type::Bool if is_open || matches!(value, Value::Int(_)) => Value::Bool(self.truth(&value)),
+            Type::Bool if is_open || matches!(value, Value::Int(_)) => {
+                let truth = Value::Bool(self.truth(&value));
+                if self.is_deep && is_open {
+                    let is_same = self.same(&value, &truth);
+                    self.assume(is_same);
+                }
+                truth
+            }
             Type::Int32 if is_open => Value::Int32(self.property(Function::FromInt32, &value, Range::INT32)),
             // An Int may have been converted on the way.
             Type::Int32 => self.as_int32(&value).map_or_else(|| self.opaque(), Value::Int32),

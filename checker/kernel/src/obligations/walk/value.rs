@@ -39,15 +39,6 @@ pub(super) struct Sequence {
     pub elements: Rc<Elements>,
     /// The program states the length, so an index can be refuted.
     pub sized: bool,
-    pub store: Option<Store>,
-}
-
-/// The assignment of an Int that made a sequence from another.
-#[derive(Clone)]
-pub(super) struct Store {
-    pub before: Rc<Sequence>,
-    pub index: Term,
-    pub value: Term,
 }
 
 /// What is true of every element of a container.

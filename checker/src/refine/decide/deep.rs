@@ -1,0 +1,88 @@
+//! Proves a condition in rounds: as long as the solver finds a model, it is given instances that speak against that model.
+
+use irisc_graph::{Builtin, NodeId, Program, VarId};
+use irisc_kernel::logic::{Function, Lemmas, Query, Reach};
+use irisc_kernel::obligations::{Claim, Condition, Question};
+use rustc_hash::FxHashMap;
+
+use super::instances::Chooser;
+use super::world::World;
+use super::{Allowance, Level, Session};
+use crate::solver::{Answer, Model};
+
+const MAX_ROUNDS: usize = 80;
+const MAX_INSTANCES: usize = 600;
+/// The work that all the rounds of one condition may take.
+const WORK_PER_CONDITION: u64 = 2_000_000;
+pub(super) const FOR_DEEP_PROOFS: Allowance =
+    Allowance { question: 500_000, base: 4_000_000, per_condition: 20_000, level: Level::Relations };
+
+/// Why a condition stays open.
+#[derive(Clone, Default)]
+pub(in crate::refine) struct Doubt {
+    /// The conjunct of the clause.
+    pub part: Option<NodeId>,
+    /// Values that the solver could not rule out: of Ints, and with `true` of the lengths of lists.
+    pub state: Vec<(VarId, bool, i128)>,
+}
+
+impl Session<'_> {
+    pub fn prove_deeply(&mut self, program: &Program, condition: &Condition) -> Result<(), Doubt> {
+        let is_operation = matches!(condition.check.claim, Claim::InRange | Claim::Count);
+        self.lemmas = if is_operation { Lemmas::Products } else { Lemmas::None };
+        let question =
+            Question { context: condition.context, claim: !condition.goal, reach: Reach::Far, lemmas: self.lemmas };
+        let (mut instances, mut work, mut last) = (Vec::new(), WORK_PER_CONDITION, None);
+        for round in 0..MAX_ROUNDS {
+            if self.goals.is_shown(condition) || self.left == 0 || instances.len() > MAX_INSTANCES {
+                break;
+            }
+            // A replay spends no work. So running out of it must look like any other question without an answer.
+            let before = self.left;
+            let (query, formula, answer) = self.put(question, &instances, work, true);
+            work = work.saturating_sub(before - self.left);
+            let Answer::Satisfiable(model) = answer else { break };
+            let nests = self.nests_of(&query);
+            if round == 0 && self.look_as_hard_as(&nests, Level::Bounds) {
+                last = Some((query, model));
+                continue;
+            }
+            let is_product = |it: &(&Function, _)| *it.0 == Function::Exact(Builtin::Mul);
+            let products = query.symbols.iter().filter_map(|it| self.goals.logic().application(*it)).filter(is_product);
+            let factors: Vec<_> = products.flat_map(|it| it.1).collect();
+            let bounds: FxHashMap<_, _> =
+                factors.into_iter().map(|it| (it, self.goals.range(condition.context, it))).collect();
+            let world = World::new(self.goals.logic(), &query, &formula, &model);
+            let chooser = Chooser {
+                program,
+                goals: &self.goals,
+                world,
+                depths: &self.depths,
+                taken: &instances,
+                found: Vec::new(),
+            };
+            let chosen = chooser.choose(&bounds);
+            last = Some((query, model));
+            if chosen.is_empty() && !self.look_as_hard_as(&nests, Level::Relations) {
+                break;
+            }
+            for candidate in chosen {
+                self.depths.0.push((self.goals.logic().now(), candidate.depth));
+                self.goals.state(&candidate.instance);
+                instances.push(candidate.instance);
+            }
+        }
+        if self.goals.is_shown(condition) { Ok(()) } else { Err(self.doubt(condition, last)) }
+    }
+
+    fn doubt(&self, condition: &Condition, last: Option<(Query, Model)>) -> Doubt {
+        let Some(part) = self.goals.found().parts.get(&(condition.context, condition.goal)) else {
+            return Doubt::default();
+        };
+        let value = |&(variable, term, is_length): &_| {
+            let (query, model) = last.as_ref()?;
+            Some((variable, is_length, model.of_sum(query, self.goals.logic().linear(term))?))
+        };
+        Doubt { part: Some(part.node), state: part.state.iter().filter_map(value).collect() }
+    }
+}

@@ -1,0 +1,57 @@
+//! A call of a total function with a postcondition is a lemma where its result is unused. It is then not run.
+
+use irisc_graph::*;
+use irisc_kernel::obligations::{Callee, Catalog, Totals};
+use rustc_hash::FxHashSet;
+
+/// The calls whose value is that of `node`.
+fn final_calls(program: &Program, node: NodeId, found: &mut Vec<(NodeId, DefId)>) {
+    match &program[node].kind {
+        NodeKind::Apply { function, .. } if let Some(Target::Global(id)) = program.as_target(*function) => {
+            found.push((node, id))
+        }
+        NodeKind::LetRec { .. } => {}
+        kind => kind.for_each_child(|child| {
+            if kind.is_tail_child(child) {
+                final_calls(program, child, found);
+            }
+        }),
+    }
+}
+
+/// The calls in a definition of functions with a postcondition, whose results are unused.
+pub(super) fn unused_calls(program: &Program, catalog: &Catalog, definition: DefId) -> Vec<(NodeId, DefId)> {
+    let (mut bound, mut used, mut found) = (Vec::new(), FxHashSet::default(), Vec::new());
+    program.for_each_node(program[definition].body, |node| match &program[node].kind {
+        NodeKind::Let { variable, value, .. } => bound.push((*variable, *value)),
+        NodeKind::Ref(Target::Local(variable)) => _ = used.insert(*variable),
+        NodeKind::Match { scrutinee, arms } if let [arm] = &arms[..] => match &arm.pattern.kind {
+            PatternKind::Wildcard => final_calls(program, *scrutinee, &mut found),
+            _ => {}
+        },
+        _ => {}
+    });
+    bound.retain(|(it, _)| {
+        !used.contains(it) && !catalog.mentioned.contains(it) && !catalog.refined_variables.contains_key(it)
+    });
+    bound.into_iter().for_each(|(_, value)| final_calls(program, value, &mut found));
+    found.retain(|(_, callee)| !catalog.interface(Callee::Global(*callee)).ensures.is_empty());
+    found
+}
+
+/// Leaves of each call only its arguments, unless it `is_checked`. So it goes on with the calls that those are.
+pub(super) fn drop_calls(
+    program: &mut Program,
+    (catalog, totals): (&Catalog, &Totals),
+    mut calls: Vec<(NodeId, DefId)>,
+    is_checked: impl Fn(NodeId) -> bool,
+) {
+    while let Some((node, callee)) = calls.pop() {
+        let args = program[node].kind.children().split_off(1);
+        let is_whole = args.len() == catalog.interface(Callee::Global(callee)).parameters.len();
+        if is_whole && totals.contains(callee) && !is_checked(node) {
+            args.iter().for_each(|arg| final_calls(program, *arg, &mut calls));
+            program[node].kind = NodeKind::Tuple(args);
+        }
+    }
+}
