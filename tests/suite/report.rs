@@ -31,7 +31,7 @@ fn json_has_the_documented_fields() {
     }
     let expected = serde_json::json!({
         "name": "pick", "type": "List<Int> -> Nat -> Nat", "tier": 2, "cost": "Const(9)", "effects": ["Print"],
-        "trusted": 0, "proved": 1, "open": 1, "hash": null, "proof": null,
+        "trusted": 0, "proved": 1, "open": 1, "ends": false, "hash": null, "proof": null,
     });
     assert_eq!(fragment, expected);
     let error = &report["diagnostics"][0];

@@ -25,10 +25,11 @@ pub(super) fn unused_calls(program: &Program, catalog: &Catalog, definition: Def
     program.for_each_node(program[definition].body, |node| match &program[node].kind {
         NodeKind::Let { variable, value, .. } => bound.push((*variable, *value)),
         NodeKind::Ref(Target::Local(variable)) => _ = used.insert(*variable),
-        NodeKind::Match { scrutinee, arms } if let [arm] = &arms[..] => match &arm.pattern.kind {
-            PatternKind::Wildcard => final_calls(program, *scrutinee, &mut found),
-            _ => {}
-        },
+        NodeKind::Match { scrutinee, arms }
+            if matches!(&arms[..], [Arm { pattern: Pattern { kind: PatternKind::Wildcard, .. }, .. }]) =>
+        {
+            final_calls(program, *scrutinee, &mut found)
+        }
         _ => {}
     });
     bound.retain(|(it, _)| {

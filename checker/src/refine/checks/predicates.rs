@@ -24,27 +24,24 @@ impl<'a> Builder<'a> {
 
     /// Whether the measures of the second, with the variables of `renaming`, come before those of the first.
     pub(super) fn falls(&mut self, [from, to]: [Callee; 2], renaming: &Renaming) -> NodeId {
-        let (catalog, mut steps) = (self.catalog, Steps::new());
-        let mut value = |clause: &NodeId, renaming: &Renaming| {
-            let copy = self.copy_predicate(*clause, &mut renaming.clone());
-            self.step(&mut steps, self.program.bare_kind(copy).children()[0])
-        };
-        let pairs = catalog.interface(from).measures.iter().zip(&catalog.interface(to).measures);
-        let pairs: Vec<[VarId; 2]> =
-            pairs.map(|(own, other)| [value(own, &Renaming::default()), value(other, renaming)]).collect();
+        let catalog = self.catalog;
         let mut falls = self.node(NodeKind::Lit(Literal::Bool(false)));
-        for [before, after] in pairs.into_iter().rev() {
-            let [condition, is_less] = [Builtin::Eq, Builtin::Lt].map(|relation| {
-                let operands = [self.local(after), self.local(before)];
-                self.builtin(relation, operands)
+        for (own, other) in catalog.interface(from).measures.iter().zip(&catalog.interface(to).measures).rev() {
+            let [before, after] =
+                [(own, Renaming::default()), (other, renaming.clone())].map(|(clause, mut renaming)| {
+                    let copy = self.copy_predicate(*clause, &mut renaming);
+                    self.program.bare_kind(copy).children().first().copied().unwrap_or(copy)
+                });
+            let tests = [(Builtin::Eq, after), (Builtin::Lt, after), (Builtin::Le, self.int(0))];
+            let [is_equal, is_less, is_bounded] = tests.map(|(relation, left)| {
+                let sides = [left, before].map(|side| Exact::of(self.program, catalog, side));
+                self.compare(relation, &sides, &mut Renaming::default(), &mut Vec::new())
             });
-            let (operands, otherwise) =
-                ([self.int(0), self.local(before)], self.node(NodeKind::Lit(Literal::Bool(false))));
-            let then = self.builtin(Builtin::Le, operands);
-            let otherwise = self.node(NodeKind::Guard { condition: is_less, then, otherwise });
-            falls = self.node(NodeKind::Guard { condition, then: falls, otherwise });
+            let never = self.node(NodeKind::Lit(Literal::Bool(false)));
+            let otherwise = self.node(NodeKind::Guard { condition: is_less, then: is_bounded, otherwise: never });
+            falls = self.node(NodeKind::Guard { condition: is_equal, then: falls, otherwise });
         }
-        self.after(steps, falls)
+        falls
     }
 
     /// Writes a predicate's own checks into it, unless it is in the middle of that.

@@ -1,10 +1,11 @@
-//! Recursion and loops end if each call or round makes a measure smaller. All measures are bounded.
+//! Recursion and loops end if each call or round makes a measure smaller. All measures are bounded below.
 
 use irisc_graph::{NodeId, Type, VarId};
 
 use super::value::Value;
 use super::{Mode, Walker};
 use crate::logic::{Function, Prop, Range, Term};
+use crate::obligations::Exact;
 use crate::obligations::claim::{Callee, Check, Claim};
 
 impl Walker<'_> {
@@ -43,7 +44,8 @@ impl Walker<'_> {
         let Some(weights) = self.weights.filter(|_| interface.measures.is_empty()) else {
             let written = interface.measures.iter().map(|clause| {
                 self.in_mode(Mode::Proving(check), |walker| {
-                    let value = walker.evaluate(program.bare_kind(*clause).children()[0]);
+                    let measure = Exact::of(program, walker.catalog, program.bare_kind(*clause).children()[0]);
+                    let value = walker.evaluate_exactly(&measure);
                     walker.int_operand(&value)
                 })
             });
