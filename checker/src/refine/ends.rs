@@ -2,26 +2,26 @@
 
 use irisc_graph::builtins::{Calls, Sig};
 use irisc_graph::*;
-use irisc_kernel::obligations::{Callee, Catalog, Claim};
+use irisc_kernel::obligations::{Callee, Catalog, Check, Claim};
 use rustc_hash::FxHashSet;
 
 use super::analysis::Analysis;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Ends {
-    /// It has no effect but an exception, calls only functions that it names, and each of its loops ends.
+    /// It has no open contract and no effect but an exception, calls only functions that it names, and each of its loops ends.
     pub by_itself: bool,
-    /// A measure shows that its recursion does.
+    /// It has a measure for its recursion.
     pub is_measured: bool,
 }
 
 pub(super) fn ends(program: &Program, catalog: &Catalog, analysis: &Analysis, definition: DefId) -> Ends {
     let checks = &analysis.decisions[definition].checks;
-    let is_measured = |own: Callee| {
-        let is_open = checks.iter().any(|it| it.1 && matches!(it.0.claim, Claim::Decreases(from, _) if from == own));
-        !is_open && catalog.find(own).is_some_and(|interface| !interface.measures.is_empty())
-    };
-    let (mut by_itself, mut arities) = (true, FxHashSet::default());
+    let is_measured = |own: Callee| catalog.find(own).is_some_and(|interface| !interface.measures.is_empty());
+    // A check at run time runs a predicate, which need not end.
+    let (found, mut arities) = (&analysis.decisions[definition].found, FxHashSet::default());
+    let is_quiet = |(check, is_open): &(Check, bool)| !is_open || matches!(check.claim, Claim::InRange | Claim::Count);
+    let mut by_itself = checks.iter().all(is_quiet) && found.guards.is_empty();
     program.for_each_node(program[definition].body, |node| {
         let mut name = |(variable, value): (VarId, NodeId)| {
             arities.extend(program.as_lambda(value).map(|lambda| (variable, lambda.parameters.len())));

@@ -50,7 +50,12 @@ pub(super) fn drop_calls(
     while let Some((node, callee)) = calls.pop() {
         let args = program[node].kind.children().split_off(1);
         let is_whole = args.len() == catalog.interface(Callee::Global(callee)).parameters.len();
-        if is_whole && totals.contains(callee) && !is_checked(node) {
+        // A comparison in a generic function may fail on other values.
+        let is_comparable = |arg: &NodeId| {
+            let traits = catalog.traits.of(program[*arg].ty);
+            traits.is_passive() && !traits.inexact
+        };
+        if is_whole && args.iter().all(is_comparable) && totals.contains(callee) && !is_checked(node) {
             args.iter().for_each(|arg| final_calls(program, *arg, &mut calls));
             program[node].kind = NodeKind::Tuple(args);
         }

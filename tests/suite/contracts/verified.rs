@@ -45,3 +45,16 @@ fn no_contracts_leaves_out_open_checks_but_not_those_of_indices_or_of_the_entry(
         run(&["--no-contracts"], "-1").exits(2);
     }
 }
+
+#[test]
+fn z3_gives_the_same_answers_on_instances_and_unfoldings() {
+    project_files("examples/verified", "iris").par_iter().for_each(|path| {
+        let folder = Folder::new();
+        let script = folder.irisc(&["emit", "smt", path.to_str().unwrap()]).exits(0).stdout;
+        folder.write("questions.smt2", &script);
+        let theirs = finish(folder.command("z3").arg("questions.smt2"), "").exits(0).stdout;
+        let ours: Vec<&str> = script.lines().filter_map(|line| line.strip_prefix("; irisc: ")).collect();
+        assert!(ours.contains(&"unsat") && ours.contains(&"sat"), "{}", path.display());
+        assert_eq!(ours, theirs.lines().collect::<Vec<_>>(), "{}", path.display());
+    });
+}

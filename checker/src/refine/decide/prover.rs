@@ -57,8 +57,14 @@ impl Prover {
         match self {
             Prover::Solver => solver::solve(formula, budget),
             Prover::Printing(script) => {
+                let answer = solver::solve(formula, budget);
+                script.push_str(match answer {
+                    Answer::Unsatisfiable(_) => "; irisc: unsat\n",
+                    Answer::Satisfiable(_) => "; irisc: sat\n",
+                    Answer::Unknown => "; irisc: unknown\n",
+                });
                 solver::write_smt_lib(formula, script);
-                solver::solve(formula, budget)
+                answer
             }
             Prover::Recording(evidence) => {
                 let (digest, answer) = (formula.digest(), solver::solve(formula, budget));

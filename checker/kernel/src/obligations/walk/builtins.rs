@@ -9,7 +9,7 @@ use super::sequences::{any_elements, elements_of, one};
 use super::shape::Shape;
 use super::value::{Elements, Spec, Value};
 use super::{Mode, Walker};
-use crate::logic::{Function, Range, Term};
+use crate::logic::{Function, Prop, Range, Term};
 use crate::obligations::claim::{Check, Claim, Purpose};
 use crate::obligations::totals::{is_function_of_codes, is_plain};
 
@@ -32,6 +32,7 @@ impl Walker<'_> {
         }
         let operands: Vec<Value> = args.iter().map(|argument| self.evaluate(*argument)).collect();
         if builtin.never_returns() {
+            self.survives(Prop::FALSE);
             return self.never();
         }
         if let (CheckSlice, [list, from, to]) = (builtin, &operands[..]) {
