@@ -63,9 +63,12 @@ pub fn is_plain(program: &Program, catalog: &Catalog, root: NodeId, is_known: im
                 Builtin::ForAll => program.as_lambda(args[2]).map(|lambda| children[2] = lambda.body).is_some(),
                 Builtin::Div | Builtin::Mod => args.iter().all(|arg| program[*arg].ty == TypeId::INT),
                 _ if builtin.is_comparison() => !args.iter().any(|arg| catalog.may_change(program[*arg].ty)),
-                _ => is_function_of_codes(*builtin),
+                // Code that is not run could otherwise make something longer than any length that the walk allows for.
+                Builtin::ListAppend | Builtin::ListConcat | Builtin::ListRange => false,
+                Builtin::StrSlice | Builtin::StrTrim | Builtin::IntToString => true,
+                _ => is_function_of_codes(*builtin) && builtin.info().result != Sig::Str,
             },
-            NodeKind::Prim { op, .. } => matches!(op, Op::List | Op::Repeat | Op::Index | Op::Update | Op::Borrow),
+            NodeKind::Prim { op, .. } => matches!(op, Op::List | Op::Index | Op::Update | Op::Borrow),
             NodeKind::Project { base, field } => {
                 matches!((form(*base), field), (Type::Tuple(_) | Type::Record(_), Field::Position(_)))
             }

@@ -93,6 +93,7 @@ impl Walker<'_> {
                 let (low, high) = (self.int_operand(low), self.int_operand(high));
                 let distance = self.logic.subtract(high, low);
                 let length = self.at_least_zero(distance);
+                self.makes(length, true);
                 self.list(length, Rc::new(Elements::Between(low, high)), false)
             }
             _ => return None,
@@ -172,6 +173,7 @@ impl Walker<'_> {
             _ => {
                 let result = self.by_signature(builtin, &operands);
                 if let Some(length) = self.size(builtin, info.is, &operands) {
+                    self.makes(length, false);
                     let own = self.length(&result);
                     let fact = self.logic.equal(own, length);
                     self.assume(fact);

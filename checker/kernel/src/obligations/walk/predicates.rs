@@ -7,7 +7,7 @@ use irisc_graph::{Builtin, Literal, NodeId, NodeKind, Op, TypeId};
 
 use super::value::{Spec, Value};
 use super::{Mode, Part, Walker};
-use crate::logic::{Function, Prop, Range};
+use crate::logic::{Function, Prop, Range, Symbol, Term};
 use crate::obligations::claim::{Callee, Check, Claim, Purpose};
 
 impl Walker<'_> {
@@ -73,7 +73,7 @@ impl Walker<'_> {
         if self.is_deep {
             let state = program.free_variables([node]).into_iter().filter_map(|it| match self.variables.get(&it)? {
                 Value::Int(term) => Some((it, *term, false)),
-                Value::Sequence(sequence) => Some((it, sequence.length, true)),
+                Value::Sequence(sequence) if sequence.items.is_none() => Some((it, sequence.length, true)),
                 _ => None,
             });
             self.found.parts.insert((self.facts.current(), holds), Part { node, state: state.collect() });
@@ -89,7 +89,23 @@ impl Walker<'_> {
         self.assume(condition);
     }
 
-    /// The same, where `condition` may be an obligation of its own.
+    /// A proved predicate is not run, so no lack of memory keeps what it makes short. It may make a small multiple of
+    /// what is in memory. Anything else must be shown to be short, also what `is_counted` by an Int that is no length.
+    pub(super) fn makes(&mut self, length: Term, is_counted: bool) {
+        const SHORT: i128 = 1 << 32;
+        let is_length =
+            |term: &(Symbol, i128)| self.logic.application(term.0).is_some_and(|it| *it.0 == Function::Length);
+        let (Range(low, high), sum) = (self.logic.range(length), self.logic.linear(length));
+        let is_modest =
+            low <= SHORT && high <= Range::LENGTH.1 << 8 && (!is_counted || sum.terms.iter().all(is_length));
+        if !is_modest && let Mode::Proving(check) = self.mode {
+            let most = self.logic.constant(SHORT);
+            let is_short = self.logic.at_most(length, most);
+            self.supposing(|walker| walker.record(check, is_short, true));
+        }
+    }
+
+    /// Like `survives`, where `condition` may be an obligation of its own.
     pub(super) fn operation_needs(&mut self, check: Option<Check>, condition: Prop, refutable: bool) {
         if let (Some(check), Mode::Code) = (check, self.mode) {
             self.record(check, condition, refutable);

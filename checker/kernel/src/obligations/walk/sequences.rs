@@ -46,6 +46,7 @@ impl Walker<'_> {
     }
 
     pub(super) fn list(&mut self, length: Term, elements: Rc<Elements>, sized: bool) -> Value {
+        self.makes(length, false);
         Value::Sequence(Rc::new(Sequence { id: self.fresh(), length, items: None, elements, sized }))
     }
 
@@ -260,6 +261,7 @@ impl Walker<'_> {
         let count = self.int_operand(count);
         let goal = self.logic.not_negative(count);
         self.operation_needs(Some(Check { claim: Claim::Count, place }), goal, true);
+        self.makes(count, true);
         self.list(count, one(value), true)
     }
 
