@@ -36,7 +36,7 @@ fn a_proved_obligation_has_no_check() {
         "let f n : Int -> Int = let m : Nat = scramble n in m",
         "let f n : Int -> Int = natural (scramble n)",
         "let f n : Int -> Int = required (scramble n)",
-        "let f n : Int -> Int = do { var s = 0; for i in 0..n invariant s >= 0 { s := scramble i; } s }",
+        "let f n : Int -> Int = do { var s = 0; for i in 0..n invariant s >= 0 { s := scramble (i - n); } s }",
     ];
     for obligation in obligations {
         let template = format!(
