@@ -97,7 +97,7 @@ fn a_proof_outlives_unreached_library_code_and_is_migrated_after_other_changes()
     let run = replay_with(&format!("{more}{size}"));
     assert_eq!(run.exits(0).shows("2 theorems").stderr, "");
     replay_with(&size.replace('9', "8")).exits(0).shows("0 open").complains("library code").complains(ANEW);
-    replay_with("let size n : Int -> Int = n * n % 7 + 7").exits(1).complains("leaves more of it unproved");
+    replay_with("let size n : Int -> Int = str_len (show n)").exits(1).complains("leaves more of it unproved");
     replay_with("let size n : Int -> Int = n").exits(1).complains("its claims do not hold");
 }
 
