@@ -41,7 +41,7 @@ pub struct Variable {
 pub enum NodeKind {
     Lit(Literal),
     Ref(Target),
-    /// `proved` says that the checker found its index in range, or its divisor not zero. No engine relies on that.
+    /// `proved` says that the checker found its index in range. No engine relies on that.
     Prim {
         op: Op,
         args: Vec<NodeId>,

@@ -18,7 +18,7 @@ pub use claim::{Callee, Check, Claim, Condition, Purpose};
 pub use exact::Exact;
 pub use goals::{Goals, Instance, Kept, Proposition, Question};
 use irisc_graph::Program;
-pub use totals::{Ending, Totals, is_plain};
+pub use totals::{Ending, Totals};
 pub use walk::{Call, Deferred, Edge, Found, Generator, Loop, Part, Universal};
 
 use crate::Core;

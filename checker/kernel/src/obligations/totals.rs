@@ -41,7 +41,7 @@ impl Totals {
 }
 
 /// Whether the code can do nothing but compute, call what `is_known`, and fail where the walk records a condition.
-pub fn is_plain(program: &Program, catalog: &Catalog, root: NodeId, is_known: impl Fn(DefId) -> bool) -> bool {
+pub(super) fn is_plain(program: &Program, catalog: &Catalog, root: NodeId, is_known: impl Fn(DefId) -> bool) -> bool {
     let (form, mut pending) = (|node: NodeId| &program.tables.types[program[node].ty], vec![root]);
     let mut labels = FxHashSet::default();
     while let Some(node) = pending.pop() {

@@ -1,7 +1,8 @@
 //! Predicates, as facts and as goals.
 //!
 //! A predicate is walked like code, with three differences. Its comparisons do not wrap. Whatever may not end is
-//! opaque, since a predicate that is proved never runs. And to prove it is also to prove that it does not fail.
+//! opaque, since a predicate that is proved never runs. And to prove it is also to prove that it does not fail,
+//! but for what happens inside the functions that it calls.
 
 use irisc_graph::{Builtin, Literal, NodeId, NodeKind, Op, TypeId};
 
