@@ -1,4 +1,4 @@
-"""Draws the suite's times as an SVG bar chart."""
+"""Draws the suites' times as an SVG bar chart."""
 
 import math
 
@@ -13,8 +13,12 @@ def text(x: float, y: float, words: str, style: str = "") -> str:
 
 
 def draw(results: dict[str, Ratios]) -> str:
-    rows = {**results, "geometric mean": means(results)}
-    longest = max(1.0, *(ratios[title] for ratios in rows.values() for title, _, _ in SERIES))
+    classic = {name: ratios for name, ratios in results.items() if "C ÷ OCaml" in ratios}
+    everyday = {name: ratios for name, ratios in results.items() if name not in classic}
+    rows: dict[str, Ratios] = {}
+    for suite, part in (("classic", classic), ("everyday", everyday)):
+        rows |= {**part, f"{suite}, mean": means(part)} if part else {}
+    longest = max(1.0, *(ratios.get(title, 0) for ratios in rows.values() for title, _, _ in SERIES))
     scale, bottom = (WIDTH - LEFT - RIGHT) / longest, TOP + ROW * len(rows)
     parts = [
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{WIDTH}" height="{bottom + 30}" '
@@ -34,6 +38,8 @@ def draw(results: dict[str, Ratios]) -> str:
         top, weight = TOP + ROW * row, "normal" if name in results else "bold"
         parts.append(text(LEFT - 8, top + BAR + 4, name, f'text-anchor="end" font-weight="{weight}"'))
         for index, (title, _, colour) in enumerate(SERIES):
+            if title not in ratios:
+                continue
             y, length = top + (BAR + 1) * index, ratios[title] * scale
             parts.append(f'<rect x="{LEFT}" y="{y}" width="{length:.1f}" height="{BAR}" fill="{colour}"/>')
             parts.append(text(LEFT + length + 4, y + BAR - 1, f"{ratios[title]:.2f}", 'font-size="10"'))

@@ -1,4 +1,4 @@
-"""The measurements beside the suite. Each takes `tiny`, which only shows that it works."""
+"""The measurements beside the suites. Each takes `tiny`, which only shows that it works."""
 
 from collections.abc import Callable
 
@@ -26,7 +26,7 @@ def compile_time(shop: Workshop, tiny: bool) -> list[Target]:
     best = shop.race({"irisc jit": jit, "ocamlopt": ocamlopt}, agree=False)
     shop.race({"irisc jit": jit, "ocamlopt": ["./large", "3"]}, runs=1)
     print_race(f"compiling {lines:,} lines", best)
-    return [Target("compile time against ocamlopt", best["irisc jit"].seconds / best["ocamlopt"].seconds, 1 / 3)]
+    return [Target("compile time against ocamlopt", best["irisc jit"].seconds / best["ocamlopt"].seconds, 0.2)]
 
 
 def scaling(shop: Workshop, tiny: bool) -> list[Target]:
@@ -50,7 +50,7 @@ def start_up(shop: Workshop, tiny: bool) -> list[Target]:
     jit: Command = [shop.irisc, "jit", shop.write("line.iris", "let main = 6 * 7\n")]
     best = shop.race({"irisc jit": jit, "empty process": [empty]}, agree=False, runs=1 if tiny else 200)
     print_race("start-up", best)
-    return [Target("start-up against an empty process", best["irisc jit"].seconds / best["empty process"].seconds, 10)]
+    return [Target("start-up against an empty process", best["irisc jit"].seconds / best["empty process"].seconds, 5)]
 
 
 def parallel(shop: Workshop, tiny: bool) -> list[Target]:

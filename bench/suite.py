@@ -1,4 +1,4 @@
-"""The same algorithms in IRIS, OCaml and C."""
+"""The same algorithms in IRIS and OCaml, and for the classic suite also in C."""
 
 import re
 import sys
@@ -21,7 +21,7 @@ class Program:
     tiny: int
 
 
-SUITE = [
+CLASSIC = [
     Program("fib", 40, 35, 15),
     Program("n-queens", 13, 11, 6),
     Program("binary-trees", 18, 16, 6),
@@ -40,15 +40,28 @@ SUITE = [
     Program("closures", 500_000, 50_000, 50),
 ]
 
+EVERYDAY = [
+    Program("scopes", 200, 50, 1),
+    Program("combinators", 1000, 100, 1),
+    Program("skew-heap", 500, 50, 1),
+    Program("head-and-tail", 60, 10, 1),
+    Program("ports", 10_000_000, 500_000, 500),
+    Program("machine", 30_000, 2000, 10),
+    Program("maze", 25, 5, 1),
+    Program("text", 150, 50, 1),
+]
+
+SUITES = {"classic": CLASSIC, "everyday": EVERYDAY}
+
 #: Ratios by their column's heading.
 Ratios = dict[str, float]
 
 #: A column: its heading, and the two engines whose times it divides.
 TIMES = [
     ("JIT ÷ OCaml", "jit", "ocaml"),
-    ("built ÷ OCaml", "build", "ocaml"),
     ("C ÷ OCaml", "c", "ocaml"),
     ("JIT ÷ C", "jit", "c"),
+    ("built ÷ JIT", "build", "jit"),
     ("bare ÷ JIT", "bare", "jit"),
 ]
 INTERPRETER, MEMORY = "interp ÷ JIT", "memory ÷ OCaml"
@@ -71,7 +84,7 @@ def measure(shop: Workshop, program: Program, engines: list[str], tiny: bool) ->
         commands["bare"] = [shop.irisc, "jit", shop.write("bare.iris", bare)]
     if "ocaml" in engines:
         commands["ocaml"] = [shop.build_ocaml(folder / "main.ml", "ocaml")]
-    if "c" in engines:
+    if "c" in engines and program in CLASSIC:
         commands["c"] = [shop.build_c(folder / "main.c", "c")]
 
     size, small = (program.tiny, program.tiny) if tiny else (program.size, program.small)
@@ -96,23 +109,25 @@ def means(results: dict[str, Ratios]) -> Ratios:
     return {title: geometric_mean(values) for title in titles if (values := column(results, title))}
 
 
-def print_results(results: dict[str, Ratios]) -> None:
+def print_results(suite: str, results: dict[str, Ratios]) -> None:
     mean = means(results)
     rows = [
         [name, *(f"{ratios[title]:.2f}" if title in ratios else "" for title in mean)]
         for name, ratios in {**results, "geometric mean": mean}.items()
     ]
-    print_table([["program", *mean], *rows])
+    print_table([[suite, *mean], *rows])
 
 
 def targets(results: dict[str, Ratios]) -> list[Target]:
     wanted: list[tuple[str, str, Callable[[list[float]], float], float]] = [
-        ("time against ocamlopt, geometric mean", "JIT ÷ OCaml", geometric_mean, 0.7),
-        ("time against ocamlopt, worst", "JIT ÷ OCaml", max, 1.2),
-        ("time against gcc -O2, geometric mean", "JIT ÷ C", geometric_mean, 1.5),
+        ("classic suite against gcc -O2, geometric mean", "JIT ÷ C", geometric_mean, 1.15),
+        ("classic suite against gcc -O2, worst", "JIT ÷ C", max, 1.8),
+        ("both suites against ocamlopt, geometric mean", "JIT ÷ OCaml", geometric_mean, 0.5),
+        ("both suites against ocamlopt, worst", "JIT ÷ OCaml", max, 1.1),
+        ("the executable against the JIT, geometric mean", "built ÷ JIT", geometric_mean, 1.1),
+        ("peak memory against ocamlopt, geometric mean", MEMORY, geometric_mean, 0.5),
         ("time without signatures, worst", "bare ÷ JIT", max, 1.1),
         ("speed against the interpreter, geometric mean", INTERPRETER, geometric_mean, 30),
-        ("peak memory against ocamlopt, geometric mean", MEMORY, geometric_mean, 1.0),
     ]
     return [
         Target(name, summary(values), bound, at_least=title == INTERPRETER)
