@@ -3,7 +3,7 @@
 use crate::support::{PROJECT, project_files};
 
 /// `docs/proofs.md` states it.
-const MOST_LINES: usize = 7_400;
+const MOST_LINES: usize = 6_800;
 
 #[test]
 fn the_kernel_stays_within_its_size() {

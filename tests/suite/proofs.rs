@@ -59,26 +59,35 @@ const STORED: [(&str, &str); 3] = [
     ("library", "0 open; trust steps: 0"),
 ];
 
-fn replay_stored(name: &str, version: u32, program: &str) -> Outcome {
+/// `form` names the version, and the edition where there are several.
+fn replay_stored(name: &str, form: &str, program: &str) -> Outcome {
     let path = |file: String| format!("{PROJECT}/tests/proofs/{file}");
-    let (proof, program) = (path(format!("{name}.v{version}.proof")), path(format!("{program}.iris")));
+    let (proof, program) = (path(format!("{name}.{form}.proof")), path(format!("{program}.iris")));
     Folder::new().irisc(&["replay", &proof, &program])
 }
 
 #[test]
 fn stored_proofs_of_version_1_are_migrated() {
     for (name, counts) in STORED {
-        replay_stored(name, 1, name).exits(0).shows(counts).complains("format version 1").complains(ANEW);
+        replay_stored(name, "v1", name).exits(0).shows(counts).complains("format version 1").complains(ANEW);
     }
-    replay_stored("shop", 1, "loops").exits(1).complains("another program");
-    replay_stored("false", 1, "false").exits(1).complains("its claims do not hold");
+    replay_stored("shop", "v1", "loops").exits(1).complains("another program");
+    replay_stored("false", "v1", "false").exits(1).complains("its claims do not hold");
+}
+
+#[test]
+fn stored_proofs_of_the_first_edition_are_migrated() {
+    for (name, counts) in STORED {
+        replay_stored(name, "v2e1", name).exits(0).shows(counts).complains("other rules").complains(ANEW);
+    }
+    replay_stored("shop", "v2e1", "loops").exits(1).complains("another program");
 }
 
 /// If this fails, raise `EDITION`, keep these files for a test of the migration, and store new ones.
 #[test]
 fn stored_proofs_of_this_edition_replay_as_they_stand() {
     for (name, counts) in STORED {
-        assert_eq!(replay_stored(name, 2, name).exits(0).shows(counts).stderr, "");
+        assert_eq!(replay_stored(name, "v2e2", name).exits(0).shows(counts).stderr, "");
     }
 }
 
@@ -117,23 +126,6 @@ fn a_proof_covers_the_predicates_of_unused_and_generic_aliases() {
     assert_eq!(replay_of(aliases.concat()).exits(0).stderr, "");
     assert_eq!(replay_of(aliases.into_iter().rev().collect()).exits(0).stderr, "");
     replay_of(aliases[1..].concat()).exits(0).complains(ANEW);
-}
-
-#[test]
-fn a_proof_of_another_edition_is_migrated() {
-    let folder = Folder::with_main("let clip n : Int -> Nat = max 0 n");
-    let proof = proof_of(&load(&folder.path("main.iris")));
-    let mut other = proof[..proof.len() - size_of::<Digest>()].to_vec();
-    // Only the head is read: the first line, three hashes, the edition and two counts.
-    let edition = "irisc proof 2\n".len() + 3 * (1 + size_of::<Digest>());
-    other[edition] = 0;
-    other.truncate(edition + 3);
-    other.extend(Digest::of(&other).0);
-    folder.write("proof", other);
-    let replay = || folder.irisc(&["replay", "proof", "main.iris"]);
-    replay().exits(0).shows("1 proved, 0 open").complains("other rules").complains(ANEW);
-    folder.write("main.iris", "let clip n : Int -> Nat = max 1 n");
-    replay().exits(1).complains("another program");
 }
 
 #[test]

@@ -139,8 +139,8 @@ fn a_small_memory_is_not_overshot() {
 #[test]
 fn open_postconditions_keep_tail_calls_in_a_small_stack() {
     let folder = Folder::with_main(
-        r"let ping n : Int -> Int ensures result * result <= n * n + 1 = if n <= 0 then 1 else pong (n - 1)
-          let pong n : Int -> Int ensures result * result <= n * n + 2 = ping n
+        r"let ping n : Int -> Int ensures popcount result == 1 = if n <= 0 then 1 else pong (n - 1)
+          let pong n : Int -> Int ensures clz result == 63 = ping n
           let bounce k : (Unit -> Int) -> Int ensures result > 0 = k ()
           let rec down n = if n <= 0 then 1 else bounce (\u -> down (n - 1))
           let rec deep n = if n <= 0 then 1 else bounce (\u -> max 1 (deep (n - 1)))

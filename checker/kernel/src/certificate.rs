@@ -16,7 +16,7 @@ pub struct Linear {
 }
 
 /// A part of a formula. Its operands are the positions of other parts.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 pub enum Part {
     Holds(Linear),
     All(Vec<u32>),
@@ -24,7 +24,7 @@ pub enum Part {
 }
 
 /// A formula without negation, whose last part is the whole.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Formula {
     pub parts: Vec<Part>,
 }
@@ -59,14 +59,8 @@ pub enum Step {
 
 /// Whether `steps` refute `formula`.
 pub fn check(formula: &Formula, steps: &[Step]) -> bool {
-    let mut checker = Checker {
-        formula,
-        steps: steps.iter(),
-        asserted: vec![false; formula.parts.len()],
-        trail: Vec::new(),
-        splits: Vec::new(),
-        lessons: Vec::new(),
-    };
+    let (asserted, (trail, splits, lessons)) = (vec![false; formula.parts.len()], Default::default());
+    let mut checker = Checker { formula, steps: steps.iter(), asserted, trail, splits, lessons };
     let whole = formula.parts.len().checked_sub(1).and_then(|last| u32::try_from(last).ok());
     whole.and_then(|whole| checker.assert(whole)).and_then(|()| checker.refute_with_lessons()).is_some()
         && checker.steps.next().is_none()
@@ -211,21 +205,6 @@ pub fn gcd(mut a: u128, mut b: u128) -> u128 {
 
 impl Formula {
     pub fn digest(&self) -> [u8; 32] {
-        let mut bytes = Vec::new();
-        let mut write = |number: i128| bytes.extend(number.to_le_bytes());
-        for part in &self.parts {
-            match part {
-                Part::Holds(claim) => {
-                    [0, claim.terms.len() as i128, claim.constant].into_iter().for_each(&mut write);
-                    claim.terms.iter().flat_map(|term| [term.0.into(), term.1]).for_each(&mut write);
-                }
-                Part::All(operands) | Part::Any(operands) => {
-                    write(if matches!(part, Part::All(_)) { 1 } else { 2 });
-                    write(operands.len() as i128);
-                    operands.iter().for_each(|operand| write((*operand).into()));
-                }
-            }
-        }
-        blake3::hash(&bytes).into()
+        blake3::hash(&postcard::to_allocvec(self).unwrap_or_default()).into()
     }
 }

@@ -3,13 +3,9 @@
 use std::ops::Deref;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use irisc_graph::hash::{Digest, Encoder, Hashes};
-use irisc_graph::{Cost, DefId, NodeId, Outside, Program, Type};
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use crate::rules::Derivation;
-use crate::theorem::Rule;
-use crate::{Misfit, Relation, Theorem, Typing};
+
+use crate::*;
 
 /// A node to which no rule applies.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

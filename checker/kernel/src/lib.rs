@@ -17,6 +17,10 @@ mod theorem;
 mod types;
 mod typing;
 
+use irisc_graph::hash::{Digest, Encoder, Hashes};
+use irisc_graph::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+use theorem::Rule;
 pub use theorem::{Counts, Defined, Judgment, Theorem};
 pub use types::{MAX_UNFOLDINGS, Relation, Subtyping};
 pub use typing::{Misfit, Typing};

@@ -1,10 +1,8 @@
 //! Theorems, and the one place where they are made.
 
-use irisc_graph::hash::Digest;
-use irisc_graph::{Cost, DefId, NodeId, VarId};
-
 use crate::obligations::Proposition;
-use crate::{Core, Derived, Refusal};
+
+use crate::*;
 
 /// Its fields are private, so only a rule can make one:
 /// ```compile_fail

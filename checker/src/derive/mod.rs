@@ -38,11 +38,8 @@ pub(crate) fn theorems(core: &Core, verdicts: &Verdicts) -> Vec<Proved> {
 
 fn prove(core: &Core, definition: DefId, group: &DefinitionGroup, verdicts: &Verdicts) -> Derived<Proved> {
     let mut theorem = core.theorem(definition).ok_or(Refusal("the definition has no type"))?.clone();
-    // Only a report shows the induction, so a run is spared it.
-    if group.recursive && group.members.len() == 1 && core.hashes().is_some() {
-        let positions = 0..core.as_lambda(core[definition].body).map_or(0, |lambda| lambda.parameters.len());
-        let induction = |at| core.structural_ind(&theorem, at).or_else(|_| core.nat_ind(&theorem, at));
-        theorem = positions.map(induction).find_map(Result::ok).unwrap_or(theorem);
+    if let Some(step) = verdicts.ends.get(definition).and_then(|ends| ends.step.as_ref()) {
+        theorem = core.structural_ind(&theorem, step).or_else(|_| core.nat_ind(&theorem, step)).unwrap_or(theorem);
     }
     let derived_cost = theorem.defined()?.cost.clone();
     let declared = core[definition].cost.as_ref().map(|declared| declared.value.clone());

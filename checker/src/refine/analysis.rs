@@ -9,7 +9,7 @@ use rustc_hash::{FxBuildHasher, FxHashSet};
 use super::decide::{Doubt, Prover, Session};
 use super::doubts::examine_doubts;
 use super::totals::TotalSearch;
-use super::{lemmas, parallel};
+use super::{inlining, lemmas, parallel};
 use irisc_kernel::obligations::Catalog;
 use irisc_kernel::obligations::{Callee, Check, Claim, Purpose};
 
@@ -92,13 +92,13 @@ pub(super) struct Analysis {
 }
 
 /// `defers` is false if tail calls may be given up, to check everything where it is claimed.
-pub(super) fn analyse(obligations: &Obligations, inference: &Inference, prover: &mut Prover, defers: bool) -> Analysis {
+pub(super) fn analyse(obligations: &Obligations, inference: &Inference, prover: &Prover, defers: bool) -> Analysis {
     let (program, catalog) = (obligations.program(), obligations.catalog());
     let mut decisions: IndexVec<DefId, Decision> = program.definitions.iter().map(|_| Decision::default()).collect();
     let mut pending: Vec<DefId> = program.definitions.indices().filter(|id| !inference.rejected.contains(id)).collect();
     let (mut deferred, mut search) = (Deferred::default(), TotalSearch::default());
     while !pending.is_empty() {
-        let first = for_each(&pending, (obligations, &deferred, &search.totals), prover, |generator, id, prover| {
+        let first = for_each(&pending, (obligations, &deferred, &search.totals), prover, |generator, id| {
             generator.goals(id, false).map(|goals| decide(goals, program, catalog, id, prover)).unwrap_or_default()
         });
         first.into_iter().for_each(|(definition, decision)| decisions[definition] = decision);
@@ -112,7 +112,7 @@ pub(super) fn analyse(obligations: &Obligations, inference: &Inference, prover: 
             search.proved.get(id).into_iter().for_each(|proved| decisions[*id].improve(catalog, proved.clone()));
         }
         hard.retain(|id| decisions[*id].checks.iter().any(|(_, is_open)| *is_open));
-        let second = for_each(&hard, (obligations, &deferred, &search.totals), prover, |generator, id, prover| {
+        let second = for_each(&hard, (obligations, &deferred, &search.totals), prover, |generator, id| {
             generator.goals(id, true).map(|goals| decide_deeply(goals, program, catalog, &decisions[id], prover))
         });
         second
@@ -133,28 +133,27 @@ pub(super) fn analyse(obligations: &Obligations, inference: &Inference, prover: 
     Analysis { decisions, deferred, search }
 }
 
-/// On all cores, unless the prover keeps a record.
-fn for_each<T: Send>(
-    definitions: &[DefId],
+/// On all cores, unless the prover writes its questions down.
+pub(super) fn for_each<Item: Copy + Send + Sync, Output: Send>(
+    items: &[Item],
     (obligations, deferred, totals): (&Obligations, &Deferred, &Totals),
-    prover: &mut Prover,
-    work: impl Fn(&Generator, DefId, &mut Prover) -> T + Sync,
-) -> Vec<(DefId, T)> {
-    let (generator, work) = (|| Generator::new(obligations, deferred, totals), &work);
-    if let Prover::Solver = prover {
-        return parallel::map(definitions, || {
-            let generator = generator();
-            move |definition| work(&generator, definition, &mut Prover::Solver)
-        });
+    prover: &Prover,
+    work: impl Fn(&Generator, Item) -> Output + Sync,
+) -> Vec<(Item, Output)> {
+    let worker = || {
+        let (generator, work) = (inlining::generator(obligations, deferred, totals), &work);
+        move |item| work(&generator, item)
+    };
+    match prover {
+        Prover::Printing(_) => items.iter().copied().zip(items.iter().copied().map(worker())).collect(),
+        _ => parallel::map(items, worker),
     }
-    let generator = generator();
-    definitions.iter().map(|id| (*id, work(&generator, *id, prover))).collect()
 }
 
 /// For each obligation that a deep walk has tried: its proposition, or the first check that stays open and why.
 pub(super) type Deeper = Vec<(Subject, Result<Proposition, (Check, Doubt)>)>;
 
-fn decide_deeply(goals: Goals, program: &Program, catalog: &Catalog, first: &Decision, prover: &mut Prover) -> Deeper {
+fn decide_deeply(goals: Goals, program: &Program, catalog: &Catalog, first: &Decision, prover: &Prover) -> Deeper {
     let (found, known) = (goals.found(), &first.found);
     let checks: IndexSet<Check, FxBuildHasher> = found.conditions.iter().map(|it| it.check).collect();
     // Its facts rest on the checks that it found, and those that are made are the first walk's.
@@ -179,7 +178,7 @@ pub(super) fn deferring_function(program: &Program, catalog: &Catalog, check: Ch
     (is_call && !catalog.interface(callee).parameters.is_empty()).then_some(callee)
 }
 
-fn decide(goals: Goals, program: &Program, catalog: &Catalog, definition: DefId, prover: &mut Prover) -> Decision {
+fn decide(goals: Goals, program: &Program, catalog: &Catalog, definition: DefId, prover: &Prover) -> Decision {
     if !goals.found().conditions.is_empty() {
         prover.comment(|| program[definition].name.to_string());
     }

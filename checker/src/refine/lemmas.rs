@@ -55,7 +55,10 @@ pub(super) fn drop_calls(
             let traits = catalog.traits.of(program[*arg].ty);
             traits.is_passive() && !traits.inexact
         };
-        if is_whole && args.iter().all(is_comparable) && totals.contains(callee) && !is_checked(node) {
+        // What comes after takes a list that a call has given to be in memory.
+        let has_length = matches!(program.tables.types[program[node].ty], Type::List(_) | Type::String);
+        let is_spared = totals.growth(callee).is_some_and(|growth| growth.room.is_none() || !has_length);
+        if is_whole && args.iter().all(is_comparable) && is_spared && !is_checked(node) {
             args.iter().for_each(|arg| final_calls(program, *arg, &mut calls));
             program[node].kind = NodeKind::Tuple(args);
         }

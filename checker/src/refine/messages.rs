@@ -3,6 +3,7 @@
 use super::decide::Doubt;
 use irisc_graph::{Diagnostic, NodeId, NodeKind, Program, Span, TypeId, VarId};
 
+use irisc_kernel::logic::Function;
 use irisc_kernel::obligations::Catalog;
 use irisc_kernel::obligations::{Callee, Check, Claim, Purpose};
 
@@ -66,6 +67,15 @@ pub(super) fn reasons(program: &Program, catalog: &Catalog, check: Check, doubt:
     reasons.extend(
         part.filter(|part| clause.is_some_and(|it| it != *part)).map(|it| format!("the part in doubt is `{it}`")),
     );
+    reasons.extend(doubt.partial.as_ref().and_then(|function| {
+        let subject = match *function {
+            Function::Call(id) => format!("a call of `{}`", program[id].name),
+            Function::Builtin(builtin) => format!("a call of `{}`", builtin.info().name),
+            Function::Expression(node) => format!("`{}`", quote(program, extent(program, node))),
+            _ => return None,
+        };
+        Some(format!("{subject} in it is not known to give a result"))
+    }));
     let named = doubt.state.iter().filter(|it| program[it.0].name.starts_with(char::is_alphabetic));
     let value = |(it, is_length, value): &(VarId, bool, i128)| {
         format!("{}{} = {value}", if *is_length { "list_len " } else { "" }, program[*it].name)

@@ -8,8 +8,10 @@ mod analysis;
 mod checks;
 
 mod decide;
+mod descents;
 mod doubts;
 mod ends;
+mod inlining;
 mod lemmas;
 
 mod messages;
@@ -25,7 +27,7 @@ pub use ends::Ends;
 use index_vec::IndexVec;
 use irisc_graph::{DefId, Diagnostic, NodeId, NodeKind, Program, Span};
 use irisc_kernel::Core;
-use irisc_kernel::obligations::{Catalog, Claim, Deferred, Generator, Obligations, Proposition};
+use irisc_kernel::obligations::{Catalog, Claim, Deferred, Obligations, Proposition};
 use messages::Wording;
 use rustc_hash::{FxHashMap, FxHashSet};
 use trials::Bench;
@@ -81,19 +83,15 @@ pub fn verify(
         _ if options.distrustful => Scrutiny::Distrusted,
         _ => Scrutiny::Open,
     };
-    let mut prover =
-        if options.detail == Detail::Proof { Prover::Recording(Evidence::default()) } else { Prover::Solver };
+    let prover = if options.detail == Detail::Proof { Prover::Recording(Default::default()) } else { Prover::Solver };
     let stated = Obligations::of(core);
-    let mut analysis = analyse(&stated, inference, &mut prover, scrutiny == Scrutiny::Open);
+    let mut analysis = analyse(&stated, inference, &prover, scrutiny == Scrutiny::Open);
     let mut verdicts = Verdicts { obligations: obligations(core, &stated, &mut analysis), ..Verdicts::default() };
-    if let Prover::Recording(evidence) = prover {
-        verdicts.evidence = evidence;
-    }
     if options.detail >= Detail::Fragments && core.faults().is_empty() {
-        let ends = |definition| ends::ends(stated.program(), stated.catalog(), &analysis, definition);
-        verdicts.ends = core.definitions.indices().map(ends).collect();
+        verdicts.ends = ends::ends(&stated, inference, &analysis, &prover);
     }
-    let generator = Generator::new(&stated, &analysis.deferred, &analysis.search.totals);
+    verdicts.evidence = prover.into_evidence();
+    let generator = inlining::generator(&stated, &analysis.deferred, &analysis.search.totals);
     let inside = || stated.catalog().predicates.iter().map(|root| (*root, generator.inside(*root))).collect();
     let (inside, spare) = (inside(), options.skips_contracts.then(inside));
     let (prepared, catalog) = stated.into_parts();
@@ -157,9 +155,10 @@ pub fn verify(
 
 /// Gives each obligation its verdict from `evidence`, without a search.
 pub fn replay(core: &Core, inference: &Inference, evidence: &[u8]) -> Option<Verdicts> {
-    let (stated, mut prover) = (Obligations::of(core), Prover::Replaying(Evidence::from_bytes(evidence)?));
-    let mut analysis = analyse(&stated, inference, &mut prover, true);
-    Some(Verdicts { obligations: obligations(core, &stated, &mut analysis), ..Verdicts::default() })
+    let (stated, prover) = (Obligations::of(core), Prover::Replaying(Evidence::from_bytes(evidence)?));
+    let mut analysis = analyse(&stated, inference, &prover, true);
+    let ends = ends::ends(&stated, inference, &analysis, &prover);
+    Some(Verdicts { obligations: obligations(core, &stated, &mut analysis), ends, ..Verdicts::default() })
 }
 
 /// Adds the checks of the open obligations, and marks the indices that are proved.
@@ -172,9 +171,9 @@ pub fn instrument(program: &mut Program, verdicts: Verdicts) {
 
 /// Every question that the program's obligations put to the solver, as an SMT-LIB script. `unsat` means proved.
 pub fn smt_lib(core: &Core, inference: &Inference) -> String {
-    let mut prover = Prover::Printing(SMT_LIB_HEADER.to_string());
-    analyse(&Obligations::of(core), inference, &mut prover, true);
-    if let Prover::Printing(script) = prover { script } else { String::new() }
+    let prover = Prover::Printing(SMT_LIB_HEADER.to_string().into());
+    analyse(&Obligations::of(core), inference, &prover, true);
+    prover.into_script()
 }
 
 fn mark(program: &mut Program, in_range: Vec<NodeId>) {

@@ -1,16 +1,20 @@
-//! Finds out which functions are total, for those that a proof may want to unfold. It guesses their measures.
+//! Finds out which functions are total, for those that a proof may want to unfold. It guesses how much they grow.
 
 use indexmap::{IndexMap, IndexSet};
 use irisc_graph::components::DefinitionGroup;
-use irisc_graph::{DefId, Program, Type};
-use irisc_kernel::obligations::{Callee, Check, Claim, Condition, Deferred, Ending, Generator, Obligations, Totals};
+use irisc_graph::*;
+use irisc_kernel::obligations::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::{Deeper, Subject, subject};
 use super::decide::{Prover, Session};
+use super::descents::Measurer;
+use super::inlining::generator;
 
-/// How many parameters are tried as the measure.
-const MAX_MEASURED: usize = 8;
+/// By how much a function's room is less than that of those it calls, so that it may pass them a little more than it got.
+const MARGIN: i64 = 1 << 24;
+/// How much longer than its arguments together a result is guessed to be.
+const SURPLUSES: [Option<u8>; 4] = [Some(0), Some(1), Some(2), None];
 
 #[derive(Default)]
 pub(super) struct TotalSearch {
@@ -21,22 +25,38 @@ pub(super) struct TotalSearch {
     seen: FxHashSet<DefId>,
 }
 
-/// What the code of a definition mentions, and its clauses and invariants.
-fn mentions(program: &Program, definition: DefId) -> Vec<DefId> {
+/// The code of a definition, its clauses and its invariants.
+fn roots(program: &Program, definition: DefId) -> Vec<NodeId> {
     let mut roots: Vec<_> = program[definition].predicates().chain([program[definition].body]).collect();
     program.for_each_node(program[definition].body, |node| {
-        if let irisc_graph::NodeKind::Lambda(lambda) = &program[node].kind
-            && let irisc_graph::LambdaRole::Loop { invariants, .. } = &lambda.role
-        {
+        if let NodeKind::Lambda(Lambda { role: LambdaRole::Loop { invariants, .. }, .. }) = &program[node].kind {
             roots.extend(invariants);
         }
     });
-    program.mentions(roots)
+    roots
+}
+
+fn mentions(program: &Program, definition: DefId) -> Vec<DefId> {
+    program.mentions(roots(program, definition))
+}
+
+/// Whether the node may give a list or a string that is longer than its operands.
+fn grows(kind: &NodeKind) -> bool {
+    match kind {
+        NodeKind::Prim { op: Op::Builtin(builtin), .. } => {
+            let info = builtin.info();
+            matches!(info.result, builtins::Sig::List(_) | builtins::Sig::Str)
+                && info.is.is_some()
+                && !info.picks
+                && *builtin != Builtin::ListSet
+        }
+        _ => matches!(kind, NodeKind::Prim { op: Op::Repeat, .. }),
+    }
 }
 
 impl TotalSearch {
     /// Decides it for all that a walk of `roots` may come upon.
-    pub fn cover(&mut self, stated: &Obligations, roots: &[DefId], prover: &mut Prover) {
+    pub fn cover(&mut self, stated: &Obligations, roots: &[DefId], prover: &Prover) {
         let program = stated.program();
         let mut wanted: Vec<DefId> = roots.iter().flat_map(|root| mentions(program, *root)).collect();
         if self.groups.is_empty() && !roots.is_empty() {
@@ -52,7 +72,7 @@ impl TotalSearch {
         wanted.into_iter().for_each(|definition| self.visit(stated, definition, prover));
     }
 
-    fn visit(&mut self, stated: &Obligations, definition: DefId, prover: &mut Prover) {
+    fn visit(&mut self, stated: &Obligations, definition: DefId, prover: &Prover) {
         if self.seen.contains(&definition) {
             return;
         }
@@ -61,67 +81,86 @@ impl TotalSearch {
         for other in group.members.iter().flat_map(|member| mentions(program, *member)) {
             self.visit(stated, other, prover);
         }
-        if self.totals.may_admit(stated, &group.members)
-            && let Some(found) = self.endings(stated, &group, prover)
-        {
-            let (endings, proved): (Vec<Ending>, Vec<Deeper>) = found.into_iter().unzip();
-            self.totals.admit(stated, &endings);
-            self.proved.extend(group.members.iter().copied().zip(proved).filter(|it| self.totals.contains(it.0)));
+        if !self.totals.may_admit(stated, &group.members) {
+            return;
         }
+        for growth in self.growths(stated, &group) {
+            match self.endings(stated, &group, growth, prover) {
+                Ok(found) => {
+                    let (endings, proved): (Vec<Ending>, Vec<Deeper>) = found.into_iter().unzip();
+                    self.totals.admit(stated, &endings);
+                    let proved = group.members.iter().copied().zip(proved);
+                    return self.proved.extend(proved.filter(|it| self.totals.growth(it.0).is_some()));
+                }
+                Err(Setback::Growth) => {}
+                Err(Setback::Other) => return,
+            }
+        }
+    }
+
+    /// What to try. A function needs room if it makes something, or mentions one that needs room.
+    fn growths(&self, stated: &Obligations, group: &DefinitionGroup) -> Vec<Growth> {
+        let (program, members) = (stated.program(), || group.members.iter().copied());
+        let mut room =
+            members().flat_map(|it| mentions(program, it)).filter_map(|it| self.totals.growth(it)?.room).min();
+        for root in members().flat_map(|member| roots(program, member)) {
+            program.for_each_node(root, |node| room = room.or(grows(&program[node].kind).then_some(MOST_MADE as i64)));
+        }
+        let Some(room) = room.map(|room| room - MARGIN) else { return vec![Growth::default()] };
+        let has_length = members().all(|member| {
+            let result = program.as_lambda(program[member].body).map(|lambda| program[lambda.body].ty);
+            result.is_some_and(|ty| matches!(program.tables.types[ty], Type::List(_) | Type::String))
+        });
+        let surpluses = || SURPLUSES.into_iter().filter(|surplus| has_length || surplus.is_none());
+        [room, room / 2]
+            .into_iter()
+            .flat_map(|room| surpluses().map(move |surplus| Growth { room: Some(room), surplus }))
+            .collect()
     }
 
     fn endings(
         &self,
         stated: &Obligations,
         group: &DefinitionGroup,
-        prover: &mut Prover,
-    ) -> Option<Vec<(Ending, Deeper)>> {
-        let (program, deferred) = (stated.program(), Deferred::default());
-        let generator = Generator::new(stated, &deferred, &self.totals);
-        'measures: for weights in measures(stated, group) {
-            let mut endings = Vec::new();
-            for member in &group.members {
-                prover.comment(|| format!("{} is total", program[*member].name));
-                let mut session = Session::deep(generator.ending(*member, &weights), prover);
-                let is_measure = |claim| matches!(claim, Claim::Decreases(Callee::Global(_), _));
-                let (falls, others): (Vec<_>, Vec<_>) =
-                    session.goals.found().conditions.iter().copied().partition(|it| is_measure(it.check.claim));
-                if falls.iter().any(|condition| session.prove_deeply(program, condition).is_err()) {
-                    continue 'measures;
-                }
-                others.iter().try_for_each(|condition| session.prove_deeply(program, condition)).ok()?;
-                let mut checks: IndexMap<Subject, IndexSet<Check>> = IndexMap::new();
-                for Condition { check, .. } in &session.goals.found().conditions {
-                    checks.entry(subject(stated.catalog(), *check)).or_default().insert(*check);
-                }
-                let proved = |(own, checks): (Subject, IndexSet<Check>)| {
-                    Some((own, Ok(session.goals.proposition(checks.into_iter().collect())?)))
-                };
-                endings.push((session.goals.ending()?, checks.into_iter().filter_map(proved).collect()));
-            }
-            return Some(endings);
+        growth: Growth,
+        prover: &Prover,
+    ) -> Result<Vec<(Ending, Deeper)>, Setback> {
+        let (program, catalog, deferred) = (stated.program(), stated.catalog(), Deferred::default());
+        let generator = generator(stated, &deferred, &self.totals);
+        prover.comment(|| format!("{} is total", program[group.members[0]].name));
+        let mut sessions: Vec<Session> =
+            group.members.iter().map(|it| Session::deep(generator.ending(*it, growth), prover)).collect();
+        for (session, member) in sessions.iter_mut().zip(&group.members) {
+            let room = Check { claim: Claim::Count, place: program[*member].body };
+            let conditions = session.goals.found().conditions.clone();
+            conditions
+                .iter()
+                .filter(|it| it.check == room)
+                .try_for_each(|it| session.prove(it))
+                .ok_or(Setback::Growth)?;
         }
-        None
+        let prove = |session: &mut Session, condition: &Condition| session.prove_deeply(program, condition).is_ok();
+        let measures =
+            Some(Measurer { program, catalog, prove }.measures(&mut sessions)).filter(|it| it.lacking.is_empty());
+        let weights = measures.ok_or(Setback::Other)?.weights;
+        let conclude = |mut session: Session| {
+            let conditions = session.goals.found().conditions.clone();
+            conditions.iter().all(|condition| prove(&mut session, condition)).then_some(())?;
+            let mut checks: IndexMap<Subject, IndexSet<Check>> = IndexMap::new();
+            conditions.iter().for_each(|it| _ = checks.entry(subject(catalog, it.check)).or_default().insert(it.check));
+            let ending = session.goals.ending(&weights)?;
+            let proved = |(own, checks): (Subject, IndexSet<Check>)| {
+                Some((own, Ok(session.goals.proposition(checks.into_iter().collect())?)))
+            };
+            Some((ending, checks.into_iter().filter_map(proved).collect()))
+        };
+        sessions.into_iter().map(conclude).collect::<Option<_>>().ok_or(Setback::Other)
     }
 }
 
-/// The weights to try: a structure that shrinks, an Int that falls or rises, and all structures together.
-fn measures(stated: &Obligations, group: &DefinitionGroup) -> Vec<Vec<i8>> {
-    let (program, interface) = (stated.program(), |id: &DefId| stated.catalog().interface(Callee::Global(*id)));
-    let unmeasured = group.members.iter().map(interface).find(|it| it.measures.is_empty());
-    let Some(parameters) = unmeasured.filter(|_| group.recursive).map(|it| &it.parameters) else {
-        return vec![Vec::new()];
-    };
-    let forms: Vec<&Type> =
-        parameters.iter().take(MAX_MEASURED).map(|it| &program.tables.types[program[*it].ty]).collect();
-    let structures: Vec<i8> = forms.iter().map(|form| matches!(form, Type::List(_) | Type::Data(..)).into()).collect();
-    let only =
-        |position: usize, weight: i8| (0..forms.len()).map(|at| if at == position { weight } else { 0 }).collect();
-    let mut all: Vec<Vec<i8>> = (0..forms.len()).filter(|at| structures[*at] == 1).map(|at| only(at, 1)).collect();
-    let has_several = all.len() > 1;
-    for weight in [1, -1] {
-        all.extend((0..forms.len()).filter(|at| *forms[*at] == Type::Int).map(|at| only(at, weight)));
-    }
-    all.extend(has_several.then_some(structures));
-    all
+/// Why a group was not shown to be total.
+enum Setback {
+    /// Another guess may do.
+    Growth,
+    Other,
 }

@@ -72,14 +72,10 @@ impl Checked<'_> {
     /// The definitions that end.
     fn ending(&self) -> FxHashSet<DefId> {
         let (program, mut ending) = (self.program, FxHashSet::default());
-        let inductive: FxHashSet<DefId> =
-            self.theorems.iter().filter(|it| self.decreasing(it).is_some()).map(|it| it.definition).collect();
         for group in program.definition_groups() {
             let ends = |id: &DefId| {
-                let own = self.verdicts.ends.get(*id).copied().unwrap_or_default();
                 let mut mentioned = program.mentions([program[*id].body]).into_iter();
-                own.by_itself
-                    && (!group.recursive || own.is_measured || inductive.contains(id))
+                self.verdicts.ends.get(*id).is_some_and(|own| own.by_itself && (!group.recursive || own.is_measured))
                     && mentioned.all(|other| ending.contains(&other) || group.members.contains(&other))
             };
             if group.members.iter().all(ends) {

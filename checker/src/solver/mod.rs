@@ -13,7 +13,7 @@ mod smt_lib;
 mod tests;
 
 use irisc_kernel::certificate::{Formula, Linear, Part, Step};
-use irisc_kernel::logic::{Query, Symbol};
+use irisc_kernel::logic::Symbol;
 pub(crate) use smt_lib::{SMT_LIB_HEADER, write_smt_lib};
 
 #[derive(Debug)]
@@ -22,6 +22,14 @@ pub(crate) enum Answer {
     Satisfiable(Model),
     /// The budget ran out, or a number outgrew 128 bits.
     Unknown,
+}
+
+/// What a formula was made from.
+pub(crate) struct Query {
+    /// The symbol of each of its variables, in rising order.
+    pub symbols: Vec<Symbol>,
+    /// No fact was left out for being unrelated.
+    pub is_complete: bool,
 }
 
 /// A value for each variable. Those past its end are 0.

@@ -3,21 +3,22 @@
 use fastrand::Rng;
 
 /// Each `$` and letter is filled by the rules of that letter, of which the first few have no further `$`.
-const RULES: [(char, usize, &[&str]); 8] = [
+const RULES: [(char, usize, &[&str]); 9] = [
+    ('T', 5, &["turn t", "[..turn t, h]", "[..turn t, h]", "turn t ++ turn t", "t"]),
     ('N', 7, &["0", "1", "2", "3", "(-1)", "1", "9223372036854775807"]),
     ('R', 6, &["<", "<=", "==", "!=", ">=", ">"]),
     ('O', 7, &["+", "+", "-", "-", "*", "/", "%"]),
     ('I', 4, &[
         "a", "b", "result", "list_len xs", "$N", "($I $O $I)", "(total $V $I)", "(steps $I)", "$L[$I]", "(list_len $L)",
-        "(if $P then $I else $I)", "(match $V with | Nil -> $I | Cons(h, _) -> h)",
+        "(if $P then $I else $I)", "(match $V with | Nil -> $I | Cons(h, _) -> h)", "(part $I $I)",
     ]),
     ('L', 1, &[
         "xs", "xs", "[$I, $I]", "(list_set $L $N $I)", "(list_append $L $I)", "(list_drop $L $N)", "(list_take $L $I)",
-        "($L ++ $L)", "[$I; 3]", "(if $P then $L else $L)",
+        "($L ++ $L)", "[$I; 3]", "(if $P then $L else $L)", "(turn $L)", "(turn $L)", "(count $I)",
     ]),
     ('V', 2, &["Nil", "(build xs 0)", "(Cons($I, $V))", "(Cons($I, $V))", "(twist $V)", "(build $L 0)"]),
     ('P', 2, &[
-        "a < b", "a == 1", "$I $R $I", "$I $R $I", "$V == $V", "$L == $L", "($P ==> $P)", "($P && $P)", "!($P)", "(good $V)",
+        "a < b", "a == 1", "(let v = $I in v == v)", "$I $R $I", "$I $R $I", "$V == $V", "$L == $L", "($P ==> $P)", "($P && $P)", "!($P)", "(good $V)",
         "(forall x in $L { x $R $I })", "(exists x in $L { x $R $I })", "(forall i in $N..$I { $L[i] $R $I })",
         "(forall i in 0..list_len xs { exists j in i..list_len xs { xs[i] $R xs[j] $O $N } })",
     ]),
@@ -39,6 +40,9 @@ let rec total l k : Ints -> Int -> Int = match l with | Nil -> k $O $N | Cons(h,
 let rec steps n : Int -> Int $C = if n $R $N then n else $N $O steps (n - $N)
 let rec twist l : Ints -> Ints = match l with | Nil -> Nil | Cons(h, t) -> if h $R $N then twist t else Cons(h $O $N, twist t)
 let rec good l : Ints -> Bool = match l with | Nil -> $N $R $N | Cons(h, t) -> h $R $N && good t
+let rec turn ys : [Int] -> [Int] = match ys with | [] -> [] | [h, ..t] -> if h $R $N then $T else [h $O $N, ..turn t]
+let rec count n : Int -> [Int] requires n < 9 ensures list_len result == max n 0 = if n <= 0 then [] else [..count (n - 1), n]
+let part n d : Int -> Int -> Int = n $O d
 ";
 
 const CLAUSES: [&str; 6] = ["", "", "", "requires n >= 0", "decreases n", "requires n >= 0 ensures result >= 0"];

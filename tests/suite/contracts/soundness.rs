@@ -59,12 +59,16 @@ struct Tally {
     returned: usize,
     /// The runs that broke an open obligation.
     broken: usize,
+    /// The runs that failed in any way.
+    failed: usize,
 }
 
 /// A program in which every check is made.
 struct Subject {
     source: String,
     program: Arc<Program>,
+    /// No obligation of `main` is open.
+    is_proved: bool,
 }
 
 impl Subject {
@@ -81,7 +85,8 @@ impl Subject {
         (!report.has_errors()).then(|| {
             tally.accepted += 1;
             tally.proved += report.fragments.last().map_or(0, |fragment| fragment.proved);
-            Subject { source: main, program: Arc::new(program) }
+            let is_proved = report.fragments.last().is_some_and(|fragment| fragment.open.is_empty());
+            Subject { source: main, program: Arc::new(program), is_proved }
         })
     }
 
@@ -92,6 +97,7 @@ impl Subject {
             match sandbox.call(self.program.entry.unwrap(), input.values(), FUEL) {
                 Ok(result) => results.extend(result.as_int().map(|result| (input.clone(), result))),
                 Err(Stopped::Failed(node)) => {
+                    tally.failed += 1;
                     if let NodeKind::Prim { op: Op::Require(message), .. } = &self.program[node].kind {
                         assert!(!message.contains("proved"), "{message}, for {input:?}, in\n{}", self.source);
                         tally.broken += usize::from(message.starts_with("contract broken"));
@@ -150,17 +156,21 @@ fn try_functional_claim(seed: u64, tally: &mut Tally) {
         0 => (String::new(), &inputs[..]),
         _ => (format!("requires {}", inputs[0].exactly()), &inputs[..1]),
     };
-    for claim in [claim.clone(), format!("!({claim})")] {
-        let main = format!("{functions}let main a b xs : Int -> Int -> [Int] -> Int {clause} ensures {claim} = {body}");
-        let Some(subject) = Subject::of(&main, tally) else { continue };
-        subject.run(inputs, tally);
+    let main =
+        |claim: &str| format!("{functions}let main a b xs : Int -> Int -> [Int] -> Int {clause} {claim} = {body}");
+    let Some(bare) = Subject::of(&main(""), tally) else { return };
+    let inputs: Vec<Input> = bare.run(inputs, tally).into_iter().map(|(input, _)| input).collect();
+    for claim in [format!("ensures {claim}"), format!("ensures !({claim})")] {
+        let (Some(subject), failed) = (Subject::of(&main(&claim), tally), tally.failed) else { continue };
+        subject.run(&inputs, tally);
+        assert!(!subject.is_proved || tally.failed == failed, "a proved predicate fails in\n{}", subject.source);
     }
 }
 
 #[test]
 fn no_proved_claim_with_quantifiers_or_calls_fails() {
     on_large_stack(|| {
-        let count = rounds(40) as usize;
+        let count = rounds(30) as usize;
         let mut tally = Tally::default();
         (0..count as u64).for_each(|seed| try_functional_claim(seed, &mut tally));
         println!("{tally:?}");

@@ -1,19 +1,15 @@
 //! The integer operations, as terms.
 
-use crate::certificate::Linear;
-use irisc_graph::Builtin;
-
-use super::{Function, Logic, Operand, Prop, Range, Symbol, Term};
+use super::*;
 
 impl Logic {
-    fn defined_term(
+    pub(super) fn defined_term(
         &mut self,
-        function: Function,
-        operands: Vec<Operand>,
+        key: (Function, Vec<Operand>),
         range: Range,
         define: impl FnOnce(&mut Logic, Term) -> Prop,
     ) -> Term {
-        let symbol = self.defined(function, operands, range, |logic, symbol| {
+        let symbol = self.defined(key, range, |logic, symbol| {
             let result = logic.variable(symbol);
             define(logic, result)
         });
@@ -30,7 +26,7 @@ impl Logic {
             _ if condition == Prop::TRUE || then == otherwise => then,
             _ => {
                 let operands = vec![Operand::Prop(condition), Operand::Term(then), Operand::Term(otherwise)];
-                self.defined_term(Function::Choice, operands, range, |logic, result| {
+                self.defined_term((Function::Choice, operands), range, |logic, result| {
                     let (then, otherwise) = (logic.equal(result, then), logic.equal(result, otherwise));
                     logic.either(condition, then, otherwise)
                 })
@@ -68,7 +64,7 @@ impl Logic {
         self.variable(symbol)
     }
 
-    /// The definition of a symbol that `wrap` made. It is put off until a query needs it, as most never do.
+    /// The definition of a symbol that `wrap` made.
     pub(super) fn wrapping(&mut self, symbol: Symbol, exact: Term) -> Prop {
         let (range, width) = (self.range(exact), self.symbols[symbol as usize].range);
         let (result, modulus) = (self.variable(symbol), width.1 - width.0 + 1);
@@ -107,7 +103,7 @@ impl Logic {
         })
     }
 
-    fn multiply(&mut self, left: Term, right: Term) -> Term {
+    pub(super) fn multiply(&mut self, left: Term, right: Term) -> Term {
         match (self.as_constant(left), self.as_constant(right)) {
             (Some(factor), _) => self.scale(right, factor),
             (_, Some(factor)) => self.scale(left, factor),
@@ -115,8 +111,7 @@ impl Logic {
                 let (a, b) = (self.range(left), self.range(right));
                 let corners = [(a.0, b.0), (a.0, b.1), (a.1, b.0), (a.1, b.1)].map(|(a, b)| a.saturating_mul(b));
                 let range = Range::modest(corners.into_iter().min(), corners.into_iter().max());
-                let product = self.opaque(Function::Exact(Builtin::Mul), &[left.min(right), left.max(right)], range);
-                self.variable(product)
+                self.of(Function::Exact(Builtin::Mul), &[left.min(right), left.max(right)], range)
             }
         }
     }
@@ -142,12 +137,12 @@ impl Logic {
             }
             (_, Some(size @ 1..)) => {
                 let range = if range == Range::UNBOUNDED { range } else { Range(range.0 / size, range.1 / size) };
-                self.defined_term(function, operands, range, |logic, quotient| {
+                self.defined_term((function, operands), range, |logic, quotient| {
                     let remainder = logic.sum(dividend, 1, quotient, -size);
                     logic.is_remainder(remainder, dividend, divisor)
                 })
             }
-            _ => self.defined_term(function, operands, symmetric(range), |logic, quotient| {
+            _ => self.defined_term((function, operands), symmetric(range), |logic, quotient| {
                 let zero = logic.constant(0);
                 let shrinks = [logic.not_negative(quotient), logic.at_most(quotient, dividend)];
                 let cases = [!logic.not_negative(dividend), logic.at_most(divisor, zero), logic.all(shrinks)];
@@ -163,14 +158,14 @@ impl Logic {
             (Some(a), Some(size @ 1..)) => self.constant(a % size),
             (_, Some(size @ 1..)) => {
                 let range = Range(range.0.clamp(1 - size, 0), range.1.clamp(0, size - 1));
-                self.defined_term(function, operands, range, |logic, remainder| {
+                self.defined_term((function, operands), range, |logic, remainder| {
                     let size_term = logic.constant(size);
                     let quotient = logic.quotient(dividend, size_term);
                     let rest = logic.sum(dividend, 1, quotient, -size);
                     logic.equal(remainder, rest)
                 })
             }
-            _ => self.defined_term(function, operands, range.union(Range(0, 0)), |logic, remainder| {
+            _ => self.defined_term((function, operands), range.union(Range(0, 0)), |logic, remainder| {
                 let zero = logic.constant(0);
                 let cases = [logic.at_most(divisor, zero), logic.is_remainder(remainder, dividend, divisor)];
                 logic.any(cases)
@@ -184,7 +179,7 @@ impl Logic {
         let range =
             if range == Range::UNBOUNDED { range } else { Range(range.0.div_euclid(size), range.1.div_euclid(size)) };
         let operands = vec![Operand::Term(dividend), Operand::Term(size_term)];
-        self.defined_term(Function::Exact(Builtin::Shr), operands, range, |logic, quotient| {
+        self.defined_term((Function::Exact(Builtin::Shr), operands), range, |logic, quotient| {
             let remainder = logic.sum(dividend, 1, quotient, -size);
             logic.within(remainder, Range(0, size - 1))
         })
@@ -228,7 +223,7 @@ impl Logic {
             _ => Range::INT,
         };
         let key = operands.iter().copied().map(Operand::Term).collect();
-        self.defined_term(Function::Exact(operation), key, range, |logic, result| {
+        self.defined_term((Function::Exact(operation), key), range, |logic, result| {
             let signs: Vec<Prop> = operands.iter().map(|operand| logic.not_negative(*operand)).collect();
             let mut below = |position: usize| {
                 let bounds = [logic.not_negative(result), logic.at_most(result, operands[position])];

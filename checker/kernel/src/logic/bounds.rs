@@ -2,10 +2,7 @@
 //!
 //! They show that most arithmetic on counters does not wrap, which spares the solver its case splits.
 
-use crate::certificate::Linear;
-use rustc_hash::FxHashMap;
-
-use super::{Context, Logic, Range, Symbol};
+use super::*;
 
 /// A longer comparison gives no bounds.
 const MAX_TERMS: usize = 3;

@@ -1,15 +1,13 @@
 //! What is known at each point of a definition: a tree in which the path to a point lists its facts.
 
-use rustc_hash::FxHashMap;
-
 use super::bounds::Bounds;
-use super::{Logic, Prop, Range, Term};
+use super::*;
 
 /// A larger fact is forgotten, which can only leave an obligation open.
 const MAX_FACT_SIZE: u32 = 4000;
 
 /// A point of the tree.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Context(u32);
 
 struct Fact {
@@ -27,15 +25,13 @@ pub struct Facts {
     /// Where each proposition was last assumed.
     places: FxHashMap<Prop, Context>,
     bounds: Bounds,
-    /// The point at which the parameters have been described.
-    pub entry: Context,
 }
 
 impl Facts {
     pub(crate) fn new() -> Facts {
         let root = Fact { prop: Prop::TRUE, before: Context(0), depth: 0, dead: false };
         let (places, bounds) = Default::default();
-        Facts { facts: vec![root], path: vec![Context(0)], places, bounds, entry: Context(0) }
+        Facts { facts: vec![root], path: vec![Context(0)], places, bounds }
     }
 
     fn at(&self, context: Context) -> &Fact {
@@ -101,14 +97,14 @@ impl Facts {
         left
     }
 
-    /// The last point on the way to `context` that describes the parameters. Every later point is below `entry`.
-    pub fn fork_with_entry(&self, context: Context) -> Context {
-        if context.0 >= self.entry.0 { self.entry } else { context }
+    /// The facts that are known at `context` and not yet at `start`, each with its place, the latest first.
+    pub fn since(&self, start: Context, context: Context) -> impl Iterator<Item = (Context, Prop)> {
+        let path = std::iter::successors(Some(context), |context| Some(self.at(*context).before));
+        path.take_while(move |context| context.0 > start.0).map(|context| (context, self.at(context).prop))
     }
 
-    /// The facts that are known at `context` and not yet at `start`, the latest first.
-    pub fn since(&self, start: Context, context: Context) -> impl Iterator<Item = Prop> {
-        let path = std::iter::successors(Some(context), |context| Some(self.at(*context).before));
-        path.take_while(move |context| context.0 > start.0).map(|context| self.at(context).prop)
+    /// The fact that was assumed at `place`, if that is on the current path.
+    pub fn known_from(&self, place: Context) -> Option<Prop> {
+        self.is_on_path(place).then(|| self.at(place).prop)
     }
 }

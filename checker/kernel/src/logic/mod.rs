@@ -3,9 +3,9 @@
 mod arithmetic;
 mod bounds;
 mod facts;
-mod lemmas;
+mod formula;
 mod propositions;
-mod query;
+
 mod range;
 mod terms;
 mod theory;
@@ -13,14 +13,14 @@ mod theory;
 use std::ops::Not;
 use std::sync::Arc;
 
-use crate::certificate::Linear;
 pub use facts::{Context, Facts};
 use indexmap::{IndexMap, IndexSet};
 use irisc_graph::{Builtin, ConstructorId, DefId, NodeId};
-pub use lemmas::{LARGEST_FACTOR, Lemmas};
-pub use query::{Query, Reach};
 pub use range::Range;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+pub use theory::Factor;
+
+use crate::certificate::Linear;
 
 /// An integer variable. One that stands for a value of any kind is that value if it is an Int or a Bool.
 pub type Symbol = u32;
@@ -41,7 +41,7 @@ impl Prop {
         if truth { Prop::TRUE } else { Prop::FALSE }
     }
 
-    fn position(self) -> usize {
+    pub fn position(self) -> usize {
         self.0 as usize / 2
     }
 
@@ -59,7 +59,7 @@ impl Not for Prop {
 }
 
 #[derive(PartialEq, Eq, Hash)]
-enum Form {
+pub enum Form {
     NotNegative(Term),
     All(Vec<Prop>),
 }
@@ -89,6 +89,8 @@ pub enum Function {
     AsInt,
     Length,
     Element,
+    /// The list of its operands.
+    Items,
     /// Where a record has the field of this name, given where a plain tuple has it.
     Position(Arc<str>),
     Constructor,
@@ -100,6 +102,8 @@ pub enum Function {
     Global(DefId),
     Call(DefId),
     Expression(NodeId),
+    /// Whether this function gives a result, and does not fail or run for ever.
+    Returns(Box<Function>),
     Text(Arc<str>),
     Float(u64, bool),
 }
@@ -110,46 +114,34 @@ pub enum Operand {
     Prop(Prop),
 }
 
-struct Meaning {
+pub struct Meaning {
     range: Range,
     /// True on every path. Whatever its other symbols are, some value of this one satisfies it.
-    definition: Prop,
+    pub definition: Prop,
     /// For the result of an operation that may wrap, the mathematical result.
-    unwrapped: Option<Term>,
+    pub unwrapped: Option<Term>,
     /// Its position among the applications, if it is one.
     application: Option<usize>,
-    /// For a measure of a loop, what is true of it in the first round.
-    first_round: Option<Prop>,
     /// The latest fresh symbol that it depends on. A loop's body cannot change a symbol that is older than the loop.
-    age: Symbol,
-    /// A few of the symbols that it is computed from.
-    sources: Vec<Symbol>,
+    pub age: Symbol,
 }
 
 /// Longer sums get a symbol of their own, and longer conjunctions stay nested, so that long chains take linear time.
 const MAX_OPERANDS: usize = 24;
-const MAX_SOURCES: usize = 6;
 
 pub struct Logic {
-    symbols: Vec<Meaning>,
+    pub symbols: Vec<Meaning>,
     terms: IndexSet<Linear, FxBuildHasher>,
-    forms: IndexSet<Form, FxBuildHasher>,
+    pub forms: IndexSet<Form, FxBuildHasher>,
     /// For each form: its size as a tree, and the greatest age of its symbols.
     measures: Vec<(u32, Symbol)>,
-    applications: IndexMap<(Function, Vec<Operand>), Symbol, FxBuildHasher>,
-    has_products: bool,
+    pub applications: IndexMap<(Function, Vec<Operand>), Symbol, FxBuildHasher>,
 }
 
 impl Logic {
     pub(crate) fn new() -> Logic {
-        let mut logic = Logic {
-            symbols: Vec::new(),
-            terms: IndexSet::default(),
-            forms: IndexSet::default(),
-            measures: Vec::new(),
-            applications: IndexMap::default(),
-            has_products: false,
-        };
+        let (symbols, terms, forms, measures, applications) = Default::default();
+        let mut logic = Logic { symbols, terms, forms, measures, applications };
         logic.form(Form::All(Vec::new()));
         // Symbol 0 is the age of constants, which are older than any loop.
         logic.fresh(Range::UNBOUNDED);
@@ -163,88 +155,40 @@ impl Logic {
 
     pub fn fresh(&mut self, range: Range) -> Symbol {
         let age = self.now();
-        self.symbols.push(Meaning {
-            range,
-            definition: Prop::TRUE,
-            unwrapped: None,
-            application: None,
-            first_round: None,
-            age,
-            sources: Vec::new(),
-        });
+        self.symbols.push(Meaning { range, definition: Prop::TRUE, unwrapped: None, application: None, age });
         age
     }
 
     /// The symbol for an application. `define` must depend on nothing but the function and the operands.
     pub fn defined(
         &mut self,
-        function: Function,
-        operands: Vec<Operand>,
+        key: (Function, Vec<Operand>),
         range: Range,
         define: impl FnOnce(&mut Logic, Symbol) -> Prop,
     ) -> Symbol {
-        let key = (function, operands);
         if let Some(symbol) = self.applications.get(&key) {
             return *symbol;
         }
-        self.has_products |= key.0 == Function::Exact(Builtin::Mul);
-
         let symbol = self.fresh(range);
-        let (mut age, mut sources) = (0, Vec::new());
-        for operand in &key.1 {
-            match *operand {
-                Operand::Prop(prop) => age = age.max(self.measures[prop.position()].1),
-                Operand::Term(term) => {
-                    age = age.max(self.age(term));
-                    for (source, _) in &self.linear(term).terms {
-                        sources.push(*source);
-                        sources.extend(&self.symbols[*source as usize].sources);
-                    }
-                }
-            }
-        }
-        self.symbols[symbol as usize].age = age;
-        let definition = define(self, symbol);
-        let is_opaque = definition == Prop::TRUE && !matches!(key.0, Function::Wrap(_));
-        sources.truncate(if is_opaque { 0 } else { MAX_SOURCES });
-        let (meaning, position) = (&mut self.symbols[symbol as usize], self.applications.insert_full(key, symbol).0);
-        (meaning.definition, meaning.sources, meaning.application) = (definition, sources, Some(position));
+        let ages = key.1.iter().map(|operand| match *operand {
+            Operand::Prop(prop) => self.measures[prop.position()].1,
+            Operand::Term(term) => self.age(term),
+        });
+        self.symbols[symbol as usize].age = ages.max().unwrap_or(0);
+        self.symbols[symbol as usize].definition = define(self, symbol);
+        self.symbols[symbol as usize].application = Some(self.applications.insert_full(key, symbol).0);
         symbol
     }
 
     pub fn opaque(&mut self, function: Function, operands: &[Term], range: Range) -> Symbol {
-        self.defined(function, operands.iter().copied().map(Operand::Term).collect(), range, |_, _| Prop::TRUE)
+        self.defined((function, operands.iter().copied().map(Operand::Term).collect()), range, |_, _| Prop::TRUE)
     }
 
-    /// The applications whose first operand is `symbol`, with their second operand, oldest first.
-    pub fn applications_to(&self, symbol: Symbol) -> Vec<(Symbol, &Function, Option<Term>)> {
-        let first = self.terms.get_index_of(&Linear { terms: vec![(symbol, 1)], constant: 0 });
-        let first = first.map(|position| Operand::Term(Term(position as u32)));
-        let applications =
-            self.applications.iter().filter(|((_, operands), _)| first.is_some() && operands.first() == first.as_ref());
-        let mut found: Vec<_> = applications
-            .map(|((function, operands), symbol)| match operands.get(1) {
-                Some(Operand::Term(second)) => (*symbol, function, Some(*second)),
-                _ => (*symbol, function, None),
-            })
-            .collect();
-        found.sort_by_key(|application| application.0);
-        found
-    }
-
-    /// Replaces the definition of a symbol that a loop changes.
-    pub fn redefine(&mut self, symbol: Symbol, definition: Prop) {
-        self.symbols[symbol as usize].definition = definition;
-    }
-
-    /// Notes that `measure` is `first` in the first round of the loop that `is_reached`.
-    pub fn set_first_round(&mut self, measure: Symbol, first: Term, is_reached: Prop) {
-        let value = self.variable(measure);
-        let is_first = self.equal(value, first);
-        self.symbols[measure as usize].first_round = Some(self.implies(is_reached, is_first));
-    }
-
-    pub fn symbol_age(&self, symbol: Symbol) -> Symbol {
-        self.symbols[symbol as usize].age
+    /// That of a result that may wrap is put off until now, as most are never needed.
+    pub fn definition(&mut self, symbol: Symbol) -> Prop {
+        if let Meaning { unwrapped: Some(exact), definition: Prop::TRUE, .. } = self.symbols[symbol as usize] {
+            self.symbols[symbol as usize].definition = self.wrapping(symbol, exact);
+        }
+        self.symbols[symbol as usize].definition
     }
 }

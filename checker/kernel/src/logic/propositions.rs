@@ -1,11 +1,6 @@
 //! Comparisons of terms, and what is built from them.
 
-use std::ops::Not;
-
-use crate::certificate::Linear;
-
-use super::range::Range;
-use super::{Form, Logic, MAX_OPERANDS, Prop, Symbol, Term};
+use super::*;
 
 impl Logic {
     pub(super) fn form(&mut self, form: Form) -> Prop {
@@ -24,19 +19,6 @@ impl Logic {
 
     pub fn size(&self, prop: Prop) -> u32 {
         self.measures[prop.position()].0
-    }
-
-    /// The position of the next new proposition.
-    pub fn mark(&self) -> usize {
-        self.forms.len()
-    }
-
-    /// The sums that the propositions between two marks compare with zero, as if nothing wrapped.
-    pub fn comparisons_within(&self, marks: std::ops::Range<usize>) -> impl Iterator<Item = Linear> {
-        marks.filter_map(|position| match self.forms[position] {
-            Form::NotNegative(term) => self.without_wrapping(self.linear(term), 3),
-            Form::All(_) => None,
-        })
     }
 
     pub fn not_negative(&mut self, term: Term) -> Prop {

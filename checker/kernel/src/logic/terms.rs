@@ -1,9 +1,6 @@
 //! Linear sums of symbols.
 
-use crate::certificate::Linear;
-
-use super::range::Range;
-use super::{Function, Logic, MAX_OPERANDS, Operand, Symbol, Term};
+use super::*;
 
 impl Logic {
     pub fn linear(&self, term: Term) -> &Linear {
@@ -28,7 +25,7 @@ impl Logic {
     }
 
     pub fn age(&self, term: Term) -> Symbol {
-        self.linear(term).terms.iter().map(|term| self.symbol_age(term.0)).max().unwrap_or(0)
+        self.linear(term).terms.iter().map(|term| self.symbols[term.0 as usize].age).max().unwrap_or(0)
     }
 
     pub fn range(&self, term: Term) -> Range {
@@ -70,20 +67,15 @@ impl Logic {
 
     /// A symbol of its own that is equal to `term`.
     pub fn alias(&mut self, function: Function, term: Term) -> Term {
-        let symbol = self.defined(function, vec![Operand::Term(term)], self.range(term), |logic, symbol| {
-            let name = logic.variable(symbol);
-            logic.equal(name, term)
-        });
-        self.variable(symbol)
+        let key = (function, vec![Operand::Term(term)]);
+        self.defined_term(key, self.range(term), |logic, name| logic.equal(name, term))
     }
 
-    pub fn without_wrapping(&self, sum: &Linear, depth: u32) -> Option<Linear> {
-        sum.terms.iter().try_fold(Linear { terms: Vec::new(), constant: sum.constant }, |total, &(symbol, factor)| {
-            let part = match self.symbols[symbol as usize].unwrapped {
-                Some(term) if depth > 0 => self.without_wrapping(self.linear(term), depth - 1)?,
-                _ => Linear { terms: vec![(symbol, 1)], constant: 0 },
-            };
-            Linear::sum(&total, 1, &part, factor)
+    /// The term for a sum that the search has written, unless a symbol of it does not exist.
+    pub(crate) fn given(&mut self, sum: &Linear) -> Option<Term> {
+        sum.terms.iter().try_fold(self.constant(sum.constant), |total, &(symbol, factor)| {
+            let part = (symbol < self.now()).then(|| self.variable(symbol))?;
+            Some(self.sum(total, 1, part, factor))
         })
     }
 }

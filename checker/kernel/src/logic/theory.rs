@@ -1,8 +1,9 @@
 //! Propositions about codes and products that are true on every path, whichever symbols the search names.
 
-use irisc_graph::{Builtin, ConstructorId};
+use super::*;
 
-use super::{Function, Logic, Operand, Prop, Range, Symbol, Term};
+/// A sum of multiples of sums.
+pub type Factor = Vec<(Linear, i64)>;
 
 impl Logic {
     /// The function and the operands that `symbol` stands for, if those are terms.
@@ -12,7 +13,7 @@ impl Logic {
         Some((function, operands.iter().map(term).collect::<Option<_>>()?))
     }
 
-    fn of(&mut self, function: Function, operands: &[Term], range: Range) -> Term {
+    pub(crate) fn of(&mut self, function: Function, operands: &[Term], range: Range) -> Term {
         let symbol = self.opaque(function, operands, range);
         self.variable(symbol)
     }
@@ -54,17 +55,23 @@ impl Logic {
         self.any(kinds.into_iter().chain(cases))
     }
 
-    /// `(a - x) * (b - y)` has the sign that its factors give it, which is linear in `a`, `b` and their product.
-    pub(crate) fn tangent(&mut self, product: Symbol, [x, y]: [i64; 2]) -> Option<Prop> {
-        let (Function::Exact(Builtin::Mul), factors) = self.application(product)? else { return None };
-        let (a, b, x, y) = (factors[0], factors[1], i128::from(x), i128::from(y));
-        let (plane, product) = (self.sum(a, y, b, x), self.variable(product));
-        let (plane, [x, y]) = (self.offset(plane, -x * y), [x, y].map(|it| self.constant(it)));
-        let quadrants = [(true, true), (true, false), (false, true), (false, false)].map(|(right, up)| {
-            let mut order = |rises: bool, from, to| if rises { self.at_most(from, to) } else { self.at_most(to, from) };
-            let cases = [!order(right, x, a), !order(up, y, b), order(right == up, plane, product)];
-            self.any(cases)
-        });
-        Some(self.all(quadrants))
+    /// A product is the sum of the products of its factors' parts. That sum `is_signed` as the factors say.
+    pub(crate) fn expansion(&mut self, factors: &[Factor; 2], is_signed: bool) -> Option<Prop> {
+        let mut terms = |sum: &Factor| sum.iter().map(|it| Some((self.given(&it.0)?, i128::from(it.1)))).collect();
+        let (left, right): (Vec<_>, Vec<_>) = Option::zip(terms(&factors[0]), terms(&factors[1]))?;
+        let pairs = left.iter().flat_map(|a| right.iter().map(move |b| (a, b)));
+        let products = pairs.map(|(a, b)| (self.multiply(a.0, b.0), a.1 * b.1)).collect();
+        let [a, b, expanded] = [left, right, products].map(|parts| self.total(parts));
+        if !is_signed {
+            let product = self.multiply(a, b);
+            return Some(self.equal(product, expanded));
+        }
+        let cases = [!self.not_negative(a), !self.not_negative(b), self.not_negative(expanded)];
+        Some(self.any(cases))
+    }
+
+    /// The sum of the terms, each times its factor.
+    pub(crate) fn total(&mut self, parts: impl IntoIterator<Item = (Term, i128)>) -> Term {
+        parts.into_iter().fold(self.constant(0), |total, (term, factor)| self.sum(total, 1, term, factor))
     }
 }

@@ -2,11 +2,9 @@
 
 use std::sync::OnceLock;
 
-use irisc_graph::*;
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::claim::{Callee, Claim};
 use super::traits::TypeTraits;
+use super::*;
+use crate::logic::Function;
 
 /// What a function asks of its callers and promises them. A top-level value is a function without parameters.
 #[derive(Default)]
@@ -22,10 +20,13 @@ pub struct Interface {
     pub result_variable: Option<VarId>,
     /// It is a loop or a join of a block. Its arguments were checked when they were assigned.
     pub is_block: bool,
+    /// It is a local function of which nothing is written.
+    pub is_implicit: bool,
     pub asks: bool,
     pub promises: bool,
 }
 
+#[derive(Default)]
 pub struct Catalog {
     pub traits: TypeTraits,
     interfaces: FxHashMap<Callee, Interface>,
@@ -35,6 +36,8 @@ pub struct Catalog {
     pub predicates: Vec<NodeId>,
     /// The variables that predicates mention.
     pub mentioned: FxHashSet<VarId>,
+    /// The functions and the built-ins that predicates call.
+    pub(super) called: FxHashSet<Function>,
     /// The variables that predicates bind with `let`, and their values.
     pub abbreviations: FxHashMap<VarId, NodeId>,
 
@@ -56,19 +59,7 @@ struct Group {
 
 impl Catalog {
     pub(super) fn new(program: &Program) -> Catalog {
-        let mut catalog = Catalog {
-            traits: TypeTraits::new(program),
-            interfaces: FxHashMap::default(),
-            refined_variables: FxHashMap::default(),
-            predicates: Vec::new(),
-            mentioned: FxHashSet::default(),
-            abbreviations: FxHashMap::default(),
-            has_unchecked_handlers: false,
-            has_contracts: false,
-            has_measures: false,
-            writes_cells: false,
-            groups: OnceLock::new(),
-        };
+        let mut catalog = Catalog { traits: TypeTraits::new(program), ..Catalog::default() };
         for (variable, declared) in program.variables.iter_enumerated() {
             catalog.note_type(variable, declared.declared.unwrap_or(TypeId::ANY));
         }
@@ -77,8 +68,8 @@ impl Catalog {
         }
         for node in &program.nodes {
             match &node.kind {
-                NodeKind::Let { variable, value, .. } => catalog.add_local(program, *variable, *value),
-                NodeKind::LetRec { bindings, .. } => bindings.iter().for_each(|b| catalog.add_local(program, b.0, b.1)),
+                NodeKind::Let { variable, value, .. } => catalog.add_local(program, (*variable, *value), false),
+                NodeKind::LetRec { bindings, .. } => bindings.iter().for_each(|b| catalog.add_local(program, *b, true)),
                 NodeKind::Effect { op: EffectOp::Builtin(Builtin::RefSet), .. } => catalog.writes_cells = true,
 
                 NodeKind::Prim { op: Op::Cast(ty), .. } => {
@@ -97,15 +88,17 @@ impl Catalog {
         catalog.predicates.dedup();
         catalog.mentioned = program.free_variables(catalog.predicates.iter().copied()).into_iter().collect();
         for predicate in &catalog.predicates {
-            program.for_each_node(*predicate, |node| {
-                if let NodeKind::Let { variable, value, .. } = program[node].kind
-                    && !catalog.refined_variables.contains_key(&variable)
-                {
+            program.for_each_node(*predicate, |node| match program[node].kind {
+                NodeKind::Let { variable, value, .. } if !catalog.refined_variables.contains_key(&variable) => {
                     catalog.abbreviations.insert(variable, value);
                 }
+                NodeKind::Ref(Target::Global(id)) => _ = catalog.called.insert(Function::Call(id)),
+                NodeKind::Prim { op: Op::Builtin(builtin), .. } => {
+                    _ = catalog.called.insert(Function::Builtin(builtin))
+                }
+                _ => {}
             });
         }
-
         let tables = &program.tables;
         let fields = tables.data.iter().flat_map(|data| data.fields.iter().flatten());
         let methods = tables.ports.iter().flat_map(|port| port.methods.iter().map(|method| &method.ty));
@@ -149,13 +142,13 @@ impl Catalog {
         self.add(program, Callee::Global(id), interface);
     }
 
-    fn add_local(&mut self, program: &Program, variable: VarId, value: NodeId) {
+    fn add_local(&mut self, program: &Program, (variable, value): (VarId, NodeId), is_recursive: bool) {
         let Some(lambda) = program.as_lambda(value) else { return };
-        let is_block = lambda.role.is_label();
+        let (is_block, declared) = (lambda.role.is_label(), program[variable].declared);
         let is_refined = |parameter| self.refined_variables.contains_key(parameter);
-        if is_block || program[variable].declared.is_some() || lambda.parameters.iter().any(is_refined) {
-            let mut interface =
-                Interface { is_block, ..interface(program, &lambda.parameters, program[variable].declared) };
+        let is_implicit = !is_block && declared.is_none() && !lambda.parameters.iter().any(is_refined);
+        if is_recursive || !is_implicit {
+            let mut interface = Interface { is_block, is_implicit, ..interface(program, &lambda.parameters, declared) };
             if let LambdaRole::Loop { invariants, .. } = &lambda.role {
                 interface.requires = invariants.clone();
             }
@@ -248,11 +241,6 @@ fn interface(program: &Program, parameters: &[VarId], mut ty: Option<TypeId>) ->
         let written = parts.map(|parts| parts.0).filter(|ty| *ty != TypeId::ANY);
         written.or(program[*parameter].declared).unwrap_or(TypeId::ANY)
     });
-    let types = types.collect();
-    Interface {
-        parameters: parameters.to_vec(),
-        types,
-        result: ty.filter(|ty| *ty != TypeId::ANY),
-        ..Interface::default()
-    }
+    let (types, parameters) = (types.collect(), parameters.to_vec());
+    Interface { parameters, types, result: ty.filter(|ty| *ty != TypeId::ANY), ..Interface::default() }
 }

@@ -2,9 +2,11 @@
 //!
 //! The walk and the run-time check both go by this, so that they give a predicate the same meaning.
 
-use irisc_graph::{Builtin, NodeId, NodeKind, Op, Program};
+use irisc_graph::Builtin::{Abs, Add, Div, Max, Min, Mod, Mul, Neg, Sub};
 
-use super::catalog::Catalog;
+use super::*;
+
+const EXACT: [Builtin; 9] = [Add, Sub, Mul, Div, Mod, Neg, Abs, Min, Max];
 
 /// How many `if`s and names one operand may have looked through. A check has a comparison for each choice of branches.
 const MAX_CHOICES: u32 = 4;
@@ -37,18 +39,12 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn read(&mut self, node: NodeId) -> Exact {
-        use Builtin::*;
         let program = self.program;
         let named = program.as_local(node).and_then(|variable| self.catalog.abbreviations.get(&variable));
         let exact = match (program.bare_kind(node), named) {
-            (
-                NodeKind::Prim {
-                    op: Op::Builtin(op @ (Add | Sub | Mul | Div | Mod | Neg | Abs | Min | Max)),
-                    args,
-                    ..
-                },
-                _,
-            ) => Exact::Arithmetic(*op, args.iter().map(|operand| self.read(*operand)).collect()),
+            (NodeKind::Prim { op: Op::Builtin(op), args, .. }, _) if EXACT.contains(op) => {
+                Exact::Arithmetic(*op, args.iter().map(|operand| self.read(*operand)).collect())
+            }
             (&NodeKind::Guard { condition, then, otherwise }, _) if self.choices > 0 => {
                 self.choices -= 1;
                 match [then, otherwise].map(|branch| self.read(branch)) {

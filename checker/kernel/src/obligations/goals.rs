@@ -5,28 +5,21 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use irisc_graph::{ConstructorId, DefId};
-use rustc_hash::{FxHashMap, FxHashSet};
-
 use super::totals::is_function_of_codes;
 use super::walk::Walker;
-use super::{Call, Check, Condition, Ending, Found, Universal};
+use super::*;
 use crate::certificate::{self, Formula, Linear, Step};
-use crate::logic::{Context, Function, Lemmas, Logic, Prop, Query, Range, Reach, Symbol, Term};
+use crate::logic::{Context, Factor, Facts, Function, Logic, Prop, Range, Symbol, Term};
 
 /// That a claim holds at its place on every run. Only [`Goals::proposition`] makes one.
 #[derive(Clone, Debug)]
 pub struct Proposition {
-    subject: (u64, DefId),
+    pub(crate) subject: (u64, DefId),
     checks: Vec<Check>,
     formulas: Vec<Arc<Formula>>,
 }
 
 impl Proposition {
-    pub(crate) fn subject(&self) -> (u64, DefId) {
-        self.subject
-    }
-
     pub fn checks(&self) -> &[Check] {
         &self.checks
     }
@@ -37,13 +30,15 @@ impl Proposition {
     }
 }
 
-/// Whether `claim` can be true at `context`.
-#[derive(Clone, Copy)]
-pub struct Question {
+/// Whether `claim` can be true at `context`, given what the search has selected.
+pub struct Question<'q> {
     pub context: Context,
     pub claim: Prop,
-    pub reach: Reach,
-    pub lemmas: Lemmas,
+    /// The places of facts on the way to `context`, and the symbols whose definitions are taken.
+    pub facts: &'q [Context],
+    pub defined: &'q [Symbol],
+    pub instances: &'q [Instance],
+    pub symbols: &'q [Symbol],
 }
 
 /// A truth that the search names and the kernel states.
@@ -56,7 +51,9 @@ pub enum Instance {
     Congruence(Symbol, Symbol),
     SameVariants([Term; 2], ConstructorId),
     SameSequences([Term; 2]),
-    Tangent(Symbol, [i64; 2]),
+    /// The product of factors that are not negative is not negative, when it is multiplied out.
+    Sign([Factor; 2]),
+    Expansion([Factor; 2]),
 }
 
 /// What must hold for a way to the head of a loop to keep its supposed invariants.
@@ -77,30 +74,31 @@ pub struct Goals<'a> {
     supposed: BTreeMap<usize, Vec<Linear>>,
     /// The claims that are refuted outright, and those that are under the present suppositions.
     refuted: FxHashMap<(Context, Prop), Arc<Formula>>,
-    refuted_for_now: FxHashSet<(Context, Prop)>,
+    for_now: FxHashSet<(Context, Prop)>,
 }
 
 impl<'a> Goals<'a> {
-    pub(super) fn new(subject: (u64, DefId), mut walker: Walker<'a>) -> Goals<'a> {
-        let Walker { logic, found, .. } = &mut walker;
-        for repeated in &found.loops {
-            for (measure, first) in repeated.measures.iter().zip(&repeated.entry.values) {
-                logic.set_first_round(*measure, *first, repeated.is_reached);
-            }
-        }
-        let (mut conditions, supposed, refuted, refuted_for_now): (FxHashMap<_, Vec<_>>, _, _, _) = Default::default();
+    pub(super) fn new(subject: (u64, DefId), walker: Walker<'a>) -> Goals<'a> {
+        let (mut conditions, found): (FxHashMap<_, Vec<_>>, _) = (FxHashMap::default(), &walker.found);
         found.conditions.iter().enumerate().for_each(|(at, it)| conditions.entry(it.check).or_default().push(at));
-        let invariants = vec![Prop::TRUE; found.loops.len()];
-        Goals {
-            subject,
-            walker,
-            instances: FxHashMap::default(),
-            conditions,
-            invariants,
-            supposed,
-            refuted,
-            refuted_for_now,
-        }
+        let (invariants, (instances, supposed, refuted, for_now)) =
+            (vec![Prop::TRUE; found.loops.len()], Default::default());
+        Goals { subject, walker, instances, conditions, invariants, supposed, refuted, for_now }
+    }
+
+    pub fn facts(&self) -> &Facts {
+        &self.walker.facts
+    }
+
+    pub fn definition(&mut self, symbol: Symbol) -> Prop {
+        self.walker.logic.definition(symbol)
+    }
+
+    /// That `symbol` is `value` if `premise` holds. It may guide the search, and is no fact.
+    pub fn equation(&mut self, premise: Prop, symbol: Symbol, value: Term) -> Prop {
+        let symbol = self.walker.logic.variable(symbol);
+        let is_equal = self.walker.logic.equal(symbol, value);
+        self.walker.logic.implies(premise, is_equal)
     }
 
     pub fn logic(&self) -> &Logic {
@@ -135,8 +133,9 @@ impl<'a> Goals<'a> {
         match function {
             Call(definition) => self.walker.is_total(*definition),
             Builtin(builtin) => is_function_of_codes(*builtin),
+            Returns(function) => self.is_congruent(function),
             Exact(_) | Wrap(_) | IsInt | IsSequence | IsTrue | FromInt32 | AsInt32 => true,
-            Length | Element | Constructor | Height | Field(..) | Text(_) => true,
+            Length | Element | Items | Constructor | Height | Field(..) | Text(_) => true,
             _ => false,
         }
     }
@@ -148,13 +147,8 @@ impl<'a> Goals<'a> {
         }
         let is_congruent = |symbol| self.logic().application(symbol).is_some_and(|it| self.is_congruent(it.0));
         let stated = match *instance {
-            Instance::At(position, ref index) if index.terms.iter().all(|term| term.0 < self.logic().now()) => {
-                let logic = &mut self.walker.logic;
-                let index = index.terms.iter().fold(logic.constant(index.constant), |sum, &(symbol, factor)| {
-                    let part = logic.variable(symbol);
-                    logic.sum(sum, 1, part, factor)
-                });
-                self.walker.instance_at(position, index)
+            Instance::At(position, ref index) => {
+                self.walker.logic.given(index).and_then(|index| self.walker.instance_at(position, index))
             }
             Instance::Witness(position) => self.universals().get(position).map(|it| it.counterexample),
             Instance::Unfolding(position) => self.walker.unfold(position),
@@ -164,39 +158,35 @@ impl<'a> Goals<'a> {
                 Some(self.walker.logic.same_variants(both, constructor, arity))
             }
             Instance::SameSequences(both) => Some(self.walker.logic.same_sequences(both)),
-            Instance::Tangent(product, point) => self.walker.logic.tangent(product, point),
-            Instance::At(..) | Instance::Congruence(..) => None,
+            Instance::Sign(ref factors) => self.walker.logic.expansion(factors, true),
+            Instance::Expansion(ref factors) => self.walker.logic.expansion(factors, false),
+            Instance::Congruence(..) => None,
         };
         *self.instances.entry(instance.clone()).or_insert(stated.unwrap_or(Prop::TRUE))
     }
 
     /// States the question, and says whether `search` gives a certificate that the answer is no.
-    pub fn ask(
-        &mut self,
-        question: Question,
-        instances: &[Instance],
-        search: impl FnOnce(&Formula) -> Option<Vec<Step>>,
-    ) -> (Query, bool) {
-        let Question { context, claim, reach, lemmas } = question;
-        let truths: Vec<Prop> = instances.iter().map(|instance| self.state(instance)).collect();
-        let (query, formula) = self.walker.logic.query(&self.walker.facts, context, (claim, &truths), reach, lemmas);
+    pub fn ask(&mut self, question: Question, search: impl FnOnce(&Formula) -> Option<Vec<Step>>) -> bool {
+        let Question { context, claim, facts, defined, instances, symbols } = question;
+        let mut props: Vec<Prop> = instances.iter().map(|instance| self.state(instance)).chain([claim]).collect();
+        self.walker.facts.go_to(context);
+        props.extend(facts.iter().filter_map(|place| self.walker.facts.known_from(*place)));
+        props.extend(defined.iter().map(|symbol| self.walker.logic.definition(*symbol)));
+        let formula = self.walker.logic.formula(symbols, props);
         let is_refuted = search(&formula).is_some_and(|steps| certificate::check(&formula, &steps));
-        match reach {
-            // These assume more than is known, and so only guide the search.
-            Reach::FirstRound | Reach::AllWithoutWrapping => {}
-            _ if !is_refuted => {}
-            _ if self.supposed.is_empty() => _ = self.refuted.insert((context, claim), Arc::new(formula)),
-            _ => _ = self.refuted_for_now.insert((context, claim)),
+        if is_refuted && self.supposed.is_empty() {
+            self.refuted.insert((context, claim), Arc::new(formula));
+        } else if is_refuted {
+            self.for_now.insert((context, claim));
         }
-        (query, is_refuted)
+        is_refuted
     }
 
     /// Whether a sum can be an invariant of the loop: all its symbols are measures, or are older than the loop.
     pub fn is_about(&self, position: usize, sum: &Linear) -> bool {
         let repeated = &self.walker.found.loops[position];
-        let is_fixed = |symbol: Symbol| {
-            symbol < self.walker.logic.now() && self.walker.logic.symbol_age(symbol) < repeated.first_symbol
-        };
+        let is_fixed =
+            |symbol| self.logic().symbols.get(symbol as usize).is_some_and(|it| it.age < repeated.first_symbol);
         sum.terms.is_sorted_by(|a, b| a.0 < b.0)
             && sum.terms.iter().all(|term| repeated.measures.contains(&term.0) || is_fixed(term.0))
     }
@@ -205,7 +195,7 @@ impl<'a> Goals<'a> {
     pub fn suppose(&mut self, position: usize, sums: &[Linear]) {
         let sums: Vec<Linear> = sums.iter().filter(|sum| self.is_about(position, sum)).cloned().collect();
         self.supposed.insert(position, sums);
-        self.refuted_for_now.clear();
+        self.for_now.clear();
         let hypothesis = self.hypothesis(position);
         self.assume_at_head(position, hypothesis);
     }
@@ -219,7 +209,7 @@ impl<'a> Goals<'a> {
     fn assume_at_head(&mut self, position: usize, invariant: Prop) {
         let repeated = &self.walker.found.loops[position];
         let definition = self.walker.logic.implies(repeated.is_reached, invariant);
-        repeated.measures.iter().for_each(|measure| self.walker.logic.redefine(*measure, definition));
+        repeated.measures.iter().for_each(|it| self.walker.logic.symbols[*it as usize].definition = definition);
     }
 
     /// For the entry of a loop, which is its way 0, or for a later way, which ends a round.
@@ -248,7 +238,7 @@ impl<'a> Goals<'a> {
         let is_inductive = positions.iter().all(|&position| {
             (0..=self.walker.found.loops[position].rounds.len()).all(|way| {
                 let Kept { context, each, all } = self.kept(position, way);
-                let is_shown = |goal: Prop| goal == Prop::TRUE || self.refuted_for_now.contains(&(context, !goal));
+                let is_shown = |goal: Prop| goal == Prop::TRUE || self.for_now.contains(&(context, !goal));
                 is_shown(all) || each.iter().all(|it| is_shown(it.1))
             })
         });
@@ -265,22 +255,43 @@ impl<'a> Goals<'a> {
         condition.goal == Prop::TRUE || self.refuted.contains_key(&(condition.context, !condition.goal))
     }
 
-    /// For the goals of [`Generator::ending`](super::Generator::ending), once all are shown.
-    pub fn ending(&self) -> Option<Ending> {
-        let weights = self.walker.weights.filter(|_| self.found().conditions.iter().all(|it| self.is_shown(it)))?;
-        Some(Ending { subject: self.subject, weights: weights.to_vec() })
+    /// That the measure by these weights falls at a recursive call.
+    pub fn falls(&mut self, descent: usize, weights: &Weights) -> Condition {
+        let Descent { condition, sides } = &self.walker.found.descents[descent];
+        let [before, after] = sides.each_ref().map(|(function, sizes)| {
+            let own = weights.get(function).filter(|_| self.walker.catalog.interface(*function).measures.is_empty());
+            let own = own.map_or(&[1][..], Vec::as_slice).iter().map(|weight| i128::from(*weight));
+            self.walker.logic.total(sizes.iter().copied().zip(own))
+        });
+        Condition { goal: self.walker.logic.less(after, before), ..*condition }
+    }
+
+    /// For the goals of [`Generator::ending`], once each call within the function's group is shown to descend.
+    pub fn ending(&mut self, weights: &Weights) -> Option<Ending> {
+        let descents: Vec<_> = (0..self.found().descents.len()).map(|at| self.falls(at, weights)).collect();
+        let (conditions, own) = (|| descents.iter().chain(&self.found().conditions), Callee::Global(self.subject.1));
+        let calls = || conditions().filter(|it| matches!(it.check.claim, Claim::Decreases(from, _) if from == own));
+        let (growth, interface) = (self.walker.ending?, self.walker.catalog.interface(own));
+        let weighted = interface.parameters.iter().zip(weights.get(&own).into_iter().flatten()).filter(|it| *it.1 != 0);
+        let is_alone = interface.measures.is_empty() && calls().all(|it| it.check.claim == Claim::Decreases(own, own));
+        let measured = weighted.filter(|_| is_alone).map(|it| *it.0).collect();
+        let (subject, is_total) = (self.subject, conditions().all(|it| self.is_shown(it)));
+        calls().all(|it| self.is_shown(it)).then(|| Ending {
+            subject,
+            weights: weights.clone(),
+            growth,
+            measured,
+            is_total,
+        })
     }
 
     /// That `checks` are needless, if each of their conditions is shown.
     pub fn proposition(&self, checks: Vec<Check>) -> Option<Proposition> {
         let mut formulas = Vec::new();
         for check in &checks {
-            for Condition { context, goal, .. } in
-                self.conditions.get(check)?.iter().map(|at| self.walker.found.conditions[*at])
-            {
-                if goal != Prop::TRUE {
-                    formulas.push(self.refuted.get(&(context, !goal))?.clone());
-                }
+            let conditions = self.conditions.get(check)?.iter().map(|at| self.found().conditions[*at]);
+            for Condition { context, goal, .. } in conditions.filter(|it| it.goal != Prop::TRUE) {
+                formulas.push(self.refuted.get(&(context, !goal))?.clone());
             }
         }
         Some(Proposition { subject: self.subject, checks, formulas })

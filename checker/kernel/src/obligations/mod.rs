@@ -17,9 +17,10 @@ pub use catalog::{Catalog, Interface};
 pub use claim::{Callee, Check, Claim, Condition, Purpose};
 pub use exact::Exact;
 pub use goals::{Goals, Instance, Kept, Proposition, Question};
-use irisc_graph::Program;
-pub use totals::{Ending, Totals};
-pub use walk::{Call, Deferred, Edge, Found, Generator, Loop, Part, Universal};
+use irisc_graph::*;
+use rustc_hash::{FxHashMap, FxHashSet};
+pub use totals::{Ending, Totals, Weights};
+pub use walk::{Call, Deferred, Descent, Edge, Found, Generator, Growth, Inlining, Loop, MOST_MADE, Part, Universal};
 
 use crate::Core;
 

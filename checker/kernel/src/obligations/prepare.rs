@@ -3,10 +3,7 @@
 //! `map f xs` becomes `map (\x -> f x) xs`. The contract then follows the function wherever it goes, as the
 //! obligations of one more call, and the function's own body never has to test what it asks for.
 
-use irisc_graph::*;
-
-use super::catalog::Catalog;
-use super::claim::Callee;
+use super::*;
 
 pub fn prepare(program: &mut Program, catalog: &Catalog) {
     for definition in program.definitions.indices() {
@@ -71,7 +68,8 @@ fn expand_name(program: &mut Program, catalog: &Catalog, node: NodeId) {
             // A top-level value is evaluated where it is named.
             function = bind(program, function, &mut bindings);
         }
-        replace_with_lambda(program, node, bindings, function, Vec::new(), arity.unwrap_or(1));
+        let wrapper = wrapper(program, program[node].span, function, Vec::new(), arity.unwrap_or(1));
+        replace_after(program, node, bindings, wrapper);
     }
 }
 
@@ -97,7 +95,8 @@ fn complete_call(program: &mut Program, catalog: &Catalog, node: NodeId, pending
         pending.extend(&args);
         let mut bindings = Vec::new();
         let given = args.into_iter().map(|argument| bind(program, argument, &mut bindings)).collect();
-        return replace_with_lambda(program, node, bindings, function, given, arity);
+        let wrapper = wrapper(program, program[node].span, function, given, arity);
+        return replace_after(program, node, bindings, wrapper);
     }
     let types = catalog.callee(program, function).map_or(&[][..], |(_, interface)| &interface.types);
     let declared = |position: usize| types.get(position).copied().unwrap_or(TypeId::ANY);
@@ -115,22 +114,15 @@ fn bind(program: &mut Program, value: NodeId, bindings: &mut Vec<(VarId, NodeId)
     program.add_node(NodeKind::Ref(Target::Local(variable)), span, ty)
 }
 
-fn replace_with_lambda(
-    program: &mut Program,
-    node: NodeId,
-    bindings: Vec<(VarId, NodeId)>,
-    function: NodeId,
-    mut args: Vec<NodeId>,
-    arity: usize,
-) {
-    let span = program[node].span;
+/// A lambda that takes the rest of the arguments, and makes the call.
+fn wrapper(program: &mut Program, span: Span, function: NodeId, mut args: Vec<NodeId>, arity: usize) -> NodeKind {
     let parameters: Vec<VarId> =
         (args.len()..arity).map(|_| program.add_variable("_".into(), span, TypeId::ANY)).collect();
     for parameter in &parameters {
         args.push(program.add_node(NodeKind::Ref(Target::Local(*parameter)), span, TypeId::ANY));
     }
     let body = program.add_node(NodeKind::Apply { function, args }, span, TypeId::ANY);
-    replace_after(program, node, bindings, NodeKind::Lambda(Lambda { parameters, body, role: LambdaRole::Wrapper }));
+    NodeKind::Lambda(Lambda { parameters, body, role: LambdaRole::Wrapper })
 }
 
 fn replace_after(program: &mut Program, node: NodeId, bindings: Vec<(VarId, NodeId)>, mut kind: NodeKind) {

@@ -2,38 +2,48 @@
 //! result that depends on nothing but the codes of those arguments.
 
 use irisc_graph::builtins::Sig;
-use irisc_graph::*;
-use rustc_hash::FxHashSet;
 
-use super::{Callee, Catalog, Obligations};
+use super::*;
 
-/// That each condition of a function is shown, those included that it does not fail and that its measure falls.
+/// The measure of each function that has none written: a factor for the size of each parameter.
+pub type Weights = FxHashMap<Callee, Vec<i8>>;
+
+/// That each call by a function of one of its own group has a smaller measure.
+#[derive(Clone, Debug)]
 pub struct Ending {
-    pub(super) subject: (u64, DefId),
-    pub(super) weights: Vec<i8>,
+    pub(crate) subject: (u64, DefId),
+    pub(super) weights: Weights,
+    pub(super) growth: Growth,
+    /// The parameters in its measure, if that is not written and the function is alone in its group.
+    pub(crate) measured: Vec<VarId>,
+    /// All its other conditions are shown too, those included that it does not fail.
+    pub(super) is_total: bool,
 }
 
 #[derive(Default)]
-pub struct Totals(FxHashSet<DefId>);
+pub struct Totals(FxHashMap<DefId, Growth>);
 
 impl Totals {
-    pub fn contains(&self, definition: DefId) -> bool {
-        self.0.contains(&definition)
+    /// Present just if the function is total.
+    pub fn growth(&self, definition: DefId) -> Option<Growth> {
+        self.0.get(&definition).copied()
     }
 
     /// Takes in a group of functions, if they call only one another and those that are in already.
     pub fn admit(&mut self, obligations: &Obligations, group: &[Ending]) {
         let members: Vec<DefId> = group.iter().map(|ending| ending.subject.1).collect();
-        let agrees = |it: &Ending| it.subject.0 == obligations.core && it.weights == group[0].weights;
-        if group.iter().all(agrees) && self.may_admit(obligations, &members) {
-            self.0.extend(members);
+        let agrees = |it: &Ending| it.weights == group[0].weights && it.growth == group[0].growth;
+        let is_shown = group.iter().all(|it| it.is_total && it.subject.0 == obligations.core && agrees(it));
+        if is_shown && self.may_admit(obligations, &members) {
+            self.0.extend(group.iter().map(|ending| (ending.subject.1, ending.growth)));
         }
     }
 
     pub fn may_admit(&self, Obligations { program, catalog, .. }: &Obligations, members: &[DefId]) -> bool {
         members.iter().all(|&own| {
             let is_known = |other| {
-                self.contains(other) || members.contains(&other) && catalog.are_mutually_recursive(program, own, other)
+                let is_member = members.contains(&other) && catalog.are_mutually_recursive(program, own, other);
+                is_member || self.0.contains_key(&other)
             };
             program.as_lambda(program[own].body).is_some_and(|lambda| is_plain(program, catalog, lambda.body, is_known))
         })
@@ -57,18 +67,17 @@ pub(super) fn is_plain(program: &Program, catalog: &Catalog, root: NodeId, is_kn
                 let Some(Lambda { role, body, .. }) = program.as_lambda(*value) else { return false };
                 let is_measured = catalog.find(Callee::Local(*label)).is_some_and(|it| !it.measures.is_empty());
                 (*value, _) = (*body, labels.insert(*label));
-                is_measured || matches!(role, LambdaRole::Join | LambdaRole::Loop { counter: Some(_), .. })
+                is_measured || !matches!(role, LambdaRole::Loop { counter: None, .. })
             }),
             NodeKind::Prim { op: Op::Builtin(builtin), args, .. } => match builtin {
                 Builtin::ForAll => program.as_lambda(args[2]).map(|lambda| children[2] = lambda.body).is_some(),
                 Builtin::Div | Builtin::Mod => args.iter().all(|arg| program[*arg].ty == TypeId::INT),
                 _ if builtin.is_comparison() => !args.iter().any(|arg| catalog.may_change(program[*arg].ty)),
-                // Code that is not run could otherwise make something longer than any length that the walk allows for.
-                Builtin::ListAppend | Builtin::ListConcat | Builtin::ListRange => false,
-                Builtin::StrSlice | Builtin::StrTrim | Builtin::IntToString => true,
+                // The walk must know the length of a string that may be longer than the operands.
+                Builtin::StrSlice | Builtin::StrTrim | Builtin::IntToString | Builtin::StrConcat => true,
                 _ => is_function_of_codes(*builtin) && builtin.info().result != Sig::Str,
             },
-            NodeKind::Prim { op, .. } => matches!(op, Op::List | Op::Index | Op::Update | Op::Borrow),
+            NodeKind::Prim { op, .. } => matches!(op, Op::List | Op::Repeat | Op::Index | Op::Update | Op::Borrow),
             NodeKind::Project { base, field } => {
                 matches!((form(*base), field), (Type::Tuple(_) | Type::Record(_), Field::Position(_)))
             }

@@ -2,8 +2,7 @@
 
 use std::sync::OnceLock;
 
-use irisc_graph::{DataId, Program, Records, Type, TypeId, VarId};
-use rustc_hash::FxHashSet;
+use super::*;
 
 /// What a type has somewhere inside it.
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -46,6 +45,7 @@ impl Traits {
     }
 }
 
+#[derive(Default)]
 pub struct TypeTraits {
     /// Some cell has a refined content, or some arrow a refined parameter.
     pub has_guarded: bool,

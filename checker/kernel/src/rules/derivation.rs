@@ -3,13 +3,9 @@
 
 use std::rc::Rc;
 
-use irisc_graph::hash::{Digest, Encoder};
-use irisc_graph::*;
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use crate::theorem::Rule;
 use crate::typing::{Checked, Misfit, Typing, ensure};
-use crate::{Core, Counts, Defined, Fault, Judgment, Theorem};
+
+use crate::*;
 
 /// The cost on an arrow: what a known function takes once it has its arguments, and then what its result does.
 struct Call {

@@ -1,9 +1,6 @@
 //! Equality of closed terms. A term is its content address, so two nodes with one address are one term.
 
-use irisc_graph::{NodeId, NodeKind};
-
-use crate::theorem::Rule;
-use crate::{Core, Derived, Judgment, Refusal, Theorem, ensure, wrong_kind};
+use crate::*;
 
 fn sides(premise: &Theorem) -> Derived<(NodeId, NodeId)> {
     let Judgment::Equal(left, right) = *premise.judgment() else { return Err(Refusal("the premise is no equation")) };

@@ -1,11 +1,8 @@
 //! Greater costs, and refinements.
 
-use irisc_graph::Cost;
-use irisc_graph::hash::Digest;
-
 use crate::obligations::Proposition;
-use crate::theorem::Rule;
-use crate::{Core, Defined, Derived, Judgment, Refusal, Theorem, ensure};
+
+use crate::*;
 
 impl Core<'_> {
     /// Rule 9. `f : T @ k1` and `k1 ≤ k2` give `f : T @ k2`
@@ -28,16 +25,12 @@ impl Core<'_> {
     pub fn refine_intro(&self, premise: &Theorem, propositions: Vec<Proposition>) -> Derived {
         let defined = premise.defined()?.clone();
         ensure(self.faults().is_empty(), "some of the program has no type")?;
-        let is_own = |it: &Proposition| it.subject() == (self.number, defined.definition);
+        let is_own = |it: &Proposition| it.subject == (self.number, defined.definition);
         ensure(propositions.iter().all(is_own), "a proposition is about another definition")?;
         let formulas = propositions.iter().flat_map(Proposition::formulas).filter(|_| self.hashes().is_some());
         let evidence: Vec<Digest> = formulas.map(|formula| Digest(formula.digest())).collect();
-        self.step(
-            Rule::RefineIntro,
-            &[premise],
-            Judgment::Refined(defined, propositions),
-            (Default::default(), &evidence),
-        )
+        let refined = Judgment::Refined(defined, propositions);
+        self.step(Rule::RefineIntro, &[premise], refined, (Default::default(), &evidence))
     }
 
     /// Rule 12. `f : {x: T | P(x)}` gives `f : T`

@@ -2,8 +2,8 @@ use irisc_graph::*;
 
 use super::{Graph, INT};
 use crate::certificate::{Formula, Part, Premise, Step};
-use crate::logic::{Lemmas, Reach};
-use crate::obligations::{Generator, Goals, Obligations, Proposition, Question, Totals};
+use crate::logic::Context;
+use crate::obligations::{Condition, Generator, Goals, Obligations, Proposition, Question, Totals};
 
 /// `\n -> if n > least then [0; n] else ()`, whose one obligation is that `n` is not negative.
 fn repeating(g: &mut Graph, least: i64) -> DefId {
@@ -17,15 +17,45 @@ fn repeating(g: &mut Graph, least: i64) -> DefId {
     g.define(function, None)
 }
 
-/// Offers the sum of each two inequalities as a certificate.
-fn try_all(goals: &mut Goals, reach: Reach) -> Option<Proposition> {
-    let condition = goals.found().conditions[0];
-    let question = Question { context: condition.context, claim: !condition.goal, reach, lemmas: Lemmas::None };
-    for (a, b) in (0..6).flat_map(|a| (0..a).map(move |b| (a, b))) {
+/// Offers the sum of each two inequalities as a certificate, with the facts on the way to `end`.
+pub(super) fn try_all(goals: &mut Goals, condition: Condition, end: Context) {
+    let facts: Vec<Context> = goals.facts().since(Context::default(), end).map(|fact| fact.0).collect();
+    let symbols: Vec<u32> = (0..goals.logic().now()).collect();
+    for (a, b) in (0..16).flat_map(|a| (0..a).map(move |b| (a, b))) {
         let steps = vec![Step::Add([(Premise::Part(a), 1), (Premise::Part(b), 1)]), Step::Absurd(Premise::Sum(0))];
-        goals.ask(question, &[], |_| Some(steps));
+        let (context, claim) = (condition.context, !condition.goal);
+        goals.ask(Question { context, claim, facts: &facts, defined: &[], instances: &[], symbols: &symbols }, |_| {
+            Some(steps)
+        });
     }
+}
+
+fn first_proposition(goals: &mut Goals) -> Option<Proposition> {
+    let condition = goals.found().conditions[0];
+    try_all(goals, condition, condition.context);
     goals.proposition(vec![condition.check])
+}
+
+#[test]
+fn a_fact_of_another_path_is_not_taken() {
+    let mut g = Graph::default();
+    let (n, list) = (g.variable(INT), g.ty(Type::List(INT)));
+    let tested = [g.local(n), g.int(3)];
+    let condition = g.prim(Builtin::Gt, &tested, TypeId::BOOL);
+    let [then, otherwise] = [(); 2].map(|()| {
+        let repeated = vec![g.int(0), g.local(n)];
+        g.node(NodeKind::prim(Op::Repeat, repeated), list)
+    });
+    let body = g.node(NodeKind::Guard { condition, then, otherwise }, list);
+    let function = g.lambda(&[n], body);
+    let id = g.define(function, None);
+    let (core, deferred, totals) = (g.core(), Default::default(), Totals::default());
+    let stated = Obligations::of(&core);
+    let generator = Generator::new(&stated, &deferred, &totals, |_, _| Default::default());
+    let mut goals = generator.goals(id, false).unwrap();
+    let conditions = goals.found().conditions.clone();
+    conditions.iter().for_each(|condition| try_all(&mut goals, *condition, conditions[0].context));
+    assert!(goals.is_shown(&conditions[0]) && !goals.is_shown(&conditions[1]));
 }
 
 #[test]
@@ -34,11 +64,15 @@ fn a_theorem_carries_the_formulas_that_were_refuted() {
     let (safe, unsafe_) = (repeating(&mut g, 3), repeating(&mut g, -3));
     let (core, deferred) = (g.core(), Default::default());
     let stated = Obligations::of(&core);
-    let attempt = |id, reach| {
-        try_all(&mut Generator::new(&stated, &deferred, &Totals::default()).goals(id, false).unwrap(), reach)
+    let attempt = |id| {
+        first_proposition(
+            &mut Generator::new(&stated, &deferred, &Totals::default(), |_, _| Default::default())
+                .goals(id, false)
+                .unwrap(),
+        )
     };
-    assert!(attempt(unsafe_, Reach::All).is_none() && attempt(safe, Reach::AllWithoutWrapping).is_none());
-    let proposition = attempt(safe, Reach::All).unwrap();
+    assert!(attempt(unsafe_).is_none());
+    let proposition = attempt(safe).unwrap();
     let theorem = core.refine_intro(core.theorem(safe).unwrap(), vec![proposition.clone()]).unwrap();
     let formulas: Vec<&Formula> = theorem.propositions()[0].formulas().collect();
     assert!(formulas[0].parts.iter().any(|part| matches!(part, Part::Holds(claim) if claim.constant == -4)));

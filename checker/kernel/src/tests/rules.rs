@@ -1,6 +1,8 @@
 use irisc_graph::*;
 
+use super::obligations::try_all;
 use super::{ANY, Graph, INT, STRING};
+use crate::obligations::{Ending, Generator, Obligations};
 use crate::{Core, Derived, Judgment, Misfit, Reading, Theorem};
 
 fn arm(data: DataId, tag: u32, binds: &[VarId], body: NodeId) -> Arm {
@@ -178,11 +180,18 @@ fn a_cost_only_goes_up() {
     assert!(weakened(Cost::Const(1), Cost::Zero).is_err() && weakened(Cost::Zero, Cost::Zero).is_err());
 }
 
-fn by_induction(g: &mut Graph, parameter: VarId, body: NodeId, rule: fn(&Core, &Theorem) -> Derived) -> bool {
+fn by_induction(g: &mut Graph, parameter: VarId, body: NodeId, rule: fn(&Core, &Theorem, &Ending) -> Derived) -> bool {
     let function = g.lambda(&[parameter], body);
     let id = g.define(function, None);
     let core = g.core();
-    rule(&core, core.theorem(id).unwrap()).is_ok()
+    let (stated, deferred, totals) = (Obligations::of(&core), Default::default(), Default::default());
+    let generator = Generator::new(&stated, &deferred, &totals, |_, _| Default::default());
+    let (mut goals, weights) =
+        (generator.ending(id, Default::default()), [(Target::Global(id), vec![1])].into_iter().collect());
+    let falls = goals.falls(0, &weights);
+    try_all(&mut goals, falls, falls.context);
+    let step = goals.ending(&weights);
+    step.is_some_and(|step| rule(&core, core.theorem(id).unwrap(), &step).is_ok())
 }
 
 #[test]
@@ -195,7 +204,7 @@ fn counting_down_needs_a_base_that_is_reached() {
         let (condition, next, then) = (g.prim(test, &tested, TypeId::BOOL), g.prim(step, &stepped, INT), g.int(0));
         let otherwise = g.recursive_call(next);
         let body = g.node(NodeKind::Guard { condition, then, otherwise }, INT);
-        assert_eq!(by_induction(&mut g, n, body, |core, theorem| core.nat_ind(theorem, 0)), ends);
+        assert_eq!(by_induction(&mut g, n, body, |core, theorem, step| core.nat_ind(theorem, step)), ends);
     }
 }
 
@@ -213,6 +222,9 @@ fn structural_recursion_passes_a_part() {
         let (scrutinee, next) = (g.local(whole), g.local(if passes_part { part } else { whole }));
         let call = g.recursive_call(next);
         let body = g.node(NodeKind::Match { scrutinee, arms: vec![arm(data, 0, &[part], call)] }, INT);
-        assert_eq!(by_induction(&mut g, whole, body, |core, theorem| core.structural_ind(theorem, 0)), passes_part);
+        assert_eq!(
+            by_induction(&mut g, whole, body, |core, theorem, step| core.structural_ind(theorem, step)),
+            passes_part
+        );
     }
 }

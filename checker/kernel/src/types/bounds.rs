@@ -5,10 +5,7 @@
 use std::collections::hash_map::Entry;
 use std::rc::Rc;
 
-use irisc_graph::{Bound, Exposure, Type, TypeId, TypeVarId};
-use rustc_hash::{FxHashMap, FxHashSet};
-
-use super::Subtyping;
+use crate::*;
 
 const ANY: TypeId = TypeId::ANY;
 

@@ -5,8 +5,7 @@ mod subtyping;
 
 use std::rc::Rc;
 
-use irisc_graph::{Bound, DataId, Records, Tables, Type, TypeId, TypeVarId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use crate::*;
 
 /// How deeply two declarations of a sum are compared. One that mentions itself at ever larger types never comes back
 /// to a question that is assumed already.

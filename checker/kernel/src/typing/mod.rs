@@ -101,11 +101,8 @@ impl Typing<'_> {
                 return self.condition(*condition).and(self.child(*then, claimed)).and(self.child(*otherwise, claimed));
             }
             kind @ NodeKind::Fold { stop, .. } => {
-                return self.builtin(
-                    if stop.is_some() { Builtin::FoldUntil } else { Builtin::Fold },
-                    &kind.children(),
-                    claimed,
-                );
+                let builtin = if stop.is_some() { Builtin::FoldUntil } else { Builtin::Fold };
+                return self.builtin(builtin, &kind.children(), claimed);
             }
             NodeKind::Unfold { seed, step, count } => return self.unfold([*seed, *step, *count], claimed),
             NodeKind::Tuple(parts) if let form @ Type::Record(_) = self.types.form(claimed) => {

@@ -1,14 +1,14 @@
 //! Proves a condition in rounds: as long as the solver finds a model, it is given instances that speak against that model.
 
-use irisc_graph::{Builtin, NodeId, Program, VarId};
-use irisc_kernel::logic::{Function, Lemmas, Query, Reach};
-use irisc_kernel::obligations::{Claim, Condition, Question};
+use irisc_graph::{NodeId, Program, VarId};
+use irisc_kernel::logic::Function;
+use irisc_kernel::obligations::Condition;
 use rustc_hash::FxHashMap;
 
 use super::instances::Chooser;
 use super::world::World;
-use super::{Allowance, Level, Session};
-use crate::solver::{Answer, Model};
+use super::{Allowance, Level, Reach, Session, products};
+use crate::solver::{Answer, Model, Query};
 
 const MAX_ROUNDS: usize = 80;
 const MAX_INSTANCES: usize = 600;
@@ -24,14 +24,14 @@ pub(in crate::refine) struct Doubt {
     pub part: Option<NodeId>,
     /// Values that the solver could not rule out: of Ints, and with `true` of the lengths of lists.
     pub state: Vec<(VarId, bool, i128)>,
+    /// What the predicate applies, and is not known to give a result.
+    pub partial: Option<Function>,
 }
 
 impl Session<'_> {
     pub fn prove_deeply(&mut self, program: &Program, condition: &Condition) -> Result<(), Doubt> {
-        let is_operation = matches!(condition.check.claim, Claim::InRange | Claim::Count);
-        self.lemmas = if is_operation { Lemmas::Products } else { Lemmas::None };
-        let question =
-            Question { context: condition.context, claim: !condition.goal, reach: Reach::Far, lemmas: self.lemmas };
+        self.turn_to(condition);
+        let question = (condition.context, !condition.goal, Reach::Far);
         let (mut instances, mut work, mut last) = (Vec::new(), WORK_PER_CONDITION, None);
         for round in 0..MAX_ROUNDS {
             if self.goals.is_shown(condition) || self.left == 0 || instances.len() > MAX_INSTANCES {
@@ -47,9 +47,8 @@ impl Session<'_> {
                 last = Some((query, model));
                 continue;
             }
-            let is_product = |it: &(&Function, _)| *it.0 == Function::Exact(Builtin::Mul);
-            let products = query.symbols.iter().filter_map(|it| self.goals.logic().application(*it)).filter(is_product);
-            let factors: Vec<_> = products.flat_map(|it| it.1).collect();
+            let products = query.symbols.iter().filter_map(|it| products::factors(self.goals.logic(), *it));
+            let factors: Vec<_> = products.flatten().collect();
             let bounds: FxHashMap<_, _> =
                 factors.into_iter().map(|it| (it, self.goals.range(condition.context, it))).collect();
             let world = World::new(self.goals.logic(), &query, &formula, &model);
@@ -77,12 +76,30 @@ impl Session<'_> {
 
     fn doubt(&self, condition: &Condition, last: Option<(Query, Model)>) -> Doubt {
         let Some(part) = self.goals.found().parts.get(&(condition.context, condition.goal)) else {
-            return Doubt::default();
+            return Doubt { partial: self.partial(condition), ..Doubt::default() };
         };
+        // Values that need a wrong product would only mislead.
+        let logic = self.goals.logic();
+        let last = last.filter(|(query, model)| {
+            query.symbols.iter().all(|&symbol| {
+                let Some(factors) = products::factors(logic, symbol) else { return true };
+                let [a, b] = factors.map(|it| model.of_sum(query, logic.linear(it)));
+                a.zip(b).is_none_or(|(a, b)| a.checked_mul(b) == model.of_symbol(query, symbol))
+            })
+        });
         let value = |&(variable, term, is_length): &_| {
             let (query, model) = last.as_ref()?;
             Some((variable, is_length, model.of_sum(query, self.goals.logic().linear(term))?))
         };
-        Doubt { part: Some(part.node), state: part.state.iter().filter_map(value).collect() }
+        Doubt { part: Some(part.node), state: part.state.iter().filter_map(value).collect(), partial: None }
+    }
+
+    fn partial(&self, condition: &Condition) -> Option<Function> {
+        let logic = self.goals.logic();
+        let (Function::Returns(function), _) = logic.application(logic.as_claim(condition.goal)?.terms.first()?.0)?
+        else {
+            return None;
+        };
+        Some(Function::clone(function))
     }
 }

@@ -9,6 +9,8 @@ use irisc_kernel::logic::{Function, Prop, Range, Symbol, Term};
 use irisc_kernel::obligations::{Goals, Instance, Universal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::products;
+use super::selection::without_wrapping;
 use super::world::{Application, Key, World};
 
 const MAX_INDEX_DEPTH: u32 = 6;
@@ -143,7 +145,7 @@ impl Chooser<'_> {
         for (position, universal) in goals.universals().iter().enumerate() {
             if self.world.truth(universal.holds) == Some(false) && self.world.truth(universal.is_reached) == Some(true)
             {
-                witnesses.push(Linear { terms: vec![(universal.witness, 1)], constant: 0 });
+                witnesses.push(Linear { terms: vec![(universal.symbols.start, 1)], constant: 0 });
                 self.offer(Instance::Witness(position), 0, 0);
             }
         }
@@ -151,8 +153,8 @@ impl Chooser<'_> {
             if self.world.truth(universal.holds) != Some(true) {
                 continue;
             }
-            let (own, is_copy) = (self.depths.of(universal.witness), universal.is_reached == Prop::FALSE);
-            let [low, high] = [universal.low, universal.high].map(|it| self.world.logic.linear(it));
+            let (own, is_copy) = (self.depths.of(universal.symbols.start), universal.is_reached == Prop::FALSE);
+            let [low, high] = universal.bounds.map(|it| self.world.logic.linear(it));
             let (has_patterns, matches) = self.matches(universal);
             let mut indices: Vec<(Linear, u32, u32)> = (matches.into_iter())
                 .map(|(index, depth)| (index, depth.max(own) + u32::from(!is_copy)))
@@ -181,14 +183,14 @@ impl Chooser<'_> {
 
     /// Whether the body applies anything to its index, and the indices at which that is something in play, with its depth.
     fn matches(&self, universal: &Universal) -> (bool, Vec<(Linear, u32)>) {
-        let (logic, witness, mut found) = (self.world.logic, universal.witness, Vec::new());
-        let (is_fixed, mut has_patterns) = (|symbol: Symbol| logic.symbol_age(symbol) < witness, false);
+        let (logic, witness, mut found) = (self.world.logic, universal.symbols.start, Vec::new());
+        let (is_fixed, mut has_patterns) = (|symbol: Symbol| logic.symbols[symbol as usize].age < witness, false);
         for (function, pattern) in universal.symbols.clone().filter_map(|symbol| logic.application(symbol)) {
             let (Function::Element | Function::Call(_) | Function::Builtin(_) | Function::Exact(_)) = function else {
                 continue;
             };
             for (position, operand) in pattern.iter().enumerate() {
-                let Some(mut rest) = logic.without_wrapping(logic.linear(*operand), 3) else { continue };
+                let Some(mut rest) = without_wrapping(logic, logic.linear(*operand)) else { continue };
                 let sign = rest.terms.extract_if(.., |term| term.0 == witness).map(|term| term.1).sum::<i128>();
                 if sign.abs() != 1 || !rest.terms.iter().all(|term| is_fixed(term.0)) {
                     continue;
@@ -232,20 +234,19 @@ impl Chooser<'_> {
             world.applications.iter().filter(|it| it.function == Function::Exact(Builtin::Mul))
         {
             let [a, b] = [0, 1].map(|at| world.value(world.logic.linear(operands[at])));
+            found.extend(products::expansion(world.logic, [operands[0], operands[1]]));
             if a.zip(b).is_some_and(|(a, b)| a.checked_mul(b) == world.value_of(*symbol)) {
                 continue;
             }
             let [xs, ys] = [0, 1].map(|at| {
                 let range = bounds.get(&operands[at]).copied().unwrap_or(Range::UNBOUNDED);
-                [range.0, range.1].into_iter().filter_map(|it| {
-                    i32::try_from(it)
-                        .ok()
-                        .map(i64::from)
-                        .or_else(|| i64::try_from(it).ok().filter(|it| it.unsigned_abs() < 1 << 48))
-                })
+                [range.0, range.1].into_iter().filter(|it| it.unsigned_abs() < 1 << 48).map(|it| it as i64)
             });
             let corners = xs.flat_map(|x| ys.clone().map(move |y| [x, y]));
-            found.extend(corners.chain([[0, 0], [1, 1]]).map(|point| Instance::Tangent(*symbol, point)));
+            let factors = [operands[0], operands[1]];
+            found.extend(
+                corners.chain([[0, 0], [1, 1]]).flat_map(|point| products::tangents(world.logic, factors, point)),
+            );
         }
         found.into_iter().for_each(|instance| self.offer(instance, 1, 0));
     }

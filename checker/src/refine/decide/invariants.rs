@@ -5,9 +5,11 @@ use indexmap::IndexSet;
 use irisc_kernel::certificate::Linear;
 use rustc_hash::FxBuildHasher;
 
-use super::Session;
-use crate::solver::Answer;
-use irisc_kernel::logic::{Context, LARGEST_FACTOR, Lemmas, Prop, Query, Reach, Symbol};
+use super::products::LARGEST_FACTOR;
+use super::selection::without_wrapping;
+use super::{Reach, Session};
+use crate::solver::{Answer, Query};
+use irisc_kernel::logic::{Context, Form, Prop, Symbol};
 use irisc_kernel::obligations::{Kept, Loop};
 
 /// How many of a loop's measures get bounds, are compared in pairs, and are compared in threes.
@@ -127,8 +129,8 @@ impl Session<'_> {
         }
         if level == Level::Relations {
             sums.extend(measures.iter().cloned());
-            if self.lemmas == Lemmas::Products && logic.has_lemmas(Lemmas::Products) {
-                sums.extend(measures.iter().map(|measure| offset(measure, -LARGEST_FACTOR)));
+            if self.wants_products {
+                sums.extend(measures.iter().map(|measure| offset(measure, -i128::from(LARGEST_FACTOR))));
             }
             let paired = changes.len().min(MAX_MEASURES[1]);
             for (a, b) in (0..paired).flat_map(|a| (0..a).map(move |b| (a, b))) {
@@ -156,8 +158,7 @@ impl Session<'_> {
     /// The constant by which some round changes a measure.
     fn stride(&self, repeated: &Loop, position: usize) -> Option<i128> {
         repeated.rounds.iter().find_map(|round| {
-            let next =
-                self.goals.logic().without_wrapping(self.goals.logic().linear(*round.values.get(position)?), 3)?;
+            let next = without_wrapping(self.goals.logic(), self.goals.logic().linear(*round.values.get(position)?))?;
             Some(next.constant).filter(|step| next.terms == [(repeated.measures[position], 1)] && *step != 0)
         })
     }
@@ -170,7 +171,11 @@ impl Session<'_> {
                 && self.goals.is_about(position, sum)
                 && sum.constant.unsigned_abs() < 1 << 47
         };
-        let all = self.goals.logic().comparisons_within(repeated.first_prop..self.last_prop).take(MAX_COMPARISONS[0]);
-        all.filter(is_usable).take(MAX_COMPARISONS[1]).collect()
+        let logic = self.goals.logic();
+        let all = (repeated.first_prop..self.last_prop).filter_map(|position| match logic.forms[position] {
+            Form::NotNegative(term) => without_wrapping(logic, logic.linear(term)),
+            Form::All(_) => None,
+        });
+        all.take(MAX_COMPARISONS[0]).filter(is_usable).take(MAX_COMPARISONS[1]).collect()
     }
 }

@@ -3,22 +3,26 @@
 mod deep;
 mod instances;
 mod invariants;
+mod products;
 mod prover;
+mod selection;
 mod world;
 
 pub(super) use deep::Doubt;
 use indexmap::IndexMap;
 use instances::Depths;
 use invariants::Level;
+use irisc_graph::Builtin;
 
 pub(super) use prover::{Evidence, Prover};
 use rustc_hash::{FxBuildHasher, FxHashMap};
+use selection::{Links, Reach, Selected, Selector};
 
 use irisc_kernel::certificate::Formula;
-use irisc_kernel::logic::{Context, Function, Lemmas, Prop, Query, Reach, Symbol};
+use irisc_kernel::logic::{Context, Function, Prop, Symbol};
 use irisc_kernel::obligations::{Check, Claim, Condition, Goals, Instance, Question};
 
-use crate::solver::{Answer, Budget, Model};
+use crate::solver::{Answer, Budget, Model, Query};
 
 /// The work that one question may take, and what a definition may spend in all: a base, and more for each condition.
 #[derive(Clone, Copy)]
@@ -31,6 +35,7 @@ struct Allowance {
 
 const FOR_OBLIGATIONS: Allowance =
     Allowance { question: 200_000, base: 1_500_000, per_condition: 4000, level: Level::Relations };
+const FOR_MEASURES: Allowance = Allowance { question: 10_000, base: 40_000, per_condition: 4000, level: Level::Bounds };
 const FOR_DOUBTS: Allowance = Allowance { question: 30_000, base: 120_000, per_condition: 0, level: Level::Nothing };
 
 /// The conditions of each check that stay open.
@@ -38,10 +43,13 @@ pub(super) type Outcomes = IndexMap<Check, Vec<Condition>, FxBuildHasher>;
 
 pub(super) struct Session<'a> {
     pub goals: Goals<'a>,
-    prover: &'a mut Prover,
+    prover: &'a Prover,
     allowance: Allowance,
     left: u64,
-    lemmas: Lemmas,
+    links: Links,
+    /// Whether the definition has products, and whether the present questions get lemmas about them.
+    has_products: bool,
+    wants_products: bool,
     /// The outermost loop around the one that changes each measure, and how hard its invariants have been looked for.
     nests: FxHashMap<Symbol, usize>,
     levels: Vec<Level>,
@@ -54,18 +62,35 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn new(goals: Goals<'a>, prover: &'a mut Prover) -> Session<'a> {
-        let (loops, last_prop) = (&goals.found().loops, goals.logic().mark());
-        let nests = loops.iter().flat_map(|it| it.measures.iter().map(|measure| (*measure, it.nest))).collect();
-        let levels = vec![Level::Nothing; loops.len()];
-        let (allowance, lemmas, (left, depths, has_deep_index)) = (FOR_DOUBTS, Lemmas::None, Default::default());
-        Session { goals, prover, allowance, left, lemmas, nests, levels, last_prop, depths, has_deep_index }
+    pub fn new(mut goals: Goals<'a>, prover: &'a Prover) -> Session<'a> {
+        let (links, loops) = (Links::new(&mut goals), &goals.found().loops);
+        Session {
+            nests: loops.iter().flat_map(|it| it.measures.iter().map(|measure| (*measure, it.nest))).collect(),
+            levels: vec![Level::Nothing; loops.len()],
+            last_prop: goals.logic().forms.len(),
+            has_products: goals.logic().applications.keys().any(|it| it.0 == Function::Exact(Builtin::Mul)),
+            goals,
+            prover,
+            allowance: FOR_DOUBTS,
+            left: 0,
+            links,
+            wants_products: false,
+            depths: Depths::default(),
+            has_deep_index: false,
+        }
     }
 
     /// For the goals of a deep walk.
-    pub fn deep(goals: Goals<'a>, prover: &'a mut Prover) -> Session<'a> {
+    pub fn deep(goals: Goals<'a>, prover: &'a Prover) -> Session<'a> {
         let (conditions, mut session) = (goals.found().conditions.len(), Session::new(goals, prover));
         session.allow(deep::FOR_DEEP_PROOFS, conditions);
+        session
+    }
+
+    /// For questions that only the report needs.
+    pub fn brief(goals: Goals<'a>, prover: &'a Prover) -> Session<'a> {
+        let (calls, mut session) = (goals.found().descents.len(), Session::new(goals, prover));
+        session.allow(FOR_MEASURES, calls);
         session
     }
 
@@ -78,18 +103,25 @@ impl<'a> Session<'a> {
         self.allow(FOR_OBLIGATIONS, conditions.len());
         for condition in conditions {
             let open = outcomes.entry(condition.check).or_default();
-            open.extend((condition.goal != Prop::TRUE && self.prove(&condition).is_none()).then_some(condition));
+            open.extend(self.prove(&condition).is_none().then_some(condition));
         }
         self.allow(FOR_DOUBTS, 0);
-        self.lemmas = Lemmas::None;
+        self.wants_products = false;
         outcomes
     }
 
-    fn prove(&mut self, condition: &Condition) -> Option<()> {
+    fn turn_to(&mut self, condition: &Condition) {
+        self.wants_products = self.has_products && matches!(condition.check.claim, Claim::InRange | Claim::Count);
+    }
+
+    /// Without instances.
+    pub fn prove(&mut self, condition: &Condition) -> Option<()> {
+        if self.goals.is_shown(condition) {
+            return Some(());
+        }
         let (context, claim) = (condition.context, !condition.goal);
 
-        let is_operation = matches!(condition.check.claim, Claim::InRange | Claim::Count);
-        self.lemmas = if is_operation { Lemmas::Products } else { Lemmas::None };
+        self.turn_to(condition);
         let mut nests = None;
         let query = loop {
             let (query, answer) = self.ask(context, claim, Reach::Related, false)?;
@@ -105,7 +137,7 @@ impl<'a> Session<'a> {
         };
         let applied = query.symbols.iter().filter_map(|symbol| self.goals.logic().application(*symbol));
         self.has_deep_index |= applied.into_iter().any(|it| matches!(it.0, Function::Element | Function::Call(_)));
-        self.lemmas = Lemmas::None;
+        self.wants_products = false;
         if query.is_complete {
             return None;
         }
@@ -118,31 +150,41 @@ impl<'a> Session<'a> {
         if self.left == 0 {
             return None;
         }
-        let question = Question { context, claim, reach, lemmas: self.lemmas };
-        let (query, _, answer) = self.put(question, &[], FOR_OBLIGATIONS.question, needs_model);
+        let (query, _, answer) = self.put((context, claim, reach), &[], FOR_OBLIGATIONS.question, needs_model);
         Some((query, answer))
     }
 
     /// Asks with no more than `work`. The formula is empty unless there is a model of it.
     fn put(
         &mut self,
-        question: Question,
+        (context, claim, reach): (Context, Prop, Reach),
         instances: &[Instance],
         work: u64,
         needs_model: bool,
     ) -> (Query, Formula, Answer) {
         let granted = self.allowance.question.min(self.left).min(work);
         let (mut budget, mut size, mut answer, mut kept) = (Budget(granted), 0, Answer::Unknown, Formula::default());
-        let (query, is_refuted) = self.goals.ask(question, instances, |formula| {
+        let (goals, links, wants_products) = (&mut self.goals, &mut self.links, self.wants_products);
+        let selector = Selector { goals, links, reach, wants_products, selected: Selected::default() };
+        let selected = selector.select(context, claim, instances);
+        let query = Query { symbols: selected.symbols(), is_complete: selected.is_complete };
+        let mut search = |formula: &Formula| {
             size = formula.parts.len() as u64;
             answer = self.prover.ask(formula, &mut budget, needs_model);
             match &mut answer {
                 Answer::Unsatisfiable(steps) => return Some(std::mem::take(steps)),
-                Answer::Satisfiable(_) if question.reach == Reach::Far => kept = formula.clone(),
+                Answer::Satisfiable(_) if reach == Reach::Far => kept = formula.clone(),
                 _ => {}
             }
             None
-        });
+        };
+        let Selected { facts, defined, instances, props, .. } = selected;
+        let is_refuted = if reach.supposes() {
+            search(&self.goals.logic().formula(&query.symbols, props)).is_some()
+        } else {
+            let (facts, defined, instances, symbols) = (&facts[..], &defined[..], &instances[..], &query.symbols[..]);
+            self.goals.ask(Question { context, claim, facts, defined, instances, symbols }, search)
+        };
         self.left = self.left.saturating_sub(granted - budget.0 + size);
         (query, kept, if matches!(answer, Answer::Unsatisfiable(_)) && !is_refuted { Answer::Unknown } else { answer })
     }

@@ -1,6 +1,7 @@
 //! Where answers come from: the solver, or the evidence that an earlier run left.
 
 use std::collections::BTreeMap;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use irisc_kernel::certificate::{Formula, Step};
 use serde::{Deserialize, Serialize};
@@ -35,29 +36,41 @@ impl Evidence {
 
 pub(in crate::refine) enum Prover {
     Solver,
-    Recording(Evidence),
+    Recording(Mutex<Evidence>),
     Replaying(Evidence),
     /// Writes each question down in SMT-LIB.
-    Printing(String),
+    Printing(Mutex<String>),
+}
+
+fn held<T>(record: &Mutex<T>) -> MutexGuard<'_, T> {
+    record.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Prover {
+    pub fn into_evidence(self) -> Evidence {
+        if let Prover::Recording(evidence) = &self { std::mem::take(&mut held(evidence)) } else { Evidence::default() }
+    }
+
+    pub fn into_script(self) -> String {
+        if let Prover::Printing(script) = &self { std::mem::take(&mut held(script)) } else { String::new() }
+    }
+
     /// Whether counterexamples are wanted beside the verdicts.
     pub fn is_thorough(&self) -> bool {
         matches!(self, Prover::Solver | Prover::Recording(_))
     }
 
-    pub fn comment(&mut self, text: impl FnOnce() -> String) {
+    pub fn comment(&self, text: impl FnOnce() -> String) {
         if let Prover::Printing(script) = self {
-            script.push_str(&format!("; {}\n", text()));
+            held(script).push_str(&format!("; {}\n", text()));
         }
     }
 
-    pub(super) fn ask(&mut self, formula: &Formula, budget: &mut Budget, needs_model: bool) -> Answer {
+    pub(super) fn ask(&self, formula: &Formula, budget: &mut Budget, needs_model: bool) -> Answer {
         match self {
             Prover::Solver => solver::solve(formula, budget),
             Prover::Printing(script) => {
-                let answer = solver::solve(formula, budget);
+                let (answer, script) = (solver::solve(formula, budget), &mut *held(script));
                 script.push_str(match answer {
                     Answer::Unsatisfiable(_) => "; irisc: unsat\n",
                     Answer::Satisfiable(_) => "; irisc: sat\n",
@@ -73,7 +86,7 @@ impl Prover {
                     Answer::Satisfiable(model) if needs_model => Some(Recorded::Model(model.0.clone())),
                     _ => None,
                 };
-                evidence.0.extend(recorded.map(|recorded| (digest, recorded)));
+                held(evidence).0.extend(recorded.map(|recorded| (digest, recorded)));
                 answer
             }
             Prover::Replaying(evidence) => match evidence.0.get(&formula.digest()) {

@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use irisc_kernel::certificate::{Formula, Linear, Part};
-use irisc_kernel::logic::{Function, Logic, Prop, Query, Symbol, Term};
+use irisc_kernel::logic::{Function, Logic, Prop, Symbol, Term};
 use rustc_hash::FxHashMap;
 
-use crate::solver::{Classes, Model};
+use crate::solver::{Classes, Model, Query};
 
 /// A claim on one symbol with a constant this large is only the range of a machine integer.
 const RANGE_CONSTANT: u128 = 1 << 62;

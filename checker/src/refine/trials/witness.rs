@@ -6,8 +6,8 @@ use super::form::Form;
 use super::inputs::{Inputs, MAX_LENGTH};
 use super::samples::{int, simplest};
 use crate::Sample;
-use crate::solver::Model;
-use irisc_kernel::logic::{Function, Logic, Query, Symbol};
+use crate::solver::{Model, Query};
+use irisc_kernel::logic::{Function, Logic, Operand, Symbol, Term};
 
 /// The inputs that a model describes, where `symbols` stand for the parameters.
 pub(in crate::refine) fn witness(
@@ -33,11 +33,24 @@ struct Reader<'a> {
 }
 
 impl Reader<'_> {
+    /// The applications whose first operand is `symbol`, with their second operand, oldest first.
+    fn applications_to(&self, symbol: Symbol) -> Vec<(Symbol, &Function, Option<Term>)> {
+        let term = |operand: &Operand| if let Operand::Term(term) = operand { Some(*term) } else { None };
+        let found = self.logic.applications.iter().filter_map(|((function, operands), own)| {
+            let first = self.logic.linear(term(operands.first()?)?);
+            (first.constant == 0 && first.terms == [(symbol, 1)])
+                .then(|| (*own, function, operands.get(1).and_then(term)))
+        });
+        let mut found: Vec<_> = found.collect();
+        found.sort_by_key(|application| application.0);
+        found
+    }
+
     fn sample(&self, symbol: Option<Symbol>, form: &Form) -> Option<Sample> {
         let program = self.program;
         let Some(symbol) = symbol else { return Some(simplest(program, form)) };
         let applications =
-            if matches!(form.ty, Type::Int | Type::Nat) { Vec::new() } else { self.logic.applications_to(symbol) };
+            if matches!(form.ty, Type::Int | Type::Nat) { Vec::new() } else { self.applications_to(symbol) };
         let find = |wanted: Function| {
             applications.iter().find(|application| *application.1 == wanted).map(|application| application.0)
         };

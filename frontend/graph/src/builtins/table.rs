@@ -106,24 +106,24 @@ builtins! {
     MinInt "min_int" () -> Int, CONSTANT, added => "The least Int, -9223372036854775808.";
     AnyNumber "__number" (Int) -> A, CONSTANT, added, total, gives = &[Int] => "An Int that stands for a number of any type. Inference converts it where that type is known.";
 
-    IntToFloat "int_to_float" (Int) -> Float, CONSTANT, within = Of(0) => "The nearest Float64.";
-    FloatToInt "float_to_int" (Real) -> Int, CONSTANT, within = Of(0) => "Truncates towards zero and saturates. NaN gives 0.";
-    FloatToBits "float_to_bits" (Float) -> Int, CONSTANT => "The IEEE 754 bits.";
-    BitsToFloat "bits_to_float" (Int) -> Float, CONSTANT => "The float with these IEEE 754 bits.";
-    BoolToInt "bool_to_int" (Bool) -> Int, CONSTANT, within = CONSTANT => "1 or 0.";
-    ToInt32 "to_int32" (Number) -> Int32, CONSTANT, within = Of(0) => "Any number as an Int32. An Int wraps, and a float saturates.";
-    ToFloat32 "to_float32" (Number) -> Float32, CONSTANT, within = Of(0) => "Any number as the nearest Float32.";
-    ToInt "to_int" (Number) -> Int, CONSTANT, within = Of(0) => "Any number as an Int. A float truncates and saturates.";
-    ToFloat "to_float" (Number) -> Float, CONSTANT, within = Of(0) => "Any number as a Float64.";
+    IntToFloat "int_to_float" (Int) -> Float, CONSTANT, within = Of(0), total => "The nearest Float64.";
+    FloatToInt "float_to_int" (Real) -> Int, CONSTANT, within = Of(0), total => "Truncates towards zero and saturates. NaN gives 0.";
+    FloatToBits "float_to_bits" (Float) -> Int, CONSTANT, total => "The IEEE 754 bits.";
+    BitsToFloat "bits_to_float" (Int) -> Float, CONSTANT, total => "The float with these IEEE 754 bits.";
+    BoolToInt "bool_to_int" (Bool) -> Int, CONSTANT, within = CONSTANT, total => "1 or 0.";
+    ToInt32 "to_int32" (Number) -> Int32, CONSTANT, within = Of(0), total => "Any number as an Int32. An Int wraps, and a float saturates.";
+    ToFloat32 "to_float32" (Number) -> Float32, CONSTANT, within = Of(0), total => "Any number as the nearest Float32.";
+    ToInt "to_int" (Number) -> Int, CONSTANT, within = Of(0), total => "Any number as an Int. A float truncates and saturates.";
+    ToFloat "to_float" (Number) -> Float, CONSTANT, within = Of(0), total => "Any number as a Float64.";
     MathSqrt "math_sqrt" (Real) -> Real, CONSTANT, within = Of(0) => "The square root.";
     MathLog "math_log" (Real) -> Real, CONSTANT, total => "The natural logarithm.";
     MathExp "math_exp" (Real) -> Real, CONSTANT, total => "e to this power.";
     MathSin "math_sin" (Real) -> Real, CONSTANT, total, within = CONSTANT => "The sine of an angle in radians.";
     MathCos "math_cos" (Real) -> Real, CONSTANT, total, within = CONSTANT => "The cosine of an angle in radians.";
-    MathPi "math_pi" () -> Float, CONSTANT, within = CONSTANT => "The number π.";
-    MathE "math_e" () -> Float, CONSTANT, within = CONSTANT => "Euler's number.";
-    MathFloor "math_floor" (Real) -> Int, CONSTANT, within = Of(0) => "Rounds down to an Int, and saturates.";
-    MathCeil "math_ceil" (Real) -> Int, CONSTANT, within = Of(0) => "Rounds up to an Int, and saturates.";
+    MathPi "math_pi" () -> Float, CONSTANT, within = CONSTANT, total => "The number π.";
+    MathE "math_e" () -> Float, CONSTANT, within = CONSTANT, total => "Euler's number.";
+    MathFloor "math_floor" (Real) -> Int, CONSTANT, within = Of(0), total => "Rounds down to an Int, and saturates.";
+    MathCeil "math_ceil" (Real) -> Int, CONSTANT, within = Of(0), total => "Rounds up to an Int, and saturates.";
     MathRound "math_round" (Real) -> Int, CONSTANT, total, within = Of(0) => "Rounds to the nearest Int, halves away from zero, and saturates.";
 
     Fold "fold" (A, Function(&[A, B], &A), List(&B)) -> A, Len(2), calls = Now => "Combines the elements from the left. An Int `n` stands for 0 to `n - 1`.";
@@ -131,16 +131,16 @@ builtins! {
     Unfold "unfold" (A, Function(&[A], &A), Int) -> List(&B), Of(2), calls = Now, within = Of(2) => "The first `n` states from a seed, or the first part of each where they are tuples. A function of two parameters steps `(a, b)` to `(b, f a b)`.";
     MapList "map" (Function(&[A], &B), List(&A)) -> List(&B), Len(1), calls = Now, is = Len(1) => "Applies a function to each element.";
     Filter "filter" (Function(&[A], &Bool), List(&A)) -> List(&A), Len(1), calls = Now, at_most = Len(1), picks => "Keeps the elements that a function accepts.";
-    Zip "zip" (List(&A), List(&B)) -> List(&Tuple(&[A, B])), Least(&Len(0), &Len(1)), is = Least(&Len(0), &Len(1)) => "Pairs the elements, as far as the shorter list goes.";
+    Zip "zip" (List(&A), List(&B)) -> List(&Tuple(&[A, B])), Least(&Len(0), &Len(1)), is = Least(&Len(0), &Len(1)), total => "Pairs the elements, as far as the shorter list goes.";
     ParMap "par_map" (List(&A), Function(&[A], &B)) -> List(&B), Len(0), calls = InParallel, is = Len(0) => "`map` on all cores.";
     ParFold "par_fold" (List(&A), A, Function(&[A, A], &A)) -> A, Len(0), calls = InParallel => "`fold` on all cores, for an associative function.";
     ParZipWith "par_zip_with" (List(&A), List(&B), Function(&[A, B], &C)) -> List(&C), Least(&Len(0), &Len(1)), calls = InParallel, is = Least(&Len(0), &Len(1)) => "Combines two lists element by element, on all cores.";
     SortBy "sort_by" (Function(&[A, A], &Int), List(&A)) -> List(&A), Sorting(&Len(1)), calls = Now, or_takes = (0, Function(&[Tuple(&[A, A])], &Int)), is = Len(1), picks => "A stable sort. The function takes two values or one pair, and gives a negative Int or `true` if the first belongs before the second.";
 
-    ListLen "list_len" (List(&A)) -> Int, CONSTANT, looks, or_takes = (0, Str), is = Len(0) => "The number of elements, or of a string's bytes.";
+    ListLen "list_len" (List(&A)) -> Int, CONSTANT, looks, or_takes = (0, Str), is = Len(0), total => "The number of elements, or of a string's bytes.";
     ListNth "list_nth" (List(&A), Int) -> A, CONSTANT => "The element at an index. It fails if there is none.";
     ListSet "list_set" (List(&A), Int, A) -> List(&A), CONSTANT, updates, is = Len(0) => "Replaces the element at an index. It fails if there is none.";
-    ListAppend "list_append" (List(&A), A) -> List(&A), CONSTANT, updates, is = Plus(&Len(0), &Lit(1)) => "Adds an element at the end.";
+    ListAppend "list_append" (List(&A), A) -> List(&A), CONSTANT, updates, is = Plus(&Len(0), &Lit(1)), total => "Adds an element at the end.";
     ListConcat "list_concat" (List(&A), List(&A)) -> List(&A), Len(1), updates, total, or_takes = (1, A), is = Plus(&Len(0), &Len(1)) => "Joins two lists. A second argument that is no sequence is appended.";
     ListTake "list_take" (List(&A), Int) -> List(&A), CONSTANT, updates, total, is = TAKEN, picks => "The first `n` elements, or as many as there are.";
     ListDrop "list_drop" (List(&A), Int) -> List(&A), CONSTANT, updates, total, is = Minus(&Len(0), &TAKEN), picks => "All but the first `n` elements.";
@@ -153,14 +153,14 @@ builtins! {
     TupleLen "tuple_len" (Any) -> Int, CONSTANT, added => "The number of parts of a tuple, as `list_len` gives it.";
     IsUnit "is_unit" (Any) -> Bool, CONSTANT, looks => "Whether the value is `()`.";
 
-    StateEmpty "state_empty" () -> Map(&A), CONSTANT, within = CONSTANT => "The empty map.";
+    StateEmpty "state_empty" () -> Map(&A), CONSTANT, within = CONSTANT, total => "The empty map.";
     MapInsert "map_insert" (Map(&A), Key, A) -> Map(&A), CONSTANT, updates, alias = "state_set", total, at_most = Plus(&Len(0), &Lit(1)) => "Sets the value for a key.";
     MapGet "map_get" (Map(&A), Key) -> Any, CONSTANT, alias = "state_get", total, gives = &[A, Unit] => "The value for a key, or `()`.";
     MapFind "map_find" (Map(&A), Key) -> Maybe(&A), CONSTANT, total => "`Some` of the value for a key, or `None`.";
     MapRemove "map_remove" (Map(&A), Key) -> Map(&A), CONSTANT, updates, total, at_most = Len(0) => "Removes a key, if it is there.";
     MapContainsKey "map_contains_key" (Map(&A), Key) -> Bool, CONSTANT, total => "Whether the key is there.";
-    MapKeys "map_keys" (Map(&A)) -> List(&Str), Sorting(&Len(0)), is = Len(0) => "The keys, sorted as text.";
-    MapValues "map_values" (Map(&A)) -> List(&A), Sorting(&Len(0)), is = Len(0), picks => "The values, in the order of their keys.";
+    MapKeys "map_keys" (Map(&A)) -> List(&Str), Sorting(&Len(0)), is = Len(0), total => "The keys, sorted as text.";
+    MapValues "map_values" (Map(&A)) -> List(&A), Sorting(&Len(0)), is = Len(0), picks, total => "The values, in the order of their keys.";
     MapSize "map_size" (Map(&A)) -> Int, CONSTANT, looks, total, is = Len(0) => "The number of keys.";
     MapRefill "__map_refill" (Map(&A), List(&B)) -> Map(&B), Sorting(&Len(0)), added => "With other values in place of those that `map_values` gives.";
 
@@ -199,7 +199,7 @@ builtins! {
 
     StrLen "str_len" (Str) -> Int, CONSTANT, total, is = Chars(0) => "The number of characters. A stray byte counts as one.";
     StrConcat "str_concat" (Str, Str) -> Str, Len(1), updates, total, is = Plus(&Len(0), &Len(1)) => "Joins two strings.";
-    StrEq "str_eq" (Str, Str) -> Bool, Least(&Len(0), &Len(1)) => "Whether two strings are the same.";
+    StrEq "str_eq" (Str, Str) -> Bool, Least(&Len(0), &Len(1)), total => "Whether two strings are the same.";
     StrContains "str_contains" (Str, Str) -> Bool, Len(0), total => "Whether the second string occurs in the first.";
     StrStartsWith "str_starts_with" (Str, Str) -> Bool, Least(&Len(0), &Len(1)), total => "Whether the first string starts with the second.";
     StrEndsWith "str_ends_with" (Str, Str) -> Bool, Least(&Len(0), &Len(1)), total => "Whether the first string ends with the second.";
@@ -208,27 +208,27 @@ builtins! {
     StrLower "str_lower" (Str) -> Str, Len(0), total, within = Len(0) => "In lower case.";
     StrSlice "str_slice" (Str, Int, Int) -> Str, Len(0), total, within = Len(0) => "The characters from `from` up to but without `to`, clamped. A negative `to` counts from the end.";
     StrSplit "str_split" (Str, Str) -> List(&Str), Len(0), total, within = Len(0), parts = Len(0) => "The parts between the separators. An empty separator gives the characters.";
-    StrJoin "str_join" (List(&Str), Str) -> Str, JOINED, within = JOINED => "Joins strings with a separator between them.";
-    StrReplace "str_replace" (Str, Str, Str) -> Str, Times(&Len(0), &Len(2)), within = Times(&Len(0), &Len(2)) => "Replaces each occurrence of the second string with the third.";
+    StrJoin "str_join" (List(&Str), Str) -> Str, JOINED, within = JOINED, total => "Joins strings with a separator between them.";
+    StrReplace "str_replace" (Str, Str, Str) -> Str, Times(&Len(0), &Len(2)), within = Times(&Len(0), &Len(2)), total => "Replaces each occurrence of the second string with the third.";
     StrChars "str_chars" (Str) -> List(&Str), Len(0), total, is = Chars(0), parts = CONSTANT => "Each character as a string.";
     CharAt "char_at" (Str, Int) -> Int, CONSTANT, total, at_least = Lit(-1), at_most = Lit(0x10_FFFF) => "The code point at an index, or -1.";
     StrFromChars "str_from_chars" (List(&Int)) -> Str, Len(0), within = Len(0) => "The string with these code points.";
-    StrIndexOf "str_index_of" (Str, Str) -> Int, Len(0), at_least = Lit(-1), at_most = Chars(0) => "The index of the first occurrence of the second string, or -1.";
+    StrIndexOf "str_index_of" (Str, Str) -> Int, Len(0), at_least = Lit(-1), at_most = Chars(0), total => "The index of the first occurrence of the second string, or -1.";
     StrToInt "str_to_int" (Str) -> Int, Len(0), total => "The Int that the text spells, or 0.";
-    StrToFloat "str_to_float" (Str) -> Float, Len(0) => "The float that the text spells, or 0.0.";
+    StrToFloat "str_to_float" (Str) -> Float, Len(0), total => "The float that the text spells, or 0.0.";
     ParseFloat "__parse_float" (Str) -> Maybe(&Float), Len(0), added, total => "The float that all of the text spells, if any.";
     IntToString "int_to_string" (Int) -> Str, CONSTANT, total, within = CONSTANT => "In decimal.";
-    FloatToString "float_to_string" (Real) -> Str, CONSTANT, within = CONSTANT => "The shortest text that reads back as the same float.";
-    FloatFormat "float_format" (Real, Int) -> Str, Of(1), within = Of(1) => "With this many digits after the point.";
+    FloatToString "float_to_string" (Real) -> Str, CONSTANT, within = CONSTANT, total => "The shortest text that reads back as the same float.";
+    FloatFormat "float_format" (Real, Int) -> Str, Of(1), within = Of(1), total => "With this many digits after the point.";
     Show "show" (Any) -> Str, Bulk(0), looks, reads_cells, within = Bulk(0) => "The text that `print` would write.";
     Inspect "inspect" (Any) -> Str, Bulk(0), added, looks, reads_cells, within = Bulk(0) => "A value as it would be written: strings in quotes, records with their names, and lists in brackets as far as its type tells.";
     InspectAs "__inspect_as" (Any, Int) -> Str, Bulk(0), added, looks, reads_cells, within = Bulk(0) => "`inspect`, with the number of the operand's type.";
-    BufNew "buf_new" () -> Str, CONSTANT, within = CONSTANT => "An empty buffer.";
-    BufPush "buf_push" (Str, Str) -> Str, Len(1), updates, is = Plus(&Len(0), &Len(1)) => "Adds a string to a buffer.";
-    BufFinish "buf_finish" (Str) -> Str, CONSTANT, within = Len(0) => "The text of a buffer.";
-    BytesFromInts "bytes_from_ints" (List(&Int)) -> Str, Len(0), within = Len(0) => "The low byte of each Int.";
-    BytesConcat "bytes_concat" (Str, Str) -> Str, Len(1), updates, is = Plus(&Len(0), &Len(1)) => "Joins two byte strings.";
-    BytesLen "bytes_len" (Str) -> Int, CONSTANT, is = Len(0) => "The number of bytes.";
+    BufNew "buf_new" () -> Str, CONSTANT, within = CONSTANT, total => "An empty buffer.";
+    BufPush "buf_push" (Str, Str) -> Str, Len(1), updates, is = Plus(&Len(0), &Len(1)), total => "Adds a string to a buffer.";
+    BufFinish "buf_finish" (Str) -> Str, CONSTANT, within = Len(0), total => "The text of a buffer.";
+    BytesFromInts "bytes_from_ints" (List(&Int)) -> Str, Len(0), within = Len(0), total => "The low byte of each Int.";
+    BytesConcat "bytes_concat" (Str, Str) -> Str, Len(1), updates, is = Plus(&Len(0), &Len(1)), total => "Joins two byte strings.";
+    BytesLen "bytes_len" (Str) -> Int, CONSTANT, is = Len(0), total => "The number of bytes.";
     BytesAt "bytes_at" (Str, Int) -> Int, CONSTANT, at_least = Lit(0), at_most = Lit(255) => "The byte at an index. It fails if there is none.";
 
     LazyUnfold "lazy_unfold" (A, Function(&[A], &Tuple(&[B, A]))) -> Stream(&B), CONSTANT, calls = Later => "A stream from a seed. The function gives an element and the next state, or `()` to end.";

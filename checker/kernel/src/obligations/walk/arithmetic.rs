@@ -1,12 +1,6 @@
 //! Literals and arithmetic, which wraps in code.
 
-use irisc_graph::{Builtin, Literal};
-
-use super::value::Value;
-use super::{Tail, Walker};
-
-use crate::logic::{Function, Operand, Prop, Range, Term};
-use crate::obligations::exact::Exact;
+use super::*;
 
 impl Walker<'_> {
     pub(super) fn literal(&mut self, literal: &Literal) -> Value {
@@ -72,7 +66,7 @@ impl Walker<'_> {
         }
         let mut key: Vec<Operand> = operands.iter().map(|operand| Operand::Term(self.key(operand))).collect();
         key.extend([Operand::Prop(are_ints), Operand::Prop(Prop::constant(exact))]);
-        let id = self.logic.defined(Function::Builtin(operation), key, Range::INT, |_, _| Prop::TRUE);
+        let id = self.logic.defined((Function::Builtin(operation), key), Range::INT, |_, _| Prop::TRUE);
         // Only these never make an Int of anything else.
         let number = if matches!(operation, Add | Sub | Mul | Div | Mod | Neg) {
             (result, are_ints)

@@ -1,13 +1,6 @@
 //! Conditionals, and how paths come together again.
 
-use std::rc::Rc;
-
-use irisc_graph::NodeId;
-
-use super::shape::MAX_WIDTH;
-use super::value::{Sequence, Value};
-use super::{Tail, Walker};
-use crate::logic::{Context, Prop, Range, Term};
+use super::*;
 
 /// How many of the latest facts of a branch outlive it.
 const MAX_BRANCH_FACTS: usize = 200;
@@ -37,7 +30,8 @@ impl Walker<'_> {
         if branches.len() == 1 {
             return branches.swap_remove(0).values;
         }
-        let since = |branch: &Branch| self.facts.since(fork, branch.context).take(MAX_BRANCH_FACTS).collect();
+        let since =
+            |branch: &Branch| self.facts.since(fork, branch.context).map(|it| it.1).take(MAX_BRANCH_FACTS).collect();
         let mut facts: Vec<Vec<Prop>> = branches.iter().map(since).collect();
         let values = (0..width).map(|position| {
             let column: Vec<Value> = branches.iter().map(|branch| branch.values[position].clone()).collect();
@@ -45,8 +39,7 @@ impl Walker<'_> {
         });
         let values = values.collect();
         let cases: Vec<Prop> = facts.into_iter().map(|facts| self.logic.all(facts)).collect();
-        let some_case = self.logic.any(cases);
-        self.assume(some_case);
+        self.note(|logic| logic.any(cases));
         values
     }
 
@@ -93,11 +86,7 @@ impl Walker<'_> {
         } else if all(|value| matches!(value, Int(_) | Bool(_))) {
             Int(self.join_terms(values, facts, Walker::key))
         } else if all(|value| matches!(value, Int32(_))) {
-            Int32(
-                self.join_terms(values, facts, |walker, value| {
-                    walker.as_int32(value).unwrap_or_else(|| walker.key(value))
-                }),
-            )
+            Int32(self.join_terms(values, facts, |walker, it| walker.as_int32(it).unwrap_or_else(|| walker.key(it))))
         } else if all(|value| matches!(value, Value::Sequence(_))) {
             self.join_sequences(values, facts, depth)
         } else if all(|value| matches!(value, Int(_) | Bool(_) | Unknown(_) | Value::Sequence(_))) {

@@ -1,17 +1,6 @@
 //! What is known about the result of each built-in.
 
-use std::rc::Rc;
-
-use irisc_graph::builtins::{Sig, Size};
-use irisc_graph::{Builtin, ConstructorId, Literal, NodeId, Type, TypeId};
-
-use super::sequences::{any_elements, elements_of, one};
-use super::shape::Shape;
-use super::value::{Elements, Spec, Value};
-use super::{Mode, Walker};
-use crate::logic::{Function, Prop, Range, Term};
-use crate::obligations::claim::{Check, Claim, Purpose};
-use crate::obligations::totals::{is_function_of_codes, is_plain};
+use super::*;
 
 impl Walker<'_> {
     pub(super) fn builtin(&mut self, node: NodeId, builtin: Builtin, args: &[NodeId]) -> Value {
@@ -38,9 +27,7 @@ impl Walker<'_> {
         if let (CheckSlice, [list, from, to]) = (builtin, &operands[..]) {
             return self.check_slice(node, list, from, to);
         }
-        if let (Div | Mod, [_, divisor], Some(_)) =
-            (builtin, &operands[..], self.weights.filter(|_| self.mode == Mode::Code))
-        {
+        if let (Div | Mod, [_, divisor], Mode::Code, Some(_)) = (builtin, &operands[..], self.mode, self.ending) {
             let divisor = self.int_operand(divisor);
             let is_safe = !self.logic.is(divisor, 0);
             self.survives(is_safe);
@@ -50,11 +37,8 @@ impl Walker<'_> {
         }
         let known = self.list_builtin(builtin, &operands).or_else(|| self.other_builtin(builtin, &operands));
         let result = known.unwrap_or_else(|| self.by_row(builtin, operands.clone()));
-        if self.is_deep
-            && matches!(builtin.info().result, Sig::List(_))
-            && builtin != ListSet
-            && is_function_of_codes(builtin)
-        {
+        let gives_list = matches!(builtin.info().result, Sig::List(_)) && builtin != ListSet;
+        if self.is_deep && gives_list && is_function_of_codes(builtin) {
             self.note_result(Function::Builtin(builtin), &operands, &result);
             self.note_sources(builtin, &operands, &result);
         }
@@ -65,8 +49,7 @@ impl Walker<'_> {
     fn is_quantifier(&self, lambda: NodeId) -> bool {
         let (program, catalog) = (self.program, self.catalog);
         self.code(lambda, 1).is_some_and(|(_, body)| {
-            !matches!(self.mode, Mode::Code | Mode::Unfolding)
-                || is_plain(program, catalog, body, |it| !catalog.has_effects(program, it))
+            !self.has_run() || is_plain(program, catalog, body, |it| !catalog.has_effects(program, it))
         })
     }
 
@@ -87,6 +70,7 @@ impl Walker<'_> {
                 };
                 let (length, elements) =
                     (self.logic.add(first.length, added), self.either(first.elements.clone(), elements));
+                self.makes(length, false);
                 self.list(length, elements, false)
             }
             (ListRange, [low, high]) => {
@@ -122,17 +106,21 @@ impl Walker<'_> {
                 let parts = self.by_signature(builtin, operands);
                 let [separator, count] = [separator, &parts].map(|value| self.length(value));
                 let cases = [self.logic.is(separator, 0), !self.logic.is(count, 0)];
-                let fact = self.logic.any(cases);
-                self.assume(fact);
+                self.note(|logic| logic.any(cases));
                 parts
             }
             (CharAt, [text, index]) => {
                 let (zero, index, count) = (self.logic.constant(0), self.int_operand(index), self.characters(text));
                 let code = self.bounded_by_row(builtin, operands);
                 let (exists, found) = (self.logic.between(zero, index, count), self.logic.not_negative(code));
-                let fact = self.logic.same(exists, found);
-                self.assume(fact);
+                self.note(|logic| logic.same(exists, found));
                 Value::Int(code)
+            }
+            (BytesAt, [text, index]) => {
+                let (zero, index, count) = (self.logic.constant(0), self.int_operand(index), self.length(text));
+                let exists = self.logic.between(zero, index, count);
+                self.survives(exists);
+                Value::Int(self.bounded_by_row(builtin, operands))
             }
             (RefNew, [content]) => Value::Cell(self.fresh(), Rc::new(content.clone())),
             _ => return None,
@@ -142,6 +130,10 @@ impl Walker<'_> {
     /// What the row's facts say of the result, and what it holds by parametricity.
     fn by_row(&mut self, builtin: Builtin, mut operands: Vec<Value>) -> Value {
         let info = builtin.info();
+        if !info.total && self.catalog.has_contracts && info.effect.is_none() {
+            let id = self.name_of(builtin, &operands);
+            self.comes_back(id);
+        }
         // Without contracts, only the lengths of lists matter.
         let holds = |sig: &Sig| matches!(sig, Sig::Map(_) | Sig::Stream(_));
         if !self.catalog.has_contracts && info.result != Sig::Int && info.parameters.iter().any(holds) {
@@ -156,7 +148,12 @@ impl Walker<'_> {
                 }
                 let length = self.size(builtin, info.is.or(info.at_most), &operands);
                 match (length, self.supplied(builtin, *element, &operands)) {
-                    (Some(length), elements) if info.is.is_some() => self.list(length, elements, false),
+                    (Some(length), elements) if info.is.is_some() => {
+                        if !info.picks {
+                            self.makes(length, false);
+                        }
+                        self.list(length, elements, false)
+                    }
                     (Some(most), elements) => self.list_up_to(most, elements),
                     (None, _) => self.by_signature(builtin, &operands),
                 }
@@ -175,8 +172,7 @@ impl Walker<'_> {
                 if let Some(length) = self.size(builtin, info.is, &operands) {
                     self.makes(length, false);
                     let own = self.length(&result);
-                    let fact = self.logic.equal(own, length);
-                    self.assume(fact);
+                    self.note(|logic| logic.equal(own, length));
                 }
                 result
             }
@@ -235,8 +231,7 @@ impl Walker<'_> {
             [low.map(|low| self.logic.at_most(low, result)), high.map(|high| self.logic.at_most(result, high))];
         let empty = low.zip(high).map(|(low, high)| self.logic.less(high, low));
         let within = self.logic.all(bounds.into_iter().flatten());
-        let fact = self.logic.any(empty.into_iter().chain([within]));
-        self.assume(fact);
+        self.note(|logic| logic.any(empty.into_iter().chain([within])));
         result
     }
 
@@ -252,12 +247,12 @@ impl Walker<'_> {
         }
     }
 
+    fn name_of(&mut self, builtin: Builtin, operands: &[Value]) -> Symbol {
+        if is_function(builtin) { self.applied(Function::Builtin(builtin), operands, Range::INT) } else { self.fresh() }
+    }
+
     fn by_signature(&mut self, builtin: Builtin, operands: &[Value]) -> Value {
-        let id = if is_function(builtin) {
-            self.applied(Function::Builtin(builtin), operands, Range::INT)
-        } else {
-            self.fresh()
-        };
+        let id = self.name_of(builtin, operands);
         self.instance(&result_shape(&builtin.info().result), id)
     }
 

@@ -1,12 +1,6 @@
 //! Calls: what they must meet, and what is known of their results.
 
-use irisc_graph::{DefId, NodeId, NodeKind, TypeId, VarId};
-
-use super::value::{Spec, Value};
-use super::{Mode, Tail, Walker, Want};
-use crate::logic::{Function, Range, Symbol};
-use crate::obligations::catalog::Interface;
-use crate::obligations::claim::{Callee, Check, Claim, Purpose};
+use super::*;
 
 impl Walker<'_> {
     pub(super) fn call(&mut self, node: NodeId, function: NodeId, args: &[NodeId], tail: Tail) -> Value {
@@ -44,8 +38,7 @@ impl Walker<'_> {
             return self.unknown();
         };
         let is_met = self.pass(argument, &spec.part(parameter), source, Purpose::Argument);
-        let value = self.unknown();
-        self.assume_type(value, &Spec { bare: spec.bare || !is_met, ..spec.part(result) })
+        self.any_of(&Spec { bare: spec.bare || !is_met, ..spec.part(result) })
     }
 
     /// Evaluates a node that must have a type that came with the value of `source`.
@@ -151,7 +144,7 @@ impl Walker<'_> {
         if let Callee::Global(definition) = callee
             && matches!(&program[node].kind, NodeKind::Apply { args: all, .. } if all.len() == args.len())
         {
-            result = self.note_call(node, definition, (args, &values), result);
+            result = self.note_call((node, definition), (args, &values), id, result);
         }
         if !interface.promises {
             return result;
@@ -186,22 +179,12 @@ impl Walker<'_> {
     /// Whether a call may be a step of an endless chain of tail calls.
     fn may_recur(&self, callee: Callee, args: &[NodeId]) -> bool {
         let (program, catalog) = (self.program, self.catalog);
-        let is_enclosing = |callee: Callee| match callee {
-            Callee::Global(other) => {
-                self.definition.is_some_and(|own| catalog.are_mutually_recursive(program, own, other))
-            }
-            Callee::Local(variable) => self.enclosing.contains(&variable),
-        };
-        let mut recurs = is_enclosing(callee);
+        let mut recurs = self.leads_back(callee);
         // A local function may call the enclosing definition, and any function may call one that it is given.
         let own = if let Callee::Local(variable) = callee { self.local_bodies.get(&variable).copied() } else { None };
         let functions = args.iter().copied().filter(|argument| !catalog.traits.of(program[*argument].ty).is_passive());
         for root in functions.chain(own) {
-            program.for_each_node(root, |node| {
-                if let NodeKind::Ref(target) = program[node].kind {
-                    recurs |= is_enclosing(target);
-                }
-            });
+            program.for_each_node(root, |node| recurs |= program.as_target(node).is_some_and(|it| self.leads_back(it)));
         }
         recurs
     }
@@ -221,8 +204,7 @@ impl Walker<'_> {
             }
             (&Value::Int(term), TypeId::ANY) => {
                 let other = self.fresh_int(self.logic.range(term));
-                let is_same = self.logic.equal(other, term);
-                self.assume(is_same);
+                self.note(|logic| logic.equal(other, term));
                 Value::Int(other)
             }
             _ => value,

@@ -3,20 +3,22 @@
 //! A symbol is the *code* of its value. That of an Int is the Int, and that of a Bool is 0 or 1. Other values have the same
 //! code just if they have the same structure and their parts have the same codes. A cell or a function has one of its own.
 
-use irisc_graph::TypeId;
-
-use super::Walker;
-use super::value::{Spec, Value};
-use crate::logic::{Function, Prop, Range};
+use super::*;
 
 /// How deeply a constructed value is described, and up to which length a sequence is, item by item.
 const MAX_DEPTH: u32 = 6;
-const MAX_ITEMS: usize = 16;
+const MAX_DESCRIBED: usize = 16;
 
 impl Walker<'_> {
     /// What holds if both are one value.
     pub(super) fn same(&mut self, left: &Value, right: &Value) -> Prop {
         self.same_within(left, right, MAX_DEPTH)
+    }
+
+    /// Takes both to be one value.
+    pub(super) fn equate(&mut self, left: &Value, right: &Value) {
+        let is_same = self.same(left, right);
+        self.assume(is_same);
     }
 
     fn same_within(&mut self, left: &Value, right: &Value, depth: u32) -> Prop {
@@ -61,7 +63,7 @@ impl Walker<'_> {
             Value::Sequence(sequence) => {
                 let length = self.property(Function::Length, &name, Range::LENGTH);
                 facts.extend([self.is_sequence(&name), self.logic.equal(length, sequence.length)]);
-                let items = sequence.items.iter().filter(|items| items.len() <= MAX_ITEMS).flat_map(|it| it.iter());
+                let items = sequence.items.iter().filter(|items| items.len() <= MAX_DESCRIBED).flat_map(|it| it.iter());
                 parts.extend(items.enumerate().map(|(at, item)| (self.item_id(&name, at), item)));
             }
             Value::Unknown(id) if let Some(&(number, is_int)) = self.numbers.get(id) => {
@@ -80,8 +82,7 @@ impl Walker<'_> {
         if self.is_deep {
             self.expose(operands);
             let code = Value::Unknown(self.applied(function, operands, Range::INT));
-            let is_same = self.same(&code, result);
-            self.assume(is_same);
+            self.equate(&code, result);
         }
     }
 

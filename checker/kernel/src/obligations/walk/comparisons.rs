@@ -1,19 +1,10 @@
 //! Comparisons. In a predicate, the arithmetic directly under one does not wrap.
 
-use std::cmp::Ordering;
-use std::rc::Rc;
-
-use irisc_graph::{Builtin, Literal, NodeId};
-
-use super::value::{Sequence, Value};
-use super::{Mode, Walker};
-use crate::logic::{Function, Prop, Range, Term};
-use crate::obligations::exact::Exact;
+use super::*;
 
 impl Walker<'_> {
     pub(super) fn comparison(&mut self, relation: Builtin, operands: [NodeId; 2]) -> Prop {
-        let exact = (!matches!(self.mode, Mode::Code | Mode::Unfolding))
-            .then(|| operands.map(|at| Exact::of(self.program, self.catalog, at)));
+        let exact = (!self.has_run()).then(|| operands.map(|at| Exact::of(self.program, self.catalog, at)));
         let [left, right] = match exact.filter(|exact| !exact.iter().all(Exact::is_operand)) {
             Some(exact) => exact.map(|operand| self.evaluate_exactly(&operand)),
             None => operands.map(|operand| self.evaluate(operand)),
@@ -137,7 +128,7 @@ impl Walker<'_> {
     }
 
     /// Strings and floats are opaque, but for their literals.
-    fn order_of_literals(&self, left: &Value, right: &Value) -> Option<Ordering> {
+    fn order_of_literals(&self, left: &Value, right: &Value) -> Option<std::cmp::Ordering> {
         match (self.literals.get(&left.id()?)?, self.literals.get(&right.id()?)?) {
             (Literal::String(left), Literal::String(right)) => Some(left.cmp(right)),
             (Literal::Float64(left), Literal::Float64(right)) => left.partial_cmp(right),

@@ -1,11 +1,6 @@
 //! A refined cell, a refined `var` and a function with a refined parameter ask something of whoever is given them.
 
-use irisc_graph::{Constructor, DataId, NodeId, Type, TypeId};
-
-use super::sequences::elements_of;
-use super::value::{Spec, Value};
-use super::{Mode, Walker};
-use crate::obligations::claim::{Check, Claim, Purpose};
+use super::*;
 
 impl Walker<'_> {
     /// Makes it an obligation that code which knows `value` only as `target` cannot misuse it.
@@ -133,7 +128,7 @@ impl Walker<'_> {
         }
     }
 
-    fn any_of(&mut self, spec: &Spec) -> Value {
+    pub(super) fn any_of(&mut self, spec: &Spec) -> Value {
         let value = self.unknown();
         self.assume_type(value, spec)
     }

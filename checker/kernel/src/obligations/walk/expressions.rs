@@ -1,15 +1,6 @@
 //! The walk of each kind of node.
 
-use std::rc::Rc;
-
-use irisc_graph::*;
-use rustc_hash::FxHashSet;
-
-use super::sequences::any_elements;
-use super::value::{Spec, Value};
-use super::{Mode, Tail, Walker, Want};
-use crate::logic::{Function, Range};
-use crate::obligations::claim::{Callee, Check, Claim, Purpose};
+use super::*;
 
 impl Walker<'_> {
     pub(super) fn evaluate(&mut self, node: NodeId) -> Value {
@@ -42,12 +33,10 @@ impl Walker<'_> {
                     return self.guard(*condition, tail, |walker, side| walker.walk([*then, *otherwise][side], tail));
                 }
                 NodeKind::Match { scrutinee, arms } => return self.match_arms(node, *scrutinee, arms, tail),
-                NodeKind::Apply { function, args } => {
-                    match program.as_local(*function).filter(|at| self.targets.contains(at)) {
-                        Some(target) => return self.jump(node, target, args),
-                        None => break,
-                    }
-                }
+                NodeKind::Apply { function, args } => match program.as_local(*function) {
+                    Some(target) if self.targets.contains(&target) => return self.jump(node, target, args),
+                    _ => break,
+                },
                 _ => break,
             };
         }
@@ -59,11 +48,9 @@ impl Walker<'_> {
         let joins = self.joins.get_or_insert_with(|| {
             let joins = joins::join_groups(program, body);
             // A predicate may call a function with arguments that no jump has.
-            let is_mentioned = |group: &NodeId| match &program[*group].kind {
-                NodeKind::LetRec { bindings, .. } => {
-                    bindings.iter().any(|binding| catalog.mentioned.contains(&binding.0))
-                }
-                _ => false,
+            let is_mentioned = |group: &NodeId| {
+                let NodeKind::LetRec { bindings, .. } = &program[*group].kind else { return false };
+                bindings.iter().any(|binding| catalog.mentioned.contains(&binding.0))
             };
             if joins.iter().any(is_mentioned) { FxHashSet::default() } else { joins }
         });
@@ -82,18 +69,17 @@ impl Walker<'_> {
 
     fn define(&mut self, variable: VarId, node: NodeId) {
         let node = if self.program[variable].declared.is_none() { self.after_bindings(node) } else { node };
-        let is_function = self.program.as_lambda(node).is_some();
+        let (is_function, interface) =
+            (self.program.as_lambda(node).is_some(), self.catalog.find(Callee::Local(variable)));
+        let is_bare = !self.catalog.mentioned.contains(&variable) && interface.is_none_or(|it| it.is_block);
         let value = match self.program[variable].declared {
             declared if self.mode != Mode::Code => self.part_of_predicate(node, declared.unwrap_or(TypeId::ANY)),
-            None if is_function && self.is_inlinable(variable, node) => {
-                self.inlined.insert(variable, node);
-                return;
+            None if is_function && is_bare && self.inlining().functions.contains(&node) => {
+                return self.inlined.extend([(variable, node)]);
             }
             None if is_function => return self.define_functions(&[(variable, node)], false),
             None => self.evaluate(node),
-            Some(_) if self.catalog.find(Callee::Local(variable)).is_some() => {
-                return self.define_functions(&[(variable, node)], false);
-            }
+            Some(_) if interface.is_some() => return self.define_functions(&[(variable, node)], false),
             Some(ty) => {
                 let wants = [Want::new(Claim::Typed(ty, Purpose::Variable(variable)), self.spec(ty))];
                 let value = self.walk(node, Tail { wants: &wants, ..Tail::OPERAND });
@@ -146,6 +132,10 @@ impl Walker<'_> {
             None if tail.returns && !tail.wanted => self.release(&value, &Spec::bare(TypeId::ANY), node),
             None => {}
         }
+        if let Some(longest) = self.longest_result.filter(|_| tail.returns && !tail.wanted) {
+            let is_short = self.is_no_longer(&value, longest);
+            self.needs_room(is_short);
+        }
         for want in wants {
             match want.claim {
                 Claim::Ensures(callee, clause) => {
@@ -155,7 +145,7 @@ impl Walker<'_> {
                 }
                 // Nothing says that a lambda is ever called.
                 _ if want.place.is_some() => {
-                    self.supposing(|walker| drop(walker.oblige(value.clone(), &want.spec, check(want))))
+                    self.supposing(|it| drop(it.oblige(value.clone(), &want.spec, check(want))))
                 }
                 _ => value = self.oblige(value, &want.spec, check(want)),
             }
@@ -203,31 +193,29 @@ impl Walker<'_> {
         Some((part?, purpose))
     }
 
-    fn update_within_type(
-        &mut self,
-        node: NodeId,
-        args: &[NodeId],
-        whole: &Spec,
-        (ty, purpose): (TypeId, Purpose),
-    ) -> Value {
+    fn update_within_type(&mut self, node: NodeId, args: &[NodeId], whole: &Spec, part: (TypeId, Purpose)) -> Value {
         let (path, place) = (&args[..args.len() - 1], args[args.len() - 1]);
         let path: Vec<Value> = path.iter().map(|operand| self.evaluate(*operand)).collect();
-        let new = self.expect(place, &whole.part(ty), Check { claim: Claim::Typed(ty, purpose), place });
+        let new = self.expect(place, &whole.part(part.0), Check { claim: Claim::Typed(part.0, part.1), place });
         let updated = self.update(Some(node), &path[0], &path[1..], new);
         self.assume_type(updated, whole)
     }
 
     fn operation(&mut self, node: NodeId) -> Value {
         let program = self.program;
+        // Nothing says with which arguments a function that becomes a value is called.
+        let escaped = self.ending.and_then(|_| self.descent(node, program.as_target(node)?));
+        escaped.into_iter().for_each(|(_, check)| self.doubt(check));
         match &program[node].kind {
             NodeKind::Lit(literal) => self.literal(literal),
+            NodeKind::Ref(Target::Local(name)) if let Some(&lambda) = self.inlined.get(name) => self.evaluate(lambda),
             NodeKind::Ref(Target::Local(variable)) => self.variable(*variable),
             NodeKind::Ref(Target::Global(definition)) => self.global(*definition),
             NodeKind::Prim { op: Op::Builtin(builtin), args, .. }
             | NodeKind::Effect { op: EffectOp::Builtin(builtin), args } => self.builtin(node, *builtin, args),
             NodeKind::Prim { op: Op::Handler(port), args, .. } => {
-                let types = program.tables.ports[*port].methods.iter().map(|method| method.ty);
-                self.operands_of_types(args, types, Purpose::Method);
+                let types: Vec<TypeId> = program.tables.ports[*port].methods.iter().map(|method| method.ty).collect();
+                self.operands_of_types(args, &types, Purpose::Method);
                 self.opaque()
             }
             NodeKind::Prim { op, args, .. } => self.primitive(node, op, args),
@@ -242,14 +230,11 @@ impl Walker<'_> {
                 _ => self.unknown(),
             },
             NodeKind::Inject { data, tag, fields } => {
-                let types = program[*data].fields[*tag as usize].iter().copied();
-                let fields = self.operands_of_types(fields, types, Purpose::Field);
+                let fields = self.operands_of_types(fields, &program[*data].fields[*tag as usize], Purpose::Field);
                 let constructor = program.tables.constructor(*data, *tag);
-                let id = if fields.is_empty() {
-                    self.applied(Function::Constant(constructor), &[], Range::INT)
-                } else {
-                    self.fresh()
-                };
+                let constant =
+                    fields.is_empty().then(|| self.applied(Function::Constant(constructor), &[], Range::INT));
+                let id = constant.unwrap_or_else(|| self.fresh());
                 Value::Variant(id, constructor, Rc::from(fields))
             }
             NodeKind::Fold { stop, initial, step, input } => self.fold(*stop, *initial, *step, *input),
@@ -262,7 +247,7 @@ impl Walker<'_> {
             NodeKind::Effect { op, args } => self.effect(node, *op, args),
             NodeKind::Extern { function, args } => {
                 let function = &program.tables.externs[*function];
-                self.operands_of_types(args, function.parameters.iter().copied(), Purpose::Argument);
+                self.operands_of_types(args, &function.parameters, Purpose::Argument);
                 let (result, spec) = (self.unknown(), self.spec(function.result));
                 self.oblige(result, &spec, Check { claim: Claim::Typed(spec.ty, Purpose::ForeignResult), place: node })
             }
@@ -270,13 +255,8 @@ impl Walker<'_> {
         }
     }
 
-    fn operands_of_types(
-        &mut self,
-        operands: &[NodeId],
-        types: impl Iterator<Item = TypeId>,
-        purpose: Purpose,
-    ) -> Vec<Value> {
-        let types = types.chain(std::iter::repeat(TypeId::ANY));
+    fn operands_of_types(&mut self, operands: &[NodeId], types: &[TypeId], purpose: Purpose) -> Vec<Value> {
+        let types = types.iter().copied().chain(std::iter::repeat(TypeId::ANY));
         let values = operands.iter().zip(types).map(|(&place, ty)| match self.mode {
             Mode::Code => {
                 let spec = self.spec(ty);
@@ -290,7 +270,13 @@ impl Walker<'_> {
     fn primitive(&mut self, node: NodeId, op: &Op, args: &[NodeId]) -> Value {
         let operands: Vec<Value> = args.iter().map(|argument| self.evaluate(*argument).shared()).collect();
         match (op, &operands[..]) {
-            (Op::List, _) => self.tuple(operands),
+            (Op::List, _) => {
+                let list = self.tuple(operands.clone());
+                if operands.len() <= MAX_WIDTH && matches!(self.program[node].kind, NodeKind::Prim { .. }) {
+                    self.note_result(Function::Items, &operands, &list);
+                }
+                list
+            }
             (Op::Repeat, [value, count]) => self.repeat(node, value.clone(), count),
             (Op::Index, [list, index]) => {
                 let element = self.index(Some(node), list, index);

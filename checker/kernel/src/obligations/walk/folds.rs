@@ -1,17 +1,6 @@
 //! The built-ins that iterate, where their function is written out.
 
-use std::rc::Rc;
-
-use irisc_graph::NodeId;
-
-use super::Walker;
-use super::sequences::any_elements;
-use super::shape::Shape;
-use super::value::{Elements, Stage, Value};
-use crate::logic::{Range, Term};
-
-/// The most nodes that a lambda may have to be walked again for each element that is looked at.
-const MAX_STAGE_SIZE: usize = 40;
+use super::*;
 
 impl Walker<'_> {
     /// How many elements a fold takes from `input`.
@@ -81,10 +70,7 @@ impl Walker<'_> {
                 let result = walker.run(step, vec![element]);
                 if walker.is_dead() { Shape::Nothing } else { walker.shape(&result, horizon) }
             });
-            if (self.catalog.has_contracts || filters)
-                && self.program.as_lambda(step).is_some()
-                && self.cost(step, MAX_STAGE_SIZE).is_some()
-            {
+            if (self.catalog.has_contracts || filters) && self.inlining().stages.contains(&step) {
                 let free = self.program.free_variables([step]);
                 let captured = free.into_iter().map(|variable| (variable, self.variable(variable))).collect();
                 let source = self.lightened(input.elements.clone());

@@ -1,12 +1,6 @@
 //! The bodies of functions, under their contracts.
 
-use irisc_graph::{Lambda, NodeId, TypeId, VarId};
-
-use super::value::{Spec, Value};
-use super::{Tail, Walker, Want};
-use crate::logic::Symbol;
-use crate::obligations::catalog::Interface;
-use crate::obligations::claim::{Callee, Check, Claim};
+use super::*;
 
 impl Walker<'_> {
     /// Binds the parameters of a function to values of which only its interface is known, and gives their symbols.

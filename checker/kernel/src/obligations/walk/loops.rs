@@ -3,14 +3,7 @@
 //! A loop's body is walked for one round, from variables of which only the shape is known. If a round changes a
 //! shape, the walk is taken back and done again with a wider one. What else holds in every round is found later.
 
-use irisc_graph::{Counter, Lambda, LambdaRole, NodeId, VarId};
-
-use super::branches::Branch;
-use super::shape::Shape;
-use super::value::Value;
-use super::{Tail, Walker, Want};
-use crate::logic::{Context, Prop, Symbol, Term};
-use crate::obligations::claim::{Callee, Claim, Purpose};
+use super::*;
 
 /// After this many widenings nothing is kept about the loop's variables.
 const MAX_ROUNDS: u32 = 5;
@@ -37,10 +30,16 @@ pub struct Loop {
 
 impl Walker<'_> {
     pub(super) fn jump(&mut self, node: NodeId, target: VarId, args: &[NodeId]) -> Value {
-        let values = match self.catalog.find(Callee::Local(target)) {
-            Some(_) => self.arguments(node, Callee::Local(target), args).into_iter().map(|binding| binding.1).collect(),
-            None => args.iter().map(|argument| self.evaluate(*argument)).collect(),
+        let (callee, interface) = (Callee::Local(target), self.catalog.interface(Callee::Local(target)));
+        let bindings = if interface.is_implicit {
+            let bindings: Vec<_> =
+                interface.parameters.iter().zip(args).map(|it| (*it.0, self.evaluate(*it.1))).collect();
+            self.descend(node, callee, &bindings);
+            bindings
+        } else {
+            self.arguments(node, callee, args)
         };
+        let values = bindings.into_iter().map(|binding| binding.1).collect();
         self.jumps.push((target, self.branch(values)));
         self.never()
     }
@@ -54,9 +53,9 @@ impl Walker<'_> {
         self.targets.extend(bindings.iter().map(|binding| binding.0));
         let value = self.walk(body, tail);
         let mut exits = vec![self.branch(vec![value])];
-        for (target, lambda) in
-            bindings.iter().filter_map(|(target, value)| Some((*target, program.as_lambda(*value)?)))
-        {
+        let depth = self.enclosing.len();
+        self.enclosing.extend(bindings.iter().map(|binding| binding.0));
+        for (target, lambda) in bindings.iter().filter_map(|it| Some((it.0, program.as_lambda(it.1)?))) {
             let value = if bindings.len() == 1 {
                 let entries = self.take_jumps(target, mark);
                 let values = self.merge(entries, lambda.parameters.len());
@@ -68,9 +67,8 @@ impl Walker<'_> {
             };
             exits.push(self.branch(vec![value]));
         }
-        if bindings.len() > 1 {
-            bindings.iter().for_each(|binding| drop(self.take_jumps(binding.0, mark)));
-        }
+        self.enclosing.truncate(depth);
+        bindings.iter().for_each(|binding| drop(self.take_jumps(binding.0, mark)));
         self.conclude(exits, tail)
     }
 
@@ -80,18 +78,15 @@ impl Walker<'_> {
         }
         self.iterate(values, |walker, values| {
             let mark = walker.jumps.len();
-            walker.enclosing.push(target);
+
             let value = walker.join_body(target, lambda, values, tail);
-            walker.enclosing.pop();
+
             (value, walker.take_jumps(target, mark))
         })
     }
 
     fn join_body(&mut self, target: VarId, lambda: &Lambda, values: Vec<Value>, tail: Tail) -> Value {
-        let Some(interface) = self.catalog.find(Callee::Local(target)) else {
-            lambda.parameters.iter().zip(values).for_each(|(parameter, value)| self.bind(*parameter, value));
-            return self.walk(lambda.body, tail);
-        };
+        let interface = self.catalog.interface(Callee::Local(target));
         self.describe(interface, values);
         if let LambdaRole::Loop { counter: Some(counter), .. } = lambda.role {
             self.bound_counter(counter);
@@ -127,25 +122,15 @@ impl Walker<'_> {
             if rounds >= MAX_ROUNDS || self.is_overworked() {
                 shapes.fill(Shape::Any);
             }
-            let (marks, position, first_prop) = (self.marks(), self.found.loops.len(), self.logic.mark());
+            let (marks, position, first_prop) = (self.marks(), self.found.loops.len(), self.logic.forms.len());
             let entry = self.edge(&shapes, &Branch { context: start, values: entry.clone() });
             let values: Vec<Value> = shapes.iter().map(|shape| self.fresh_instance(shape)).collect();
             let head = self.edge(&shapes, &self.branch(values.clone()));
             let measures = head.values.iter().map(|measure| self.logic.linear(*measure).terms[0].0).collect();
-            let is_reached = self.logic.fresh_flag();
-            self.assume(is_reached);
-
-            let outer = self.nest;
+            let (is_reached, outer) = (self.reach(), self.nest);
             let nest = *self.nest.get_or_insert(position);
-            self.found.loops.push(Loop {
-                nest,
-                is_reached,
-                measures,
-                entry,
-                rounds: Vec::new(),
-                first_symbol,
-                first_prop,
-            });
+            let repeated = Loop { nest, is_reached, measures, entry, rounds: Vec::new(), first_symbol, first_prop };
+            self.found.loops.push(repeated);
             let (outcome, mut returns) = round(self, values);
             self.nest = outer;
 
@@ -154,8 +139,7 @@ impl Walker<'_> {
             let mut widened = shapes.clone();
             for branch in &returns {
                 self.facts.go_to(branch.context);
-                for (shape, value) in widened.iter_mut().zip(&branch.values).filter(|(shape, _)| **shape != Shape::Any)
-                {
+                for (shape, value) in widened.iter_mut().zip(&branch.values).filter(|it| *it.0 != Shape::Any) {
                     *shape = shape.join(&self.shape(value, first_symbol).loosened());
                 }
             }

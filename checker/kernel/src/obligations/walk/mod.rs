@@ -14,7 +14,8 @@ mod escapes;
 mod expressions;
 mod folds;
 mod functions;
-mod inlining;
+mod growth;
+
 mod loops;
 mod measures;
 mod patterns;
@@ -28,28 +29,44 @@ mod universals;
 mod value;
 
 use std::cell::RefCell;
+use std::rc::Rc;
 
 use branches::Branch;
-use irisc_graph::{Builtin, DefId, Literal, NodeId, NodeKind, Op, Program, VarId};
+pub use growth::{Growth, MOST_MADE};
+use irisc_graph::builtins::{Sig, Size};
 pub use loops::{Edge, Loop};
-use rustc_hash::{FxHashMap, FxHashSet};
-use shape::{NO_SYMBOLS, Shape};
+pub use measures::Descent;
+use sequences::{MAX_ITEMS, any_elements, elements_of, one};
+use shape::{MAX_WIDTH, NO_SYMBOLS, Shape};
 pub use unfolding::Call;
 pub use universals::Universal;
-use value::{Spec, Value};
+use value::{Elements, Scope, Sequence, Spec, Stage, Value};
 
-use super::claim::{Callee, Check, Claim, Condition};
-use super::{Catalog, Goals, Obligations, Totals};
-use crate::logic::{Context, Facts, Logic, Prop, Symbol, Term};
+use super::totals::{is_function_of_codes, is_plain};
+use super::*;
+use crate::certificate::Linear;
+use crate::logic::{Context, Facts, Function, Logic, Operand, Prop, Range, Symbol, Term};
 
 /// The open postconditions that each function leaves to its callers to check, so that it keeps its tail calls.
 pub type Deferred = FxHashMap<Callee, FxHashSet<Claim>>;
+
+/// The lambdas under a root that are walked at each use, where their arguments are known. Any choice is sound.
+#[derive(Default)]
+pub struct Inlining {
+    /// Those of local functions.
+    pub functions: FxHashSet<NodeId>,
+    /// Those of a `map` or a `filter`, for each element that is looked at.
+    pub stages: FxHashSet<NodeId>,
+}
+
+pub type Inliner = fn(&Obligations, NodeId) -> Inlining;
 
 /// What the walks of all definitions share.
 pub struct Generator<'a> {
     obligations: &'a Obligations<'a>,
     deferred: &'a Deferred,
     totals: &'a Totals,
+    inliner: Inliner,
     shapes: RefCell<FxHashMap<DefId, Shape>>,
 }
 
@@ -68,8 +85,11 @@ pub struct Found {
     pub tail_callees: Vec<Callee>,
     /// The tail calls that may go on for ever, and lead to another function that defers a postcondition.
     pub chained_calls: Vec<(NodeId, Callee)>,
-    /// The definition's parameters.
+    /// The definition's parameters, and the point at which they have been described.
     pub inputs: Vec<Symbol>,
+    pub entry: Context,
+    pub descents: Vec<Descent>,
+
     /// For a deep walk, the conjunct of a clause that each goal is.
     pub parts: FxHashMap<(Context, Prop), Part>,
 }
@@ -81,17 +101,19 @@ pub struct Part {
 }
 
 impl<'a> Generator<'a> {
-    pub fn new(obligations: &'a Obligations<'a>, deferred: &'a Deferred, totals: &'a Totals) -> Generator<'a> {
-        Generator { obligations, deferred, totals, shapes: RefCell::default() }
+    pub fn new(obligations: &'a Obligations<'a>, deferred: &'a Deferred, totals: &'a Totals, inliner: Inliner) -> Self {
+        Generator { obligations, deferred, totals, inliner, shapes: RefCell::default() }
     }
 
-    /// The conditions of a function, with those that it does not fail and that its recursion ends.
-    /// Unless a measure is written, it is the sum of the parameters' sizes by these weights.
-    pub fn ending(&'a self, definition: DefId, weights: &'a [i8]) -> Goals<'a> {
-        let walker = Walker::new(self, Some(definition), self.obligations.program[definition].body);
-        let mut walker = Walker { is_deep: true, weights: Some(weights), ..walker };
+    /// The conditions of a function, with those that it does not fail and keeps to `growth`, and its recursive calls.
+    pub fn ending(&'a self, definition: DefId, growth: Growth) -> Goals<'a> {
+        let mut walker = Walker { is_deep: true, ending: Some(growth), ..self.walker(definition) };
         walker.definition(definition);
         Goals::new((self.obligations.core, definition), walker)
+    }
+
+    fn walker(&'a self, definition: DefId) -> Walker<'a> {
+        Walker::new(self, Some(definition), self.obligations.program[definition].body)
     }
 
     /// The conditions of a definition, unless it plainly has none. A deep walk also records what instances need.
@@ -99,13 +121,11 @@ impl<'a> Generator<'a> {
         let Obligations { core, program, catalog } = self.obligations;
         let mut has_claims = catalog.has_contracts;
         program.for_each_node(program[definition].body, |node| {
-            has_claims |= matches!(
-                program[node].kind,
-                NodeKind::Prim { op: Op::Index | Op::Update | Op::Repeat | Op::Builtin(Builtin::CheckSlice), .. }
-            )
+            if let NodeKind::Prim { op, .. } = &program[node].kind {
+                has_claims |= matches!(op, Op::Index | Op::Update | Op::Repeat | Op::Builtin(Builtin::CheckSlice));
+            }
         });
-        let mut walker = has_claims.then(|| Walker::new(self, Some(definition), program[definition].body))?;
-        walker.is_deep = is_deep;
+        let mut walker = has_claims.then(|| Walker { is_deep, is_real: is_deep, ..self.walker(definition) })?;
         walker.definition(definition);
         Some(Goals::new((*core, definition), walker))
     }
@@ -123,10 +143,7 @@ impl<'a> Generator<'a> {
             return shape.clone();
         }
         self.shapes.borrow_mut().insert(definition, Shape::Any);
-        let mut walker = Walker {
-            gives_shape: true,
-            ..Walker::new(self, Some(definition), self.obligations.program[definition].body)
-        };
+        let mut walker = Walker { gives_shape: true, ..self.walker(definition) };
         let value = walker.definition(definition);
         let shape = if walker.is_dead() { Shape::Any } else { walker.shape(&value, NO_SYMBOLS) };
         self.shapes.borrow_mut().insert(definition, shape.clone());
@@ -179,14 +196,14 @@ impl<'t> Tail<'t> {
 
 /// How much had been found at some time.
 struct Marks {
-    lengths: [usize; 7],
+    lengths: [usize; 8],
     useful_steps: u64,
 }
 
 pub(super) struct Walker<'a> {
     generator: &'a Generator<'a>,
     pub program: &'a Program,
-    catalog: &'a Catalog,
+    pub catalog: &'a Catalog,
     /// Absent for a predicate.
     definition: Option<DefId>,
     root: NodeId,
@@ -195,8 +212,13 @@ pub(super) struct Walker<'a> {
     pub found: Found,
     pub universals: Vec<Universal>,
     pub calls: Vec<Call>,
-    /// Present if the walk is to show that the function is total.
-    pub weights: Option<&'a [i8]>,
+    /// Present if the walk is to show that the function is total, with the length that its result may have.
+    pub ending: Option<Growth>,
+    longest_result: Option<Term>,
+    /// The values of the code are in memory, and a deep walk may need that.
+    is_real: bool,
+    /// By how much the present predicate may have multiplied the lengths of those values.
+    multiple: i128,
     is_deep: bool,
     mode: Mode,
     /// The walk is for the shape of a top-level value, which must hold whichever postconditions are deferred.
@@ -216,7 +238,7 @@ pub(super) struct Walker<'a> {
     /// The recursive local functions whose bodies the walk is in.
     enclosing: Vec<VarId>,
     local_bodies: FxHashMap<VarId, NodeId>,
-    uses: Option<FxHashMap<VarId, inlining::Uses>>,
+    inlining: Option<Inlining>,
     inlined: FxHashMap<VarId, NodeId>,
     /// How many of the functions that the walk is in are also walked elsewhere.
     shared_depth: u32,
@@ -241,7 +263,10 @@ impl<'a> Walker<'a> {
             found: Found::default(),
             universals: Vec::new(),
             calls: Vec::new(),
-            weights: None,
+            ending: None,
+            longest_result: None,
+            is_real: false,
+            multiple: 1,
             is_deep: false,
             mode: Mode::Code,
             gives_shape: false,
@@ -256,7 +281,7 @@ impl<'a> Walker<'a> {
             nest: None,
             enclosing: Vec::new(),
             local_bodies: FxHashMap::default(),
-            uses: None,
+            inlining: None,
             inlined: FxHashMap::default(),
             shared_depth: 0,
             supposed_depth: 0,
@@ -269,7 +294,8 @@ impl<'a> Walker<'a> {
     fn definition(&mut self, definition: DefId) -> Value {
         let callee = Callee::Global(definition);
         self.found.inputs = self.enter(self.catalog.interface(callee));
-        self.facts.entry = self.facts.current();
+        self.enter_room(definition);
+        self.found.entry = self.facts.current();
         let wants = self.promises(callee);
         let lambda = self.program.as_lambda(self.root).filter(|_| !self.found.inputs.is_empty());
         let tail = Tail { returns: lambda.is_some(), wanted: self.gives_shape, wants: &wants };
@@ -278,6 +304,22 @@ impl<'a> Walker<'a> {
 
     fn assume(&mut self, fact: Prop) {
         self.facts.assume(&self.logic, fact);
+    }
+
+    /// Whether what the walk is in is code, which has been run or would be.
+    fn has_run(&self) -> bool {
+        matches!(self.mode, Mode::Code | Mode::Unfolding)
+    }
+
+    fn knows(&self, prop: Prop) -> bool {
+        let knows = |prop: &Prop| self.facts.knows(*prop);
+        knows(&prop) || self.logic.conjuncts(prop).is_some_and(|parts| parts.iter().all(knows))
+    }
+
+    /// Assumes what `fact` states.
+    fn note(&mut self, fact: impl FnOnce(&mut Logic) -> Prop) {
+        let fact = fact(&mut self.logic);
+        self.assume(fact);
     }
 
     fn is_dead(&self) -> bool {
@@ -291,10 +333,7 @@ impl<'a> Walker<'a> {
             Mode::Assuming | Mode::Unfolding => return,
             Mode::Proving(outer) => outer,
         };
-        let knows = |prop: &Prop| self.facts.knows(*prop);
-        let is_known =
-            self.is_dead() || knows(&goal) || self.logic.conjuncts(goal).is_some_and(|parts| parts.iter().all(knows));
-        let goal = if is_known { Prop::TRUE } else { goal };
+        let goal = if self.is_dead() || self.knows(goal) { Prop::TRUE } else { goal };
         let is_certain = self.supposed_depth == 0 && self.shared_depth == 0;
         self.found.conditions.push(Condition { check, context: self.facts.current(), goal, refutable, is_certain });
     }
@@ -316,15 +355,17 @@ impl<'a> Walker<'a> {
 
     /// Leaves a check open, as the walk cannot tell whether it holds.
     fn doubt(&mut self, check: Check) {
-        self.supposing(|walker| walker.record(check, Prop::FALSE, true));
+        self.attempt(check, Prop::FALSE);
+    }
+
+    /// Records a condition that only some of the runs that get here have to meet.
+    fn attempt(&mut self, check: Check, goal: Prop) {
+        self.supposing(|walker| walker.record(check, goal, true));
     }
 
     /// Binds some variables for the time of `work`.
     fn with<T>(&mut self, bindings: &[(VarId, Value)], work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer: Vec<_> = bindings
-            .iter()
-            .map(|(variable, value)| (*variable, self.variables.insert(*variable, value.clone())))
-            .collect();
+        let outer: Vec<_> = bindings.iter().map(|it| (it.0, self.variables.insert(it.0, it.1.clone()))).collect();
         let result = work(self);
         for (variable, value) in outer {
             match value {
@@ -351,22 +392,17 @@ impl<'a> Walker<'a> {
     }
 
     fn marks(&self) -> Marks {
-        let Found { conditions, loops, guards, precautions, checked_calls, chained_calls, .. } = &self.found;
-        let lengths = [
-            conditions.len(),
-            loops.len(),
-            guards.len(),
-            precautions.len(),
-            checked_calls.len(),
-            chained_calls.len(),
-            self.jumps.len(),
-        ];
+        let Found { conditions, descents, loops, guards, precautions, checked_calls, chained_calls, .. } = &self.found;
+        let (checked, chained, jumps) = (checked_calls.len(), chained_calls.len(), self.jumps.len());
+        let lengths =
+            [conditions.len(), descents.len(), loops.len(), guards.len(), precautions.len(), checked, chained, jumps];
         Marks { lengths, useful_steps: self.steps - self.wasted_steps }
     }
 
     fn take_back(&mut self, marks: Marks) {
-        let [conditions, loops, guards, precautions, calls, chained, jumps] = marks.lengths;
+        let [conditions, descents, loops, guards, precautions, calls, chained, jumps] = marks.lengths;
         self.found.conditions.truncate(conditions);
+        self.found.descents.truncate(descents);
         self.found.loops.truncate(loops);
         self.found.guards.truncate(guards);
         self.found.precautions.truncate(precautions);
@@ -374,6 +410,10 @@ impl<'a> Walker<'a> {
         self.found.chained_calls.truncate(chained);
         self.jumps.truncate(jumps);
         self.wasted_steps = self.steps - marks.useful_steps;
+    }
+
+    fn inlining(&mut self) -> &Inlining {
+        self.inlining.get_or_insert_with(|| (self.generator.inliner)(self.generator.obligations, self.root))
     }
 
     fn is_overworked(&self) -> bool {

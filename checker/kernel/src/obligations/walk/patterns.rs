@@ -1,13 +1,6 @@
 //! Matches: what each arm knows about the value, and about the arms before it.
 
-use std::rc::Rc;
-
-use irisc_graph::{Arm, DataId, Literal, NodeId, Pattern, PatternKind, Type};
-
-use super::value::{Spec, Value};
-use super::{Mode, Tail, Walker};
-use crate::logic::{Function, Prop, Range};
-use crate::obligations::claim::{Check, Claim};
+use super::*;
 
 impl Walker<'_> {
     pub(super) fn match_arms(&mut self, node: NodeId, scrutinee: NodeId, arms: &[Arm], tail: Tail) -> Value {
@@ -144,11 +137,7 @@ impl Walker<'_> {
             fields = fields.into_iter().zip(specs).map(|(field, spec)| self.assume_type(field, &spec)).collect();
         }
         for (field, ty) in fields.iter_mut().zip(types) {
-            if self.weights.is_some() && field.id().is_some() {
-                let (part, whole) = (self.height(field), self.height(value));
-                let is_lower = self.logic.less(part, whole);
-                self.assume(is_lower);
-            }
+            self.note_lower(field, value);
             if self.catalog.traits.always_holds(data, *ty) {
                 let spec = if self.is_hypothetical { Spec::bare(*ty) } else { self.spec(*ty) };
                 *field = self.assume_type(field.clone(), &spec);

@@ -1,27 +1,22 @@
 //! Predicates, as facts and as goals.
 //!
 //! A predicate is walked like code, with three differences. Its comparisons do not wrap. Whatever may not end is
-//! opaque, since a predicate that is proved never runs. And to prove it is also to prove that it does not fail,
-//! but for what happens inside the functions that it calls.
+//! opaque, since a predicate that is proved never runs. And to prove it is also to prove that it does not fail.
 
-use irisc_graph::{Builtin, Literal, NodeId, NodeKind, Op, TypeId};
-
-use super::value::{Spec, Value};
-use super::{Mode, Part, Walker};
-use crate::logic::{Function, Prop, Range, Symbol, Term};
-use crate::obligations::claim::{Callee, Check, Claim, Purpose};
+use super::*;
 
 impl Walker<'_> {
     /// A predicate inside another is assumed or proved as a part of that one.
     pub(super) fn in_mode<T>(&mut self, mode: Mode, work: impl FnOnce(&mut Self) -> T) -> T {
-        let outer = (self.mode, self.is_hypothetical);
+        let outer = (self.mode, self.is_hypothetical, self.multiple);
         self.mode = match (self.mode, mode) {
             (Mode::Unfolding | Mode::Assuming, Mode::Proving(_)) => Mode::Assuming,
             (outer @ Mode::Proving(_), Mode::Proving(_)) => outer,
             _ => mode,
         };
+
         let result = work(self);
-        self.mode = outer.0;
+        (self.mode, self.multiple) = (outer.0, if outer.0 == Mode::Code { outer.2 } else { self.multiple });
         self.is_hypothetical &= outer.1 || outer.0 != Mode::Code;
         result
     }
@@ -34,8 +29,8 @@ impl Walker<'_> {
     }
 
     /// The check to which it belongs that nothing fails here.
-    fn survival(&self) -> Option<Check> {
-        match (self.mode, self.weights.and(self.definition)) {
+    pub(super) fn survival(&self) -> Option<Check> {
+        match (self.mode, self.ending.and(self.definition)) {
             (Mode::Proving(check), _) => Some(check),
             (Mode::Code, Some(own)) => Some(Check { claim: Claim::Returns(Callee::Global(own)), place: self.root }),
             _ => None,
@@ -50,6 +45,7 @@ impl Walker<'_> {
     }
 
     pub(super) fn assume_clause(&mut self, clause: NodeId) {
+        self.note_in_memory(clause);
         let value = self.in_mode(Mode::Assuming, |walker| walker.evaluate(clause));
         let holds = self.truth(&value);
         self.assume(holds);
@@ -57,6 +53,7 @@ impl Walker<'_> {
 
     /// Makes a predicate an obligation, and from then on a fact.
     pub(super) fn oblige_clause(&mut self, clause: NodeId, check: Check) {
+        self.note_in_memory(clause);
         self.in_mode(Mode::Proving(check), |walker| walker.oblige_conjuncts(clause, check));
     }
 
@@ -85,24 +82,26 @@ impl Walker<'_> {
     /// Goes on past an operation that fails unless `condition` holds.
     pub(super) fn survives(&mut self, condition: Prop) {
         if let Some(check) = self.survival() {
-            self.supposing(|walker| walker.record(check, condition, true));
+            self.attempt(check, condition);
         }
         self.assume(condition);
     }
 
-    /// A proved predicate is not run, so no lack of memory keeps what it makes short. It may make a small multiple of
-    /// what is in memory. Anything else must be shown to be short, also what `is_counted` by an Int that is no length.
-    pub(super) fn makes(&mut self, length: Term, is_counted: bool) {
-        const SHORT: i128 = 1 << 32;
-        let is_length =
-            |term: &(Symbol, i128)| self.logic.application(term.0).is_some_and(|it| *it.0 == Function::Length);
-        let (Range(low, high), sum) = (self.logic.range(length), self.logic.linear(length));
-        let is_modest =
-            low <= SHORT && high <= Range::LENGTH.1 << 8 && (!is_counted || sum.terms.iter().all(is_length));
-        if !is_modest && let Mode::Proving(check) = self.mode {
-            let most = self.logic.constant(SHORT);
-            let is_short = self.logic.at_most(length, most);
-            self.supposing(|walker| walker.record(check, is_short, true));
+    /// That the application `symbol` gives a result.
+    pub(super) fn returns(&mut self, symbol: Symbol) -> Option<Prop> {
+        let (function, operands) = self.logic.application(symbol)?;
+        let is_wanted = self.mode != Mode::Code || self.catalog.called.contains(function);
+        let function = is_wanted.then(|| Function::Returns(Box::new(function.clone())))?;
+        let flag = self.logic.opaque(function, &operands, Range::UNBOUNDED);
+        Some(self.logic.flag(flag))
+    }
+
+    /// Goes on past an application that may fail or not end. A predicate must know otherwise, as from the same one in code.
+    pub(super) fn comes_back(&mut self, symbol: Symbol) {
+        match (self.returns(symbol), self.mode) {
+            (returns, Mode::Code) => self.assume(returns.unwrap_or(Prop::TRUE)),
+            (Some(returns), _) => self.survives(returns),
+            (None, _) => self.survives_unknown(),
         }
     }
 
@@ -125,9 +124,10 @@ impl Walker<'_> {
                     && (self.is_total(definition) || !args.iter().any(|it| catalog.may_change(program[*it].ty)))
                 {
                     let values: Vec<Value> = args.iter().map(|argument| self.evaluate(*argument)).collect();
-                    let result = Value::Unknown(self.result_of(definition, args, &values));
-                    let result = self.assume_type(result, &Spec::bare(interface.result.unwrap_or(TypeId::ANY)));
-                    return Some(self.note_call(node, definition, (args, &values), result));
+                    let id = self.result_of(definition, args, &values);
+                    let result =
+                        self.assume_type(Value::Unknown(id), &Spec::bare(interface.result.unwrap_or(TypeId::ANY)));
+                    return Some(self.note_call((node, definition), (args, &values), id, result));
                 }
             }
             NodeKind::Prim { op: Op::Builtin(Builtin::ForAll), .. } => return None,
@@ -139,14 +139,17 @@ impl Walker<'_> {
         self.is_hypothetical = true;
         let free = program.free_variables([node]);
         let is_effect = matches!(program[node].kind, NodeKind::Effect { .. } | NodeKind::Extern { .. });
-        if is_effect || free.iter().any(|variable| catalog.may_change(program[*variable].ty)) {
-            return Some(self.unknown());
-        }
-        let value = |variable| {
-            let value = self.variable(variable);
-            self.identity(value, program[variable].ty)
+        let id = if is_effect || free.iter().any(|variable| catalog.may_change(program[*variable].ty)) {
+            self.fresh()
+        } else {
+            let values: Vec<Value> = free.iter().map(|variable| self.variable(*variable)).collect();
+            let values = values.into_iter().zip(free).map(|(value, it)| self.identity(value, program[it].ty));
+            let values: Vec<Value> = values.collect();
+            self.applied(Function::Expression(node), &values, Range::INT)
         };
-        let values: Vec<Value> = free.into_iter().map(value).collect();
-        Some(Value::Unknown(self.applied(Function::Expression(node), &values, Range::INT)))
+        if !matches!(program[node].kind, NodeKind::Lambda(_)) {
+            self.comes_back(id);
+        }
+        Some(Value::Unknown(id))
     }
 }

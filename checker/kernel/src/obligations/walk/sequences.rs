@@ -1,14 +1,6 @@
 //! Making sequences, and looking into them.
 
-use std::rc::Rc;
-
-use irisc_graph::{Builtin, Name, NodeId};
-
-use super::Walker;
-use super::shape::{MAX_WIDTH, Shape};
-use super::value::{Elements, Sequence, Stage, Value};
-use crate::logic::{Function, Range, Symbol, Term};
-use crate::obligations::claim::{Check, Claim};
+use super::*;
 
 /// Elements that take more work to look at are known by their shape.
 const MAX_WEIGHT: usize = 12;
@@ -46,15 +38,13 @@ impl Walker<'_> {
     }
 
     pub(super) fn list(&mut self, length: Term, elements: Rc<Elements>, sized: bool) -> Value {
-        self.makes(length, false);
         Value::Sequence(Rc::new(Sequence { id: self.fresh(), length, items: None, elements, sized }))
     }
 
     /// A list of which only an upper bound on the length is known.
     pub(super) fn list_up_to(&mut self, most: Term, elements: Rc<Elements>) -> Value {
         let length = self.fresh_int(Range::LENGTH);
-        let bounded = self.logic.at_most(length, most);
-        self.assume(bounded);
+        self.note(|logic| logic.at_most(length, most));
         self.list(length, elements, false)
     }
 
@@ -105,8 +95,7 @@ impl Walker<'_> {
         match (&sequence.items, position) {
             (Some(items), Some(position)) => items.get(position).cloned().unwrap_or_else(|| self.never()),
             (Some(items), None) if items.len() <= MAX_WIDTH => self.cases(items.len(), |walker, position| {
-                let is_here = walker.logic.is(index, position as i128);
-                walker.assume(is_here);
+                walker.note(|logic| logic.is(index, position as i128));
                 items[position].clone()
             }),
             _ => {
@@ -114,9 +103,9 @@ impl Walker<'_> {
                 let id = self.logic.opaque(Function::Element, &[list, index], Range::INT);
                 let element = self.element(&sequence.elements, id);
                 self.identify(&element, id);
+                self.note_lower(&Value::Unknown(id), &Value::Unknown(sequence.id));
                 if self.is_deep {
-                    let is_same = self.same(&Value::Unknown(id), &element);
-                    self.assume(is_same);
+                    self.equate(&Value::Unknown(id), &element);
                 }
                 element
             }
@@ -125,20 +114,19 @@ impl Walker<'_> {
 
     /// Records where the elements of a list that a built-in gives come from.
     pub(super) fn note_sources(&mut self, builtin: Builtin, operands: &[Value], result: &Value) {
-        let (Value::Sequence(list), [first, second], true) = (result, operands, self.is_deep) else { return };
-        let (Builtin::ListTake | Builtin::ListDrop | Builtin::ListAppend | Builtin::ListConcat) = builtin else {
-            return;
-        };
+        use Builtin::{ListAppend, ListConcat, ListDrop, ListTake};
+        let (Value::Sequence(list), [first, second]) = (result, operands) else { return };
+        let (ListTake | ListDrop | ListAppend | ListConcat) = builtin else { return };
         let (first, zero, is_reached) = (self.as_sequence(first), self.logic.constant(0), self.reach());
         let (end, offset) = match builtin {
-            Builtin::ListTake => (list.length, zero),
-            Builtin::ListDrop => (list.length, self.logic.subtract(first.length, list.length)),
+            ListTake => (list.length, zero),
+            ListDrop => (list.length, self.logic.subtract(first.length, list.length)),
             _ => (first.length, zero),
         };
         self.note_copy(is_reached, (list.id, [zero, end]), (first, offset), None);
         match (builtin, second) {
-            (Builtin::ListAppend, _) => self.note_result(Function::Element, &[result.clone(), Value::Int(end)], second),
-            (Builtin::ListConcat, Value::Sequence(second)) => {
+            (ListAppend, _) => self.note_result(Function::Element, &[result.clone(), Value::Int(end)], second),
+            (ListConcat, Value::Sequence(second)) => {
                 let offset = self.logic.scale(end, -1);
                 self.note_copy(is_reached, (list.id, [end, list.length]), (second.clone(), offset), None);
             }
@@ -149,8 +137,7 @@ impl Walker<'_> {
     /// Any one element. If there is none, the facts become contradictory.
     pub(super) fn some_element(&mut self, sequence: &Sequence) -> Value {
         let (zero, index) = (self.logic.constant(0), self.fresh_int(Range::NAT));
-        let in_range = self.logic.between(zero, index, sequence.length);
-        self.assume(in_range);
+        self.note(|logic| logic.between(zero, index, sequence.length));
         self.read(sequence, index)
     }
 
@@ -161,9 +148,8 @@ impl Walker<'_> {
             Value::Sequence(sequence) => (sequence.length, self.length(&Value::Unknown(id))),
             _ => return,
         };
-        if self.logic.age(known) > self.logic.symbol_age(id) {
-            let same = self.logic.equal(known, named);
-            self.assume(same);
+        if self.logic.age(known) > self.logic.symbols[id as usize].age {
+            self.note(|logic| logic.equal(known, named));
         }
     }
 
@@ -176,8 +162,7 @@ impl Walker<'_> {
                 let range = Range(self.logic.range(*low).0.max(Range::INT.0), Range::INT.1);
                 let element = self.instance(&Shape::Int(range), id);
                 let term = self.key(&element);
-                let inside = self.logic.between(*low, term, *high);
-                self.assume(inside);
+                self.note(|logic| logic.between(*low, term, *high));
                 element
             }
             Elements::Either(left, right) => self.cases(2, |walker, side| walker.element([left, right][side], id)),
@@ -285,8 +270,7 @@ impl Walker<'_> {
     pub(super) fn note_stored(&mut self, value: &Value) {
         if let Value::Sequence(sequence) = value {
             let most = self.logic.constant(Range::LENGTH.1);
-            let fits = self.logic.at_most(sequence.length, most);
-            self.assume(fits);
+            self.note(|logic| logic.at_most(sequence.length, most));
         }
     }
 }

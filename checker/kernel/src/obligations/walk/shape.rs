@@ -2,13 +2,7 @@
 //!
 //! A loop's variables, the elements of a long list and the top-level values are known by their shapes.
 
-use std::rc::Rc;
-
-use crate::certificate::Linear;
-
-use super::Walker;
-use super::value::{Elements, Sequence, Value};
-use crate::logic::{Function, Range, Symbol, Term};
+use super::*;
 
 const MAX_DEPTH: u32 = 4;
 /// A longer tuple is known as a list.
@@ -49,16 +43,9 @@ impl Shape {
                 let elements = Box::new(items.iter().fold(Nothing, |all, item| all.join(item)));
                 Sequence { length, elements, sized: true }.join(shape)
             }
-            (
-                Sequence { length, elements, sized },
-                Sequence { length: length2, elements: elements2, sized: sized2 },
-            ) => {
-                let length = length.clone().filter(|_| length == length2);
-                Sequence {
-                    sized: *sized && *sized2 && length.is_some(),
-                    length,
-                    elements: Box::new(elements.join(elements2)),
-                }
+            (Sequence { length, elements, sized }, Sequence { length: other, elements: others, sized: also }) => {
+                let (length, elements) = (length.clone().filter(|_| length == other), Box::new(elements.join(others)));
+                Sequence { sized: *sized && *also && length.is_some(), length, elements }
             }
             (Measured(a), Sequence { length: Some(b), .. }) | (Sequence { length: Some(b), .. }, Measured(a))
                 if a == b =>
@@ -162,10 +149,7 @@ impl Walker<'_> {
                 self.tuple_named(id, items)
             }
             Shape::Sequence { length, elements, sized } => {
-                let length = match length {
-                    Some(length) => self.logic.term(length.clone()),
-                    None => self.length(&unknown),
-                };
+                let length = length.clone().map(|it| self.logic.term(it)).unwrap_or_else(|| self.length(&unknown));
                 let elements = Rc::new(Elements::Like((**elements).clone()));
                 Value::Sequence(Rc::new(Sequence { id, length, items: None, elements, sized: *sized }))
             }

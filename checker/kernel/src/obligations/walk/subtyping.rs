@@ -1,12 +1,6 @@
 //! Declared types as conditions on a value.
 
-use irisc_graph::{DataId, Type, TypeId};
-
-use super::sequences::{MAX_ITEMS, elements_of};
-use super::value::{Elements, Sequence, Spec, Value};
-use super::{Mode, Walker};
-use crate::logic::Prop;
-use crate::obligations::claim::Check;
+use super::*;
 
 impl Walker<'_> {
     /// Makes it an obligation that `value` has a type, and from then on a fact.
@@ -51,7 +45,7 @@ impl Walker<'_> {
             (Type::Refined { binder, base, predicate }, _) => {
                 self.demand(value.clone(), &spec.part(*base), check);
                 let value = self.assume_type(value, &spec.part(*base));
-                self.within_type(spec, Some((*binder, &value)), |walker| walker.oblige_clause(*predicate, check));
+                self.within_type(&spec.with(*binder, &value), |walker| walker.oblige_clause(*predicate, check));
             }
             (Type::List(element), Value::Sequence(sequence)) => {
                 self.demand_elements(sequence, &spec.part(*element), check)
@@ -86,7 +80,7 @@ impl Walker<'_> {
                 let specs = self.field_specs(spec, *constructor);
                 fields.iter().zip(specs).for_each(|(field, spec)| self.demand(field.clone(), &spec, check));
             }
-            (Type::Data(data, arguments), _) => return self.demand_arguments(&value, spec, *data, arguments, check),
+            (Type::Data(..), _) => return self.demand_arguments(&value, spec, check),
             _ => return None,
         }
         Some(Prop::TRUE)
@@ -111,8 +105,7 @@ impl Walker<'_> {
 
     fn demand_function(&mut self, function: &Value, spec: &Spec, check: Check) {
         let Some((parameter, result)) = self.program.tables.types.arrow(spec.ty) else { return };
-        let (argument, mut outcome) = (self.unknown(), self.unknown());
-        let argument = self.assume_type(argument, &spec.part(parameter));
+        let (argument, mut outcome) = (self.any_of(&spec.part(parameter)), self.unknown());
         if let Value::Typed(_, known) = function
             && let Some((own_parameter, own_result)) = self.program.tables.types.arrow(known.ty)
         {
@@ -124,31 +117,19 @@ impl Walker<'_> {
     }
 
     /// A sum that only holds values has a type if all that it may hold does.
-    fn demand_arguments(
-        &mut self,
-        value: &Value,
-        spec: &Spec,
-        data: DataId,
-        arguments: &[TypeId],
-        check: Check,
-    ) -> Option<Prop> {
-        let known = match value {
-            Value::Typed(_, known) if !known.bare => match &self.program.tables.types[known.ty] {
-                Type::Data(own, own_arguments) if *own == data => Some((known, own_arguments)),
-                _ => None,
-            },
-            _ => None,
-        };
-        let traits = self.catalog.traits.of_sum(data);
+    fn demand_arguments(&mut self, value: &Value, spec: &Spec, check: Check) -> Option<Prop> {
+        let types = &self.program.tables.types;
+        let Type::Data(data, arguments) = &types[spec.ty] else { return None };
+        let is_this_sum = |known: &Spec| !known.bare && matches!(types[known.ty], Type::Data(own, _) if own == *data);
+        let known = if let Value::Typed(_, known) = value { Some(known).filter(|it| is_this_sum(it)) } else { None };
+        let traits = self.catalog.traits.of_sum(*data);
         if traits.latent || traits.refined && known.is_none() {
             return None;
         }
         for (position, argument) in arguments.iter().enumerate() {
             self.supposing(|walker| {
-                let mut held = walker.unknown();
-                if let Some((known, own_arguments)) = known {
-                    held = walker.assume_type(held, &known.part(own_arguments[position]));
-                }
+                let held =
+                    walker.any_of(&known.map_or(Spec::bare(TypeId::ANY), |it| it.part(types[it.ty].parts()[position])));
                 walker.demand(held, &spec.part(*argument), check);
             });
         }

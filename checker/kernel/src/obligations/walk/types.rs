@@ -1,14 +1,6 @@
 //! Declared types as facts about a value.
 
-use std::rc::Rc;
-
-use irisc_graph::{ConstructorId, DataId, NodeId, Type, TypeId, VarId};
-
-use super::sequences::{MAX_ITEMS, any_elements, elements_of};
-use super::value::{Elements, Scope, Sequence, Spec, Value};
-use super::{Mode, Walker};
-use crate::logic::{Function, Prop, Range, Term};
-use crate::obligations::exact::Exact;
+use super::*;
 
 /// How deeply a type is looked into. Below that it gives no facts, and its obligations stay open.
 const MAX_TYPE_DEPTH: u32 = 8;
@@ -93,8 +85,7 @@ impl Walker<'_> {
             Type::Bool if is_open || matches!(value, Value::Int(_)) => {
                 let truth = Value::Bool(self.truth(&value));
                 if self.is_deep && is_open {
-                    let is_same = self.same(&value, &truth);
-                    self.assume(is_same);
+                    self.equate(&value, &truth);
                 }
                 truth
             }
@@ -105,7 +96,7 @@ impl Walker<'_> {
             Type::Refined { binder, base, predicate } => {
                 let value = self.assume_type(value, &spec.part(*base));
                 if !spec.bare {
-                    self.within_type(spec, Some((*binder, &value)), |walker| walker.assume_clause(*predicate));
+                    self.within_type(&spec.with(*binder, &value), |walker| walker.assume_clause(*predicate));
                 }
                 value
             }
@@ -141,8 +132,7 @@ impl Walker<'_> {
         let ty = &self.program.tables.types[spec.ty];
         let (Type::List(element) | Type::Array(element, _)) = ty else {
             let parts = ty.parts();
-            let as_long = self.logic.is(sequence.length, parts.len() as i128);
-            self.assume(as_long);
+            self.note(|logic| logic.is(sequence.length, parts.len() as i128));
             let items = parts.into_iter().enumerate().map(|(position, ty)| {
                 let item = self.item(&sequence, position);
                 self.assume_type(item, &spec.part(ty))
@@ -180,7 +170,7 @@ impl Walker<'_> {
             let length = walker.evaluate_exactly(&Exact::of(walker.program, walker.catalog, length));
             walker.int_operand(&length)
         };
-        self.within_type(spec, None, |walker| walker.in_mode(mode, evaluate))
+        self.within_type(spec.values(), |walker| walker.in_mode(mode, evaluate))
     }
 
     fn assume_variant(&mut self, value: Value, spec: &Spec, data: DataId) -> Value {
@@ -197,8 +187,7 @@ impl Walker<'_> {
                 let constructors = &self.program.tables.families[self.program[data].family].constructors;
                 if let (Some(first), Some(last)) = (constructors.first(), constructors.last()) {
                     let own = self.constructor(&value);
-                    let is_member = self.logic.within(own, Range(first.raw().into(), last.raw().into()));
-                    self.assume(is_member);
+                    self.note(|logic| logic.within(own, Range(first.raw().into(), last.raw().into())));
                 }
                 Value::Typed(*id, spec.clone())
             }
@@ -229,14 +218,8 @@ impl Walker<'_> {
     }
 
     /// Evaluates a part of a type, in the scope in which the type was written.
-    pub(super) fn within_type<T>(
-        &mut self,
-        spec: &Spec,
-        binder: Option<(VarId, &Value)>,
-        work: impl FnOnce(&mut Self) -> T,
-    ) -> T {
-        let bindings = spec.values().iter().cloned().chain(binder.map(|(binder, value)| (binder, value.clone())));
-        let outer = std::mem::replace(&mut self.variables, bindings.collect());
+    pub(super) fn within_type<T>(&mut self, scope: &[(VarId, Value)], work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.variables, scope.iter().cloned().collect());
         let result = work(self);
         self.variables = outer;
         result
@@ -261,8 +244,7 @@ impl Walker<'_> {
                 let (sequence, parts, own) = (self.sequence_operand(&value), form.parts(), types[from].parts());
                 let is_list = matches!(form, Type::List(_));
                 if !is_list {
-                    let as_long = self.logic.is(sequence.length, parts.len() as i128);
-                    self.assume(as_long);
+                    self.note(|logic| logic.is(sequence.length, parts.len() as i128));
                     let items = parts.iter().enumerate().map(|(at, part)| {
                         let item = self.item(&sequence, at);
                         self.converted(item, own.get(at).or(own.first()).copied().unwrap_or(TypeId::ANY), *part)
@@ -279,8 +261,7 @@ impl Walker<'_> {
             (Type::Data(..), _) => {
                 let result = self.opaque();
                 let (old, new) = (self.constructor(&value), self.constructor(&result));
-                let is_same = self.logic.equal(old, new);
-                self.assume(is_same);
+                self.note(|logic| logic.equal(old, new));
                 result
             }
             _ => self.unknown(),

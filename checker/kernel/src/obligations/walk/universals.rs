@@ -2,22 +2,14 @@
 //!
 //! It becomes a fact only at the indices that the search names.
 
-use std::rc::Rc;
-
-use irisc_graph::{NodeId, VarId};
-
-use super::value::{Sequence, Value};
-use super::{Mode, Walker};
-use crate::logic::{Context, Function, Prop, Range, Symbol, Term};
+use super::*;
 
 #[derive(Clone)]
 pub struct Universal {
     /// The run gets to it, and it is true.
     pub holds: Prop,
-    pub low: Term,
-    pub high: Term,
-    /// An index at which it is false if there is one, and the symbols that were made to speak of that index.
-    pub witness: Symbol,
+    pub bounds: [Term; 2],
+    /// The first is an index at which it is false if there is one, and the others were made to speak of that index.
     pub symbols: std::ops::Range<Symbol>,
     /// The run gets to it.
     pub is_reached: Prop,
@@ -53,22 +45,21 @@ impl Walker<'_> {
 
     /// All that has been learnt since `start`.
     pub(super) fn learnt(&mut self, start: Context, end: Context) -> Prop {
-        let facts: Vec<Prop> = self.facts.since(start, end).collect();
+        let facts: Vec<Prop> = self.facts.since(start, end).map(|fact| fact.1).collect();
         self.logic.all(facts)
     }
 
     pub(super) fn for_all(&mut self, bounds: [NodeId; 2], lambda: NodeId) -> Value {
-        let [low, high] = bounds.map(|bound| self.evaluate(bound)).map(|bound| self.int_operand(&bound));
+        let bounds @ [low, high] = bounds.map(|bound| self.evaluate(bound)).map(|bound| self.int_operand(&bound));
         let free = self.program.free_variables([lambda]);
         let captured = free.into_iter().map(|variable| (variable, self.variable(variable))).collect();
-        let mode = if matches!(self.mode, Mode::Code | Mode::Unfolding) { Mode::Unfolding } else { Mode::Assuming };
+        let mode = if self.has_run() { Mode::Unfolding } else { Mode::Assuming };
         let body = Body::Lambda { lambda, captured, mode, is_hypothetical: self.is_hypothetical };
         let (is_reached, context, witness) = (self.reach(), self.facts.current(), self.fresh());
         let mut is_false = Prop::TRUE;
         self.supposing(|walker| {
             let index = walker.logic.variable(witness);
-            let in_range = walker.logic.between(low, index, high);
-            walker.assume(in_range);
+            walker.note(|logic| logic.between(low, index, high));
             let value = walker.run(lambda, vec![Value::Int(index)]);
             let truth = walker.truth(&value);
             walker.assume(!truth);
@@ -76,17 +67,7 @@ impl Walker<'_> {
         });
         let (symbols, holds) = (witness..self.logic.now(), self.logic.fresh_flag());
         let counterexample = self.logic.any([!is_reached, holds, is_false]);
-        self.universals.push(Universal {
-            holds,
-            low,
-            high,
-            witness,
-            symbols,
-            is_reached,
-            counterexample,
-            context,
-            body,
-        });
+        self.universals.push(Universal { holds, bounds, symbols, is_reached, counterexample, context, body });
         Value::Bool(holds)
     }
 
@@ -94,7 +75,7 @@ impl Walker<'_> {
     pub(super) fn note_copy(
         &mut self,
         holds: Prop,
-        (list, [low, high]): (Symbol, [Term; 2]),
+        (list, bounds): (Symbol, [Term; 2]),
         (source, offset): (Rc<Sequence>, Term),
         except: Option<Term>,
     ) {
@@ -102,22 +83,12 @@ impl Walker<'_> {
         self.applied(Function::Element, &[list, witness].map(Value::Unknown), Range::INT);
         let (symbols, body) = (witness..self.logic.now(), Body::Copy { id: list, source, offset, except });
         let (is_reached, counterexample) = (Prop::FALSE, Prop::TRUE);
-        self.universals.push(Universal {
-            holds,
-            low,
-            high,
-            witness,
-            symbols,
-            is_reached,
-            counterexample,
-            context,
-            body,
-        });
+        self.universals.push(Universal { holds, bounds, symbols, is_reached, counterexample, context, body });
     }
 
     /// What a universal says at `index`, as a proposition that is true on every path.
     pub(in crate::obligations) fn instance_at(&mut self, position: usize, index: Term) -> Option<Prop> {
-        let Universal { holds, low, high, context, body, .. } = self.universals.get(position)?.clone();
+        let Universal { holds, bounds: [low, high], context, body, .. } = self.universals.get(position)?.clone();
         let mut premises = vec![holds, self.logic.between(low, index, high)];
         if let Body::Copy { except: Some(except), .. } = body {
             premises.push(!self.logic.equal(index, except));

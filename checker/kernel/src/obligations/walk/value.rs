@@ -1,12 +1,6 @@
 //! What the walk knows about a value. It is true on the path on which the value was made.
 
-use std::rc::Rc;
-
-use irisc_graph::{ConstructorId, NodeId, TypeId, TypeVarId, VarId};
-
-use super::Walker;
-use super::shape::Shape;
-use crate::logic::{Function, Prop, Range, Symbol, Term};
+use super::*;
 
 #[derive(Clone)]
 pub(super) enum Value {
@@ -97,6 +91,11 @@ impl Spec {
 
     pub fn values(&self) -> &[(VarId, Value)] {
         self.scope.as_ref().map_or(&[], |scope| &scope.values)
+    }
+
+    /// Its values, and that of its binder.
+    pub fn with(&self, binder: VarId, value: &Value) -> Vec<(VarId, Value)> {
+        [self.values(), &[(binder, value.clone())]].concat()
     }
 
     pub fn types(&self) -> &[(TypeVarId, Spec)] {
@@ -214,14 +213,8 @@ impl Walker<'_> {
 
     /// `value`, as an Int if the facts say that it is one.
     pub(super) fn sharpened(&mut self, value: Value) -> Value {
-        if let Value::Unknown(_) = value {
-            let (term, is_int) = self.number(&value);
-            let knows = |prop: &Prop| self.facts.knows(*prop);
-            if knows(&is_int) || self.logic.conjuncts(is_int).is_some_and(|parts| parts.iter().all(knows)) {
-                return Value::Int(term);
-            }
-        }
-        value
+        let number = matches!(value, Value::Unknown(_)).then(|| self.number(&value));
+        number.filter(|(_, is_int)| self.knows(*is_int)).map_or(value, |(term, _)| Value::Int(term))
     }
 
     /// The value as a condition.
