@@ -8,7 +8,7 @@ use super::atoms::{Atom, Atoms};
 use super::constraints::{Constraints, Filter, Row, Site};
 use super::predicates::Predicates;
 use super::schemes::{Binding, TypeVariable};
-use super::shapes::{Content, Shape, ShapeId, Shapes};
+use super::skeletons::{Content, Skeleton, SkeletonId, Skeletons};
 
 /// Summarising one function of a recursive group walks the whole group. Beyond this many, all callers share its rows.
 const MAX_GENERALISED: usize = 64;
@@ -39,16 +39,16 @@ pub(super) struct Body {
 pub(super) struct Analysis<'a> {
     pub program: &'a Program,
     pub rows: Constraints,
-    pub shapes: Shapes<'a>,
+    pub skeletons: Skeletons<'a>,
     /// The row of the code that is being walked, and the node.
     pub current: Row,
     pub site: Site,
     pub globals: IndexVec<DefId, Global>,
     pub locals: IndexVec<VarId, Option<Binding>>,
     pub type_variables: FxHashMap<TypeVarId, TypeVariable>,
-    pub flows: FxHashSet<(ShapeId, ShapeId, Row)>,
+    pub flows: FxHashSet<(SkeletonId, SkeletonId, Row)>,
     pub unfoldings: u32,
-    declared: FxHashMap<Declared, ShapeId>,
+    declared: FxHashMap<Declared, SkeletonId>,
     pub any_exception: Row,
     pub only_failures: Filter,
     /// For each module with a policy, all that its code does.
@@ -82,12 +82,12 @@ impl<'a> Analysis<'a> {
     }
 
     fn new(program: &'a Program) -> Analysis<'a> {
-        let (mut rows, mut shapes) = (Constraints::new(), Shapes::new(&program.tables));
+        let (mut rows, mut skeletons) = (Constraints::new(), Skeletons::new(&program.tables));
         let any_exception = rows.pinned_row();
         Atom::exceptions(&program.tables).for_each(|atom| rows.add(any_exception, atom, None));
         let root = program.root();
         let bound = |id: ModuleId| program[id].policy.is_some() || (id == root && program.outer_policy.is_some());
-        let unknown = Global { binding: Binding::plain(ShapeId::INERT), evaluation: Row::PURE };
+        let unknown = Global { binding: Binding::plain(SkeletonId::INERT), evaluation: Row::PURE };
         let is_cell = |node: &&Node| match node.kind {
             NodeKind::Effect { op: EffectOp::Builtin(builtin), .. }
             | NodeKind::Prim { op: Op::Builtin(builtin), .. } => builtin.makes_cell(),
@@ -111,9 +111,13 @@ impl<'a> Analysis<'a> {
             passing: None,
             predicates: Predicates::default(),
             reflected: Vec::new(),
-            has_tracked_cells: program.nodes.iter().filter(is_cell).any(|n| shapes.content(n.ty) == Content::Tracked),
+            has_tracked_cells: program
+                .nodes
+                .iter()
+                .filter(is_cell)
+                .any(|n| skeletons.content(n.ty) == Content::Tracked),
             rows,
-            shapes,
+            skeletons,
         }
     }
 
@@ -130,12 +134,12 @@ impl<'a> Analysis<'a> {
             // Converting a function may run its effects, so it needs a row even where evaluating it does not.
             self.current = if evaluation == Row::PURE { self.last_row(id) } else { evaluation };
             let value = self.generic(definition.body);
-            self.flow(value, binding.shape);
-            self.respect_bounds(Typed::Binding(Target::Global(id)), binding.shape);
+            self.flow(value, binding.skeleton);
+            self.respect_bounds(Typed::Binding(Target::Global(id)), binding.skeleton);
             self.note_body(self.current, None);
-            definition.signature.iter().for_each(|signature| self.test(binding.shape, signature.value));
+            definition.signature.iter().for_each(|signature| self.test(binding.skeleton, signature.value));
             if let Some(contract) = &definition.contract {
-                let result = self.spine(binding.shape, definition.parameters.len()).1;
+                let result = self.spine(binding.skeleton, definition.parameters.len()).1;
                 self.locals[contract.result] = Some(Binding::plain(result));
                 definition.predicates().for_each(|node| self.predicate(node));
             }
@@ -143,7 +147,7 @@ impl<'a> Analysis<'a> {
         let (mut generic, mut shared): (Vec<DefId>, Vec<DefId>) =
             group.iter().partition(|id| self.can_generalise(program[**id].body));
         shared.extend(generic.drain(MAX_GENERALISED.min(generic.len())..));
-        shared.into_iter().for_each(|id| self.pin(self.globals[id].binding.shape, mark));
+        shared.into_iter().for_each(|id| self.pin(self.globals[id].binding.skeleton, mark));
         for id in generic {
             let mut binding = self.globals[id].binding.clone();
             self.generalise(&mut binding, mark);
@@ -164,19 +168,19 @@ impl<'a> Analysis<'a> {
         };
         self.bind_type_variables(variables);
         let variables = if variables.is_empty() { Default::default() } else { variables.into() };
-        Binding { shape: self.fresh(body), variables, summary: None }
+        Binding { skeleton: self.fresh(body), variables, summary: None }
     }
 
-    /// The rows of at most `count` calls in a row on `shape`, and their result.
-    pub fn spine(&self, mut shape: ShapeId, count: usize) -> (Vec<Row>, ShapeId) {
+    /// The rows of at most `count` calls in a row on `skeleton`, and their result.
+    pub fn spine(&self, mut skeleton: SkeletonId, count: usize) -> (Vec<Row>, SkeletonId) {
         let mut rows = Vec::new();
-        while let Shape::Function(_, row, result) = self.shapes[shape]
+        while let Skeleton::Function(_, row, result) = self.skeletons[skeleton]
             && rows.len() < count
         {
             rows.push(row);
-            shape = result;
+            skeleton = result;
         }
-        (rows, shape)
+        (rows, skeleton)
     }
 
     /// The rows whose union is the effects of a definition: those of evaluating it and of calling it.
@@ -185,7 +189,7 @@ impl<'a> Analysis<'a> {
             0 => usize::MAX,
             count => count,
         };
-        let mut rows = self.spine(self.globals[id].binding.shape, count).0;
+        let mut rows = self.spine(self.globals[id].binding.skeleton, count).0;
         rows.push(self.globals[id].evaluation);
         rows
     }
@@ -213,14 +217,14 @@ impl<'a> Analysis<'a> {
         module_row.inspect(|module_row| self.link(row, *module_row)).is_some()
     }
 
-    pub fn declared(&mut self, key: Declared, ty: TypeId) -> ShapeId {
-        if let Some(shape) = self.declared.get(&key) {
-            return *shape;
+    pub fn declared(&mut self, key: Declared, ty: TypeId) -> SkeletonId {
+        if let Some(skeleton) = self.declared.get(&key) {
+            return *skeleton;
         }
-        let shape = self.shapes.global(ty, &mut self.rows);
-        self.declared.insert(key, shape);
-        self.test(shape, ty);
-        shape
+        let skeleton = self.skeletons.global(ty, &mut self.rows);
+        self.declared.insert(key, skeleton);
+        self.test(skeleton, ty);
+        skeleton
     }
 }
 

@@ -5,26 +5,26 @@ use irisc_graph::*;
 
 use super::analysis::Analysis;
 use super::atoms::Atom;
-use super::shapes::{Content, Shape, ShapeId};
+use super::skeletons::{Content, Skeleton, SkeletonId};
 
 /// The values that have been supplied for each of `A`, `B` and `C`.
-type Supplied = [Vec<ShapeId>; 3];
+type Supplied = [Vec<SkeletonId>; 3];
 
 impl Analysis<'_> {
     /// The result may have alternatives anywhere, so the caller converts it to `ty`.
-    pub fn builtin(&mut self, builtin: Builtin, nodes: &[NodeId], args: &[ShapeId], ty: TypeId) -> ShapeId {
+    pub fn builtin(&mut self, builtin: Builtin, nodes: &[NodeId], args: &[SkeletonId], ty: TypeId) -> SkeletonId {
         let info = builtin.info();
         self.perform_builtin(builtin, nodes);
         if info.looks || (!builtin.runs_code() && !info.result.mentions(Sig::Any) && self.is_inert(args, ty)) {
-            return ShapeId::INERT;
+            return SkeletonId::INERT;
         }
-        let operands: Vec<(Sig, ShapeId)> =
+        let operands: Vec<(Sig, SkeletonId)> =
             (0..args.len()).map(|at| self.operand(builtin, at, nodes[at], args[at])).collect();
         let row = if info.calls == Some(Calls::Later) { self.rows.row() } else { self.current };
         let mut supplied = Supplied::default();
         self.within(row, |this| {
             // A function's result is the same for all arguments, so a second round passes on all that the first gave.
-            let is_function = |operand: &&(Sig, ShapeId)| matches!(operand.0, Sig::Function(..));
+            let is_function = |operand: &&(Sig, SkeletonId)| matches!(operand.0, Sig::Function(..));
             let (functions, data): (Vec<_>, Vec<_>) = operands.iter().partition(is_function);
             data.iter()
                 .chain(&functions)
@@ -44,14 +44,14 @@ impl Analysis<'_> {
             Sig::Stream(element) => {
                 let element = self.made(element, &supplied, ty);
                 self.put_under_policy(row);
-                self.shapes.intern(Shape::Stream(row, element))
+                self.skeletons.intern(Skeleton::Stream(row, element))
             }
             result => self.made(&result, &supplied, ty),
         }
     }
 
-    fn is_inert(&mut self, args: &[ShapeId], ty: TypeId) -> bool {
-        args.iter().all(|arg| *arg == ShapeId::INERT) && self.shapes.content(ty) == Content::Inert
+    fn is_inert(&mut self, args: &[SkeletonId], ty: TypeId) -> bool {
+        args.iter().all(|arg| *arg == SkeletonId::INERT) && self.skeletons.content(ty) == Content::Inert
     }
 
     fn perform_builtin(&mut self, builtin: Builtin, nodes: &[NodeId]) {
@@ -74,21 +74,23 @@ impl Analysis<'_> {
     }
 
     /// An operand, with that one of its forms which it has.
-    fn operand(&mut self, builtin: Builtin, at: usize, node: NodeId, value: ShapeId) -> (Sig, ShapeId) {
+    fn operand(&mut self, builtin: Builtin, at: usize, node: NodeId, value: SkeletonId) -> (Sig, SkeletonId) {
         let usual = builtin.info().parameters[at];
         let Some((_, other)) = builtin.info().or_takes.filter(|other| other.0 == at) else { return (usual, value) };
         match (usual, other) {
             (_, Sig::Program) if self.program.tables.types[self.program[node].ty] == Type::Program => {
-                (usual, ShapeId::DYNAMIC)
+                (usual, SkeletonId::DYNAMIC)
             }
             (Sig::Function(..), Sig::Function(..)) if !self.takes_two(value) => (other, value),
-            (Sig::List(_), _) if !matches!(self.shapes[value], Shape::Many(_) | Shape::Tuple(_)) => (other, value),
+            (Sig::List(_), _) if !matches!(self.skeletons[value], Skeleton::Many(_) | Skeleton::Tuple(_)) => {
+                (other, value)
+            }
             _ => (usual, value),
         }
     }
 
     /// Gives the built-in a value of type `sig`, which it takes apart, calls or keeps.
-    fn supply(&mut self, sig: &Sig, value: ShapeId, supplied: &mut Supplied) {
+    fn supply(&mut self, sig: &Sig, value: SkeletonId, supplied: &mut Supplied) {
         let (inner, part) = match *sig {
             _ if let Some(variable) = sig.variable() => return supplied[variable].push(value),
             Sig::List(element) | Sig::Map(element) => (element, self.element(value)),
@@ -113,12 +115,12 @@ impl Analysis<'_> {
     }
 
     /// A value of type `sig` that the built-in makes of what it was given. `ty` is its type, if that is known.
-    fn made(&mut self, sig: &Sig, supplied: &Supplied, ty: TypeId) -> ShapeId {
-        let shape = match *sig {
-            _ if let Some(variable) = sig.variable() => Shape::Either(supplied[variable].clone()),
-            Sig::List(element) | Sig::Map(element) => Shape::Many(self.made(element, supplied, TypeId::ANY)),
+    fn made(&mut self, sig: &Sig, supplied: &Supplied, ty: TypeId) -> SkeletonId {
+        let skeleton = match *sig {
+            _ if let Some(variable) = sig.variable() => Skeleton::Either(supplied[variable].clone()),
+            Sig::List(element) | Sig::Map(element) => Skeleton::Many(self.made(element, supplied, TypeId::ANY)),
             Sig::Tuple(parts) => {
-                Shape::Tuple(parts.iter().map(|part| self.made(part, supplied, TypeId::ANY)).collect())
+                Skeleton::Tuple(parts.iter().map(|part| self.made(part, supplied, TypeId::ANY)).collect())
             }
             Sig::Cell(inner) | Sig::Maybe(inner) | Sig::Fallible(inner) => {
                 let (whole, value) = (self.fresh(ty), self.made(inner, supplied, TypeId::ANY));
@@ -129,30 +131,31 @@ impl Analysis<'_> {
                 return whole;
             }
             Sig::Int | Sig::Int32 | Sig::Bool | Sig::Float | Sig::Float32 | Sig::Str | Sig::Unit | Sig::Program => {
-                Shape::Inert
+                Skeleton::Inert
             }
-            Sig::Number | Sig::Integer | Sig::Real | Sig::Key => Shape::Inert,
+            Sig::Number | Sig::Integer | Sig::Real | Sig::Key => Skeleton::Inert,
             _ => {
                 supplied.iter().flatten().for_each(|value| self.forget(*value));
-                Shape::Dynamic
+                Skeleton::Dynamic
             }
         };
-        self.shapes.intern(shape)
+        self.skeletons.intern(skeleton)
     }
 
     /// Whether `function` gives another function for its first argument.
-    fn takes_two(&self, function: ShapeId) -> bool {
+    fn takes_two(&self, function: SkeletonId) -> bool {
         self.spine(function, 2).0.len() == 2
     }
 
     /// The state of a generator: the seed, seen at the type that `step` takes.
-    fn state(&mut self, seed: ShapeId, step: ShapeId) -> ShapeId {
-        let state = if let Shape::Function(parameter, ..) = self.shapes[step] { parameter } else { ShapeId::DYNAMIC };
+    fn state(&mut self, seed: SkeletonId, step: SkeletonId) -> SkeletonId {
+        let state =
+            if let Skeleton::Function(parameter, ..) = self.skeletons[step] { parameter } else { SkeletonId::DYNAMIC };
         self.flow(seed, state);
         state
     }
 
-    pub fn unfold(&mut self, seed: ShapeId, seed_type: TypeId, step: ShapeId) -> ShapeId {
+    pub fn unfold(&mut self, seed: SkeletonId, seed_type: TypeId, step: SkeletonId) -> SkeletonId {
         let steps_functions = matches!(self.program.tables.types[seed_type], Type::Arrow(..));
         let element = if self.takes_two(step) && !steps_functions {
             let part = self.element(seed);
@@ -164,31 +167,31 @@ impl Analysis<'_> {
             let next = self.apply(step, &[state]);
             self.flow(next, state);
             // What `step` ignores of a state is still in the list.
-            let states = [seed, next].map(|state| match self.shapes[state] {
-                Shape::Tuple(_) | Shape::Many(_) => self.project(state, 0),
+            let states = [seed, next].map(|state| match self.skeletons[state] {
+                Skeleton::Tuple(_) | Skeleton::Many(_) => self.project(state, 0),
                 _ => state,
             });
-            self.shapes.intern(Shape::Either(states.to_vec()))
+            self.skeletons.intern(Skeleton::Either(states.to_vec()))
         };
-        self.shapes.intern(Shape::Many(element))
+        self.skeletons.intern(Skeleton::Many(element))
     }
 
-    fn take(&mut self, stream: ShapeId) -> ShapeId {
-        match self.shapes[stream] {
-            Shape::Stream(row, element) => {
+    fn take(&mut self, stream: SkeletonId) -> SkeletonId {
+        match self.skeletons[stream] {
+            Skeleton::Stream(row, element) => {
                 self.run(row);
                 element
             }
-            _ => self.apply(stream, &[ShapeId::INERT]),
+            _ => self.apply(stream, &[SkeletonId::INERT]),
         }
     }
 
-    fn content(&mut self, cell: ShapeId) -> ShapeId {
-        match self.shapes[cell] {
-            Shape::Cell(content) => content,
+    fn content(&mut self, cell: SkeletonId) -> SkeletonId {
+        match self.skeletons[cell] {
+            Skeleton::Cell(content) => content,
             _ => self.unknown_part(cell, |this, one| {
                 this.forget(one);
-                ShapeId::DYNAMIC
+                SkeletonId::DYNAMIC
             }),
         }
     }

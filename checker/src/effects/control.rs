@@ -7,10 +7,10 @@ use super::analysis::{Analysis, Declared};
 use super::atoms::{Atom, Atoms};
 use super::constraints::Row;
 use super::schemes::Binding;
-use super::shapes::{Shape, ShapeId};
+use super::skeletons::{Skeleton, SkeletonId};
 
 impl Analysis<'_> {
-    pub fn effect(&mut self, op: EffectOp, args: &[NodeId], ty: TypeId) -> ShapeId {
+    pub fn effect(&mut self, op: EffectOp, args: &[NodeId], ty: TypeId) -> SkeletonId {
         match op {
             EffectOp::Builtin(builtin) => {
                 let operands = self.visit_all(args);
@@ -21,7 +21,7 @@ impl Analysis<'_> {
                 let exception = self.visit(args[0]);
                 let row = self.exception_row(exception);
                 self.rows.include(row, self.current, self.only_failures, Some(self.site));
-                ShapeId::INERT
+                SkeletonId::INERT
             }
             EffectOp::Try => self.try_catch(args[0], args[1]),
             EffectOp::Inject(port) => self.inject(port, args[0], args[1]),
@@ -35,20 +35,20 @@ impl Analysis<'_> {
             }
             EffectOp::Limit(_) => {
                 let body = self.visit(args[0]);
-                self.apply(body, &[ShapeId::INERT])
+                self.apply(body, &[SkeletonId::INERT])
             }
         }
     }
 
-    fn exception_row(&mut self, value: ShapeId) -> Row {
-        match self.shapes[value] {
-            Shape::Exception(row) => row,
-            Shape::Inert => Row::PURE,
+    fn exception_row(&mut self, value: SkeletonId) -> Row {
+        match self.skeletons[value] {
+            Skeleton::Exception(row) => row,
+            Skeleton::Inert => Row::PURE,
             _ => self.any_exception,
         }
     }
 
-    fn try_catch(&mut self, body: NodeId, handler: NodeId) -> ShapeId {
+    fn try_catch(&mut self, body: NodeId, handler: NodeId) -> SkeletonId {
         let attempt = self.rows.row();
         let result = self.within(attempt, |this| this.visit(body));
         let failures = Atom::exceptions(&self.program.tables).chain(Atom::HIDDEN_FAILURES);
@@ -58,7 +58,7 @@ impl Analysis<'_> {
         // What the arms leave comes back through the `raise` in the last one.
         let raised = self.rows.row();
         self.rows.include(attempt, raised, self.only_failures, None);
-        let exception = self.shapes.intern(Shape::Exception(raised));
+        let exception = self.skeletons.intern(Skeleton::Exception(raised));
         let recovery = match self.program.as_lambda(handler) {
             Some(lambda) => {
                 self.locals[lambda.parameters[0]] = Some(Binding::plain(exception));
@@ -69,11 +69,11 @@ impl Analysis<'_> {
                 self.apply(handler, &[exception])
             }
         };
-        self.shapes.intern(Shape::Either(vec![result, recovery]))
+        self.skeletons.intern(Skeleton::Either(vec![result, recovery]))
     }
 
     /// Matches an exception: each arm sees only what its pattern takes and the arms before it leave.
-    pub fn catch_arms(&mut self, scrutinee: NodeId, row: Row, arms: &[Arm]) -> Vec<ShapeId> {
+    pub fn catch_arms(&mut self, scrutinee: NodeId, row: Row, arms: &[Arm]) -> Vec<SkeletonId> {
         let variable = match self.program[scrutinee].kind {
             NodeKind::Ref(Target::Local(variable)) => Some(variable),
             _ => None,
@@ -85,7 +85,7 @@ impl Analysis<'_> {
         for arm in arms {
             let (filter, left) = (self.rows.filter(covered.clone()), self.rows.row());
             self.rows.include(row, left, filter, None);
-            let value = self.shapes.intern(Shape::Exception(left));
+            let value = self.skeletons.intern(Skeleton::Exception(left));
             variable.into_iter().for_each(|variable| self.locals[variable] = Some(Binding::plain(value)));
             results.push(self.arm(arm, value));
             let caught = match (&arm.pattern.kind, arm.guard) {
@@ -111,22 +111,22 @@ impl Analysis<'_> {
         results
     }
 
-    fn inject(&mut self, port: PortId, handler: NodeId, body: NodeId) -> ShapeId {
+    fn inject(&mut self, port: PortId, handler: NodeId, body: NodeId) -> SkeletonId {
         let (handler, body) = (self.visit(handler), self.visit(body));
-        match self.shapes[handler] {
-            Shape::Handler(row) => self.run(row),
-            Shape::Inert => {}
+        match self.skeletons[handler] {
+            Skeleton::Handler(row) => self.run(row),
+            Skeleton::Inert => {}
             _ => self.add_eval(self.current),
         }
         let inside = self.rows.row();
-        let result = self.within(inside, |this| this.apply(body, &[ShapeId::INERT]));
+        let result = self.within(inside, |this| this.apply(body, &[SkeletonId::INERT]));
         let handled = self.program.tables.ports.get(port).map(|_| Atom::port(port));
         let handled = self.rows.filter(handled.into_iter().chain([Atom::HANDLER_FAILURE]).collect());
         self.rows.include(inside, self.current, handled, None);
         result
     }
 
-    pub fn handler(&mut self, port: PortId, methods: &[ShapeId]) -> ShapeId {
+    pub fn handler(&mut self, port: PortId, methods: &[SkeletonId]) -> SkeletonId {
         let row = self.rows.row();
         self.within(row, |this| {
             for (index, method) in (0..).zip(methods) {
@@ -137,18 +137,18 @@ impl Analysis<'_> {
             }
         });
         self.put_under_policy(row);
-        self.shapes.intern(Shape::Handler(row))
+        self.skeletons.intern(Skeleton::Handler(row))
     }
 
-    /// The shapes of a method's parameters and result, which all its calls and handlers share.
-    fn method(&mut self, port: PortId, method: u32) -> (Vec<ShapeId>, ShapeId) {
+    /// The skeletons of a method's parameters and result, which all its calls and handlers share.
+    fn method(&mut self, port: PortId, method: u32) -> (Vec<SkeletonId>, SkeletonId) {
         let ty = self.program.tables.ports[port].methods[method as usize].ty;
-        let (mut parameters, mut shape) = (Vec::new(), self.declared(Declared::Method(port, method), ty));
-        self.respect_bounds(Typed::Method(port, method), shape);
-        while let Shape::Function(parameter, _, result) = self.shapes[shape] {
+        let (mut parameters, mut skeleton) = (Vec::new(), self.declared(Declared::Method(port, method), ty));
+        self.respect_bounds(Typed::Method(port, method), skeleton);
+        while let Skeleton::Function(parameter, _, result) = self.skeletons[skeleton] {
             parameters.push(parameter);
-            shape = result;
+            skeleton = result;
         }
-        (parameters, shape)
+        (parameters, skeleton)
     }
 }

@@ -1,4 +1,4 @@
-//! The shape and the effects of each kind of node.
+//! The skeleton and the effects of each kind of node.
 
 use irisc_graph::*;
 
@@ -7,11 +7,11 @@ use super::atoms::Atom;
 use super::constraints::Row;
 use super::limits::missing_arguments;
 use super::schemes::Binding;
-use super::shapes::{Shape, ShapeId};
+use super::skeletons::{Skeleton, SkeletonId};
 
 impl Analysis<'_> {
-    /// Adds the effects of `node` to the current row, and gives the shape of its value.
-    pub fn visit(&mut self, node: NodeId) -> ShapeId {
+    /// Adds the effects of `node` to the current row, and gives the skeleton of its value.
+    pub fn visit(&mut self, node: NodeId) -> SkeletonId {
         let outer = std::mem::replace(&mut self.site.node, node);
         let value = self.evaluate(node);
         let value = self.view(value, self.program[node].ty);
@@ -19,12 +19,12 @@ impl Analysis<'_> {
         value
     }
 
-    pub fn visit_all(&mut self, nodes: &[NodeId]) -> Vec<ShapeId> {
+    pub fn visit_all(&mut self, nodes: &[NodeId]) -> Vec<SkeletonId> {
         nodes.iter().map(|node| self.visit(*node)).collect()
     }
 
     /// Visits the value of a binding, whose type variables stay open.
-    pub fn generic(&mut self, value: NodeId) -> ShapeId {
+    pub fn generic(&mut self, value: NodeId) -> SkeletonId {
         match &self.program[value].kind {
             NodeKind::TypeAbst { variables, body } => {
                 self.bind_type_variables(variables);
@@ -34,10 +34,10 @@ impl Analysis<'_> {
         }
     }
 
-    fn evaluate(&mut self, node: NodeId) -> ShapeId {
+    fn evaluate(&mut self, node: NodeId) -> SkeletonId {
         let Node { kind, ty, .. } = &self.program[node];
         match kind {
-            NodeKind::Lit(_) => ShapeId::INERT,
+            NodeKind::Lit(_) => SkeletonId::INERT,
             NodeKind::Ref(target) => self.refer(*target, None),
             NodeKind::TypeApp { body, args } => match self.program[*body].kind {
                 NodeKind::Ref(target) if !args.is_empty() => self.refer(target, Some(args)),
@@ -72,7 +72,7 @@ impl Analysis<'_> {
             NodeKind::Guard { condition, then, otherwise } => {
                 self.visit(*condition);
                 let values = self.visit_all(&[*then, *otherwise]);
-                self.shapes.intern(Shape::Either(values))
+                self.skeletons.intern(Skeleton::Either(values))
             }
             NodeKind::Fold { stop, initial, step, input } => {
                 let nodes: Vec<NodeId> = stop.iter().chain([initial, step, input]).copied().collect();
@@ -89,7 +89,7 @@ impl Analysis<'_> {
             }
             NodeKind::Tuple(parts) => {
                 let parts = self.visit_all(parts);
-                self.shapes.intern(Shape::Tuple(parts))
+                self.skeletons.intern(Skeleton::Tuple(parts))
             }
             NodeKind::Inject { data, tag, fields } => self.construct(*data, *tag, fields, *ty),
             NodeKind::Project { base, field } => match (self.visit(*base), field) {
@@ -100,12 +100,12 @@ impl Analysis<'_> {
                 self.visit_all(args);
                 self.perform(Atom::capability(Capability::FfiCall));
                 self.perform(Atom::IO_FAILURE);
-                ShapeId::INERT
+                SkeletonId::INERT
             }
         }
     }
 
-    fn refer(&mut self, target: Target, arguments: Option<&[TypeId]>) -> ShapeId {
+    fn refer(&mut self, target: Target, arguments: Option<&[TypeId]>) -> SkeletonId {
         let binding = match target {
             Target::Global(id) => {
                 self.run(self.globals[id].evaluation);
@@ -120,22 +120,22 @@ impl Analysis<'_> {
         self.instantiate(&binding, arguments)
     }
 
-    fn lambda(&mut self, lambda: &Lambda) -> ShapeId {
-        let parameters: Vec<ShapeId> = lambda.parameters.iter().map(|p| self.fresh(self.program[*p].ty)).collect();
-        for (variable, shape) in lambda.parameters.iter().zip(&parameters) {
-            self.bind(*variable, Binding::plain(*shape));
+    fn lambda(&mut self, lambda: &Lambda) -> SkeletonId {
+        let parameters: Vec<SkeletonId> = lambda.parameters.iter().map(|p| self.fresh(self.program[*p].ty)).collect();
+        for (variable, skeleton) in lambda.parameters.iter().zip(&parameters) {
+            self.bind(*variable, Binding::plain(*skeleton));
         }
         if let LambdaRole::Loop { invariants, .. } = &lambda.role {
             invariants.iter().for_each(|invariant| self.predicate(*invariant));
         }
         let mut row = self.rows.row();
-        let mut shape = self.within(row, |this| this.visit(lambda.body));
+        let mut skeleton = self.within(row, |this| this.visit(lambda.body));
         self.note_body(row, Some(lambda.parameters[0]));
         for parameter in parameters.into_iter().rev() {
-            shape = self.shapes.intern(Shape::Function(parameter, row, shape));
+            skeleton = self.skeletons.intern(Skeleton::Function(parameter, row, skeleton));
             row = Row::PURE;
         }
-        shape
+        skeleton
     }
 
     fn bind_let(&mut self, variable: VarId, value: NodeId) {
@@ -143,14 +143,14 @@ impl Analysis<'_> {
         let mut binding = match self.program[value].kind {
             NodeKind::TypeAbst { .. } => {
                 let binding = self.declare(ty);
-                let shape = self.generic(value);
-                self.flow(shape, binding.shape);
+                let skeleton = self.generic(value);
+                self.flow(skeleton, binding.skeleton);
                 binding
             }
             _ if self.program[value].ty == ty => Binding::plain(self.visit(value)),
             _ => {
-                let shape = self.visit(value);
-                Binding::plain(self.convert(shape, ty))
+                let skeleton = self.visit(value);
+                Binding::plain(self.convert(skeleton, ty))
             }
         };
         self.bind(variable, binding.clone());
@@ -167,8 +167,8 @@ impl Analysis<'_> {
             self.locals[*name] = Some(binding.clone());
         }
         for ((name, value), binding) in bindings.iter().zip(&declared) {
-            let shape = self.generic(*value);
-            self.flow(shape, binding.shape);
+            let skeleton = self.generic(*value);
+            self.flow(skeleton, binding.skeleton);
             self.bind(*name, binding.clone());
         }
         for ((name, value), mut binding) in bindings.iter().zip(declared) {
@@ -181,54 +181,54 @@ impl Analysis<'_> {
         }
     }
 
-    fn branches(&mut self, scrutinee: NodeId, arms: &[Arm]) -> ShapeId {
+    fn branches(&mut self, scrutinee: NodeId, arms: &[Arm]) -> SkeletonId {
         let value = self.visit(scrutinee);
-        let results = match self.shapes[value] {
-            Shape::Exception(row) => self.catch_arms(scrutinee, row, arms),
+        let results = match self.skeletons[value] {
+            Skeleton::Exception(row) => self.catch_arms(scrutinee, row, arms),
             _ => arms.iter().map(|arm| self.arm(arm, value)).collect(),
         };
-        self.shapes.intern(Shape::Either(results))
+        self.skeletons.intern(Skeleton::Either(results))
     }
 
-    pub fn arm(&mut self, arm: &Arm, value: ShapeId) -> ShapeId {
+    pub fn arm(&mut self, arm: &Arm, value: SkeletonId) -> SkeletonId {
         self.bind_pattern(&arm.pattern, value);
         arm.guard.map(|guard| self.visit(guard));
         self.visit(arm.body)
     }
 
-    fn bind_pattern(&mut self, pattern: &Pattern, value: ShapeId) {
+    fn bind_pattern(&mut self, pattern: &Pattern, value: SkeletonId) {
         match &pattern.kind {
             PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Tag(_) => {}
             PatternKind::Bind(variable) => {
-                let shape = self.view(value, self.program[*variable].ty);
-                self.bind(*variable, Binding::plain(shape));
+                let skeleton = self.view(value, self.program[*variable].ty);
+                self.bind(*variable, Binding::plain(skeleton));
             }
             PatternKind::Tuple(parts) => {
                 for (position, part) in parts.iter().enumerate() {
-                    let shape = self.project(value, position);
-                    self.bind_pattern(part, shape);
+                    let skeleton = self.project(value, position);
+                    self.bind_pattern(part, skeleton);
                 }
             }
             PatternKind::Constructor { data, tag, fields } => {
                 for (index, field) in fields.iter().enumerate() {
-                    let shape = self.field(value, *data, *tag, index);
-                    self.bind_pattern(field, shape);
+                    let skeleton = self.field(value, *data, *tag, index);
+                    self.bind_pattern(field, skeleton);
                 }
             }
             PatternKind::Lookup { fields, .. } => {
-                let shape = self.element(value);
-                fields.iter().for_each(|field| self.bind_pattern(field, shape));
+                let skeleton = self.element(value);
+                fields.iter().for_each(|field| self.bind_pattern(field, skeleton));
             }
             PatternKind::Record(fields) => {
-                let shape = self.element(value);
-                fields.iter().for_each(|(_, field)| self.bind_pattern(field, shape));
+                let skeleton = self.element(value);
+                fields.iter().for_each(|(_, field)| self.bind_pattern(field, skeleton));
             }
         }
     }
 
-    fn construct(&mut self, data: DataId, tag: u32, fields: &[NodeId], ty: TypeId) -> ShapeId {
+    fn construct(&mut self, data: DataId, tag: u32, fields: &[NodeId], ty: TypeId) -> SkeletonId {
         let value = self.fresh(ty);
-        if let Shape::Exception(row) = self.shapes[value] {
+        if let Skeleton::Exception(row) = self.skeletons[value] {
             self.rows.add(row, Atom::exception(tag), Some(self.site));
         }
         for (index, field) in fields.iter().enumerate() {
@@ -240,38 +240,40 @@ impl Analysis<'_> {
         value
     }
 
-    fn primitive(&mut self, op: &Op, args: &[NodeId], ty: TypeId) -> ShapeId {
+    fn primitive(&mut self, op: &Op, args: &[NodeId], ty: TypeId) -> SkeletonId {
         let operands = self.visit_all(args);
         let value = match op {
             Op::Builtin(builtin) => self.builtin(*builtin, args, &operands, ty),
-            Op::List => self.shapes.intern(Shape::Tuple(operands)),
-            Op::Repeat => self.shapes.intern(Shape::Many(operands[0])),
+            Op::List => self.skeletons.intern(Skeleton::Tuple(operands)),
+            Op::Repeat => self.skeletons.intern(Skeleton::Many(operands[0])),
             Op::Index => self.element(operands[0]),
             Op::Update => self.update(&operands, &args[1..args.len() - 1]),
             Op::Cast(_) | Op::Annotate(_) | Op::Borrow => operands[0],
             Op::Handler(port) => self.handler(*port, &operands),
             Op::Reflect(id) => {
                 self.reflected.push((*id, self.site));
-                ShapeId::INERT
+                SkeletonId::INERT
             }
-            Op::Require(_) | Op::Exact(_) | Op::FieldPosition(_) => ShapeId::INERT,
+            Op::Require(_) | Op::Exact(_) | Op::FieldPosition(_) => SkeletonId::INERT,
             Op::Record(_) | Op::With(_) => {
                 operands.into_iter().for_each(|operand| self.forget(operand));
-                ShapeId::DYNAMIC
+                SkeletonId::DYNAMIC
             }
         };
         self.convert(value, ty)
     }
 
-    fn update(&mut self, operands: &[ShapeId], indices: &[NodeId]) -> ShapeId {
+    fn update(&mut self, operands: &[SkeletonId], indices: &[NodeId]) -> SkeletonId {
         let mut changed = operands[operands.len() - 1];
         for &index in indices.iter().rev() {
             // A literal index names one field of a record, whose neighbours have other types.
             changed = match *self.program.bare_kind(index) {
-                NodeKind::Lit(Literal::Int(position)) => self.shapes.intern(Shape::At(position as usize, changed)),
-                _ => self.shapes.intern(Shape::Many(changed)),
+                NodeKind::Lit(Literal::Int(position)) => {
+                    self.skeletons.intern(Skeleton::At(position as usize, changed))
+                }
+                _ => self.skeletons.intern(Skeleton::Many(changed)),
             };
         }
-        self.shapes.intern(Shape::Either(vec![operands[0], changed]))
+        self.skeletons.intern(Skeleton::Either(vec![operands[0], changed]))
     }
 }

@@ -1,6 +1,6 @@
-//! What it means for rows when a value moves from one shape to another, is called, or is taken apart.
+//! What it means for rows when a value moves from one skeleton to another, is called, or is taken apart.
 //!
-//! Wherever two shapes do not fit, the value is treated as passing through `Any`. So the analysis stays sound
+//! Wherever two skeletons do not fit, the value is treated as passing through `Any`. So the analysis stays sound
 //! however loose the types are.
 
 use irisc_graph::{DataId, TypeId, TypeVarId};
@@ -9,27 +9,27 @@ use super::analysis::{Analysis, Declared};
 use super::atoms::Atom;
 use super::constraints::{Filter, Row};
 use super::schemes::Bounded;
-use super::shapes::{Content, Shape, ShapeId};
+use super::skeletons::{Content, Skeleton, SkeletonId};
 
 /// How deep two declarations of one sum are compared field by field.
 const MAX_UNFOLDINGS: u32 = 6;
 
 impl Analysis<'_> {
-    pub fn fresh(&mut self, ty: TypeId) -> ShapeId {
-        self.shapes.fresh(ty, &mut self.rows)
+    pub fn fresh(&mut self, ty: TypeId) -> SkeletonId {
+        self.skeletons.fresh(ty, &mut self.rows)
     }
 
-    /// Moves `value` into a new shape for `ty`.
-    pub fn convert(&mut self, value: ShapeId, ty: TypeId) -> ShapeId {
+    /// Moves `value` into a new skeleton for `ty`.
+    pub fn convert(&mut self, value: SkeletonId, ty: TypeId) -> SkeletonId {
         let target = self.fresh(ty);
         self.flow(value, target);
         target
     }
 
     /// `value`, seen at a type that may have forgotten what it holds.
-    pub fn view(&mut self, value: ShapeId, ty: TypeId) -> ShapeId {
-        let tracked = self.shapes.content(ty) == Content::Tracked;
-        if tracked && !matches!(self.shapes[value], Shape::Either(_)) { value } else { self.convert(value, ty) }
+    pub fn view(&mut self, value: SkeletonId, ty: TypeId) -> SkeletonId {
+        let tracked = self.skeletons.content(ty) == Content::Tracked;
+        if tracked && !matches!(self.skeletons[value], Skeleton::Either(_)) { value } else { self.convert(value, ty) }
     }
 
     /// Makes what is in `row` happen here.
@@ -59,51 +59,60 @@ impl Analysis<'_> {
         result
     }
 
-    pub fn flow(&mut self, from: ShapeId, to: ShapeId) {
-        if from == to || from == ShapeId::INERT || (from == ShapeId::DYNAMIC && to == ShapeId::INERT) {
+    pub fn flow(&mut self, from: SkeletonId, to: SkeletonId) {
+        if from == to || from == SkeletonId::INERT || (from == SkeletonId::DYNAMIC && to == SkeletonId::INERT) {
             return;
         }
         if !self.flows.insert((from, to, self.current)) {
             return;
         }
-        match (self.shapes[from].clone(), self.shapes[to].clone()) {
-            (Shape::Either(values), _) => values.into_iter().for_each(|value| self.flow(value, to)),
-            (_, Shape::Dynamic | Shape::Inert) => self.escape(from),
-            (Shape::Dynamic, _) => self.taint(to),
-            (Shape::Function(parameter, row, result), Shape::Function(to_parameter, to_row, to_result)) => {
+        match (self.skeletons[from].clone(), self.skeletons[to].clone()) {
+            (Skeleton::Either(values), _) => values.into_iter().for_each(|value| self.flow(value, to)),
+            (_, Skeleton::Dynamic | Skeleton::Inert) => self.escape(from),
+            (Skeleton::Dynamic, _) => self.taint(to),
+            (Skeleton::Function(parameter, row, result), Skeleton::Function(to_parameter, to_row, to_result)) => {
                 self.link(row, to_row);
                 // An argument becomes `Any` when the call is made.
                 self.within(to_row, |this| this.flow(to_parameter, parameter));
                 self.flow(result, to_result);
             }
-            (Shape::Tuple(parts), Shape::Tuple(to_parts)) if parts.len() == to_parts.len() => {
+            (Skeleton::Tuple(parts), Skeleton::Tuple(to_parts)) if parts.len() == to_parts.len() => {
                 parts.into_iter().zip(to_parts).for_each(|(part, to_part)| self.flow(part, to_part));
             }
-            (Shape::Tuple(parts), Shape::Many(element)) => parts.into_iter().for_each(|part| self.flow(part, element)),
-            (Shape::Many(element), Shape::Tuple(parts)) => parts.into_iter().for_each(|part| self.flow(element, part)),
-            (Shape::At(position, part), Shape::Tuple(parts)) => {
+            (Skeleton::Tuple(parts), Skeleton::Many(element)) => {
+                parts.into_iter().for_each(|part| self.flow(part, element))
+            }
+            (Skeleton::Many(element), Skeleton::Tuple(parts)) => {
+                parts.into_iter().for_each(|part| self.flow(element, part))
+            }
+            (Skeleton::At(position, part), Skeleton::Tuple(parts)) => {
                 parts.get(position).into_iter().for_each(|to_part| self.flow(part, *to_part));
             }
-            (Shape::Many(element) | Shape::At(_, element), Shape::Many(to_element)) => self.flow(element, to_element),
-            (Shape::Stream(row, element), Shape::Stream(to_row, to_element)) => {
+            (Skeleton::Many(element) | Skeleton::At(_, element), Skeleton::Many(to_element)) => {
+                self.flow(element, to_element)
+            }
+            (Skeleton::Stream(row, element), Skeleton::Stream(to_row, to_element)) => {
                 self.link(row, to_row);
                 self.flow(element, to_element);
             }
-            (Shape::Cell(content), Shape::Cell(to_content)) => {
+            (Skeleton::Cell(content), Skeleton::Cell(to_content)) => {
                 self.flow(content, to_content);
                 self.flow(to_content, content);
             }
-            (Shape::Handler(row), Shape::Handler(to_row)) | (Shape::Exception(row), Shape::Exception(to_row)) => {
+            (Skeleton::Handler(row), Skeleton::Handler(to_row))
+            | (Skeleton::Exception(row), Skeleton::Exception(to_row)) => {
                 self.link(row, to_row);
             }
-            (Shape::Data(data, row, arguments), Shape::Data(to_data, to_row, to_arguments)) if data == to_data => {
+            (Skeleton::Data(data, row, arguments), Skeleton::Data(to_data, to_row, to_arguments))
+                if data == to_data =>
+            {
                 self.link(row, to_row);
                 arguments.into_iter().zip(to_arguments).for_each(|(part, to_part)| self.flow(part, to_part));
-                if self.shapes.facts(data).invariant {
+                if self.skeletons.facts(data).invariant {
                     self.flow(to, from);
                 }
             }
-            (Shape::Data(data, ..), Shape::Data(to_data, ..))
+            (Skeleton::Data(data, ..), Skeleton::Data(to_data, ..))
                 if self.same_family(data, to_data) && self.unfoldings < MAX_UNFOLDINGS =>
             {
                 self.flow_by_fields(data, from, to);
@@ -120,7 +129,7 @@ impl Analysis<'_> {
         self.program[a].family == self.program[b].family
     }
 
-    fn flow_by_fields(&mut self, data: DataId, from: ShapeId, to: ShapeId) {
+    fn flow_by_fields(&mut self, data: DataId, from: SkeletonId, to: SkeletonId) {
         self.unfoldings += 1;
         for (tag, fields) in (0..).zip(&self.program[data].fields) {
             for index in 0..fields.len() {
@@ -132,79 +141,79 @@ impl Analysis<'_> {
     }
 
     /// `value` becomes `Any`, so the effects of all its code count here.
-    fn escape(&mut self, value: ShapeId) {
-        match self.shapes[value].clone() {
-            Shape::Inert | Shape::Dynamic | Shape::Exception(_) => {}
-            Shape::Variable(variable) => {
+    fn escape(&mut self, value: SkeletonId) {
+        match self.skeletons[value].clone() {
+            Skeleton::Inert | Skeleton::Dynamic | Skeleton::Exception(_) => {}
+            Skeleton::Variable(variable) => {
                 let row = self.latent_row(variable);
                 self.run(row);
             }
-            Shape::Function(parameter, row, result) => {
+            Skeleton::Function(parameter, row, result) => {
                 self.run(row);
-                self.flow(ShapeId::DYNAMIC, parameter);
+                self.flow(SkeletonId::DYNAMIC, parameter);
                 self.forget(result);
             }
-            Shape::Tuple(parts) | Shape::Either(parts) => parts.into_iter().for_each(|part| self.forget(part)),
-            Shape::Many(element) | Shape::At(_, element) => self.forget(element),
-            Shape::Stream(row, element) => {
+            Skeleton::Tuple(parts) | Skeleton::Either(parts) => parts.into_iter().for_each(|part| self.forget(part)),
+            Skeleton::Many(element) | Skeleton::At(_, element) => self.forget(element),
+            Skeleton::Stream(row, element) => {
                 self.run(row);
                 self.forget(element);
             }
-            Shape::Cell(content) => {
+            Skeleton::Cell(content) => {
                 self.forget(content);
-                self.flow(ShapeId::DYNAMIC, content);
+                self.flow(SkeletonId::DYNAMIC, content);
             }
-            Shape::Handler(row) => self.run(row),
-            Shape::Data(data, row, arguments) => {
+            Skeleton::Handler(row) => self.run(row),
+            Skeleton::Data(data, row, arguments) => {
                 self.run(row);
                 arguments.into_iter().for_each(|argument| self.forget(argument));
-                if self.shapes.facts(data).invariant {
-                    self.flow(ShapeId::DYNAMIC, value);
+                if self.skeletons.facts(data).invariant {
+                    self.flow(SkeletonId::DYNAMIC, value);
                 }
             }
         }
     }
 
-    pub fn forget(&mut self, value: ShapeId) {
-        self.flow(value, ShapeId::DYNAMIC);
+    pub fn forget(&mut self, value: SkeletonId) {
+        self.flow(value, SkeletonId::DYNAMIC);
     }
 
     /// A dynamic value arrives in `target`, so calling its code is `Eval`.
-    fn taint(&mut self, target: ShapeId) {
-        let shape = self.shapes[target].clone();
-        let mut arrive = |part| self.flow(ShapeId::DYNAMIC, part);
-        match shape {
-            Shape::Inert | Shape::Dynamic => {}
-            Shape::Variable(variable) => self.taint_variable(variable),
-            Shape::Function(parameter, row, result) => {
+    fn taint(&mut self, target: SkeletonId) {
+        let skeleton = self.skeletons[target].clone();
+        let mut arrive = |part| self.flow(SkeletonId::DYNAMIC, part);
+        match skeleton {
+            Skeleton::Inert | Skeleton::Dynamic => {}
+            Skeleton::Variable(variable) => self.taint_variable(variable),
+            Skeleton::Function(parameter, row, result) => {
                 arrive(result);
                 self.add_eval(row);
                 self.within(row, |this| this.forget(parameter));
             }
-            Shape::Tuple(parts) | Shape::Either(parts) => parts.into_iter().for_each(arrive),
-            Shape::Many(element) | Shape::At(_, element) => arrive(element),
-            Shape::Stream(row, element) => {
+            Skeleton::Tuple(parts) | Skeleton::Either(parts) => parts.into_iter().for_each(arrive),
+            Skeleton::Many(element) | Skeleton::At(_, element) => arrive(element),
+            Skeleton::Stream(row, element) => {
                 arrive(element);
                 self.add_eval(row);
             }
-            Shape::Cell(content) => {
+            Skeleton::Cell(content) => {
                 arrive(content);
                 self.forget(content);
             }
-            Shape::Handler(row) => self.add_eval(row),
-            Shape::Exception(row) => self.link(self.any_exception, row),
-            Shape::Data(data, row, arguments) => {
+            Skeleton::Handler(row) => self.add_eval(row),
+            Skeleton::Exception(row) => self.link(self.any_exception, row),
+            Skeleton::Data(data, row, arguments) => {
                 arguments.into_iter().for_each(arrive);
-                if self.shapes.facts(data).has_row {
+                if self.skeletons.facts(data).has_row {
                     self.add_eval(row);
                 }
                 if self.program.tables.data.indices().any(|other| other != data && self.same_family(data, other)) {
                     self.test_fields(target, data);
                 }
-                if self.shapes.facts(data).has_exception {
+                if self.skeletons.facts(data).has_exception {
                     self.link(self.any_exception, row);
                 }
-                if self.shapes.facts(data).invariant {
+                if self.skeletons.facts(data).invariant {
                     self.forget(target);
                 }
             }
@@ -215,7 +224,7 @@ impl Analysis<'_> {
         let state = self.type_variables.entry(variable).or_default();
         state.tainted = true;
         for instance in std::mem::take(&mut state.instances) {
-            self.flow(ShapeId::DYNAMIC, instance);
+            self.flow(SkeletonId::DYNAMIC, instance);
         }
     }
 
@@ -230,11 +239,11 @@ impl Analysis<'_> {
     }
 
     /// Calls `function` here, and gives the result.
-    pub fn apply(&mut self, function: ShapeId, arguments: &[ShapeId]) -> ShapeId {
-        arguments.iter().fold(function, |function, argument| match self.shapes[function] {
+    pub fn apply(&mut self, function: SkeletonId, arguments: &[SkeletonId]) -> SkeletonId {
+        arguments.iter().fold(function, |function, argument| match self.skeletons[function] {
             // The result of a `raise`, or of a definition with an error.
-            Shape::Inert => ShapeId::INERT,
-            Shape::Function(parameter, row, result) => {
+            Skeleton::Inert => SkeletonId::INERT,
+            Skeleton::Function(parameter, row, result) => {
                 self.passing = Some(self.site).filter(|_| !self.program.sugar.effect_bounds.is_empty());
                 self.flow(*argument, parameter);
                 self.passing = None;
@@ -245,55 +254,59 @@ impl Analysis<'_> {
                 self.forget(function);
                 self.forget(*argument);
                 self.add_eval(self.current);
-                ShapeId::DYNAMIC
+                SkeletonId::DYNAMIC
             }
         })
     }
 
     /// Any element of a sequence or a map.
-    pub fn element(&mut self, value: ShapeId) -> ShapeId {
-        match self.shapes[value].clone() {
-            Shape::Variable(variable) if let Some(Bounded::Elements(element)) = self.bound(variable) => *element,
-            Shape::Many(element) => element,
-            Shape::Tuple(parts) => self.shapes.intern(Shape::Either(parts)),
+    pub fn element(&mut self, value: SkeletonId) -> SkeletonId {
+        match self.skeletons[value].clone() {
+            Skeleton::Variable(variable) if let Some(Bounded::Elements(element)) = self.bound(variable) => *element,
+            Skeleton::Many(element) => element,
+            Skeleton::Tuple(parts) => self.skeletons.intern(Skeleton::Either(parts)),
             _ => self.unknown_part(value, Self::element),
         }
     }
 
-    pub fn project(&mut self, value: ShapeId, position: usize) -> ShapeId {
-        match &self.shapes[value] {
-            Shape::Variable(variable)
+    pub fn project(&mut self, value: SkeletonId, position: usize) -> SkeletonId {
+        match &self.skeletons[value] {
+            Skeleton::Variable(variable)
                 if let Some(part) = self.bound(*variable).and_then(|bound| bound.at(position)) =>
             {
                 part
             }
-            Shape::Many(element) => *element,
-            Shape::Tuple(parts) => parts.get(position).copied().unwrap_or(ShapeId::INERT),
+            Skeleton::Many(element) => *element,
+            Skeleton::Tuple(parts) => parts.get(position).copied().unwrap_or(SkeletonId::INERT),
             _ => self.unknown_part(value, |this, one| this.project(one, position)),
         }
     }
 
-    pub fn field(&mut self, value: ShapeId, data: DataId, tag: u32, index: usize) -> ShapeId {
+    pub fn field(&mut self, value: SkeletonId, data: DataId, tag: u32, index: usize) -> SkeletonId {
         if data == DataId::EXCEPTION {
             return self.declared(Declared::Payload(tag, index), self.program[data].fields[tag as usize][index]);
         }
-        match self.shapes.field(value, tag, index, &mut self.rows) {
+        match self.skeletons.field(value, tag, index, &mut self.rows) {
             Some(field) => field,
             None => self.unknown_part(value, |this, one| this.field(one, data, tag, index)),
         }
     }
 
-    /// A part of a value whose shape does not have one: `part` takes it from each alternative.
-    pub fn unknown_part(&mut self, value: ShapeId, mut part: impl FnMut(&mut Self, ShapeId) -> ShapeId) -> ShapeId {
-        match self.shapes[value].clone() {
-            Shape::Inert => ShapeId::INERT,
-            Shape::Either(values) => {
+    /// A part of a value whose skeleton does not have one: `part` takes it from each alternative.
+    pub fn unknown_part(
+        &mut self,
+        value: SkeletonId,
+        mut part: impl FnMut(&mut Self, SkeletonId) -> SkeletonId,
+    ) -> SkeletonId {
+        match self.skeletons[value].clone() {
+            Skeleton::Inert => SkeletonId::INERT,
+            Skeleton::Either(values) => {
                 let parts = values.into_iter().map(|one| part(self, one)).collect();
-                self.shapes.intern(Shape::Either(parts))
+                self.skeletons.intern(Skeleton::Either(parts))
             }
             _ => {
                 self.forget(value);
-                ShapeId::DYNAMIC
+                SkeletonId::DYNAMIC
             }
         }
     }

@@ -1,6 +1,6 @@
 //! Effect rows: what each definition does, and whether it may.
 //!
-//! Types carry no rows, so this pass gives each value a *shape*: its type, cut down to where code can be, with a row
+//! Types carry no rows, so this pass gives each value a *skeleton*: its type, cut down to where code can be, with a row
 //! variable at each arrow. Walking the graph records inclusions between rows. Bindings are generalised over the rows
 //! that their callers fill, and one least solution for the whole program then gives every row.
 
@@ -18,7 +18,7 @@ mod limits;
 mod policies;
 mod predicates;
 mod schemes;
-mod shapes;
+mod skeletons;
 
 use analysis::Analysis;
 use audit::Audit;

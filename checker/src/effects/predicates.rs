@@ -1,7 +1,7 @@
 //! The rows of predicates.
 //!
 //! The predicate of a type may call any definition, so it is walked last. By then the code around it has been
-//! generalised, so each variable that it mentions gets a pinned shape, which all values of the variable flow into.
+//! generalised, so each variable that it mentions gets a pinned skeleton, which all values of the variable flow into.
 
 use irisc_graph::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::analysis::Analysis;
 use super::constraints::{Row, Site};
 use super::schemes::Binding;
-use super::shapes::{Shape, ShapeId};
+use super::skeletons::{Skeleton, SkeletonId};
 
 #[derive(Default)]
 pub(super) struct Predicates {
@@ -19,8 +19,8 @@ pub(super) struct Predicates {
     seen: FxHashSet<NodeId>,
     /// Whether a type has a predicate, other than in the declaration of a sum.
     types: FxHashMap<TypeId, bool>,
-    /// The pinned shapes. A variable whose type has no row has none.
-    exposed: FxHashMap<VarId, Option<ShapeId>>,
+    /// The pinned skeletons. A variable whose type has no row has none.
+    exposed: FxHashMap<VarId, Option<SkeletonId>>,
 }
 
 impl Analysis<'_> {
@@ -35,8 +35,8 @@ impl Analysis<'_> {
         let mut next = 0;
         while let Some(&site) = self.predicates.waiting.get(next) {
             for variable in self.program.free_variables([site.node]) {
-                if let Some(shape) = self.exposed(variable) {
-                    self.locals[variable] = Some(Binding::plain(shape));
+                if let Some(skeleton) = self.exposed(variable) {
+                    self.locals[variable] = Some(Binding::plain(skeleton));
                 }
             }
             (self.site, next) = (site, next + 1);
@@ -46,14 +46,14 @@ impl Analysis<'_> {
 
     /// Binds a variable, whose value its annotation may test.
     pub fn bind(&mut self, variable: VarId, binding: Binding) {
-        let shape = binding.shape;
+        let skeleton = binding.skeleton;
         self.locals[variable] = Some(binding);
-        self.respect_bounds(Typed::Binding(Target::Local(variable)), shape);
-        self.program[variable].declared.into_iter().for_each(|ty| self.test(shape, ty));
+        self.respect_bounds(Typed::Binding(Target::Local(variable)), skeleton);
+        self.program[variable].declared.into_iter().for_each(|ty| self.test(skeleton, ty));
     }
 
     /// Notes that the predicates in the written type `ty` may run here, on `value`.
-    pub fn test(&mut self, value: ShapeId, ty: TypeId) {
+    pub fn test(&mut self, value: SkeletonId, ty: TypeId) {
         if !self.has_predicate(ty) {
             return;
         }
@@ -72,25 +72,30 @@ impl Analysis<'_> {
             }
         }
         for (position, part) in form.parts().into_iter().enumerate() {
-            let inner = match (form, &self.shapes[value]) {
+            let inner = match (form, &self.skeletons[value]) {
                 (Type::Refined { .. } | Type::Forall(..) | Type::Linear(_) | Type::Borrow(_), _) => value,
-                (Type::Arrow(..), Shape::Function(parameter, ..)) if position == 0 => *parameter,
-                (_, Shape::Function(.., inner) | Shape::Many(inner) | Shape::Stream(_, inner) | Shape::Cell(inner)) => {
-                    *inner
-                }
-                (Type::Tuple(_) | Type::Record(_) | Type::Data(..), Shape::Tuple(parts) | Shape::Data(.., parts)) => {
-                    parts.get(position).copied().unwrap_or(ShapeId::DYNAMIC)
-                }
-                (_, Shape::Tuple(_)) => self.element(value),
-                (_, Shape::Inert) => ShapeId::INERT,
-                _ => ShapeId::DYNAMIC,
+                (Type::Arrow(..), Skeleton::Function(parameter, ..)) if position == 0 => *parameter,
+                (
+                    _,
+                    Skeleton::Function(.., inner)
+                    | Skeleton::Many(inner)
+                    | Skeleton::Stream(_, inner)
+                    | Skeleton::Cell(inner),
+                ) => *inner,
+                (
+                    Type::Tuple(_) | Type::Record(_) | Type::Data(..),
+                    Skeleton::Tuple(parts) | Skeleton::Data(.., parts),
+                ) => parts.get(position).copied().unwrap_or(SkeletonId::DYNAMIC),
+                (_, Skeleton::Tuple(_)) => self.element(value),
+                (_, Skeleton::Inert) => SkeletonId::INERT,
+                _ => SkeletonId::DYNAMIC,
             };
             self.test(inner, part);
         }
     }
 
     /// A sum that another declaration made has met only the predicates of that one.
-    pub fn test_fields(&mut self, value: ShapeId, data: DataId) {
+    pub fn test_fields(&mut self, value: SkeletonId, data: DataId) {
         for (tag, fields) in (0..).zip(&self.program[data].fields) {
             for (index, ty) in fields.iter().enumerate() {
                 if self.has_predicate(*ty) {
@@ -101,17 +106,17 @@ impl Analysis<'_> {
         }
     }
 
-    fn exposed(&mut self, variable: VarId) -> Option<ShapeId> {
+    fn exposed(&mut self, variable: VarId) -> Option<SkeletonId> {
         if let Some(known) = self.predicates.exposed.get(&variable) {
             return *known;
         }
         let first = self.rows.next_row();
-        let shape = self.fresh(self.program[variable].ty);
+        let skeleton = self.fresh(self.program[variable].ty);
         let rows = first.index()..self.rows.next_row().index();
-        let shape = (!rows.is_empty()).then_some(shape);
+        let skeleton = (!rows.is_empty()).then_some(skeleton);
         rows.for_each(|row| self.rows.pin(Row::new(row)));
-        self.predicates.exposed.insert(variable, shape);
-        shape
+        self.predicates.exposed.insert(variable, skeleton);
+        skeleton
     }
 
     /// It also puts each predicate that it finds, in sums too, in line to be walked.

@@ -11,26 +11,26 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::analysis::Analysis;
 use super::atoms::Atom;
 use super::constraints::{Filter, Row, Site};
-use super::shapes::{Shape, ShapeId};
+use super::skeletons::{Skeleton, SkeletonId};
 
-/// Where the rows and shapes of a binding start.
+/// Where the rows and skeletons of a binding start.
 #[derive(Clone, Copy)]
 pub(super) struct Mark {
     row: Row,
-    shape: ShapeId,
+    skeleton: SkeletonId,
 }
 
 #[derive(Clone)]
 pub(super) struct Binding {
-    pub shape: ShapeId,
+    pub skeleton: SkeletonId,
     pub variables: Rc<[TypeVarId]>,
     /// Absent while the binding is being analysed, and for one that is not generalised.
     pub summary: Option<Rc<Summary>>,
 }
 
 impl Binding {
-    pub fn plain(shape: ShapeId) -> Binding {
-        Binding { shape, variables: Rc::default(), summary: None }
+    pub fn plain(skeleton: SkeletonId) -> Binding {
+        Binding { skeleton, variables: Rc::default(), summary: None }
     }
 }
 
@@ -50,26 +50,26 @@ pub(super) struct TypeVariable {
     /// Whether a dynamic value is ever given this type.
     pub tainted: bool,
     /// What the variable stands for in recursive uses, until it is known to be tainted.
-    pub instances: Vec<ShapeId>,
+    pub instances: Vec<SkeletonId>,
     pub bound: Option<Bounded>,
 }
 
 /// The parts that generic code takes from a value of a bounded type variable.
 #[derive(Clone)]
 pub(super) enum Bounded {
-    Elements(ShapeId),
-    Prefix(Vec<ShapeId>),
+    Elements(SkeletonId),
+    Prefix(Vec<SkeletonId>),
 }
 
 impl Bounded {
-    pub fn at(&self, position: usize) -> Option<ShapeId> {
+    pub fn at(&self, position: usize) -> Option<SkeletonId> {
         match self {
             Bounded::Elements(element) => Some(*element),
             Bounded::Prefix(parts) => parts.get(position).copied(),
         }
     }
 
-    fn parts(&self) -> Vec<ShapeId> {
+    fn parts(&self) -> Vec<SkeletonId> {
         match self {
             Bounded::Elements(element) => vec![*element],
             Bounded::Prefix(parts) => parts.clone(),
@@ -77,24 +77,24 @@ impl Bounded {
     }
 }
 
-/// The rows of a shape, by the direction in which values pass through them.
+/// The rows of a skeleton, by the direction in which values pass through them.
 #[derive(Default)]
 struct Interface {
     inputs: Vec<Row>,
     given_exceptions: FxHashSet<Row>,
     outputs: FxHashSet<Row>,
-    seen: FxHashSet<(ShapeId, bool)>,
+    seen: FxHashSet<(SkeletonId, bool)>,
 }
 
 #[derive(Default)]
 struct Instance {
     rows: FxHashMap<Row, Row>,
-    shapes: FxHashMap<ShapeId, ShapeId>,
+    skeletons: FxHashMap<SkeletonId, SkeletonId>,
 }
 
 impl Analysis<'_> {
     pub fn mark(&self) -> Mark {
-        Mark { row: self.rows.next_row(), shape: self.shapes.next_shape() }
+        Mark { row: self.rows.next_row(), skeleton: self.skeletons.next_skeleton() }
     }
 
     pub fn bind_type_variables(&mut self, variables: &[TypeVarId]) {
@@ -112,10 +112,10 @@ impl Analysis<'_> {
         }
     }
 
-    /// Keeps the rows of `shape` from being copied with a binding that is analysed together with it.
-    pub fn pin(&mut self, shape: ShapeId, mark: Mark) {
+    /// Keeps the rows of `skeleton` from being copied with a binding that is analysed together with it.
+    pub fn pin(&mut self, skeleton: SkeletonId, mark: Mark) {
         let mut interface = Interface::default();
-        self.find_interface(shape, false, mark, &mut interface);
+        self.find_interface(skeleton, false, mark, &mut interface);
         interface.inputs.iter().chain(&interface.outputs).for_each(|row| self.rows.pin(*row));
         self.expect_callbacks(&interface);
     }
@@ -129,7 +129,7 @@ impl Analysis<'_> {
 
     pub fn generalise(&mut self, binding: &mut Binding, mark: Mark) {
         let mut interface = Interface::default();
-        self.find_interface(binding.shape, false, mark, &mut interface);
+        self.find_interface(binding.skeleton, false, mark, &mut interface);
         for variable in binding.variables.iter() {
             for part in self.bound(*variable).map(Bounded::parts).unwrap_or_default() {
                 self.find_interface(part, true, mark, &mut interface);
@@ -162,20 +162,22 @@ impl Analysis<'_> {
         binding.summary = Some(Rc::new(summary));
     }
 
-    fn find_interface(&mut self, shape: ShapeId, inward: bool, mark: Mark, found: &mut Interface) {
-        if shape < mark.shape || !found.seen.insert((shape, inward)) {
+    fn find_interface(&mut self, skeleton: SkeletonId, inward: bool, mark: Mark, found: &mut Interface) {
+        if skeleton < mark.skeleton || !found.seen.insert((skeleton, inward)) {
             return;
         }
-        let (row, along, against) = match self.shapes[shape].clone() {
-            Shape::Inert | Shape::Dynamic | Shape::Variable(_) => return,
-            Shape::Function(parameter, row, result) => (row, vec![result], Some(parameter)),
-            Shape::Tuple(parts) | Shape::Either(parts) => (Row::PURE, parts, None),
-            Shape::Many(element) | Shape::At(_, element) => (Row::PURE, vec![element], None),
-            Shape::Stream(row, element) => (row, vec![element], None),
-            Shape::Cell(content) => (Row::PURE, vec![content], Some(content)),
-            Shape::Data(data, row, arguments) => (row, arguments, self.shapes.facts(data).invariant.then_some(shape)),
-            Shape::Handler(row) => (row, Vec::new(), None),
-            Shape::Exception(row) => {
+        let (row, along, against) = match self.skeletons[skeleton].clone() {
+            Skeleton::Inert | Skeleton::Dynamic | Skeleton::Variable(_) => return,
+            Skeleton::Function(parameter, row, result) => (row, vec![result], Some(parameter)),
+            Skeleton::Tuple(parts) | Skeleton::Either(parts) => (Row::PURE, parts, None),
+            Skeleton::Many(element) | Skeleton::At(_, element) => (Row::PURE, vec![element], None),
+            Skeleton::Stream(row, element) => (row, vec![element], None),
+            Skeleton::Cell(content) => (Row::PURE, vec![content], Some(content)),
+            Skeleton::Data(data, row, arguments) => {
+                (row, arguments, self.skeletons.facts(data).invariant.then_some(skeleton))
+            }
+            Skeleton::Handler(row) => (row, Vec::new(), None),
+            Skeleton::Exception(row) => {
                 found.given_exceptions.extend(inward.then_some(row));
                 (row, Vec::new(), None)
             }
@@ -191,10 +193,10 @@ impl Analysis<'_> {
         against.into_iter().for_each(|part| self.find_interface(part, !inward, mark, found));
     }
 
-    /// The shape of one use of `binding`. Without `arguments`, it is used at its own type variables.
-    pub fn instantiate(&mut self, binding: &Binding, arguments: Option<&[TypeId]>) -> ShapeId {
+    /// The skeleton of one use of `binding`. Without `arguments`, it is used at its own type variables.
+    pub fn instantiate(&mut self, binding: &Binding, arguments: Option<&[TypeId]>) -> SkeletonId {
         if binding.summary.is_none() && binding.variables.is_empty() {
-            return binding.shape;
+            return binding.skeleton;
         }
         let mut copy = Instance::default();
         if let Some(summary) = &binding.summary {
@@ -208,20 +210,20 @@ impl Analysis<'_> {
             }
         }
         for (position, &variable) in binding.variables.iter().enumerate() {
-            let generic = self.shapes.intern(Shape::Variable(variable));
+            let generic = self.skeletons.intern(Skeleton::Variable(variable));
             let actual = match arguments.and_then(|arguments| arguments.get(position)) {
                 Some(ty) => self.fresh(*ty),
                 None if binding.summary.is_none() => continue,
-                None => ShapeId::DYNAMIC,
+                None => SkeletonId::DYNAMIC,
             };
-            copy.shapes.insert(generic, actual);
+            copy.skeletons.insert(generic, actual);
             let latent = self.latent_row(variable);
             if binding.summary.is_none() || copy.rows.contains_key(&latent) {
                 self.stand_in(actual, copy.row(latent));
             }
             let state = self.type_variables.entry(variable).or_default();
             if state.tainted {
-                self.flow(ShapeId::DYNAMIC, actual);
+                self.flow(SkeletonId::DYNAMIC, actual);
             } else if binding.summary.is_none() {
                 state.instances.push(actual);
             }
@@ -229,13 +231,13 @@ impl Analysis<'_> {
         for &variable in binding.variables.iter() {
             self.meet_bound(variable, &mut copy);
         }
-        self.copy(binding.shape, &mut copy)
+        self.copy(binding.skeleton, &mut copy)
     }
 
     /// Hands the parts of what `variable` stands for to the code that takes them.
     fn meet_bound(&mut self, variable: TypeVarId, copy: &mut Instance) {
         let Some(bound) = self.bound(variable).cloned() else { return };
-        let generic = self.shapes.intern(Shape::Variable(variable));
+        let generic = self.skeletons.intern(Skeleton::Variable(variable));
         let actual = self.copy(generic, copy);
         for (position, wanted) in bound.parts().into_iter().enumerate() {
             let part = match bound {
@@ -248,31 +250,31 @@ impl Analysis<'_> {
     }
 
     /// Puts the effects of `actual` in the latent row of the type variable that it stands for.
-    fn stand_in(&mut self, actual: ShapeId, latent: Row) {
+    fn stand_in(&mut self, actual: SkeletonId, latent: Row) {
         self.within(latent, |this| this.forget(actual));
     }
 
-    fn copy(&mut self, shape: ShapeId, copy: &mut Instance) -> ShapeId {
-        if shape <= ShapeId::DYNAMIC {
-            return shape;
+    fn copy(&mut self, skeleton: SkeletonId, copy: &mut Instance) -> SkeletonId {
+        if skeleton <= SkeletonId::DYNAMIC {
+            return skeleton;
         }
-        if let Some(done) = copy.shapes.get(&shape) {
+        if let Some(done) = copy.skeletons.get(&skeleton) {
             return *done;
         }
-        let mut new = self.shapes[shape].clone();
-        let (row, parts): (Option<&mut Row>, Vec<&mut ShapeId>) = match &mut new {
-            Shape::Inert | Shape::Dynamic | Shape::Variable(_) => return shape,
-            Shape::Function(parameter, row, result) => (Some(row), vec![parameter, result]),
-            Shape::Tuple(parts) | Shape::Either(parts) => (None, parts.iter_mut().collect()),
-            Shape::Many(part) | Shape::At(_, part) | Shape::Cell(part) => (None, vec![part]),
-            Shape::Stream(row, element) => (Some(row), vec![element]),
-            Shape::Data(_, row, arguments) => (Some(row), arguments.iter_mut().collect()),
-            Shape::Handler(row) | Shape::Exception(row) => (Some(row), Vec::new()),
+        let mut new = self.skeletons[skeleton].clone();
+        let (row, parts): (Option<&mut Row>, Vec<&mut SkeletonId>) = match &mut new {
+            Skeleton::Inert | Skeleton::Dynamic | Skeleton::Variable(_) => return skeleton,
+            Skeleton::Function(parameter, row, result) => (Some(row), vec![parameter, result]),
+            Skeleton::Tuple(parts) | Skeleton::Either(parts) => (None, parts.iter_mut().collect()),
+            Skeleton::Many(part) | Skeleton::At(_, part) | Skeleton::Cell(part) => (None, vec![part]),
+            Skeleton::Stream(row, element) => (Some(row), vec![element]),
+            Skeleton::Data(_, row, arguments) => (Some(row), arguments.iter_mut().collect()),
+            Skeleton::Handler(row) | Skeleton::Exception(row) => (Some(row), Vec::new()),
         };
         row.into_iter().for_each(|row| *row = copy.row(*row));
         parts.into_iter().for_each(|part| *part = self.copy(*part, copy));
-        let new = self.shapes.intern(new);
-        copy.shapes.insert(shape, new);
+        let new = self.skeletons.intern(new);
+        copy.skeletons.insert(skeleton, new);
         new
     }
 }

@@ -4,7 +4,7 @@ use irisc_graph::{Lambda, LambdaRole, NodeId, Span, VarId};
 
 use super::expressions::Exits;
 use super::ledger::{Fence, Path, Serial};
-use super::shape::ShapeId;
+use super::usage::UsageId;
 use super::{Checker, Outcome, Want};
 
 /// A `Join` or `Loop` function.
@@ -26,7 +26,7 @@ struct Arrival {
 #[derive(Clone, Copy)]
 struct Handed {
     node: NodeId,
-    shape: ShapeId,
+    usage: UsageId,
     /// Where the value was used up, if it was. That is no fault until the `var` is read again.
     spent: Option<Span>,
 }
@@ -63,24 +63,24 @@ impl Checker<'_> {
         let mut handed = Vec::new();
         for &node in args {
             handed.push(match self.spent_variable(node) {
-                Some((shape, spent)) => Handed { node, shape, spent },
-                None => Handed { node, shape: self.value(node, None)?, spent: None },
+                Some((usage, spent)) => Handed { node, usage, spent },
+                None => Handed { node, usage: self.value(node, None)?, spent: None },
             });
         }
         self.close_scope(self.labels[&label].mark, at);
         let path = Path { live: std::mem::take(&mut self.ledger.live), span: at };
-        let hands_a_borrow = handed.iter().any(|value| self.shapes.holds(value.shape).borrow);
+        let hands_a_borrow = handed.iter().any(|value| self.usages.holds(value.usage).borrow);
         let label = self.labels.get_mut(&label)?;
         let lent = self.ledger.lent.iter().skip(label.loans).filter(|_| hands_a_borrow).copied().collect();
         label.arrivals.push(Arrival { path, handed, lent });
         None
     }
 
-    fn spent_variable(&self, node: NodeId) -> Option<(ShapeId, Option<Span>)> {
+    fn spent_variable(&self, node: NodeId) -> Option<(UsageId, Option<Span>)> {
         let variable = self.program.as_local(node)?;
         let binding = self.bindings.get(&variable)?;
         let serial = binding.serial.filter(|serial| !self.ledger.is_live(*serial))?;
-        Some((binding.shape, self.ledger.accounts[serial].last_use))
+        Some((binding.usage, self.ledger.accounts[serial].last_use))
     }
 
     fn take_arrivals(&mut self, label: VarId) -> Vec<Arrival> {
@@ -118,12 +118,12 @@ impl Checker<'_> {
 
     /// Binds a parameter to the values that arrive for it, and says whether they are used up already.
     fn receive(&mut self, parameter: VarId, values: &[(Handed, Span)]) -> bool {
-        let merged = values.iter().map(|(value, _)| value.shape).reduce(|a, b| self.shapes.merge(a, b));
-        let declared = self.program[parameter].declared.map(|ty| self.shapes.of_type(ty));
-        let shape = declared.or(merged).unwrap_or(ShapeId::PLAIN);
-        self.bind(parameter, shape);
+        let merged = values.iter().map(|(value, _)| value.usage).reduce(|a, b| self.usages.merge(a, b));
+        let declared = self.program[parameter].declared.map(|ty| self.usages.of_type(ty));
+        let usage = declared.or(merged).unwrap_or(UsageId::PLAIN);
+        self.bind(parameter, usage);
         for (value, _) in values {
-            self.settle(value.node, value.shape, Some(self.place_of(parameter)));
+            self.settle(value.node, value.usage, Some(self.place_of(parameter)));
         }
         let spent = values.iter().find_map(|(value, _)| value.spent);
         let Some(serial) = self.bindings.get(&parameter).and_then(|binding| binding.serial.filter(|_| spent.is_some()))
@@ -133,7 +133,7 @@ impl Checker<'_> {
         self.ledger.strike(serial);
         self.ledger.accounts[serial].last_use = spent;
         for (value, end) in values {
-            if value.spent.is_none() && self.shapes.holds(value.shape).linear {
+            if value.spent.is_none() && self.usages.holds(value.usage).linear {
                 self.report_lost(serial, *end);
             }
         }
@@ -143,17 +143,17 @@ impl Checker<'_> {
     fn place_of(&self, parameter: VarId) -> Want {
         let (binder, binding) = (&self.program[parameter], self.bindings.get(&parameter));
         let origin = self.program[binder.version_of.unwrap_or(parameter)].span;
-        let shape = binding.map_or(ShapeId::PLAIN, |binding| binding.shape);
-        Want { shape, ty: Some(binder.declared.unwrap_or(binder.ty)), origin: Some(origin) }
+        let usage = binding.map_or(UsageId::PLAIN, |binding| binding.usage);
+        Want { usage, ty: Some(binder.declared.unwrap_or(binder.ty)), origin: Some(origin) }
     }
 
     /// A turn of a loop must leave a `var` as it found it: used up, or not.
     fn repeat(&mut self, parameter: VarId, was_spent: bool, value: Handed, end: Span) {
-        self.settle(value.node, value.shape, Some(self.place_of(parameter)));
+        self.settle(value.node, value.usage, Some(self.place_of(parameter)));
         let Some(serial) = self.bindings.get(&parameter).and_then(|binding| binding.serial) else { return };
         match value.spent {
             Some(at) if !was_spent => self.report_not_renewed(serial, at),
-            None if was_spent && self.shapes.holds(value.shape).linear => self.report_lost(serial, end),
+            None if was_spent && self.usages.holds(value.usage).linear => self.report_lost(serial, end),
             _ => {}
         }
     }

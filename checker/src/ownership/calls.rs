@@ -2,7 +2,7 @@
 
 use irisc_graph::{NodeId, NodeKind, Target, TypeId};
 
-use super::shape::Shape;
+use super::usage::Usage;
 use super::{Checker, Outcome, Want};
 
 impl Checker<'_> {
@@ -26,48 +26,48 @@ impl Checker<'_> {
             },
             _ => (callee.ty, None),
         };
-        let shape = self.value(function, None)?;
-        self.pass(node, Want { shape, ty: Some(written.0), origin: written.1 }, args)
+        let usage = self.value(function, None)?;
+        self.pass(node, Want { usage, ty: Some(written.0), origin: written.1 }, args)
     }
 
-    /// Passes `args` to a function of the shape and type of `function`.
+    /// Passes `args` to a function of the usage and type of `function`.
     pub(super) fn pass(&mut self, node: NodeId, mut function: Want, args: &[NodeId]) -> Outcome {
         let span = self.program[node].span;
-        if let Shape::Borrow { lender, .. } = self.shapes[function.shape] {
+        if let Usage::Borrow { lender, .. } = self.usages[function.usage] {
             self.note_escape(lender, span, "called");
         }
         let mut lent = Vec::new();
         for arg in args {
             let (parameter, mut result) = self.split_arrow(function);
-            if matches!(self.shapes[parameter.shape], Shape::Borrow { .. }) && self.program.as_lambda(*arg).is_none() {
+            if matches!(self.usages[parameter.usage], Usage::Borrow { .. }) && self.program.as_lambda(*arg).is_none() {
                 let given = self.value(*arg, None)?;
                 lent.push((given, self.program[*arg].span));
                 self.settle(*arg, given, Some(parameter));
             } else {
                 self.value(*arg, Some(parameter))?;
             }
-            let (.., waits) = self.shapes.arrow(function.shape);
+            let (.., waits) = self.usages.arrow(function.usage);
             if !waits {
                 lent.clear();
-            } else if self.shapes.holds(function.shape).and(self.shapes.holds(parameter.shape)).linear {
-                result.shape = self.shapes.linear(result.shape, false);
+            } else if self.usages.holds(function.usage).and(self.usages.holds(parameter.usage)).linear {
+                result.usage = self.usages.linear(result.usage, false);
             }
             function = result;
         }
-        for (shape, at) in lent {
-            self.keep(shape, at, "held by a function that waits for more arguments");
+        for (usage, at) in lent {
+            self.keep(usage, at, "held by a function that waits for more arguments");
         }
-        Some(function.shape)
+        Some(function.usage)
     }
 
     /// What a function asks of its argument, and what it owes as its result.
     pub(super) fn split_arrow(&self, function: Want) -> (Want, Want) {
-        let (parameter, result, _) = self.shapes.arrow(function.shape);
+        let (parameter, result, _) = self.usages.arrow(function.usage);
         let unknown = function.ty.filter(|ty| *ty == TypeId::ANY).map(|any| (any, any));
         let types = function.ty.and_then(|ty| self.program.tables.types.arrow(ty)).or(unknown);
         (
-            Want { shape: parameter, ty: types.map(|types| types.0), ..function },
-            Want { shape: result, ty: types.map(|types| types.1), ..function },
+            Want { usage: parameter, ty: types.map(|types| types.0), ..function },
+            Want { usage: result, ty: types.map(|types| types.1), ..function },
         )
     }
 }

@@ -17,8 +17,8 @@ impl Checker<'_> {
             }
             (EffectOp::Try, [body, handler]) => self.attempt(node, *body, *handler, want),
             (EffectOp::Inject(port), [handler, body]) => {
-                let shape = self.shapes.handler(port);
-                self.value(*handler, Some(Want { shape, ty: None, origin: Some(program.tables.ports[port].span) }))?;
+                let usage = self.usages.handler(port);
+                self.value(*handler, Some(Want { usage, ty: None, origin: Some(program.tables.ports[port].span) }))?;
                 self.run_once(*body, want)
             }
             (EffectOp::Limit(_), [body]) => self.run_once(*body, want),

@@ -3,7 +3,7 @@
 use irisc_graph::{DefId, Diagnostic, NodeId, NodeKind, Span, Target, Type, TypeId, VarId};
 
 use super::ledger::{Fence, Serial};
-use super::shape::{Lender, Shape, ShapeId};
+use super::usage::{Lender, Usage, UsageId};
 use super::{Checker, Want};
 
 const USED_AGAIN: u16 = 820;
@@ -116,7 +116,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn note_escape(&mut self, lender: Lender, at: Span, how: &str) {
-        if self.shapes.linear_lenders.contains(&lender) {
+        if self.usages.linear_lenders.contains(&lender) {
             let in_predicate = || {
                 Diagnostic::error(
                     BORROW_ESCAPES,
@@ -161,7 +161,7 @@ impl Checker<'_> {
     }
 
     /// The value of `node` would shed an obligation in the place that wants it.
-    pub(super) fn report_misfit(&mut self, node: NodeId, found: ShapeId, want: Want) {
+    pub(super) fn report_misfit(&mut self, node: NodeId, found: UsageId, want: Want) {
         let program = self.program;
         let value = &program[program.without_type_nodes(node)];
         let name = match value.kind {
@@ -170,16 +170,16 @@ impl Checker<'_> {
             _ => None,
         };
         let subject = name.map_or("this".into(), |name| format!("`{name}`"));
-        if self.shapes.hides_waiting(found, want.shape) {
+        if self.usages.hides_waiting(found, want.usage) {
             let message = format!("{subject} may hold a linear value or a borrow while it waits for more arguments");
             let hint =
                 "Write all its parameters in the type of this place: `Any` or a type variable hides what it holds.";
             return self.report_at_place(Diagnostic::error(LOSES_LINEARITY, value.span, message).with_hint(hint), want);
         }
-        let what = match (&self.shapes[found], &value.kind) {
-            (Shape::Linear { .. }, NodeKind::Lambda(_)) => "this function captures a linear value".into(),
-            (Shape::Linear { .. }, _) => format!("{subject} is linear"),
-            _ if self.shapes.holds(found).linear => format!("{subject} holds a linear value"),
+        let what = match (&self.usages[found], &value.kind) {
+            (Usage::Linear { .. }, NodeKind::Lambda(_)) => "this function captures a linear value".into(),
+            (Usage::Linear { .. }, _) => format!("{subject} is linear"),
+            _ if self.usages.holds(found).linear => format!("{subject} holds a linear value"),
             _ if program[node].ty == TypeId::ANY => {
                 format!("{subject} is `Any`, which cannot become a function on linear values or their borrows")
             }
@@ -187,7 +187,7 @@ impl Checker<'_> {
         };
         let text = want.ty.map(|ty| program.type_text(ty)).unwrap_or_default();
         let (fault, hint) = match want.ty.map(|ty| &program.tables.types[ty]) {
-            _ if !self.shapes.holds(found).linear => (String::new(), "Write the same `%` and `&` in both types."),
+            _ if !self.usages.holds(found).linear => (String::new(), "Write the same `%` and `&` in both types."),
             Some(Type::Borrow(_)) => (format!(", and a `{text}` parameter would never use it up"), "Lend it with `&`."),
             Some(Type::Var(_)) => (
                 ", so it cannot stand for a type variable, which may be copied or dropped".into(),

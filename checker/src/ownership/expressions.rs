@@ -1,31 +1,31 @@
-//! Gives each expression its shape, in the order of evaluation.
+//! Gives each expression its usage, in the order of evaluation.
 
 use irisc_graph::{DataId, Field, NodeId, NodeKind, Op, Span, Target, Type, TypeId, VarId};
 
 use super::ledger::{Fence, Path, Serial};
-use super::shape::{Lender, Shape, ShapeId};
+use super::usage::{Lender, Usage, UsageId};
 use super::{Checker, Outcome, Want};
 
 /// The ways out of a branching expression.
 #[derive(Default)]
 pub(super) struct Exits {
     paths: Vec<Path>,
-    values: Vec<(NodeId, ShapeId)>,
+    values: Vec<(NodeId, UsageId)>,
 }
 
 impl Checker<'_> {
-    /// Checks `node`. With a `want`, the outcome is the wanted shape, and a value that does not fit is reported.
+    /// Checks `node`. With a `want`, the outcome is the wanted usage, and a value that does not fit is reported.
     pub(super) fn value(&mut self, node: NodeId, want: Option<Want>) -> Outcome {
         let loans = self.ledger.lent.len();
         let outcome = self.dispatch(node, want).map(|found| self.settle(node, found, want));
-        let is_argument = want.is_some_and(|want| self.shapes.holds(want.shape).borrow);
-        if !is_argument && !outcome.is_some_and(|shape| self.shapes.holds(shape).borrow) {
+        let is_argument = want.is_some_and(|want| self.usages.holds(want.usage).borrow);
+        if !is_argument && !outcome.is_some_and(|usage| self.usages.holds(usage).borrow) {
             self.ledger.lent.truncate(loans);
         }
         outcome
     }
 
-    /// The shape of `node` itself. `want` reaches its branches and lambdas, but only `value` enforces it.
+    /// The usage of `node` itself. `want` reaches its branches and lambdas, but only `value` enforces it.
     fn dispatch(&mut self, node: NodeId, want: Option<Want>) -> Outcome {
         let program = self.program;
         let span = program[node].span;
@@ -57,14 +57,14 @@ impl Checker<'_> {
             NodeKind::Prim { op, args, .. } => return self.primitive(node, op, args, want),
             NodeKind::Lambda(lambda) => self.closure(lambda, want),
             NodeKind::Apply { function, args } => self.call(node, *function, args)?,
-            NodeKind::Lit(_) => ShapeId::PLAIN,
+            NodeKind::Lit(_) => UsageId::PLAIN,
             NodeKind::Ref(Target::Local(variable)) => self.take(*variable, span),
             NodeKind::Ref(Target::Global(id)) => {
-                let shape = self.globals[id];
-                if self.shapes.holds(shape).linear && program.entry == Some(*id) {
+                let usage = self.globals[id];
+                if self.usages.holds(usage).linear && program.entry == Some(*id) {
                     self.report_shared(*id, span);
                 }
-                shape
+                usage
             }
             NodeKind::Tuple(parts) => self.tuple(parts, want, span)?,
             NodeKind::Inject { data, tag, fields } => self.construct(*data, *tag, fields, want)?,
@@ -84,20 +84,20 @@ impl Checker<'_> {
                 self.value(*step, Some(Want::PLAIN))?;
                 self.read(*count)?
             }
-            NodeKind::Extern { args, .. } => args.iter().try_fold(ShapeId::PLAIN, |_, arg| self.read(*arg))?,
+            NodeKind::Extern { args, .. } => args.iter().try_fold(UsageId::PLAIN, |_, arg| self.read(*arg))?,
         })
     }
 
     /// Puts the value of `node` in its place.
-    pub(super) fn settle(&mut self, node: NodeId, mut found: ShapeId, want: Option<Want>) -> ShapeId {
+    pub(super) fn settle(&mut self, node: NodeId, mut found: UsageId, want: Option<Want>) -> UsageId {
         let Some(want) = want else { return found };
-        if !self.shapes.holds(want.shape).borrow {
+        if !self.usages.holds(want.usage).borrow {
             found = self.keep(found, self.program[node].span, "used as a value of its own");
         }
-        if !self.shapes.fits(found, want.shape) {
+        if !self.usages.fits(found, want.usage) {
             self.report_misfit(node, found, want);
         }
-        want.shape
+        want.usage
     }
 
     /// A change of type without a change of value.
@@ -117,13 +117,13 @@ impl Checker<'_> {
     fn binding(&mut self, variable: VarId, value: NodeId, body: NodeId, want: Option<Want>) -> Outcome {
         let binder = &self.program[variable];
         let mut declared = binder.declared.map(|ty| self.declared(ty, binder.span));
-        if let Some(Want { shape, ty: Some(ty), .. }) = declared.as_mut().filter(|_| binder.linear) {
-            *shape = self.shapes.owned(*ty);
+        if let Some(Want { usage, ty: Some(ty), .. }) = declared.as_mut().filter(|_| binder.linear) {
+            *usage = self.usages.owned(*ty);
         }
         let loans = self.ledger.lent.len();
-        let mut shape = self.value(value, declared)?;
+        let mut usage = self.value(value, declared)?;
         if let Some(ty) = binder.declared.filter(|_| !binder.linear) {
-            shape = self.named(ty, value);
+            usage = self.named(ty, value);
         }
         if let Some(&(owner, _)) = self.ledger.lent.get(loans) {
             let is_named = self.program.sugar.named_borrows.contains_key(&variable);
@@ -131,7 +131,7 @@ impl Checker<'_> {
             let is_in_guard = self.ledger.fences.last().is_some_and(|fence| matches!(fence, Fence::Guard))
                 && self.ledger.lent[loans..].iter().all(|loan| self.is_outside_fence(loan.0));
             if !is_in_guard {
-                shape = ShapeId::PLAIN;
+                usage = UsageId::PLAIN;
                 if self.ledger.lent.len() == loans + 1
                     && (is_named || self.is_temporary(variable) && self.is_loan(value))
                 {
@@ -145,8 +145,8 @@ impl Checker<'_> {
         }
         let mark = self.ledger.mark();
         match self.program.sugar.opened_lists.get(&variable) {
-            Some(ignored) => self.open_list(variable, shape, *ignored),
-            None => self.bind(variable, shape),
+            Some(ignored) => self.open_list(variable, usage, *ignored),
+            None => self.bind(variable, usage),
         }
         let outcome = self.value(body, want)?;
         if self.ledger.live.last().is_some_and(|last| *last >= mark) {
@@ -178,23 +178,23 @@ impl Checker<'_> {
 
     /// Notes the current path as a way out, unless control never gets here.
     pub(super) fn leave(&mut self, exits: &mut Exits, branch: NodeId, outcome: Outcome) {
-        if let Some(shape) = outcome {
+        if let Some(usage) = outcome {
             exits.paths.push(Path { live: std::mem::take(&mut self.ledger.live), span: self.last_span(branch) });
-            exits.values.push((branch, shape));
+            exits.values.push((branch, usage));
         }
     }
 
     /// Goes on after the branching expression `node`.
     pub(super) fn rejoin(&mut self, node: NodeId, exits: Exits) -> Outcome {
         self.meet(&exits.paths);
-        let merged = exits.values.iter().map(|value| value.1).reduce(|a, b| self.shapes.merge(a, b))?;
-        for (branch, shape) in exits.values {
-            if self.shapes.holds(shape).linear && self.forgets_type(node, branch) && exits.paths.len() > 1 {
-                self.report_misfit(branch, shape, Want { ty: Some(self.program[node].ty), ..Want::PLAIN });
-                return Some(ShapeId::PLAIN);
+        let merged = exits.values.iter().map(|value| value.1).reduce(|a, b| self.usages.merge(a, b))?;
+        for (branch, usage) in exits.values {
+            if self.usages.holds(usage).linear && self.forgets_type(node, branch) && exits.paths.len() > 1 {
+                self.report_misfit(branch, usage, Want { ty: Some(self.program[node].ty), ..Want::PLAIN });
+                return Some(UsageId::PLAIN);
             }
-            if shape != merged {
-                self.settle(branch, shape, Some(Want { shape: merged, ..Want::PLAIN }));
+            if usage != merged {
+                self.settle(branch, usage, Some(Want { usage: merged, ..Want::PLAIN }));
             }
         }
         Some(merged)
@@ -203,21 +203,21 @@ impl Checker<'_> {
     fn tuple(&mut self, parts: &[NodeId], want: Option<Want>, at: Span) -> Outcome {
         let Some(original) = parts.iter().find_map(|part| self.kept_from(*part)) else {
             let parts = self.elements(parts, want)?;
-            return Some(self.shapes.intern(Shape::Tuple(parts)));
+            return Some(self.usages.intern(Usage::Tuple(parts)));
         };
         // `{ original with … }` moves the fields that it keeps, all in one use.
         let (whole, mut fields) = (self.take(original, at), Vec::new());
         for (position, part) in parts.iter().enumerate() {
-            let mut field = self.shapes.element(whole, position);
+            let mut field = self.usages.element(whole, position);
             if self.kept_from(*part).is_none() {
                 self.overwrite(field, at);
                 field = self.value(*part, None)?;
             }
             fields.push(self.keep(field, at, "stored in another value"));
         }
-        let updated = self.shapes.intern(Shape::Tuple(fields));
-        match self.shapes[whole] {
-            Shape::Linear { droppable, .. } => Some(self.shapes.linear(updated, droppable)),
+        let updated = self.usages.intern(Usage::Tuple(fields));
+        match self.usages[whole] {
+            Usage::Linear { droppable, .. } => Some(self.usages.linear(updated, droppable)),
             _ => Some(updated),
         }
     }
@@ -230,46 +230,46 @@ impl Checker<'_> {
         (is_update && self.bindings.contains_key(&record)).then_some(record)
     }
 
-    pub(super) fn overwrite(&mut self, old: ShapeId, at: Span) {
-        if self.shapes.holds(old).obligation {
+    pub(super) fn overwrite(&mut self, old: UsageId, at: Span) {
+        if self.usages.holds(old).obligation {
             self.report_discarded(at, "this overwrites a linear value that is not used yet");
         }
     }
 
     /// The elements of a tuple or a list that is wanted as `want`.
-    pub(super) fn elements(&mut self, parts: &[NodeId], want: Option<Want>) -> Option<Vec<ShapeId>> {
-        let whole = want.map(|want| Want { shape: self.shapes.bare(want.shape), ty: None, ..want });
+    pub(super) fn elements(&mut self, parts: &[NodeId], want: Option<Want>) -> Option<Vec<UsageId>> {
+        let whole = want.map(|want| Want { usage: self.usages.bare(want.usage), ty: None, ..want });
         let element = |(position, part): (usize, &NodeId)| {
-            let place = whole.map(|whole| Want { shape: self.shapes.element(whole.shape, position), ..whole });
+            let place = whole.map(|whole| Want { usage: self.usages.element(whole.usage, position), ..whole });
             self.stored(*part, place)
         };
         parts.iter().enumerate().map(element).collect()
     }
 
     fn stored(&mut self, part: NodeId, place: Option<Want>) -> Outcome {
-        let place = place.filter(|place| place.shape != ShapeId::PLAIN && !self.shapes.holds(place.shape).borrow);
-        let shape = self.value(part, place)?;
-        Some(self.keep(shape, self.program[part].span, "stored in another value"))
+        let place = place.filter(|place| place.usage != UsageId::PLAIN && !self.usages.holds(place.usage).borrow);
+        let usage = self.value(part, place)?;
+        Some(self.keep(usage, self.program[part].span, "stored in another value"))
     }
 
     fn construct(&mut self, data: DataId, tag: u32, fields: &[NodeId], want: Option<Want>) -> Outcome {
         let declaration = &self.program[data];
-        // A wanted shape tells a lambda among the fields what it takes.
-        let expected = self.shapes.fields(want.map_or(ShapeId::PLAIN, |want| self.shapes.bare(want.shape)), data, tag);
+        // A wanted usage tells a lambda among the fields what it takes.
+        let expected = self.usages.fields(want.map_or(UsageId::PLAIN, |want| self.usages.bare(want.usage)), data, tag);
         let mut found = Vec::new();
-        for (field, shape) in fields.iter().zip(expected) {
-            let place = self.program.as_lambda(*field).map(|_| Want { shape, ty: None, origin: declaration.span });
+        for (field, usage) in fields.iter().zip(expected) {
+            let place = self.program.as_lambda(*field).map(|_| Want { usage, ty: None, origin: declaration.span });
             found.push(self.stored(*field, place)?);
         }
-        let mut whole = self.shapes.constructed(data, tag, &found);
-        if let Some(wanted) = want.map(|want| self.shapes.bare(want.shape))
-            && matches!(self.shapes[wanted], Shape::Data(other, _) if other == data)
+        let mut whole = self.usages.constructed(data, tag, &found);
+        if let Some(wanted) = want.map(|want| self.usages.bare(want.usage))
+            && matches!(self.usages[wanted], Usage::Data(other, _) if other == data)
         {
             whole = wanted;
         }
-        for (position, shape) in self.shapes.fields(whole, data, tag).into_iter().enumerate() {
+        for (position, usage) in self.usages.fields(whole, data, tag).into_iter().enumerate() {
             let ty = declaration.fields[tag as usize].get(position).copied().filter(|_| data != DataId::EXCEPTION);
-            self.settle(fields[position], found[position], Some(Want { shape, ty, origin: declaration.span }));
+            self.settle(fields[position], found[position], Some(Want { usage, ty, origin: declaration.span }));
         }
         Some(whole)
     }
@@ -277,17 +277,17 @@ impl Checker<'_> {
     /// `base.position`, which uses all of `base` up.
     fn project(&mut self, base: NodeId, position: usize, at: Span) -> Outcome {
         let whole = self.value(base, None)?;
-        let is_lent = matches!(self.shapes[whole], Shape::Borrow { .. });
-        let loses = match &self.shapes[self.shapes.bare(whole)] {
-            Shape::Tuple(parts) => {
-                parts.iter().enumerate().any(|(other, part)| other != position && self.shapes.holds(*part).obligation)
+        let is_lent = matches!(self.usages[whole], Usage::Borrow { .. });
+        let loses = match &self.usages[self.usages.bare(whole)] {
+            Usage::Tuple(parts) => {
+                parts.iter().enumerate().any(|(other, part)| other != position && self.usages.holds(*part).obligation)
             }
-            Shape::Many(part) => self.shapes.holds(*part).obligation,
+            Usage::Many(part) => self.usages.holds(*part).obligation,
             _ => false,
         };
         if loses && !is_lent {
             self.report_discarded(at, "taking one part of this value throws away another, which is linear");
         }
-        Some(self.shapes.element(whole, position))
+        Some(self.usages.element(whole, position))
     }
 }

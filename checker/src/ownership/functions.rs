@@ -3,12 +3,12 @@
 use irisc_graph::{Lambda, LambdaRole, NodeId, TypeId, VarId};
 
 use super::ledger::Fence;
-use super::shape::{Holds, ShapeId};
+use super::usage::{Holds, UsageId};
 use super::{Checker, MAX_ROUNDS, Outcome, Want};
 
 impl Checker<'_> {
     /// A lambda as a value. It is linear if it captures something linear.
-    pub(super) fn closure(&mut self, lambda: &Lambda, want: Option<Want>) -> ShapeId {
+    pub(super) fn closure(&mut self, lambda: &Lambda, want: Option<Want>) -> UsageId {
         let before = self.ledger.live.clone();
         let fence = Fence::Closure { moved: Vec::new(), lent: Vec::new() };
         let ((parameters, result), fence) = self.behind(fence, |checker| checker.function(lambda, want));
@@ -20,24 +20,24 @@ impl Checker<'_> {
             self.report_captured_loan(serial, at);
         }
         let is_linear = !moved.is_empty() || matches!(lambda.role, LambdaRole::Thunk);
-        let shape = self.shapes.lambda(&parameters, result, if is_linear { Holds::LINEAR } else { Holds::default() });
-        if is_linear { self.shapes.linear(shape, false) } else { shape }
+        let usage = self.usages.lambda(&parameters, result, if is_linear { Holds::LINEAR } else { Holds::default() });
+        if is_linear { self.usages.linear(usage, false) } else { usage }
     }
 
-    /// The shapes of a lambda's parameters, and of its result.
-    fn function(&mut self, lambda: &Lambda, mut want: Option<Want>) -> (Vec<ShapeId>, ShapeId) {
+    /// The usages of a lambda's parameters, and of its result.
+    fn function(&mut self, lambda: &Lambda, mut want: Option<Want>) -> (Vec<UsageId>, UsageId) {
         let (mark, program) = (self.ledger.mark(), self.program);
         let mut parameters = Vec::new();
         for &parameter in &lambda.parameters {
             let split = want.map(|want| self.split_arrow(want));
-            let given = split.map(|split| split.0.shape).filter(|shape| *shape != ShapeId::PLAIN);
+            let given = split.map(|split| split.0.usage).filter(|usage| *usage != UsageId::PLAIN);
             let own = program[parameter].declared.unwrap_or(program[parameter].ty);
-            let shape = match given {
+            let usage = match given {
                 Some(given) if program[parameter].declared.is_none() => given,
-                _ => self.shapes.of_type(own),
+                _ => self.usages.of_type(own),
             };
-            self.bind(parameter, shape);
-            parameters.push(self.bindings.get(&parameter).map_or(ShapeId::PLAIN, |binding| binding.shape));
+            self.bind(parameter, usage);
+            parameters.push(self.bindings.get(&parameter).map_or(UsageId::PLAIN, |binding| binding.usage));
             want = split.map(|split| split.1);
         }
         let end = self.last_span(lambda.body);
@@ -45,14 +45,14 @@ impl Checker<'_> {
             self.close_scope(mark, end);
             self.keep(result, end, "returned")
         });
-        (parameters, want.map(|want| want.shape).or(found).unwrap_or(ShapeId::PLAIN))
+        (parameters, want.map(|want| want.usage).or(found).unwrap_or(UsageId::PLAIN))
     }
 
-    /// The shape of a name for `value` that has the type `ty`.
-    pub(super) fn named(&mut self, ty: TypeId, value: NodeId) -> ShapeId {
+    /// The usage of a name for `value` that has the type `ty`.
+    pub(super) fn named(&mut self, ty: TypeId, value: NodeId) -> UsageId {
         let program = self.program;
         let lambdas = std::iter::successors(program.as_lambda(value), |lambda| program.as_lambda(lambda.body));
-        self.shapes.curried(ty, &[], Holds::default(), lambdas.map(|lambda| lambda.parameters.len()).sum())
+        self.usages.curried(ty, &[], Holds::default(), lambdas.map(|lambda| lambda.parameters.len()).sum())
     }
 
     /// A lambda that is called where it is written binds its arguments as `let` does.
@@ -62,9 +62,9 @@ impl Checker<'_> {
             let want = program[*parameter].declared.map(|ty| self.declared(ty, program[*parameter].span));
             self.value(*arg, want)
         };
-        let shapes: Vec<ShapeId> = lambda.parameters.iter().zip(args).map(argument).collect::<Option<_>>()?;
+        let usages: Vec<UsageId> = lambda.parameters.iter().zip(args).map(argument).collect::<Option<_>>()?;
         let (mark, end) = (self.ledger.mark(), self.last_span(lambda.body));
-        lambda.parameters.iter().zip(shapes).for_each(|(parameter, shape)| self.bind(*parameter, shape));
+        lambda.parameters.iter().zip(usages).for_each(|(parameter, usage)| self.bind(*parameter, usage));
         let result = match lambda.parameters[args.len()..].to_vec() {
             parameters if parameters.is_empty() => self.value(lambda.body, None)?,
             parameters => self.closure(&Lambda { parameters, ..lambda.clone() }, None),
@@ -92,10 +92,10 @@ impl Checker<'_> {
                 let Some(lambda) = program.as_lambda(value) else { continue };
                 let want = program[name].declared.map(|ty| self.declared(ty, program[name].span));
                 let ((parameters, result), _) = self.behind(Fence::Recursion, |it| it.function(lambda, want));
-                let found = self.shapes.lambda(&parameters, result, Holds::default());
+                let found = self.usages.lambda(&parameters, result, Holds::default());
                 self.settle(value, found, want);
-                let shape = program[name].declared.map_or(found, |ty| self.named(ty, value));
-                changed |= self.recursive.insert(name, shape) != Some(shape);
+                let usage = program[name].declared.map_or(found, |ty| self.named(ty, value));
+                changed |= self.recursive.insert(name, usage) != Some(usage);
                 self.ledger.live.clone_from(&live);
             }
             if !changed {

@@ -3,7 +3,7 @@
 use irisc_graph::{Span, VarId};
 
 use super::Checker;
-use super::shape::{Lender, Shape, ShapeId};
+use super::usage::{Lender, Usage, UsageId};
 
 /// Numbers the linear variables of a definition in the order in which they are bound.
 pub(super) type Serial = usize;
@@ -19,7 +19,7 @@ pub(super) struct Account {
 
 #[derive(Clone, Copy)]
 pub(super) struct Binding {
-    pub shape: ShapeId,
+    pub usage: UsageId,
     /// Present if the variable holds something linear.
     pub serial: Option<Serial>,
     /// How many fences stand around the binder.
@@ -73,23 +73,23 @@ impl Ledger {
 }
 
 impl Checker<'_> {
-    pub(super) fn bind(&mut self, variable: VarId, mut shape: ShapeId) {
+    pub(super) fn bind(&mut self, variable: VarId, mut usage: UsageId) {
         let droppable = self.is_droppable(self.program[variable].ty);
         if self.program[variable].linear {
             let ty = self.program[variable].ty;
-            shape = if shape == ShapeId::PLAIN { self.shapes.owned(ty) } else { self.shapes.linear(shape, droppable) };
+            usage = if usage == UsageId::PLAIN { self.usages.owned(ty) } else { self.usages.linear(usage, droppable) };
         }
-        let holds = self.shapes.holds(shape);
+        let holds = self.usages.holds(usage);
         let serial = holds.linear.then(|| {
             let droppable = droppable || !holds.obligation;
             self.ledger.live.push(self.ledger.mark());
             self.ledger.accounts.push(Account { variable, droppable, last_use: None, reported: false });
             self.ledger.mark() - 1
         });
-        if shape == ShapeId::PLAIN {
+        if usage == UsageId::PLAIN {
             self.bindings.remove(&variable);
         } else {
-            self.bindings.insert(variable, Binding { shape, serial, depth: self.ledger.fences.len() });
+            self.bindings.insert(variable, Binding { usage, serial, depth: self.ledger.fences.len() });
         }
     }
 
@@ -102,15 +102,15 @@ impl Checker<'_> {
     }
 
     /// A mention of a variable, which uses it up if it is linear.
-    pub(super) fn take(&mut self, variable: VarId, at: Span) -> ShapeId {
+    pub(super) fn take(&mut self, variable: VarId, at: Span) -> UsageId {
         if let Some(owner) = self.aliases.get(&variable) {
             return self.lend(*owner, at);
         }
-        let Some(&Binding { shape, serial, depth }) = self.bindings.get(&variable) else { return ShapeId::PLAIN };
+        let Some(&Binding { usage, serial, depth }) = self.bindings.get(&variable) else { return UsageId::PLAIN };
         let Some(serial) = serial else {
             let captures = |fence: &Fence| matches!(fence, Fence::Closure { .. } | Fence::Recursion);
             let captured = self.ledger.fences.iter().skip(depth).any(captures);
-            return if captured { self.keep(shape, at, "captured by a function") } else { shape };
+            return if captured { self.keep(usage, at, "captured by a function") } else { usage };
         };
         for position in depth..self.ledger.fences.len() {
             match &mut self.ledger.fences[position] {
@@ -133,12 +133,12 @@ impl Checker<'_> {
         }
         self.ledger.accounts[serial].last_use = Some(at);
         self.ledger.uses.push(serial);
-        shape
+        usage
     }
 
     /// `&variable`.
-    pub(super) fn lend(&mut self, variable: VarId, at: Span) -> ShapeId {
-        let Some(&Binding { shape, serial: Some(serial), depth }) = self.bindings.get(&variable) else {
+    pub(super) fn lend(&mut self, variable: VarId, at: Span) -> UsageId {
+        let Some(&Binding { usage, serial: Some(serial), depth }) = self.bindings.get(&variable) else {
             return self.take(variable, at);
         };
         if !self.ledger.is_live(serial) {
@@ -152,37 +152,37 @@ impl Checker<'_> {
             }
         }
         self.ledger.lent.push((serial, at));
-        self.shapes.borrow(shape, Lender::Owner)
+        self.usages.borrow(usage, Lender::Owner)
     }
 
     /// A value that outlasts the call that it may be lent to. `how` says what becomes of it.
-    pub(super) fn keep(&mut self, shape: ShapeId, at: Span, how: &str) -> ShapeId {
-        if !self.shapes.holds(shape).borrow {
-            return shape;
+    pub(super) fn keep(&mut self, usage: UsageId, at: Span, how: &str) -> UsageId {
+        if !self.usages.holds(usage).borrow {
+            return usage;
         }
-        match self.shapes[shape].clone() {
-            Shape::Borrow { inner, lender } => {
-                let is_linear = self.shapes.holds(inner).linear;
+        match self.usages[usage].clone() {
+            Usage::Borrow { inner, lender } => {
+                let is_linear = self.usages.holds(inner).linear;
                 self.note_escape(if is_linear { Lender::Owner } else { lender }, at, how);
-                if is_linear { ShapeId::PLAIN } else { inner }
+                if is_linear { UsageId::PLAIN } else { inner }
             }
-            Shape::Linear { inner, droppable } => {
+            Usage::Linear { inner, droppable } => {
                 let inner = self.keep(inner, at, how);
-                self.shapes.linear(inner, droppable)
+                self.usages.linear(inner, droppable)
             }
-            Shape::Many(part) => {
+            Usage::Many(part) => {
                 let part = self.keep(part, at, how);
-                self.shapes.intern(Shape::Many(part))
+                self.usages.intern(Usage::Many(part))
             }
-            Shape::Tuple(parts) => {
+            Usage::Tuple(parts) => {
                 let parts = parts.into_iter().map(|part| self.keep(part, at, how)).collect();
-                self.shapes.intern(Shape::Tuple(parts))
+                self.usages.intern(Usage::Tuple(parts))
             }
-            Shape::Data(data, parts) => {
+            Usage::Data(data, parts) => {
                 let parts = parts.into_iter().map(|part| self.keep(part, at, how)).collect();
-                self.shapes.intern(Shape::Data(data, parts))
+                self.usages.intern(Usage::Data(data, parts))
             }
-            Shape::Plain | Shape::Cell(_) | Shape::Arrow { .. } => shape,
+            Usage::Plain | Usage::Cell(_) | Usage::Arrow { .. } => usage,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Checks that each linear value is used exactly once, and that no borrow of one outlives its call.
 //!
 //! Inference erases `%T`, `&T` and `@T`. This pass reads them from what was written, gives every expression a
-//! *shape* that says where it holds linear values, and follows each variable that holds one along every path.
+//! *usage* that says where it holds linear values, and follows each variable that holds one along every path.
 
 mod blocks;
 mod calls;
@@ -15,8 +15,8 @@ mod lists;
 mod patterns;
 mod primitives;
 mod relation;
-mod shape;
 mod sums;
+mod usage;
 
 use irisc_graph::components::DefinitionGroup;
 use irisc_graph::{DefId, Diagnostic, Program, Span, Type, TypeId, VarId};
@@ -24,10 +24,10 @@ use rustc_hash::FxHashMap;
 
 use self::blocks::Label;
 use self::ledger::{Binding, Ledger};
-use self::shape::{Lender, ShapeId, Shapes};
+use self::usage::{Lender, UsageId, Usages};
 use crate::infer::Inference;
 
-/// How often a recursive group is checked again with the shapes that the last round found.
+/// How often a recursive group is checked again with the usages that the last round found.
 const MAX_ROUNDS: usize = 4;
 
 /// Reports every misuse of a linear value, a borrow or a thunk.
@@ -38,7 +38,7 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
     }
     let mut checker = Checker {
         program,
-        shapes: Shapes::new(&program.tables),
+        usages: Usages::new(&program.tables),
         globals: FxHashMap::default(),
         bindings: FxHashMap::default(),
         recursive: FxHashMap::default(),
@@ -55,8 +55,8 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
             break;
         }
         checker.findings.clear();
-        checker.shapes.fitting.clear();
-        checker.shapes.merged.clear();
+        checker.usages.fitting.clear();
+        checker.usages.merged.clear();
         groups.iter().for_each(|group| checker.group(group, inference));
         if inference.rejected.is_empty() {
             checker.predicates();
@@ -67,12 +67,12 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
 
 struct Checker<'a> {
     program: &'a Program,
-    shapes: Shapes<'a>,
-    globals: FxHashMap<DefId, ShapeId>,
-    /// The variables whose shape is not plain.
+    usages: Usages<'a>,
+    globals: FxHashMap<DefId, UsageId>,
+    /// The variables whose usage is not plain.
     bindings: FxHashMap<VarId, Binding>,
-    /// The shape last found for each local recursive function.
-    recursive: FxHashMap<VarId, ShapeId>,
+    /// The usage last found for each local recursive function.
+    recursive: FxHashMap<VarId, UsageId>,
     /// The variables that hold `&x`, and their `x`. Each mention of one lends `x` anew.
     aliases: FxHashMap<VarId, VarId>,
     labels: FxHashMap<VarId, Label>,
@@ -81,10 +81,10 @@ struct Checker<'a> {
     findings: Vec<Diagnostic>,
 }
 
-/// The shape that a place asks of its value.
+/// The usage that a place asks of its value.
 #[derive(Clone, Copy)]
 struct Want {
-    shape: ShapeId,
+    usage: UsageId,
     /// The type of the place, for messages.
     ty: Option<TypeId>,
     /// Where that type was written.
@@ -92,26 +92,26 @@ struct Want {
 }
 
 impl Want {
-    const PLAIN: Want = Want { shape: ShapeId::PLAIN, ty: None, origin: None };
+    const PLAIN: Want = Want { usage: UsageId::PLAIN, ty: None, origin: None };
 }
 
-/// The shape of an expression's value, or `None` if control never comes out of it.
-type Outcome = Option<ShapeId>;
+/// The usage of an expression's value, or `None` if control never comes out of it.
+type Outcome = Option<UsageId>;
 
 impl Checker<'_> {
     fn group(&mut self, group: &DefinitionGroup, inference: &Inference) {
         let program = self.program;
         for &id in &group.members {
-            let shape = self.named(program[id].written_type().unwrap_or(program[id].ty), program[id].body);
-            self.globals.insert(id, shape);
+            let usage = self.named(program[id].written_type().unwrap_or(program[id].ty), program[id].body);
+            self.globals.insert(id, usage);
         }
         let earlier = self.findings.len();
         for _ in 0..MAX_ROUNDS {
             self.findings.truncate(earlier);
             let mut changed = false;
             for &id in group.members.iter().filter(|id| !inference.rejected.contains(id)) {
-                let shape = self.definition(id);
-                changed |= self.globals.insert(id, shape) != Some(shape);
+                let usage = self.definition(id);
+                changed |= self.globals.insert(id, usage) != Some(usage);
             }
             if !(changed && group.recursive) {
                 return;
@@ -120,40 +120,40 @@ impl Checker<'_> {
         group.members.iter().for_each(|id| self.report_unsettled(&program[*id].name, program[*id].span));
     }
 
-    fn definition(&mut self, id: DefId) -> ShapeId {
+    fn definition(&mut self, id: DefId) -> UsageId {
         let definition = &self.program[id];
         self.ledger = Ledger::default();
         let want = definition.signature.as_ref().map(|signature| self.declared(signature.value, signature.span));
-        let found = self.value(definition.body, want).unwrap_or(ShapeId::PLAIN);
+        let found = self.value(definition.body, want).unwrap_or(UsageId::PLAIN);
         self.write_losses();
-        let shape = definition.written_type().map_or(found, |ty| self.named(ty, definition.body));
-        if self.shapes.holds(shape).linear && self.program.entry != Some(id) {
+        let usage = definition.written_type().map_or(found, |ty| self.named(ty, definition.body));
+        if self.usages.holds(usage).linear && self.program.entry != Some(id) {
             self.report_shared(id, definition.span);
         }
-        shape
+        usage
     }
 
     /// A predicate runs any number of times, so it only borrows the variables around it.
     fn predicates(&mut self) {
         let program = self.program;
         for (id, definition) in program.definitions.iter_enumerated() {
-            let result = definition.parameters.iter().fold(self.globals[&id], |shape, _| self.shapes.arrow(shape).1);
+            let result = definition.parameters.iter().fold(self.globals[&id], |usage, _| self.usages.arrow(usage).1);
             definition.contract.iter().for_each(|contract| self.bind(contract.result, result));
         }
         for (_, ty) in program.tables.types.iter() {
             if let Type::Refined { binder, base, .. } = *ty {
-                let shape = self.shapes.of_type(base);
-                self.bind(binder, shape);
+                let usage = self.usages.of_type(base);
+                self.bind(binder, usage);
             }
         }
         for binding in self.bindings.values_mut() {
-            let shape = match self.shapes.holds(binding.shape) {
-                holds if holds.obligation => self.shapes.borrow(binding.shape, Lender::Owner),
-                holds if holds.linear => self.shapes.bare(binding.shape),
-                _ => binding.shape,
+            let usage = match self.usages.holds(binding.usage) {
+                holds if holds.obligation => self.usages.borrow(binding.usage, Lender::Owner),
+                holds if holds.linear => self.usages.bare(binding.usage),
+                _ => binding.usage,
             };
             // No closure outlives a predicate, so one may capture the borrow.
-            *binding = Binding { shape, serial: None, depth: usize::MAX };
+            *binding = Binding { usage, serial: None, depth: usize::MAX };
         }
         self.in_predicate = true;
         for predicate in program.predicates() {
@@ -165,7 +165,7 @@ impl Checker<'_> {
     }
 
     fn declared(&mut self, ty: TypeId, origin: Span) -> Want {
-        Want { shape: self.shapes.of_type(ty), ty: Some(ty), origin: Some(origin) }
+        Want { usage: self.usages.of_type(ty), ty: Some(ty), origin: Some(origin) }
     }
 
     fn is_droppable(&self, ty: TypeId) -> bool {
@@ -178,13 +178,13 @@ impl Checker<'_> {
     fn find_linear_lenders(&mut self) -> bool {
         let tables = &self.program.tables;
         let mut takers: FxHashMap<Lender, Vec<Lender>> = FxHashMap::default();
-        self.shapes.loans.iter().for_each(|(lender, taker)| takers.entry(*lender).or_default().push(*taker));
+        self.usages.loans.iter().for_each(|(lender, taker)| takers.entry(*lender).or_default().push(*taker));
         let written = tables.types.iter().filter_map(|(_, ty)| match ty {
             Type::Linear(inner) if !self.is_droppable(*inner) => Some(Lender::Caller(*inner)),
             _ => None,
         });
         let mut pending: Vec<Lender> = written.chain([Lender::Owner]).collect();
-        let mut linear = std::mem::take(&mut self.shapes.linear_lenders);
+        let mut linear = std::mem::take(&mut self.usages.linear_lenders);
         let known = linear.len();
         pending.extend(linear.drain());
         while let Some(lender) = pending.pop() {
@@ -192,7 +192,7 @@ impl Checker<'_> {
                 pending.extend(takers.get(&lender).into_iter().flatten());
             }
         }
-        self.shapes.linear_lenders = linear;
-        self.shapes.linear_lenders.len() > known
+        self.usages.linear_lenders = linear;
+        self.usages.linear_lenders.len() > known
     }
 }

@@ -4,7 +4,7 @@ use irisc_graph::{Arm, NodeId, NodeKind, Pattern, PatternKind};
 
 use super::expressions::Exits;
 use super::ledger::Fence;
-use super::shape::{Shape, ShapeId};
+use super::usage::{Usage, UsageId};
 use super::{Checker, Outcome, Want};
 
 impl Checker<'_> {
@@ -14,7 +14,7 @@ impl Checker<'_> {
             // Several values that are matched at once are not stored anywhere.
             NodeKind::Tuple(parts) => {
                 let parts = parts.iter().map(|part| self.value(*part, None)).collect::<Option<_>>()?;
-                self.shapes.intern(Shape::Tuple(parts))
+                self.usages.intern(Usage::Tuple(parts))
             }
             _ => self.value(scrutinee, None)?,
         };
@@ -26,7 +26,7 @@ impl Checker<'_> {
             let rivals = arms.iter().enumerate().filter(|(other, _)| *other != position);
             let rival = |(other, arm): (usize, _)| Rival::of(arm, other < position);
             let rivals: Vec<Rival> =
-                if self.shapes.holds(whole).obligation { rivals.map(rival).collect() } else { vec![] };
+                if self.usages.holds(whole).obligation { rivals.map(rival).collect() } else { vec![] };
             if self.pattern(&arm.pattern, whole, &rivals) {
                 self.ledger.lent.extend(&lent);
             }
@@ -39,7 +39,7 @@ impl Checker<'_> {
             if outcome.is_some() && self.ledger.live.last().is_some_and(|last| *last >= mark) {
                 self.close_scope(mark, self.last_span(arm.body));
             }
-            if !outcome.is_some_and(|shape| self.shapes.holds(shape).borrow) {
+            if !outcome.is_some_and(|usage| self.usages.holds(usage).borrow) {
                 self.ledger.lent.truncate(loans);
             }
             self.leave(&mut exits, arm.body, outcome);
@@ -48,19 +48,19 @@ impl Checker<'_> {
     }
 
     /// Binds the variables of `pattern`, and says whether one of them is a borrow.
-    fn pattern(&mut self, pattern: &Pattern, whole: ShapeId, rivals: &[Rival]) -> bool {
+    fn pattern(&mut self, pattern: &Pattern, whole: UsageId, rivals: &[Rival]) -> bool {
         let (fields, parts) = match &pattern.kind {
             PatternKind::Bind(variable) => {
                 self.bind(*variable, whole);
-                return self.shapes.holds(whole).borrow;
+                return self.usages.holds(whole).borrow;
             }
             PatternKind::Tuple(fields) | PatternKind::Lookup { fields, .. } => {
-                (fields, (0..fields.len()).map(|at| self.shapes.element(whole, at)).collect())
+                (fields, (0..fields.len()).map(|at| self.usages.element(whole, at)).collect())
             }
-            PatternKind::Constructor { data, tag, fields } => (fields, self.shapes.matched_fields(whole, *data, *tag)),
+            PatternKind::Constructor { data, tag, fields } => (fields, self.usages.matched_fields(whole, *data, *tag)),
             PatternKind::Literal(_) | PatternKind::Record(_) => return false,
             PatternKind::Wildcard | PatternKind::Tag(_) => {
-                if self.shapes.holds(whole).obligation && self.ignores_obligation(pattern, whole, rivals) {
+                if self.usages.holds(whole).obligation && self.ignores_obligation(pattern, whole, rivals) {
                     self.report_discarded(pattern.span, "this pattern throws a linear value away");
                 }
                 return false;
@@ -76,19 +76,19 @@ impl Checker<'_> {
 
     /// Whether a pattern that binds nothing loses something. A value that the match tells apart is used up by that,
     /// so only its linear fields count, and only those of the constructors that can come this far.
-    fn ignores_obligation(&mut self, pattern: &Pattern, whole: ShapeId, rivals: &[Rival]) -> bool {
+    fn ignores_obligation(&mut self, pattern: &Pattern, whole: UsageId, rivals: &[Rival]) -> bool {
         let inspects = |pattern: &Pattern| !matches!(pattern.kind, PatternKind::Wildcard | PatternKind::Bind(_));
         if !inspects(pattern) && !rivals.iter().any(|rival| inspects(rival.pattern)) {
             return true;
         }
-        let bare = self.shapes.bare(whole);
-        let Shape::Data(data, _) = self.shapes[bare] else { return self.shapes.holds(bare).obligation };
+        let bare = self.usages.bare(whole);
+        let Usage::Data(data, _) = self.usages[bare] else { return self.usages.holds(bare).obligation };
         (0..self.program[data].fields.len() as u32).any(|tag| {
             let arrives = match pattern.kind {
                 PatternKind::Tag(only) => only == i64::from(tag),
                 _ => !rivals.iter().any(|rival| rival.takes_all_of(tag)),
             };
-            arrives && self.shapes.fields(bare, data, tag).iter().any(|field| self.shapes.holds(*field).obligation)
+            arrives && self.usages.fields(bare, data, tag).iter().any(|field| self.usages.holds(*field).obligation)
         })
     }
 }

@@ -4,7 +4,7 @@ use irisc_graph::builtins::Sig;
 use irisc_graph::{Builtin, NodeId, NodeKind, Op, Span, Target, Type, TypeId};
 
 use super::ledger::Fence;
-use super::shape::{Shape, ShapeId};
+use super::usage::{Usage, UsageId};
 use super::{Checker, Outcome, Want};
 
 impl Checker<'_> {
@@ -20,12 +20,12 @@ impl Checker<'_> {
             (Op::Borrow, [operand]) => self.borrowed(*operand, program[node].span)?,
             (Op::List, _) => {
                 let parts = self.elements(args, want)?;
-                let element = parts.iter().copied().reduce(|a, b| self.shapes.merge(a, b)).unwrap_or(ShapeId::PLAIN);
+                let element = parts.iter().copied().reduce(|a, b| self.usages.merge(a, b)).unwrap_or(UsageId::PLAIN);
                 let is_dynamic = matches!(program.tables.types[program[node].ty], Type::List(TypeId::ANY));
                 let ty = is_dynamic.then_some(TypeId::ANY);
-                let place = Want { shape: if is_dynamic { ShapeId::PLAIN } else { element }, ty, origin: None };
+                let place = Want { usage: if is_dynamic { UsageId::PLAIN } else { element }, ty, origin: None };
                 args.iter().zip(parts).for_each(|(arg, part)| _ = self.settle(*arg, part, Some(place)));
-                self.shapes.intern(Shape::Many(place.shape))
+                self.usages.intern(Usage::Many(place.usage))
             }
             (Op::Repeat, [element, count]) => {
                 self.value(*element, Some(Want::PLAIN))?;
@@ -34,8 +34,8 @@ impl Checker<'_> {
             (Op::Index | Op::Builtin(Builtin::ListNth), [list, index]) => {
                 let whole = self.value(*list, None)?;
                 self.read(*index)?;
-                match (self.shapes[whole].clone(), &self.shapes[self.shapes.bare(whole)]) {
-                    (Shape::Borrow { .. }, Shape::Many(_)) => self.shapes.element(whole, 0),
+                match (self.usages[whole].clone(), &self.usages[self.usages.bare(whole)]) {
+                    (Usage::Borrow { .. }, Usage::Many(_)) => self.usages.element(whole, 0),
                     _ => self.settle_read(*list, whole),
                 }
             }
@@ -46,25 +46,25 @@ impl Checker<'_> {
                 let live = self.ledger.live.clone();
                 self.behind(Fence::Loop, |checker| checker.read(test.body));
                 self.ledger.live = live;
-                ShapeId::PLAIN
+                UsageId::PLAIN
             }
             (Op::Builtin(builtin), _) => self.builtin(*builtin, args)?,
             (Op::Update, [whole, indices @ .., element]) => self.update(*whole, indices, *element)?,
             // Its operand is only a second look at what the update around it changes.
-            (Op::FieldPosition(_), _) => ShapeId::PLAIN,
+            (Op::FieldPosition(_), _) => UsageId::PLAIN,
             (Op::Reflect(id), _) => {
-                let shape = self.globals.get(id).copied().unwrap_or(ShapeId::PLAIN);
-                self.settle(node, shape, Some(Want { ty: Some(TypeId::ANY), ..Want::PLAIN }))
+                let usage = self.globals.get(id).copied().unwrap_or(UsageId::PLAIN);
+                self.settle(node, usage, Some(Want { ty: Some(TypeId::ANY), ..Want::PLAIN }))
             }
             (Op::Handler(port), _) => {
-                let (shape, port) = (self.shapes.handler(*port), &program.tables.ports[*port]);
+                let (usage, port) = (self.usages.handler(*port), &program.tables.ports[*port]);
                 for (method, arg) in port.methods.iter().zip(args) {
                     let want = self.declared(method.ty, port.span);
                     self.value(*arg, Some(want))?;
                 }
-                shape
+                usage
             }
-            _ => args.iter().try_fold(ShapeId::PLAIN, |_, arg| self.read(*arg))?,
+            _ => args.iter().try_fold(UsageId::PLAIN, |_, arg| self.read(*arg))?,
         })
     }
 
@@ -77,28 +77,28 @@ impl Checker<'_> {
 
     /// `whole[i]… := element`, which keeps `whole` as linear as it was.
     fn update(&mut self, whole: NodeId, indices: &[NodeId], element: NodeId) -> Outcome {
-        let shape = self.value(whole, None)?;
-        let shape = self.keep(shape, self.program[whole].span, "changed");
+        let usage = self.value(whole, None)?;
+        let usage = self.keep(usage, self.program[whole].span, "changed");
         // An index that is not known may reach any part of a tuple.
-        let mut places = vec![shape];
+        let mut places = vec![usage];
         for index in indices {
             self.read(*index)?;
             for place in std::mem::take(&mut places) {
-                match (self.shapes[self.shapes.bare(place)].clone(), self.constant(*index)) {
-                    (Shape::Tuple(parts), None) => places.extend(parts),
-                    (_, position) => places.push(self.shapes.element(place, position.unwrap_or(0))),
+                match (self.usages[self.usages.bare(place)].clone(), self.constant(*index)) {
+                    (Usage::Tuple(parts), None) => places.extend(parts),
+                    (_, position) => places.push(self.usages.element(place, position.unwrap_or(0))),
                 }
             }
             places.sort_unstable();
             places.dedup();
         }
-        let place = |shape| Want { shape, ..Want::PLAIN };
+        let place = |usage| Want { usage, ..Want::PLAIN };
         let found = self.value(element, (places.len() == 1).then(|| place(places[0])))?;
-        for shape in places {
-            self.overwrite(shape, self.program[element].span);
-            self.settle(element, found, Some(place(shape)));
+        for usage in places {
+            self.overwrite(usage, self.program[element].span);
+            self.settle(element, found, Some(place(usage)));
         }
-        Some(shape)
+        Some(usage)
     }
 
     fn constant(&self, node: NodeId) -> Option<usize> {
@@ -110,8 +110,8 @@ impl Checker<'_> {
 
     /// An operand that is only looked at: it may be a borrow, or a linear value that may be dropped.
     pub(super) fn read(&mut self, operand: NodeId) -> Outcome {
-        let shape = self.value(operand, None)?;
-        Some(self.settle_read(operand, shape))
+        let usage = self.value(operand, None)?;
+        Some(self.settle_read(operand, usage))
     }
 
     /// A built-in that takes a list may take a lone value for one, and then stores it.
@@ -121,36 +121,36 @@ impl Checker<'_> {
             && !matches!(self.program.tables.types[ty], Type::List(_) | Type::Tuple(_) | Type::Record(_))
     }
 
-    pub(super) fn settle_read(&mut self, operand: NodeId, shape: ShapeId) -> ShapeId {
-        let rest = match self.shapes[shape] {
-            Shape::Borrow { inner, .. } | Shape::Linear { inner, droppable: true } => inner,
-            Shape::Linear { inner, .. } if self.is_droppable(self.program[operand].ty) => inner,
-            _ => shape,
+    pub(super) fn settle_read(&mut self, operand: NodeId, usage: UsageId) -> UsageId {
+        let rest = match self.usages[usage] {
+            Usage::Borrow { inner, .. } | Usage::Linear { inner, droppable: true } => inner,
+            Usage::Linear { inner, .. } if self.is_droppable(self.program[operand].ty) => inner,
+            _ => usage,
         };
         self.settle(operand, rest, Some(Want::PLAIN))
     }
 
     pub(super) fn builtin(&mut self, builtin: Builtin, args: &[NodeId]) -> Outcome {
         let info = builtin.info();
-        let mut result = ShapeId::PLAIN;
+        let mut result = UsageId::PLAIN;
         for (position, (arg, parameter)) in args.iter().zip(info.parameters).enumerate() {
             if info.once && matches!(parameter, Sig::Function(..)) {
-                let shape = self.shapes.linear(ShapeId::PLAIN, false);
-                self.value(*arg, Some(Want { shape, ..Want::PLAIN }))?;
+                let usage = self.usages.linear(UsageId::PLAIN, false);
+                self.value(*arg, Some(Want { usage, ..Want::PLAIN }))?;
             } else if !info.looks && matches!(parameter, Sig::Any | Sig::A | Sig::B | Sig::C | Sig::Function(..)) {
                 self.value(*arg, Some(Want::PLAIN))?;
             } else {
-                let shape = self.value(*arg, None)?;
-                let holds = self.shapes.holds(shape);
+                let usage = self.value(*arg, None)?;
+                let holds = self.usages.holds(usage);
                 if info.looks && !holds.obligation {
                     continue;
                 }
-                self.settle_read(*arg, shape);
+                self.settle_read(*arg, usage);
                 if matches!(parameter, Sig::List(_)) && self.may_be_lone(*arg) {
-                    self.keep(shape, self.program[*arg].span, "stored in another value");
+                    self.keep(usage, self.program[*arg].span, "stored in another value");
                 }
                 if position == 0 && info.updates && holds.linear && matches!(parameter, Sig::List(_)) {
-                    result = self.shapes.linear(ShapeId::PLAIN, true);
+                    result = self.usages.linear(UsageId::PLAIN, true);
                 }
             }
         }

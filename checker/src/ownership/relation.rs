@@ -1,15 +1,15 @@
-//! Which shape may stand for which.
+//! Which usage may stand for which.
 
 use irisc_graph::{DataId, Type, TypeId};
 use irisc_kernel::Relation;
 
-use super::shape::{Holds, Shape, ShapeId, Shapes};
+use super::usage::{Holds, Usage, UsageId, Usages};
 
-const PLAIN: ShapeId = ShapeId::PLAIN;
+const PLAIN: UsageId = UsageId::PLAIN;
 
-impl Shapes<'_> {
-    /// Whether a value of the shape `given` keeps all its obligations when it is seen as `wanted`.
-    pub(super) fn fits(&mut self, given: ShapeId, wanted: ShapeId) -> bool {
+impl Usages<'_> {
+    /// Whether a value of the usage `given` keeps all its obligations when it is seen as `wanted`.
+    pub(super) fn fits(&mut self, given: UsageId, wanted: UsageId) -> bool {
         if given == wanted {
             return true;
         }
@@ -23,8 +23,8 @@ impl Shapes<'_> {
         fits
     }
 
-    fn decide_fit(&mut self, given: ShapeId, wanted: ShapeId) -> bool {
-        use Shape::*;
+    fn decide_fit(&mut self, given: UsageId, wanted: UsageId) -> bool {
+        use Usage::*;
         match (self[given].clone(), self[wanted].clone()) {
             (Borrow { inner, lender }, Borrow { inner: shown, lender: taker }) => {
                 self.loans.insert((lender, taker));
@@ -63,7 +63,7 @@ impl Shapes<'_> {
 
     /// Compares two functions. While `given` waits for more arguments, `wanted` must account for what it holds:
     /// a result of the type `Any`, or of a type variable, does not.
-    fn calls_fit(&mut self, given: ShapeId, wanted: ShapeId, mut held: Holds) -> bool {
+    fn calls_fit(&mut self, given: UsageId, wanted: UsageId, mut held: Holds) -> bool {
         let ((takes, gives, waits), (gets, owes, may_wait)) = (self.arrow(given), self.arrow(wanted));
         if !self.fits(gets, takes) {
             return false;
@@ -72,39 +72,39 @@ impl Shapes<'_> {
             return self.fits(gives, owes);
         }
         held.linear |= self.holds(gets).linear;
-        held.borrow |= matches!(self[gets], Shape::Borrow { lender, .. } if self.linear_lenders.contains(&lender));
+        held.borrow |= matches!(self[gets], Usage::Borrow { lender, .. } if self.linear_lenders.contains(&lender));
         let is_linear = self.holds(gives).linear;
-        let keeps_linear = matches!(self[owes], Shape::Linear { .. }) || !is_linear && (may_wait || !held.linear);
+        let keeps_linear = matches!(self[owes], Usage::Linear { .. }) || !is_linear && (may_wait || !held.linear);
         held.linear |= is_linear;
         keeps_linear && (may_wait || !held.borrow) && self.calls_fit(gives, owes, held)
     }
 
     /// Whether `wanted` accounts for the first call of `given`, but not for one that the result waits for.
-    pub(super) fn hides_waiting(&self, given: ShapeId, wanted: ShapeId) -> bool {
+    pub(super) fn hides_waiting(&self, given: UsageId, wanted: UsageId) -> bool {
         let ((_, gives, waits), (_, owes, may_wait)) = (self.arrow(given), self.arrow(wanted));
         waits && if may_wait { self.hides_waiting(gives, owes) } else { wanted != PLAIN }
     }
 
-    fn arguments_fit(&mut self, data: DataId, parts: &[ShapeId], places: &[ShapeId]) -> bool {
+    fn arguments_fit(&mut self, data: DataId, parts: &[UsageId], places: &[UsageId]) -> bool {
         let covariant = Relation::default().is_covariant(self.tables, data);
         self.all_fit(parts, places) && (covariant || self.all_fit(places, parts))
     }
 
     /// Compares two declarations of a sum. `None` is one without modes.
     fn fields_fit(&mut self, given: Option<DataId>, wanted: Option<DataId>) -> bool {
-        let [fields, places]: [Vec<ShapeId>; 2] = [given, wanted].map(|data| {
+        let [fields, places]: [Vec<UsageId>; 2] = [given, wanted].map(|data| {
             let types = data.map_or(Vec::new(), |data| self.tables.data[data].fields.concat());
             types.into_iter().map(|ty| self.of_type(ty)).collect()
         });
         self.all_fit(&fields, &places)
     }
 
-    fn all_fit(&mut self, parts: &[ShapeId], places: &[ShapeId]) -> bool {
+    fn all_fit(&mut self, parts: &[UsageId], places: &[UsageId]) -> bool {
         (0..parts.len().max(places.len())).all(|position| self.fits(nth(parts, position), nth(places, position)))
     }
 
-    /// A shape for a value that may come from either of two. Where none serves both, one of them does not fit it.
-    pub(super) fn merge(&mut self, left: ShapeId, right: ShapeId) -> ShapeId {
+    /// A usage for a value that may come from either of two. Where none serves both, one of them does not fit it.
+    pub(super) fn merge(&mut self, left: UsageId, right: UsageId) -> UsageId {
         if left == right {
             return left;
         }
@@ -117,8 +117,8 @@ impl Shapes<'_> {
         merged
     }
 
-    fn decide_merge(&mut self, left: ShapeId, right: ShapeId) -> Option<ShapeId> {
-        use Shape::*;
+    fn decide_merge(&mut self, left: UsageId, right: UsageId) -> Option<UsageId> {
+        use Usage::*;
         let form = match (self[left].clone(), self[right].clone()) {
             (Linear { .. }, Linear { droppable: false, .. }) => {
                 Linear { inner: self.merge(self.bare(left), self.bare(right)), droppable: false }
@@ -139,39 +139,39 @@ impl Shapes<'_> {
         Some(self.intern(form))
     }
 
-    fn merge_all(&mut self, left: &[ShapeId], right: &[ShapeId]) -> Vec<ShapeId> {
+    fn merge_all(&mut self, left: &[UsageId], right: &[UsageId]) -> Vec<UsageId> {
         (0..left.len().max(right.len())).map(|position| self.merge(nth(left, position), nth(right, position))).collect()
     }
 
-    /// The shape of the sum that a constructor makes of these fields.
-    pub(super) fn constructed(&mut self, data: DataId, tag: u32, fields: &[ShapeId]) -> ShapeId {
+    /// The usage of the sum that a constructor makes of these fields.
+    pub(super) fn constructed(&mut self, data: DataId, tag: u32, fields: &[UsageId]) -> UsageId {
         let declaration = &self.tables.data[data];
         let mut arguments = vec![PLAIN; declaration.parameters.len()];
         let declared = declaration.fields[tag as usize].iter().copied();
-        let mut pending: Vec<(TypeId, ShapeId)> = declared.zip(fields.iter().copied()).collect();
-        while let Some((ty, shape)) = pending.pop() {
+        let mut pending: Vec<(TypeId, UsageId)> = declared.zip(fields.iter().copied()).collect();
+        while let Some((ty, usage)) = pending.pop() {
             let form = &self.tables.types[ty];
-            match (form, self[shape].clone()) {
-                (_, Shape::Plain) => {}
+            match (form, self[usage].clone()) {
+                (_, Usage::Plain) => {}
                 (Type::Var(variable), _) => {
                     if let Some(position) = declaration.parameters.iter().position(|other| other == variable) {
-                        arguments[position] = self.merge(arguments[position], shape);
+                        arguments[position] = self.merge(arguments[position], usage);
                     }
                 }
-                (Type::Linear(inner), _) => pending.push((*inner, self.bare(shape))),
-                (Type::Thunk(result) | Type::Arrow(_, result), _) => pending.push((*result, self.arrow(shape).1)),
-                (Type::List(element) | Type::Array(element, _), Shape::Tuple(parts)) => {
+                (Type::Linear(inner), _) => pending.push((*inner, self.bare(usage))),
+                (Type::Thunk(result) | Type::Arrow(_, result), _) => pending.push((*result, self.arrow(usage).1)),
+                (Type::List(element) | Type::Array(element, _), Usage::Tuple(parts)) => {
                     pending.extend(parts.into_iter().map(|part| (*element, part)));
                 }
-                (_, Shape::Tuple(parts) | Shape::Data(_, parts)) => pending.extend(form.parts().into_iter().zip(parts)),
-                (_, Shape::Many(part)) => pending.extend(form.parts().into_iter().map(|ty| (ty, part))),
+                (_, Usage::Tuple(parts) | Usage::Data(_, parts)) => pending.extend(form.parts().into_iter().zip(parts)),
+                (_, Usage::Many(part)) => pending.extend(form.parts().into_iter().map(|ty| (ty, part))),
                 _ => {}
             }
         }
-        self.intern(Shape::Data(data, arguments))
+        self.intern(Usage::Data(data, arguments))
     }
 }
 
-fn nth(shapes: &[ShapeId], position: usize) -> ShapeId {
-    shapes.get(position).copied().unwrap_or(PLAIN)
+fn nth(usages: &[UsageId], position: usize) -> UsageId {
+    usages.get(position).copied().unwrap_or(PLAIN)
 }

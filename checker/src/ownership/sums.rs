@@ -4,7 +4,7 @@ use irisc_graph::{DataId, Tables, Type, TypeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::droppable::is_droppable;
-use super::shape::Holds;
+use super::usage::Holds;
 
 /// The sums that have a linear field, or a field that holds such a sum.
 pub(super) fn holdings_of_sums(tables: &Tables) -> FxHashMap<DataId, Holds> {

@@ -6,8 +6,8 @@ use irisc_graph::*;
 
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
-use super::decide::{Doubt, Prover, Session};
-use super::doubts::examine_doubts;
+use super::counterexamples::look_for_counterexamples;
+use super::decide::{Diagnosis, Prover, Session};
 use super::totals::TotalSearch;
 use super::{inlining, lemmas, parallel};
 use irisc_kernel::obligations::Catalog;
@@ -40,7 +40,7 @@ pub(super) struct Verdict {
     pub always_fails: bool,
     /// The solver found that only wrapping breaks it.
     pub needs_wrapping: bool,
-    pub doubt: Doubt,
+    pub diagnosis: Diagnosis,
 }
 
 /// What was decided about one definition.
@@ -71,8 +71,8 @@ impl Decision {
                     checks.into_iter().for_each(|it| it.1 = false);
                     (verdict.is_open, verdict.proposition) = (false, Some(proposition));
                 }
-                Err((check, doubt)) if self.checks.contains(&(check, true)) => {
-                    (verdict.check, verdict.doubt) = (check, doubt)
+                Err((check, diagnosis)) if self.checks.contains(&(check, true)) => {
+                    (verdict.check, verdict.diagnosis) = (check, diagnosis)
                 }
                 Err(_) => {}
             }
@@ -80,7 +80,7 @@ impl Decision {
     }
 
     /// Whether a run might refute an obligation.
-    pub fn has_doubts(&self) -> bool {
+    pub fn may_be_refuted(&self) -> bool {
         self.verdicts.values().any(|verdict| verdict.is_open && verdict.refutable)
     }
 }
@@ -151,7 +151,7 @@ pub(super) fn for_each<Item: Copy + Send + Sync, Output: Send>(
 }
 
 /// For each obligation that a deep walk has tried: its proposition, or the first check that stays open and why.
-pub(super) type Deeper = Vec<(Subject, Result<Proposition, (Check, Doubt)>)>;
+pub(super) type Deeper = Vec<(Subject, Result<Proposition, (Check, Diagnosis)>)>;
 
 fn decide_deeply(goals: Goals, program: &Program, catalog: &Catalog, first: &Decision, prover: &Prover) -> Deeper {
     let (found, known) = (goals.found(), &first.found);
@@ -191,9 +191,9 @@ fn decide(goals: Goals, program: &Program, catalog: &Catalog, definition: DefId,
         let is_open = !open.is_empty();
         decision.checks.push((check, is_open));
         checks.entry(subject(catalog, check)).or_default().push(check);
-        let (refutable, proposition, doubt) = (check.claim.has_test(), None, Doubt::default());
+        let (refutable, proposition, diagnosis) = (check.claim.has_test(), None, Diagnosis::default());
         let verdict =
-            Verdict { check, is_open, proposition, refutable, always_fails: false, needs_wrapping: true, doubt };
+            Verdict { check, is_open, proposition, refutable, always_fails: false, needs_wrapping: true, diagnosis };
         let verdict = decision.verdicts.entry(subject(catalog, check)).or_insert(verdict);
         if is_open && !verdict.is_open {
             (verdict.check, verdict.is_open) = (check, true);
@@ -209,7 +209,7 @@ fn decide(goals: Goals, program: &Program, catalog: &Catalog, definition: DefId,
         decision.unused_calls = lemmas::unused_calls(program, catalog, definition);
     }
     if is_thorough {
-        examine_doubts(program, catalog, definition, &outcomes, &mut session, &mut decision);
+        look_for_counterexamples(program, catalog, definition, &outcomes, &mut session, &mut decision);
     }
     Decision { found: Found { conditions: Vec::new(), loops: Vec::new(), ..session.goals.into_found() }, ..decision }
 }

@@ -1,6 +1,6 @@
 //! How claims are put into words.
 
-use super::decide::Doubt;
+use super::decide::Diagnosis;
 use irisc_graph::{Diagnostic, NodeId, NodeKind, Program, Span, TypeId, VarId};
 
 use irisc_kernel::logic::Function;
@@ -46,7 +46,7 @@ fn extent(program: &Program, clause: NodeId) -> Span {
 }
 
 /// What the solver's last attempt at an open check shows.
-pub(super) fn reasons(program: &Program, catalog: &Catalog, check: Check, doubt: &Doubt) -> Vec<String> {
+pub(super) fn reasons(program: &Program, catalog: &Catalog, check: Check, diagnosis: &Diagnosis) -> Vec<String> {
     let mut reasons = Vec::new();
     if let Claim::Requires(Callee::Local(label), _) = check.claim
         && catalog.interface(Callee::Local(label)).is_block
@@ -63,11 +63,11 @@ pub(super) fn reasons(program: &Program, catalog: &Catalog, check: Check, doubt:
         Claim::Requires(_, clause) | Claim::Ensures(_, clause) => Some(quote(program, extent(program, clause))),
         _ => None,
     };
-    let part = doubt.part.map(|part| quote(program, extent(program, part)));
+    let part = diagnosis.part.map(|part| quote(program, extent(program, part)));
     reasons.extend(
         part.filter(|part| clause.is_some_and(|it| it != *part)).map(|it| format!("the part in doubt is `{it}`")),
     );
-    reasons.extend(doubt.partial.as_ref().and_then(|function| {
+    reasons.extend(diagnosis.partial.as_ref().and_then(|function| {
         let subject = match *function {
             Function::Call(id) => format!("a call of `{}`", program[id].name),
             Function::Builtin(builtin) => format!("a call of `{}`", builtin.info().name),
@@ -76,7 +76,7 @@ pub(super) fn reasons(program: &Program, catalog: &Catalog, check: Check, doubt:
         };
         Some(format!("{subject} in it is not known to give a result"))
     }));
-    let named = doubt.state.iter().filter(|it| program[it.0].name.starts_with(char::is_alphabetic));
+    let named = diagnosis.state.iter().filter(|it| program[it.0].name.starts_with(char::is_alphabetic));
     let value = |(it, is_length, value): &(VarId, bool, i128)| {
         format!("{}{} = {value}", if *is_length { "list_len " } else { "" }, program[*it].name)
     };

@@ -7,9 +7,9 @@ mod analysis;
 
 mod checks;
 
+mod counterexamples;
 mod decide;
 mod descents;
-mod doubts;
 mod ends;
 mod inlining;
 mod lemmas;
@@ -99,8 +99,8 @@ pub fn verify(
     let checks = || analysis.decisions.iter().flat_map(|decision| &decision.checks);
     let proved = checks().filter(|(check, is_open)| check.claim == Claim::InRange && !is_open);
     let in_range = proved.filter(|_| scrutiny == Scrutiny::Open).map(|(check, _)| check.place).collect();
-    let doubted = analysis.decisions.iter_enumerated().filter(|(_, decision)| decision.has_doubts());
-    let mut callers: FxHashMap<DefId, DefId> = doubted.map(|(definition, _)| (definition, definition)).collect();
+    let refutable = analysis.decisions.iter_enumerated().filter(|(_, decision)| decision.may_be_refuted());
+    let mut callers: FxHashMap<DefId, DefId> = refutable.map(|(definition, _)| (definition, definition)).collect();
     let mut report = |checked: &Program, blames: &FxHashMap<NodeId, Blame>, callers: &FxHashMap<DefId, DefId>| {
         let open = || Bench { program: core, catalog: &catalog, blames, trials: evaluator.open(checked) };
         let mut bench = (!callers.is_empty()).then(open);
@@ -193,7 +193,7 @@ fn obligations(core: &Core, stated: &Obligations, analysis: &mut Analysis) -> In
                 span,
                 description,
                 reasons: if verdict.is_open {
-                    messages::reasons(stated.program(), stated.catalog(), verdict.check, &verdict.doubt)
+                    messages::reasons(stated.program(), stated.catalog(), verdict.check, &verdict.diagnosis)
                 } else {
                     Vec::new()
                 },
@@ -226,7 +226,7 @@ fn diagnose(
                 program,
                 catalog,
                 verdict.check,
-                &verdict.doubt,
+                &verdict.diagnosis,
             ))),
             None => (verdict.refutable && verdict.always_fails).then(|| wording(verdict.check).always_fails()),
         });

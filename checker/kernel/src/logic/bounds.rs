@@ -10,16 +10,16 @@ const MAX_TERMS: usize = 3;
 const MAX_LOOKS: usize = 8;
 
 #[derive(Default)]
-pub(super) struct Bounds(FxHashMap<Symbol, Vec<(Context, Range)>>);
+pub(super) struct Bounds(FxHashMap<Symbol, Vec<(Point, Range)>>);
 
 impl Bounds {
-    pub fn of(&self, logic: &Logic, symbol: Symbol, is_on_path: impl Fn(Context) -> bool) -> Range {
+    pub fn of(&self, logic: &Logic, symbol: Symbol, is_on_path: impl Fn(Point) -> bool) -> Range {
         let mut found = self.0.get(&symbol).into_iter().flatten().rev().take(MAX_LOOKS);
-        found.find(|(context, _)| is_on_path(*context)).map_or(logic.symbols[symbol as usize].range, |found| found.1)
+        found.find(|(point, _)| is_on_path(*point)).map_or(logic.symbols[symbol as usize].range, |found| found.1)
     }
 
-    /// Notes that `claim` holds from `context` on.
-    pub fn learn(&mut self, logic: &Logic, claim: &Linear, context: Context, is_on_path: impl Fn(Context) -> bool) {
+    /// Notes that `claim` holds from `point` on.
+    pub fn learn(&mut self, logic: &Logic, claim: &Linear, point: Point, is_on_path: impl Fn(Point) -> bool) {
         let known = |bounds: &Bounds, symbol| bounds.of(logic, symbol, &is_on_path);
         for &(symbol, factor) in claim.terms.iter().filter(|_| claim.terms.len() <= MAX_TERMS) {
             let others = claim.terms.iter().copied().filter(|term| term.0 != symbol);
@@ -30,7 +30,7 @@ impl Bounds {
             let reach = rest.1.div_euclid(factor.saturating_abs());
             let new = if factor > 0 { Range(old.0.max(-reach), old.1) } else { Range(old.0, old.1.min(reach)) };
             if new != old && new.0 <= new.1 {
-                self.0.entry(symbol).or_default().push((context, new));
+                self.0.entry(symbol).or_default().push((point, new));
             }
         }
     }

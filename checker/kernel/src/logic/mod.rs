@@ -13,7 +13,7 @@ mod theory;
 use std::ops::Not;
 use std::sync::Arc;
 
-pub use facts::{Context, Facts};
+pub use facts::{Facts, Point};
 use indexmap::{IndexMap, IndexSet};
 use irisc_graph::{Builtin, ConstructorId, DefId, NodeId};
 pub use range::Range;

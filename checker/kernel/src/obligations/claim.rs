@@ -2,7 +2,7 @@
 
 use irisc_graph::{NodeId, Target, TypeId, VarId};
 
-use crate::logic::{Context, Prop};
+use crate::logic::{Point, Prop};
 
 /// A function that is called by its name.
 pub type Callee = Target;
@@ -75,7 +75,7 @@ pub struct Check {
 #[derive(Clone, Copy, Debug)]
 pub struct Condition {
     pub check: Check,
-    pub context: Context,
+    pub point: Point,
     pub goal: Prop,
     /// False for an index into a list of unknown length.
     pub refutable: bool,

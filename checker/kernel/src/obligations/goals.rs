@@ -9,7 +9,7 @@ use super::totals::is_function_of_codes;
 use super::walk::Walker;
 use super::*;
 use crate::certificate::{self, Formula, Linear, Step};
-use crate::logic::{Context, Factor, Facts, Function, Logic, Prop, Range, Symbol, Term};
+use crate::logic::{Factor, Facts, Function, Logic, Point, Prop, Range, Symbol, Term};
 
 /// That a claim holds at its place on every run. Only [`Goals::proposition`] makes one.
 #[derive(Clone, Debug)]
@@ -30,12 +30,12 @@ impl Proposition {
     }
 }
 
-/// Whether `claim` can be true at `context`, given what the search has selected.
+/// Whether `claim` can be true at `point`, given what the search has selected.
 pub struct Question<'q> {
-    pub context: Context,
+    pub point: Point,
     pub claim: Prop,
-    /// The places of facts on the way to `context`, and the symbols whose definitions are taken.
-    pub facts: &'q [Context],
+    /// The places of facts on the way to `point`, and the symbols whose definitions are taken.
+    pub facts: &'q [Point],
     pub defined: &'q [Symbol],
     pub instances: &'q [Instance],
     pub symbols: &'q [Symbol],
@@ -58,7 +58,7 @@ pub enum Instance {
 
 /// What must hold for a way to the head of a loop to keep its supposed invariants.
 pub struct Kept {
-    pub context: Context,
+    pub point: Point,
     /// For each invariant, its sum afterwards, and that this is not negative.
     pub each: Vec<(Term, Prop)>,
     pub all: Prop,
@@ -73,8 +73,8 @@ pub struct Goals<'a> {
     invariants: Vec<Prop>,
     supposed: BTreeMap<usize, Vec<Linear>>,
     /// The claims that are refuted outright, and those that are under the present suppositions.
-    refuted: FxHashMap<(Context, Prop), Arc<Formula>>,
-    for_now: FxHashSet<(Context, Prop)>,
+    refuted: FxHashMap<(Point, Prop), Arc<Formula>>,
+    for_now: FxHashSet<(Point, Prop)>,
 }
 
 impl<'a> Goals<'a> {
@@ -121,9 +121,9 @@ impl<'a> Goals<'a> {
         &self.walker.calls
     }
 
-    /// Bounds that hold at `context`.
-    pub fn range(&mut self, context: Context, term: Term) -> Range {
-        self.walker.facts.go_to(context);
+    /// Bounds that hold at `point`.
+    pub fn range(&mut self, point: Point, term: Term) -> Range {
+        self.walker.facts.go_to(point);
         self.walker.facts.range(&self.walker.logic, term)
     }
 
@@ -167,17 +167,17 @@ impl<'a> Goals<'a> {
 
     /// States the question, and says whether `search` gives a certificate that the answer is no.
     pub fn ask(&mut self, question: Question, search: impl FnOnce(&Formula) -> Option<Vec<Step>>) -> bool {
-        let Question { context, claim, facts, defined, instances, symbols } = question;
+        let Question { point, claim, facts, defined, instances, symbols } = question;
         let mut props: Vec<Prop> = instances.iter().map(|instance| self.state(instance)).chain([claim]).collect();
-        self.walker.facts.go_to(context);
+        self.walker.facts.go_to(point);
         props.extend(facts.iter().filter_map(|place| self.walker.facts.known_from(*place)));
         props.extend(defined.iter().map(|symbol| self.walker.logic.definition(*symbol)));
         let formula = self.walker.logic.formula(symbols, props);
         let is_refuted = search(&formula).is_some_and(|steps| certificate::check(&formula, &steps));
         if is_refuted && self.supposed.is_empty() {
-            self.refuted.insert((context, claim), Arc::new(formula));
+            self.refuted.insert((point, claim), Arc::new(formula));
         } else if is_refuted {
-            self.for_now.insert((context, claim));
+            self.for_now.insert((point, claim));
         }
         is_refuted
     }
@@ -229,7 +229,7 @@ impl<'a> Goals<'a> {
             (term, logic.not_negative(term))
         };
         let each: Vec<(Term, Prop)> = self.supposed.get(&position).into_iter().flatten().map(afterwards).collect();
-        Kept { context: edge.context, all: logic.all(each.iter().map(|it| it.1)), each }
+        Kept { point: edge.point, all: logic.all(each.iter().map(|it| it.1)), each }
     }
 
     /// Induction: what is supposed becomes known if every way to each head is shown to keep it, and else is dropped.
@@ -237,8 +237,8 @@ impl<'a> Goals<'a> {
         let positions: Vec<usize> = self.supposed.keys().copied().collect();
         let is_inductive = positions.iter().all(|&position| {
             (0..=self.walker.found.loops[position].rounds.len()).all(|way| {
-                let Kept { context, each, all } = self.kept(position, way);
-                let is_shown = |goal: Prop| goal == Prop::TRUE || self.for_now.contains(&(context, !goal));
+                let Kept { point, each, all } = self.kept(position, way);
+                let is_shown = |goal: Prop| goal == Prop::TRUE || self.for_now.contains(&(point, !goal));
                 is_shown(all) || each.iter().all(|it| is_shown(it.1))
             })
         });
@@ -252,7 +252,7 @@ impl<'a> Goals<'a> {
     }
 
     pub fn is_shown(&self, condition: &Condition) -> bool {
-        condition.goal == Prop::TRUE || self.refuted.contains_key(&(condition.context, !condition.goal))
+        condition.goal == Prop::TRUE || self.refuted.contains_key(&(condition.point, !condition.goal))
     }
 
     /// That the measure by these weights falls at a recursive call.
@@ -290,8 +290,8 @@ impl<'a> Goals<'a> {
         let mut formulas = Vec::new();
         for check in &checks {
             let conditions = self.conditions.get(check)?.iter().map(|at| self.found().conditions[*at]);
-            for Condition { context, goal, .. } in conditions.filter(|it| it.goal != Prop::TRUE) {
-                formulas.push(self.refuted.get(&(context, !goal))?.clone());
+            for Condition { point, goal, .. } in conditions.filter(|it| it.goal != Prop::TRUE) {
+                formulas.push(self.refuted.get(&(point, !goal))?.clone());
             }
         }
         Some(Proposition { subject: self.subject, checks, formulas })

@@ -2,7 +2,7 @@ use irisc_graph::*;
 
 use super::{Graph, INT};
 use crate::certificate::{Formula, Part, Premise, Step};
-use crate::logic::Context;
+use crate::logic::Point;
 use crate::obligations::{Condition, Generator, Goals, Obligations, Proposition, Question, Totals};
 
 /// `\n -> if n > least then [0; n] else ()`, whose one obligation is that `n` is not negative.
@@ -18,13 +18,13 @@ fn repeating(g: &mut Graph, least: i64) -> DefId {
 }
 
 /// Offers the sum of each two inequalities as a certificate, with the facts on the way to `end`.
-pub(super) fn try_all(goals: &mut Goals, condition: Condition, end: Context) {
-    let facts: Vec<Context> = goals.facts().since(Context::default(), end).map(|fact| fact.0).collect();
+pub(super) fn try_all(goals: &mut Goals, condition: Condition, end: Point) {
+    let facts: Vec<Point> = goals.facts().since(Point::default(), end).map(|fact| fact.0).collect();
     let symbols: Vec<u32> = (0..goals.logic().now()).collect();
     for (a, b) in (0..16).flat_map(|a| (0..a).map(move |b| (a, b))) {
         let steps = vec![Step::Add([(Premise::Part(a), 1), (Premise::Part(b), 1)]), Step::Absurd(Premise::Sum(0))];
-        let (context, claim) = (condition.context, !condition.goal);
-        goals.ask(Question { context, claim, facts: &facts, defined: &[], instances: &[], symbols: &symbols }, |_| {
+        let (point, claim) = (condition.point, !condition.goal);
+        goals.ask(Question { point, claim, facts: &facts, defined: &[], instances: &[], symbols: &symbols }, |_| {
             Some(steps)
         });
     }
@@ -32,7 +32,7 @@ pub(super) fn try_all(goals: &mut Goals, condition: Condition, end: Context) {
 
 fn first_proposition(goals: &mut Goals) -> Option<Proposition> {
     let condition = goals.found().conditions[0];
-    try_all(goals, condition, condition.context);
+    try_all(goals, condition, condition.point);
     goals.proposition(vec![condition.check])
 }
 
@@ -54,7 +54,7 @@ fn a_fact_of_another_path_is_not_taken() {
     let generator = Generator::new(&stated, &deferred, &totals, |_, _| Default::default());
     let mut goals = generator.goals(id, false).unwrap();
     let conditions = goals.found().conditions.clone();
-    conditions.iter().for_each(|condition| try_all(&mut goals, *condition, conditions[0].context));
+    conditions.iter().for_each(|condition| try_all(&mut goals, *condition, conditions[0].point));
     assert!(goals.is_shown(&conditions[0]) && !goals.is_shown(&conditions[1]));
 }
 

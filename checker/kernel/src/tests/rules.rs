@@ -189,7 +189,7 @@ fn by_induction(g: &mut Graph, parameter: VarId, body: NodeId, rule: fn(&Core, &
     let (mut goals, weights) =
         (generator.ending(id, Default::default()), [(Target::Global(id), vec![1])].into_iter().collect());
     let falls = goals.falls(0, &weights);
-    try_all(&mut goals, falls, falls.context);
+    try_all(&mut goals, falls, falls.point);
     let step = goals.ending(&weights);
     step.is_some_and(|step| rule(&core, core.theorem(id).unwrap(), &step).is_ok())
 }

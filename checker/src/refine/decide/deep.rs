@@ -19,7 +19,7 @@ pub(super) const FOR_DEEP_PROOFS: Allowance =
 
 /// Why a condition stays open.
 #[derive(Clone, Default)]
-pub(in crate::refine) struct Doubt {
+pub(in crate::refine) struct Diagnosis {
     /// The conjunct of the clause.
     pub part: Option<NodeId>,
     /// Values that the solver could not rule out: of Ints, and with `true` of the lengths of lists.
@@ -29,9 +29,9 @@ pub(in crate::refine) struct Doubt {
 }
 
 impl Session<'_> {
-    pub fn prove_deeply(&mut self, program: &Program, condition: &Condition) -> Result<(), Doubt> {
+    pub fn prove_deeply(&mut self, program: &Program, condition: &Condition) -> Result<(), Diagnosis> {
         self.turn_to(condition);
-        let question = (condition.context, !condition.goal, Reach::Far);
+        let question = (condition.point, !condition.goal, Reach::Far);
         let (mut instances, mut work, mut last) = (Vec::new(), WORK_PER_CONDITION, None);
         for round in 0..MAX_ROUNDS {
             if self.goals.is_shown(condition) || self.left == 0 || instances.len() > MAX_INSTANCES {
@@ -50,7 +50,7 @@ impl Session<'_> {
             let products = query.symbols.iter().filter_map(|it| products::factors(self.goals.logic(), *it));
             let factors: Vec<_> = products.flatten().collect();
             let bounds: FxHashMap<_, _> =
-                factors.into_iter().map(|it| (it, self.goals.range(condition.context, it))).collect();
+                factors.into_iter().map(|it| (it, self.goals.range(condition.point, it))).collect();
             let world = World::new(self.goals.logic(), &query, &formula, &model);
             let chooser = Chooser {
                 program,
@@ -71,12 +71,12 @@ impl Session<'_> {
                 instances.push(candidate.instance);
             }
         }
-        if self.goals.is_shown(condition) { Ok(()) } else { Err(self.doubt(condition, last)) }
+        if self.goals.is_shown(condition) { Ok(()) } else { Err(self.diagnosis(condition, last)) }
     }
 
-    fn doubt(&self, condition: &Condition, last: Option<(Query, Model)>) -> Doubt {
-        let Some(part) = self.goals.found().parts.get(&(condition.context, condition.goal)) else {
-            return Doubt { partial: self.partial(condition), ..Doubt::default() };
+    fn diagnosis(&self, condition: &Condition, last: Option<(Query, Model)>) -> Diagnosis {
+        let Some(part) = self.goals.found().parts.get(&(condition.point, condition.goal)) else {
+            return Diagnosis { partial: self.partial(condition), ..Diagnosis::default() };
         };
         // Values that need a wrong product would only mislead.
         let logic = self.goals.logic();
@@ -91,7 +91,7 @@ impl Session<'_> {
             let (query, model) = last.as_ref()?;
             Some((variable, is_length, model.of_sum(query, self.goals.logic().linear(term))?))
         };
-        Doubt { part: Some(part.node), state: part.state.iter().filter_map(value).collect(), partial: None }
+        Diagnosis { part: Some(part.node), state: part.state.iter().filter_map(value).collect(), partial: None }
     }
 
     fn partial(&self, condition: &Condition) -> Option<Function> {

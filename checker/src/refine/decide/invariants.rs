@@ -9,7 +9,7 @@ use super::products::LARGEST_FACTOR;
 use super::selection::without_wrapping;
 use super::{Reach, Session};
 use crate::solver::{Answer, Query};
-use irisc_kernel::logic::{Context, Form, Prop, Symbol};
+use irisc_kernel::logic::{Form, Point, Prop, Symbol};
 use irisc_kernel::obligations::{Kept, Loop};
 
 /// How many of a loop's measures get bounds, are compared in pairs, and are compared in threes.
@@ -31,8 +31,8 @@ type Guesses = Vec<Linear>;
 
 impl Session<'_> {
     /// The loops whose invariants might rule `claim` out, in order.
-    pub(super) fn promising_nests(&mut self, context: Context, claim: Prop) -> Vec<usize> {
-        let Some((query, Answer::Unsatisfiable(_))) = self.ask(context, claim, Reach::FirstRound, false) else {
+    pub(super) fn promising_nests(&mut self, point: Point, claim: Prop) -> Vec<usize> {
+        let Some((query, Answer::Unsatisfiable(_))) = self.ask(point, claim, Reach::FirstRound, false) else {
             return Vec::new();
         };
         self.nests_of(&query)
@@ -92,12 +92,12 @@ impl Session<'_> {
 
     /// Marks some of the guesses that a way to a head does not keep, if there are any.
     fn kept(&mut self, position: usize, way: usize) -> Option<Vec<bool>> {
-        let Kept { context, each, all } = self.goals.kept(position, way);
+        let Kept { point, each, all } = self.goals.kept(position, way);
         let mut kept: Vec<bool> = each.iter().map(|it| it.1 != Prop::FALSE).collect();
         if kept.contains(&false) || all == Prop::TRUE {
             return Some(kept);
         }
-        match self.ask(context, !all, Reach::Related, true)? {
+        match self.ask(point, !all, Reach::Related, true)? {
             (_, Answer::Unsatisfiable(_)) => return Some(kept),
             (query, Answer::Satisfiable(model)) => {
                 let value = |term| model.of_sum(&query, self.goals.logic().linear(term));
@@ -107,7 +107,7 @@ impl Session<'_> {
         }
         if !kept.contains(&false) {
             for ((_, goal), kept) in each.iter().zip(&mut kept).filter(|(it, _)| it.1 != Prop::TRUE) {
-                *kept = matches!(self.ask(context, !*goal, Reach::Related, false)?.1, Answer::Unsatisfiable(_));
+                *kept = matches!(self.ask(point, !*goal, Reach::Related, false)?.1, Answer::Unsatisfiable(_));
             }
         }
         Some(kept)

@@ -8,7 +8,7 @@ mod prover;
 mod selection;
 mod world;
 
-pub(super) use deep::Doubt;
+pub(super) use deep::Diagnosis;
 use indexmap::IndexMap;
 use instances::Depths;
 use invariants::Level;
@@ -19,7 +19,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 use selection::{Links, Reach, Selected, Selector};
 
 use irisc_kernel::certificate::Formula;
-use irisc_kernel::logic::{Context, Function, Prop, Symbol};
+use irisc_kernel::logic::{Function, Point, Prop, Symbol};
 use irisc_kernel::obligations::{Check, Claim, Condition, Goals, Instance, Question};
 
 use crate::solver::{Answer, Budget, Model, Query};
@@ -36,7 +36,8 @@ struct Allowance {
 const FOR_OBLIGATIONS: Allowance =
     Allowance { question: 200_000, base: 1_500_000, per_condition: 4000, level: Level::Relations };
 const FOR_MEASURES: Allowance = Allowance { question: 10_000, base: 40_000, per_condition: 4000, level: Level::Bounds };
-const FOR_DOUBTS: Allowance = Allowance { question: 30_000, base: 120_000, per_condition: 0, level: Level::Nothing };
+const FOR_COUNTEREXAMPLES: Allowance =
+    Allowance { question: 30_000, base: 120_000, per_condition: 0, level: Level::Nothing };
 
 /// The conditions of each check that stay open.
 pub(super) type Outcomes = IndexMap<Check, Vec<Condition>, FxBuildHasher>;
@@ -71,7 +72,7 @@ impl<'a> Session<'a> {
             has_products: goals.logic().applications.keys().any(|it| it.0 == Function::Exact(Builtin::Mul)),
             goals,
             prover,
-            allowance: FOR_DOUBTS,
+            allowance: FOR_COUNTEREXAMPLES,
             left: 0,
             links,
             wants_products: false,
@@ -105,7 +106,7 @@ impl<'a> Session<'a> {
             let open = outcomes.entry(condition.check).or_default();
             open.extend(self.prove(&condition).is_none().then_some(condition));
         }
-        self.allow(FOR_DOUBTS, 0);
+        self.allow(FOR_COUNTEREXAMPLES, 0);
         self.wants_products = false;
         outcomes
     }
@@ -119,17 +120,17 @@ impl<'a> Session<'a> {
         if self.goals.is_shown(condition) {
             return Some(());
         }
-        let (context, claim) = (condition.context, !condition.goal);
+        let (point, claim) = (condition.point, !condition.goal);
 
         self.turn_to(condition);
         let mut nests = None;
         let query = loop {
-            let (query, answer) = self.ask(context, claim, Reach::Related, false)?;
+            let (query, answer) = self.ask(point, claim, Reach::Related, false)?;
             if let Answer::Unsatisfiable(_) = answer {
                 return Some(());
             }
             if nests.is_none() && query.symbols.iter().any(|symbol| self.nests.contains_key(symbol)) {
-                nests = Some(self.promising_nests(context, claim));
+                nests = Some(self.promising_nests(point, claim));
             }
             if !self.look_harder(nests.as_deref().unwrap_or(&[])) {
                 break query;
@@ -142,22 +143,22 @@ impl<'a> Session<'a> {
             return None;
         }
         // The facts that have nothing to do with the goal may contradict one another.
-        matches!(self.ask(context, claim, Reach::All, false)?.1, Answer::Unsatisfiable(_)).then_some(())
+        matches!(self.ask(point, claim, Reach::All, false)?.1, Answer::Unsatisfiable(_)).then_some(())
     }
 
-    /// Whether `claim` can be true at `context`, unless the allowance is used up.
-    fn ask(&mut self, context: Context, claim: Prop, reach: Reach, needs_model: bool) -> Option<(Query, Answer)> {
+    /// Whether `claim` can be true at `point`, unless the allowance is used up.
+    fn ask(&mut self, point: Point, claim: Prop, reach: Reach, needs_model: bool) -> Option<(Query, Answer)> {
         if self.left == 0 {
             return None;
         }
-        let (query, _, answer) = self.put((context, claim, reach), &[], FOR_OBLIGATIONS.question, needs_model);
+        let (query, _, answer) = self.put((point, claim, reach), &[], FOR_OBLIGATIONS.question, needs_model);
         Some((query, answer))
     }
 
     /// Asks with no more than `work`. The formula is empty unless there is a model of it.
     fn put(
         &mut self,
-        (context, claim, reach): (Context, Prop, Reach),
+        (point, claim, reach): (Point, Prop, Reach),
         instances: &[Instance],
         work: u64,
         needs_model: bool,
@@ -166,7 +167,7 @@ impl<'a> Session<'a> {
         let (mut budget, mut size, mut answer, mut kept) = (Budget(granted), 0, Answer::Unknown, Formula::default());
         let (goals, links, wants_products) = (&mut self.goals, &mut self.links, self.wants_products);
         let selector = Selector { goals, links, reach, wants_products, selected: Selected::default() };
-        let selected = selector.select(context, claim, instances);
+        let selected = selector.select(point, claim, instances);
         let query = Query { symbols: selected.symbols(), is_complete: selected.is_complete };
         let mut search = |formula: &Formula| {
             size = formula.parts.len() as u64;
@@ -183,7 +184,7 @@ impl<'a> Session<'a> {
             search(&self.goals.logic().formula(&query.symbols, props)).is_some()
         } else {
             let (facts, defined, instances, symbols) = (&facts[..], &defined[..], &instances[..], &query.symbols[..]);
-            self.goals.ask(Question { context, claim, facts, defined, instances, symbols }, search)
+            self.goals.ask(Question { point, claim, facts, defined, instances, symbols }, search)
         };
         self.left = self.left.saturating_sub(granted - budget.0 + size);
         (query, kept, if matches!(answer, Answer::Unsatisfiable(_)) && !is_refuted { Answer::Unknown } else { answer })
@@ -193,7 +194,7 @@ impl<'a> Session<'a> {
     pub fn always_fails(&mut self, condition: &Condition) -> bool {
         condition.goal == Prop::FALSE
             || matches!(
-                self.ask(condition.context, condition.goal, Reach::Related, false),
+                self.ask(condition.point, condition.goal, Reach::Related, false),
                 Some((_, Answer::Unsatisfiable(_)))
             )
     }
@@ -202,7 +203,7 @@ impl<'a> Session<'a> {
     pub fn counterexample(&mut self, condition: &Condition) -> (Option<(Query, Model)>, bool) {
         let mut needs_wrapping = false;
         for reach in [Reach::AllWithoutWrapping, Reach::All] {
-            match self.ask(condition.context, !condition.goal, reach, false) {
+            match self.ask(condition.point, !condition.goal, reach, false) {
                 Some((query, Answer::Satisfiable(model))) => return (Some((query, model)), needs_wrapping),
                 Some((_, Answer::Unsatisfiable(_))) => needs_wrapping = true,
                 _ => {}

@@ -5,7 +5,7 @@
 use std::collections::VecDeque;
 
 use irisc_kernel::certificate::Linear;
-use irisc_kernel::logic::{Context, Form, Function, Logic, Operand, Prop, Symbol};
+use irisc_kernel::logic::{Form, Function, Logic, Operand, Point, Prop, Symbol};
 use irisc_kernel::obligations::{Goals, Instance};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -94,7 +94,7 @@ impl Links {
 /// What a question has been given.
 #[derive(Default)]
 pub(super) struct Selected {
-    pub facts: Vec<Context>,
+    pub facts: Vec<Point>,
     pub defined: Vec<Symbol>,
     pub instances: Vec<Instance>,
     /// The propositions of all these, and the claim.
@@ -121,12 +121,12 @@ pub(super) struct Selector<'s, 'a> {
 }
 
 impl Selector<'_, '_> {
-    pub fn select(mut self, context: Context, claim: Prop, instances: &[Instance]) -> Selected {
+    pub fn select(mut self, point: Point, claim: Prop, instances: &[Instance]) -> Selected {
         let (horizon, most) = (HORIZON * self.reach.room(), MAX_FACTS * self.reach.room());
         // Every point after the one at which the parameters have been described is below it.
-        let (facts, entry) = (self.goals.facts(), self.goals.found().entry.min(context));
-        let mut unused: Vec<(Context, Prop)> = facts.since(entry, context).take(horizon).collect();
-        unused.extend(facts.since(Context::default(), entry).take(horizon));
+        let (facts, entry) = (self.goals.facts(), self.goals.found().entry.min(point));
+        let mut unused: Vec<(Point, Prop)> = facts.since(entry, point).take(horizon).collect();
+        unused.extend(facts.since(Point::default(), entry).take(horizon));
         self.take(claim);
         instances.iter().for_each(|instance| self.take_instance(instance.clone()));
         let wants_all =

@@ -10,19 +10,19 @@ const MAX_JOIN_DEPTH: u32 = 3;
 
 /// The end of a path, and the values that it carries on.
 pub(super) struct Branch {
-    pub context: Context,
+    pub point: Point,
     pub values: Vec<Value>,
 }
 
 impl Walker<'_> {
     pub(super) fn branch(&self, values: Vec<Value>) -> Branch {
-        Branch { context: self.facts.current(), values }
+        Branch { point: self.facts.current(), values }
     }
 
     /// Goes on from the end of whichever branch was taken.
     pub(super) fn merge(&mut self, mut branches: Vec<Branch>, width: usize) -> Vec<Value> {
-        branches.retain(|branch| !self.facts.is_dead(branch.context));
-        let Some(fork) = branches.iter().map(|branch| branch.context).reduce(|a, b| self.facts.fork(a, b)) else {
+        branches.retain(|branch| !self.facts.is_dead(branch.point));
+        let Some(fork) = branches.iter().map(|branch| branch.point).reduce(|a, b| self.facts.fork(a, b)) else {
             self.assume(Prop::FALSE);
             return (0..width).map(|_| self.opaque()).collect();
         };
@@ -31,7 +31,7 @@ impl Walker<'_> {
             return branches.swap_remove(0).values;
         }
         let since =
-            |branch: &Branch| self.facts.since(fork, branch.context).map(|it| it.1).take(MAX_BRANCH_FACTS).collect();
+            |branch: &Branch| self.facts.since(fork, branch.point).map(|it| it.1).take(MAX_BRANCH_FACTS).collect();
         let mut facts: Vec<Vec<Prop>> = branches.iter().map(since).collect();
         let values = (0..width).map(|position| {
             let column: Vec<Value> = branches.iter().map(|branch| branch.values[position].clone()).collect();

@@ -183,11 +183,13 @@ impl Walker<'_> {
     fn supplied(&mut self, builtin: Builtin, sig: Sig, operands: &[Value]) -> Rc<Elements> {
         if let Sig::Tuple(parts) = sig {
             let parts: Vec<_> = parts.iter().map(|part| self.supplied(builtin, *part, operands)).collect();
-            return Rc::new(Elements::Like(Shape::Tuple(parts.iter().map(|part| self.elements_shape(part)).collect())));
+            return Rc::new(Elements::Like(Outline::Tuple(
+                parts.iter().map(|part| self.elements_outline(part)).collect(),
+            )));
         }
         let info = builtin.info();
         if sig.variable().is_none() || info.effect.is_some() {
-            return Rc::new(Elements::Like(result_shape(&sig)));
+            return Rc::new(Elements::Like(result_outline(&sig)));
         }
         let sources = info.parameters.iter().zip(operands).filter_map(|(parameter, operand)| match *parameter {
             Sig::Function(_, result) => result.mentions(sig).then(any_elements),
@@ -195,7 +197,7 @@ impl Walker<'_> {
             _ if *parameter == sig => Some(one(operand.clone())),
             _ => parameter.mentions(sig).then(any_elements),
         });
-        let none = || if operands.is_empty() { Rc::new(Elements::Like(Shape::Nothing)) } else { any_elements() };
+        let none = || if operands.is_empty() { Rc::new(Elements::Like(Outline::Nothing)) } else { any_elements() };
         sources.reduce(|all, more| self.either(all, more)).unwrap_or_else(none)
     }
 
@@ -253,7 +255,7 @@ impl Walker<'_> {
 
     fn by_signature(&mut self, builtin: Builtin, operands: &[Value]) -> Value {
         let id = self.name_of(builtin, operands);
-        self.instance(&result_shape(&builtin.info().result), id)
+        self.instance(&result_outline(&builtin.info().result), id)
     }
 
     /// The type of the content of a cell that is declared.
@@ -286,13 +288,15 @@ fn is_function(builtin: Builtin) -> bool {
     info.effect.is_none() && info.calls.is_none() && !info.reads_cells && !info.parameters.contains(&Sig::Any)
 }
 
-fn result_shape(result: &Sig) -> Shape {
+fn result_outline(result: &Sig) -> Outline {
     match result {
-        Sig::Int => Shape::Int(Range::INT),
-        Sig::Int32 => Shape::Int32,
-        Sig::Bool => Shape::Bool,
-        Sig::List(element) => Shape::Sequence { length: None, elements: Box::new(result_shape(element)), sized: false },
-        Sig::Any | Sig::A | Sig::B | Sig::C => Shape::Any,
-        _ => Shape::Opaque,
+        Sig::Int => Outline::Int(Range::INT),
+        Sig::Int32 => Outline::Int32,
+        Sig::Bool => Outline::Bool,
+        Sig::List(element) => {
+            Outline::Sequence { length: None, elements: Box::new(result_outline(element)), sized: false }
+        }
+        Sig::Any | Sig::A | Sig::B | Sig::C => Outline::Any,
+        _ => Outline::Opaque,
     }
 }

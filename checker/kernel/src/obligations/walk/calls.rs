@@ -152,7 +152,7 @@ impl Walker<'_> {
         if tail.returns {
             self.found.tail_callees.push(callee);
         }
-        let defers = self.generator.deferred.contains_key(&callee) || self.gives_shape;
+        let defers = self.generator.deferred.contains_key(&callee) || self.gives_outline;
         if tail.returns && defers && self.may_recur(callee, args) {
             // The call that led into a function's own chain of tail calls checks what the chain gives.
             let is_own =
@@ -218,7 +218,7 @@ impl Walker<'_> {
             let signature = self.program[definition].written_type();
             return self.assume_type(Value::Opaque(id), &Spec::bare(signature.unwrap_or(TypeId::ANY)));
         }
-        let value = self.instance(&self.generator.shape(definition), id);
+        let value = self.instance(&self.generator.outline(definition), id);
         let value = self.assume_type(value, &Spec::bare(interface.result.unwrap_or(TypeId::ANY)));
         // A predicate that is proved never runs, so what a value promises once it is evaluated is no fact there.
         self.is_hypothetical |= self.mode != Mode::Code;

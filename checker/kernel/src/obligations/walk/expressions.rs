@@ -205,7 +205,7 @@ impl Walker<'_> {
         let program = self.program;
         // Nothing says with which arguments a function that becomes a value is called.
         let escaped = self.ending.and_then(|_| self.descent(node, program.as_target(node)?));
-        escaped.into_iter().for_each(|(_, check)| self.doubt(check));
+        escaped.into_iter().for_each(|(_, check)| self.leave_open(check));
         match &program[node].kind {
             NodeKind::Lit(literal) => self.literal(literal),
             NodeKind::Ref(Target::Local(name)) if let Some(&lambda) = self.inlined.get(name) => self.evaluate(lambda),

@@ -65,10 +65,10 @@ impl Walker<'_> {
         let mut elements = if filters { input.elements.clone() } else { any_elements() };
         if is_code {
             let horizon = self.logic.now();
-            let shape = self.scoped(|walker| {
+            let outline = self.scoped(|walker| {
                 let element = walker.some_element(&input);
                 let result = walker.run(step, vec![element]);
-                if walker.is_dead() { Shape::Nothing } else { walker.shape(&result, horizon) }
+                if walker.is_dead() { Outline::Nothing } else { walker.outline(&result, horizon) }
             });
             if (self.catalog.has_contracts || filters) && self.inlining().stages.contains(&step) {
                 let free = self.program.free_variables([step]);
@@ -76,7 +76,7 @@ impl Walker<'_> {
                 let source = self.lightened(input.elements.clone());
                 elements = Rc::new(Elements::Through(source, Stage { lambda: step, captured, filters }));
             } else if !filters {
-                elements = Rc::new(Elements::Like(shape));
+                elements = Rc::new(Elements::Like(outline));
             }
         }
         if filters { self.list_up_to(input.length, elements) } else { self.list(input.length, elements, false) }

@@ -53,8 +53,8 @@ impl Walker<'_> {
         let expected = expected.map(|(spec, check)| (self.resolved(spec), check));
         let expected = expected.filter(|(spec, _)| self.program.tables.types.arrow(spec.ty).is_some());
         self.scoped(|walker| {
-            // No shape depends on the body, which may mention the very value whose shape is wanted.
-            if walker.gives_shape {
+            // No outline depends on the body, which may mention the very value whose outline is wanted.
+            if walker.gives_outline {
                 return;
             }
             let mut rest = expected.as_ref().map(|expected| expected.0.clone());

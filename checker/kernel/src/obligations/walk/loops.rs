@@ -1,7 +1,7 @@
 //! Loops: the join groups that blocks and `let rec go` make.
 //!
-//! A loop's body is walked for one round, from variables of which only the shape is known. If a round changes a
-//! shape, the walk is taken back and done again with a wider one. What else holds in every round is found later.
+//! A loop's body is walked for one round, from variables of which only the outline is known. If a round changes an
+//! outline, the walk is taken back and done again with a wider one. What else holds in every round is found later.
 
 use super::*;
 
@@ -10,7 +10,7 @@ const MAX_ROUNDS: u32 = 5;
 
 /// A way to the head of a loop, and the values that its measures get.
 pub struct Edge {
-    pub context: Context,
+    pub point: Point,
     pub values: Vec<Term>,
 }
 
@@ -116,16 +116,17 @@ impl Walker<'_> {
         mut round: impl FnMut(&mut Self, Vec<Value>) -> (T, Vec<Branch>),
     ) -> T {
         let (start, first_symbol) = (self.facts.current(), self.logic.now());
-        let mut shapes: Vec<Shape> = entry.iter().map(|value| self.shape(value, first_symbol).loosened()).collect();
+        let mut outlines: Vec<Outline> =
+            entry.iter().map(|value| self.outline(value, first_symbol).loosened()).collect();
         let mut rounds = 0;
         loop {
             if rounds >= MAX_ROUNDS || self.is_overworked() {
-                shapes.fill(Shape::Any);
+                outlines.fill(Outline::Any);
             }
             let (marks, position, first_prop) = (self.marks(), self.found.loops.len(), self.logic.forms.len());
-            let entry = self.edge(&shapes, &Branch { context: start, values: entry.clone() });
-            let values: Vec<Value> = shapes.iter().map(|shape| self.fresh_instance(shape)).collect();
-            let head = self.edge(&shapes, &self.branch(values.clone()));
+            let entry = self.edge(&outlines, &Branch { point: start, values: entry.clone() });
+            let values: Vec<Value> = outlines.iter().map(|outline| self.fresh_instance(outline)).collect();
+            let head = self.edge(&outlines, &self.branch(values.clone()));
             let measures = head.values.iter().map(|measure| self.logic.linear(*measure).terms[0].0).collect();
             let (is_reached, outer) = (self.reach(), self.nest);
             let nest = *self.nest.get_or_insert(position);
@@ -135,28 +136,28 @@ impl Walker<'_> {
             self.nest = outer;
 
             let end = self.facts.current();
-            returns.retain(|branch| !self.facts.is_dead(branch.context));
-            let mut widened = shapes.clone();
+            returns.retain(|branch| !self.facts.is_dead(branch.point));
+            let mut widened = outlines.clone();
             for branch in &returns {
-                self.facts.go_to(branch.context);
-                for (shape, value) in widened.iter_mut().zip(&branch.values).filter(|it| *it.0 != Shape::Any) {
-                    *shape = shape.join(&self.shape(value, first_symbol).loosened());
+                self.facts.go_to(branch.point);
+                for (outline, value) in widened.iter_mut().zip(&branch.values).filter(|it| *it.0 != Outline::Any) {
+                    *outline = outline.join(&self.outline(value, first_symbol).loosened());
                 }
             }
-            if widened == shapes {
-                self.found.loops[position].rounds = returns.iter().map(|branch| self.edge(&shapes, branch)).collect();
+            if widened == outlines {
+                self.found.loops[position].rounds = returns.iter().map(|branch| self.edge(&outlines, branch)).collect();
                 self.facts.go_to(end);
                 return outcome;
             }
             self.take_back(marks);
-            (shapes, rounds) = (widened, rounds + 1);
+            (outlines, rounds) = (widened, rounds + 1);
         }
     }
 
-    fn edge(&mut self, shapes: &[Shape], branch: &Branch) -> Edge {
-        self.facts.go_to(branch.context);
+    fn edge(&mut self, outlines: &[Outline], branch: &Branch) -> Edge {
+        self.facts.go_to(branch.point);
         let mut values = Vec::new();
-        shapes.iter().zip(&branch.values).for_each(|(shape, value)| self.measure(shape, value, &mut values));
-        Edge { context: branch.context, values }
+        outlines.iter().zip(&branch.values).for_each(|(outline, value)| self.measure(outline, value, &mut values));
+        Edge { point: branch.point, values }
     }
 }

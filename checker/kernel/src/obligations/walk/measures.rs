@@ -35,8 +35,8 @@ impl Walker<'_> {
         }
         let (before, after) = (self.measures(caller, check), self.with(bindings, |it| it.measures(callee, check)));
         if !is_written {
-            let (context, goal) = (self.facts.current(), Prop::FALSE);
-            let condition = Condition { check, context, goal, refutable: false, is_certain: false };
+            let (point, goal) = (self.facts.current(), Prop::FALSE);
+            let condition = Condition { check, point, goal, refutable: false, is_certain: false };
             return self.found.descents.push(Descent { condition, sides: [(caller, before), (callee, after)] });
         }
         let mut is_smaller = Prop::FALSE;

@@ -18,10 +18,10 @@ mod growth;
 
 mod loops;
 mod measures;
+mod outline;
 mod patterns;
 mod predicates;
 mod sequences;
-mod shape;
 mod subtyping;
 mod types;
 mod unfolding;
@@ -36,8 +36,8 @@ pub use growth::{Growth, MOST_MADE};
 use irisc_graph::builtins::{Sig, Size};
 pub use loops::{Edge, Loop};
 pub use measures::Descent;
+use outline::{MAX_WIDTH, NO_SYMBOLS, Outline};
 use sequences::{MAX_ITEMS, any_elements, elements_of, one};
-use shape::{MAX_WIDTH, NO_SYMBOLS, Shape};
 pub use unfolding::Call;
 pub use universals::Universal;
 use value::{Elements, Scope, Sequence, Spec, Stage, Value};
@@ -45,7 +45,7 @@ use value::{Elements, Scope, Sequence, Spec, Stage, Value};
 use super::totals::{is_function_of_codes, is_plain};
 use super::*;
 use crate::certificate::Linear;
-use crate::logic::{Context, Facts, Function, Logic, Operand, Prop, Range, Symbol, Term};
+use crate::logic::{Facts, Function, Logic, Operand, Point, Prop, Range, Symbol, Term};
 
 /// The open postconditions that each function leaves to its callers to check, so that it keeps its tail calls.
 pub type Deferred = FxHashMap<Callee, FxHashSet<Claim>>;
@@ -67,7 +67,7 @@ pub struct Generator<'a> {
     deferred: &'a Deferred,
     totals: &'a Totals,
     inliner: Inliner,
-    shapes: RefCell<FxHashMap<DefId, Shape>>,
+    outlines: RefCell<FxHashMap<DefId, Outline>>,
 }
 
 /// What the walk of a definition found.
@@ -87,11 +87,11 @@ pub struct Found {
     pub chained_calls: Vec<(NodeId, Callee)>,
     /// The definition's parameters, and the point at which they have been described.
     pub inputs: Vec<Symbol>,
-    pub entry: Context,
+    pub entry: Point,
     pub descents: Vec<Descent>,
 
     /// For a deep walk, the conjunct of a clause that each goal is.
-    pub parts: FxHashMap<(Context, Prop), Part>,
+    pub parts: FxHashMap<(Point, Prop), Part>,
 }
 
 pub struct Part {
@@ -102,7 +102,7 @@ pub struct Part {
 
 impl<'a> Generator<'a> {
     pub fn new(obligations: &'a Obligations<'a>, deferred: &'a Deferred, totals: &'a Totals, inliner: Inliner) -> Self {
-        Generator { obligations, deferred, totals, inliner, shapes: RefCell::default() }
+        Generator { obligations, deferred, totals, inliner, outlines: RefCell::default() }
     }
 
     /// The conditions of a function, with those that it does not fail and keeps to `growth`, and its recursive calls.
@@ -137,17 +137,17 @@ impl<'a> Generator<'a> {
         walker.found
     }
 
-    /// The shape of a top-level value.
-    fn shape(&self, definition: DefId) -> Shape {
-        if let Some(shape) = self.shapes.borrow().get(&definition) {
-            return shape.clone();
+    /// The outline of a top-level value.
+    fn outline(&self, definition: DefId) -> Outline {
+        if let Some(outline) = self.outlines.borrow().get(&definition) {
+            return outline.clone();
         }
-        self.shapes.borrow_mut().insert(definition, Shape::Any);
-        let mut walker = Walker { gives_shape: true, ..self.walker(definition) };
+        self.outlines.borrow_mut().insert(definition, Outline::Any);
+        let mut walker = Walker { gives_outline: true, ..self.walker(definition) };
         let value = walker.definition(definition);
-        let shape = if walker.is_dead() { Shape::Any } else { walker.shape(&value, NO_SYMBOLS) };
-        self.shapes.borrow_mut().insert(definition, shape.clone());
-        shape
+        let outline = if walker.is_dead() { Outline::Any } else { walker.outline(&value, NO_SYMBOLS) };
+        self.outlines.borrow_mut().insert(definition, outline.clone());
+        outline
     }
 }
 
@@ -221,8 +221,8 @@ pub(super) struct Walker<'a> {
     multiple: i128,
     is_deep: bool,
     mode: Mode,
-    /// The walk is for the shape of a top-level value, which must hold whichever postconditions are deferred.
-    gives_shape: bool,
+    /// The walk is for the outline of a top-level value, which must hold whichever postconditions are deferred.
+    gives_outline: bool,
     /// The predicate has named a value that need not exist, as that of a call which does not end.
     is_hypothetical: bool,
     variables: FxHashMap<VarId, Value>,
@@ -269,7 +269,7 @@ impl<'a> Walker<'a> {
             multiple: 1,
             is_deep: false,
             mode: Mode::Code,
-            gives_shape: false,
+            gives_outline: false,
             is_hypothetical: false,
             variables: FxHashMap::default(),
             numbers: FxHashMap::default(),
@@ -298,7 +298,7 @@ impl<'a> Walker<'a> {
         self.found.entry = self.facts.current();
         let wants = self.promises(callee);
         let lambda = self.program.as_lambda(self.root).filter(|_| !self.found.inputs.is_empty());
-        let tail = Tail { returns: lambda.is_some(), wanted: self.gives_shape, wants: &wants };
+        let tail = Tail { returns: lambda.is_some(), wanted: self.gives_outline, wants: &wants };
         self.walk(lambda.map_or(self.root, |lambda| lambda.body), tail)
     }
 
@@ -335,7 +335,7 @@ impl<'a> Walker<'a> {
         };
         let goal = if self.is_dead() || self.knows(goal) { Prop::TRUE } else { goal };
         let is_certain = self.supposed_depth == 0 && self.shared_depth == 0;
-        self.found.conditions.push(Condition { check, context: self.facts.current(), goal, refutable, is_certain });
+        self.found.conditions.push(Condition { check, point: self.facts.current(), goal, refutable, is_certain });
     }
 
     /// Forgets afterwards what `work` learns.
@@ -354,7 +354,7 @@ impl<'a> Walker<'a> {
     }
 
     /// Leaves a check open, as the walk cannot tell whether it holds.
-    fn doubt(&mut self, check: Check) {
+    fn leave_open(&mut self, check: Check) {
         self.attempt(check, Prop::FALSE);
     }
 

@@ -40,7 +40,7 @@ impl Walker<'_> {
     /// Goes on past an operation of which the walk cannot tell when it fails.
     pub(super) fn survives_unknown(&mut self) {
         if let Some(check) = self.survival() {
-            self.doubt(check);
+            self.leave_open(check);
         }
     }
 

@@ -2,14 +2,14 @@
 
 use super::*;
 
-/// Elements that take more work to look at are known by their shape.
+/// Elements that take more work to look at are known by their outline.
 const MAX_WEIGHT: usize = 12;
 
 /// A longer literal is not followed element by element.
 pub(super) const MAX_ITEMS: usize = 64;
 
 pub(super) fn any_elements() -> Rc<Elements> {
-    Rc::new(Elements::Like(Shape::Any))
+    Rc::new(Elements::Like(Outline::Any))
 }
 
 pub(super) fn one(value: Value) -> Rc<Elements> {
@@ -49,17 +49,21 @@ impl Walker<'_> {
     }
 
     pub(super) fn lightened(&mut self, elements: Rc<Elements>) -> Rc<Elements> {
-        if elements.weight() <= MAX_WEIGHT { elements } else { Rc::new(Elements::Like(self.elements_shape(&elements))) }
+        if elements.weight() <= MAX_WEIGHT {
+            elements
+        } else {
+            Rc::new(Elements::Like(self.elements_outline(&elements)))
+        }
     }
 
     pub(super) fn either(&mut self, left: Rc<Elements>, right: Rc<Elements>) -> Rc<Elements> {
         match (&*left, &*right) {
-            (Elements::Like(Shape::Any), _) => left,
-            (_, Elements::Like(Shape::Any)) => right,
+            (Elements::Like(Outline::Any), _) => left,
+            (_, Elements::Like(Outline::Any)) => right,
             _ if Rc::ptr_eq(&left, &right) => left,
             _ if self.catalog.has_contracts => self.lightened(Rc::new(Elements::Either(left, right))),
             // Without contracts it is the lengths of rows that matter.
-            _ => Rc::new(Elements::Like(self.elements_shape(&Elements::Either(left, right)))),
+            _ => Rc::new(Elements::Like(self.elements_outline(&Elements::Either(left, right)))),
         }
     }
 
@@ -156,11 +160,11 @@ impl Walker<'_> {
     /// The value `id`, which is one of `elements`.
     pub(super) fn element(&mut self, elements: &Elements, id: Symbol) -> Value {
         match elements {
-            Elements::Like(shape) => self.instance(shape, id),
+            Elements::Like(outline) => self.instance(outline, id),
             Elements::Among(values) => self.cases(values.len(), |_, position| values[position].clone()),
             Elements::Between(low, high) => {
                 let range = Range(self.logic.range(*low).0.max(Range::INT.0), Range::INT.1);
-                let element = self.instance(&Shape::Int(range), id);
+                let element = self.instance(&Outline::Int(range), id);
                 let term = self.key(&element);
                 self.note(|logic| logic.between(*low, term, *high));
                 element

@@ -27,7 +27,7 @@ impl Walker<'_> {
             }
             _ => match self.deeper(|walker| walker.demand_parts(value, &spec, check)).flatten() {
                 Some(goal) => self.record(check, goal, true),
-                None => self.doubt(check),
+                None => self.leave_open(check),
             },
         }
     }

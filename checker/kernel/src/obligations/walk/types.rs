@@ -254,8 +254,8 @@ impl Walker<'_> {
                 } else if traits.float || traits.latent {
                     self.list(sequence.length, any_elements(), sequence.sized)
                 } else {
-                    let shape = self.elements_shape(&sequence.elements);
-                    self.list(sequence.length, Rc::new(Elements::Like(shape)), sequence.sized)
+                    let outline = self.elements_outline(&sequence.elements);
+                    self.list(sequence.length, Rc::new(Elements::Like(outline)), sequence.sized)
                 }
             }
             (Type::Data(..), _) => {

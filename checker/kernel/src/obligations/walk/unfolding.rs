@@ -13,7 +13,7 @@ pub struct Call {
     definition: DefId,
     arguments: Vec<Value>,
     result: Value,
-    context: Context,
+    point: Point,
     /// Absent if code made the call, so that its preconditions hold. Otherwise one of them, that it has room.
     has_room: Option<Prop>,
 }
@@ -56,8 +56,8 @@ impl Walker<'_> {
         let is_concrete =
             arguments.iter().any(|it| matches!(it, Value::Variant(..))) || arguments.iter().all(is_constant);
         let has_room = Some(self.call_in_room(definition, (&arguments, &result), growth)).filter(|_| !has_run);
-        let (is_reached, context, given) = (self.reach(), self.facts.current(), result.clone());
-        self.calls.push(Call { symbol, is_reached, is_concrete, definition, arguments, result, context, has_room });
+        let (is_reached, point, given) = (self.reach(), self.facts.current(), result.clone());
+        self.calls.push(Call { symbol, is_reached, is_concrete, definition, arguments, result, point, has_room });
         if asks {
             self.comes_back(symbol);
         }
@@ -66,11 +66,11 @@ impl Walker<'_> {
 
     /// What unfolding a call says, as a proposition that is true on every path.
     pub(in crate::obligations) fn unfold(&mut self, position: usize) -> Option<Prop> {
-        let Call { symbol, is_reached, definition, arguments, result, context, has_room, .. } =
+        let Call { symbol, is_reached, definition, arguments, result, point, has_room, .. } =
             self.calls.get(position)?.clone();
         let (callee, body) = (Callee::Global(definition), self.program.as_lambda(self.program[definition].body)?.body);
         let (interface, mark) = (self.catalog.interface(callee), self.found.conditions.len());
-        self.facts.go_to(context);
+        self.facts.go_to(point);
         self.variables = interface.parameters.iter().copied().zip(arguments.iter().cloned()).collect();
         (self.mode, self.is_hypothetical, self.is_real) = (Mode::Code, false, false);
         for claim in self.catalog.preconditions(callee).into_iter().filter(|_| has_room.is_some()) {
@@ -84,7 +84,7 @@ impl Walker<'_> {
         }
         let mut premises = vec![is_reached, has_room.unwrap_or(Prop::TRUE)];
         for condition in self.found.conditions.split_off(mark) {
-            let known = self.learnt(context, condition.context);
+            let known = self.learnt(point, condition.point);
             premises.push(self.logic.implies(known, condition.goal));
         }
         self.describe(interface, arguments);
@@ -96,7 +96,7 @@ impl Walker<'_> {
         self.equate(&result, &value);
         (self.mode, self.is_hypothetical) = (Mode::Code, false);
         self.assume_promises(interface, result);
-        let (premise, conclusion) = (self.logic.all(premises), self.learnt(context, self.facts.current()));
+        let (premise, conclusion) = (self.logic.all(premises), self.learnt(point, self.facts.current()));
         Some(self.logic.implies(premise, conclusion))
     }
 }

@@ -14,7 +14,7 @@ pub struct Universal {
     /// The run gets to it.
     pub is_reached: Prop,
     pub(in crate::obligations) counterexample: Prop,
-    context: Context,
+    point: Point,
     body: Body,
 }
 
@@ -44,7 +44,7 @@ impl Walker<'_> {
     }
 
     /// All that has been learnt since `start`.
-    pub(super) fn learnt(&mut self, start: Context, end: Context) -> Prop {
+    pub(super) fn learnt(&mut self, start: Point, end: Point) -> Prop {
         let facts: Vec<Prop> = self.facts.since(start, end).map(|fact| fact.1).collect();
         self.logic.all(facts)
     }
@@ -55,7 +55,7 @@ impl Walker<'_> {
         let captured = free.into_iter().map(|variable| (variable, self.variable(variable))).collect();
         let mode = if self.has_run() { Mode::Unfolding } else { Mode::Assuming };
         let body = Body::Lambda { lambda, captured, mode, is_hypothetical: self.is_hypothetical };
-        let (is_reached, context, witness) = (self.reach(), self.facts.current(), self.fresh());
+        let (is_reached, point, witness) = (self.reach(), self.facts.current(), self.fresh());
         let mut is_false = Prop::TRUE;
         self.supposing(|walker| {
             let index = walker.logic.variable(witness);
@@ -63,11 +63,11 @@ impl Walker<'_> {
             let value = walker.run(lambda, vec![Value::Int(index)]);
             let truth = walker.truth(&value);
             walker.assume(!truth);
-            is_false = walker.learnt(context, walker.facts.current());
+            is_false = walker.learnt(point, walker.facts.current());
         });
         let (symbols, holds) = (witness..self.logic.now(), self.logic.fresh_flag());
         let counterexample = self.logic.any([!is_reached, holds, is_false]);
-        self.universals.push(Universal { holds, bounds, symbols, is_reached, counterexample, context, body });
+        self.universals.push(Universal { holds, bounds, symbols, is_reached, counterexample, point, body });
         Value::Bool(holds)
     }
 
@@ -79,22 +79,22 @@ impl Walker<'_> {
         (source, offset): (Rc<Sequence>, Term),
         except: Option<Term>,
     ) {
-        let (context, witness) = (self.facts.current(), self.fresh());
+        let (point, witness) = (self.facts.current(), self.fresh());
         self.applied(Function::Element, &[list, witness].map(Value::Unknown), Range::INT);
         let (symbols, body) = (witness..self.logic.now(), Body::Copy { id: list, source, offset, except });
         let (is_reached, counterexample) = (Prop::FALSE, Prop::TRUE);
-        self.universals.push(Universal { holds, bounds, symbols, is_reached, counterexample, context, body });
+        self.universals.push(Universal { holds, bounds, symbols, is_reached, counterexample, point, body });
     }
 
     /// What a universal says at `index`, as a proposition that is true on every path.
     pub(in crate::obligations) fn instance_at(&mut self, position: usize, index: Term) -> Option<Prop> {
-        let Universal { holds, bounds: [low, high], context, body, .. } = self.universals.get(position)?.clone();
+        let Universal { holds, bounds: [low, high], point, body, .. } = self.universals.get(position)?.clone();
         let mut premises = vec![holds, self.logic.between(low, index, high)];
         if let Body::Copy { except: Some(except), .. } = body {
             premises.push(!self.logic.equal(index, except));
         }
         let premise = self.logic.all(premises);
-        self.facts.go_to(context);
+        self.facts.go_to(point);
         self.assume(premise);
         let start = self.facts.current();
         let fact = match body {

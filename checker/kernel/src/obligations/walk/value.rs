@@ -37,7 +37,7 @@ pub(super) struct Sequence {
 
 /// What is true of every element of a container.
 pub(super) enum Elements {
-    Like(Shape),
+    Like(Outline),
     Among(Rc<[Value]>),
     /// Ints from the first up to but without the second.
     Between(Term, Term),

@@ -1,4 +1,4 @@
-//! Shapes: types cut down to the places that can hold code or an exception, with a row at each.
+//! Skeletons: types cut down to the places that can hold code or an exception, with a row at each.
 
 use index_vec::IndexVec;
 use irisc_graph::{Bound, DataId, Tables, Type, TypeId, TypeVarId};
@@ -6,37 +6,37 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraints::{Constraints, Row};
 
-index_vec::define_index_type! { pub(super) struct ShapeId = u32; }
+index_vec::define_index_type! { pub(super) struct SkeletonId = u32; }
 
-impl ShapeId {
-    pub const INERT: ShapeId = ShapeId::from_raw_unchecked(0);
-    pub const DYNAMIC: ShapeId = ShapeId::from_raw_unchecked(1);
+impl SkeletonId {
+    pub const INERT: SkeletonId = SkeletonId::from_raw_unchecked(0);
+    pub const DYNAMIC: SkeletonId = SkeletonId::from_raw_unchecked(1);
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Shape {
+pub(super) enum Skeleton {
     /// Holds no code.
     Inert,
     /// May hold code whose effects were counted where it became `Any`.
     Dynamic,
     Variable(TypeVarId),
-    Function(ShapeId, Row, ShapeId),
-    Tuple(Vec<ShapeId>),
+    Function(SkeletonId, Row, SkeletonId),
+    Tuple(Vec<SkeletonId>),
     /// A list or a map.
-    Many(ShapeId),
+    Many(SkeletonId),
     /// The row is that of taking elements.
-    Stream(Row, ShapeId),
-    Cell(ShapeId),
+    Stream(Row, SkeletonId),
+    Cell(SkeletonId),
     /// One row serves all the functions that the declaration itself mentions.
-    Data(DataId, Row, Vec<ShapeId>),
+    Data(DataId, Row, Vec<SkeletonId>),
     /// The row holds the effects of all methods.
     Handler(Row),
     /// The row holds the exceptions that the value may be.
     Exception(Row),
-    /// One of several values, on their way to a shape that has room for them all.
-    Either(Vec<ShapeId>),
+    /// One of several values, on their way to a skeleton that has room for them all.
+    Either(Vec<SkeletonId>),
     /// A sequence of which just one position is known, likewise on its way.
-    At(usize, ShapeId),
+    At(usize, SkeletonId),
 }
 
 /// What the values of a type may hold.
@@ -60,57 +60,57 @@ pub(super) struct DataFacts {
 /// Past this many parts, equal parts of a type share their rows, so that `(x, x)` chains stay small.
 const DISTINCT_PARTS: usize = 200;
 
-/// How to turn a type into a shape.
+/// How to turn a type into a skeleton.
 #[derive(Default)]
 struct Plan {
-    arguments: Vec<(TypeVarId, ShapeId)>,
+    arguments: Vec<(TypeVarId, SkeletonId)>,
     /// The row to use everywhere, in place of fresh ones.
     row: Option<Row>,
     /// Nothing instantiates the type's variables, so they are dynamic.
     closed: bool,
     parts: usize,
-    built: FxHashMap<TypeId, ShapeId>,
+    built: FxHashMap<TypeId, SkeletonId>,
 }
 
-pub(super) struct Shapes<'a> {
+pub(super) struct Skeletons<'a> {
     tables: &'a Tables,
-    shapes: IndexVec<ShapeId, Shape>,
-    ids: FxHashMap<Shape, ShapeId>,
+    skeletons: IndexVec<SkeletonId, Skeleton>,
+    ids: FxHashMap<Skeleton, SkeletonId>,
     contents: Vec<Option<Content>>,
     facts: FxHashMap<DataId, DataFacts>,
 }
 
-impl std::ops::Index<ShapeId> for Shapes<'_> {
-    type Output = Shape;
+impl std::ops::Index<SkeletonId> for Skeletons<'_> {
+    type Output = Skeleton;
 
-    fn index(&self, id: ShapeId) -> &Shape {
-        &self.shapes[id]
+    fn index(&self, id: SkeletonId) -> &Skeleton {
+        &self.skeletons[id]
     }
 }
 
-impl<'a> Shapes<'a> {
-    pub fn new(tables: &'a Tables) -> Shapes<'a> {
+impl<'a> Skeletons<'a> {
+    pub fn new(tables: &'a Tables) -> Skeletons<'a> {
         let (ids, facts) = Default::default();
-        let mut shapes = Shapes { tables, shapes: IndexVec::new(), ids, contents: Vec::new(), facts };
-        shapes.intern(Shape::Inert);
-        shapes.intern(Shape::Dynamic);
-        shapes
+        let mut skeletons = Skeletons { tables, skeletons: IndexVec::new(), ids, contents: Vec::new(), facts };
+        skeletons.intern(Skeleton::Inert);
+        skeletons.intern(Skeleton::Dynamic);
+        skeletons
     }
 
-    pub fn intern(&mut self, shape: Shape) -> ShapeId {
-        match &shape {
-            Shape::Many(ShapeId::INERT) | Shape::At(_, ShapeId::INERT) => return ShapeId::INERT,
-            Shape::Tuple(parts) | Shape::Either(parts) if parts.iter().all(|part| *part == ShapeId::INERT) => {
-                return ShapeId::INERT;
+    pub fn intern(&mut self, skeleton: Skeleton) -> SkeletonId {
+        match &skeleton {
+            Skeleton::Many(SkeletonId::INERT) | Skeleton::At(_, SkeletonId::INERT) => return SkeletonId::INERT,
+            Skeleton::Tuple(parts) | Skeleton::Either(parts) if parts.iter().all(|part| *part == SkeletonId::INERT) => {
+                return SkeletonId::INERT;
             }
-            Shape::Either(parts) if parts.iter().all(|part| *part == parts[0]) => return parts[0],
+            Skeleton::Either(parts) if parts.iter().all(|part| *part == parts[0]) => return parts[0],
             _ => {}
         }
-        *self.ids.entry(shape).or_insert_with_key(|shape| self.shapes.push(shape.clone()))
+        *self.ids.entry(skeleton).or_insert_with_key(|skeleton| self.skeletons.push(skeleton.clone()))
     }
 
-    pub fn next_shape(&self) -> ShapeId {
-        self.shapes.next_idx()
+    pub fn next_skeleton(&self) -> SkeletonId {
+        self.skeletons.next_idx()
     }
 
     pub fn content(&mut self, ty: TypeId) -> Content {
@@ -144,66 +144,66 @@ impl<'a> Shapes<'a> {
         *self.facts.entry(data).or_insert_with(|| find_facts(self.tables, data))
     }
 
-    /// A shape for `ty` with rows of its own.
-    pub fn fresh(&mut self, ty: TypeId, rows: &mut Constraints) -> ShapeId {
+    /// A skeleton for `ty` with rows of its own.
+    pub fn fresh(&mut self, ty: TypeId, rows: &mut Constraints) -> SkeletonId {
         self.build(ty, &mut Plan::default(), rows)
     }
 
-    /// A shape that the whole program shares, for a type in the declaration of a port or an exception.
-    pub fn global(&mut self, ty: TypeId, rows: &mut Constraints) -> ShapeId {
+    /// A skeleton that the whole program shares, for a type in the declaration of a port or an exception.
+    pub fn global(&mut self, ty: TypeId, rows: &mut Constraints) -> SkeletonId {
         self.build(ty, &mut Plan { closed: true, ..Plan::default() }, rows)
     }
 
-    /// The shape of a field in a value whose shape is `Data(data, row, arguments)`.
-    pub fn field(&mut self, value: ShapeId, tag: u32, index: usize, rows: &mut Constraints) -> Option<ShapeId> {
-        let Shape::Data(data, row, arguments) = &self.shapes[value] else { return None };
+    /// The skeleton of a field in a value whose skeleton is `Data(data, row, arguments)`.
+    pub fn field(&mut self, value: SkeletonId, tag: u32, index: usize, rows: &mut Constraints) -> Option<SkeletonId> {
+        let Skeleton::Data(data, row, arguments) = &self.skeletons[value] else { return None };
         let declared = &self.tables.data[*data];
         let ty = *declared.fields.get(tag as usize)?.get(index)?;
         let arguments = declared.parameters.iter().copied().zip(arguments.iter().copied()).collect();
         Some(self.build(ty, &mut Plan { arguments, row: Some(*row), closed: true, ..Plan::default() }, rows))
     }
 
-    fn build(&mut self, ty: TypeId, plan: &mut Plan, rows: &mut Constraints) -> ShapeId {
+    fn build(&mut self, ty: TypeId, plan: &mut Plan, rows: &mut Constraints) -> SkeletonId {
         match self.content(ty) {
-            Content::Inert => return ShapeId::INERT,
-            Content::Dynamic => return ShapeId::DYNAMIC,
+            Content::Inert => return SkeletonId::INERT,
+            Content::Dynamic => return SkeletonId::DYNAMIC,
             Content::Tracked => plan.parts += 1,
         }
-        if let Some(shape) = plan.built.get(&ty) {
-            return *shape;
+        if let Some(skeleton) = plan.built.get(&ty) {
+            return *skeleton;
         }
         let ty_kind = &self.tables.types[ty];
         if let Type::Forall(variables, _) = ty_kind {
-            plan.arguments.extend(variables.iter().map(|variable| (*variable, ShapeId::DYNAMIC)));
+            plan.arguments.extend(variables.iter().map(|variable| (*variable, SkeletonId::DYNAMIC)));
         }
-        let inner: Vec<ShapeId> = ty_kind.parts().into_iter().map(|part| self.build(part, plan, rows)).collect();
+        let inner: Vec<SkeletonId> = ty_kind.parts().into_iter().map(|part| self.build(part, plan, rows)).collect();
         let mut row = || plan.row.unwrap_or_else(|| if plan.closed { rows.pinned_row() } else { rows.row() });
-        let shape = match ty_kind {
+        let skeleton = match ty_kind {
             Type::Var(variable) => match plan.arguments.iter().find(|argument| argument.0 == *variable) {
                 Some(argument) => return argument.1,
-                None if plan.closed => Shape::Dynamic,
-                None => Shape::Variable(*variable),
+                None if plan.closed => Skeleton::Dynamic,
+                None => Skeleton::Variable(*variable),
             },
-            Type::Arrow(..) => Shape::Function(inner[0], row(), inner[1]),
-            Type::Thunk(_) => Shape::Function(ShapeId::INERT, row(), inner[0]),
-            Type::Stream(_) => Shape::Stream(row(), inner[0]),
-            Type::Handler(_) => Shape::Handler(row()),
-            Type::Data(DataId::EXCEPTION, _) => Shape::Exception(row()),
+            Type::Arrow(..) => Skeleton::Function(inner[0], row(), inner[1]),
+            Type::Thunk(_) => Skeleton::Function(SkeletonId::INERT, row(), inner[0]),
+            Type::Stream(_) => Skeleton::Stream(row(), inner[0]),
+            Type::Handler(_) => Skeleton::Handler(row()),
+            Type::Data(DataId::EXCEPTION, _) => Skeleton::Exception(row()),
             Type::Data(data, _) => {
                 let DataFacts { has_row, invariant, .. } = self.facts(*data);
-                Shape::Data(*data, if has_row || invariant { row() } else { Row::PURE }, inner)
+                Skeleton::Data(*data, if has_row || invariant { row() } else { Row::PURE }, inner)
             }
-            Type::Tuple(_) | Type::Record(_) => Shape::Tuple(inner),
-            Type::List(_) | Type::Array(..) | Type::Map(_) => Shape::Many(inner[0]),
-            Type::Ref(_) => Shape::Cell(inner[0]),
+            Type::Tuple(_) | Type::Record(_) => Skeleton::Tuple(inner),
+            Type::List(_) | Type::Array(..) | Type::Map(_) => Skeleton::Many(inner[0]),
+            Type::Ref(_) => Skeleton::Cell(inner[0]),
             // Refinements, sigils and quantifiers do not change what a value holds.
             _ => return inner[0],
         };
-        let shape = self.intern(shape);
+        let skeleton = self.intern(skeleton);
         if plan.parts > DISTINCT_PARTS {
-            plan.built.insert(ty, shape);
+            plan.built.insert(ty, skeleton);
         }
-        shape
+        skeleton
     }
 }
 

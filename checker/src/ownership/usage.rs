@@ -1,4 +1,4 @@
-//! Shapes: what is left of a type when only ownership counts.
+//! Usages: what is left of a type when only ownership counts.
 
 use std::ops::Index;
 
@@ -8,10 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::droppable::is_droppable;
 use super::sums::{contested_sums, holdings_of_sums};
 
-index_vec::define_index_type! { pub(super) struct ShapeId = u32; }
+index_vec::define_index_type! { pub(super) struct UsageId = u32; }
 
-impl ShapeId {
-    pub(super) const PLAIN: ShapeId = ShapeId::from_raw_unchecked(0);
+impl UsageId {
+    pub(super) const PLAIN: UsageId = UsageId::from_raw_unchecked(0);
 }
 
 /// Whose value a borrow shows.
@@ -24,32 +24,32 @@ pub(super) enum Lender {
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Shape {
+pub(super) enum Usage {
     /// No mode anywhere. It also stands for every other form whose parts are all plain.
     Plain,
     /// A thunk is a linear function.
     Linear {
-        inner: ShapeId,
+        inner: UsageId,
         droppable: bool,
     },
     Borrow {
-        inner: ShapeId,
+        inner: UsageId,
         lender: Lender,
     },
-    Tuple(Vec<ShapeId>),
+    Tuple(Vec<UsageId>),
     /// A list, a map or a stream.
-    Many(ShapeId),
-    Cell(ShapeId),
+    Many(UsageId),
+    Cell(UsageId),
     Arrow {
-        parameter: ShapeId,
-        result: ShapeId,
+        parameter: UsageId,
+        result: UsageId,
         /// The result may be this function, waiting for more arguments. Then it holds all that the call was given.
         waits: bool,
     },
-    Data(DataId, Vec<ShapeId>),
+    Data(DataId, Vec<UsageId>),
 }
 
-/// What a value of some shape holds. A function holds nothing of its parameter and its result.
+/// What a value of some usage holds. A function holds nothing of its parameter and its result.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Holds {
     pub linear: bool,
@@ -75,31 +75,31 @@ impl Holds {
 }
 
 /// What the parameters of a sum stand for.
-type Scope = [(TypeVarId, ShapeId)];
+type Scope = [(TypeVarId, UsageId)];
 
-pub(super) struct Shapes<'a> {
+pub(super) struct Usages<'a> {
     pub(super) tables: &'a Tables,
-    forms: index_vec::IndexVec<ShapeId, (Shape, Holds)>,
-    interned: FxHashMap<Shape, ShapeId>,
-    of_types: FxHashMap<TypeId, ShapeId>,
-    handlers: FxHashMap<PortId, ShapeId>,
+    forms: index_vec::IndexVec<UsageId, (Usage, Holds)>,
+    interned: FxHashMap<Usage, UsageId>,
+    of_types: FxHashMap<TypeId, UsageId>,
+    handlers: FxHashMap<PortId, UsageId>,
     /// What the declared fields of each sum hold, whatever its arguments.
     sums: FxHashMap<DataId, Holds>,
     /// The sums with a mode in their declaration, whose values a second declaration could describe without it.
     contested: FxHashSet<DataId>,
-    pub(super) fitting: FxHashMap<(ShapeId, ShapeId), bool>,
-    pub(super) merged: FxHashMap<(ShapeId, ShapeId), ShapeId>,
+    pub(super) fitting: FxHashMap<(UsageId, UsageId), bool>,
+    pub(super) merged: FxHashMap<(UsageId, UsageId), UsageId>,
     /// Each borrow that is passed on, from its lender to the parameter that takes it.
     pub(super) loans: FxHashSet<(Lender, Lender)>,
     /// The lenders that are known so far to show a linear value. The borrows of all others are ordinary values.
     pub(super) linear_lenders: FxHashSet<Lender>,
 }
 
-impl<'a> Shapes<'a> {
-    pub(super) fn new(tables: &'a Tables) -> Shapes<'a> {
-        Shapes {
+impl<'a> Usages<'a> {
+    pub(super) fn new(tables: &'a Tables) -> Usages<'a> {
+        Usages {
             tables,
-            forms: index_vec::index_vec![(Shape::Plain, Holds::default())],
+            forms: index_vec::index_vec![(Usage::Plain, Holds::default())],
             interned: FxHashMap::default(),
             of_types: FxHashMap::default(),
             handlers: FxHashMap::default(),
@@ -112,8 +112,8 @@ impl<'a> Shapes<'a> {
         }
     }
 
-    pub(super) fn holds(&self, shape: ShapeId) -> Holds {
-        self.forms[shape].1
+    pub(super) fn holds(&self, usage: UsageId) -> Holds {
+        self.forms[usage].1
     }
 
     /// What a sum holds by its declaration alone.
@@ -121,150 +121,150 @@ impl<'a> Shapes<'a> {
         self.sums.get(&data).copied().unwrap_or_default()
     }
 
-    pub(super) fn intern(&mut self, shape: Shape) -> ShapeId {
-        let all_plain = |parts: &[ShapeId]| parts.iter().all(|part| *part == ShapeId::PLAIN);
-        let of_all = |start: Holds, parts: &[ShapeId]| parts.iter().fold(start, |all, part| all.and(self.holds(*part)));
-        let holds = match &shape {
-            Shape::Plain | Shape::Many(ShapeId::PLAIN) | Shape::Cell(ShapeId::PLAIN) => return ShapeId::PLAIN,
-            Shape::Arrow { parameter: ShapeId::PLAIN, result: ShapeId::PLAIN, waits: false } => return ShapeId::PLAIN,
-            Shape::Tuple(parts) if all_plain(parts) => return ShapeId::PLAIN,
-            Shape::Data(data, parts)
+    pub(super) fn intern(&mut self, usage: Usage) -> UsageId {
+        let all_plain = |parts: &[UsageId]| parts.iter().all(|part| *part == UsageId::PLAIN);
+        let of_all = |start: Holds, parts: &[UsageId]| parts.iter().fold(start, |all, part| all.and(self.holds(*part)));
+        let holds = match &usage {
+            Usage::Plain | Usage::Many(UsageId::PLAIN) | Usage::Cell(UsageId::PLAIN) => return UsageId::PLAIN,
+            Usage::Arrow { parameter: UsageId::PLAIN, result: UsageId::PLAIN, waits: false } => return UsageId::PLAIN,
+            Usage::Tuple(parts) if all_plain(parts) => return UsageId::PLAIN,
+            Usage::Data(data, parts)
                 if all_plain(parts) && !self.sums.contains_key(data) && !self.contested.contains(data) =>
             {
-                return ShapeId::PLAIN;
+                return UsageId::PLAIN;
             }
-            Shape::Linear { inner, droppable } => {
+            Usage::Linear { inner, droppable } => {
                 of_all(Holds { linear: true, obligation: !droppable, borrow: false }, &[*inner])
             }
-            Shape::Borrow { .. } => Holds { borrow: true, ..Holds::default() },
-            Shape::Tuple(parts) => of_all(Holds::default(), parts),
-            Shape::Many(part) | Shape::Cell(part) => self.holds(*part),
-            Shape::Data(data, parts) => of_all(self.sum_holds(*data), parts),
-            Shape::Arrow { .. } => Holds::default(),
+            Usage::Borrow { .. } => Holds { borrow: true, ..Holds::default() },
+            Usage::Tuple(parts) => of_all(Holds::default(), parts),
+            Usage::Many(part) | Usage::Cell(part) => self.holds(*part),
+            Usage::Data(data, parts) => of_all(self.sum_holds(*data), parts),
+            Usage::Arrow { .. } => Holds::default(),
         };
-        *self.interned.entry(shape).or_insert_with_key(|shape| self.forms.push((shape.clone(), holds)))
+        *self.interned.entry(usage).or_insert_with_key(|usage| self.forms.push((usage.clone(), holds)))
     }
 
-    /// `shape` as a linear value, if it is not one already.
-    pub(super) fn linear(&mut self, shape: ShapeId, droppable: bool) -> ShapeId {
-        match self[shape] {
-            Shape::Linear { .. } | Shape::Borrow { .. } => shape,
-            _ => self.intern(Shape::Linear { inner: shape, droppable }),
+    /// `usage` as a linear value, if it is not one already.
+    pub(super) fn linear(&mut self, usage: UsageId, droppable: bool) -> UsageId {
+        match self[usage] {
+            Usage::Linear { .. } | Usage::Borrow { .. } => usage,
+            _ => self.intern(Usage::Linear { inner: usage, droppable }),
         }
     }
 
-    pub(super) fn borrow(&mut self, shape: ShapeId, lender: Lender) -> ShapeId {
-        let inner = self.bare(shape);
-        self.intern(Shape::Borrow { inner, lender })
+    pub(super) fn borrow(&mut self, usage: UsageId, lender: Lender) -> UsageId {
+        let inner = self.bare(usage);
+        self.intern(Usage::Borrow { inner, lender })
     }
 
-    /// `shape` without its outermost mode.
-    pub(super) fn bare(&self, shape: ShapeId) -> ShapeId {
-        match self[shape] {
-            Shape::Linear { inner, .. } | Shape::Borrow { inner, .. } => inner,
-            _ => shape,
+    /// `usage` without its outermost mode.
+    pub(super) fn bare(&self, usage: UsageId) -> UsageId {
+        match self[usage] {
+            Usage::Linear { inner, .. } | Usage::Borrow { inner, .. } => inner,
+            _ => usage,
         }
     }
 
     /// A part of `whole` as its holder sees it: the linear parts of a borrow are only lent.
-    pub(super) fn seen_through(&mut self, whole: ShapeId, part: ShapeId) -> ShapeId {
+    pub(super) fn seen_through(&mut self, whole: UsageId, part: UsageId) -> UsageId {
         match self[whole] {
-            Shape::Borrow { .. } if self.holds(part).obligation => self.borrow(part, Lender::Owner),
-            Shape::Borrow { lender, .. } if self.holds(part).linear => self.borrow(part, lender),
+            Usage::Borrow { .. } if self.holds(part).obligation => self.borrow(part, Lender::Owner),
+            Usage::Borrow { lender, .. } if self.holds(part).linear => self.borrow(part, lender),
             _ => part,
         }
     }
 
     /// The element of a sequence at `position`.
-    pub(super) fn element(&mut self, whole: ShapeId, position: usize) -> ShapeId {
+    pub(super) fn element(&mut self, whole: UsageId, position: usize) -> UsageId {
         let part = match &self[self.bare(whole)] {
-            Shape::Tuple(parts) => parts.get(position).copied().unwrap_or(ShapeId::PLAIN),
-            Shape::Many(part) => *part,
-            _ => ShapeId::PLAIN,
+            Usage::Tuple(parts) => parts.get(position).copied().unwrap_or(UsageId::PLAIN),
+            Usage::Many(part) => *part,
+            _ => UsageId::PLAIN,
         };
         self.seen_through(whole, part)
     }
 
     /// The parameter and the result of a function, and whether that result may wait for more arguments.
-    pub(super) fn arrow(&self, function: ShapeId) -> (ShapeId, ShapeId, bool) {
+    pub(super) fn arrow(&self, function: UsageId) -> (UsageId, UsageId, bool) {
         match self[self.bare(function)] {
-            Shape::Arrow { parameter, result, waits } => (parameter, result, waits),
-            _ => (ShapeId::PLAIN, ShapeId::PLAIN, false),
+            Usage::Arrow { parameter, result, waits } => (parameter, result, waits),
+            _ => (UsageId::PLAIN, UsageId::PLAIN, false),
         }
     }
 
     /// A lambda that takes `parameters` all at once, and that holds `held` before the first.
-    pub(super) fn lambda(&mut self, parameters: &[ShapeId], result: ShapeId, held: Holds) -> ShapeId {
+    pub(super) fn lambda(&mut self, parameters: &[UsageId], result: UsageId, held: Holds) -> UsageId {
         let [parameter, rest @ ..] = parameters else { return result };
         let held = held.and(self.holds(*parameter));
         let result = self.lambda(rest, result, held);
-        self.intern(Shape::Arrow { parameter: *parameter, result, waits: held.is_any() && !rest.is_empty() })
+        self.intern(Usage::Arrow { parameter: *parameter, result, waits: held.is_any() && !rest.is_empty() })
     }
 
     /// The fields that a pattern finds in `whole`. They are as its own sum declares them, whichever the pattern names.
-    pub(super) fn matched_fields(&mut self, whole: ShapeId, named: DataId, tag: u32) -> Vec<ShapeId> {
+    pub(super) fn matched_fields(&mut self, whole: UsageId, named: DataId, tag: u32) -> Vec<UsageId> {
         let sums = &self.tables.data;
         match self[self.bare(whole)] {
-            Shape::Data(own, _) if sums[own].family == sums[named].family => self.fields(whole, own, tag),
-            _ if self.contested.contains(&named) => vec![ShapeId::PLAIN; sums[named].fields[tag as usize].len()],
+            Usage::Data(own, _) if sums[own].family == sums[named].family => self.fields(whole, own, tag),
+            _ if self.contested.contains(&named) => vec![UsageId::PLAIN; sums[named].fields[tag as usize].len()],
             _ => self.fields(whole, named, tag),
         }
     }
 
-    /// The fields of a constructor, in a sum of the shape `whole`.
-    pub(super) fn fields(&mut self, whole: ShapeId, data: DataId, tag: u32) -> Vec<ShapeId> {
+    /// The fields of a constructor, in a sum of the usage `whole`.
+    pub(super) fn fields(&mut self, whole: UsageId, data: DataId, tag: u32) -> Vec<UsageId> {
         let declaration = &self.tables.data[data];
         let arguments = match &self[self.bare(whole)] {
-            Shape::Data(_, arguments) => arguments.clone(),
+            Usage::Data(_, arguments) => arguments.clone(),
             _ => Vec::new(),
         };
         let scope: Vec<_> = declaration.parameters.iter().copied().zip(arguments).collect();
         let field = |ty: &TypeId| {
             // Anyone may catch an exception, or no one, so it cannot answer for a linear value.
-            let part = if data == DataId::EXCEPTION { ShapeId::PLAIN } else { self.instance(*ty, &scope) };
+            let part = if data == DataId::EXCEPTION { UsageId::PLAIN } else { self.instance(*ty, &scope) };
             self.seen_through(whole, part)
         };
         declaration.fields[tag as usize].iter().map(field).collect()
     }
 
-    pub(super) fn of_type(&mut self, ty: TypeId) -> ShapeId {
+    pub(super) fn of_type(&mut self, ty: TypeId) -> UsageId {
         self.instance(ty, &[])
     }
 
     /// A handler is the tuple of its methods.
-    pub(super) fn handler(&mut self, port: PortId) -> ShapeId {
+    pub(super) fn handler(&mut self, port: PortId) -> UsageId {
         if !self.handlers.contains_key(&port) {
             // A method may take a handler of its own port.
-            self.handlers.insert(port, ShapeId::PLAIN);
+            self.handlers.insert(port, UsageId::PLAIN);
             let methods = self.tables.ports[port].methods.iter().map(|method| self.of_type(method.ty)).collect();
-            let shape = self.intern(Shape::Tuple(methods));
-            self.handlers.insert(port, shape);
+            let usage = self.intern(Usage::Tuple(methods));
+            self.handlers.insert(port, usage);
         }
         self.handlers[&port]
     }
 
-    /// The shape of `%ty`.
-    pub(super) fn owned(&mut self, ty: TypeId) -> ShapeId {
-        let shape = self.curried(ty, &[], Holds::LINEAR, 0);
-        self.linear(shape, is_droppable(self.tables, ty))
+    /// The usage of `%ty`.
+    pub(super) fn owned(&mut self, ty: TypeId) -> UsageId {
+        let usage = self.curried(ty, &[], Holds::LINEAR, 0);
+        self.linear(usage, is_droppable(self.tables, ty))
     }
 
-    /// The shape of `ty`, for a value that holds `held`, and that takes `arity` arguments before it runs any code.
+    /// The usage of `ty`, for a value that holds `held`, and that takes `arity` arguments before it runs any code.
     ///
     /// A type does not tell a function that waits from one that is returned. So once something linear is held, each
     /// result that is a function is linear, unless `arity` says that it holds no more than the arguments.
-    pub(super) fn curried(&mut self, ty: TypeId, scope: &Scope, held: Holds, arity: usize) -> ShapeId {
+    pub(super) fn curried(&mut self, ty: TypeId, scope: &Scope, held: Holds, arity: usize) -> UsageId {
         let types = &self.tables.types;
         let (parameter, result) = match types[ty] {
             Type::Forall(_, inner) | Type::Refined { base: inner, .. } => {
                 return self.curried(inner, scope, held, arity);
             }
             Type::Linear(inner) => {
-                let shape = self.curried(inner, scope, Holds::LINEAR, arity);
-                return self.linear(shape, is_droppable(self.tables, inner));
+                let usage = self.curried(inner, scope, Holds::LINEAR, arity);
+                return self.linear(usage, is_droppable(self.tables, inner));
             }
             Type::Arrow(parameter, result) => (self.instance(parameter, scope), result),
-            Type::Thunk(result) => (ShapeId::PLAIN, result),
+            Type::Thunk(result) => (UsageId::PLAIN, result),
             _ => return self.instance(ty, scope),
         };
         let is_thunk = matches!(types[ty], Type::Thunk(_));
@@ -274,51 +274,51 @@ impl<'a> Shapes<'a> {
         if waits && held.linear && arity <= 1 {
             result = self.linear(result, false);
         }
-        let function = self.intern(Shape::Arrow { parameter, result, waits });
+        let function = self.intern(Usage::Arrow { parameter, result, waits });
         if is_thunk { self.linear(function, false) } else { function }
     }
 
-    fn instance(&mut self, ty: TypeId, scope: &Scope) -> ShapeId {
+    fn instance(&mut self, ty: TypeId, scope: &Scope) -> UsageId {
         if let Some(known) = self.of_types.get(&ty).filter(|_| scope.is_empty()) {
             return *known;
         }
         let tables = self.tables;
         let mut of = |part: &TypeId| self.instance(*part, scope);
-        let shape = match &tables.types[ty] {
-            Type::Var(variable) => scope.iter().find(|entry| entry.0 == *variable).map_or(ShapeId::PLAIN, |e| e.1),
+        let usage = match &tables.types[ty] {
+            Type::Var(variable) => scope.iter().find(|entry| entry.0 == *variable).map_or(UsageId::PLAIN, |e| e.1),
             Type::Forall(..) | Type::Refined { .. } | Type::Linear(_) | Type::Arrow(..) | Type::Thunk(_) => {
                 self.curried(ty, scope, Holds::default(), 0)
             }
             Type::Borrow(inner) => {
-                let shape = of(inner);
-                self.borrow(shape, Lender::Caller(*inner))
+                let usage = of(inner);
+                self.borrow(usage, Lender::Caller(*inner))
             }
             Type::Handler(port) => self.handler(*port),
             form => {
                 let form = match form {
-                    Type::Tuple(parts) => Shape::Tuple(parts.iter().map(of).collect()),
-                    Type::Record(fields) => Shape::Tuple(fields.iter().map(|field| of(&field.1)).collect()),
+                    Type::Tuple(parts) => Usage::Tuple(parts.iter().map(of).collect()),
+                    Type::Record(fields) => Usage::Tuple(fields.iter().map(|field| of(&field.1)).collect()),
                     Type::List(part) | Type::Array(part, _) | Type::Map(part) | Type::Stream(part) => {
-                        Shape::Many(of(part))
+                        Usage::Many(of(part))
                     }
-                    Type::Ref(content) => Shape::Cell(of(content)),
-                    Type::Data(data, arguments) => Shape::Data(*data, arguments.iter().map(of).collect()),
-                    _ => Shape::Plain,
+                    Type::Ref(content) => Usage::Cell(of(content)),
+                    Type::Data(data, arguments) => Usage::Data(*data, arguments.iter().map(of).collect()),
+                    _ => Usage::Plain,
                 };
                 self.intern(form)
             }
         };
         if scope.is_empty() {
-            self.of_types.insert(ty, shape);
+            self.of_types.insert(ty, usage);
         }
-        shape
+        usage
     }
 }
 
-impl Index<ShapeId> for Shapes<'_> {
-    type Output = Shape;
+impl Index<UsageId> for Usages<'_> {
+    type Output = Usage;
 
-    fn index(&self, id: ShapeId) -> &Shape {
+    fn index(&self, id: UsageId) -> &Usage {
         &self.forms[id].0
     }
 }

@@ -12,7 +12,7 @@ use super::trials::{Inputs, witness};
 /// How many of a definition's open conditions the solver is asked to break.
 const MAX_WITNESSES: usize = 8;
 
-pub(super) fn examine_doubts(
+pub(super) fn look_for_counterexamples(
     program: &Program,
     catalog: &Catalog,
     definition: DefId,
