@@ -34,6 +34,8 @@ pub struct Options {
     pub runs: bool,
     /// Open obligations get no check at run time.
     pub skips_contracts: bool,
+    /// The open obligations of the root module are also tried on many more inputs, for the report.
+    pub tests_contracts: bool,
 }
 
 /// How much of the report is wanted. The verdict is the same at each level.
@@ -66,7 +68,7 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
     patterns::check(&core, &inference, options.strict, &mut diagnostics);
     ownership::check(&core, &inference, &mut diagnostics);
     let rows = effects::check(&core, &inference, &mut diagnostics);
-    let verdicts = refine::verify(&core, &inference, options, evaluator, &mut diagnostics);
+    let mut verdicts = refine::verify(&core, &inference, options, evaluator, &mut diagnostics);
     let theorems = derive::theorems(&core, &verdicts);
     let costs = cost::check(&core, &theorems, &mut diagnostics);
     if options.strict {
@@ -78,7 +80,8 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
     let fragments = if reports { checked.fragments(costs, &diagnostics) } else { Vec::new() };
     let source = source.filter(|_| !diagnostics.iter().any(Diagnostic::is_error));
     let proof = source.and_then(|source| proof::write(source, &checked).map_err(|fault| diagnostics.push(fault)).ok());
-    let report = Report { fragments, diagnostics, fixes: std::mem::take(&mut inference.fixes), proof };
+    let (fixes, contract_tests) = (std::mem::take(&mut inference.fixes), std::mem::take(&mut verdicts.tests));
+    let report = Report { fragments, diagnostics, fixes, proof, contract_tests };
     if !report.has_errors() {
         refine::instrument(program, verdicts);
         effects::insert_limits(program, &rows);

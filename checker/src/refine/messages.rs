@@ -199,7 +199,7 @@ impl Wording {
             .fold(diagnostic.with_hint(hint), |diagnostic, (span, text)| diagnostic.with_label(span, text))
     }
 
-    fn on(&self, inputs: &str) -> String {
+    pub fn on(&self, inputs: &str) -> String {
         if inputs.is_empty() { self.breach.clone() } else { format!("{}, for {inputs}", self.breach) }
     }
 

@@ -34,7 +34,7 @@ use trials::Bench;
 
 use crate::infer::Inference;
 use crate::solver::SMT_LIB_HEADER;
-use crate::{Detail, Evaluator, Options};
+use crate::{ContractTest, Detail, Evaluator, Options};
 
 /// Something that a definition must make true.
 #[derive(Debug)]
@@ -52,6 +52,7 @@ pub struct Obligation {
 pub struct Verdicts {
     obligations: IndexVec<DefId, Vec<Obligation>>,
     pub ends: IndexVec<DefId, Ends>,
+    pub tests: Vec<ContractTest>,
     evidence: Evidence,
 
     /// The program with its checks and marks, or just the indices to mark as proved if it needs no check.
@@ -99,14 +100,17 @@ pub fn verify(
     let checks = || analysis.decisions.iter().flat_map(|decision| &decision.checks);
     let proved = checks().filter(|(check, is_open)| check.claim == Claim::InRange && !is_open);
     let in_range = proved.filter(|_| scrutiny == Scrutiny::Open).map(|(check, _)| check.place).collect();
-    let refutable = analysis.decisions.iter_enumerated().filter(|(_, decision)| decision.may_be_refuted());
-    let mut callers: FxHashMap<DefId, DefId> = refutable.map(|(definition, _)| (definition, definition)).collect();
+    let is_tested = |id, decision| options.tests_contracts && trials::is_testable(core, id, decision);
+    let tried = analysis.decisions.iter_enumerated().filter(|(id, it)| it.may_be_refuted() || is_tested(*id, it));
+    let mut callers: FxHashMap<DefId, DefId> = tried.map(|(definition, _)| (definition, definition)).collect();
     let mut report = |checked: &Program, blames: &FxHashMap<NodeId, Blame>, callers: &FxHashMap<DefId, DefId>| {
         let open = || Bench { program: core, catalog: &catalog, blames, trials: evaluator.open(checked) };
         let mut bench = (!callers.is_empty()).then(open);
         for (definition, decision) in analysis.decisions.iter_enumerated() {
-            let trial = bench.as_mut().zip(callers.get(&definition));
-            let found = trial.map(|(bench, caller)| bench.refute(definition, *caller, decision));
+            let mut trial = bench.as_mut().zip(callers.get(&definition).copied());
+            let found = trial.as_mut().map(|(bench, caller)| bench.refute(definition, *caller, decision));
+            let tested = trial.filter(|_| is_tested(definition, decision));
+            verdicts.tests.extend(tested.map(|(bench, caller)| bench.test(definition, caller, decision)));
             diagnose(checked, &catalog, decision, &found.unwrap_or_default(), options, diagnostics);
         }
     };

@@ -14,6 +14,18 @@ pub struct Report {
     pub fixes: Vec<Fix>,
     /// The content of a proof file, if one was asked for and the program is accepted.
     pub proof: Option<Vec<u8>>,
+    pub contract_tests: Vec<ContractTest>,
+}
+
+/// What came of trying the open obligations of a definition.
+#[derive(Clone, Debug)]
+pub struct ContractTest {
+    pub name: Name,
+    pub span: Span,
+    /// How many different inputs met the preconditions and led to a result.
+    pub passed: usize,
+    /// Each obligation that was broken, with the simplest inputs that were found for that.
+    pub failures: Vec<Remark>,
 }
 
 /// The true signature for one that is a placeholder or is contradicted.

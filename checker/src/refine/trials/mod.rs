@@ -7,32 +7,57 @@ mod shrink;
 mod witness;
 
 pub(super) use inputs::Inputs;
-use irisc_graph::{DefId, Literal, NodeId, NodeKind, Program};
-use rustc_hash::FxHashMap;
+use irisc_graph::{DefId, Literal, NodeId, NodeKind, Program, TEST_PREFIX};
+use rustc_hash::{FxHashMap, FxHashSet};
 use samples::{Sampler, simplest};
 use shrink::smaller;
 pub(super) use witness::witness;
 
-use super::analysis::{Decision, Subject, subject};
+use super::analysis::{Decision, Subject, Verdict, subject};
 use super::checks::Blame;
-use crate::{Sample, Trial, Trials};
+use super::messages::Wording;
+use crate::{ContractTest, Remark, Sample, Trial, Trials};
 use irisc_kernel::obligations::Catalog;
 use irisc_kernel::obligations::{Callee, Check, Claim};
 
-/// How many random inputs that meet the preconditions are tried, how many of them come first and are small, and
-/// how many may be drawn to get them.
-const RANDOM_INPUTS: usize = 1000;
+/// How many of the random inputs come first and are small, and how many may be drawn for each that is wanted.
 const TIMID_INPUTS: usize = 20;
-const MAX_DRAWS: usize = 5000;
-/// The steps that a run may take: on the first input from the solver or on none, and on any other.
+const DRAWS_PER_INPUT: usize = 5;
+/// The steps that a run may take on the first input from the solver, or on none.
 const AIMED_FUEL: u64 = 200_000;
-const RANDOM_FUEL: u64 = 10_000;
-/// The steps that all runs on a definition's random inputs may take: for a written claim, and for indices and lengths.
-/// Every start of the program pays for them, and the second kind is in code that asks for no proof.
-const TOTAL_FUEL: [u64; 2] = [300_000, 50_000];
-/// After this many runs without a result only small numbers are drawn, and after twice as many none.
-const MAX_INCONCLUSIVE: usize = 12;
-const MAX_SHRINKING_RUNS: usize = 600;
+
+/// How hard a search tries.
+struct Effort {
+    /// How many random inputs that meet the preconditions are tried.
+    inputs: usize,
+    /// The steps that a run on one of them may take.
+    fuel: u64,
+    /// The steps that all those runs may take: for a written claim, and for indices and lengths.
+    total_fuel: [u64; 2],
+    /// After this many runs without a result only small numbers are drawn, and after twice as many none.
+    inconclusive: usize,
+    shrinking_runs: usize,
+    /// It is a test: it draws from more values, and its failures leave the verdicts as they are.
+    is_test: bool,
+}
+
+/// Every start of the program pays for this, and indices and lengths are in code that asks for no proof.
+const CHECKING: Effort = Effort {
+    inputs: 1000,
+    fuel: 10_000,
+    total_fuel: [300_000, 50_000],
+    inconclusive: 12,
+    shrinking_runs: 600,
+    is_test: false,
+};
+const TESTING: Effort = Effort {
+    inputs: 10_000,
+    fuel: 200_000,
+    total_fuel: [20_000_000; 2],
+    inconclusive: 24,
+    shrinking_runs: 10_000,
+    is_test: true,
+};
 
 /// A run that breaks an obligation.
 pub(super) struct Counterexample {
@@ -55,8 +80,9 @@ pub(super) struct Bench<'a> {
 enum Run {
     RuledOut,
     Inconclusive,
-    /// It gave a result, or failed in a way that refutes nothing.
-    Passed,
+    Returned,
+    /// In a way that refutes nothing.
+    Failed,
     Broke {
         check: Check,
         wrapped: bool,
@@ -76,7 +102,26 @@ struct Search<'a, 'b> {
     /// The definition that is run, which checks the inputs first.
     caller: DefId,
     file: irisc_graph::FileId,
+    effort: &'static Effort,
+    /// The obligations that a run can break.
+    targets: Vec<Subject>,
     failures: FxHashMap<Subject, Failure>,
+    /// In a test, the inputs that have led to a result.
+    returned: FxHashSet<String>,
+}
+
+/// Whether a run of `definition` may show an obligation to be false. A test holds a signature to be all that a function
+/// asks of its inputs, so it also counts an index into a list of any length.
+fn is_target(program: &Program, definition: DefId, verdict: &Verdict, effort: &Effort) -> bool {
+    let is_signed = program[definition].signature.is_some() && verdict.check.claim.has_test();
+    verdict.is_open && (verdict.refutable || effort.is_test && is_signed)
+}
+
+pub(super) fn is_testable(program: &Program, definition: DefId, decision: &Decision) -> bool {
+    let is_own = program[definition].module == program.root() && !program[definition].synthetic;
+    is_own
+        && !program[definition].name.starts_with(TEST_PREFIX)
+        && decision.verdicts.values().any(|verdict| is_target(program, definition, verdict, &TESTING))
 }
 
 impl Bench<'_> {
@@ -86,9 +131,49 @@ impl Bench<'_> {
         caller: DefId,
         decision: &Decision,
     ) -> FxHashMap<Subject, Counterexample> {
+        self.search(definition, caller, decision, &CHECKING).0
+    }
+
+    pub fn test(&mut self, definition: DefId, caller: DefId, decision: &Decision) -> ContractTest {
+        let (found, passed) = self.search(definition, caller, decision, &TESTING);
+        let remark = |found: &Counterexample| {
+            let wording = Wording::of(self.program, self.catalog, found.check);
+            let cause = if found.wrapped { "through overflow, " } else { "" };
+            Remark { span: wording.span, description: format!("{cause}{}", wording.on(&found.inputs)) }
+        };
+        let failures = decision.verdicts.keys().filter_map(|subject| found.get(subject)).map(remark).collect();
+        ContractTest {
+            name: self.program[definition].name.clone(),
+            span: self.program[definition].span,
+            passed,
+            failures,
+        }
+    }
+
+    /// Gives the counterexamples, and how many inputs led to a result.
+    fn search(
+        &mut self,
+        definition: DefId,
+        caller: DefId,
+        decision: &Decision,
+        effort: &'static Effort,
+    ) -> (FxHashMap<Subject, Counterexample>, usize) {
+        let targets =
+            decision.verdicts.iter().filter(|(_, verdict)| is_target(self.program, definition, verdict, effort));
+        let (targets, failures) = (targets.map(|(subject, _)| *subject).collect(), FxHashMap::default());
         let (inputs, constants) = (Inputs::of(self.program, self.catalog, definition), self.constants(definition));
         let file = self.program[definition].span.file;
-        let mut search = Search { bench: self, inputs, decision, caller, file, failures: FxHashMap::default() };
+        let mut search = Search {
+            bench: self,
+            inputs,
+            decision,
+            caller,
+            file,
+            effort,
+            targets,
+            failures,
+            returned: FxHashSet::default(),
+        };
         if search.inputs.parameters.is_empty() {
             search.attempt(Vec::new(), AIMED_FUEL);
         } else {
@@ -99,7 +184,7 @@ impl Bench<'_> {
             let Failure { check, wrapped, samples } = search.shrink(failure);
             (subject, Counterexample { check, wrapped, inputs: search.inputs.show(&samples) })
         });
-        failures.collect()
+        (failures.collect(), search.returned.len())
     }
 
     fn constants(&self, definition: DefId) -> Vec<i64> {
@@ -123,19 +208,21 @@ impl Search<'_, '_> {
         }
         let arguments: Vec<Sample> = samples.iter().map(runnable).collect();
         let blame = match self.bench.trials.call(self.caller, &arguments, fuel) {
-            Trial::Returned(_) => return Run::Passed,
+            Trial::Returned(_) => return Run::Returned,
             Trial::Inconclusive => return Run::Inconclusive,
             Trial::Failed(node) => self.bench.blames.get(&node),
         };
         match blame {
             Some(Blame::Inputs) => Run::RuledOut,
-            Some(Blame::Check(check))
-                if self.decision.verdicts.get(&self.subject(*check)).is_some_and(|verdict| verdict.refutable) =>
-            {
+            Some(Blame::Check(check)) if self.can_break(self.subject(*check)) => {
                 Run::Broke { check: *check, wrapped: self.bench.trials.wrapped() }
             }
-            _ => Run::Passed,
+            _ => Run::Failed,
         }
+    }
+
+    fn can_break(&self, subject: Subject) -> bool {
+        self.targets.contains(&subject) || self.decision.verdicts.get(&subject).is_some_and(|verdict| verdict.refutable)
     }
 
     /// Whether it has a value of another file's opaque type, which that file may never make.
@@ -162,6 +249,7 @@ impl Search<'_, '_> {
 
     fn attempt(&mut self, samples: Vec<Sample>, fuel: u64) -> Run {
         let run = self.run(&samples, fuel);
+        self.returned.extend((self.effort.is_test && run == Run::Returned).then(|| format!("{samples:?}")));
         if let Run::Broke { check, wrapped } = run
             && self.failures.get(&self.subject(check)).is_none_or(|known| known.wrapped && !wrapped)
         {
@@ -176,33 +264,36 @@ impl Search<'_, '_> {
         for witness in &self.decision.witnesses {
             if !valid.contains(witness) && self.attempt(witness.clone(), fuel) != Run::RuledOut {
                 valid.push(witness.clone());
-                fuel = self.bench.trials.fuel_left().max(RANDOM_FUEL);
+                fuel = self.bench.trials.fuel_left().max(self.effort.fuel);
             }
         }
         valid
     }
 
     fn total_fuel(&self) -> u64 {
-        let mut doubts = self.decision.verdicts.iter().filter(|(_, verdict)| verdict.is_open && verdict.refutable);
-        TOTAL_FUEL[usize::from(doubts.all(|(subject, _)| matches!(subject.0, Claim::InRange | Claim::Count)))]
+        self.effort.total_fuel[usize::from(self.targets.iter().all(|it| matches!(it.0, Claim::InRange | Claim::Count)))]
     }
 
     /// Whether no more trials can change a verdict.
     fn is_settled(&self) -> bool {
-        let mut doubts = self.decision.verdicts.iter().filter(|(_, verdict)| verdict.is_open && verdict.refutable);
-        doubts.all(|(subject, verdict)| {
+        self.targets.iter().all(|subject| {
+            let verdict = &self.decision.verdicts[subject];
             self.failures.get(subject).is_some_and(|failure| !failure.wrapped || verdict.needs_wrapping)
         })
     }
 
     /// Where few inputs meet the preconditions, changing one part of an input that does finds more of them.
     fn try_random(&mut self, mut valid: Vec<Vec<Sample>>, constants: Vec<i64>) {
-        let mut sampler = Sampler::new(self.inputs.program, constants);
+        let mut sampler = Sampler::new(self.inputs.program, constants, self.effort.is_test);
         let forms: Vec<_> = self.inputs.forms().collect();
         let (mut tried, mut inconclusive, mut was_ruled_out) = (0, 0, false);
         let (total, mut spent) = (self.total_fuel(), 0);
-        for draws in 0..MAX_DRAWS {
-            if tried == RANDOM_INPUTS || spent >= total || inconclusive == 2 * MAX_INCONCLUSIVE || self.is_settled() {
+        for draws in 0..DRAWS_PER_INPUT * self.effort.inputs {
+            if tried == self.effort.inputs
+                || spent >= total
+                || inconclusive == 2 * self.effort.inconclusive
+                || self.is_settled()
+            {
                 return;
             }
             let draw = |sampler: &mut Sampler, position: usize| match forms[position].ty {
@@ -222,9 +313,9 @@ impl Search<'_, '_> {
                 samples = (0..forms.len()).map(|position| draw(&mut sampler, position)).collect();
             }
             self.inputs.fit(&mut samples, &mut |form| sampler.sample(form));
-            let run = self.attempt(samples.clone(), RANDOM_FUEL);
+            let run = self.attempt(samples.clone(), self.effort.fuel);
             was_ruled_out = run == Run::RuledOut;
-            spent += RANDOM_FUEL.saturating_sub(self.bench.trials.fuel_left());
+            spent += self.effort.fuel.saturating_sub(self.bench.trials.fuel_left());
             if run == Run::Inconclusive {
                 inconclusive += 1;
             } else if !was_ruled_out {
@@ -232,8 +323,8 @@ impl Search<'_, '_> {
                 valid.push(samples);
             }
             // Small numbers come first, and are kept to while the runs take more than their share of the fuel.
-            let is_costly = spent > total / 2 + total * tried as u64 / RANDOM_INPUTS as u64;
-            sampler.is_timid = draws < TIMID_INPUTS || is_costly || inconclusive >= MAX_INCONCLUSIVE;
+            let is_costly = spent > total / 2 + total * tried as u64 / self.effort.inputs as u64;
+            sampler.is_timid = draws < TIMID_INPUTS || is_costly || inconclusive >= self.effort.inconclusive;
         }
     }
 
@@ -248,12 +339,12 @@ impl Search<'_, '_> {
                     candidate[position] = simpler;
                     self.inputs.fit(&mut candidate, &mut |form| simplest(program, form));
                     runs += 1;
-                    if runs > MAX_SHRINKING_RUNS {
+                    if runs > self.effort.shrinking_runs {
                         return failure;
                     }
                     // An array that was cut may have been filled up again.
                     if candidate != samples
-                        && let Run::Broke { check, wrapped } = self.run(&candidate, RANDOM_FUEL)
+                        && let Run::Broke { check, wrapped } = self.run(&candidate, self.effort.fuel)
                         && self.subject(check) == self.subject(failure.check)
                         && (failure.wrapped || !wrapped)
                     {

@@ -9,6 +9,11 @@ use crate::Sample;
 const BOUNDARIES: [i64; 8] = [i64::MIN, i64::MIN + 1, i64::MAX, i64::MAX - 1, 1 << 31, -(1 << 31), 1 << 32, 1 << 62];
 pub(super) const FLOATS: [f64; 9] = [0.0, 1.0, -1.0, 0.5, -0.5, 2.0, 100.25, 1e-9, -1e9];
 const TEXTS: [&str; 7] = ["", "a", "ab", " ", "0", "hello, world", "é"];
+/// What a test's strings are made of.
+const CHARACTERS: [char; 20] =
+    ['a', 'b', 'c', 'z', 'A', 'Z', '0', '1', '9', ' ', '\n', '\t', ',', '.', '-', '/', '"', '\\', 'é', '😀'];
+/// The most elements or characters in a test's lists and strings.
+const MAX_WIDE_LENGTH: usize = 40;
 /// How many sequences and variants one sample may nest, and how many values it may hold.
 const MAX_DEPTH: u32 = 4;
 const MAX_SIZE: u32 = 200;
@@ -24,12 +29,14 @@ pub(super) struct Sampler<'a> {
     constants: Vec<i64>,
     /// Only small numbers are drawn, as large ones may take too much fuel.
     pub is_timid: bool,
+    /// It makes up floats and strings, and longer lists.
+    is_wide: bool,
     room: u32,
 }
 
 impl<'a> Sampler<'a> {
-    pub fn new(program: &'a Program, constants: Vec<i64>) -> Sampler<'a> {
-        Sampler { program, random: Rng::with_seed(0x1815), constants, is_timid: true, room: 0 }
+    pub fn new(program: &'a Program, constants: Vec<i64>, is_wide: bool) -> Sampler<'a> {
+        Sampler { program, random: Rng::with_seed(0x1815), constants, is_timid: true, is_wide, room: 0 }
     }
 
     pub fn below(&mut self, count: usize) -> usize {
@@ -60,6 +67,31 @@ impl<'a> Sampler<'a> {
         }
     }
 
+    /// Whether to draw from the wider range this time.
+    fn goes_wide(&mut self) -> bool {
+        self.is_wide && !self.is_timid && self.random.bool()
+    }
+
+    fn float(&mut self) -> f64 {
+        match () {
+            _ if !self.goes_wide() => FLOATS[self.below(FLOATS.len())],
+            _ if self.random.bool() => self.number() as f64 / 8.0,
+            _ => (self.random.f64() - 0.5) * 10f64.powi(self.random.i32(-6..12)),
+        }
+    }
+
+    fn count(&mut self) -> usize {
+        let bound = if self.goes_wide() { self.random.usize(1..=MAX_WIDE_LENGTH + 1) } else { 7 };
+        self.below(bound)
+    }
+
+    fn text(&mut self) -> String {
+        if !self.goes_wide() {
+            return TEXTS[self.below(TEXTS.len())].into();
+        }
+        (0..self.count()).map(|_| CHARACTERS[self.below(CHARACTERS.len())]).collect()
+    }
+
     fn nested(&mut self, form: &Form, depth: u32) -> Sample {
         let program = self.program;
         self.room = self.room.saturating_sub(1);
@@ -69,12 +101,12 @@ impl<'a> Sampler<'a> {
             Type::Nat => int(self.number().saturating_abs()),
             Type::Int32 => Sample::Scalar(Literal::Int32(self.number().clamp(i32::MIN.into(), i32::MAX.into()) as i32)),
             Type::Bool => Sample::Scalar(Literal::Bool(self.random.bool())),
-            Type::Float64 => Sample::Scalar(Literal::Float64(FLOATS[self.below(FLOATS.len())])),
-            Type::Float32 => Sample::Scalar(Literal::Float32(FLOATS[self.below(FLOATS.len())] as f32)),
-            Type::String => Sample::Scalar(Literal::String(TEXTS[self.below(TEXTS.len())].into())),
+            Type::Float64 => Sample::Scalar(Literal::Float64(self.float())),
+            Type::Float32 => Sample::Scalar(Literal::Float32(self.float() as f32)),
+            Type::String => Sample::Scalar(Literal::String(self.text().into())),
             Type::List(element) | Type::Array(element, _) if may_grow => {
                 let element = form.part(program, *element);
-                let mut items: Vec<Sample> = (0..self.below(7)).map(|_| self.nested(&element, depth - 1)).collect();
+                let mut items: Vec<Sample> = (0..self.count()).map(|_| self.nested(&element, depth - 1)).collect();
                 // Many functions ask for a sorted list.
                 if self.below(3) == 0 {
                     items.sort_by_key(|item| if let Sample::Scalar(Literal::Int(number)) = item { *number } else { 0 });

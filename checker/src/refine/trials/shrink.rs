@@ -55,9 +55,26 @@ pub(super) fn smaller<'a>(
             Box::new(inner.into_iter().chain(parts(fields, forms).map(|fields| Sample::Variant(*constructor, fields))))
         }
         (Sample::Scalar(Literal::Float64(number)), _) => {
-            let simpler = FLOATS.into_iter().take_while(move |other| other != number);
-            Box::new(simpler.map(|number| Sample::Scalar(Literal::Float64(number))))
+            Box::new(simpler_floats(*number).map(|number| Sample::Scalar(Literal::Float64(number))))
+        }
+        (Sample::Scalar(Literal::Float32(number)), _) => {
+            let simpler = simpler_floats((*number).into()).map(|it| it as f32).take_while(move |it| it != number);
+            Box::new(simpler.map(|number| Sample::Scalar(Literal::Float32(number))))
+        }
+        (Sample::Scalar(Literal::String(text)), _) if !text.is_empty() => {
+            let with = |at: usize, old: char, new: &str| [&text[..at], new, &text[at + old.len_utf8()..]].concat();
+            let shorter = text.char_indices().map(move |(at, old)| with(at, old, ""));
+            let plainer = text.char_indices().filter(|it| it.1 != 'a').map(move |(at, old)| with(at, old, "a"));
+            let texts = [String::new()].into_iter().chain(shorter).chain(plainer);
+            Box::new(texts.map(|text| Sample::Scalar(Literal::String(text.into()))))
         }
         _ => Box::new(Some(simplest(program, &form)).filter(|simplest| simplest != sample).into_iter()),
     }
+}
+
+/// The usual floats up to `number`, and if it is none of them, whole numbers that are nearer to zero.
+fn simpler_floats(number: f64) -> impl Iterator<Item = f64> {
+    let whole = (1..64).map(move |shift| (number - number / 2f64.powi(shift)).trunc()).chain([number.trunc()]);
+    let nearer = whole.filter(move |other| other.abs() < number.abs() && !FLOATS.contains(&number));
+    FLOATS.into_iter().take_while(move |other| *other != number).chain(nearer)
 }
