@@ -18,6 +18,7 @@ use irisc_graph::{DefId, Program};
 use irisc_runtime::native::Argument;
 
 pub use emit::jit::{Jit, Root};
+pub use emit::library::{Exported, library};
 pub use emit::object::object;
 pub use options::Options;
 
@@ -50,7 +51,7 @@ fn lower(program: &Program, roots: &[(DefId, Vec<Argument>)], options: &Options)
     let mut module = specialise::specialise(program, roots, options);
     ir::verify::verify(&module, "specialising");
     optimise::optimise(&mut module, options);
-    unwind::add_unwinding(&mut module);
+    unwind::add_unwinding(&mut module, options.host);
     count::count_references(&mut module, options);
     module
 }

@@ -41,9 +41,37 @@ passes! {
 pub struct Options {
     /// A bit for each position in `PASSES`.
     disabled: u32,
+    pub(crate) host: Host,
+    /// The code tells a debugger its lines.
+    pub has_lines: bool,
+}
+
+/// What the code runs in.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) enum Host {
+    /// A process that is there for it alone.
+    #[default]
+    Process,
+    /// Another program, which calls it from any thread and goes on after any failure.
+    Library,
+    /// The REPL, where it shares values with the code of other entries. Theirs have taken this many trails.
+    Session { trails: usize },
 }
 
 impl Options {
+    /// Adds line tables, and leaves out the passes that would merge functions or copy lines.
+    pub fn for_debugger(mut self) -> Options {
+        for pass in [Pass::Inline, Pass::Shorten, Pass::Rotate, Pass::Version, Pass::Cranelift] {
+            self.disabled |= 1 << pass as u32;
+        }
+        Options { has_lines: true, ..self }
+    }
+
+    /// For the entry of a REPL that follows the one with the code `earlier`.
+    pub fn for_entry_after(earlier: Option<&crate::Jit>) -> Options {
+        Options { host: Host::Session { trails: earlier.map_or(0, crate::Jit::trails) }, ..Options::default() }
+    }
+
     /// Switches off the pass with this name, and says whether there is one.
     pub fn disable(&mut self, name: &str) -> bool {
         let position = Options::PASSES.iter().position(|pass| *pass == name);

@@ -2,6 +2,8 @@
 //!
 //! Every operation that may fail gets a branch to a return of fillers. That happens after all optimisation, which so
 //! sees the same code as in any program, and before counting, which then releases on those branches what is held.
+//!
+//! In a library, an allocation may fail too. In the REPL, each loop tests the stack, whose limit an interrupt takes away.
 
 use std::mem::offset_of;
 
@@ -11,23 +13,39 @@ use irisc_runtime::native::Helper;
 
 use crate::ir::flow::{Dominators, Flow};
 use crate::ir::*;
+use crate::options::Host;
 
 /// For each function, whether a run-time error may come out of it.
 type Fallible = IndexVec<FuncId, bool>;
 
-pub(crate) fn add_unwinding(module: &mut Module) {
+pub(crate) fn add_unwinding(module: &mut Module, host: Host) {
     if !module.recovers {
         return;
     }
-    let fallible = fallible_functions(module);
+    if matches!(host, Host::Session { .. }) {
+        module.functions.iter_mut().filter(|function| function.is_defined()).for_each(test_stack_in_loops);
+    }
+    let fallible = fallible_functions(module, host);
     for function in module.functions.iter_mut().filter(|function| function.is_defined()) {
-        *function = Unwinder::rewrite(std::mem::take(function), &fallible);
+        *function = Unwinder::rewrite(std::mem::take(function), &fallible, host);
     }
     verify::verify(module, "adding the ways out");
 }
 
-fn may_fail(op: &Op, fallible: &Fallible) -> bool {
+fn test_stack_in_loops(function: &mut Function) {
+    let (flow, test) = (Flow::new(function), Inst::new(Op::CheckStack(function.start), &[], &[]));
+    for &id in &flow.order {
+        let block = &mut function.blocks[id];
+        if matches!(block.exit, Exit::TailCall(..)) || block.exit.targets().iter().any(|to| flow.is_back_edge(id, *to))
+        {
+            block.insts.push(test.clone());
+        }
+    }
+}
+
+fn may_fail(op: &Op, fallible: &Fallible, host: Host) -> bool {
     match op {
+        _ if host == Host::Library && op.allocates() => true,
         Op::Call(callee, _) => fallible[*callee],
         Op::Helper(helper) => !helper.is_pure(),
         Op::Foreign { .. } => false,
@@ -35,7 +53,7 @@ fn may_fail(op: &Op, fallible: &Fallible) -> bool {
     }
 }
 
-fn fallible_functions(module: &Module) -> Fallible {
+fn fallible_functions(module: &Module, host: Host) -> Fallible {
     let mut fallible: Fallible = index_vec::index_vec![false; module.functions.len()];
     let mut callers: IndexVec<FuncId, Vec<FuncId>> = index_vec::index_vec![Vec::new(); module.functions.len()];
     let mut pending = Vec::new();
@@ -43,7 +61,7 @@ fn fallible_functions(module: &Module) -> Fallible {
         for (op, _) in function.ops() {
             match op {
                 Op::Call(callee, _) => callers[*callee].push(id),
-                _ if may_fail(op, &fallible) => pending.push(id),
+                _ if may_fail(op, &fallible, host) => pending.push(id),
                 _ => {}
             }
         }
@@ -59,18 +77,19 @@ fn fallible_functions(module: &Module) -> Fallible {
 struct Unwinder<'a> {
     b: Builder,
     fallible: &'a Fallible,
+    host: Host,
     /// The slots that hold structures under construction here. Each always holds a word that may be released.
     anchors: Vars,
     has_emptied_cell: bool,
 }
 
 impl Unwinder<'_> {
-    fn rewrite(function: Function, fallible: &Fallible) -> Function {
+    fn rewrite(function: Function, fallible: &Fallible, host: Host) -> Function {
         let flow = Flow::new(&function);
         let dominators = Dominators::new(&function, &flow);
         let mut anchors_after = function.per_block(Vars::new());
         let mut this =
-            Unwinder { b: Builder::resume(function), fallible, anchors: Vars::new(), has_emptied_cell: false };
+            Unwinder { b: Builder::resume(function), fallible, host, anchors: Vars::new(), has_emptied_cell: false };
         for &id in &flow.order {
             if id != BlockId::ENTRY {
                 this.anchors = anchors_after[dominators.parent[id]].clone();
@@ -112,7 +131,7 @@ impl Unwinder<'_> {
                     Op::WriteCell(..) => self.has_emptied_cell = false,
                     _ => {}
                 }
-                let may_fail = may_fail(op, self.fallible);
+                let may_fail = may_fail(op, self.fallible, self.host);
                 push(&mut self.b, inst);
                 if may_fail {
                     self.test_for_failure();

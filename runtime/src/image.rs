@@ -26,11 +26,25 @@ pub struct Image {
     pub(crate) uses_args: bool,
     pub(crate) arguments: OnceLock<Vec<OsString>>,
     attachment: Mutex<Option<Arc<dyn Any + Send + Sync>>>,
+    /// In the REPL, that of the next entry, whose tables start with these.
+    successor: OnceLock<Arc<Image>>,
 }
 
 struct Current {
-    image: Arc<Image>,
+    entered: Arc<Image>,
     shapes: RefCell<Shapes>,
+}
+
+impl Current {
+    /// A thread that an earlier entry has started may be handed the values and the code of a later one.
+    #[inline]
+    fn image(&self) -> &Arc<Image> {
+        let mut image = &self.entered;
+        while let Some(successor) = image.successor.get() {
+            image = successor;
+        }
+        image
+    }
 }
 
 thread_local! {
@@ -63,7 +77,16 @@ impl Image {
             uses_args: program.nodes.iter().any(|node| is_args(&node.kind)),
             arguments: OnceLock::new(),
             attachment: Mutex::default(),
+            successor: OnceLock::new(),
         }
+    }
+
+    /// Takes the place of `earlier` on all threads, and goes on to describe the places in its files.
+    pub(crate) fn succeed(mut self, earlier: &Image) -> Arc<Image> {
+        let is_gone = |place: Place| self.program.modules.iter().all(|module| module.file != place.file);
+        let inherited = earlier.outline().iter().filter(|(start, _)| start.is_some_and(is_gone));
+        self.outline = self.outline().iter().chain(inherited).cloned().collect::<Vec<_>>().into();
+        earlier.successor.get_or_init(|| Arc::new(self)).clone()
     }
 
     /// The form that an executable carries. Only the same version of the runtime reads it.
@@ -88,8 +111,19 @@ impl Image {
     pub fn from_bytes(bytes: &[u8]) -> Result<Image, postcard::Error> {
         let (program, parameters, policies, outline, print_unit, uses_args): (_, _, _, Vec<_>, _, _) =
             postcard::from_bytes(bytes)?;
-        let (outline, (records, arguments, attachment)) = (outline.into(), Default::default());
-        Ok(Image { program, parameters, policies, outline, records, print_unit, uses_args, arguments, attachment })
+        let (outline, (records, arguments, attachment, successor)) = (outline.into(), Default::default());
+        Ok(Image {
+            program,
+            parameters,
+            policies,
+            outline,
+            records,
+            print_unit,
+            uses_args,
+            arguments,
+            attachment,
+            successor,
+        })
     }
 
     pub fn tables(&self) -> &Tables {
@@ -145,22 +179,22 @@ impl Image {
     }
 
     pub fn enter(self: Arc<Image>) -> Entered {
-        let earlier = CURRENT.replace(Some(Current { image: self, shapes: RefCell::default() }));
+        let earlier = CURRENT.replace(Some(Current { entered: self, shapes: RefCell::default() }));
         Entered { earlier, on_one_thread: PhantomData }
     }
 
     pub fn try_current() -> Option<Arc<Image>> {
-        CURRENT.with_borrow(|current| current.as_ref().map(|current| current.image.clone()))
+        CURRENT.with_borrow(|current| current.as_ref().map(|current| current.image().clone()))
     }
 
     /// The image that this thread runs.
     pub fn current() -> Arc<Image> {
-        with_current(|current| current.image.clone())
+        with_current(|current| current.image().clone())
     }
 
     #[inline]
     pub(crate) fn with_current<T>(work: impl FnOnce(&Image) -> T) -> T {
-        with_current(|current| work(&current.image))
+        with_current(|current| work(current.image()))
     }
 }
 
@@ -171,5 +205,5 @@ fn with_current<T>(work: impl FnOnce(&Current) -> T) -> T {
 
 #[inline]
 pub(crate) fn with_shapes<T>(work: impl FnOnce(&Tables, &mut Shapes) -> T) -> T {
-    with_current(|current| work(current.image.tables(), &mut current.shapes.borrow_mut()))
+    with_current(|current| work(current.image().tables(), &mut current.shapes.borrow_mut()))
 }

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use crate::sync::lock;
-use crate::{Fault, Outcome, Value, readiness, show};
+use crate::{Fault, Outcome, Value, readiness, session, show};
 
 const CAPACITY: usize = 32 << 10;
 
@@ -56,7 +56,7 @@ fn send(bytes: &[u8]) -> Outcome<()> {
     write_all(libc::STDOUT_FILENO, bytes).map_err(|error| match error.kind() {
         // Nobody is listening any more, as after `| head`.
         // SAFETY: `_exit` has no preconditions.
-        io::ErrorKind::BrokenPipe => unsafe { libc::_exit(0) },
+        io::ErrorKind::BrokenPipe if !session::is_in_host() => unsafe { libc::_exit(0) },
         _ => Fault::error(format!("cannot write to standard output: {error}")),
     })
 }

@@ -10,6 +10,7 @@ use irisc_runtime::layout::Context;
 use irisc_runtime::native::Helper;
 
 use super::function::Translator;
+use super::writer::TRUSTED;
 use crate::ir::{Block, Inst, Op, Var};
 
 impl Translator<'_> {
@@ -23,6 +24,16 @@ impl Translator<'_> {
         let limit = self.w.load_word(context, offset_of!(Context, stack_limit) as i32);
         let has_room = self.w.ins().icmp(IntCC::UnsignedGreaterThan, top, limit);
         self.fail_unless(has_room, Helper::FailStack, &[], place);
+    }
+
+    /// Another thread may change the limit on the stack, so no earlier read may stand for this one.
+    pub fn context_word(&mut self, offset: i32) -> Value {
+        let context = self.w.context();
+        if offset != offset_of!(Context, stack_limit) as i32 {
+            return self.w.load_word(context, offset);
+        }
+        let address = self.w.ins().iadd_imm_s(context, i64::from(offset));
+        self.w.ins().atomic_load(I64, TRUSTED, address)
     }
 
     /// The end of a block that control never leaves. Should the compiler be wrong about that, the run fails in words.

@@ -7,6 +7,7 @@ use cranelift_module::{self as module, ModuleReloc};
 use irisc_runtime::native::CodeMap;
 use rustc_hash::FxHashSet;
 
+use super::lines::Description;
 use super::writer::{Legend, Writer};
 use super::{Symbol, Target, epilogue, function, glue, placement};
 use crate::{Error, ir, parallel};
@@ -31,6 +32,7 @@ pub(super) struct Compiled {
     pub relocations: Vec<ModuleReloc>,
     pub symbols: Vec<Symbol>,
     pub map: CodeMap,
+    pub description: Option<Description>,
 }
 
 /// The code of all functions of a module, and of the thunks that the runtime enters them through.
@@ -76,7 +78,7 @@ impl Scratch {
     }
 
     /// Compiles the function in the context.
-    pub fn finish(&mut self, target: &Target, Legend { symbols, calls }: Legend) -> Result<Compiled, Error> {
+    pub fn finish(&mut self, target: &Target, Legend { symbols, calls, lines }: Legend) -> Result<Compiled, Error> {
         self.compile(target)?;
         let code = self.context.compiled_code().ok_or_else(|| Error::new("no code was made"))?;
         let relocation = |found| ModuleReloc::from_mach_reloc(found, &self.context.func, module::FuncId::from_u32(0));
@@ -89,15 +91,16 @@ impl Scratch {
                 epilogue::shorten(&mut bytes[range]);
             } else if let Some(depth) = placement::depth_of(mark.loc) {
                 rounds.push((range, depth));
-            } else {
-                map.calls.push((mark.start, mark.end, calls[mark.loc.bits() as usize]));
+            } else if let Some(call) = calls.get(mark.loc.bits() as usize) {
+                map.calls.push((mark.start, mark.end, *call));
             }
         }
+        let description = target.has_lines.then(|| lines.describe(code, &calls, &*target.isa)).transpose()?;
         let needed = code.buffer.alignment as usize;
         let (alignment, offset) = match placement::best_offset(&bytes, &rounds, needed) {
             Some(offset) => (placement::LINE_BYTES, offset),
             None => (needed.max(MIN_ALIGNMENT), 0),
         };
-        Ok(Compiled { map, bytes, alignment: alignment as u64, offset, relocations, symbols })
+        Ok(Compiled { map, bytes, alignment: alignment as u64, offset, relocations, symbols, description })
     }
 }

@@ -48,6 +48,7 @@ pub(super) struct Translator<'a> {
 pub(super) fn translate<'a>(mut w: Writer<'a>, module: &'a Module, function: &'a Function) -> Legend {
     let flow = Flow::new(function);
     let params = w.start(signature_of(function));
+    w.lines.open(function);
     let mut this = Translator {
         w,
         module,
@@ -169,16 +170,20 @@ impl<'a> Translator<'a> {
 
     fn body(&mut self, id: BlockId) {
         let block = &self.function.blocks[id];
+        self.w.lines.enter(id);
         for inst in &block.insts {
             if inst.op.is_constant() {
                 self.bindings[inst.results[0]] = Binding::Constant(&inst.op);
             } else {
                 self.trail = inst.trail;
+                self.w.continue_line();
                 let words = self.inst(inst);
                 self.bind_all(&inst.results, &words);
             }
         }
         self.trail = None;
+        self.w.lines.leave_for(block.exit.targets());
+        self.w.continue_line();
         if let Some(depth) = self.round_ends[id] {
             self.w.set_srcloc(super::placement::mark(depth));
         }

@@ -27,7 +27,29 @@ pub(super) fn main(mut w: Writer) -> Legend {
     use clif::types::I32;
     let mut params = w.start(signature(w.c_convention(), [I32, I64], &[I32]));
     params.push(w.address(Symbol::State, 0));
-    let status = w.call_c(Symbol::Main, &params, &[I32]);
+    let status = w.call_c(Symbol::Door("iris_main"), &params, &[I32]);
     w.ins().return_(&status);
+    w.finish()
+}
+
+/// A function of a library, with these parameters and then one for a message. It hands them to the runtime, a word for each.
+pub(super) fn export(mut w: Writer, number: usize, params: &[clif::Type]) -> Legend {
+    use clif::types::I32;
+    let given = w.start(signature(w.c_convention(), params.iter().copied().chain([I64]), &[I32]));
+    let slot = clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, 8 * given.len() as u32, 3);
+    let slot = w.create_sized_stack_slot(slot);
+    let words = w.ins().stack_addr(I64, slot, 0);
+    (0..params.len()).for_each(|position| w.store(given[position], words, 8 * position as i32));
+    let args = [w.address(Symbol::State, 0), w.word(number as i64), words, given[params.len()]];
+    let status = w.call_c(Symbol::Door("iris_call_export"), &args, &[I32]);
+    w.ins().return_(&status);
+    w.finish()
+}
+
+/// `void free(void *)`, for the results of a library.
+pub(super) fn free(mut w: Writer) -> Legend {
+    let block = w.start(signature(w.c_convention(), [I64], &[]));
+    w.call_c(Symbol::Door("iris_free_result"), &block, &[]);
+    w.ins().return_(&[]);
     w.finish()
 }

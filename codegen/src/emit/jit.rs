@@ -68,6 +68,10 @@ impl Jit {
         })
     }
 
+    pub(crate) fn trails(&self) -> usize {
+        self.statics.trails.len()
+    }
+
     /// Runs a root on the program's thread.
     pub fn call(&self, root: usize, mut arguments: Vec<Value>) -> Result<Value, Fault> {
         let Some((entry, _)) = self.roots.get(root).filter(|root| Argument::accept(&root.1, &arguments)) else {

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 
 use super::Symbol;
 use super::compile::Compiled;
+use super::lines::Description;
 use crate::Error;
 use crate::ir::{self, FuncId};
 
@@ -19,7 +20,7 @@ pub(super) fn name(source: &ir::Module, symbol: Symbol, suffix: &str) -> String 
         Symbol::Function(id) => format!("{}{suffix}", source.label(id)),
         Symbol::Thunk(id) => format!("{}.thunk{suffix}", source.label(id)),
         Symbol::Helper(helper, shim) => format!("{}{}", shim.prefix(), helper.name()),
-        Symbol::Main => "iris_main".into(),
+        Symbol::Door(name) => name.into(),
         Symbol::Builtin(builtin) => format!("iris_builtin_{builtin:?}"),
         Symbol::Foreign => "iris_call_foreign".into(),
         Symbol::State => format!("iris.state{suffix}"),
@@ -55,11 +56,13 @@ pub(super) struct Linker<'a> {
     source: &'a ir::Module,
     suffix: &'a str,
     declared: FxHashMap<Symbol, ModuleRelocTarget>,
+    /// For a debugger, each function that has been defined.
+    pub described: Vec<(module::FuncId, Description)>,
 }
 
 impl<'a> Linker<'a> {
     pub fn new(output: &'a mut dyn module::Module, source: &'a ir::Module, suffix: &'a str) -> Linker<'a> {
-        Linker { output, source, suffix, declared: FxHashMap::default() }
+        Linker { output, source, suffix, declared: FxHashMap::default(), described: Vec::new() }
     }
 
     /// Defines all that the roots need.
@@ -99,6 +102,7 @@ impl<'a> Linker<'a> {
                 _ => {}
             }
         }
+        self.described.extend(code.description.take().map(|description| (id, description)));
         if code.offset > 0 {
             let signature = Signature::new(self.output.isa().default_call_conv());
             let padding = self.output.declare_anonymous_function(&signature).map_err(Error::new)?;
@@ -132,7 +136,7 @@ impl<'a> Linker<'a> {
             Symbol::Function(_) | Symbol::Thunk(_) => {
                 self.output.declare_function(&name, Linkage::Local, &signature).map(Into::into)
             }
-            Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) | Symbol::Foreign => {
+            Symbol::Helper(..) | Symbol::Door(_) | Symbol::Builtin(_) | Symbol::Foreign => {
                 self.output.declare_function(&name, Linkage::Import, &signature).map(Into::into)
             }
             Symbol::State | Symbol::Codes => {

@@ -10,10 +10,13 @@ mod cells;
 mod checks;
 mod compile;
 mod counts;
+mod dwarf;
 mod epilogue;
 mod function;
 mod glue;
 pub(crate) mod jit;
+pub(crate) mod library;
+mod lines;
 mod link;
 mod listing;
 mod loops;
@@ -42,8 +45,8 @@ enum Symbol {
     /// The C function through which the runtime calls an entry function.
     Thunk(FuncId),
     Helper(Helper, Shim),
-    /// The start of an executable.
-    Main,
+    /// A function of the runtime that an executable or a library hands over to, by its name.
+    Door(&'static str),
     Builtin(Builtin),
     /// Passes a call on to the C function whose address is in the context.
     Foreign,
@@ -55,6 +58,6 @@ enum Symbol {
 
 impl Symbol {
     fn is_in_runtime(self) -> bool {
-        matches!(self, Symbol::Helper(..) | Symbol::Main | Symbol::Builtin(_) | Symbol::Foreign | Symbol::Unit)
+        matches!(self, Symbol::Helper(..) | Symbol::Door(_) | Symbol::Builtin(_) | Symbol::Foreign | Symbol::Unit)
     }
 }

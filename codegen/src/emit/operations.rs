@@ -57,10 +57,7 @@ impl<'a> Translator<'a> {
                 return self.call(op, args, &types);
             }
             Op::Raising => self.raising(),
-            Op::Context(offset) => {
-                let context = self.w.context();
-                self.w.load_word(context, *offset)
-            }
+            Op::Context(offset) => self.context_word(*offset),
             _ => {
                 self.statement(op, args);
                 return Vec::new();
@@ -74,6 +71,7 @@ impl<'a> Translator<'a> {
         match op {
             Op::Check(helper, place) => self.check(*helper, args, *place),
             Op::CheckStack(place) => self.check_stack(*place),
+            Op::Line(place) => self.w.start_line(*place),
             Op::WriteCell(old, place) => self.write_cell(args[0], args[1], *old, *place),
             Op::ClearCell(old) => self.clear_cell(args[0], *old),
             Op::Fill => {

@@ -14,6 +14,7 @@ pub(super) struct Target {
     pub is_static: bool,
     pub rotates_loops: bool,
     pub versions_loops: bool,
+    pub has_lines: bool,
 }
 
 impl Target {
@@ -28,21 +29,22 @@ impl Target {
 
     fn new(cpu: Cpu, options: &Options, is_static: bool) -> Result<Target, Error> {
         Ok(Target {
-            isa: isa(&cpu, options.runs(Pass::Cranelift), cfg!(debug_assertions), is_static)?,
+            isa: isa(&cpu, options.runs(Pass::Cranelift), cfg!(debug_assertions), is_static, options.has_lines)?,
             cpu,
             is_static,
             rotates_loops: options.runs(Pass::Rotate),
             versions_loops: options.runs(Pass::Version),
+            has_lines: options.has_lines,
         })
     }
 
     /// Without Cranelift's optimiser and verifier.
     pub(super) fn hasty_isa(&self) -> Result<OwnedTargetIsa, Error> {
-        isa(&self.cpu, false, false, self.is_static)
+        isa(&self.cpu, false, false, self.is_static, self.has_lines)
     }
 }
 
-fn isa(cpu: &Cpu, optimises: bool, verifies: bool, is_static: bool) -> Result<OwnedTargetIsa, Error> {
+fn isa(cpu: &Cpu, optimises: bool, verifies: bool, is_static: bool, unwinds: bool) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     let on = |is_on: bool| if is_on { "true" } else { "false" };
     for (name, value) in [
@@ -53,7 +55,7 @@ fn isa(cpu: &Cpu, optimises: bool, verifies: bool, is_static: bool) -> Result<Ow
         ("preserve_frame_pointers", "true"),
         ("enable_probestack", "true"),
         ("probestack_strategy", "inline"),
-        ("unwind_info", "false"),
+        ("unwind_info", on(unwinds)),
     ] {
         flags.set(name, value).map_err(Error::new)?;
     }

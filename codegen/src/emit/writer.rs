@@ -11,6 +11,7 @@ use indexmap::IndexSet;
 use irisc_runtime::native::Call;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::lines::Lines;
 use super::signatures::signature;
 use super::{Symbol, Target};
 
@@ -23,6 +24,7 @@ pub(super) struct Writer<'a> {
     symbols: IndexSet<Symbol, FxBuildHasher>,
     callees: FxHashMap<Symbol, clif::FuncRef>,
     calls: Vec<Call>,
+    pub lines: Lines,
 }
 
 /// What the numbers in a Cranelift function stand for.
@@ -32,6 +34,7 @@ pub(super) struct Legend {
     pub symbols: Vec<Symbol>,
     /// By the number of a source location.
     pub calls: Vec<Call>,
+    pub lines: Lines,
 }
 
 impl<'a> Deref for Writer<'a> {
@@ -60,6 +63,7 @@ impl<'a> Writer<'a> {
             symbols: IndexSet::default(),
             callees: FxHashMap::default(),
             calls: Vec::new(),
+            lines: Lines::default(),
         }
     }
 
@@ -75,7 +79,7 @@ impl<'a> Writer<'a> {
     pub fn finish(mut self) -> Legend {
         self.seal_all_blocks();
         self.builder.finalize(self.target.isa.frontend_config());
-        Legend { symbols: self.symbols.into_iter().collect(), calls: self.calls }
+        Legend { symbols: self.symbols.into_iter().collect(), calls: self.calls, lines: self.lines }
     }
 
     /// Marks the call that `emit` makes, so that a run-time error below it can name it.

@@ -13,6 +13,7 @@ pub(crate) mod verify;
 
 use index_vec::IndexVec;
 use indexmap::IndexSet;
+use irisc_graph::Place;
 use irisc_runtime::layout::Class;
 use irisc_runtime::native::{Call, CodeMap, Constant, Statics, Trail};
 use smallvec::SmallVec;
@@ -111,6 +112,8 @@ pub(crate) enum Linkage {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Function {
     pub name: String,
+    /// Where it is defined.
+    pub start: Place,
     pub linkage: Linkage,
     pub results: Vec<Ty>,
     /// The first is the entry, which holds the parameters and is never jumped to. Empty once nothing uses the function.

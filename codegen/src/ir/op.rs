@@ -198,6 +198,8 @@ pub(crate) enum Op {
     /// Unless the first operand holds, calls the helper with the others and the place. The helper never returns.
     Check(Helper, Place),
     CheckStack(Place),
+    /// The code of a line of the source starts here. It has no effect, and yet it stays.
+    Line(Place),
 
     Retain,
     Release,
@@ -210,6 +212,16 @@ impl Op {
     fn builds(&self) -> bool {
         use Op::*;
         matches!(self, Tuple(_) | Variant(_) | Closure(_) | Push | Take(_)) || self.is_store()
+    }
+
+    /// It may take memory, and is no call that could fail for another reason.
+    pub fn allocates(&self) -> bool {
+        use self::Helper::*;
+        self.builds()
+            || matches!(
+                self,
+                Op::Helper(NewList | NewSequence | WideRecord | Reserve | Take | Skip | Concat | Splice | WidenBytes)
+            )
     }
 
     /// It gives its first operand with one element changed.
@@ -240,7 +252,7 @@ impl Op {
     pub fn is_removable(&self) -> bool {
         match self {
             Op::Helper(helper) => helper.is_pure(),
-            Op::Raising | Op::ReadCell => true,
+            Op::Raising | Op::ReadCell | Op::Line(_) => true,
             _ if self.builds() => true,
             _ => self.is_repeatable() && !matches!(self, Op::Global { .. } | Op::Check(..) | Op::CheckStack(_)),
         }

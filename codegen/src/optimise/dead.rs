@@ -43,7 +43,8 @@ pub(super) fn remove_dead(function: &mut Function) {
     }
 
     for &id in &flow.order {
-        function.blocks[id].insts.retain(|inst| !inst.op.is_removable() || inst.results.iter().any(|var| needed[*var]));
+        let stays = |op: &Op| !op.is_removable() || matches!(op, Op::Line(_));
+        function.blocks[id].insts.retain(|inst| stays(&inst.op) || inst.results.iter().any(|var| needed[*var]));
     }
     retain_params(function, &flow, &needed);
 }

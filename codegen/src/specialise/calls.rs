@@ -42,6 +42,7 @@ impl Lowering<'_, '_> {
             };
             let taken = args[..count].iter().map(evaluate).collect::<Option<Vec<Val>>>()?;
             args = &args[count..];
+            self.note_line(place);
             if args.is_empty() {
                 return self.step(function, taken, place, ends);
             }

@@ -1,7 +1,7 @@
 //! The functions that the runtime calls: roots, top-level values, callbacks and closures.
 
 use irisc_graph::{DefId, Place};
-use irisc_runtime::native::Argument;
+use irisc_runtime::native::{Argument, Passed};
 
 use super::branches::Ends;
 use super::functions::arity;
@@ -11,17 +11,23 @@ use super::shape::ShapeId;
 use super::{CodeKey, Specialiser, Task};
 use crate::ir::*;
 
-pub(super) fn argument_shape(argument: &Argument) -> ShapeId {
-    match argument {
-        Argument::Int => ShapeId::INT,
-        Argument::Float => ShapeId::FLOAT,
-        Argument::Bool => ShapeId::BOOL,
-        Argument::String => ShapeId::STRING,
-        Argument::Any => ShapeId::ANY,
-    }
-}
-
 impl Specialiser<'_> {
+    pub fn argument_shape(&mut self, argument: Argument) -> ShapeId {
+        match argument {
+            Argument::Int => ShapeId::INT,
+            Argument::Int32 => ShapeId::INT32,
+            Argument::Float => ShapeId::FLOAT,
+            Argument::Float32 => ShapeId::FLOAT32,
+            Argument::Bool => ShapeId::BOOL,
+            Argument::String => ShapeId::STRING,
+            Argument::List(element) => {
+                let element = self.argument_shape(Passed::Scalar(element).argument());
+                self.shapes.list(element)
+            }
+            Argument::Any => ShapeId::ANY,
+        }
+    }
+
     /// The definition that a task belongs to, and the name and linkage of its function.
     pub fn describe(&self, task: Task) -> (DefId, String, Linkage) {
         let name_of = |definition: DefId| self.program[definition].name.to_string();

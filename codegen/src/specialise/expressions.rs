@@ -13,6 +13,7 @@ use crate::ir::*;
 impl Lowering<'_, '_> {
     pub fn lower(&mut self, node: NodeId) -> Option<Val> {
         let program = self.program;
+        self.note_node(node, true);
         match &program[node].kind {
             NodeKind::Lit(literal) => Some(self.literal(literal)),
             NodeKind::Ref(Target::Local(variable)) => self.scope.get(variable).cloned(),
@@ -67,6 +68,7 @@ impl Lowering<'_, '_> {
     pub fn lower_into(&mut self, mut node: NodeId, ends: &mut Ends) -> Option<()> {
         let program = self.program;
         loop {
+            self.note_node(node, false);
             node = match &program[node].kind {
                 NodeKind::Let { variable, value, body } => {
                     let val = self.lower(*value)?;
@@ -131,6 +133,7 @@ impl Lowering<'_, '_> {
             _ => {}
         }
         let mut args = self.lower_all(args)?;
+        self.note_node(node, false);
         let place = self.place(node);
         match op {
             Builtin(builtin) => self.builtin(*builtin, &args, place),

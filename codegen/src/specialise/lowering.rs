@@ -52,6 +52,8 @@ pub(super) struct Lowering<'s, 'a> {
     pub handlers: Vec<Detour>,
     /// How many operations so far may fail, have an effect or run forever.
     pub observables: usize,
+    /// The line that was noted last, and in which block.
+    pub line: Option<(BlockId, Place)>,
 }
 
 impl<'s, 'a> Lowering<'s, 'a> {
@@ -69,7 +71,9 @@ impl<'s, 'a> Lowering<'s, 'a> {
             own_loop: None,
             handlers: vec![Detour::default()],
             observables: 0,
+            line: None,
         };
+        lowering.note_start(task);
         let mut ends = Ends { values: Vec::new(), calls: Some(Vec::new()) };
         let parameters = lowering.world.copies[id].parameters.clone();
         match task {

@@ -21,6 +21,7 @@ mod externs;
 mod facts;
 mod functions;
 mod groups;
+mod lines;
 mod lowering;
 mod objects;
 mod patterns;
@@ -40,11 +41,12 @@ use std::collections::BTreeSet;
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 use irisc_graph::{DefId, FamilyId, NodeId, Place, Program, Records};
-use irisc_runtime::native::Argument;
+use irisc_runtime::native::{Argument, Call};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::Options;
 use crate::ir::{self, CodeId, FuncId, GlobalId};
+use crate::options::Host;
 use functions::{FunctionId, Functions};
 use groups::{GroupId, Member};
 use lowering::Lowering;
@@ -59,8 +61,13 @@ const EFFORT: (usize, usize) = (50_000, 12);
 /// Compiles what the roots reach. Each root is a definition and what its arguments will be.
 pub(crate) fn specialise(program: &Program, roots: &[(DefId, Vec<Argument>)], options: &Options) -> ir::Module {
     let mut specialiser = Specialiser::new(program, options);
+    if let Host::Session { trails } = options.host {
+        specialiser.write_unknown_cell(ShapeId::ANY);
+        // A failure in the code of an earlier entry must not list the calls of this one.
+        specialiser.module.trails = vec![Call { place: Place::default(), outer: None }; trails];
+    }
     for (definition, arguments) in roots {
-        let arguments = arguments.iter().map(entries::argument_shape).collect();
+        let arguments = arguments.iter().map(|argument| specialiser.argument_shape(*argument)).collect();
         let root = specialiser.copy(Task::Root(*definition), arguments);
         specialiser.module.roots.push(root);
     }
@@ -143,7 +150,8 @@ struct Specialiser<'a> {
 
 impl<'a> Specialiser<'a> {
     fn new(program: &'a Program, options: &'a Options) -> Specialiser<'a> {
-        let functions = Functions::new(program);
+        let mut functions = Functions::new(program);
+        functions.traits = functions.traits.within(options.host);
         Specialiser {
             program,
             options,
@@ -265,7 +273,8 @@ impl<'a> Specialiser<'a> {
     /// If any function may be called unknown, gives every closure the entries for that. Says whether it added one.
     fn add_dynamic_entries(&mut self) -> bool {
         let (functions, mut codes) = ir::calls::reachable(&self.module);
-        if !functions.iter().any(|function| self.copies[*function].loses_functions) {
+        let is_shared = matches!(self.options.host, Host::Session { .. });
+        if !is_shared && !functions.iter().any(|function| self.copies[*function].loses_functions) {
             return false;
         }
         codes.retain(|code| self.module.codes[*code].call.is_none());

@@ -2,6 +2,8 @@
 
 use irisc_graph::*;
 
+use crate::options::Host;
+
 /// What the program as a whole does.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Traits {
@@ -38,5 +40,15 @@ impl Traits {
             }
         }
         traits
+    }
+
+    /// Adds what the host and the other code in it may do.
+    pub fn within(self, host: Host) -> Traits {
+        let called = Traits { has_threads: true, recovers: true, ..self };
+        match host {
+            Host::Process => self,
+            Host::Library => called,
+            Host::Session { .. } => Traits { has_cells: true, evaluates: true, ..called },
+        }
     }
 }

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Builtin;
 
-/// The start of the message of each `Op::Require` that only the command line's arguments can break.
+/// The start of the message of each `Op::Require` that only the arguments from the command line or a host can break.
 /// Such a failure is wrong usage, and not a run-time error.
 pub const ARGUMENT_FAULT: &str = "the arguments break the contract";
 

@@ -29,6 +29,10 @@ pub struct Program {
     pub outer_policy: Option<PolicyId>,
     /// For each definition that is called from outside. The checker sets it.
     pub outside: BTreeMap<DefId, Outside>,
+    /// The definitions that other programs use: the host of a shared library, or the other entries of a REPL. The checker
+    /// puts each one's checking caller in its place.
+    #[serde(skip)]
+    pub exports: Vec<DefId>,
     #[serde(skip)]
     pub sugar: Sugar,
 }
@@ -174,10 +178,10 @@ impl Program {
         self.uses(Builtin::GraphSetLitValue) || self.uses(Builtin::GraphSetPrimOp)
     }
 
-    /// The definitions that no node need call: the entry, the tests, and those that become `Program` values.
+    /// The definitions that no node need call: the entry, the tests, the exports, and those that become `Program` values.
     pub fn called_from_outside(&self) -> BTreeSet<DefId> {
         let tests = self.definitions.indices().filter(|id| self[*id].name.starts_with(TEST_PREFIX));
-        self.entry.into_iter().chain(tests).chain(self.reflected()).collect()
+        self.entry.into_iter().chain(tests).chain(self.exports.iter().copied()).chain(self.reflected()).collect()
     }
 
     /// The module that was asked for, which imports all others.

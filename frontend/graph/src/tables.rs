@@ -54,7 +54,7 @@ pub struct Method {
     pub ty: TypeId,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Extern {
     pub library: String,
     pub symbol: String,

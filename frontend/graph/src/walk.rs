@@ -1,5 +1,7 @@
 //! Generic traversals of the graph.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashSet;
 
 use crate::*;
@@ -156,6 +158,17 @@ impl Program {
             });
         }
         mentioned
+    }
+
+    /// The `roots`, and all definitions that their bodies mention, however indirectly.
+    pub fn reached_from(&self, roots: impl IntoIterator<Item = DefId>) -> BTreeSet<DefId> {
+        let (mut pending, mut reached) = (Vec::from_iter(roots), BTreeSet::new());
+        while let Some(next) = pending.pop() {
+            if reached.insert(next) {
+                pending.extend(self.mentions([self[next].body]));
+            }
+        }
+        reached
     }
 
     /// The variables that `roots` use and do not bind, in the order of their first use.

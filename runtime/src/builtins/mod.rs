@@ -166,6 +166,7 @@ crate::register! {
     Fail => endings::fail,
     Recover => endings::recover,
     Exit => endings::exit,
+    Keep => crate::session::keep,
     Args => |_: &Value| Ok(crate::session::given_arguments()),
     CheckLater => |function: &Value, check: &Value, call: &Value| Ok(crate::cast::check_later(function.to_int()?, check, call)),
 

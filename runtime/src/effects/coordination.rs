@@ -55,6 +55,8 @@ pub(super) struct State {
     pub alive: usize,
     /// Threads that have their outcome. Each keeps its stack until it is collected.
     ended: Vec<JoinHandle<()>>,
+    /// The calls from a host or the REPL that are under way. Each is as the first thread of a program.
+    visits: usize,
     blocked: usize,
     waiters: KeyedMap<Event, VecDeque<Waiter>>,
 }
@@ -90,8 +92,7 @@ impl Coordinator {
                 continue;
             }
             let counted = !IN_PARALLEL.get();
-            // The threads are the spawned ones and the first, so all the others are blocked.
-            if counted && state.blocked == state.alive && !state.wake_first_thread() {
+            if counted && state.blocked == state.all_but_one() && !state.wake_first_thread() {
                 return Err(state.deadlock(&event()));
             }
             let woken = Arc::new(AtomicBool::new(false));
@@ -103,6 +104,21 @@ impl Coordinator {
                 thread::park();
             }
         }
+    }
+
+    /// While the result lasts, this thread counts as one that may cause what others wait for.
+    pub fn visit(&self) -> impl Drop {
+        struct Visit<'a>(&'a Coordinator);
+
+        impl Drop for Visit<'_> {
+            fn drop(&mut self) {
+                let mut state = self.0.state();
+                state.visits -= 1;
+                state.wake_if_all_wait();
+            }
+        }
+        self.state().visits += 1;
+        Visit(self)
     }
 
     /// Frees the stacks of the threads that have ended, joined or not, and says whether those are all.
@@ -149,7 +165,16 @@ impl State {
             events.push(Event::Release(key.clone()));
         }
         events.into_iter().for_each(|event| self.wake(|| event, usize::MAX));
-        if self.blocked > self.alive {
+        self.wake_if_all_wait();
+    }
+
+    /// The threads are the spawned ones and the first, or those of the visits.
+    fn all_but_one(&self) -> usize {
+        self.alive + self.visits.saturating_sub(1)
+    }
+
+    fn wake_if_all_wait(&mut self) {
+        if self.blocked > self.all_but_one() {
             // Each looks again, and the last to find nothing reports the deadlock.
             let events: Vec<Event> = self.waiters.keys().cloned().collect();
             events.into_iter().for_each(|event| self.wake(|| event, usize::MAX));
@@ -160,6 +185,9 @@ impl State {
     fn wake_first_thread(&mut self) -> bool {
         let spawned = self.threads.values().filter_map(|spawned| spawned.thread.as_ref());
         let spawned: FxHashSet<ThreadId> = spawned.map(|handle| handle.thread().id()).collect();
+        if !spawned.contains(&thread::current().id()) {
+            return false;
+        }
         let is_first = |waiter: &Waiter| waiter.counted && !spawned.contains(&waiter.thread.id());
         let event = self.waiters.iter_mut().find_map(|(event, waiters)| {
             waiters.swap(0, waiters.iter().position(is_first)?);

@@ -26,7 +26,9 @@ pub(super) fn find_symbol(library: &str, symbol: &str) -> Outcome<*const u8> {
 }
 
 pub(super) fn load(library: &str) -> Outcome<Library> {
-    unbuffer_c_output();
+    if !crate::session::is_in_host() {
+        unbuffer_c_output();
+    }
     // SAFETY: loading runs the library's initialisers, which the program asked for.
     let open = |file: &str| unsafe { Library::new(file) };
     let loaded = match library {

@@ -48,7 +48,7 @@ impl Limits {
         if self.has(id) {
             return self.clone();
         }
-        let rules = world.policies[id.index()].clone();
+        let rules = world.rules(id);
         Limits(Some(Arc::new(Layer {
             id,
             restricted: self.restricted() | rules.restricted,

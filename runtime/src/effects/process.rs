@@ -75,7 +75,7 @@ fn keep_statuses_of_children() {
     // SAFETY: zeros are a valid `sigaction`, and the default action is no handler.
     unsafe {
         libc::sigaction(libc::SIGCHLD, null(), action.as_mut_ptr());
-        if action.assume_init().sa_sigaction == libc::SIG_IGN {
+        if action.assume_init().sa_sigaction == libc::SIG_IGN && !crate::session::is_in_host() {
             libc::signal(libc::SIGCHLD, libc::SIG_DFL);
         }
     }

@@ -2,9 +2,9 @@
 
 use std::cell::{Cell, RefCell};
 use std::rc::Rc;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use irisc_graph::{PolicyId, PortId};
+use irisc_graph::{PolicyId, PortId, Tables};
 
 use super::limits::Limits;
 use super::world::World;
@@ -43,10 +43,33 @@ thread_local! {
 
 /// Starts a run on this thread, with no handles, messages or atomics, under the policies that bind all of it.
 pub fn start(image: &Image) {
-    let world = World::new(image.tables());
-    let limits = image.policies().iter().fold(Limits::default(), |limits, id| limits.and(*id, &world));
-    WORLD.set(Some(Arc::new(world)));
-    replace(Scope { limits, handlers: None });
+    Run::new(image.tables()).enter(image);
+}
+
+/// The handles, threads, messages and atomics of a run, which may last for many calls from outside.
+#[derive(Clone)]
+pub(crate) struct Run(Arc<World>);
+
+impl Run {
+    pub fn new(tables: &Tables) -> Run {
+        Run(Arc::new(World::new(tables)))
+    }
+
+    /// For programs that are yet to come, and that declare at most this many C functions in all.
+    pub fn with_room_for(externs: usize) -> Run {
+        Run(Arc::new(World { externs: vec![OnceLock::new(); externs], ..World::default() }))
+    }
+
+    /// Makes it the run of this thread, under the policies of `image`.
+    pub fn enter(&self, image: &Image) {
+        let limits = image.policies().iter().fold(Limits::default(), |limits, id| limits.and(*id, &self.0));
+        WORLD.set(Some(self.0.clone()));
+        replace(Scope { limits, handlers: None });
+    }
+
+    pub fn visit(&self) -> impl Drop {
+        self.0.coordinator.visit()
+    }
 }
 
 /// Frees what the run holds, and says whether all its threads have ended.

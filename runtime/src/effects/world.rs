@@ -3,13 +3,13 @@
 use std::any::Any;
 use std::sync::{Arc, Mutex, OnceLock};
 
-use irisc_graph::Tables;
+use irisc_graph::{PolicyId, Tables};
 
 use super::coordination::Coordinator;
 use super::handles::Handles;
 use super::rules::Rules;
-use crate::Shared;
 use crate::hashing::KeyedMap;
+use crate::{Image, Shared};
 
 #[derive(Default)]
 pub(super) struct World {
@@ -31,5 +31,11 @@ impl World {
             externs: tables.externs.iter().map(|_| OnceLock::new()).collect(),
             ..World::default()
         }
+    }
+
+    /// The policy of an entry in the REPL is younger than the run.
+    pub fn rules(&self, id: PolicyId) -> Arc<Rules> {
+        let late = || Arc::new(Rules::new(&Image::current().tables().policies[id]));
+        self.policies.get(id.index()).cloned().unwrap_or_else(late)
     }
 }

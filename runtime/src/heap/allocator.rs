@@ -2,7 +2,8 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 
-use super::limit::{charge_machine, out_of_memory};
+use super::limit::charge_machine;
+use super::shortage::overdraw;
 
 /// The system's allocator, except that a failure is an error message and not an abort.
 struct Reporting;
@@ -11,10 +12,10 @@ struct Reporting;
 static ALLOCATOR: Reporting = Reporting;
 
 #[inline]
-fn reported(added: usize, bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
+fn reported(added: usize, bytes: usize, allocate: impl Fn() -> *mut u8) -> *mut u8 {
     let block = if charge_machine(added).is_ok() { allocate() } else { std::ptr::null_mut() };
     if block.is_null() {
-        out_of_memory();
+        return overdraw(added, allocate);
     }
     super::pool::prefer_huge_pages(block, bytes);
     block

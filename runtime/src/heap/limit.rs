@@ -83,9 +83,3 @@ pub(crate) fn page_size() -> usize {
     // SAFETY: `sysconf` has no preconditions.
     unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
 }
-
-/// Ends the process, for a failed allocation that has no way to return a fault.
-#[cold]
-pub(crate) fn out_of_memory() -> ! {
-    crate::output::abandon(b"error: out of memory\n", crate::session::RUN_TIME_ERROR)
-}

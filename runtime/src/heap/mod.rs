@@ -7,6 +7,7 @@ mod destroy;
 mod limit;
 mod order;
 mod pool;
+mod shortage;
 
 use std::cell::UnsafeCell;
 use std::ptr::null_mut;
@@ -17,12 +18,13 @@ pub(crate) use capacity::machine_memory;
 pub(crate) use count::{Object, count, drop_object, retain, retain_many, share, unit};
 pub use count::{release, retain_shared};
 pub(crate) use destroy::for_each_child;
+pub(crate) use limit::page_size;
 pub use limit::{allocated_bytes, check_room, limit_requests};
-pub(crate) use limit::{out_of_memory, page_size};
 pub use pool::retire_thread;
 #[cfg(test)]
 pub(crate) use pool::words_in_use;
 pub(crate) use pool::{checks_leaks, leaked_bytes};
+pub(crate) use shortage::{end_shortage, hold_reserve, is_short, out_of_memory, run_short};
 
 use crate::layout::{Context, MAX_SMALL_WORDS, kind};
 use crate::{Fault, Outcome};

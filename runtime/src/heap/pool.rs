@@ -4,7 +4,7 @@ use std::ptr::null_mut;
 use std::sync::atomic::{AtomicIsize, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
-use super::{WORD, is_switched_on, limit, out_of_memory, thread};
+use super::{WORD, is_switched_on, limit, shortage, thread};
 use crate::layout::MAX_SMALL_WORDS;
 use crate::sync::lock;
 
@@ -71,13 +71,19 @@ pub(super) fn new_chunk(stocked: usize) -> Chunk {
     }
     let chunk = pool.region.split_off(words);
     drop(pool);
+    if chunk.words == 0 {
+        let bytes = CHUNK_WORDS.0 * WORD;
+        // SAFETY: `malloc` has no preconditions.
+        let start = shortage::overdraw(bytes, || unsafe { libc::malloc(bytes) }.cast());
+        return Chunk { start: start.cast(), words: CHUNK_WORDS.0 };
+    }
     if limit::charge_machine(chunk.words * WORD).is_err() {
-        out_of_memory();
+        shortage::overdraw(chunk.words * WORD, || chunk.start.cast());
     }
     chunk
 }
 
-/// Maps more memory after `mapped` bytes. It takes none of the machine's until it is used.
+/// Maps more memory after `mapped` bytes, or none if that is refused. It takes none of the machine's until it is used.
 fn map_region(mapped: usize) -> Chunk {
     // A small program stays small, and a large one takes few page faults.
     let (bytes, slack) = if mapped < HUGE_PAGE { (FIRST_REGIONS, 0) } else { (HUGE_PAGE, HUGE_PAGE) };
@@ -87,7 +93,7 @@ fn map_region(mapped: usize) -> Chunk {
     unsafe {
         let mapping = libc::mmap(null_mut(), bytes + slack, protection, flags, -1, 0).cast::<u8>();
         if mapping == libc::MAP_FAILED.cast() {
-            out_of_memory();
+            return Chunk::EMPTY;
         }
         let start = mapping.add(mapping.align_offset(slack.max(1)));
         if slack > 0 {

@@ -73,7 +73,7 @@ impl Cpu {
     }
 
     /// Why this processor cannot run the code, if it cannot.
-    pub(super) fn refusal(&self) -> Option<String> {
+    pub(crate) fn refusal(&self) -> Option<String> {
         let is_present = |name: &str| EXTENSIONS.iter().any(|it| it.name == name && (it.is_present)());
         let missing: Vec<&str> = self.extensions.iter().map(String::as_str).filter(|name| !is_present(name)).collect();
         (!missing.is_empty()).then(|| {

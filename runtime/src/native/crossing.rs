@@ -29,6 +29,11 @@ pub(super) fn object(outcome: Outcome) -> Object {
     outcome.unwrap_or_else(|_| heap::out_of_memory()).into_raw().bits
 }
 
+/// The same for an operation after which a library's machine code tests for failure at once.
+pub(super) fn tested_object(outcome: Outcome) -> Object {
+    outcome.inspect_err(|_| heap::run_short()).unwrap_or_else(|_| Value::unit()).into_raw().bits
+}
+
 /// Stores at an index that is in range, or else appends.
 ///
 /// # Safety
@@ -37,7 +42,7 @@ pub(super) fn object(outcome: Outcome) -> Object {
 pub(super) unsafe fn put(list: Object, index: Option<usize>, element: RawValue) -> Object {
     #[inline(never)]
     fn in_general(list: Value, index: Option<usize>, element: Value) -> Object {
-        object(match index {
+        tested_object(match index {
             Some(index) => sequence::set(list, index as i64, element),
             None => sequence::push(list, element),
         })
@@ -94,7 +99,11 @@ pub(super) fn raised() -> Option<(Value, Place)> {
 /// The fault that a built-in or machine code has left with the thread.
 pub(super) fn pending() -> Fault {
     let raised = raised().map(|(exception, place)| Fault::raise(exception).at(place));
-    raised.or_else(fault::take_pending).unwrap_or_else(|| Fault::error("machine code failed without a cause"))
+    let shortage = || heap::is_short().then(Fault::out_of_memory);
+    raised
+        .or_else(fault::take_pending)
+        .or_else(shortage)
+        .unwrap_or_else(|| Fault::error("machine code failed without a cause"))
 }
 
 /// Runs `work`, and leaves its fault, with its place and calls, with the thread.

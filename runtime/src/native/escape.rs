@@ -6,6 +6,7 @@
 use std::arch::naked_asm;
 use std::mem::offset_of;
 
+use crate::heap;
 use crate::layout::Context;
 
 /// Calls `code(first, second, third)` with `context` in the pinned register. Gives false if the code was abandoned.
@@ -99,6 +100,28 @@ pub(super) unsafe extern "C" fn abandon(context: *mut Context) -> ! {
         escape = const offset_of!(Context, escape),
         leave = sym leave,
     );
+}
+
+/// Does `work` as [`enter`] runs machine code. Gives false if it was abandoned.
+pub(crate) fn may_abandon(mut work: &mut dyn FnMut()) -> bool {
+    extern "C" fn start(work: &mut &mut dyn FnMut()) {
+        work();
+    }
+    // SAFETY: `start` takes this argument, and keeps the pinned register as any C function does.
+    unsafe { enter(&raw mut work as u64, 0, 0, start as *const u8, heap::context()) }
+}
+
+/// Returns only if this thread is inside no [`enter`].
+///
+/// # Safety
+/// The frames since the innermost one may be left without running their destructors.
+pub(crate) unsafe fn abandon_if_entered() {
+    // SAFETY: the context is this thread's, and the rest is the caller's promise.
+    unsafe {
+        if (*heap::context()).escape != 0 {
+            abandon(heap::context());
+        }
+    }
 }
 
 /// The shared end of [`enter`]: pops its frame.

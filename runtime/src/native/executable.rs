@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Cpu, Loaded, Statics, call_entry};
+use super::{Cpu, Loaded, Scalar, Statics, call_entry};
 use crate::{Fault, Image, Value, View, session};
 
 /// What an argument of a root is known to be.
@@ -16,6 +16,9 @@ pub enum Argument {
     Float,
     Bool,
     String,
+    Int32,
+    Float32,
+    List(Scalar),
     Any,
 }
 

@@ -87,7 +87,7 @@ helpers! {
     Release fn release(object: Object) { heap::release(object) }
 
     #[pure] NewList fn new_list(capacity: i64, class: Class) -> Object {
-        object(sequence::with_capacity(capacity.clamp(0, MAX_GUESS) as usize, class))
+        tested_object(sequence::with_capacity(capacity.clamp(0, MAX_GUESS) as usize, class))
     }
     RangeFits fn range_fits(low: i64, high: i64, place: u64) {
         settle(place, || heap::check_room((high.max(low).abs_diff(low) as usize).saturating_mul(heap::WORD)))
@@ -106,7 +106,7 @@ helpers! {
         put(list, None, element)
     }
     #[pure] #[consumes] Reserve fn reserve(list: Object, extra: i64, class: Class) -> Object {
-        object(sequence::expecting(Value::from_raw(word(list)), extra.clamp(0, MAX_GUESS) as usize, class))
+        tested_object(sequence::expecting(Value::from_raw(word(list)), extra.clamp(0, MAX_GUESS) as usize, class))
     }
     Store fn store(list: Object, index: i64, element: RawValue) -> Object {
         put(list, Some(index as usize), element)
@@ -115,16 +115,16 @@ helpers! {
         object(sequence::with_unique_tuple(Value::from_raw(word(list)), index, kind as u16))
     }
     #[pure] #[consumes] Take fn take(list: Object, count: i64) -> Object {
-        object(sequence::take(Value::from_raw(word(list)), count))
+        tested_object(sequence::take(Value::from_raw(word(list)), count))
     }
     #[pure] #[consumes] Skip fn skip(list: Object, count: i64) -> Object {
-        object(sequence::skip(Value::from_raw(word(list)), count))
+        tested_object(sequence::skip(Value::from_raw(word(list)), count))
     }
     #[pure] #[consumes] Concat fn concat(first: Object, second: Object) -> Object {
-        object(sequence::absorb(Value::from_raw(word(first)), Value::from_raw(word(second))))
+        tested_object(sequence::absorb(Value::from_raw(word(first)), Value::from_raw(word(second))))
     }
     #[pure] #[consumes] Splice fn splice(list: Object, index: i64, element: RawValue) -> Object {
-        object(sequence::splice(Value::from_raw(word(list)), index, Value::from_raw(element)))
+        tested_object(sequence::splice(Value::from_raw(word(list)), index, Value::from_raw(element)))
     }
     RepeatByte fn repeat_byte(byte: i64, count: i64, place: u64) -> Object {
         let length = || usize::try_from(count).map_err(|_| Fault::negative_length(count));
@@ -133,7 +133,7 @@ helpers! {
     CopyBytes fn copy_bytes(bytes: Object) -> Object { object(string::copied(&Value::from_raw(word(bytes)))) }
     #[pure] WidenBytes fn widen_bytes(bytes: Object, are_bools: i64) -> Object {
         let widen = |byte: &u8| Ok(if are_bools != 0 { Value::bool(*byte != 0) } else { Value::int((*byte).into()) });
-        object(sequence::collect(lent(word(bytes)).as_bytes().unwrap_or_default().iter().map(widen)))
+        tested_object(sequence::collect(lent(word(bytes)).as_bytes().unwrap_or_default().iter().map(widen)))
     }
     SetCell fn set_cell(cell: Object, value: RawValue, place: u64) {
         settle(place, || cell::set(&lent(word(cell)), Value::from_raw(value)))

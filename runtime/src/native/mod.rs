@@ -4,6 +4,7 @@ mod cpu;
 mod crossing;
 mod escape;
 mod executable;
+mod exports;
 mod foreign;
 mod helpers;
 mod shims;
@@ -15,7 +16,9 @@ mod trampoline;
 use std::mem::MaybeUninit;
 
 pub use cpu::Cpu;
+pub(crate) use escape::{abandon_if_entered, may_abandon};
 pub use executable::{Argument, Manifest, Version};
+pub use exports::{Export, LibraryManifest, Passed, Scalar, Status};
 pub use foreign::foreign_call_address;
 pub use helpers::Helper;
 pub use shims::Shim;

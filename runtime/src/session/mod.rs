@@ -1,6 +1,9 @@
 //! One run of a program, from its arguments to its exit status. This is the `main` of all three engines.
 
 mod arguments;
+mod console;
+mod host;
+mod kept;
 mod parameters;
 mod thread;
 
@@ -11,6 +14,10 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub(crate) use arguments::given_arguments;
 use arguments::read_arguments;
+pub use console::{Console, Ending, adopt_descriptor};
+pub(crate) use host::is_in_host;
+pub use kept::Kept;
+pub(crate) use kept::keep;
 pub use parameters::Parameter;
 pub(crate) use thread::release_unused_stack;
 pub use thread::{StackLimit, has_other_threads, on_program_thread, spawn, stack_bytes};

@@ -10,9 +10,9 @@ use crate::sync::lock;
 use crate::{Image, effects, heap};
 
 const LARGEST_STACK: usize = 1 << 30;
-const SMALLEST_STACK: usize = 2 << 20;
+pub(super) const SMALLEST_STACK: usize = 2 << 20;
 /// Left below the limit for the runtime, C functions and thread-local data.
-const RESERVE: usize = 512 << 10;
+pub(super) const RESERVE: usize = 512 << 10;
 
 /// How many threads that [`spawn`] started have yet to end.
 static SPAWNED: AtomicUsize = AtomicUsize::new(0);
@@ -82,9 +82,9 @@ fn start<H>(mut stack: usize, attempt: impl Fn(Builder, usize) -> io::Result<H>)
 }
 
 /// Runs the work, which waits in a slot so that a failed attempt to start the thread does not lose it.
-fn perform<T>(image: Arc<Image>, stack: usize, slot: &Mutex<Option<impl FnOnce() -> T>>) -> T {
+fn perform<T>(image: Option<Arc<Image>>, stack: usize, slot: &Mutex<Option<impl FnOnce() -> T>>) -> T {
     let work = lock(slot).take().expect("only one thread starts");
-    let (_image, _limit) = (image.enter(), StackLimit::below_here(stack - RESERVE));
+    let (_image, _limit) = (image.map(Image::enter), StackLimit::below_here(stack - RESERVE));
     let result = work();
     heap::retire_thread();
     result
@@ -102,10 +102,20 @@ pub fn on_program_thread<T: Send>(image: Arc<Image>, work: impl FnOnce() -> T + 
     let (slot, image) = (&Mutex::new(Some(work)), &image);
     std::thread::scope(|scope| {
         let attempt =
-            |builder: Builder, stack| builder.spawn_scoped(scope, move || perform(image.clone(), stack, slot));
+            |builder: Builder, stack| builder.spawn_scoped(scope, move || perform(Some(image.clone()), stack, slot));
         let thread = start(stack_bytes(), attempt).map_err(|error| format!("cannot start the program: {error}"))?;
         thread.join().map_err(|_| "internal fault in the runtime".to_owned())
     })
+}
+
+/// Runs `work`, which enters its own images, on a thread with a stack as large as a program's first.
+pub(super) fn detach(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    let slot = Arc::new(Mutex::new(Some(work)));
+    let attempt = |builder: Builder, stack| {
+        let slot = slot.clone();
+        builder.spawn(move || perform(None, stack, &slot))
+    };
+    start(stack_bytes(), attempt).map(drop)
 }
 
 /// Runs `work` on a further thread of the program.
@@ -119,7 +129,7 @@ pub fn spawn<T: Send + 'static>(
         let (image, slot) = (image.clone(), slot.clone());
         builder.spawn(move || {
             keep_stack_in_small_pages();
-            let result = perform(image, stack, &slot);
+            let result = perform(Some(image), stack, &slot);
             SPAWNED.fetch_sub(1, SeqCst);
             result
         })

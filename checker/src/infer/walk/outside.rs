@@ -1,4 +1,4 @@
-//! What ARGs, `graph_eval` and edits bring into a program that is to be run. An inferred type binds none of them.
+//! What ARGs, `graph_eval`, edits and other entries of a REPL bring into a program that is to be run. An inferred type binds none of them.
 
 use irisc_graph::{Builtin, NodeId, NodeKind, Op, Target};
 use rustc_hash::FxHashSet;
@@ -26,7 +26,8 @@ impl Walk<'_> {
     /// Says whether taking any kind of number for an ARG adds a cast whose time grows with its value.
     pub(super) fn admit_outside_callers(&mut self) -> bool {
         let program = self.program;
-        for definition in program.reflected().filter(|it| self.settings.runs && program[*it].signature.is_none()) {
+        let offered = program.reflected().chain(program.exports.iter().copied());
+        for definition in offered.filter(|it| self.settings.runs && program[*it].signature.is_none()) {
             self.solver.flow(self.bindings[&Target::Global(definition)].ty, Ty::ANY);
         }
         self.solver.finish();

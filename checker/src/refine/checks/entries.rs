@@ -1,4 +1,4 @@
-//! Checks for calls that are not in the program: from the command line, a test run, a `Program` value or a trial.
+//! Checks for calls that are not in the program: from the command line, a host, a test run, a `Program` value or a trial.
 
 use irisc_graph::*;
 use rustc_hash::FxHashSet;
@@ -11,7 +11,8 @@ use irisc_kernel::obligations::{Callee, Check, Claim};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Outsider {
-    CommandLine,
+    /// The command line, or the host of a shared library.
+    Arguments,
     Test,
     Program,
     Trial,
@@ -30,7 +31,7 @@ impl Builder<'_> {
             (Outsider::Program, Claim::Requires(_, clause)) => of_program("requires", clause),
             (Outsider::Program, Claim::Ensures(_, clause)) => of_program("ensures", clause),
             (_, Claim::Ensures(..) | Claim::Returns(_)) => return test,
-            (Outsider::CommandLine, _) => format!("{ARGUMENT_FAULT}: {breach}"),
+            (Outsider::Arguments, _) => format!("{ARGUMENT_FAULT}: {breach}"),
             (Outsider::Trial, _) => format!("the inputs are ruled out: {breach}"),
             (Outsider::Test | Outsider::Program, _) => format!("contract broken by the caller: {breach}"),
         };
@@ -113,13 +114,14 @@ impl Builder<'_> {
                 self.program.outside.insert(id, Outside { contract, ..outside });
             }
             let is_entry = self.program.entry == Some(id);
-            if !is_entry && !self.program[id].name.starts_with(TEST_PREFIX) {
+            let export = self.program.exports.iter().position(|export| *export == id);
+            if !is_entry && export.is_none() && !self.program[id].name.starts_with(TEST_PREFIX) {
                 continue;
             }
             // An argument that is never used may be left out.
             let mut used = self.catalog.mentioned.clone();
             used.extend(self.program.free_variables(self.program.as_lambda(self.program[id].body).map(|it| it.body)));
-            let outsider = if is_entry { Outsider::CommandLine } else { Outsider::Test };
+            let outsider = if is_entry || export.is_some() { Outsider::Arguments } else { Outsider::Test };
             used.extend(
                 self.program[id].parameters.iter().filter(|it| self.catalog.refined_variables.contains_key(it)),
             );
@@ -127,6 +129,7 @@ impl Builder<'_> {
                 self.program[id].synthetic = true;
                 self.program.outside.insert(caller, outside);
                 self.program.entry = self.program.entry.map(|entry| if is_entry { caller } else { entry });
+                export.into_iter().for_each(|position| self.program.exports[position] = caller);
             }
         }
     }

@@ -338,6 +338,7 @@ builtins! {
 
     Join "++" (Any, Any) -> Any, Len(1), added, updates, within = Plus(&Len(0), &Len(1)) => "`a ++ b`, where inference cannot tell whether it joins strings or lists.";
     CheckSlice "[a..b]" (List(&A), Int, Int) -> Unit, CONSTANT, added, looks => "Fails unless `0 <= a <= b <= list_len xs`.";
+    Keep "(repl) keep" (Int, Any) -> Any, CONSTANT, added => "The value that the REPL keeps under a number, which is the operand if it had none.";
     IsList "[..]" (List(&A)) -> Bool, CONSTANT, added, looks, total => "Whether a list pattern can match the value, which may be dynamic.";
     ItemCount "(for) count" (Any) -> Int, CONSTANT, added, looks, at_least = Lit(0), at_most = Len(0) => "How many passes a `for` makes over a sequence or a String.";
     Item "(for) item" (Any, Int) -> Any, CONSTANT, added => "The element of a sequence, or the code point of a String, for a pass of a `for`.";
