@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use irisc_checker::{Detail, Options, Report};
 use irisc_frontend::{Disk, Files, Library, LoadOptions, UNKNOWN_NAME};
-use irisc_graph::{Diagnostic, NodeKind, Program, Sources, wording};
+use irisc_graph::{DefId, Diagnostic, NodeKind, Program, Sources, wording};
 
 use crate::limits::Limits;
 use crate::sandbox::Sandboxed;
@@ -28,6 +28,11 @@ pub struct Checking {
     /// Only the commands that run a program offer it.
     #[arg(skip)]
     pub skips_contracts: bool,
+    #[arg(skip)]
+    pub tests_contracts: bool,
+    /// Chooses the definitions that other programs use.
+    #[arg(skip)]
+    pub exports: Option<fn(&Program) -> Vec<DefId>>,
 }
 
 pub struct Analysis {
@@ -76,10 +81,12 @@ impl Checking {
             lenient: self.lenient,
             distrustful,
             skips_contracts: self.skips_contracts,
+            tests_contracts: self.tests_contracts,
             ..wanted
         };
         if !report.has_errors() {
             program.outer_policy = self.limits.policy().map(|policy| program.tables.policies.push(policy));
+            program.exports = self.exports.map(|choose| choose(&program)).unwrap_or_default();
             let checked = irisc_checker::check(&mut program, options, &Sandboxed);
             report = Report { diagnostics: [report.diagnostics, checked.diagnostics].concat(), ..checked };
         } else if report.diagnostics.iter().all(|it| it.number == UNKNOWN_NAME) {
@@ -97,6 +104,11 @@ impl Checking {
 
     /// The graph for an engine. Errors are shown, and warnings only counted.
     pub fn compile(&self, path: &Path, expression: Option<&str>) -> Outcome<Arc<Program>> {
+        Ok(Arc::new(self.accept(path, expression)?.program))
+    }
+
+    /// The same, with the report.
+    pub fn accept(&self, path: &Path, expression: Option<&str>) -> Outcome<Analysis> {
         let Analysis { program, report } = self.analyse_to_run(path, &Disk, expression, Detail::Diagnostics);
         terminal::diagnostics(&program.sources, report.errors());
         let warnings = report.diagnostics.iter().filter(|it| !it.is_error()).count();
@@ -104,7 +116,7 @@ impl Checking {
             let warnings = wording::counted(warnings, "warning");
             terminal::note(format!("{warnings}, which `irisc check {}` shows\n", path.display()));
         }
-        if report.has_errors() { Err(Failure::Rejected) } else { Ok(Arc::new(program)) }
+        if report.has_errors() { Err(Failure::Rejected) } else { Ok(Analysis { program, report }) }
     }
 
     /// These options as the command line spells them.

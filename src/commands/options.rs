@@ -53,8 +53,11 @@ pub struct Runnable {
 
 impl Source {
     pub fn compile(&self) -> Outcome<Arc<Program>> {
+        self.checking_to_run().compile(&self.file, self.expression.as_deref())
+    }
+
+    pub fn checking_to_run(&self) -> Checking {
         Checking { skips_contracts: self.no_contracts, ..self.checking.clone() }
-            .compile(&self.file, self.expression.as_deref())
     }
 
     pub fn runnable(&self) -> Outcome<Runnable> {

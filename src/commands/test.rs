@@ -1,14 +1,15 @@
-//! `irisc test`: runs the definitions whose names start with `test_`.
+//! `irisc test`: runs the definitions whose names start with `test_`, and tries the contracts that are open.
 
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use irisc_checker::{ContractTest, Remark};
 use irisc_codegen::{Jit, Root};
-use irisc_graph::{DefId, NodeKind, Program, TEST_PREFIX, Target, TypeId, VarId};
+use irisc_graph::{DefId, NodeKind, Program, Sources, TEST_PREFIX, Target, TypeId, VarId, wording};
 use irisc_runtime::{Image, Value, View, cast, output, session};
 
-use crate::pipeline::Checking;
+use crate::pipeline::{Analysis, Checking};
 use crate::status::{Failure, Outcome};
 use crate::terminal::{self, Colour};
 use crate::{files, watch};
@@ -21,6 +22,9 @@ pub struct Test {
     /// Run only the tests with this in their name
     #[arg(short, long, value_name = "TEXT")]
     filter: Option<String>,
+    /// Also try each contract that is not proved on generated inputs
+    #[arg(long)]
+    contracts: bool,
     #[command(flatten)]
     checking: Checking,
     /// Run again whenever a source changes
@@ -39,7 +43,7 @@ impl Test {
         }
         let mut verdicts = Vec::new();
         for path in files::sources(&self.paths)? {
-            if self.paths.contains(&path) || may_have_tests(&path) {
+            if self.contracts || self.paths.contains(&path) || may_have_tests(&path) {
                 // A file that cannot be run counts as one failure.
                 verdicts.extend(
                     self.run_file(&path).unwrap_or_else(|_| vec![announce(&path.display(), Err(String::new()))]),
@@ -54,13 +58,32 @@ impl Test {
     /// Says for each test whether it passed.
     fn run_file(&self, path: &Path) -> Outcome<Vec<bool>> {
         // An entry of `()` keeps `main` or the last helper from being checked as if it were run.
-        let program = self.checking.compile(path, Some("()"))?;
-        let chosen = |name: &str| name.starts_with(TEST_PREFIX) && name.contains(self.filter.as_deref().unwrap_or(""));
+        let Analysis { program, report } =
+            Checking { tests_contracts: self.contracts, ..self.checking.clone() }.accept(path, Some("()"))?;
+        let (program, filter) = (Arc::new(program), self.filter.as_deref().unwrap_or(""));
+        let chosen = |name: &str| name.starts_with(TEST_PREFIX) && name.contains(filter);
         let own = program.definitions.indices().filter(|&id| program[id].module == program.root());
         let tests: Vec<DefId> = own.filter(|&id| !program[id].synthetic && chosen(&program[id].name)).collect();
         let image = Arc::new(Image::new(&program));
-        let ran = session::on_program_thread(image.clone(), move || run_tests(&program, &image, &tests));
-        ran.flatten().map_err(|cause| Failure::Rejected.because(cause))
+        let ran = session::on_program_thread(image.clone(), || run_tests(&program, &image, &tests));
+        let mut verdicts = ran.flatten().map_err(|cause| Failure::Rejected.because(cause))?;
+        let contracts = report.contract_tests.iter().filter(|test| test.name.contains(filter));
+        verdicts.extend(contracts.filter_map(|test| announce_contract(&program.sources, test)));
+        Ok(verdicts)
+    }
+}
+
+/// Says whether it passed, unless nothing is known.
+fn announce_contract(sources: &Sources, test: &ContractTest) -> Option<bool> {
+    let name = format!("{}: the contract of {}", sources.files[test.span.file].name, test.name);
+    let reason = |it: &Remark| format!("{}\n  at {}\n", it.description, sources.place_text(it.span));
+    match test.passed {
+        _ if !test.failures.is_empty() => Some(announce(&name, Err(test.failures.iter().map(reason).collect()))),
+        0 => {
+            let _ = terminal::print(format!("skip {name}: no generated input led to a result\n"));
+            None
+        }
+        passed => Some(announce(&format!("{name}, on {}", wording::count(passed, "input")), Ok(()))),
     }
 }
 

@@ -1,9 +1,9 @@
-//! `irisc test`, `fmt` and `repl`.
+//! `irisc test` and `fmt`.
 
 use std::fs::{self, Permissions};
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 
-use crate::support::{Folder, IRISC, Outcome, finish};
+use crate::support::{Folder, IRISC, finish};
 
 const TESTS: &str = "let rec deep n = 1 + deep (n + 1)
 let test_true = 1 < 2
@@ -40,6 +40,29 @@ fn tests_are_found_in_folders_and_filtered_by_name() {
     folder.irisc(&["test", "more"]).exits(0).shows("1 passed, 0 failed");
     folder.write("more/b.iris", "let test_broken = (");
     folder.irisc(&["test", "more"]).exits(1).shows("1 passed, 1 failed").complains("error[E01");
+}
+
+/// `check` accepts all of these, as its own trials are too few and too plain.
+const CONTRACTS: &str =
+    "let plain s : String -> String ensures !(str_contains result \"\\t\") = str_replace s \"\\n\" \" \"
+let head xs : [Int] -> Int = xs[0]
+let longest xs : [Int] -> Int ensures result < 20 = str_len (str_join (map (\\_ -> \"x\") xs) \"\")
+let mixed a : Bool -> Int ensures result > 3 = str_len (show a)
+let loud n : Int -> Int ensures result >= 0 = let _ = print n in bitand n 7 * bitand n 3 + str_to_int \"0\"
+let proved n : Int -> Int ensures result >= n = max n 0
+let unsigned xs = xs[3]
+";
+
+#[test]
+fn open_contracts_are_tried_on_generated_inputs() {
+    let folder = Folder::with_main(CONTRACTS);
+    folder.irisc(&["test"]).prints("0 passed, 0 failed\n");
+    let ran = folder.irisc(&["test", "--contracts"]).exits(1).shows("1 passed, 3 failed");
+    let ran = ran.shows("FAIL main.iris: the contract of plain\n").shows(", for s = \"\\t\"\n       at main.iris:1:");
+    let ran = ran.shows("`xs[0]` is out of range, for xs = []\n").shows("0, 0, 0, … 20 in all]");
+    let ran =
+        ran.shows("ok   main.iris: the contract of mixed, on 2 inputs\n").shows("skip main.iris: the contract of loud");
+    assert!(!ran.stdout.contains("proved") && !ran.stdout.contains("unsigned"), "{}", ran.stdout);
 }
 
 #[test]
@@ -132,72 +155,4 @@ fn fmt_loses_nothing_if_the_new_text_does_not_fit() {
         assert_eq!(folder.read(name), source);
     }
     assert_eq!(fs::read_dir(folder.path("")).unwrap().count(), 3);
-}
-
-fn repl(folder: &Folder, input: &str) -> Outcome {
-    finish(folder.command(IRISC).arg("repl"), input)
-}
-
-#[test]
-fn the_repl_keeps_and_replaces_declarations() {
-    let input =
-        "let k = 2\nlet scale n = n * k\nscale 21\nlet k = 3\nlet x = 1 in scale x\n:type scale\n:list\n:quit\n1\n";
-    repl(&Folder::new(), input)
-        .prints("k : Int\nscale : Int -> Int\n42\nk : Int\n3\nInt -> Int\nlet scale n = n * k\nlet k = 3\n");
-}
-
-#[test]
-fn a_value_in_the_repl_builds_on_the_one_it_replaces() {
-    let input = "let n = 1\nlet n = (n + 1) * 3\nlet n : String = show n\nstr_len n + str_to_int n\n";
-    repl(&Folder::new(), input).prints("n : Int\nn : Int\nn : String\n7\n");
-}
-
-#[test]
-fn the_repl_reads_entries_of_several_lines() {
-    let input =
-        "type T = A\n  | B\nlet f t =\n  match t with\n  | A -> 1\n  | B -> 2\n(f A,\nf B)\nlet x = 5 in\n  x + 1";
-    repl(&Folder::new(), input).prints("f : T -> Int\n(1, 2)\n6\n");
-}
-
-#[test]
-fn the_repl_replaces_no_more_than_is_declared_again() {
-    let input = "let rec up n = if n == 0 then \"up\" else down (n - 1)\nand down n = up (n - 1)\n\
-                 let down n : Int -> String = \"new\"\nup 3\nlet a = 1 and b = 2\nlet a = a + b\n(a, b)\n\
-                 type One = Same | First\ntype Two = Same | Second\ntype First = Int\n(First, Second)\n";
-    let outcome = repl(&Folder::new(), input).exits(0).shows("\nnew\n").shows("\n(3, 2)\n(First, Second)\n");
-    assert!(!outcome.stderr.contains("error"), "{}", outcome.stderr);
-}
-
-#[test]
-fn the_repl_reads_a_string_of_several_lines() {
-    let input = "let s = \"a\n\n:quit\nb\"\nstr_len s -- \"\nstr_len \"\n\"\n'\"'\n";
-    repl(&Folder::new(), input).prints("s : String\n10\n1\n34\n");
-}
-
-#[test]
-fn the_repl_skips_an_entry_that_is_not_utf8() {
-    let folder = Folder::new();
-    folder.write("input", b"let s = \"ok\"\nlet s =\n  \"caf\xE9\"\ns\n");
-    let outcome = finish(folder.command("sh").args(["-c", "exec \"$0\" repl <input", IRISC]), "");
-    outcome.prints("s : String\nok\n").complains("not UTF-8");
-}
-
-#[test]
-fn the_repl_survives_errors() {
-    let input = "let a = 1\nlet a = nothing\n1 + )\n1 / (a - 1)\n:what\nlet rec f n = 1 + f n in f 0\na\n";
-    let outcome = repl(&Folder::new(), input).prints("a : Int\n1\n");
-    outcome.complains("error[E02").complains("error[E01").complains("zero").complains(":what").complains("stack");
-}
-
-#[test]
-fn the_repl_loads_files() {
-    let folder = Folder::with_main("let double n = n * 2");
-    let outcome = repl(
-        &folder,
-        ":load absent.iris\n:load main.iris\n:load main.iris\ndouble (Main.double 2)\n:reset\ndouble 1\n",
-    );
-    outcome
-        .prints("loaded main.iris as Main\nloaded main.iris as Main\n8\n")
-        .complains("absent.iris")
-        .complains("`double`");
 }

@@ -30,7 +30,7 @@ impl Input {
         if !io::stdin().is_terminal() {
             return Ok(Input::Piped(BufReader::new(io::stdin())));
         }
-        // Ctrl-C then ends only the process that evaluates.
+        // Ctrl-C then only stops an evaluation.
         signal_hook::flag::register(signal_hook::consts::SIGINT, Arc::default()).map_err(cannot_read)?;
         let config = Config::builder().completion_type(CompletionType::List).build();
         let mut editor = Editor::with_config(config).map_err(cannot_read)?;

@@ -1,12 +1,16 @@
 //! `irisc repl`: reads entries, and hands them to a session.
 
 mod entry;
-mod evaluate;
 mod input;
 mod names;
+mod numbering;
+mod serve;
 mod session;
+mod source;
+mod values;
+mod worker;
 
-use std::path::PathBuf;
+use std::os::fd::RawFd;
 
 use crate::pipeline::Checking;
 use crate::status::{Failure, Outcome};
@@ -19,7 +23,7 @@ Type a declaration or an expression. An entry of several lines ends at an empty 
   :type EXPR   show its type
   :load FILE   bring a file's definitions into scope
   :list        show the session's declarations
-  :reset       forget them
+  :reset       forget them and their values, and end their threads
   :quit        leave, as Ctrl-D does
 ";
 
@@ -30,15 +34,15 @@ pub struct Repl {
     files: Vec<String>,
     #[command(flatten)]
     checking: Checking,
-    /// How the REPL runs one expression in a process of its own
-    #[arg(long, hide = true)]
-    evaluate: Option<PathBuf>,
+    /// How the REPL starts the process that evaluates, with the pipes for requests and answers
+    #[arg(long, hide = true, num_args = 2)]
+    serve: Vec<RawFd>,
 }
 
 impl Repl {
     pub fn run(self) -> Outcome {
-        if let Some(request) = &self.evaluate {
-            return evaluate::serve(request, &self.checking);
+        if let [requests, answers] = self.serve[..] {
+            return serve::serve(requests, answers, self.checking);
         }
         let mut session = Session::new(self.checking);
         self.files.iter().try_for_each(|file| session.load(file))?;

@@ -2,23 +2,24 @@
 
 use std::path::Path;
 
-use irisc_checker::Detail;
-use irisc_frontend::{Declared, LoadOptions, is_name_letter, with_members};
+use irisc_checker::Fragment;
+use irisc_frontend::{Declared, is_name_letter, with_members};
 use irisc_graph::{DefId, Span};
 
 use super::entry::{Kind, classify};
-use crate::overlay::Overlay;
+use super::source::{check, load};
+use super::values::needs_keeping;
+use super::worker::{Request, Task, Worker};
 use crate::pipeline::{Analysis, Checking};
 use crate::status::{Failure, Outcome};
 use crate::terminal;
-
-/// The session's place in messages. Imports are relative to it, and so to the working directory.
-const PATH: &str = "<repl>";
 
 #[derive(Clone)]
 struct Declaration {
     text: String,
     names: Vec<String>,
+    /// Tells it from an earlier one with the same text.
+    number: u64,
 }
 
 /// A name in one of these does not replace the same name in another.
@@ -52,20 +53,23 @@ impl Declaration {
             return Some(self.clone());
         }
         let names = self.names.iter().filter(|name| keeps(name)).cloned().collect();
-        Some(Declaration { text: with_members(&self.text, keeps)?, names })
+        Some(Declaration { text: with_members(&self.text, keeps)?, names, number: self.number })
     }
 }
 
 pub struct Session {
-    pub(super) checking: Checking,
+    checking: Checking,
     declarations: Vec<Declaration>,
+    /// How many entries have been declarations.
+    entered: u64,
+    worker: Option<Worker>,
     /// For completion.
     names: Vec<String>,
 }
 
 impl Session {
     pub fn new(checking: Checking) -> Session {
-        Session { checking, declarations: Vec::new(), names: Vec::new() }
+        Session { checking, declarations: Vec::new(), entered: 0, worker: None, names: Vec::new() }
     }
 
     pub fn names(&self) -> &[String] {
@@ -83,11 +87,21 @@ impl Session {
     pub fn enter(&mut self, entry: &str) -> Outcome {
         match classify(entry).0 {
             Kind::Declarations(declared) => match self.built_on_old_value(entry, &declared) {
-                Some(entry) => self.declare(&entry, irisc_frontend::outline(&entry).unwrap_or_default()),
-                None => self.declare(entry, declared),
+                Some(entry) => self.declare(&entry, irisc_frontend::outline(&entry).unwrap_or_default(), true),
+                None => self.declare(entry, declared, false),
             },
-            Kind::Expression => self.evaluate(entry),
+            Kind::Expression => self.ask(request(&self.declarations, Task::Print(entry.to_owned()))),
         }
+    }
+
+    fn ask(&mut self, request: Request) -> Outcome {
+        let mut worker = self.worker.take().map_or_else(|| Worker::start(&self.checking), Ok)?;
+        let outcome = worker.ask(&request).map_err(|ending| {
+            let note = "the declarations stay, but each value is computed again when it is next used";
+            Failure::RunTime.because(format!("the evaluation has ended ({ending})\n  note: {note}"))
+        })?;
+        self.worker = Some(worker);
+        outcome
     }
 
     /// Imports `file` under its own name with a capital. Each later entry reads it anew.
@@ -105,18 +119,17 @@ impl Session {
     }
 
     pub fn show_type(&self, expression: &str) -> Outcome {
-        let Analysis { program, .. } = check(&self.checking, self.text(), Some(expression), usize::MAX)?;
+        let Analysis { program, .. } = check(&self.checking, self.text(), expression, usize::MAX)?;
         let entry = program.entry.ok_or(Failure::Rejected)?;
         terminal::print(format!("{}\n", program.type_text(program[entry].ty)))
     }
 
     /// In `let n = n + 1`, the old `n` is meant. This gives the entry with that as a local.
     fn built_on_old_value(&self, entry: &str, declared: &[Declared]) -> Option<String> {
-        let [new @ Declaration { names, .. }] = &declarations(entry, declared)[..] else { return None };
+        let [new @ Declaration { names, .. }] = &declarations(entry, declared, 0)[..] else { return None };
         let old = self.declarations.iter().find_map(|old| with_members(&old.text, |name| *names == [name]))?;
-        let (earlier, path) = (source(&self.beside(std::slice::from_ref(new))), Path::new(PATH));
-        let files = Overlay::of(path, format!("{earlier}{entry}\n"));
-        let program = irisc_frontend::load(path, &files, LoadOptions::default()).0;
+        let earlier = source(&self.beside(std::slice::from_ref(new)));
+        let program = load(format!("{earlier}{entry}\n"), "()");
         let is_new = |id: &DefId| program[*id].module == program.root() && *names == [&*program[*id].name];
         let id = program.definitions.indices().find(is_new)?;
         let body = program[id].body;
@@ -137,55 +150,48 @@ impl Session {
         self.declarations.iter().filter_map(rest).collect()
     }
 
-    fn declare(&mut self, entry: &str, declared: Vec<Declared>) -> Outcome {
-        let new_names: Vec<String> = declared.iter().flat_map(|each| each.names.clone()).collect();
-        let new = declarations(entry, &declared);
+    /// New values are computed at once, and the session stays as it was if that fails.
+    fn declare(&mut self, entry: &str, declared: Vec<Declared>, builds_on_old: bool) -> Outcome {
+        self.entered += 1;
+        let new = declarations(entry, &declared, self.entered);
         let kept = self.beside(&new);
         let earlier = source(&kept);
         // An entry of `()` keeps the last definition from being checked as if it were run.
-        let Analysis { program, report } =
-            check(&self.checking, format!("{earlier}{entry}\n"), Some("()"), earlier.len())?;
+        let Analysis { program, report } = check(&self.checking, format!("{earlier}{entry}\n"), "()", earlier.len())?;
+        let is_new = |fragment: &&Fragment| program[fragment.definition].span.start as usize >= earlier.len();
+        let (fragments, all) = (Vec::from_iter(report.fragments.iter().filter(is_new)), [kept, new].concat());
 
-        self.declarations = [kept, new].concat();
+        let values = fragments.iter().filter(|fragment| needs_keeping(&program, fragment.definition));
+        let names: Vec<String> = values.map(|fragment| fragment.name.to_string()).collect();
+        if builds_on_old {
+            self.ask(request(&self.declarations, Task::Compute { names: names.clone(), builds_on_old: false }))?;
+        }
+        if !names.is_empty() {
+            self.ask(request(&all, Task::Compute { names, builds_on_old }))?;
+        }
+
+        self.declarations = all;
         let definitions = program.definitions.iter().filter(|it| !it.synthetic).map(|it| &it.name);
         let constructors = program.tables.constructors.iter().map(|it| &it.name);
         self.names = definitions.chain(constructors).map(|name| name.to_string()).collect();
-
-        for fragment in report.fragments.iter().filter(|it| new_names.iter().any(|name| **name == *it.name)) {
-            terminal::print(format!("{} : {}\n", fragment.name, fragment.ty))?;
-            let is_value = program.is_value(fragment.definition);
-            if is_value && !fragment.effects.is_empty() {
-                let (name, effects) = (&fragment.name, fragment.effects.join(", "));
-                terminal::note(format!(
-                    "note: each entry that uses `{name}` evaluates it anew, with its effects ({effects})\n"
-                ));
-            }
-        }
-        Ok(())
+        fragments.iter().try_for_each(|fragment| terminal::print(format!("{} : {}\n", fragment.name, fragment.ty)))
     }
 }
 
-fn declarations(entry: &str, declared: &[Declared]) -> Vec<Declaration> {
+fn declarations(entry: &str, declared: &[Declared], number: u64) -> Vec<Declaration> {
     let text = |span: Span| entry[span.start as usize..span.end as usize].trim_end().to_owned();
-    declared.iter().map(|each| Declaration { text: text(each.span), names: each.names.clone() }).collect()
+    declared.iter().map(|each| Declaration { text: text(each.span), names: each.names.clone(), number }).collect()
+}
+
+fn request(declarations: &[Declaration], task: Task) -> Request {
+    let mut end = 0;
+    let placed = |declaration: &Declaration| {
+        end += declaration.text.len() + 1;
+        (end, declaration.number)
+    };
+    Request { session: source(declarations), declarations: declarations.iter().map(placed).collect(), task }
 }
 
 fn source(declarations: &[Declaration]) -> String {
     declarations.iter().flat_map(|declaration| [&declaration.text, "\n"]).collect()
-}
-
-/// Shows all errors, and the warnings that are new: those about `expression`, or about `text` from `new_from` on.
-pub(super) fn check(checking: &Checking, text: String, expression: Option<&str>, new_from: usize) -> Outcome<Analysis> {
-    let path = Path::new(PATH);
-    let analyse = if expression.is_some() { Checking::analyse_to_run } else { Checking::analyse };
-    let analysis = analyse(checking, path, &Overlay::of(path, text), expression, Detail::Fragments);
-    let Analysis { program, report } = &analysis;
-    let root = program.modules.last().map(|module| module.file);
-    let expression = program.entry.map(|entry| program[program[entry].body].span.file);
-    let is_new = |span: Span| {
-        if Some(span.file) == root { span.start as usize >= new_from } else { Some(span.file) == expression }
-    };
-    let shown = report.diagnostics.iter().filter(|it| it.is_error() || it.span.is_some_and(is_new));
-    terminal::diagnostics(&program.sources, shown);
-    if report.has_errors() { Err(Failure::Rejected) } else { Ok(analysis) }
 }

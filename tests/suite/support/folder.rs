@@ -63,14 +63,22 @@ impl Folder {
         if engine != Engine::Build {
             return Ok(command);
         }
-        command.envs(quick_linker().map(|driver| ("CC", driver)));
-        let built = finish(command.args(["-o", "built"]), "");
+        let built = finish(linking(&mut command).args(["-o", "built"]), "");
         if built.status == 0 { Ok(self.command(self.path("built"))) } else { Err(built) }
+    }
+
+    /// Runs `irisc build`.
+    pub fn build(&self, arguments: &[&str]) -> Outcome {
+        finish(linking(&mut self.command(IRISC)).arg("build").args(arguments), "")
     }
 
     pub fn run(&self, engine: Engine, file: &str, arguments: &[&str]) -> Outcome {
         self.program(engine, &[], file).map_or_else(|failed| failed, |mut program| finish(program.args(arguments), ""))
     }
+}
+
+fn linking(command: &mut Command) -> &mut Command {
+    command.envs(quick_linker().map(|driver| ("CC", driver)))
 }
 
 /// The toolchain's own linker, if `CC` names none: on an unoptimised runtime it is several times quicker than `ld`.
