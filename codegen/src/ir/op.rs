@@ -214,14 +214,14 @@ impl Op {
         matches!(self, Tuple(_) | Variant(_) | Closure(_) | Push | Take(_)) || self.is_store()
     }
 
-    /// It may take memory, and is no call that could fail for another reason.
+    /// It usually takes memory, and cannot fail for another reason. A store takes some only to copy a shared list.
     pub fn allocates(&self) -> bool {
-        use self::Helper::*;
-        self.builds()
-            || matches!(
-                self,
-                Op::Helper(NewList | NewSequence | WideRecord | Reserve | Take | Skip | Concat | Splice | WidenBytes)
-            )
+        match self {
+            Op::Helper(helper) => {
+                helper.is_pure() && (helper.consumes() || matches!(helper, Helper::NewList | Helper::WidenBytes))
+            }
+            _ => self.builds() && !self.is_store(),
+        }
     }
 
     /// It gives its first operand with one element changed.

@@ -8,6 +8,7 @@ mod limit;
 mod order;
 mod pool;
 mod shortage;
+mod trim;
 
 use std::cell::UnsafeCell;
 use std::ptr::null_mut;
@@ -25,6 +26,7 @@ pub use pool::retire_thread;
 pub(crate) use pool::words_in_use;
 pub(crate) use pool::{checks_leaks, leaked_bytes};
 pub(crate) use shortage::{end_shortage, hold_reserve, is_short, out_of_memory, run_short};
+pub(crate) use trim::trim;
 
 use crate::layout::{Context, MAX_SMALL_WORDS, kind};
 use crate::{Fault, Outcome};
@@ -114,6 +116,12 @@ pub fn refill(words: usize) -> *mut u8 {
             return block;
         }
         if (*thread).chunk.words < words {
+            // A gap would keep its page from ever being trimmed.
+            let rest = (*thread).chunk.split_off(words);
+            if rest.words > 0 {
+                (*thread).balance += rest.words as isize;
+                free_small(rest.start.cast(), rest.words);
+            }
             (*thread).chunk = pool::new_chunk((*thread).stocked);
         }
         let batch = ((*thread).stocked / 4).clamp(BATCH_WORDS.0, BATCH_WORDS.1);

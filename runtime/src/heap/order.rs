@@ -18,7 +18,8 @@ const FAR_BYTES: usize = 1 << 10;
 /// Called when one structure of `objects` objects has been freed.
 #[inline(always)]
 pub(super) fn after_freeing(objects: usize) {
-    if objects >= MIN_FREED {
+    // Sorting takes memory.
+    if objects >= MIN_FREED && !super::is_short() {
         (1..=MAX_SMALL_WORDS).for_each(|words| sort_if_scattered(words, objects));
     }
 }

@@ -8,7 +8,7 @@ use super::{WORD, is_switched_on, limit, shortage, thread};
 use crate::layout::MAX_SMALL_WORDS;
 use crate::sync::lock;
 
-const HUGE_PAGE: usize = 2 << 20;
+pub(super) const HUGE_PAGE: usize = 2 << 20;
 const FIRST_REGIONS: usize = 256 << 10;
 /// A thread's chunks grow with what it has taken before, between these sizes in words. So an idle thread stays small.
 const CHUNK_WORDS: (usize, usize) = (256, 32 << 10);
@@ -98,9 +98,20 @@ fn map_region(mapped: usize) -> Chunk {
         let start = mapping.add(mapping.align_offset(slack.max(1)));
         if slack > 0 {
             advise_huge_pages(start, bytes);
+            let before = start.offset_from_unsigned(mapping);
+            libc::munmap(mapping.cast(), before);
+            libc::munmap(start.add(bytes).cast(), slack - before);
         }
         Chunk { start: start.cast(), words: bytes / WORD }
     }
+}
+
+/// # Safety
+/// The pages are part of a region, and nothing refers to them.
+pub(super) unsafe fn unmap(start: *mut u8, bytes: usize) {
+    pool().mapped -= bytes;
+    // SAFETY: the caller's promise.
+    unsafe { libc::munmap(start.cast(), bytes) };
 }
 
 /// Asks for huge pages behind a block from `malloc`, if it is large enough to gain from them.

@@ -42,10 +42,10 @@ pub(super) fn tested_object(outcome: Outcome) -> Object {
 pub(super) unsafe fn put(list: Object, index: Option<usize>, element: RawValue) -> Object {
     #[inline(never)]
     fn in_general(list: Value, index: Option<usize>, element: Value) -> Object {
-        tested_object(match index {
-            Some(index) => sequence::set(list, index as i64, element),
-            None => sequence::push(list, element),
-        })
+        match index {
+            Some(index) => object(sequence::set(list, index as i64, element)),
+            None => tested_object(sequence::push(list, element)),
+        }
     }
     // SAFETY: the caller's promise.
     unsafe {

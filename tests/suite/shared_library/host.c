@@ -127,8 +127,10 @@ static void runs_out_of_memory(void) {
     }
     for (int round = 0; round < 2; round++) {
         FAILS(guest_linked(-1, &number, &message), IRIS_EXHAUSTED, "out of memory");
-        CHECK(guest_linked(500000, &number, &message) == IRIS_OK && number == 1);
+        CHECK(guest_pushed(1 << 20, &number, &message) == IRIS_OK && number == 3 << 19);
     }
+    FAILS(guest_copied(&number, &message), IRIS_EXHAUSTED, "out of memory");
+    CHECK(guest_linked(1000, &number, &message) == IRIS_OK && number == 1);
     setrlimit(RLIMIT_AS, &usual);
 }
 

@@ -114,7 +114,7 @@ impl Call {
                 let _limit = StackLimit::below_here(room);
                 native::may_abandon(&mut || status = Some(self.perform(caller)));
                 if heap::end_shortage() {
-                    heap::retire_thread();
+                    native::may_abandon(&mut heap::trim);
                     heap::end_shortage();
                 }
             });
