@@ -6,6 +6,7 @@ from contracts import contracts
 from generate import large_iris, large_ocaml
 from serving import serving
 from tools import PROGRAMS, Command, Target, Workshop, print_race, tool
+from vectors import vectors
 
 
 def dynamic(shop: Workshop, tiny: bool) -> list[Target]:
@@ -85,6 +86,7 @@ STUDIES: dict[str, Callable[[Workshop, bool], list[Target]]] = {
     "start-up": start_up,
     "parallel": parallel,
     "dict": dictionaries,
+    "vectors": vectors,
     "contracts": contracts,
     "http": serving,
 }
