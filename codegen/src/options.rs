@@ -22,10 +22,14 @@ passes! {
     Unbox "unbox",
     Pack "pack",
     Fields "fields",
+    Expand "expand",
     Hoist "hoist",
     Ranges "ranges",
+    Divide "divide",
     Select "select",
     Shorten "shorten",
+    Blend "blend",
+    Stride "stride",
     Delay "delay",
     Vacate "vacate",
     Cells "cells",
@@ -34,13 +38,16 @@ passes! {
     Unpack "unpack",
     Rotate "rotate",
     Version "version",
+    Carry "carry",
+    Vectorise "vectorise",
+    Unroll "unroll",
     Cranelift "cranelift",
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// A bit for each position in `PASSES`.
-    disabled: u32,
+    disabled: u64,
     pub(crate) host: Host,
     /// The code tells a debugger its lines.
     pub has_lines: bool,
@@ -61,7 +68,8 @@ pub(crate) enum Host {
 impl Options {
     /// Adds line tables, and leaves out the passes that would merge functions or copy lines.
     pub fn for_debugger(mut self) -> Options {
-        for pass in [Pass::Inline, Pass::Shorten, Pass::Rotate, Pass::Version, Pass::Cranelift] {
+        use Pass::*;
+        for pass in [Inline, Expand, Shorten, Blend, Rotate, Version, Vectorise, Unroll, Cranelift] {
             self.disabled |= 1 << pass as u32;
         }
         Options { has_lines: true, ..self }

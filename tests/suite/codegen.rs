@@ -42,13 +42,25 @@ const PASSES: &[(&str, Mark, &str)] = &[
         Adds("store_fields"),
         "let main n = fold (map (\\i -> (i, 0)) n) (\\a i -> let p = list_nth a i in list_set a i (p.0, p.1 + 1)) n",
     ),
-    ("hoist", Changes("ir"), "let main n = fold 0 (\\sum i -> sum + i * (n * n)) n"),
+    ("expand", Removes("branch"), "let main n = fold n (\\product i -> product * (n + i)) 3"),
+    ("hoist", Changes("ir"), "let main n = fold 0 (\\sum i -> sum + bitxor i (n * n)) n"),
     ("ranges", Adds("unsignedrem"), "let main n = fold 0 (\\sum i -> sum + i % 7) n"),
+    ("divide", Removes("rem "), "let main n = fold 0 (\\count i -> if (i - 3) % 6 == 0 then count + 1 else count) n"),
     ("select", Adds("select"), "let main n = fold 0 (\\a i -> if a > i then a - i else a + 2) n"),
     (
         "shorten",
         Adds("cold"),
         "let main n = let xs = list_dedup (list_range 0 n) in fold 0 (\\sum i -> sum + list_nth xs i) n",
+    ),
+    (
+        "blend",
+        Adds("select"),
+        "let main n = fold () (\\ys x -> if x < 3 then list_append ys 3 else list_append ys (x + 1)) (list_dedup (list_range 0 n))",
+    ),
+    (
+        "stride",
+        Adds("select"),
+        "let main n = let k = list_len (list_range 2 n) in fold 0 (\\sum i -> sum * 3 + i % k) n",
     ),
     ("delay", Removes("retain"), "let main n = fold ((), 0) (\\s i -> (list_append s.0 i, s.1 + list_len s.0)) n"),
     ("vacate", Adds("store"), "let main n = fold [[0]; n] (\\g i -> list_set g i (list_append (list_nth g i) i)) n"),
@@ -66,6 +78,9 @@ const PASSES: &[(&str, Mark, &str)] = &[
     ),
     ("rotate", Changes("asm"), SWAP),
     ("version", Changes("asm"), SWAP),
+    ("carry", Changes("clif"), SWAP),
+    ("vectorise", Changes("clif"), "let main n = map (\\i -> int_to_float i / 3.0) (list_range 0 (5 * n))"),
+    ("unroll", Changes("clif"), "let main n = fold 0 (\\hash i -> hash * 31 + i) n"),
     ("cranelift", Changes("asm"), SUM_TO),
 ];
 

@@ -13,6 +13,14 @@ impl Translator<'_> {
         match (op, self.ty(left), self.as_const(right)) {
             (Binary::Xor, Ty::Bool, Some(1)) => return self.negation(a),
             (Binary::Div, Ty::Int, None | Some(-1)) => return self.wrapping_division(a, b),
+            (Binary::UnsignedDiv | Binary::UnsignedRem, _, Some(divisor @ 1..)) if divisor.count_ones() > 1 => {
+                let quotient = self.natural_quotient(a, divisor as u64);
+                if op == Binary::UnsignedDiv {
+                    return quotient;
+                }
+                let whole = self.w.ins().imul(quotient, b);
+                return self.w.ins().isub(a, whole);
+            }
             _ => {}
         }
         let is_float = self.ty(left) == Ty::Float;
@@ -46,6 +54,15 @@ impl Translator<'_> {
             Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => self.w.ins().icmp(cond.complement(), a, b),
             _ => self.w.ins().icmp_imm_s(IntCC::Equal, truth, 0),
         }
+    }
+
+    /// A dividend of 63 bits always has a reciprocal that fits a word (Granlund and Montgomery, 1994). Cranelift
+    /// allows for 64, which often takes three more steps.
+    fn natural_quotient(&mut self, dividend: Value, divisor: u64) -> Value {
+        let shift = divisor.ilog2();
+        let reciprocal = self.w.word(((1u128 << (64 + shift)) / u128::from(divisor) + 1) as i64);
+        let high = self.w.ins().umulhi(dividend, reciprocal);
+        self.w.ins().ushr_imm_s(high, i64::from(shift))
     }
 
     /// The processor traps on `MIN / -1`.

@@ -44,8 +44,14 @@ impl<'a> Translator<'a> {
         block
     }
 
+    /// A new block, which is cold if the current one is.
+    pub fn block_like_current(&mut self) -> clif::Block {
+        let is_cold = self.w.current_block().is_some_and(|block| self.w.func.layout.is_cold(block));
+        if is_cold { self.cold_block() } else { self.w.create_block() }
+    }
+
     pub fn meeting(&mut self, types: &[Type]) -> clif::Block {
-        let block = self.w.create_block();
+        let block = self.block_like_current();
         for ty in types {
             self.w.append_block_param(block, *ty);
         }
@@ -61,10 +67,7 @@ impl<'a> Translator<'a> {
 
     /// Goes on where `condition` holds, and to `otherwise` with `words` where it does not.
     pub fn continue_if(&mut self, condition: Value, otherwise: clif::Block, words: &[Value]) {
-        let next = self.w.create_block();
-        if self.w.current_block().is_some_and(|block| self.w.func.layout.is_cold(block)) {
-            self.w.set_cold_block(next);
-        }
+        let next = self.block_like_current();
         let args: Vec<BlockArg> = words.iter().map(|word| BlockArg::Value(*word)).collect();
         self.w.ins().brif(condition, next, &[], otherwise, &args);
         self.w.seal_block(next);

@@ -47,7 +47,7 @@ impl Translator<'_> {
     }
 
     fn fail_unless(&mut self, condition: Value, helper: Helper, details: &[Var], place: Place) {
-        let (failed, passed) = (self.cold_block(), self.w.create_block());
+        let (failed, passed) = (self.cold_block(), self.block_like_current());
         self.w.ins().brif(condition, passed, &[], failed, &[]);
         self.w.seal_block(failed);
         self.w.seal_block(passed);

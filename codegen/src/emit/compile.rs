@@ -95,7 +95,7 @@ impl Scratch {
                 map.calls.push((mark.start, mark.end, *call));
             }
         }
-        let description = target.has_lines.then(|| lines.describe(code, &calls, &*target.isa)).transpose()?;
+        let description = target.options.has_lines.then(|| lines.describe(code, &calls, &*target.isa)).transpose()?;
         let needed = code.buffer.alignment as usize;
         let (alignment, offset) = match placement::best_offset(&bytes, &rounds, needed) {
             Some(offset) => (placement::LINE_BYTES, offset),

@@ -8,6 +8,7 @@ use irisc_runtime::native::Trail;
 use smallvec::SmallVec;
 
 use super::Symbol;
+use super::loops::Fast;
 use super::signatures::{machine_types, signature_of};
 use super::writer::{Legend, Writer};
 use crate::ir::flow::Flow;
@@ -34,10 +35,11 @@ pub(super) struct Translator<'a> {
     pub blocks: IndexVec<BlockId, Option<clif::Block>>,
     /// A jump to such a block is a copy of it.
     pub is_rotated: IndexVec<BlockId, bool>,
-    /// In the fast version of a loop, the lists that are known to be unique, with their data.
-    pub owned: Vec<(Var, Value)>,
+    /// What holds in the fast version of a loop, while that is emitted.
+    pub fast: Fast,
     /// For each block that ends a round of an innermost loop, how many loops lie around that one.
     pub round_ends: IndexVec<BlockId, Option<u32>>,
+    /// It uses the registers for floats, which also hold vectors.
     pub has_floats: bool,
     /// That of the current instruction.
     pub trail: Trail,
@@ -57,7 +59,7 @@ pub(super) fn translate<'a>(mut w: Writer<'a>, module: &'a Module, function: &'a
         blocks: function.per_block(None),
         is_rotated: function.per_block(false),
         has_floats: function.types.iter().any(|ty| *ty == Ty::Float),
-        owned: Vec::new(),
+        fast: Fast::default(),
         round_ends: function.per_block(None),
         trail: None,
         argument_slot: None,
@@ -142,7 +144,7 @@ impl<'a> Translator<'a> {
         words[words.len() - 1]
     }
 
-    fn bind_all(&mut self, vars: &[Var], mut words: &[Value]) {
+    pub fn bind_all(&mut self, vars: &[Var], mut words: &[Value]) {
         for &var in vars {
             let (own, rest) = words.split_at(self.ty(var).words());
             words = rest;
@@ -168,20 +170,23 @@ impl<'a> Translator<'a> {
         }
     }
 
+    /// Emits an instruction here, and binds its results.
+    pub fn run(&mut self, inst: &'a Inst) {
+        if inst.op.is_constant() {
+            self.bindings[inst.results[0]] = Binding::Constant(&inst.op);
+        } else if !self.fast.leaves_out(inst) {
+            self.trail = inst.trail;
+            self.w.continue_line();
+            let words = self.fast_inst(inst).map_or_else(|| self.inst(inst), |word| vec![word]);
+            self.bind_all(&inst.results, &words);
+            self.trail = None;
+        }
+    }
+
     fn body(&mut self, id: BlockId) {
         let block = &self.function.blocks[id];
         self.w.lines.enter(id);
-        for inst in &block.insts {
-            if inst.op.is_constant() {
-                self.bindings[inst.results[0]] = Binding::Constant(&inst.op);
-            } else {
-                self.trail = inst.trail;
-                self.w.continue_line();
-                let words = self.inst(inst);
-                self.bind_all(&inst.results, &words);
-            }
-        }
-        self.trail = None;
+        block.insts.iter().for_each(|inst| self.run(inst));
         self.w.lines.leave_for(block.exit.targets());
         self.w.continue_line();
         if let Some(depth) = self.round_ends[id] {
@@ -201,6 +206,10 @@ impl<'a> Translator<'a> {
             Exit::Jump(target, args) => {
                 let (target, words) = (self.block(*target), self.all_words(args));
                 self.jump(target, &words);
+            }
+            Exit::Branch(condition, targets) if let Some(truth) = self.fast.truth_of(*condition) => {
+                let target = self.block(targets[usize::from(!truth)]);
+                self.jump(target, &[]);
             }
             Exit::Branch(condition, targets) => {
                 let (condition, [then, otherwise]) = (self.value(*condition), targets.map(|target| self.block(target)));

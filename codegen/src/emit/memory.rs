@@ -2,7 +2,7 @@
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, Value};
+use cranelift_codegen::ir::{InstBuilder, InstructionData, Opcode, Value};
 use irisc_runtime::layout::{self, Class, immediate, kind};
 
 use super::Symbol;
@@ -83,9 +83,23 @@ impl Translator<'_> {
         }
     }
 
-    pub fn element_address(&mut self, data: Value, index: Value) -> Value {
+    /// A constant part of the index goes last, where it costs no instruction and no register.
+    pub fn element_address(&mut self, data: Value, mut index: Value) -> Value {
+        let mut displacement = 0i64;
+        while let Some((rest, constant)) = self.as_sum_with_constant(index) {
+            (index, displacement) = (rest, displacement + 8 * i64::from(constant));
+        }
         let offset = self.w.ins().ishl_imm_s(index, 3);
-        self.w.ins().iadd(data, offset)
+        let address = self.w.ins().iadd(data, offset);
+        if displacement == 0 { address } else { self.w.ins().iadd_imm_s(address, displacement) }
+    }
+
+    fn as_sum_with_constant(&self, sum: Value) -> Option<(Value, i8)> {
+        let dfg = &self.w.func.dfg;
+        let made = |value: Value| dfg.value_def(value).inst().map(|inst| dfg.insts[inst]);
+        let InstructionData::Binary { opcode: Opcode::Iadd, args: [rest, last] } = made(sum)? else { return None };
+        let InstructionData::UnaryImm { opcode: Opcode::Iconst, imm } = made(last)? else { return None };
+        Some((rest, imm.bits().try_into().ok()?))
     }
 
     pub fn element(&mut self, args: &[Var], ty: Ty) -> Vec<Value> {

@@ -5,7 +5,6 @@ mod arguments;
 mod arithmetic;
 mod branches;
 mod calls;
-mod carried;
 mod cells;
 mod checks;
 mod compile;

@@ -105,7 +105,7 @@ impl<'a> ObjectFile<'a> {
         }
         described.append(&mut linker.described);
         let mut product = output.finish();
-        if target.has_lines {
+        if target.options.has_lines {
             dwarf::describe(&mut product, &described, &self.program.sources, &*target.isa)?;
         }
         product.emit().map_err(Error::new)

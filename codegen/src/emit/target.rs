@@ -12,9 +12,7 @@ pub(super) struct Target {
     cpu: Cpu,
     /// The runtime is linked next to the code, so a call to it can be relative.
     pub is_static: bool,
-    pub rotates_loops: bool,
-    pub versions_loops: bool,
-    pub has_lines: bool,
+    pub options: Options,
 }
 
 impl Target {
@@ -32,15 +30,18 @@ impl Target {
             isa: isa(&cpu, options.runs(Pass::Cranelift), cfg!(debug_assertions), is_static, options.has_lines)?,
             cpu,
             is_static,
-            rotates_loops: options.runs(Pass::Rotate),
-            versions_loops: options.runs(Pass::Version),
-            has_lines: options.has_lines,
+            options: options.clone(),
         })
+    }
+
+    /// Whether the code may use an extension, as Rust names it.
+    pub(super) fn has(&self, extension: &str) -> bool {
+        self.cpu.extensions.iter().any(|name| name == extension)
     }
 
     /// Without Cranelift's optimiser and verifier.
     pub(super) fn hasty_isa(&self) -> Result<OwnedTargetIsa, Error> {
-        isa(&self.cpu, false, false, self.is_static, self.has_lines)
+        isa(&self.cpu, false, false, self.is_static, self.options.has_lines)
     }
 }
 

@@ -145,6 +145,6 @@ impl Translator<'_> {
     }
 
     fn same_if_owned(&self, sequence: Var, list: Value, updated: Value) -> Value {
-        if self.owned_data(sequence).is_some() { list } else { updated }
+        if self.fast.owns(sequence) { list } else { updated }
     }
 }

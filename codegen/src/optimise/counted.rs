@@ -3,6 +3,9 @@
 use crate::ir::flow::{Dominators, Flow, Loop, loops};
 use crate::ir::*;
 
+/// How far into a round `certain_start` looks, since its instructions may be copied.
+const MAX_CERTAIN: usize = 150;
+
 pub(super) struct Counted<'a> {
     pub function: &'a Function,
     pub flow: &'a Flow,
@@ -40,6 +43,29 @@ impl<'a> Counted<'a> {
     /// The counter's first value.
     pub fn start(&self) -> Var {
         self.function.blocks[self.entry].exit.args()[self.counter]
+    }
+
+    /// The instructions that every round runs before it can leave the loop, other than by ending the run.
+    pub fn certain_start(&self, dominators: &Dominators) -> Vec<(BlockId, usize, &'a Inst)> {
+        let Counted { function, found, .. } = self;
+        let stays = |id: &BlockId| found.blocks.contains(id) || matches!(function.blocks[*id].exit, Exit::Unreachable);
+        let (mut certain, mut room) = (Vec::new(), MAX_CERTAIN);
+        for &id in &found.blocks[1..] {
+            let block = &function.blocks[id];
+            if self.latches().all(|latch| dominators.dominates(id, latch)) {
+                certain.extend(block.insts.iter().enumerate().take(room).map(|(position, inst)| (id, position, inst)));
+            }
+            room = room.saturating_sub(1 + block.insts.len());
+            if room == 0 || !block.exit.targets().iter().all(stays) {
+                break;
+            }
+        }
+        certain
+    }
+
+    /// The blocks that end a round.
+    pub fn latches(&self) -> impl Iterator<Item = BlockId> {
+        self.flow.predecessors[self.found.head].iter().copied().filter(|from| *from != self.entry)
     }
 
     /// Whether no other loop lies inside.

@@ -1,12 +1,15 @@
 //! Passes on the intermediate form, before references are counted.
 
 mod accumulate;
+mod blend;
 mod blocks;
 mod cells;
 mod counted;
 mod dead;
 mod deduce;
 mod delay;
+mod divide;
+mod expand;
 mod fields;
 mod hoist;
 mod inline;
@@ -24,6 +27,7 @@ mod shorten;
 mod simplify;
 mod splice;
 mod stack;
+mod stride;
 mod unbox;
 mod unroll;
 mod vacate;
@@ -39,13 +43,19 @@ const MAX_ROUNDS: usize = 4;
 /// Says whether it has left work for `clean`.
 type LatePass = fn(&mut Function) -> bool;
 
-const LATE_PASSES: [(Pass, LatePass); 10] = [
+const LATE_PASSES: &[(Pass, LatePass)] = &[
     (Pass::Pack, pack::pack_lists),
     (Pass::Fields, fields::store_fields),
+    // The second is for the loop around the first.
+    (Pass::Expand, expand::expand_loops),
+    (Pass::Expand, expand::expand_loops),
     (Pass::Hoist, |function| lengths::forward_lengths(function) | hoist::hoist(function)),
     (Pass::Ranges, ranges::use_ranges),
+    (Pass::Divide, divide::test_remainders),
     (Pass::Select, select::convert_branches),
     (Pass::Shorten, shorten::shorten_loops),
+    (Pass::Blend, blend::blend_updates),
+    (Pass::Stride, stride::reduce_strength),
     (Pass::Delay, delay::delay_updates),
     (Pass::Vacate, vacate::vacate_slots),
     (Pass::Cells, cells::clear_before_updates),
@@ -68,7 +78,7 @@ pub(crate) fn optimise(module: &mut Module, options: &Options) {
             }
             clean(function, options);
         }
-        for (pass, run) in LATE_PASSES {
+        for &(pass, run) in LATE_PASSES {
             if options.runs(pass) && run(function) {
                 clean(function, options);
             }

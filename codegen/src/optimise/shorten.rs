@@ -12,9 +12,6 @@ use super::progress::Progress;
 use crate::ir::flow::{Dominators, Flow};
 use crate::ir::*;
 
-/// The most instructions of a round that are copied.
-const MAX_COPIED: usize = 150;
-
 /// What a check asks of the rounds.
 enum Demand {
     /// A condition that is the same in all of them.
@@ -64,31 +61,13 @@ fn plans<'a>(function: &'a Function, flow: &'a Flow) -> Vec<Plan<'a>> {
         (counted.is_innermost() && uses[counted.test] == 1 && flow.predecessors[counted.body].len() == 1)
             .then_some(())?;
         let (progress, mut guards) = (Progress::of(&counted, &makers), Vec::new());
-        for (block, position, inst) in certain_start(&counted, &dominators) {
+        for (block, position, inst) in counted.certain_start(&dominators) {
             guards.extend(demand(inst, &progress, &makers).map(|demand| Guard { block, position, demand }));
         }
         let starts_low = makers[counted.start()].is_some_and(|start| matches!(start.op, Op::Const(..=0xFFFF_FFFF)));
         (!guards.is_empty()).then_some(Plan { counted, progress, guards, starts_low })
     };
     counted_loops(function, flow, &dominators).into_iter().filter_map(plan).collect()
-}
-
-/// The instructions that every round runs before it can leave the loop, other than by ending the run.
-fn certain_start<'a>(counted: &Counted<'a>, dominators: &Dominators) -> Vec<(BlockId, usize, &'a Inst)> {
-    let Counted { function, flow, found, entry, .. } = counted;
-    let stays = |id: &BlockId| found.blocks.contains(id) || matches!(function.blocks[*id].exit, Exit::Unreachable);
-    let (mut certain, mut room) = (Vec::new(), MAX_COPIED);
-    for &id in &found.blocks[1..] {
-        let block = &function.blocks[id];
-        if flow.predecessors[found.head].iter().all(|from| from == entry || dominators.dominates(id, *from)) {
-            certain.extend(block.insts.iter().enumerate().take(room).map(|(position, inst)| (id, position, inst)));
-        }
-        room = room.saturating_sub(1 + block.insts.len());
-        if room == 0 || !block.exit.targets().iter().all(stays) {
-            break;
-        }
-    }
-    certain
 }
 
 fn demand(check: &Inst, progress: &Progress, makers: &IndexVec<Var, Option<&Inst>>) -> Option<Demand> {

@@ -1,7 +1,11 @@
 //! Makes a program from a tape of choices. A zero picks the plainest option, so a simpler tape is a smaller program.
 
 use super::idioms::{GENERAL_IDIOMS, IDIOMS};
+use super::loops;
 use super::rules::*;
+
+/// One program in this many, of those without an edge, ends with two loops over long lists.
+const LOOPS_EVERY: u16 = 4;
 
 #[derive(Clone, Debug, PartialEq)]
 struct Type {
@@ -78,6 +82,12 @@ impl Generator<'_> {
         for index in 0..this.choose(3) {
             text += &this.definition(format!("top{index}"));
         }
+        // These choices come from the far end of the tape, which the rest seldom reaches.
+        let mut far = tape.iter().rev().copied();
+        let has_loops = edge.is_none() && far.next().is_some_and(|choice| choice % LOOPS_EVERY == 1);
+        if has_loops {
+            text += &loops::definitions(far, 2);
+        }
         // The arguments keep the optimiser from computing the whole program in advance.
         this.scope
             .extend([("n", "I"), ("z", "I"), ("x", "F"), ("s", "S")].map(|(name, ty)| (name.into(), Type::parse(ty))));
@@ -91,6 +101,9 @@ impl Generator<'_> {
                 kept += &format!("{name}, ");
             }
             this.scope.push((name, ty));
+        }
+        if has_loops {
+            text += "  let _ = loops z in\n";
         }
         if let Some(edge) = edge {
             text += &format!("  let _ = print {} in\n", this.expand(edge, Vec::new(), 1));

@@ -5,6 +5,9 @@
 mod generate;
 #[rustfmt::skip]
 mod idioms;
+mod loop_passes;
+#[rustfmt::skip]
+mod loops;
 mod recovery;
 #[rustfmt::skip]
 mod rules;
@@ -44,6 +47,10 @@ fn run(folder: &Folder, engine: Engine, options: &[&str]) -> Outcome {
     }
     let outcome = program.map_or_else(|failed| failed, |mut program| finish(program.args(ARGUMENTS), ""));
     Outcome { stderr: outcome.comparable_errors(), ..outcome }
+}
+
+fn can_build() -> bool {
+    Engine::chosen().contains(&Engine::Build)
 }
 
 fn judge(source: &str, builds: bool) -> Verdict {
@@ -96,12 +103,11 @@ fn engines_agree_on_generated_programs() {
         from.parse().unwrap()..to.parse().unwrap()
     });
     let seeds = chosen.unwrap_or(QUICK_SEEDS);
-    let can_build = Engine::chosen().contains(&Engine::Build);
     let (mut finished, mut failed, mut rejected, mut faults) = (0, 0, 0, 0);
     for seed in seeds {
         let mut random = fastrand::Rng::with_seed(seed);
         let tape: Vec<u16> = (0..TAPE_LENGTH).map(|_| random.u16(..)).collect();
-        let builds = can_build && seed % BUILD_EVERY == 0;
+        let builds = can_build() && seed % BUILD_EVERY == 0;
         let (turn, rest) = (seed as usize / EDGE_EVERY, seed as usize % EDGE_EVERY);
         let edge = (rest == 0).then(|| EDGES[turn % EDGES.len()]);
         let source = Generator::program(&tape, edge);
