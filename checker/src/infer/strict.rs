@@ -30,6 +30,8 @@ struct Uses {
     mixed: Vec<(TypeId, Span)>,
     /// What each type variable is instantiated with, and where.
     instances: FxHashMap<TypeVarId, Vec<(TypeId, Span)>>,
+    /// The types that a whole call gives for a variable. Where they differ, its instance has `Any` in their place.
+    mixtures: FxHashMap<(TypeVarId, Span), Vec<TypeId>>,
 }
 
 /// Reports the operations that may fail, and gives the type variables whose values are ordered.
@@ -66,6 +68,7 @@ fn gather(program: &Program, inference: &Inference) -> Uses {
             Node { kind: NodeKind::Project { base, field: Field::Position(position) }, span, .. } => {
                 uses.projections.push((program[base].ty, position, span))
             }
+            Node { kind: NodeKind::Apply { function, ref args }, .. } => uses.note_mixtures(program, function, args),
             Node { kind: NodeKind::TypeApp { body, ref args }, span, ty } => {
                 uses.mixed.extend(args.contains(&TypeId::ANY).then_some((ty, span)));
                 let Type::Forall(variables, _) = &program.tables.types[program[body].ty] else { return };
@@ -102,6 +105,28 @@ fn mixed_cell(program: &Program, function: TypeId, span: Span) -> Option<Diagnos
 }
 
 impl Uses {
+    fn note_mixtures(&mut self, program: &Program, function: NodeId, args: &[NodeId]) {
+        let (types, Node { kind, span, .. }) = (&program.tables.types, &program[function]);
+        let NodeKind::TypeApp { body, .. } = kind else { return };
+        let Type::Forall(variables, mut rest) = types[program[*body].ty].clone() else { return };
+
+        let mut pending = Vec::new();
+        for mut argument in args.iter().copied() {
+            let Type::Arrow(parameter, result) = types[rest] else { break };
+            while let NodeKind::TypeApp { body: inner, .. } = program[argument].kind {
+                argument = inner;
+            }
+            (rest, _) = (result, pending.push((parameter, program[argument].ty)));
+        }
+        while let Some((wanted, given)) = pending.pop().filter(|_| !matches!(types[rest], Type::Arrow(..))) {
+            match &types[wanted] {
+                Type::Var(it) if variables.contains(it) => self.mixtures.entry((*it, *span)).or_default().push(given),
+                Type::List(element) => pending.extend(types[given].parts().into_iter().map(|part| (*element, part))),
+                form => pending.extend(form.parts().into_iter().zip(types[given].parts())),
+            }
+        }
+    }
+
     fn short_tuples(&mut self, program: &Program) -> Vec<Diagnostic> {
         let (mut seen, mut errors) = (FxHashSet::default(), Vec::new());
         while let Some((ty, position, cause)) = self.projections.pop() {
@@ -126,7 +151,7 @@ impl Uses {
         let (mut seen, mut variables, mut reported) =
             (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
         let (mut tables, mut relation) = (program.tables.clone(), Relation::default());
-        let mut types = relation.over(&mut tables);
+        let (mut types, mut unknown) = (relation.over(&mut tables), Vec::new());
         while let Some(compared @ Compared { left, right, orders, site, cause }) = self.comparisons.pop() {
             if !seen.insert((left, right, orders, cause)) {
                 continue;
@@ -135,12 +160,17 @@ impl Uses {
                 // What a variable stands for is looked at once for equality, and once for order.
                 if variables.insert((variable, orders)) {
                     let uses = self.instances.get(&variable).into_iter().flatten();
-                    self.comparisons.extend(uses.map(|&(ty, cause)| Compared {
-                        left: ty,
-                        right: ty,
-                        cause,
-                        ..compared
-                    }));
+                    for &(ty, cause) in uses {
+                        let mixture =
+                            self.mixtures.get(&(variable, cause)).filter(|_| has_any(&program.tables.types, ty));
+                        let given = mixture.map_or(std::slice::from_ref(&ty), Vec::as_slice);
+                        let pairs = given.iter().enumerate().flat_map(|(at, a)| given[at..].iter().map(|b| (*a, *b)));
+                        self.comparisons.extend(pairs.map(|(left, right)| Compared { left, right, cause, ..compared }));
+                        unknown.extend(
+                            (orders && given.iter().any(|it| has_any(&program.tables.types, *it)))
+                                .then_some((cause, site)),
+                        );
+                    }
                 }
             } else if let Some(pairs) = compared_parts(&mut types, left, right, orders) {
                 self.comparisons.extend(pairs.into_iter().map(|(left, right)| Compared { left, right, ..compared }));
@@ -156,8 +186,22 @@ impl Uses {
                 diagnostics.push(if site == cause { error } else { error.with_label(site, "they are compared here") });
             }
         }
+        unknown.retain(|(cause, _)| program.sources.files[cause.file].path.is_some() && reported.insert(*cause));
+        diagnostics.extend(unknown.into_iter().map(|(cause, site)| {
+            Diagnostic::error(codes::INCOMPARABLE, cause, "this may order values of different types")
+                .with_hint("`--strict` forbids a comparison that can fail: give it values of one type")
+                .with_label(site, "they are compared here")
+        }));
         variables.into_iter().filter_map(|(variable, orders)| orders.then_some(variable)).collect()
     }
+}
+
+fn has_any(types: &Types, ty: TypeId) -> bool {
+    let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
+    while let Some(ty) = pending.pop() {
+        pending.extend(types[ty].parts().into_iter().filter(|part| seen.insert(*part)));
+    }
+    ty == TypeId::ANY || seen.contains(&TypeId::ANY)
 }
 
 /// The pairs of parts that comparing two values goes on to, unless the comparison can fail at once.

@@ -48,7 +48,8 @@ pub(super) fn drop_calls(
     is_checked: impl Fn(NodeId) -> bool,
 ) {
     while let Some((node, callee)) = calls.pop() {
-        let args = program[node].kind.children().split_off(1);
+        let mut args = program[node].kind.children();
+        let is_ordered = catalog.is_ordered_instance(program, args.remove(0));
         let is_whole = args.len() == catalog.interface(Callee::Global(callee)).parameters.len();
         // A comparison in a generic function may fail on other values.
         let is_comparable = |arg: &NodeId| {
@@ -58,7 +59,7 @@ pub(super) fn drop_calls(
         // What comes after takes a list that a call has given to be in memory.
         let has_length = matches!(program.tables.types[program[node].ty], Type::List(_) | Type::String);
         let is_spared = totals.growth(callee).is_some_and(|growth| growth.room.is_none() || !has_length);
-        if is_whole && args.iter().all(is_comparable) && is_spared && !is_checked(node) {
+        if is_whole && is_ordered && args.iter().all(is_comparable) && is_spared && !is_checked(node) {
             args.iter().for_each(|arg| final_calls(program, *arg, &mut calls));
             program[node].kind = NodeKind::Tuple(args);
         }

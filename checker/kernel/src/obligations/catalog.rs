@@ -116,6 +116,12 @@ impl Catalog {
         self.writes_cells && !self.traits.of(ty).is_passive()
     }
 
+    /// Whether generic code may compare the values of each type at which the node uses it.
+    pub fn is_ordered_instance(&self, program: &Program, node: NodeId) -> bool {
+        let NodeKind::TypeApp { body, args } = &program[node].kind else { return true };
+        args.iter().all(|ty| self.traits.of(*ty).is_ordered()) && self.is_ordered_instance(program, *body)
+    }
+
     fn note_type(&mut self, variable: VarId, ty: TypeId) {
         if self.is_refined(ty) {
             self.refined_variables.insert(variable, ty);

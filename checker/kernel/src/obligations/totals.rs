@@ -53,14 +53,19 @@ impl Totals {
 /// Whether the code can do nothing but compute, call what `is_known`, and fail where the walk records a condition.
 pub(super) fn is_plain(program: &Program, catalog: &Catalog, root: NodeId, is_known: impl Fn(DefId) -> bool) -> bool {
     let (form, mut pending) = (|node: NodeId| &program.tables.types[program[node].ty], vec![root]);
-    let mut labels = FxHashSet::default();
+    let (mut labels, is_comparable) =
+        (FxHashSet::default(), |ty| catalog.traits.of(ty).is_ordered() && !catalog.may_change(ty));
     while let Some(node) = pending.pop() {
         let mut children = program[node].kind.children();
         let is_allowed = match &program[node].kind {
             _ if matches!(form(node), Type::Any | Type::Collection) => false,
             NodeKind::Ref(Target::Global(id)) => matches!(program.bare_kind(program[*id].body), NodeKind::Lit(_)),
             NodeKind::Apply { function, args } => match catalog.callee(program, children.remove(0)) {
-                Some((Callee::Global(id), interface)) => interface.parameters.len() == args.len() && is_known(id),
+                Some((Callee::Global(id), interface)) => {
+                    interface.parameters.len() == args.len()
+                        && is_known(id)
+                        && catalog.is_ordered_instance(program, *function)
+                }
                 _ => program.as_local(*function).is_some_and(|label| labels.contains(&label)),
             },
             NodeKind::LetRec { bindings, .. } => bindings.iter().zip(&mut children).all(|((label, _), value)| {
@@ -72,7 +77,7 @@ pub(super) fn is_plain(program: &Program, catalog: &Catalog, root: NodeId, is_kn
             NodeKind::Prim { op: Op::Builtin(builtin), args, .. } => match builtin {
                 Builtin::ForAll => program.as_lambda(args[2]).map(|lambda| children[2] = lambda.body).is_some(),
                 Builtin::Div | Builtin::Mod => args.iter().all(|arg| program[*arg].ty == TypeId::INT),
-                _ if builtin.is_comparison() => !args.iter().any(|arg| catalog.may_change(program[*arg].ty)),
+                _ if builtin.is_comparison() => args.iter().all(|arg| is_comparable(program[*arg].ty)),
                 // The walk must know the length of a string that may be longer than the operands.
                 Builtin::StrSlice | Builtin::StrTrim | Builtin::IntToString | Builtin::StrConcat => true,
                 _ => is_function_of_codes(*builtin) && builtin.info().result != Sig::Str,

@@ -19,6 +19,7 @@ pub struct Traits {
     pub float: bool,
     /// Something of which `==` does not just compare the codes.
     pub inexact: bool,
+    pub map: bool,
     pub handler: bool,
     /// A record whose fields a cast may move.
     pub reorders: bool,
@@ -34,9 +35,15 @@ impl Traits {
             active: self.active || other.active,
             float: self.float || other.float,
             inexact: self.inexact || other.inexact,
+            map: self.map || other.map,
             handler: self.handler || other.handler,
             reorders: self.reorders || other.reorders,
         }
+    }
+
+    /// Whether no comparison fails on it, if none does on what its type variables stand for.
+    pub fn is_ordered(self) -> bool {
+        !self.active && !self.map
     }
 
     /// Whether it is plain data, of which a function without effects always makes the same.
@@ -105,6 +112,7 @@ impl TypeTraits {
             active: matches!(ty, Any | Collection | Program | Handler(_) | Arrow(..) | Thunk(_) | Stream(_) | Ref(_)),
             float: matches!(ty, Float64 | Float32),
             inexact: matches!(ty, Float64 | Float32 | Int32 | Map(_)),
+            map: matches!(ty, Map(_)),
             handler: matches!(ty, Handler(_)),
             reorders: records.may_reorder(ty),
         };

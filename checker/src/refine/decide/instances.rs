@@ -137,6 +137,21 @@ impl Chooser<'_> {
                 _ => {}
             }
         }
+        // Two calls may agree because their lists do.
+        let length = |list: Term| property(Function::Length, world.key(list)).and_then(|it| world.value_of(it));
+        let calls: Vec<&Application> =
+            world.applications.iter().filter(|it| matches!(it.function, Function::Call(_))).collect();
+        for (at, own) in calls.iter().enumerate() {
+            for other in calls[..at]
+                .iter()
+                .filter(|it| it.function == own.function && world.key_of(it.symbol) != world.key_of(own.symbol))
+            {
+                let pairs = own.operands.iter().zip(&other.operands).filter(|(a, b)| world.key(**a) != world.key(**b));
+                let lists: Option<Vec<_>> =
+                    pairs.map(|(a, b)| (length(*a)? == length(*b)?).then_some([*a, *b])).collect();
+                found.extend(lists.into_iter().flatten().map(|both| (Instance::SameSequences(both), LAST_RESORT)));
+            }
+        }
         found.into_iter().for_each(|(instance, rank)| self.offer(instance, rank, 1));
     }
 

@@ -48,9 +48,8 @@ impl Walker<'_> {
         }
         let (terms, kinds): (Vec<Term>, Vec<Prop>) = operands.iter().map(|operand| self.number(operand)).unzip();
         let are_ints = self.logic.all(kinds.iter().copied());
-        if let (Div | Mod, &[_, divisor], Prop::TRUE) = (operation, &terms[..], are_ints) {
-            let safe = !self.logic.is(divisor, 0);
-            self.survives(safe);
+        if are_ints == Prop::TRUE {
+            self.divides(operation, &terms);
         }
         let result = match self.logic.exact(operation, &terms) {
             Some(result) if exact => result,
@@ -78,6 +77,14 @@ impl Walker<'_> {
         self.sharpened(Value::Unknown(id))
     }
 
+    /// Goes on past an operation, which fails if it divides and its last operand is zero.
+    pub(super) fn divides(&mut self, operation: Builtin, operands: &[Term]) {
+        if let (Builtin::Div | Builtin::Mod, Some(divisor)) = (operation, operands.last()) {
+            let is_safe = !self.logic.is(*divisor, 0);
+            self.survives(is_safe);
+        }
+    }
+
     fn opaque_arithmetic(&mut self, operation: Builtin, operands: &[Value]) -> Value {
         Value::Opaque(self.applied(Function::Builtin(operation), operands, Range::INT))
     }
@@ -85,10 +92,7 @@ impl Walker<'_> {
     fn narrow_arithmetic(&mut self, operation: Builtin, operands: &[Value]) -> Value {
         let terms: Option<Vec<Term>> = operands.iter().map(|operand| self.as_int32(operand)).collect();
         let Some(terms) = terms else { return self.opaque_arithmetic(operation, operands) };
-        if let (Builtin::Div | Builtin::Mod, &[_, divisor]) = (operation, &terms[..]) {
-            let safe = !self.logic.is(divisor, 0);
-            self.survives(safe);
-        }
+        self.divides(operation, &terms);
         match self.logic.exact(operation, &terms) {
             Some(exact) => Value::Int32(self.logic.wrap(exact, Range::INT32)),
             None => self.opaque_arithmetic(operation, operands),

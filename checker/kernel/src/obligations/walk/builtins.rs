@@ -29,15 +29,23 @@ impl Walker<'_> {
         }
         if let (Div | Mod, [_, divisor], Mode::Code, Some(_)) = (builtin, &operands[..], self.mode, self.ending) {
             let divisor = self.int_operand(divisor);
-            let is_safe = !self.logic.is(divisor, 0);
-            self.survives(is_safe);
+            self.divides(builtin, &[divisor]);
         }
         if matches!(builtin.info().result, Sig::Number | Sig::Integer) {
             return self.arithmetic(builtin, &operands, false);
         }
         let known = self.list_builtin(builtin, &operands).or_else(|| self.other_builtin(builtin, &operands));
+        // What only shows, sorts or selects can fail only in a comparison.
+        let (info, is_ordered) =
+            (builtin.info(), |arg: &NodeId| self.catalog.traits.of(self.program[*arg].ty).is_ordered());
+        let is_total =
+            info.total || (info.picks || info.looks && info.result == Sig::Str) && args.iter().all(is_ordered);
+        if known.is_none() && !is_total && self.catalog.has_contracts && info.effect.is_none() {
+            let id = self.name_of(builtin, &operands);
+            self.comes_back(id);
+        }
         let result = known.unwrap_or_else(|| self.by_row(builtin, operands.clone()));
-        let gives_list = matches!(builtin.info().result, Sig::List(_)) && builtin != ListSet;
+        let gives_list = matches!(info.result, Sig::List(_)) && builtin != ListSet;
         if self.is_deep && gives_list && is_function_of_codes(builtin) {
             self.note_result(Function::Builtin(builtin), &operands, &result);
             self.note_sources(builtin, &operands, &result);
@@ -117,9 +125,8 @@ impl Walker<'_> {
                 Value::Int(code)
             }
             (BytesAt, [text, index]) => {
-                let (zero, index, count) = (self.logic.constant(0), self.int_operand(index), self.length(text));
-                let exists = self.logic.between(zero, index, count);
-                self.survives(exists);
+                let bytes = self.as_sequence(text);
+                self.index_operand(None, &bytes, index);
                 Value::Int(self.bounded_by_row(builtin, operands))
             }
             (RefNew, [content]) => Value::Cell(self.fresh(), Rc::new(content.clone())),
@@ -130,10 +137,7 @@ impl Walker<'_> {
     /// What the row's facts say of the result, and what it holds by parametricity.
     fn by_row(&mut self, builtin: Builtin, mut operands: Vec<Value>) -> Value {
         let info = builtin.info();
-        if !info.total && self.catalog.has_contracts && info.effect.is_none() {
-            let id = self.name_of(builtin, &operands);
-            self.comes_back(id);
-        }
+
         // Without contracts, only the lengths of lists matter.
         let holds = |sig: &Sig| matches!(sig, Sig::Map(_) | Sig::Stream(_));
         if !self.catalog.has_contracts && info.result != Sig::Int && info.parameters.iter().any(holds) {

@@ -130,14 +130,9 @@ impl Walker<'_> {
         let interface = catalog.interface(callee);
         let bindings = self.arguments(node, callee, args);
         let values: Vec<Value> = bindings.iter().map(|binding| binding.1.clone()).collect();
+        let is_data = catalog.has_contracts && args.iter().all(|it| catalog.traits.of(program[*it].ty).is_passive());
         let id = match callee {
-            Callee::Global(definition)
-                if catalog.has_contracts
-                    && args.iter().all(|argument| catalog.traits.of(program[*argument].ty).is_passive())
-                    && !catalog.has_effects(program, definition) =>
-            {
-                self.result_of(definition, args, &values)
-            }
+            Callee::Global(it) if is_data && !catalog.has_effects(program, it) => self.result_of(it, args, &values),
             _ => self.fresh(),
         };
         let mut result = self.assume_type(Value::Unknown(id), &Spec::bare(interface.result.unwrap_or(TypeId::ANY)));

@@ -55,16 +55,13 @@ impl Walker<'_> {
             Value::Variant(_, constructor, fields) => {
                 let own = self.constructor(&name);
                 facts.push(self.logic.is(own, constructor.raw()));
-                for (at, field) in fields.iter().enumerate() {
-                    let function = Function::Field(*constructor, at);
-                    parts.push((self.applied(function, std::slice::from_ref(&name), Range::INT), field));
-                }
+                parts.extend(fields.iter().enumerate().map(|(at, field)| (self.field(&name, *constructor, at), field)));
             }
             Value::Sequence(sequence) => {
                 let length = self.property(Function::Length, &name, Range::LENGTH);
                 facts.extend([self.is_sequence(&name), self.logic.equal(length, sequence.length)]);
                 let items = sequence.items.iter().filter(|items| items.len() <= MAX_DESCRIBED).flat_map(|it| it.iter());
-                parts.extend(items.enumerate().map(|(at, item)| (self.item_id(&name, at), item)));
+                parts.extend(items.enumerate().map(|(at, item)| (Value::Unknown(self.item_id(&name, at)), item)));
             }
             Value::Unknown(id) if let Some(&(number, is_int)) = self.numbers.get(id) => {
                 let code = self.key(&name);
@@ -73,7 +70,7 @@ impl Walker<'_> {
             }
             _ => {}
         }
-        facts.extend(parts.into_iter().map(|(id, part)| self.same_within(&Value::Unknown(id), part, depth - 1)));
+        facts.extend(parts.into_iter().map(|(name, part)| self.same_within(&name, part, depth - 1)));
         self.logic.all(facts)
     }
 

@@ -15,19 +15,14 @@ impl Walker<'_> {
         if traits.is_passive() && !traits.float && is_sequence_or_text && left.id() == right.id() {
             return Prop::constant(matches!(relation, Builtin::Eq | Builtin::Le | Builtin::Ge));
         }
-        let may_change = operands.iter().all(|operand| self.catalog.may_change(self.program[*operand].ty))
-            && !is_bare(&left)
-            && !is_bare(&right);
+        let has_parts = !is_bare(&left) && !is_bare(&right);
+        let may_change = has_parts && operands.iter().all(|it| self.catalog.may_change(self.program[*it].ty));
         let [left, right] = [left, right].map(|value| if may_change { self.as_of_now(value) } else { value });
         let is_exact = |operand: &NodeId| {
             let traits = self.catalog.traits.of(self.program[*operand].ty);
             traits.is_passive() && !traits.inexact
         };
-        let by_codes = self.is_deep
-            && operands.iter().all(is_exact)
-            && left.id().or(right.id()).is_some()
-            && !is_bare(&left)
-            && !is_bare(&right);
+        let by_codes = self.is_deep && operands.iter().all(is_exact) && left.id().or(right.id()).is_some() && has_parts;
         match relation {
             Builtin::Eq | Builtin::Ne => {
                 let mut is_equal = self.equals(&left, &right);

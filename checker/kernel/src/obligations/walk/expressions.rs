@@ -301,23 +301,18 @@ impl Walker<'_> {
                 self.never()
             }
             // The handler knows nothing of what the body found out before it raised.
-            (EffectOp::Try, &[body, handler]) if self.code(handler, 1).is_some() => {
-                self.cases(2, |walker, case| match case {
-                    0 => walker.evaluate(body),
-                    _ => {
-                        let exception = walker.opaque();
-                        walker.run(handler, vec![exception])
-                    }
-                })
-            }
+            (EffectOp::Try, &[body, handler]) if self.code(handler, 1).is_some() => self.cases(2, |walker, case| {
+                let exception = (case == 1).then(|| walker.opaque());
+                if let Some(it) = exception { walker.run(handler, vec![it]) } else { walker.evaluate(body) }
+            }),
             (EffectOp::Inject(_), &[handler, body]) if self.code(body, 1).is_some() => {
                 self.evaluate(handler);
                 let unit = self.tuple(Vec::new());
                 self.run(body, vec![unit])
             }
             (EffectOp::Call { port, method }, _) => {
-                let (spec, method) =
-                    (self.spec(self.program.tables.ports[port].methods[method as usize].ty), self.opaque());
+                let spec = self.spec(self.program.tables.ports[port].methods[method as usize].ty);
+                let method = self.opaque();
                 let method = self.assume_type(method, &spec);
                 let result = args.iter().fold(method, |method, argument| self.apply(&method, *argument, node));
                 if self.catalog.has_unchecked_handlers { self.unknown() } else { result }

@@ -71,8 +71,7 @@ impl Walker<'_> {
                 if walker.is_dead() { Outline::Nothing } else { walker.outline(&result, horizon) }
             });
             if (self.catalog.has_contracts || filters) && self.inlining().stages.contains(&step) {
-                let free = self.program.free_variables([step]);
-                let captured = free.into_iter().map(|variable| (variable, self.variable(variable))).collect();
+                let captured = self.values_of(self.program.free_variables([step]));
                 let source = self.lightened(input.elements.clone());
                 elements = Rc::new(Elements::Through(source, Stage { lambda: step, captured, filters }));
             } else if !filters {

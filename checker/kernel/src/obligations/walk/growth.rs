@@ -76,8 +76,7 @@ impl Walker<'_> {
     /// Takes the variables of a clause that the code has reached to be in memory.
     pub(super) fn note_in_memory(&mut self, clause: NodeId) {
         if self.is_real && self.mode == Mode::Code {
-            let free = self.program.free_variables([clause]).into_iter();
-            let values: Vec<_> = free.filter_map(|it| Some((it, self.variables.get(&it)?.clone()))).collect();
+            let values = self.values_of(self.program.free_variables([clause]));
             for length in self.lengths_of(values) {
                 self.note(|logic| logic.within(length, Range(0, IN_MEMORY)));
             }

@@ -425,6 +425,10 @@ impl<'a> Walker<'a> {
         self.sharpened(value)
     }
 
+    fn values_of(&mut self, variables: impl IntoIterator<Item = VarId>) -> Vec<(VarId, Value)> {
+        variables.into_iter().map(|variable| (variable, self.variable(variable))).collect()
+    }
+
     fn bind(&mut self, variable: VarId, value: Value) {
         let value = self.typed(value, self.program[variable].ty);
         self.note_stored(&value);

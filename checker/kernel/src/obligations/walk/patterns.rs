@@ -101,14 +101,15 @@ impl Walker<'_> {
         }
     }
 
+    pub(super) fn field(&mut self, value: &Value, constructor: ConstructorId, at: usize) -> Value {
+        Value::Unknown(self.applied(Function::Field(constructor, at), std::slice::from_ref(value), Range::INT))
+    }
+
     fn named_fields(&mut self, value: &Value, data: DataId, tag: u32) -> Rc<[Value]> {
         let constructor = self.program.tables.constructor(data, tag);
         match value {
             Value::Variant(_, own, fields) if *own == constructor => fields.clone(),
-            _ => (0..self.program[constructor].arity as usize)
-                .map(|at| self.applied(Function::Field(constructor, at), std::slice::from_ref(value), Range::INT))
-                .map(Value::Unknown)
-                .collect(),
+            _ => (0..self.program[constructor].arity as usize).map(|at| self.field(value, constructor, at)).collect(),
         }
     }
 

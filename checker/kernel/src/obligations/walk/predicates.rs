@@ -142,9 +142,8 @@ impl Walker<'_> {
         let id = if is_effect || free.iter().any(|variable| catalog.may_change(program[*variable].ty)) {
             self.fresh()
         } else {
-            let values: Vec<Value> = free.iter().map(|variable| self.variable(*variable)).collect();
-            let values = values.into_iter().zip(free).map(|(value, it)| self.identity(value, program[it].ty));
-            let values: Vec<Value> = values.collect();
+            let values = self.values_of(free).into_iter();
+            let values: Vec<Value> = values.map(|(it, value)| self.identity(value, program[it].ty)).collect();
             self.applied(Function::Expression(node), &values, Range::INT)
         };
         if !matches!(program[node].kind, NodeKind::Lambda(_)) {

@@ -194,7 +194,7 @@ impl Walker<'_> {
     }
 
     /// Gives an index. That it is in range is an obligation if there is a `place`.
-    fn index_operand(&mut self, place: Option<NodeId>, sequence: &Sequence, index: &Value) -> Term {
+    pub(super) fn index_operand(&mut self, place: Option<NodeId>, sequence: &Sequence, index: &Value) -> Term {
         let (zero, index) = (self.logic.constant(0), self.int_operand(index));
         let in_range = self.logic.between(zero, index, sequence.length);
         self.operation_needs(place.map(|place| Check { claim: Claim::InRange, place }), in_range, sequence.sized);

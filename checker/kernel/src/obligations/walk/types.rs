@@ -12,8 +12,7 @@ impl Walker<'_> {
             return Spec::bare(ty);
         }
         let mentioned = self.catalog.traits.mentions(self.program, ty);
-        let values: Vec<(VarId, Value)> =
-            mentioned.iter().map(|variable| (*variable, self.variable(*variable))).collect();
+        let values = self.values_of(mentioned.iter().copied());
         Spec { ty, scope: (!values.is_empty()).then(|| Rc::new(Scope { values, types: Vec::new() })), bare: false }
     }
 
@@ -198,8 +197,7 @@ impl Walker<'_> {
     /// Whether a value that has the type `known` has the type `wanted`, because they say the same.
     pub(super) fn is_same(&self, known: &Spec, wanted: &Spec) -> bool {
         let (known, wanted) = (self.resolved(known), self.resolved(wanted));
-        let value =
-            |spec: &Spec, variable: VarId| spec.values().iter().find(|entry| entry.0 == variable).map(|e| e.1.clone());
+        let value = |spec: &Spec, name: VarId| spec.values().iter().find(|it| it.0 == name).map(|it| it.1.clone());
         let agree = |variable: &VarId| match (value(&known, *variable), value(&wanted, *variable)) {
             (Some(a), Some(b)) => a.is_identical(&b) || a.id().is_some() && a.id() == b.id(),
             _ => false,

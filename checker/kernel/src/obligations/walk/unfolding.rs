@@ -34,7 +34,9 @@ impl Walker<'_> {
         let (program, catalog, has_run) = (self.program, self.catalog, self.has_run());
         // That the function ends may rest on a refined field, which a value that does not exist need not have.
         let is_doubtful = self.is_hypothetical && args.iter().any(|arg| catalog.traits.of(program[*arg].ty).sealed);
-        let Some(growth) = self.generator.totals.growth(definition).filter(|_| self.is_deep && !is_doubtful) else {
+        let is_known =
+            self.is_deep && !is_doubtful && catalog.is_ordered_instance(program, program[node].kind.children()[0]);
+        let Some(growth) = self.generator.totals.growth(definition).filter(|_| is_known) else {
             if let Some(growth) = self.ending.filter(|_| has_run && self.leads_back(Callee::Global(definition))) {
                 self.call_in_room(definition, (values, &result), growth);
             }

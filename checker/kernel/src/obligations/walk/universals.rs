@@ -51,8 +51,7 @@ impl Walker<'_> {
 
     pub(super) fn for_all(&mut self, bounds: [NodeId; 2], lambda: NodeId) -> Value {
         let bounds @ [low, high] = bounds.map(|bound| self.evaluate(bound)).map(|bound| self.int_operand(&bound));
-        let free = self.program.free_variables([lambda]);
-        let captured = free.into_iter().map(|variable| (variable, self.variable(variable))).collect();
+        let captured = self.values_of(self.program.free_variables([lambda]));
         let mode = if self.has_run() { Mode::Unfolding } else { Mode::Assuming };
         let body = Body::Lambda { lambda, captured, mode, is_hypothetical: self.is_hypothetical };
         let (is_reached, point, witness) = (self.reach(), self.facts.current(), self.fresh());
