@@ -9,6 +9,7 @@ use irisc_kernel::logic::{Function, Prop, Range, Symbol, Term};
 use irisc_kernel::obligations::{Goals, Instance, Universal};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::contents::Contents;
 use super::products;
 use super::selection::without_wrapping;
 use super::world::{Application, Key, World};
@@ -133,25 +134,14 @@ impl Chooser<'_> {
                 [Some(own), Some(other)] if own == other => {
                     found.push((Instance::SameVariants([a, b], own), LAST_RESORT))
                 }
-                [None, None] if lengths[0] == lengths[1] => found.push((Instance::SameSequences([a, b]), LAST_RESORT)),
+                [None, None] if lengths[0] == lengths[1] => found.push((Instance::SameSequences([a, b]), 1)),
                 _ => {}
             }
         }
-        // Two calls may agree because their lists do.
-        let length = |list: Term| property(Function::Length, world.key(list)).and_then(|it| world.value_of(it));
-        let calls: Vec<&Application> =
-            world.applications.iter().filter(|it| matches!(it.function, Function::Call(_))).collect();
-        for (at, own) in calls.iter().enumerate() {
-            for other in calls[..at]
-                .iter()
-                .filter(|it| it.function == own.function && world.key_of(it.symbol) != world.key_of(own.symbol))
-            {
-                let pairs = own.operands.iter().zip(&other.operands).filter(|(a, b)| world.key(**a) != world.key(**b));
-                let lists: Option<Vec<_>> =
-                    pairs.map(|(a, b)| (length(*a)? == length(*b)?).then_some([*a, *b])).collect();
-                found.extend(lists.into_iter().flatten().map(|both| (Instance::SameSequences(both), LAST_RESORT)));
-            }
-        }
+        let calls = world.applications.iter().filter(|it| matches!(it.function, Function::Call(_)));
+        let compared = world.unequal.iter().flatten().filter_map(|it| terms.get(&world.key_of(*it)));
+        let alike = Contents::of(world).alike(calls.flat_map(|it| &it.operands).chain(compared).copied());
+        found.extend(alike.into_iter().map(|both| (Instance::SameSequences(both), 1)));
         found.into_iter().for_each(|(instance, rank)| self.offer(instance, rank, 1));
     }
 

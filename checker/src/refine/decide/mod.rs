@@ -1,5 +1,6 @@
 //! Puts the conditions of one definition to the solver.
 
+mod contents;
 mod deep;
 mod instances;
 mod invariants;
