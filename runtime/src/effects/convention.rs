@@ -79,12 +79,18 @@ impl CType {
     }
 }
 
-/// Whether a function is one of the variadic ones that take floats. A library does not say so, and only the name can.
-pub(super) fn takes_format(library: &str, symbol: &str) -> bool {
-    const IN_LIBC: [&str; 9] =
-        ["syslog", "err", "errx", "warn", "warnx", "error", "error_at_line", "strfmon", "strfmon_l"];
-    let is_libc = library.rsplit('/').next().is_some_and(|file| file.split('.').next() == Some("libc"));
-    symbol.contains("printf") || is_libc && IN_LIBC.contains(&symbol)
+/// Whether a text has a conversion that takes a `double`, in the notation of `printf` or of `strfmon`.
+fn formats_a_float(mut text: &[u8]) -> bool {
+    while let Some(start) = text.iter().position(|byte| *byte == b'%') {
+        let Some(end) = text[start + 1..].iter().position(|byte| !b"0123456789$*.-+ #'^!(=l".contains(byte)) else {
+            break;
+        };
+        if b"aAeEfFgGin".contains(&text[start + 1 + end]) {
+            return true;
+        }
+        text = &text[start + end + 2..];
+    }
+    false
 }
 
 /// Arguments where the C calling conventions of Linux want them: in registers by class, and then on the stack in order.
@@ -97,11 +103,14 @@ pub(super) struct Arguments {
 }
 
 impl Arguments {
-    /// The elements of a sequence, or a lone value. A variadic function takes a Float32 as a double.
-    pub(super) fn spread(arguments: &Value, is_variadic: bool) -> Outcome<Arguments> {
-        let mut placed = Arguments::default();
+    /// The elements of a sequence, or a lone value. What follows a format is a variadic function's to take, so a Float32
+    /// is there a `double`, unless the function is known to take floats.
+    pub(super) fn spread(arguments: &Value, takes_floats: impl Fn() -> bool) -> Outcome<Arguments> {
+        let (mut placed, mut follows_format) = (Arguments::default(), false);
         let mut push = |value: &Value| {
-            placed.push(value, (is_variadic && matches!(value.view(), View::Float32(_))).then_some(CType::Float64))
+            follows_format |= value.as_bytes().is_some_and(formats_a_float);
+            let is_promoted = follows_format && matches!(value.view(), View::Float32(_)) && !takes_floats();
+            placed.push(value, is_promoted.then_some(CType::Float64))
         };
         match arguments.view() {
             View::Sequence(elements) => elements.iter().try_for_each(|element| push(&element))?,

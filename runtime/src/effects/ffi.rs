@@ -8,7 +8,7 @@ use std::path::Path;
 use irisc_graph::{Capability, Extern, ExternId, TypeId};
 use memmap2::{Mmap, MmapMut};
 
-use super::convention::{Arguments, CType, takes_format};
+use super::convention::{Arguments, CType};
 use super::failure;
 use super::handles::{self, Resource};
 use super::libraries::{find_symbol, may_print};
@@ -59,8 +59,10 @@ pub fn ffi_call(library: &Value, symbol: &Value, arguments: &Value, result: Type
     enter(&library)?;
     let symbol = symbol.to_text()?;
     let code = find_symbol(&library, &symbol)?;
-    Arguments::spread(arguments, takes_format(&library, &symbol))?
-        .call(code, CType::of(&Image::current().tables().types, result))
+    // C names the `float` and the `long double` version of a function by a last letter.
+    let is_for_floats =
+        || symbol.strip_suffix('f').is_some_and(|stem| find_symbol(&library, &format!("{stem}l")).is_ok());
+    Arguments::spread(arguments, is_for_floats)?.call(code, CType::of(&Image::current().tables().types, result))
 }
 
 pub(super) fn ffi_call_for_int(library: &Value, symbol: &Value, arguments: &Value) -> Outcome {
@@ -91,5 +93,5 @@ pub(super) fn call_native(handle: &Value, arguments: &Value) -> Outcome {
     permit(Capability::CallNative)?;
     let code = handles::get::<MachineCode>(handle)?;
     output::flush()?;
-    Arguments::spread(arguments, false)?.call(code.0.as_ptr(), None)
+    Arguments::spread(arguments, || true)?.call(code.0.as_ptr(), None)
 }
