@@ -64,6 +64,13 @@ impl Checker<'_> {
         for &node in args {
             handed.push(match self.spent_variable(node) {
                 Some((usage, spent)) => Handed { node, usage, spent },
+                // Carrying a `var` on is no use of it. A name that has borrowed it cannot reach it afterwards.
+                None if self.program.as_local(node).is_some() => {
+                    let shown = std::mem::take(&mut self.ledger.shown);
+                    let usage = self.value(node, None);
+                    self.ledger.shown = shown;
+                    Handed { node, usage: usage?, spent: None }
+                }
                 None => Handed { node, usage: self.value(node, None)?, spent: None },
             });
         }

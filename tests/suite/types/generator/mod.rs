@@ -1,5 +1,7 @@
 //! Makes well-typed programs that always end. One seed gives the same program in each style.
 
+mod forms;
+
 use std::fmt;
 
 use fastrand::Rng;
@@ -210,7 +212,7 @@ impl Generator {
         // A type that is in scope makes it likely that variables are used.
         let other = self.random.choice(&self.scope).map(|variable| variable.1.clone());
         let other = other.filter(|_| self.random.bool()).unwrap_or_else(|| self.data(1));
-        match self.random.u8(..16) {
+        match self.random.u8(..21) {
             0 | 1 => {
                 let (annotation, value) = (self.annotation(&other.to_string()), self.expression(&other, depth));
                 let ([name], body) = self.under([&other], ty, depth);
@@ -244,7 +246,11 @@ impl Generator {
             7 => format!("(ref_get (ref_new {}))", self.expression(ty, depth)),
             8..=10 => self.elimination(&other, ty, depth),
             11..=13 => self.some_call(ty, &other, depth).unwrap_or_else(|| self.construction(ty, depth)),
-            _ => self.construction(ty, depth),
+            14 | 15 => self.construction(ty, depth),
+            16 | 17 => self.block(&other, ty, depth),
+            18 => self.application(&other, ty, depth),
+            19 => self.matching(&other, ty, depth),
+            _ => self.joined(&other, ty, depth).unwrap_or_else(|| self.matching(&other, ty, depth)),
         }
     }
 
@@ -288,7 +294,10 @@ impl Generator {
             Type::Variable => self.expression(argument, depth),
             _ => self.fixed(&parameter.at(argument), depth),
         };
-        format!("({} {})", function.name, function.parameters.iter().map(operand).collect::<Vec<_>>().join(" "))
+        let mut operands: Vec<String> = function.parameters.iter().map(operand).collect();
+        let piped = self.random.usize(..3 * operands.len());
+        let input = operands.get_mut(piped).map(|operand| std::mem::replace(operand, "_".to_owned()) + " |> ");
+        format!("({}{} {})", input.unwrap_or_default(), function.name, operands.join(" "))
     }
 
     fn construction(&mut self, ty: &Type, depth: u32) -> String {
@@ -296,7 +305,11 @@ impl Generator {
         let operator = ["+", "-", "*"][self.random.usize(..3)];
         match (ty, choice) {
             (Type::Variable, _) => self.variable(ty).expect("a generic function has a parameter of its variable"),
-            (Type::Int, 0) => self.random.u8(..10).to_string(),
+            (Type::Int, 0) => match self.random.u8(..12) {
+                10 => "0b101".to_owned(),
+                11 => "0o7".to_owned(),
+                digit => digit.to_string(),
+            },
             (Type::Float, 0) => format!("{}.5", self.random.u8(..10)),
             (Type::Bool, 0) => self.random.bool().to_string(),
             (Type::String, 0) => format!("\"{}\"", self.random.alphabetic()),
@@ -314,11 +327,10 @@ impl Generator {
                 format!("({{ {} with count = {} }})", self.expression(ty, depth), self.expression(&Type::Int, depth))
             }
             (Type::Item, _) => {
-                format!(
-                    "({{ count = {}, label = {} }})",
-                    self.fixed(&Type::Int, depth),
-                    self.fixed(&Type::String, depth)
-                )
+                let (count, label) = (self.fixed(&Type::Int, depth), self.fixed(&Type::String, depth));
+                // As the argument of a function without a signature, a literal may have fields of any type.
+                let annotation = if matches!(self.style, Style::Planted(_)) { " : Item" } else { "" };
+                format!("({{ count = {count}, label = {label} }}{annotation})")
             }
             (Type::Pair(first, second), _) => {
                 format!("({}, {})", self.expression(first, depth), self.expression(second, depth))
