@@ -57,6 +57,7 @@ pub(super) fn expectation(rule: Rule) -> Option<(&'static str, &'static str)> {
     })
 }
 
+const FIELD_VALUE: &str = "Each field is written out, in a pattern too: `{ x = x, y = y }`.";
 const NAMED_ARGUMENT: &str = "`(x : T)` is an annotation. A single argument has no name: write `f 1` for `f (x: 1)`.";
 
 /// Advice for a phrase such as `(x: n + 1)`.
@@ -77,6 +78,36 @@ pub(super) fn unreserved_word(before: &[&str], found: &str) -> Option<&'static s
         "decreases" => Some("A measure stands just before the `=` of a function, or the `{` of a loop."),
         _ => None,
     }
+}
+
+/// Advice for a habit that shows only in the whole phrase, which starts at `before[phrase]`.
+pub(super) fn phrase_habit(rule: Rule, before: &[&str], phrase: usize, found: &str) -> Option<&'static str> {
+    let previous = before.last().copied().unwrap_or("");
+    Some(match (rule, before[..phrase].last().copied(), previous, found) {
+        (Rule::no_in, Some("if" | "while"), _, "{" | "then") => {
+            "Test a pattern with `match value with | Some(x) -> … | _ -> …`, or in a block with \
+             `let Some(x) = value else { … };`."
+        }
+        (Rule::no_equals, _, _, "," | "}")
+            if before.len() == phrase + 1 && matches!(before[..phrase], [.., "{" | ","]) =>
+        {
+            FIELD_VALUE
+        }
+        (Rule::no_record, _, _, "," | "}") if before.len() == phrase + 2 => FIELD_VALUE,
+        (Rule::no_close_brace, _, ",", "..") | (Rule::no_expression, _, "{", "..") => {
+            "A copy of a record with other fields is `{ p with x = 3 }`."
+        }
+        (Rule::no_close_bracket, _, _, ":") | (Rule::no_expression, _, "[", ":") => {
+            "A part of a list is `xs[a..b]`, `xs[a..]` or `xs[..b]`. An element with a type has parentheses: `[(x : Int)]`."
+        }
+        (_, _, "..", ".") => "A spread, a rest and a range have two dots: `[..xs, y]`, `0..n`.",
+        (_, _, "..", "=" | "<") => "A range `a..b` stops before `b`. To include it, write `a..b + 1`.",
+        (Rule::no_name, _, "@", "[") => "Join lists with `a ++ b`.",
+        (Rule::no_equals | Rule::no_arrow, _, _, "as") => {
+            "Here a pattern with `as` needs parentheses around the whole: `([x, ..rest] as all)`."
+        }
+        _ => return None,
+    })
 }
 
 /// Advice for a habit from another language.

@@ -107,7 +107,10 @@ fn unescape(token: Ident) -> Parsed<String> {
                 'u' => "`\\u` needs the hexadecimal number of a Unicode character in braces".to_owned(),
                 _ => format!("`\\{}` is not an escape", letter.escape_debug()),
             };
-            let hint = r#"The escapes are \n, \t, \r, \0, \", \u{1F600}, and \\ for a backslash."#;
+            let hint = match letter {
+                '(' | '$' => r#"A value goes into a string as `\{value}`. A backslash is `\\`."#,
+                _ => r#"The escapes are \n, \t, \r, \0, \", \u{1F600}, and \\ for a backslash."#,
+            };
             return Err(Diagnostic::error(codes::BAD_STRING, span, message).with_hint(hint));
         };
         value.push(character);

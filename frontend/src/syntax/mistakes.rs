@@ -2,7 +2,7 @@
 
 use irisc_graph::{Diagnostic, Span, wording};
 
-use super::advice::{CURLY_QUOTES, expectation, habit, named_argument, stray_character, unreserved_word};
+use super::advice::{CURLY_QUOTES, expectation, habit, named_argument, phrase_habit, stray_character, unreserved_word};
 use super::builder::Builder;
 use super::lexemes::{DECLARATION_WORDS, KEYWORDS, Lexeme, lexemes, starts_with_declaration};
 use super::{Pair, Rule};
@@ -118,6 +118,7 @@ impl<'s> Builder<'s> {
         let in_phrase: Vec<&str> = before.iter().filter(|it| it.start >= phrase).map(|it| it.text).collect();
         let words: Vec<&str> = before.iter().map(|it| it.text).collect();
         let hint = unreserved_word(&words, word)
+            .or_else(|| phrase_habit(rule, &words, words.len() - in_phrase.len(), word))
             .or_else(|| habit(rule, previous, word))
             .or_else(|| named_argument(rule, &in_phrase));
         let hint = hint.map(str::to_owned).or(misspelt.map(wording::did_you_mean));
@@ -169,6 +170,8 @@ fn wants_name(rule: Rule, previous: &str, word: &str) -> bool {
     match rule {
         Rule::no_name | Rule::no_field => true,
         Rule::no_pattern => word != "when",
+        // After a bracket it more likely names the pattern.
+        Rule::no_equals | Rule::no_arrow if word == "as" && matches!(previous, ")" | "]" | "}") => false,
         Rule::no_equals | Rule::no_arrow => !matches!(word, "let" | "if" | "match" | "do" | "in" | "try" | "case"),
         Rule::no_close_brace => previous == ",",
         _ => false,

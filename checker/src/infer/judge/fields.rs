@@ -1,6 +1,6 @@
 //! The positions of fields, and what is said when a field has none.
 
-use irisc_graph::{Diagnostic, Field, Name, NodeId, NodeKind, Op, Records, Span, Type, TypeId, wording};
+use irisc_graph::{Builtin, Diagnostic, Field, Name, NodeId, NodeKind, Op, Records, Span, Type, TypeId, wording};
 
 use super::Judge;
 use crate::infer::codes;
@@ -87,9 +87,10 @@ impl Judge<'_> {
         if is_there && position.is_some() {
             return position;
         }
+        let method = term.and_then(|term| method_hint(term.head, &name));
         let diagnostic = if is_there {
-            let hint = self
-                .near_declared_field(&name)
+            let hint = method
+                .or_else(|| self.near_declared_field(&name))
                 .unwrap_or_else(|| format!("declare one, as in `type T = {{ {name}: Int }}`, or check the spelling"));
             Diagnostic::error(codes::UNKNOWN_FIELD, span, format!("no record type has a field `{name}`"))
                 .with_hint(hint)
@@ -100,7 +101,8 @@ impl Judge<'_> {
                     near_field(&name, names.iter())
                         .unwrap_or_else(|| format!("its fields are `{}`", names.join("`, `"))),
                 ),
-                None => Diagnostic::error(codes::NO_SUCH_POSITION, span, message).with_hint("only a record has fields"),
+                None => Diagnostic::error(codes::NO_SUCH_POSITION, span, message)
+                    .with_hint(method.unwrap_or_else(|| "only a record has fields".to_owned())),
             }
         };
         self.report(diagnostic);
@@ -123,6 +125,25 @@ impl Judge<'_> {
             .with_hint(format!("pass a record that has a field `{name}`"));
         self.report(diagnostic);
     }
+}
+
+/// What to write for `xs.length`, and for other methods of lists and strings.
+fn method_hint(head: Head, name: &str) -> Option<String> {
+    let prefix = match head {
+        Head::List => "list",
+        Head::String => "str",
+        Head::Map => "map",
+        _ => return None,
+    };
+    let function = match name {
+        "length" | "len" | "size" | "count" if head == Head::Map => "map_size".to_owned(),
+        "length" | "len" | "size" | "count" => format!("{prefix}_len"),
+        _ => format!("{prefix}_{name}"),
+    };
+    Some(match Builtin::named(&function) {
+        Some(_) => format!("there are no methods: call a function, as in `{function} value`"),
+        None => "only a record has fields, and there are no methods: call a function, as in `f value`".to_owned(),
+    })
 }
 
 fn near_field<'a>(name: &str, known: impl Iterator<Item = &'a Name>) -> Option<String> {

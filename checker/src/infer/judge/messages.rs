@@ -134,6 +134,10 @@ impl Judge<'_> {
                     .fold(error(codes::MISMATCH, message), |it, (at, text)| it.with_label(at, text))
             }
         };
+        if let Some((owner, hint)) = self.result_type_hint(node, actual, goal) {
+            self.unsigned.insert(owner);
+            return self.report(diagnostic.with_hint(hint));
+        }
         let mut hint = self
             .subtraction_hint(node, actual, goal)
             .or_else(|| self.pipeline_hint(goal.why))
@@ -198,6 +202,9 @@ impl Judge<'_> {
 
     fn report_callee(&mut self, node: NodeId, actual: Ty, call: NodeId, given: u32) {
         let NodeKind::Apply { function, args } = self.program[call].kind.clone() else { return };
+        if self.program.as_target(function).is_some_and(|callee| self.unsigned.contains(&callee)) {
+            return self.inference.rejected.extend(self.current);
+        }
         let (is, extra) = (self.describe(actual), self.program[args[given as usize]].span);
         let name = self.quote(function, "this");
         if self.program.sources.text(extra).starts_with("@(") && extra == self.program[call].span {
@@ -215,6 +222,12 @@ impl Judge<'_> {
             .with_hint(match self.program.sources.text(extra).strip_prefix('&') {
                 Some(rest) if rest.starts_with(char::is_whitespace) => {
                     "`&` borrows; join conditions with `a && b`, and bits with `bitand a b`"
+                }
+                _ if self.program.sources.text(extra).starts_with("@ ") => {
+                    "`@` forces a thunk; join lists with `a ++ b`"
+                }
+                _ if self.program.sources.text(self.program[call].span).starts_with("@ ") => {
+                    "`@` forces a thunk; join lists with `a ++ b`"
                 }
                 _ => "an operator, a comma or a pair of parentheses may be missing",
             });
@@ -249,6 +262,23 @@ impl Judge<'_> {
             }
             _ => None,
         }
+    }
+
+    /// In `let f x : Int = …`, the type was meant for the result.
+    fn result_type_hint(&mut self, node: NodeId, actual: Ty, goal: Goal) -> Option<(Target, String)> {
+        let Why::Declared(owner) = goal.why else { return None };
+        let lambda = self.program.as_lambda(node)?;
+        let is_written_out = !self.program.sources.text(self.program[node].span).starts_with('\\');
+        let is_whole = self.solver.value(self.bindings.get(&owner)?.ty) == self.solver.value(goal.ty);
+        (is_written_out && is_whole && self.solver.head(goal.ty) != Some(Head::Arrow)).then_some(())?;
+        let (mut parts, mut rest) = (Vec::new(), actual);
+        for _ in 0..lambda.parameters.len() {
+            let arrow = self.solver.view(rest).filter(|term| term.head == Head::Arrow)?;
+            (rest, _) = (arrow.parts[1], parts.push(arrow.parts[0]));
+        }
+        let whole = self.solver.arrow(&parts, goal.ty);
+        let whole = self.describe(whole);
+        Some((owner, format!("the type after the parameters is that of the whole function, so write {whole}")))
     }
 
     /// `f -1` subtracts from `f`.
@@ -317,6 +347,10 @@ impl Judge<'_> {
             (Data(DataId::OPTION | DataId::RESULT), _) if !matches!(to, Data(_)) => "take the value out with `match`",
             (Tuple | Record(_), Tuple | Record(_)) => "the two have different numbers of elements",
             (Ref, Ref) => "a cell is read and written, so the type of its content must be just the same",
+            (String, _) if operation == "`[a..b]`" => "`str_slice text a b` gives a part of a string",
+            (String, _) if operation == "indexing" => {
+                "`char_at text i` gives one code point of a string, and `str_chars` all as a list"
+            }
             (String, List | Foldable | At(_)) => "`str_chars` gives the characters of a string as a list",
             (Int | Bit, List) if matches!(why, Why::Operand { .. }) => "`list_range 0 n` gives the Ints below `n`",
             _ if matches!(why, Why::Operand { .. } | Why::Use { .. } | Why::Condition) => {

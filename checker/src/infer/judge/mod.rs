@@ -10,7 +10,7 @@ mod signature_text;
 mod strict;
 
 use irisc_graph::{DefId, Diagnostic, NodeId, Program, Records, Span, Target, Type, TypeId, TypeVarId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use self::signature_text::true_types;
 use super::Inference;
@@ -33,6 +33,8 @@ struct Judge<'a> {
     current: Option<DefId>,
     /// The latest mismatch. One around it, for the same reason, would only repeat it.
     last_mismatch: Option<(Span, Why)>,
+    /// The functions whose signature is only that of their result. Each call of one would repeat that error.
+    unsigned: FxHashSet<Target>,
     placeholders: placeholders::Placeholders,
     /// Made once all types are written, when a field of a tuple is first asked for.
     records: Option<Records>,
@@ -59,6 +61,7 @@ pub(super) fn judge(
         diagnostics: Vec::new(),
         current: None,
         last_mismatch: None,
+        unsigned: FxHashSet::default(),
         placeholders: Default::default(),
         records: None,
     };

@@ -19,6 +19,13 @@ impl Solver {
         }
     }
 
+    /// If `ty` is a class, it must meet `demand`, or else grow until it does.
+    pub fn bind_to(&mut self, ty: Ty, demand: Ty) {
+        if self.is_class(ty) {
+            self.attach(ty, Use::Need { wanted: demand, blame: Some(ty) });
+        }
+    }
+
     /// `class` is taken to be `expected`. If it is anything else, it becomes `Any`, and so does the class `follower`.
     pub fn doubt(&mut self, class: Ty, expected: Ty, follower: Ty) {
         self.attach(class, Use::Need { wanted: expected, blame: Some(class) });
@@ -73,6 +80,14 @@ impl Solver {
         self.note_meeting(actual, wanted, meeting.link);
         if let (Some(class), Some(Head::Int), Some(Head::Bit)) = (blame, self.head(actual), self.head(wanted)) {
             self.widen_bits(class);
+        }
+        // What `++` makes of two tuples is a list.
+        if let (Some(class), Some(Head::Joinable)) = (blame, self.head(wanted))
+            && self.head(actual).is_some_and(Head::is_product)
+        {
+            let element = self.fresh_beside(class);
+            let list = self.list(element);
+            self.supply(class, list);
         }
         let is_direct = meeting.link == Link::Direct && !self.mixes_up_records(actual, wanted, blame);
         if let Some(class) = blame.filter(|_| !is_direct) {

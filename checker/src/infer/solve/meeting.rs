@@ -129,7 +129,7 @@ impl Solver {
             (Bool, Number | Integer | Real) | (Int | Bit | Int32, Real) => Link::Converted.into(),
             (Int | Bit | Int32, Number | Integer) | (Float64 | Float32, Number | Real) => Link::Direct.into(),
             (String | Int | Bit | Bool, Key) | (Bool | Bit, Condition) => Link::Direct.into(),
-            (String | Tuple | Record(_) | List, Sized) | (String | List, Joinable) => Link::Direct.into(),
+            (String | Tuple | Record(_) | List, Sized | Joinable) => Link::Direct.into(),
             (_, Order) if a.head.is_numeric() => Link::Direct.into(),
             (Int | Bit | Bool, Foldable) => along(Link::Direct, [(self.counter_of(actual), w.parts[0])]),
             (Tuple | Record(_) | List, Foldable | Tail) => self.each_to(actual, a, w.parts[0]),

@@ -20,6 +20,7 @@ impl Walk<'_> {
             _ => self.solver.fresh(),
         };
         let joinable = self.solver.term(Head::Joinable, &[]);
+        self.solver.bind_to(result, joinable);
         for (index, (arg, ty)) in args.iter().zip(types).enumerate() {
             if self.solver.is_class(result) {
                 self.edge(*arg, ty, Goal::operand(joinable, why(index)));
