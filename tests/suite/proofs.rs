@@ -202,6 +202,26 @@ fn replay_checks_each_certificate() {
     assert!(refusals.filter(|refusal| refusal.message.contains("does not derive its theorem of `total`")).count() > 20);
 }
 
+/// The run finds such a field by its name, so a proof about a position would be about another program.
+#[test]
+fn a_field_of_a_dynamic_value_cannot_be_given_a_position() {
+    const LOOKUP: u8 = 17;
+    const FIELD: u8 = 6;
+    for body in ["v.x", "do { var r = v; r.x := 1; r }"] {
+        let source = format!("type Point = {{ x: Int, y: Int }}\nlet f v : Any -> Any = {body}");
+        let program = load(&Folder::with_main(source).path("main.iris"));
+        let proof = proof_of(&program);
+        let content = &proof[..proof.len() - size_of::<Digest>()];
+        // An edit is its tag, its node, and here a list of the one position 0.
+        let at = content.windows(4).rposition(|edit| matches!(edit, [LOOKUP, _, 1, 0])).expect("the edit");
+        let mut forged = content.to_vec();
+        forged[at] = FIELD;
+        forged.extend(Digest::of(&forged).0);
+        let refusal = replay(&forged, program).expect_err("a forged proof").message;
+        assert!(!refusal.contains("does not derive"), "only a hash, which anyone can make, stops it: {refusal}");
+    }
+}
+
 /// With a correct checksum, the kernel and the checker of certificates are all that stand in the way.
 #[test]
 fn a_resealed_change_is_refused_or_proves_no_more() {

@@ -9,6 +9,7 @@ mod container;
 mod edits;
 mod head;
 mod migration;
+mod placement;
 mod replay;
 mod source;
 mod types;

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 use super::bytes::Reader;
 use super::censor::Censor;
 use super::head::{EDITION, Head};
+use super::placement::Placements;
 use super::source::Source;
 use super::{Refused, by_definition, censor, container, edits, types};
 use crate::infer::{Inference, rewrite};
@@ -55,6 +56,7 @@ pub fn replay(proof: &[u8], mut program: Program) -> Result<Replayed, Diagnostic
 /// Makes the typed graph. Also gives the definitions whose annotations it weakens, which only `trust` can excuse.
 fn restore(input: &mut Reader, program: &mut Program, source: &mut Source) -> Option<(Inference, FxHashSet<DefId>)> {
     let (mut censor, mut loosened) = (Censor::new(program), FxHashSet::default());
+    let mut placements = Placements::default();
     let table = types::read(input, program, source)?;
     let (nodes, variables, definitions) =
         (types::parts(input, &table)?, types::parts(input, &table)?, types::parts(input, &table)?);
@@ -67,6 +69,7 @@ fn restore(input: &mut Reader, program: &mut Program, source: &mut Source) -> Op
                 Target::Local(variable) => *source.owners.get(&variable)?,
             });
         }
+        placements.note(program, &edit);
         rewrite::apply(program, &edit)?;
         source.catch_up(program);
         // The file has a type for each node, so it cannot make the graph grow beyond its own size.
@@ -79,6 +82,7 @@ fn restore(input: &mut Reader, program: &mut Program, source: &mut Source) -> Op
     source.nodes.iter().zip(nodes).for_each(|(node, ty)| program[*node].ty = ty);
     source.variables.iter().zip(variables).for_each(|(variable, ty)| program[*variable].ty = ty);
     source.definitions.iter().zip(definitions).for_each(|(definition, ty)| program[*definition].ty = ty);
+    placements.hold(program).then_some(())?;
     let trusted = input.numbers()?.into_iter().map(|node| source.nodes.get_index(node).copied());
     Some((Inference { trusted: trusted.collect::<Option<_>>()?, ..Inference::default() }, loosened))
 }
