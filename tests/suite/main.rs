@@ -12,6 +12,7 @@ mod editor;
 mod effects;
 mod examples;
 mod fix;
+mod highlighting;
 mod http_server;
 mod kernel;
 mod library;

@@ -95,6 +95,27 @@ fn a_stack_overflow_is_recovered_from() {
     }
 }
 
+/// A leak of even one small block for each error would come to 800 kilobytes.
+#[test]
+fn recovered_errors_do_not_grow_memory() {
+    let folder = Folder::with_main(
+        r#"let kilobytes _ =
+             let line = list_nth (filter (\l -> str_starts_with l "RssAnon") (str_split (file_read "/proc/self/status") "\n")) 0 in
+             str_to_int (str_slice line 8 (-2))
+           let failures n = fold 0 (\count i -> match recover (\_ -> [show i, "x"][i + 2]) with | Err(_) -> count + 1 | Ok(_) -> count) n
+           let main n : Int -> Any = do {
+             failures 1000;
+             let before = kilobytes ();
+             let count = failures n;
+             let growth = kilobytes () - before;
+             (count, if growth < 400 then "flat" else show growth)
+           }"#,
+    );
+    for engine in Engine::chosen() {
+        folder.run(engine, "main.iris", &["50000"]).prints("(50000, \"flat\")\n");
+    }
+}
+
 #[test]
 fn exit_in_a_test_ends_only_that_test() {
     let folder = Folder::with_main("let test_leaves = recover (\\_ -> exit 0)\nlet test_stays = true");
