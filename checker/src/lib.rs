@@ -14,6 +14,7 @@ mod patterns;
 pub mod proof;
 mod refine;
 mod report;
+mod sealing;
 mod solver;
 
 pub use evaluator::*;
@@ -86,6 +87,8 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
         refine::instrument(program, verdicts);
         effects::insert_limits(program, &rows);
         inspect::pass_types(program);
+        coerce::mark_namings(program);
+        sealing::seal_opaque_code(program);
     }
     report
 }

@@ -59,6 +59,7 @@ pub struct Entered {
 
 impl Drop for Entered {
     fn drop(&mut self) {
+        crate::cast::forget_conversions();
         CURRENT.replace(self.earlier.take());
     }
 }

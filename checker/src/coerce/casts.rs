@@ -9,7 +9,9 @@ impl Coercer<'_> {
     /// Gives `node` the type `wanted`.
     pub(super) fn coerce(&mut self, node: NodeId, wanted: TypeId) {
         let own = self.program[node].ty;
-        self.expose(own, wanted);
+        if !self.lacks_only_names(own, wanted) {
+            self.expose(own, wanted);
+        }
         if own == wanted {
             return;
         }
@@ -45,6 +47,9 @@ impl Coercer<'_> {
                 // A literal that the program may edit is dynamic, whatever it is now.
                 self.program[node].ty != ANY
             }
+            NodeKind::Tuple(_) if matches!(self.tables.types[wanted], Type::Record(_)) => {
+                self.lacks_only_names(self.program[node].ty, wanted)
+            }
             // A recursive function must stay a lambda.
             NodeKind::Lambda(Lambda { parameters, body, .. }) => {
                 let mut rest = Some(wanted);
@@ -74,7 +79,7 @@ impl Coercer<'_> {
         }
     }
 
-    fn arrow(&self, ty: TypeId) -> Option<(TypeId, TypeId)> {
+    pub(super) fn arrow(&self, ty: TypeId) -> Option<(TypeId, TypeId)> {
         if let Type::Arrow(parameter, result) = self.tables.types[ty] {
             Some((parameter, result))
         } else {
@@ -95,7 +100,8 @@ impl Coercer<'_> {
 
     /// Guards a known function by a lambda that casts its arguments, which an engine can inline.
     fn expands(&mut self, node: NodeId, wanted: TypeId) -> bool {
-        let Some(count) = self.missing_arguments(node) else { return false };
+        let written = self.written_parameters(node).filter(|_| self.lacks_only_names(self.program[node].ty, wanted));
+        let Some(count) = self.missing_arguments(node).or(written) else { return false };
         let (mut gives, mut result, mut offered) = (self.program[node].ty, wanted, Vec::new());
         for _ in 0..count {
             let Some((own, used)) = self.arrow(gives).zip(self.arrow(result)) else { return false };

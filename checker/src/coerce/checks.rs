@@ -20,6 +20,7 @@ impl Coercer<'_> {
         if self.types().exposure(variable) < exposure {
             (self.tables.types.variables[variable].exposure, self.has_exposed) = (exposure, true);
             self.types().forget();
+            self.nameless.over(&mut self.tables).forget();
         }
     }
 
@@ -101,7 +102,7 @@ impl Coercer<'_> {
             (_, Type::Var(_)) => self.least_check(from, ANY, done),
             (Type::Any | Type::Var(_) | Type::Collection, _) => to,
             (_, Type::List(_) | Type::Map(_) | Type::Stream(_) | Type::Data(..))
-                if self.types().passes(from, to, to) =>
+                if !self.lacks_only_names(from, to) && self.types().passes(from, to, to) =>
             {
                 to
             }

@@ -5,12 +5,17 @@
 
 mod casts;
 mod checks;
+mod naming;
 mod outside;
+mod positions;
+mod readers;
 mod tail_calls;
 
 use irisc_graph::*;
 use irisc_kernel::{Fault, Misfit, Relation, Subtyping, Typing};
+use rustc_hash::FxHashSet;
 
+pub(crate) use self::positions::mark_namings;
 pub(crate) use self::tail_calls::TailCycles;
 use crate::infer::Inference;
 use crate::infer::rewrite::{self, Edit};
@@ -24,6 +29,10 @@ struct Coercer<'a> {
     program: &'a mut Program,
     tables: Tables,
     relation: Relation,
+    /// The kernel's own relation, in which a tuple fits a record without getting its names.
+    nameless: Relation,
+    /// The parameters whose uses have been given names.
+    named_parameters: FxHashSet<VarId>,
     inference: &'a mut Inference,
     /// Found before the first cast is made.
     tails: Option<TailCycles>,
@@ -33,8 +42,9 @@ struct Coercer<'a> {
 
 /// `faults` are those of an earlier attempt, which only show in a node's context.
 pub(crate) fn coerce(program: &mut Program, inference: &mut Inference, is_strict: bool, faults: &[Fault]) {
-    let (tables, relation) = (program.tables.clone(), Relation::default());
-    let mut coercer = Coercer { program, tables, relation, inference, tails: None, has_exposed: false };
+    let (tables, (relation, nameless, named_parameters)) = (program.tables.clone(), Default::default());
+    let mut coercer =
+        Coercer { program, tables, relation, nameless, named_parameters, inference, tails: None, has_exposed: false };
     for fault in faults {
         if let NodeKind::TypeAbst { variables, .. } = coercer.program[fault.node].kind.clone() {
             variables.into_iter().for_each(|variable| coercer.raise(variable, Exposure::Dynamic));
@@ -49,7 +59,7 @@ pub(crate) fn coerce(program: &mut Program, inference: &mut Inference, is_strict
             coercer.predicates_in_types();
             coercer.offer_to_outside(is_strict);
         }
-        if !std::mem::take(&mut coercer.has_exposed) {
+        if !std::mem::take(&mut coercer.has_exposed) && !coercer.asks_more_names() {
             break;
         }
     }
@@ -63,6 +73,16 @@ impl Coercer<'_> {
 
     fn typing(&mut self) -> Typing<'_> {
         Typing { program: self.program, types: self.relation.over(&mut self.tables) }
+    }
+
+    /// Says whether further records must get their names, which takes another round.
+    fn asks_more_names(&mut self) -> bool {
+        let before = self.relation.named.len();
+        if self.inference.rejected.is_empty() {
+            self.relation.named.extend(readers::asked_names(self.program, &self.tables, &self.relation.forgotten));
+        }
+        self.types().forget();
+        self.relation.named.len() > before
     }
 
     fn edit(&mut self, edit: Edit) {
@@ -138,6 +158,7 @@ impl Coercer<'_> {
     fn mend(&mut self, node: NodeId, misfit: Misfit) {
         let claimed = self.program[node].ty;
         match misfit {
+            _ if self.mend_names(node, misfit) => {}
             Misfit::Child(child, wanted) => self.coerce(child, wanted),
             Misfit::Claim(derived) => {
                 self.program[node].ty = derived;

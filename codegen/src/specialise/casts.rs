@@ -46,6 +46,8 @@ impl Lowering<'_, '_> {
             let items = items.to_vec();
             shape = self.world.shapes.named_tuple(items, storage, names);
         }
+        let renames = matches!(self.program.tables.types[ty], Type::Naming(_))
+            && !self.world.records.may_reorder(&self.program.tables.types[wanted.ty]);
         let fast = |this: &mut Self, rest: &mut Detour| match (val.shape, shape) {
             (ShapeId::BOOL, ShapeId::INT) | (ShapeId::INT, ShapeId::FLOAT) => {
                 Some(Val::new(shape, this.convert(&val, shape)))
@@ -58,7 +60,7 @@ impl Lowering<'_, '_> {
                 let Some(items) = this
                     .tuple_types(&wanted)
                     .filter(|items| this.parts(&val).is_some() && this.has_length(&val, items.len()))
-                    .filter(|_| own == Names::Plain || own == names)
+                    .filter(|_| own == Names::Plain || own == names || renames)
                 else {
                     return this.give_up(rest);
                 };
@@ -101,9 +103,11 @@ impl Lowering<'_, '_> {
                 None => Instance::closed(TypeId::ANY),
             },
             Type::Nat | Type::Exactly(_) => Instance::closed(TypeId::INT),
-            Type::Forall(_, inner) | Type::Refined { base: inner, .. } | Type::Linear(inner) | Type::Borrow(inner) => {
-                self.resolve(instance.part(*inner))
-            }
+            Type::Forall(_, inner)
+            | Type::Refined { base: inner, .. }
+            | Type::Linear(inner)
+            | Type::Borrow(inner)
+            | Type::Naming(inner) => self.resolve(instance.part(*inner)),
             _ => instance,
         }
     }

@@ -33,6 +33,8 @@ pub struct Program {
     /// puts each one's checking caller in its place.
     #[serde(skip)]
     pub exports: Vec<DefId>,
+    /// The definitions whose `Program` values may not be edited. The checker sets it.
+    pub sealed: BTreeSet<DefId>,
     #[serde(skip)]
     pub sugar: Sugar,
 }

@@ -46,6 +46,11 @@ impl Shapes {
         if let Some(fields) = self.of_fields.get(&(sum, id)) {
             return Some(fields);
         }
+        if let Form::Naming(plain) = *sum {
+            let fields = self.of_fields(tables, plain, id)?.iter().map(|field| field.naming()).collect();
+            let Form::Tuple(fields, _) = Shape::of(Form::Tuple(fields, None)).0 else { return None };
+            return Some(self.of_fields.entry((sum, id)).or_insert(fields));
+        }
         let (Form::Data { family, arguments, .. }, fields) = (sum.0, self.declared_fields(tables, sum, id)?) else {
             return None;
         };
@@ -116,6 +121,7 @@ impl Eraser<'_> {
                 });
                 Form::Tuple(fields.iter().map(|field| self.erase(field.1)).collect(), names)
             }
+            Type::Naming(inner) => Form::Naming(self.erase(*inner)),
             Type::Handler(port) => Form::Handler(tables.ports[*port].name.clone(), *port),
             Type::List(element) | Type::Array(element, _) => Form::List(self.erase(*element)),
             Type::Map(element) => Form::Map(self.erase(*element)),

@@ -2,6 +2,7 @@
 
 mod erase;
 mod proxy;
+mod recent;
 mod shape;
 mod text;
 mod walk;
@@ -9,6 +10,7 @@ mod walk;
 pub(crate) use erase::Shapes;
 use irisc_graph::{Place, TypeId};
 pub use proxy::{check_later, enter_proxy, is_proxy};
+pub(crate) use recent::forget_conversions;
 pub(crate) use shape::Form;
 pub use shape::Shape;
 
@@ -23,6 +25,11 @@ pub fn cast(value: Value, ty: TypeId, place: Place) -> Outcome {
 /// Checks what is written to a cell against the cell's type.
 pub(crate) fn write(value: Value, shape: Shape) -> Outcome {
     Check { shape, place: None, role: Role::Written }.apply(value)
+}
+
+/// Checks what a task gives, or what is sent on a channel, against the type that it was given.
+pub(crate) fn hand_over(value: Value, shape: Shape) -> Outcome {
+    Check { shape, place: None, role: Role::HandedOver }.apply(value)
 }
 
 /// A cast that is ready to be applied.
@@ -42,6 +49,7 @@ enum Role {
     Result,
     Element,
     Written,
+    HandedOver,
 }
 
 impl Check {
@@ -76,6 +84,7 @@ impl Check {
             Role::Result => " as the function's result",
             Role::Element => " as the stream's element",
             Role::Written => " as the cell's content",
+            Role::HandedOver => " from the task or on the channel",
         };
         let inside = if is_part { format!(" inside it, in place of {}", wanted.text()) } else { String::new() };
         Fault::error(format!("expected {expected}{role}, but found {found}{inside}"))

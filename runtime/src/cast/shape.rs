@@ -27,6 +27,9 @@ pub enum Form {
     Collection,
     /// With the names of the fields, if it is a record.
     Tuple(Vec<Shape>, Option<(RecordId, Arc<[Name]>)>),
+    /// This record, for a value that is known as a tuple: any other names that it has give way. Of a sum, that holds for
+    /// each record in its fields.
+    Naming(Shape),
     List(Shape),
     Map(Shape),
     Stream(Shape),
@@ -95,6 +98,23 @@ impl Shape {
         }
     }
 
+    /// The same, with each record in it as a [`Form::Naming`].
+    pub(super) fn naming(self) -> Shape {
+        Shape::of(match self.0 {
+            Form::Tuple(fields, names) => {
+                let own = Form::Tuple(fields.iter().map(|field| field.naming()).collect(), names.clone());
+                if names.is_some() { Form::Naming(Shape::of(own)) } else { own }
+            }
+            Form::Data { .. } => Form::Naming(self),
+            Form::List(element) => Form::List(element.naming()),
+            Form::Map(element) => Form::Map(element.naming()),
+            Form::Stream(element) => Form::Stream(element.naming()),
+            Form::Cell(content) => Form::Cell(content.naming()),
+            Form::Function(parameter, result) => Form::Function(parameter.naming(), result.naming()),
+            _ => return self,
+        })
+    }
+
     #[inline]
     pub fn is_any(self) -> bool {
         matches!(*self, Form::Any)
@@ -109,8 +129,6 @@ impl Shape {
         Some(Shape::of(match (self.0, other.0) {
             _ if self == other || other.is_any() => return Some(self),
             (Form::Any, _) => return Some(other),
-            (form, Form::Collection) if is_collection(form) => return Some(self),
-            (Form::Collection, form) if is_collection(form) => return Some(other),
             (Form::Tuple(_, Some(names)), Form::Tuple(_, Some(others))) if names != others => return None,
             (Form::Tuple(a, names), Form::Tuple(b, others)) => {
                 Form::Tuple(all(a, b)?, names.clone().or(others.clone()))
@@ -133,6 +151,21 @@ impl Shape {
                 return Some(self);
             }
             (Form::Data { .. } | Form::Both(..), Form::Data { .. }) => Form::Both(self, other),
+            (Form::Naming(sum), _) | (_, Form::Naming(sum)) if matches!(**sum, Form::Data { .. }) => {
+                Form::Both(self, other)
+            }
+            (Form::Naming(_), _) | (_, Form::Naming(_)) => {
+                let [old, new] =
+                    [self, other].map(|shape| if let Form::Naming(record) = *shape { record } else { shape });
+                Form::Naming(match (old.0, new.0) {
+                    (Form::Tuple(a, _), Form::Tuple(b, names @ Some(_))) => {
+                        Shape::of(Form::Tuple(all(a, b)?, names.clone()))
+                    }
+                    _ => old.meet(new)?,
+                })
+            }
+            (form, Form::Collection) if is_collection(form) => return Some(self),
+            (Form::Collection, form) if is_collection(form) => return Some(other),
             _ => return None,
         }))
     }

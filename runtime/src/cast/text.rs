@@ -48,7 +48,7 @@ impl Shape {
             Form::Data { name, arguments, .. } if arguments.is_empty() => out.push_str(name),
             Form::Data { name, arguments, .. } => list(out, &format!("{name}<"), arguments, &[], ">"),
             Form::Handler(name, _) => _ = write!(out, "handler {name}"),
-            Form::Both(_, last) => last.write(out),
+            Form::Both(_, last) | Form::Naming(last) => last.write(out),
             Form::Any => out.push_str("Any"),
             Form::Int => out.push_str("Int"),
             Form::Int32 => out.push_str("Int32"),

@@ -1,9 +1,10 @@
 //! Walks a value beside a shape, without recursion, and copies only the parts that change.
 
+use irisc_graph::{Name, RecordId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Check, Form, Role, Shape, proxy};
+use super::{Check, Form, Role, Shape, proxy, recent};
 use crate::cell::{self, Constrained};
 use crate::hosted::Table;
 use crate::layout::Class;
@@ -68,6 +69,7 @@ struct Walk<'a> {
     check: &'a Check,
     frames: SmallVec<[Frame; 4]>,
     steps: usize,
+    has_named: bool,
     /// The cells that it has given a narrower type, each with the one that it had.
     narrowed: Vec<(Value, Option<Shape>)>,
     /// By address and shape: the value, which is kept so that its address stays its own, and what it became.
@@ -76,10 +78,20 @@ struct Walk<'a> {
 
 /// The converted value, or `None` if it fits as it is.
 pub(super) fn convert(value: &Value, check: &Check) -> Outcome<Option<Value>> {
+    if let Some(converted) = recent::find(value, check.shape) {
+        return Ok((converted.as_raw() != value.as_raw()).then_some(converted));
+    }
     let (frames, narrowed, remembered) = Default::default();
-    let mut walk = Walk { check, frames, steps: 0, narrowed, remembered };
+    let mut walk = Walk { check, frames, steps: 0, has_named: false, narrowed, remembered };
     // A program may go on after the error, and no cell may then claim a type that its content lacks.
-    walk.run(value).inspect_err(|_| walk.narrowed.iter().rev().for_each(|(cell, shape)| cell::restore(cell, *shape)))
+    let converted = walk
+        .run(value)
+        .inspect_err(|_| walk.narrowed.iter().rev().for_each(|(cell, shape)| cell::restore(cell, *shape)))?;
+    if walk.has_named && walk.steps >= WORTH_REMEMBERING {
+        drop(walk);
+        recent::note(value, check.shape, converted.as_ref().unwrap_or(value));
+    }
+    Ok(converted)
 }
 
 impl Frame {
@@ -158,6 +170,20 @@ impl Walk<'_> {
         Ok(Progress::Done(converted))
     }
 
+    /// The same fields in another order go by name, if their types allow it. Any other names are dropped.
+    fn enter_naming(&mut self, value: &Value, record: Shape, wanted: RecordId, names: &[Name]) -> Outcome<Progress> {
+        self.has_named = true;
+        if value.record_id().is_none_or(|own| own == wanted) {
+            return self.enter(value, record);
+        }
+        if record::arranged(value, wanted, names).is_some()
+            && let Ok(converted) = convert(value, &self.check.part(record, self.check.role))
+        {
+            return Ok(Progress::Done(converted));
+        }
+        self.enter(&Value::tuple(value.to_sequence()?.values()), record)
+    }
+
     fn enter(&mut self, value: &Value, shape: Shape) -> Outcome<Progress> {
         use std::slice::from_ref;
         let (fits, becomes) = (Ok(Progress::Done(None)), |value| Ok(Progress::Done(Some(value))));
@@ -188,6 +214,9 @@ impl Walk<'_> {
                 Some(arranged) => (arranged, &fields[..]),
                 None => return Err(self.check.failure(record::described(value), shape, is_part)),
             },
+            (Form::Naming(record), _) if let Form::Tuple(_, Some((wanted, names))) = record.form() => {
+                return self.enter_naming(value, *record, *wanted, names);
+            }
             (Form::Tuple(fields, None), View::Sequence(elements)) if fields.len() == elements.len() => {
                 (value.clone(), &fields[..])
             }
@@ -233,7 +262,7 @@ impl Walk<'_> {
                     return Err(self.check.failure(format!("a Ref<{}>", other.text()), shape, is_part));
                 }
             },
-            (Form::Data { .. }, View::Variant(variant)) => {
+            (Form::Data { .. } | Form::Naming(_), View::Variant(variant)) => {
                 match image::with_shapes(|tables, shapes| shapes.of_fields(tables, shape, variant.constructor)) {
                     Some([]) => return fits,
                     Some(fields) => (value.clone(), fields),

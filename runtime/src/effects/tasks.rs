@@ -22,7 +22,7 @@ pub(super) fn slot(_: &Value) -> Outcome {
 }
 
 pub(super) fn give(slot: &Value, result: &Value) -> Outcome<()> {
-    cell::set(slot, Value::list([result.clone()]))
+    cell::set(slot, Value::list([admitted(slot, result.clone())?]))
 }
 
 pub(super) fn take(slot: &Value) -> Outcome {
@@ -65,7 +65,7 @@ fn channel_for(capability: Capability, value: &Value) -> Outcome<&Channel> {
 /// Checks a value against the types that casts have given to a slot.
 fn admitted(slot: &Value, value: Value) -> Outcome {
     match cell::constraint(slot)?.as_deref() {
-        Some(Form::List(element)) => cast::write(value, *element),
+        Some(Form::List(element)) => cast::hand_over(value, *element),
         _ => Ok(value),
     }
 }

@@ -24,6 +24,9 @@ pub struct Relation {
     records: Option<Records>,
     free: FxHashMap<TypeId, Rc<[TypeVarId]>>,
     elements: FxHashMap<TypeId, Rc<[TypeId]>>,
+    /// For the placing of casts: the records that no tuple is to fit, and those that were found to serve as other types.
+    pub named: FxHashSet<Vec<Name>>,
+    pub forgotten: FxHashSet<TypeId>,
 }
 
 /// Asks questions about erased types, and adds those that it builds to the tables.

@@ -65,10 +65,11 @@ impl Subtyping<'_> {
         else {
             return false;
         };
-        if matches!(self.form(from), Type::Tuple(_)) && self.may_reorder(&self.form(known).clone()) {
-            return false;
+        if matches!(self.form(from), Type::Record(_)) && !matches!(self.form(to), Type::Record(_)) {
+            self.memo.forgotten.insert(from);
         }
-        let Some(sources) = self.parts_as(from, known, unfolds) else {
+        let moves = matches!(self.form(from), Type::Tuple(_)) && self.may_reorder(&self.form(known).clone());
+        let Some(sources) = self.parts_as(from, known, unfolds).filter(|_| !moves) else {
             return self.fits(from, ANY) && self.passes(ANY, check, to);
         };
         let (is_declared, is_invariant) = match self.form(known).clone() {
@@ -107,6 +108,11 @@ impl Subtyping<'_> {
             (List(element), Tuple(_) | Record(_)) => each(*element, model.parts().len()),
             (Map(_), Tuple(parts)) if parts.is_empty() => each(ANY, 0),
             (Record(_), Tuple(_)) if self.may_reorder(&own) => None,
+            (Record(fields), Tuple(_))
+                if self.memo.named.contains(&Vec::from_iter(fields.iter().map(|it| it.0.clone()))) =>
+            {
+                None
+            }
             (Tuple(parts), Record(fields)) | (Record(fields), Tuple(parts)) => {
                 (parts.len() == fields.len()).then(|| own.parts())
             }

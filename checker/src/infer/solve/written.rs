@@ -37,7 +37,9 @@ impl Solver {
 
     fn head_of(&mut self, form: Type) -> Head {
         match form {
-            Type::Any | Type::Refined { .. } | Type::Linear(_) | Type::Borrow(_) | Type::Thunk(_) => Head::Any,
+            Type::Any | Type::Refined { .. } | Type::Linear(_) | Type::Borrow(_) | Type::Thunk(_) | Type::Naming(_) => {
+                Head::Any
+            }
             Type::Int | Type::Nat | Type::Exactly(_) => Head::Int,
             Type::Int32 => Head::Int32,
             Type::Bool => Head::Bool,

@@ -103,6 +103,7 @@ impl<'a> Printer<'a> {
             Type::Linear(inner) => self.operand("%", *inner),
             Type::Borrow(inner) => self.operand("&", *inner),
             Type::Thunk(inner) => self.operand("@", *inner),
+            Type::Naming(inner) => self.write(*inner),
         }
     }
 

@@ -55,6 +55,8 @@ pub enum Type {
     Borrow(TypeId),
     /// `@T`, which at run time is a function of `()`.
     Thunk(TypeId),
+    /// Only in a cast that is to run: this record, or each in this sum, made of a tuple whatever names that has.
+    Naming(TypeId),
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -149,6 +151,7 @@ impl Type {
             Linear(part) => Linear(change(*part)),
             Borrow(part) => Borrow(change(*part)),
             Thunk(part) => Thunk(change(*part)),
+            Naming(part) => Naming(change(*part)),
             Arrow(parameter, result) => Arrow(change(*parameter), change(*result)),
             Forall(variables, body) => Forall(variables.clone(), change(*body)),
             Array(element, length) => Array(change(*element), *length),

@@ -90,6 +90,12 @@ impl Reflected {
             (Edit::Operation(_), _) => return Err(wrong_kind(number, "Prim")),
             (Edit::Literal(_), _) => return Err(wrong_kind(number, "Lit")),
         };
+        if !restores && self.program().sealed.contains(&self.definition) {
+            let name = &self.program()[self.definition].name;
+            return Err(Fault::error(format!(
+                "`{name}` works inside an opaque type of another file, so it cannot be edited"
+            )));
+        }
         if restores {
             edits.remove(&visible.node)
         } else {

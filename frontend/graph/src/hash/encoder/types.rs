@@ -32,6 +32,7 @@ impl<'a> Encoder<'a> {
             Type::Linear(_) => self.word("Linear"),
             Type::Borrow(_) => self.word("Borrow"),
             Type::Thunk(_) => self.word("Thunk"),
+            Type::Naming(_) => self.word("Naming"),
             Type::Exactly(value) => self.numbered("Exactly", *value as u64),
             Type::Data(data, _) => self.mention(hashes, "Data", Item::Data(*data)),
             Type::Handler(port) => self.mention(hashes, "Handler", Item::Port(*port)),

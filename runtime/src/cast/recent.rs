@@ -1,0 +1,47 @@
+//! The large values that a thread has last given names to. A list of tuples that is handed on as a list of records again
+//! and again is so converted once.
+
+use std::cell::RefCell;
+use std::collections::VecDeque;
+
+use super::Shape;
+use crate::Value;
+
+const MOST: usize = 8;
+
+struct Conversion {
+    shape: Shape,
+    /// Kept, so that its address stays its own and nothing updates it in place.
+    original: Value,
+    converted: Value,
+}
+
+thread_local! {
+    /// The latest first.
+    static RECENT: RefCell<VecDeque<Conversion>> = const { RefCell::new(VecDeque::new()) };
+}
+
+pub(super) fn find(value: &Value, shape: Shape) -> Option<Value> {
+    RECENT.with_borrow_mut(|recent| {
+        let at = recent.iter().position(|it| it.shape == shape && it.original.as_raw() == value.as_raw())?;
+        let found = recent.remove(at)?;
+        let converted = found.converted.clone();
+        recent.push_front(found);
+        Some(converted)
+    })
+}
+
+pub(super) fn note(original: &Value, shape: Shape, converted: &Value) {
+    // Nothing can bring a value again that only the cast holds.
+    if !original.is_unique() {
+        let mut recent = RECENT.take();
+        recent.retain(|it| !it.original.is_unique());
+        recent.truncate(MOST - 1);
+        recent.push_front(Conversion { shape, original: original.clone(), converted: converted.clone() });
+        RECENT.set(recent);
+    }
+}
+
+pub(crate) fn forget_conversions() {
+    drop(RECENT.take());
+}
