@@ -7,6 +7,16 @@ pub fn signature(builtin: Builtin) -> String {
     arrows(builtin.info().parameters, &builtin.info().result)
 }
 
+/// The types of its parameters, and then that of its result.
+pub fn types(builtin: Builtin) -> Vec<String> {
+    builtin.info().parameters.iter().chain([&builtin.info().result]).map(text).collect()
+}
+
+/// Its name, and those of its parameters.
+pub fn call(builtin: Builtin) -> String {
+    [builtin.name()].into_iter().chain(builtin.parameter_names()).collect::<Vec<_>>().join(" ")
+}
+
 fn arrows(parameters: &[Sig], result: &Sig) -> String {
     let parameter = |sig: &Sig| if matches!(sig, Sig::Function(..)) { format!("({})", text(sig)) } else { text(sig) };
     parameters.iter().map(parameter).chain([text(result)]).collect::<Vec<_>>().join(" -> ")

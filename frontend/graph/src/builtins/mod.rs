@@ -111,6 +111,8 @@ pub struct BuiltinInfo {
     /// It came after the first release, so a program's own use of the name goes first.
     pub added: bool,
     pub parameters: &'static [Sig],
+    /// For the manual and the editor, with spaces between them.
+    pub parameter_names: &'static str,
     /// Another form that the operand at this position may have.
     pub or_takes: Option<(usize, Sig)>,
     pub result: Sig,
@@ -154,6 +156,7 @@ impl BuiltinInfo {
             name, parameters, result, time, doc, alias: None, added: false, or_takes: None, gives: None, effect: None,
             calls: None, once: false, looks: false, reads_cells: false, updates: false, total: false, rethrows: false,
             is: None, at_least: None, at_most: None, within: None, parts: None, recovers: false, picks: false,
+            parameter_names: "",
         }
     }
 
@@ -197,6 +200,10 @@ impl Builtin {
     /// Whether it came after the first release. Such a name comes last in lookup.
     pub fn is_addition(self) -> bool {
         self.info().added
+    }
+
+    pub fn parameter_names(self) -> impl Iterator<Item = &'static str> {
+        self.info().parameter_names.split_whitespace()
     }
 
     pub fn arity(self) -> usize {
