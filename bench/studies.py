@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from contracts import contracts
+from editing import editing
 from generate import large_iris, large_ocaml
 from serving import serving
 from tools import PROGRAMS, Command, Target, Workshop, print_race, tool
@@ -89,4 +90,5 @@ STUDIES: dict[str, Callable[[Workshop, bool], list[Target]]] = {
     "vectors": vectors,
     "contracts": contracts,
     "http": serving,
+    "editing": editing,
 }

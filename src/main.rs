@@ -34,8 +34,12 @@ fn main() -> ExitCode {
     on_large_stack(commands::run).map_or_else(|failure| ExitCode::from(failure as u8), |()| ExitCode::SUCCESS)
 }
 
+fn large_stack_bytes() -> usize {
+    address_space_cap().map_or(STACK_BYTES, |cap| (cap / 8).min(STACK_BYTES))
+}
+
 fn on_large_stack(work: fn() -> Outcome) -> Outcome {
-    let mut bytes = address_space_cap().map_or(STACK_BYTES, |cap| (cap / 8).min(STACK_BYTES));
+    let mut bytes = large_stack_bytes();
     loop {
         match thread::Builder::new().stack_size(bytes).spawn(work) {
             Ok(thread) => return thread.join().unwrap_or(Err(Failure::Internal)),

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use irisc_frontend::{Disk, Files};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Overlay {
     texts: HashMap<PathBuf, String>,
 }

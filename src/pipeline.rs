@@ -73,7 +73,12 @@ impl Checking {
         wanted: Options,
     ) -> Analysis {
         let options = LoadOptions { expression: expression.map(str::to_owned), library };
-        let (mut program, diagnostics) = irisc_frontend::load(path, files, options);
+        let (program, diagnostics) = irisc_frontend::load(path, files, options);
+        self.check_loaded(program, diagnostics, wanted)
+    }
+
+    /// Checks a program that the front end has left with these diagnostics.
+    pub fn check_loaded(&self, mut program: Program, diagnostics: Vec<Diagnostic>, wanted: Options) -> Analysis {
         let mut report = Report { diagnostics, ..Report::default() };
         let distrustful = std::env::var_os("IRISC_CHECK_PROVED").is_some();
         let options = Options {

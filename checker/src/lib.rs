@@ -5,6 +5,7 @@
 mod coerce;
 mod cost;
 mod derive;
+mod editing;
 mod effects;
 mod evaluator;
 mod infer;
@@ -17,10 +18,12 @@ mod report;
 mod sealing;
 mod solver;
 
+pub use editing::type_only;
 pub use evaluator::*;
 use infer::Inference;
 use irisc_graph::{Diagnostic, Program, Severity};
 use irisc_kernel::{Core, Misfit, Reading};
+pub use patterns::missing_arms;
 pub use report::*;
 
 #[derive(Clone, Copy, Debug, Default)]

@@ -12,12 +12,16 @@ mod lower;
 mod reach;
 mod render;
 pub mod stdlib;
+pub mod survey;
 mod syntax;
+mod trees;
 
 pub use codes::UNKNOWN_NAME;
 pub use decode::decode;
 pub use format::format;
-pub use load::{Disk, Files, Library, LoadOptions, load};
+pub use load::{Disk, Files, Library, LoadOptions, load, load_surveyed};
+pub use lower::predefined_type_names;
 pub use render::render;
 pub use syntax::entries::{ends_in_string, with_members, words};
 pub use syntax::{BLOCK_KEYWORDS, Declared, KEYWORDS, is_name_letter, outline};
+pub use trees::Trees;

@@ -1,14 +1,19 @@
 //! Reads a file and all that it imports.
 
+use std::borrow::Cow;
 use std::cell::OnceCell;
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
 
 use irisc_graph::{Diagnostic, FileId, ModuleId, Program, Span, wording};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lower::{self, Unit};
+use crate::survey::Survey;
+use crate::survey::notes::Notes;
 use crate::syntax::tree::{DeclarationKind, File, Ident, Text};
+use crate::trees::{Tree, Trees};
 use crate::{codes, decode, limits, reach, stdlib, syntax};
 
 /// Where source files come from.
@@ -59,10 +64,28 @@ pub enum Library {
 ///
 /// With errors, the program holds what could be made out: a faulty expression is `(() : Any)`.
 pub fn load(path: &Path, files: &dyn Files, options: LoadOptions) -> (Program, Vec<Diagnostic>) {
-    let texts = Texts::default();
+    load_into(None, path, files, options, &mut Trees::default())
+}
+
+/// The same for an editor. A declaration with a syntax error is not left out, but mended by a guess.
+pub fn load_surveyed(path: &Path, files: &dyn Files, trees: &mut Trees) -> (Program, Vec<Diagnostic>, Survey) {
+    let mut survey = Survey::default();
+    let (program, diagnostics) = load_into(Some(&mut survey), path, files, LoadOptions::default(), trees);
+    (program, diagnostics.into_iter().filter_map(|it| survey.about_written(it)).collect(), survey)
+}
+
+fn load_into(
+    survey: Option<&mut Survey>,
+    path: &Path,
+    files: &dyn Files,
+    options: LoadOptions,
+    trees: &mut Trees,
+) -> (Program, Vec<Diagnostic>) {
+    let (kept, mut notes) = (Kept::default(), survey.is_some().then(Notes::default));
     let (program, diagnostics, units, loaded, importers) = Default::default();
-    let library = options.library;
-    let mut loader = Loader { files, library, texts: &texts, program, diagnostics, units, loaded, importers };
+    let (library, mends) = (options.library, survey.is_some());
+    let mut loader =
+        Loader { files, library, trees, mends, kept: &kept, program, diagnostics, units, loaded, importers };
     match files.read(path) {
         Ok(bytes) => {
             loader.module(Origin::File(path.to_owned()), &bytes);
@@ -72,7 +95,7 @@ pub fn load(path: &Path, files: &dyn Files, options: LoadOptions) -> (Program, V
             return (loader.program, vec![Diagnostic::error(codes::UNREADABLE, None, message)]);
         }
     }
-    let Loader { mut program, mut diagnostics, mut units, .. } = loader;
+    let Loader { mut program, mut diagnostics, mut units, trees, .. } = loader;
     if library == Library::Reached {
         reach::drop_unreached(&mut units, &program.sources);
     }
@@ -85,7 +108,10 @@ pub fn load(path: &Path, files: &dyn Files, options: LoadOptions) -> (Program, V
         });
         parsed.map_err(|error| diagnostics.push(error)).ok()
     });
-    lower::lower(&units, expression.as_ref(), &mut program, &mut diagnostics);
+    lower::lower(&units, expression.as_ref(), &mut program, &mut diagnostics, notes.as_mut());
+    if let Some((survey, notes)) = survey.zip(notes) {
+        *survey = Survey::of(notes, &units, trees, &program);
+    }
 
     // A generic alias is lowered for each use, and would repeat its errors.
     let mut seen = FxHashSet::default();
@@ -95,12 +121,12 @@ pub fn load(path: &Path, files: &dyn Files, options: LoadOptions) -> (Program, V
 }
 
 fn imported_trees<'u, 's>(units: &'u [Unit<'s>], imports: &[(Option<Ident>, Option<ModuleId>)]) -> Vec<&'u File<'s>> {
-    imports.iter().filter_map(|import| Some(&units[import.1?.index()].tree)).collect()
+    imports.iter().filter_map(|import| Some(&*units[import.1?.index()].tree)).collect()
 }
 
-/// Owns the texts that the syntax trees borrow from, and grows while they are borrowed.
+/// Holds the trees that the units borrow from, and grows while they are borrowed.
 #[derive(Default)]
-struct Texts(OnceCell<(String, Box<Texts>)>);
+struct Kept(OnceCell<(Rc<Tree>, Box<Kept>)>);
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 enum Origin {
@@ -111,9 +137,10 @@ enum Origin {
 struct Loader<'s> {
     files: &'s dyn Files,
     library: Library,
-
+    trees: &'s mut Trees,
+    mends: bool,
     /// The empty end of the chain.
-    texts: &'s Texts,
+    kept: &'s Kept,
     program: Program,
     diagnostics: Vec<Diagnostic>,
     units: Vec<Unit<'s>>,
@@ -139,11 +166,13 @@ impl Loader<'_> {
         let file = self.program.sources.add(name, text.clone());
         self.program.sources.files[file].is_standard = path.is_none() || stdlib::module_with(&text).is_some();
         self.program.sources.files[file].path = path;
-        let (text, rest) = self.texts.0.get_or_init(|| (text, Box::default()));
-        self.texts = rest;
 
         let is_readable = fault.is_none();
-        let (mut tree, mut errors) = syntax::parse(if is_readable { text } else { "" }, file, &[]);
+        let parsed = self.trees.parse(if is_readable { &text } else { "" }, file, self.mends);
+        let (kept, rest) = self.kept.0.get_or_init(|| (parsed, Box::default()));
+        self.kept = rest;
+        self.program.sources.files[file].text.push_str(kept.parsed().mended.continuation());
+        let (mut tree, mut errors) = (Cow::Borrowed(&kept.parsed().file), kept.parsed().errors.clone());
         let in_file = |fault: Diagnostic| Diagnostic { span: fault.span.map(|span| Span { file, ..span }), ..fault };
         self.diagnostics.extend(fault.map(in_file));
 
@@ -157,7 +186,8 @@ impl Loader<'_> {
         }
         self.importers.pop();
         if let rivals @ [_, ..] = &tree.declared_rivals(None, &imported_trees(&self.units, &imports))[..] {
-            (tree, errors) = syntax::parse(text, file, rivals);
+            let again = syntax::parse(kept.written(), file, rivals);
+            (tree, errors) = (Cow::Owned(again.0), again.1);
         }
         self.diagnostics.extend(errors);
         let module = ModuleId::new(self.units.len());

@@ -33,7 +33,7 @@ pub(crate) fn drop_unreached(units: &mut [Unit], sources: &Sources) {
         }
     }
     let mut kept = kept.into_iter();
-    imported.iter_mut().for_each(|unit| unit.tree.declarations.retain(|_| kept.next() == Some(true)));
+    imported.iter_mut().for_each(|unit| unit.tree.to_mut().declarations.retain(|_| kept.next() == Some(true)));
 }
 
 /// The words by which a declaration is reached. One without any is always kept.

@@ -4,6 +4,7 @@ mod bench;
 mod build;
 mod check;
 mod completions;
+mod doc;
 mod emit;
 mod explain;
 mod fix;
@@ -42,6 +43,8 @@ enum Command {
     Fmt(fmt::Fmt),
     /// Rewrite placeholder and contradicted signatures to the true ones
     Fix(fix::Fix),
+    /// Write an HTML page for each module, from its signatures, contracts and comments
+    Doc(doc::Doc),
     /// Evaluate definitions and expressions as they are typed
     Repl(repl::Repl),
     /// Time a program on the interpreter, on the JIT and as an executable
@@ -81,6 +84,7 @@ impl Command {
             Command::Test(command) => command.run(),
             Command::Fmt(command) => command.run(),
             Command::Fix(command) => command.run(),
+            Command::Doc(command) => command.run(),
             Command::Repl(command) => command.run(),
             Command::Bench(command) => command.run(),
             Command::Emit(command) => command.run(),

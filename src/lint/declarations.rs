@@ -3,15 +3,18 @@
 
 use std::collections::{HashMap, HashSet};
 
-use irisc_frontend::{Declared, outline, words};
+use irisc_frontend::{Declared, words};
 use irisc_graph::{Diagnostic, ModuleId, Program, Span};
 
-use super::{UNUSED_IMPORT, UNUSED_PRIVATE};
+use super::{Outlines, UNUSED_IMPORT, UNUSED_PRIVATE};
 
-pub(super) fn unused(program: &Program) -> Vec<Diagnostic> {
+pub(super) fn unused(program: &Program, outlines: Outlines) -> Vec<Diagnostic> {
     let root = &program[program.root()];
     let text = &program.sources.files[root.file].text;
-    let declarations = outline(text).unwrap_or_default();
+    if root.imports.is_empty() && !text.contains("private") {
+        return Vec::new();
+    }
+    let declarations = outlines(program, root.file);
     let (imports, definitions): (Vec<&Declared>, Vec<&Declared>) =
         declarations.iter().partition(|declared| source(text, declared).starts_with("import"));
     // For each word, how many definitions have it.
@@ -31,7 +34,8 @@ pub(super) fn unused(program: &Program) -> Vec<Diagnostic> {
     let mut lints = Vec::new();
     // The graph lists a module once, however often it is imported, and then the two lists cannot be paired.
     for (import, module) in imports.iter().zip(&root.imports).filter(|_| imports.len() == root.imports.len()) {
-        if !import.names.iter().chain(&exports(program, *module)).any(|name| mentions.contains_key(name.as_str())) {
+        let has_any = |names: &[String]| names.iter().any(|name| mentions.contains_key(name.as_str()));
+        if !has_any(&import.names) && !has_any(&exports(program, *module, outlines)) {
             let lint = Diagnostic::warning(UNUSED_IMPORT, span(import), "nothing of this import is used");
             lints.push(lint.with_hint("Remove it."));
         }
@@ -63,9 +67,9 @@ fn offered(text: &str, declared: &Declared) -> Vec<String> {
     declared.names.iter().cloned().chain(words(body).filter(is_field).map(str::to_owned)).collect()
 }
 
-fn exports(program: &Program, module: ModuleId) -> Vec<String> {
+fn exports(program: &Program, module: ModuleId, outlines: Outlines) -> Vec<String> {
     let text = &program.sources.files[program[module].file].text;
-    let declarations = outline(text).unwrap_or_default();
+    let declarations = outlines(program, program[module].file);
     let public = declarations.iter().filter(|it| !it.is_private && !source(text, it).starts_with("import"));
     public.flat_map(|declared| offered(text, declared)).collect()
 }

@@ -52,6 +52,8 @@ const WHOLE: Position = 0;
 const UNTESTED: Column = Column { domain: Domain::Known, is_closed: false };
 /// How many patterns may be copied for the lengths of lists.
 const MAX_COPIES: usize = 500_000;
+/// Where a match lacks more arms than this, beside those for whole constructors, one `_` stands for them.
+const MAX_FURTHER_ARMS: usize = 12;
 
 impl<'a> Arms<'a> {
     pub fn new(program: &'a Program, ty: TypeId, source: Option<(NodeId, &Lengths)>, arms: &[WrittenArm]) -> Arms<'a> {
@@ -108,10 +110,39 @@ impl<'a> Arms<'a> {
 
     /// A pattern whose values no arm without a guard matches.
     pub fn uncovered(&self, question: Question) -> Result<Option<String>, OutOfBudget> {
+        Ok(self.witness(question)?.map(|witness| self.show(WHOLE, &witness)))
+    }
+
+    fn witness(&self, question: Question) -> Result<Option<FxHashMap<Position, Head>>, OutOfBudget> {
         let mut rows = self.rows(false);
         rows.push(Row { arm: self.count, tests: Vec::new(), guarded: false, wanted: true });
         let (reached, witness) = self.search(question, rows)?;
-        Ok(reached[self.count].then(|| self.show(WHOLE, &witness.into_iter().collect())))
+        Ok(reached[self.count].then(|| witness.into_iter().collect()))
+    }
+
+    /// The patterns of further arms that make the match exhaustive.
+    pub fn completion(mut self) -> Vec<String> {
+        let (mut patterns, mut constructors) = (Vec::new(), self.missing_tags());
+        while let Ok(Some(mut witness)) = self.witness(Question::Coverage) {
+            // A number is only one example of many.
+            witness.retain(|_, head| !matches!(head, Head::Int(_)));
+            if patterns.len() >= constructors.len() + MAX_FURTHER_ARMS {
+                constructors.push((0, "_".to_owned()));
+                return constructors.into_iter().map(|(_, pattern)| pattern).collect();
+            }
+            patterns.push(self.show(WHOLE, &witness));
+            self.arms.push(LoweredArm { index: self.count, test: self.test_for(WHOLE, &witness), guarded: false });
+            self.count += 1;
+        }
+        patterns
+    }
+
+    fn test_for(&self, position: Position, witness: &FxHashMap<Position, Head>) -> Option<Test> {
+        let head = witness.get(&position)?;
+        let own = self.fields.iter().filter(|((at, key, _), _)| *at == position && *key == self.field_key(head));
+        let mut fields: Vec<Test> = own.filter_map(|(_, field)| self.test_for(*field, witness)).collect();
+        fields.sort_by_key(|test| test.position);
+        Some(Test { position, alternatives: vec![Alternative { head: head.clone(), fields }] })
     }
 
     /// If the scrutinee is a sum or a Bool, the tag and the pattern of each constructor that has no arm without a guard.

@@ -72,6 +72,17 @@ pub(crate) fn check(program: &Program, inference: &Inference, strict: bool, diag
     }
 }
 
+/// Patterns for the values that the match at `span` leaves out, in a graph that has its types.
+pub fn missing_arms(program: &Program, span: Span) -> Vec<String> {
+    let missing = |(id, node): (NodeId, &Node)| match node.kind {
+        NodeKind::Match { scrutinee, .. } if node.span == span => {
+            Some(Arms::new(program, program[scrutinee].ty, None, &written_arms(program, id)?).completion())
+        }
+        _ => None,
+    };
+    program.nodes.iter_enumerated().filter_map(missing).find(|patterns| !patterns.is_empty()).unwrap_or_default()
+}
+
 /// The arms of a match as they were written. There are none if it only serves a pattern of another.
 fn written_arms(program: &Program, node: NodeId) -> Option<Cow<'_, [WrittenArm]>> {
     let NodeKind::Match { arms, .. } = &program[node].kind else { return None };

@@ -23,6 +23,11 @@ pub fn did_you_mean(name: &str) -> String {
     format!("Did you mean `{name}`?")
 }
 
+/// The name in a hint that `did_you_mean` made.
+pub fn meant(hint: &str) -> Option<&str> {
+    hint.split_once("id you mean `")?.1.strip_suffix("`?")
+}
+
 /// "0 fields", "1 field", "2 fields".
 pub fn counted(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })

@@ -34,7 +34,8 @@ impl<'a> Lowerer<'a> {
     /// Checks an alias that may never be used, and notes the records that it declares.
     pub(super) fn declare_alias(&mut self, alias: usize) {
         let arguments = self.as_types(&self.aliases[alias].parameters.clone());
-        self.expand(alias, arguments, self.aliases[alias].definition.name.span);
+        let ty = self.expand(alias, arguments, self.aliases[alias].definition.name.span);
+        self.note_alias(self.aliases[alias].definition, ty);
     }
 
     pub(super) fn expand(&mut self, index: usize, arguments: Vec<TypeId>, span: Span) -> TypeId {

@@ -94,6 +94,7 @@ impl<'a> Lowerer<'a> {
                     Field::Position(position) => self.literal(Literal::Int(position.into()), field.span),
                     Field::Named(name) | Field::Lookup(name, _) => {
                         let record = self.read_path(whole, span, &steps[..taken], indices);
+                        self.note_field(field, record);
                         self.prim(Op::FieldPosition(name), vec![record], step.span)
                     }
                 }),

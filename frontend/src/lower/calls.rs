@@ -31,6 +31,7 @@ impl<'a> Lowerer<'a> {
             head = function.unparenthesized();
         }
         arguments.reverse();
+        self.note_call(head, &arguments);
         if let Some(place) =
             arguments.iter().position(|it| it.is_placeholder()).filter(|at| is_stage && at + 1 < arguments.len())
         {
@@ -171,6 +172,11 @@ impl<'a> Lowerer<'a> {
         let count =
             if binding.parameters.len() >= labelled.len() { binding.parameters.len() } else { head.parameters.len() };
         let names: Vec<&str> = (0..count).map(|position| head.name(position).map_or("_", |name| name.text)).collect();
+        for (label, _) in labelled {
+            let parameter = (0..count).filter_map(|at| head.name(at)).find(|name| name.text == label.text);
+            self.note_lookup(*label);
+            parameter.into_iter().for_each(|parameter| self.note_use(*label, parameter.span));
+        }
         let (function, errors) = (binding.name().map_or("", |name| name.text), self.diagnostics.len());
         let mut fail = |span, message: String, hint: String| {
             let error = Diagnostic::error(codes::NAMED_ARGUMENTS, span, message).with_hint(hint);

@@ -152,6 +152,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn cost_variable(&mut self, written: &Expr) -> Option<VarId> {
+        written.as_bare_name().into_iter().for_each(|name| self.note_local(name));
         let locals = &self.scope.locals;
         match written.as_bare_name().and_then(|name| locals.find(name.text)).map(|(_, local)| &local.meaning) {
             Some(Meaning::Constant(variable) | Meaning::Function(variable, _) | Meaning::Part(variable, _)) => {

@@ -21,7 +21,7 @@ pub(super) enum Pending<'a> {
 }
 
 impl<'a> Lowerer<'a> {
-    pub(super) fn module(&mut self, unit: &'a Unit<'a>) {
+    pub(super) fn module(&mut self, unit: &'a Unit) {
         let module = self.open_module(unit);
         let declarations = &unit.tree.declarations;
         let mut pending = self.declare_types(declarations);
@@ -83,7 +83,7 @@ impl<'a> Lowerer<'a> {
         self.program.entry = Some(id);
     }
 
-    fn open_module(&mut self, unit: &'a Unit<'a>) -> ModuleId {
+    fn open_module(&mut self, unit: &'a Unit) -> ModuleId {
         let mut seen = FxHashSet::default();
         let imports = unit.imports.iter().filter_map(|import| import.1).filter(|module| seen.insert(*module)).collect();
         let module = self.program.modules.push(Module { file: unit.file, imports, policy: None, records: Vec::new() });

@@ -41,7 +41,9 @@ impl<'a> Lowerer<'a> {
                 let span = Some(glob.as_ref().map_or(name.span, |glob| name.span.to(glob.span)));
                 let rule = |&capability| Rule { capability, glob: glob.as_ref().map(|glob| glob.value.clone()), span };
                 rules.extend(self.capabilities(*name).iter().map(rule));
-            } else if !allows {
+            } else if allows {
+                self.note_port(*name);
+            } else {
                 let message = format!("`{}` is always allowed, and cannot be denied", name.text);
                 let hint = "To keep it out of a function, give the function an `[effects: …]` clause without it.";
                 self.error(codes::UNKNOWN_EFFECT, name.span, message, hint);

@@ -195,8 +195,9 @@ impl<'a> Lowerer<'a> {
                 return self.node(NodeKind::Tuple(elements), span);
             }
             ExprKind::Project(base, field) => {
-                let (base, field) = (self.value(base), field_of(*field));
-                return self.node(NodeKind::Project { base, field }, span);
+                let base = self.value(base);
+                self.note_field(*field, base);
+                return self.node(NodeKind::Project { base, field: field_of(*field) }, span);
             }
             ExprKind::Force(thunk) => {
                 let (thunk, unit) = (self.value(thunk), self.unit(span));
@@ -218,6 +219,7 @@ impl<'a> Lowerer<'a> {
             ExprKind::Borrow(value) => (Op::Borrow, vec![self.value(value)]),
             ExprKind::Record(base, fields) => {
                 let operands = self.operands(base.as_deref().into_iter().chain(fields.iter().map(|field| &field.1)));
+                self.note_record(fields, base.as_ref().map(|_| operands[0]));
                 if !self.require_distinct("field", fields.iter().map(|field| field.0)) {
                     return self.faulty(span);
                 }

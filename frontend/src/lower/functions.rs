@@ -98,6 +98,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn bound_function(&mut self, binding: &'a Binding<'a>) -> Function {
+        self.note_head(binding);
         let span = if binding.parameters.is_empty() { binding.value.span } else { binding.span() };
         self.function(&binding.parameters, &binding.value, Some(binding), span)
     }

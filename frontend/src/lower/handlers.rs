@@ -26,6 +26,7 @@ impl<'a> Lowerer<'a> {
             node = self.settle(node);
             node = ty.map_or(node, |ty| self.prim(Op::Annotate(ty), vec![node], method.span()));
             let name = method.name().unwrap_or(Ident { text: "_", span: method.target.span });
+            self.note_method(name, port);
             match (declared.iter().position(|declared| *declared.name == *name.text), port) {
                 (Some(position), _) => operands[position] = Some(node),
                 (None, Some(port)) => self.unknown_method(port, name, codes::HANDLER_METHODS),

@@ -113,6 +113,7 @@ impl<'a> Lowerer<'a> {
 
     /// The value of a local name, and its binding if it is a named function.
     pub(super) fn local_value(&mut self, name: Ident) -> Option<(NodeId, Option<&'a Binding<'a>>)> {
+        self.note_local(name);
         let (_, local) = self.scope.locals.find(name.text)?;
         let span = name.span;
         Some(match local.meaning.clone() {
@@ -131,6 +132,7 @@ impl<'a> Lowerer<'a> {
 
     /// The slot of a name that must be a `var` of the current function.
     pub(super) fn slot(&mut self, name: Ident) -> Option<Slot> {
+        self.note_local(name);
         let Some((depth, local)) = self.scope.locals.find(name.text) else {
             if self.global(name).is_some() {
                 let message = format!("`{}` is not a `var`, so it cannot be changed", name.text);

@@ -22,6 +22,7 @@ mod loops;
 mod matches;
 mod names;
 mod nodes;
+mod notes;
 mod operations;
 mod parameters;
 mod patterns;
@@ -31,20 +32,24 @@ mod templates;
 mod type_declarations;
 mod types;
 
+use std::borrow::Cow;
+
 use irisc_graph::{DefId, Diagnostic, FamilyId, FileId, ModuleId, Program, Span, TypeId, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::survey::notes::Notes;
 use crate::syntax::tree::{Expr, File, Ident, Jump};
 use aliases::Alias;
 use flow::Body;
 use locals::Locals;
 use names::Namespace;
 use types::TypeScope;
+pub use types::predefined_type_names;
 
 /// A parsed file.
 pub(crate) struct Unit<'s> {
     pub file: FileId,
-    pub tree: File<'s>,
+    pub tree: Cow<'s, File<'s>>,
     /// The alias and the module of each import. The module is absent if it could not be loaded.
     pub imports: Vec<(Option<Ident<'s>>, Option<ModuleId>)>,
     /// Whether its text could be decoded.
@@ -54,6 +59,7 @@ pub(crate) struct Unit<'s> {
 struct Lowerer<'a> {
     program: &'a mut Program,
     diagnostics: &'a mut Vec<Diagnostic>,
+    notes: Option<&'a mut Notes>,
     /// By module.
     namespaces: Vec<Namespace<'a>>,
     aliases: Vec<Alias<'a>>,
@@ -94,15 +100,17 @@ impl<'a> Scope<'a> {
 
 /// Adds the units, each of which follows those that it imports, to the program. An expression becomes the entry.
 pub(crate) fn lower<'a>(
-    units: &'a [Unit<'a>],
+    units: &'a [Unit],
     expression: Option<&'a (Expr<'a>, File<'a>)>,
     program: &'a mut Program,
     diagnostics: &'a mut Vec<Diagnostic>,
+    notes: Option<&'a mut Notes>,
 ) {
-    let files = units.iter().map(|unit| &unit.tree).chain(expression.map(|(_, file)| file));
+    let files = units.iter().map(|unit| &*unit.tree).chain(expression.map(|(_, file)| file));
     let mut lowerer = Lowerer {
         program,
         diagnostics,
+        notes,
         namespaces: Vec::new(),
         aliases: Vec::new(),
         alias_expansions: 0,

@@ -4,7 +4,7 @@ use irisc_graph::{Bound, Builtin, DataId, DefId, ExternId, ModuleId, PortId, Spa
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowerer;
-use super::types::{PREDEFINED_TYPES, Predefined};
+use super::types::{PREDEFINED_TYPES, Predefined, predefined_type_names};
 use crate::syntax::tree::{Binding, Ident, Jump, Path, Visibility};
 use crate::{codes, stdlib};
 
@@ -170,7 +170,7 @@ fn types<'a>() -> Kind<'a, TypeName> {
         code: codes::UNKNOWN_TYPE,
         table: |namespace| &namespace.types,
         predefined: |name| PREDEFINED_TYPES.iter().find(|known| known.0 == name).map(|known| (known.1, Reach::Offered)),
-        predefined_names: || PREDEFINED_TYPES.iter().map(|known| known.0).collect(),
+        predefined_names: || predefined_type_names().collect(),
     }
 }
 
@@ -206,6 +206,7 @@ impl<'a> Lowerer<'a> {
             let methods = &self.program.tables.ports[port].methods;
             Some(Global::Method(port, methods.iter().position(|method| *method.name == *path.name.text)? as u32))
         });
+        self.note_method(path.name, port);
         match port {
             _ if method.is_some() => method,
             Some(port) if !outer.is_empty() || !is_module => {
@@ -220,7 +221,7 @@ impl<'a> Lowerer<'a> {
         let own = path.bare().and_then(|name| self.namespace().namesakes.get(name.text));
         let Some(own) = own else { return self.resolve(&constructors(), &path.qualifiers, path.name) };
         let above = own.partition_point(|entry| entry.span < path.name.span);
-        own.get(above.saturating_sub(1)).map(|entry| entry.item)
+        own.get(above.saturating_sub(1)).copied().map(|entry| self.noted(path.name, entry))
     }
 
     pub(super) fn type_name(&mut self, path: &Path) -> Option<TypeName> {
@@ -266,13 +267,14 @@ impl<'a> Lowerer<'a> {
     }
 
     fn resolve<T: Copy>(&mut self, kind: &Kind<'a, T>, qualifiers: &[Ident], name: Ident) -> Option<T> {
+        self.note_lookup(name);
         if let Some(first) = qualifiers.first() {
             return self.resolve_in_module(kind, *first, qualifiers.get(1).copied(), name);
         }
         let own = (kind.table)(self.namespace()).get(name.text).copied();
         let is_in_file = |entry: &Entry<T>| entry.span.file == name.span.file;
         if let Some(entry) = own.filter(|entry| !is_in_file(entry) || entry.takes_over_at <= name.span.start) {
-            return Some(entry.item);
+            return Some(self.noted(name, entry));
         }
         let predefined = (kind.predefined)(name.text);
         for reach in [Reach::Offered, Reach::Added] {
@@ -282,7 +284,8 @@ impl<'a> Lowerer<'a> {
                 return None;
             }
             let predefined = predefined.filter(|found| found.1 == reach).map(|found| found.0);
-            if let Some(found) = offers.first().map(|entry| entry.item).or(predefined).or(own.map(|entry| entry.item)) {
+            let declared = offers.first().copied().or(own.filter(|_| predefined.is_none()));
+            if let Some(found) = declared.map(|entry| self.noted(name, entry)).or(predefined) {
                 return Some(found);
             }
         }
@@ -307,7 +310,8 @@ impl<'a> Lowerer<'a> {
         extra: Option<Ident>,
         name: Ident,
     ) -> Option<T> {
-        let Some(entry) = self.namespace().modules.get(alias.text) else {
+        let Some(entry) = self.namespace().modules.get(alias.text).copied() else {
+            self.note_lookup(alias);
             if !self.visible_namespaces().any(|namespace| namespace.unparsed.contains(alias.text)) {
                 let ports = self.namespace().types.iter().filter(|(_, entry)| matches!(entry.item, TypeName::Port(_)));
                 let known = self.namespace().modules.keys().chain(ports.map(|(name, _)| name)).copied();
@@ -318,7 +322,8 @@ impl<'a> Lowerer<'a> {
             }
             return None;
         };
-        let namespace = &self.namespaces[entry.item?.index()];
+        let module = self.noted(alias, entry)?;
+        let namespace = &self.namespaces[module.index()];
         let table = (kind.table)(namespace);
         let found = table.get(name.text).filter(|_| extra.is_none()).copied();
         if let Some(entry) = found.filter(|entry| !entry.is_exported()) {
@@ -339,7 +344,7 @@ impl<'a> Lowerer<'a> {
                 hint,
             );
         }
-        found.map(|entry| entry.item)
+        found.map(|entry| self.noted(name, entry))
     }
 }
 

@@ -106,6 +106,7 @@ impl<'a> Lowerer<'a> {
 
     /// `Name(fields)`.
     pub(super) fn construct(&mut self, path: &Path, written: &'a [Expr<'a>], span: Span) -> NodeId {
+        self.note_construction(path.name, written, span);
         let Some(operation) = self.constructor(path).map(Operation::Constructor) else {
             self.operands(written);
             return self.faulty(span);

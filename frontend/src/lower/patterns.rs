@@ -7,6 +7,7 @@ use super::locals::Meaning;
 use super::names::Constructor;
 use super::nodes::{bind, bind_all};
 use crate::codes;
+use crate::survey::Holder;
 use crate::syntax::tree::{self as ast, Ident, Path, PatternKind as Written};
 
 /// What is left to do once a pattern of the graph has matched.
@@ -122,6 +123,7 @@ impl<'a> Lowerer<'a> {
                 return bind(variable, span);
             }
             (Written::Record(fields), ..) => {
+                self.note_fields(fields, || Holder::Pattern(span));
                 self.require_distinct("field", fields.iter().map(|field| field.0));
                 let patterns = self.patterns(fields.iter().map(|field| &field.1), site, left);
                 PatternKind::Record(fields.iter().map(|field| field.0.text.into()).zip(patterns).collect())

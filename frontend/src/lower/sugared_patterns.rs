@@ -85,6 +85,7 @@ impl<'a> Lowerer<'a> {
     }
 
     fn require_same_names(&mut self, first: &ast::Pattern<'a>, other: &ast::Pattern<'a>) {
+        self.note_alternative(first, other);
         self.require_distinct_names("name", &[other]);
         let only_in = |one: &ast::Pattern<'a>, another: &ast::Pattern<'a>| {
             let known: Vec<&str> = another.names().iter().map(|name| name.text).collect();

@@ -22,6 +22,7 @@ pub(super) fn predefined_families() -> FxHashMap<Vec<(&'static str, usize)>, Fam
 
 impl<'a> Lowerer<'a> {
     pub(super) fn declare_constructor(&mut self, name: Ident<'a>, item: Constructor, visibility: Visibility) {
+        self.note_constructor(name);
         let mut entry = self.entry(name, item, visibility);
         if visibility == Visibility::Opaque {
             entry.reach = Reach::Sealed;

@@ -49,11 +49,15 @@ pub(super) const PREDEFINED_TYPES: &[(&str, TypeName)] = &[
     ("Exn", TypeName::Data(DataId::EXCEPTION)),
 ];
 
+pub fn predefined_type_names() -> impl Iterator<Item = &'static str> {
+    PREDEFINED_TYPES.iter().map(|known| known.0)
+}
+
 #[derive(Default)]
 pub(super) struct TypeScope<'a> {
-    variables: Vec<(&'a str, TypeId)>,
+    variables: Vec<(Ident<'a>, TypeId)>,
     /// In an annotation, the variables that no `forall` binds.
-    implicit: Option<Vec<(&'a str, TypeVarId)>>,
+    implicit: Option<Vec<(Ident<'a>, TypeVarId)>>,
     /// How many types enclose the current one.
     pub depth: usize,
     /// A record type here counts as declared.
@@ -64,7 +68,7 @@ pub(super) struct TypeScope<'a> {
 
 impl<'a> TypeScope<'a> {
     pub fn bind_all(&mut self, names: &[Ident<'a>], types: &[TypeId]) {
-        self.variables.extend(names.iter().map(|name| name.text).zip(types.iter().copied()));
+        self.variables.extend(names.iter().copied().zip(types.iter().copied()));
     }
 
     pub fn bound(&self) -> usize {
@@ -190,6 +194,7 @@ impl<'a> Lowerer<'a> {
     fn record_type(&mut self, ty: &'a ast::Type<'a>) -> TypeId {
         let mut fields = Vec::new();
         self.collect_fields(ty, &mut fields);
+        self.note_record_type(ty, &fields);
         let names = fields.iter().map(|(name, span, _)| Ident { text: name, span: *span });
         if !self.require_distinct("field", names) {
             return TypeId::ANY;
@@ -277,8 +282,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn type_variable(&mut self, name: Ident<'a>) -> Option<TypeId> {
-        if let Some((_, ty)) = self.scope.types.variables.iter().rfind(|(known, _)| *known == name.text) {
-            return Some(*ty);
+        if let Some(&(first, ty)) = self.scope.types.variables.iter().rfind(|(known, _)| known.text == name.text) {
+            self.note_use(name, first.span);
+            return Some(ty);
         }
         if name.text == "_" {
             return Some(TypeId::ANY);
@@ -286,12 +292,13 @@ impl<'a> Lowerer<'a> {
         // `int` is a slip, and not a variable.
         let is_slip = matches!(name.text, "int" | "bool" | "string" | "float" | "unit");
         let implicit = self.scope.types.implicit.as_mut().filter(|_| !name.is_capitalized() && !is_slip)?;
-        let variable = implicit.iter().find(|(known, _)| *known == name.text).map(|(_, variable)| *variable);
-        let variable = variable.unwrap_or_else(|| {
+        let known = implicit.iter().find(|(known, _)| known.text == name.text).copied();
+        let (first, variable) = known.unwrap_or_else(|| {
             let variable = self.program.tables.types.fresh_variable(name.text.into());
-            implicit.push((name.text, variable));
-            variable
+            implicit.push((name, variable));
+            (name, variable)
         });
+        self.note_use(name, first.span);
         Some(self.intern(Type::Var(variable)))
     }
 

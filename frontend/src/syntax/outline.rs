@@ -15,10 +15,13 @@ pub struct Declared {
 
 /// The declarations of a text, or its first syntax error.
 pub fn outline(text: &str) -> Result<Vec<Declared>, Diagnostic> {
-    let declared = |declaration: &Declaration| Declared {
+    Ok(parse_strictly(text)?.declarations.iter().map(declared).collect())
+}
+
+pub(crate) fn declared(declaration: &Declaration) -> Declared {
+    Declared {
         span: declaration.span,
         names: declaration.names().iter().map(|name| name.text.to_owned()).collect(),
         is_private: declaration.visibility == Visibility::Private,
-    };
-    Ok(parse_strictly(text)?.declarations.iter().map(declared).collect())
+    }
 }

@@ -13,13 +13,13 @@ pub(crate) struct Ident<'s> {
 }
 
 /// `Name`, `Module.name` or `Module.Port.method`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Path<'s> {
     pub qualifiers: Vec<Ident<'s>>,
     pub name: Ident<'s>,
 }
 
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct File<'s> {
     pub declarations: Vec<Declaration<'s>>,
     /// In the order of the text.
@@ -58,7 +58,7 @@ pub(crate) struct Loan<'s> {
     pub inside_try: bool,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Declaration<'s> {
     pub kind: DeclarationKind<'s>,
     pub visibility: Visibility,
@@ -74,7 +74,7 @@ pub(crate) enum Visibility {
     Private,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum DeclarationKind<'s> {
     Import { path: Text, alias: Option<Ident<'s>> },
     Policy { allows: bool, permissions: Vec<(Ident<'s>, Option<Text>)> },
@@ -86,20 +86,20 @@ pub(crate) enum DeclarationKind<'s> {
 }
 
 /// A string literal.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Text {
     pub value: String,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct TypeDefinition<'s> {
     pub name: Ident<'s>,
     pub parameters: Vec<Ident<'s>>,
     pub body: TypeBody<'s>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum TypeBody<'s> {
     Sum(Vec<Variant<'s>>),
     /// An alias, or a lone constructor: the names in scope decide.
@@ -107,20 +107,20 @@ pub(crate) enum TypeBody<'s> {
 }
 
 /// A type that reads as a constructor with its fields.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Variant<'s> {
     pub name: Ident<'s>,
     pub written: Type<'s>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct LetGroup<'s> {
     pub recursive: bool,
     pub bindings: Vec<Binding<'s>>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Binding<'s> {
     pub target: Pattern<'s>,
     pub parameters: Vec<Pattern<'s>>,
@@ -129,13 +129,13 @@ pub(crate) struct Binding<'s> {
     pub value: Expr<'s>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Clause<'s> {
     pub kind: ClauseKind<'s>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum ClauseKind<'s> {
     Cost(Expr<'s>),
     Effects(Vec<Path<'s>>),
@@ -144,13 +144,13 @@ pub(crate) enum ClauseKind<'s> {
     Decreases(Expr<'s>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Type<'s> {
     pub kind: TypeKind<'s>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum TypeKind<'s> {
     Named(Path<'s>, Vec<Type<'s>>, ArgumentStyle),
     Exactly(i64),
@@ -187,13 +187,13 @@ pub(crate) enum Sigil {
     Thunk,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Pattern<'s> {
     pub kind: PatternKind<'s>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum PatternKind<'s> {
     /// Also `_`.
     Name(Ident<'s>),
@@ -215,13 +215,13 @@ pub(crate) enum PatternKind<'s> {
     Typed(Box<Pattern<'s>>, Box<Type<'s>>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Expr<'s> {
     pub kind: ExprKind<'s>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum ExprKind<'s> {
     /// The magnitude of the least Int is held wrapped, under its minus.
     Literal(Literal),
@@ -277,7 +277,7 @@ pub(crate) enum ExprKind<'s> {
 }
 
 /// `forall i in first..high { predicate }`, or without `high` over the elements of `first`.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Quantifier<'s> {
     /// Written with `exists`.
     pub is_existential: bool,
@@ -287,7 +287,7 @@ pub(crate) struct Quantifier<'s> {
     pub predicate: Expr<'s>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Piece<'s> {
     Text(Text),
     /// With its format, as it is read and as it is written.
@@ -315,7 +315,7 @@ pub(crate) enum Operator {
     Not,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Arm<'s> {
     /// Written with `case`.
     pub by_tag: bool,
@@ -325,13 +325,13 @@ pub(crate) struct Arm<'s> {
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Statement<'s> {
     pub kind: StatementKind<'s>,
     pub span: Span,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum StatementKind<'s> {
     Let(LetGroup<'s>),
     /// `let p = e else { … }`, with one binding.
@@ -344,7 +344,7 @@ pub(crate) enum StatementKind<'s> {
     Expr(Expr<'s>),
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Loop<'s> {
     pub head: LoopHead<'s>,
     pub invariants: Vec<Expr<'s>>,
@@ -353,7 +353,7 @@ pub(crate) struct Loop<'s> {
     pub body: Expr<'s>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum LoopHead<'s> {
     While(Expr<'s>),
     Range(Pattern<'s>, Expr<'s>, Expr<'s>),

@@ -3,16 +3,14 @@
 use irisc_graph::{Diagnostic, Span};
 use lsp_types::{DiagnosticRelatedInformation, DiagnosticSeverity, DiagnosticTag, Location, NumberOrString};
 
-use super::document::{Lines, ROOT};
 use super::uri::uri_of;
+use super::view::{ROOT, View};
 use crate::lint;
-use crate::pipeline::Analysis;
 
 /// The root file's diagnostics. An error in an import is shown at the top, with its own place.
-pub(super) fn diagnostics(Analysis { program, report }: &Analysis) -> Vec<lsp_types::Diagnostic> {
-    let files = &program.sources.files;
-    let lines: Vec<Lines> = files.iter().map(|file| Lines::new(&file.text)).collect();
-    let range = |span: Span| lines[span.file.index()].range(span);
+pub fn convert<'d>(view: &View, diagnostics: impl IntoIterator<Item = &'d Diagnostic>) -> Vec<lsp_types::Diagnostic> {
+    let (program, files) = (&view.program, &view.program.sources.files);
+    let range = |span: Span| view.range(span);
     let related = |(span, message): &(Span, String)| {
         let location = Location::new(uri_of(files[span.file].path.as_ref()?)?, range(*span));
         Some(DiagnosticRelatedInformation { location, message: message.clone() })
@@ -35,5 +33,5 @@ pub(super) fn diagnostics(Analysis { program, report }: &Analysis) -> Vec<lsp_ty
             ..Default::default()
         })
     };
-    report.diagnostics.iter().filter_map(convert).collect()
+    diagnostics.into_iter().filter_map(convert).collect()
 }

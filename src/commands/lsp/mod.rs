@@ -1,18 +1,29 @@
 //! `irisc lsp`: a language server. This file keeps the protocol's life cycle.
 
+mod actions;
 mod complete;
 mod diagnostics;
-mod document;
+mod documents;
+mod fields;
 mod hover;
+mod inlays;
+mod lines;
+mod outline;
+mod references;
+mod rename;
 mod server;
+mod signature;
 mod symbol;
 mod transport;
 mod uri;
+mod view;
+mod workspace;
 
+use std::sync::mpsc::RecvTimeoutError;
 use std::time::Duration;
 
-use lsp_server::{ErrorCode, Message, Request, Response};
-use lsp_types::notification::{Exit, Notification as _};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
+use lsp_types::notification::{Exit, Notification as _, PublishDiagnostics};
 use lsp_types::request::{Initialize, Request as _, Shutdown};
 use serde_json::json;
 
@@ -22,8 +33,8 @@ use server::Server;
 use transport::Incoming;
 use uri::Spellings;
 
-/// Checking waits for a pause this long, so that a burst of keystrokes costs one check.
-const PAUSE: Duration = Duration::from_millis(40);
+/// Work goes on after each pause this long, so that a burst of edits costs one check.
+const PAUSE: Duration = Duration::from_millis(5);
 
 #[derive(clap::Args)]
 pub struct Lsp {
@@ -53,14 +64,16 @@ impl Lsp {
         let (server, spellings) = (Server::new(self.checking), Spellings::default());
         let mut connection = Connection { server, phase: Phase::Starting, spellings };
         loop {
-            let incoming = match inbox.recv_timeout(PAUSE) {
-                Ok(incoming) => Some(incoming),
-                Err(_) => connection.publish().map(|()| inbox.recv().ok())?,
-            };
-            match incoming {
-                None => return Ok(()),
-                Some(Incoming::Refusal(answer)) => transport::send(answer)?,
-                Some(Incoming::Message { message: Message::Notification(it), .. }) if it.method == Exit::METHOD => {
+            connection.publish()?;
+            let documents = &mut connection.server.documents;
+            match inbox.recv_timeout(if documents.has_work() { PAUSE } else { Duration::MAX }) {
+                Err(RecvTimeoutError::Timeout) => documents.advance(),
+                Err(RecvTimeoutError::Disconnected) => {
+                    documents.finish();
+                    return connection.publish();
+                }
+                Ok(Incoming::Refusal(answer)) => transport::send(answer)?,
+                Ok(Incoming::Message { message: Message::Notification(it), .. }) if it.method == Exit::METHOD => {
                     let is_early = connection.phase != Phase::ShutDown;
                     return if is_early {
                         Err(Failure::Rejected.because("`exit` came before `shutdown`"))
@@ -68,7 +81,7 @@ impl Lsp {
                         Ok(())
                     };
                 }
-                Some(Incoming::Message { message, mended }) => connection.take(message, mended)?,
+                Ok(Incoming::Message { message, mended }) => connection.take(message, mended)?,
             }
         }
     }
@@ -79,8 +92,8 @@ impl Connection {
         match message {
             Message::Request(mut request) => {
                 self.spellings.escape(&mut request.params);
-                self.publish()?;
                 let response = self.answer(request);
+                self.publish()?;
                 return self.send(response.into());
             }
             Message::Notification(mut notification) if self.phase == Phase::Serving => {
@@ -96,9 +109,10 @@ impl Connection {
         let (code, cause) = match (self.phase, request.method.as_str()) {
             (Phase::Starting, Initialize::METHOD) => {
                 self.phase = Phase::Serving;
-                return Response::new_ok(request.id, server::introduction());
+                return Response::new_ok(request.id, self.server.initialize(&request.params));
             }
             (Phase::Serving, Shutdown::METHOD) => {
+                self.server.documents.finish();
                 self.phase = Phase::ShutDown;
                 return Response::new_ok(request.id, ());
             }
@@ -111,7 +125,9 @@ impl Connection {
     }
 
     fn publish(&mut self) -> Outcome {
-        self.server.news().into_iter().try_for_each(|notification| self.send(notification.into()))
+        let news = std::mem::take(&mut self.server.documents.news);
+        news.into_iter()
+            .try_for_each(|it| self.send(Notification::new(PublishDiagnostics::METHOD.to_owned(), it).into()))
     }
 
     fn send(&self, message: Message) -> Outcome {

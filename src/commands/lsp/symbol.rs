@@ -1,77 +1,81 @@
-//! What the name under the cursor stands for.
+//! What a name stands for.
 
-use irisc_frontend::is_name_letter;
-use irisc_graph::*;
+use irisc_frontend::survey::{Holder, Import, Item, Meaning, Mention};
+use irisc_graph::{Builtin, DataId, FileId, Span, TypeId, VarId};
 
-use super::document::ROOT;
+use super::fields;
+use super::view::{ROOT, View};
 
 #[derive(Clone, Copy)]
-pub enum Symbol {
-    Local(VarId),
-    Global(DefId),
+pub enum Symbol<'v> {
+    /// With the top-level item that it is, or is a member of.
+    Item(&'v Item, &'v Item),
+    Local(Span, VarId),
+    TypeVariable(Span),
+    Module(&'v Import),
+    Field(&'v str, &'v Holder),
     Builtin(Builtin),
-    /// A sum type, or one of its constructors.
-    Data(DataId),
-    Port(PortId),
+    /// A predefined sum, or with a tag one of its constructors.
+    Predefined(DataId, Option<u32>),
 }
 
-pub struct Cursor<'a> {
-    pub text: &'a str,
-    /// The bounds of the word that the cursor is in or touches, which may be empty.
-    pub start: usize,
-    end: usize,
-}
-
-impl<'a> Cursor<'a> {
-    pub fn new(text: &'a str, offset: usize) -> Cursor<'a> {
-        let start = text[..offset].trim_end_matches(is_name_letter).len();
-        Cursor { text, start, end: text.len() - text[offset..].trim_start_matches(is_name_letter).len() }
+impl View {
+    /// The name or the path of an import at an offset of the root file, and its place.
+    pub fn symbol_at(&self, offset: u32) -> Option<(Symbol<'_>, Span)> {
+        if let Some(import) = self.root().imports.iter().find(|it| (it.path.start..=it.path.end).contains(&offset)) {
+            return Some((Symbol::Module(import), import.path));
+        }
+        let mention = self.survey.mention_at(ROOT, offset)?;
+        Some((self.symbol(mention)?, mention.span))
     }
 
-    /// The word before a `.` that precedes this one.
-    pub fn qualifier(&self) -> Option<&'a str> {
-        let before = self.text[..self.start].strip_suffix('.').filter(|before| !before.ends_with('.'))?;
-        Some(&before[before.trim_end_matches(is_name_letter).len()..])
+    pub fn symbol<'v>(&'v self, mention: &'v Mention) -> Option<Symbol<'v>> {
+        let (survey, name) = (&self.survey, self.survey.text(mention.span));
+        match mention.meaning {
+            Meaning::Field(ref holder) => Some(Symbol::Field(name, holder)),
+            Meaning::Free => Builtin::named(name).map(Symbol::Builtin).or_else(|| self.predefined(name)),
+            Meaning::Declared(at) => {
+                let local = survey.locals.get(&at).map(|variable| Symbol::Local(at, *variable));
+                let item = || survey.item(at).map(|(item, owner)| Symbol::Item(item, owner));
+                let module = || survey.file(at.file).imports.iter().find(|it| it.alias == Some(at)).map(Symbol::Module);
+                Some(local.or_else(item).or_else(module).unwrap_or(Symbol::TypeVariable(at)))
+            }
+        }
     }
 
-    pub fn symbol(&self, program: &Program) -> Option<Symbol> {
-        let word = &self.text[self.start..self.end];
-        let covers =
-            |span: Span| span.file == ROOT && span.start as usize <= self.start && self.end <= span.end as usize;
-        let local =
-            |id: VarId| (*program[id].name == *word).then(|| Symbol::Local(program[id].version_of.unwrap_or(id)));
-        let global = |id: DefId| (*program[id].name == *word).then_some(Symbol::Global(id));
+    fn predefined(&self, name: &str) -> Option<Symbol<'_>> {
+        [DataId::OPTION, DataId::RESULT, DataId::EXCEPTION].into_iter().find_map(|data| {
+            let tag = self.tag(data, name).filter(|tag| data != DataId::EXCEPTION || *tag == 0);
+            (tag.is_some() || *self.program[data].name == *name).then_some(Symbol::Predefined(data, tag))
+        })
+    }
 
-        let mut definitions = program.definitions.indices().filter(|&id| covers(program[id].span));
-        let mut binders = program.variables.indices().filter(|&id| covers(program[id].span));
-        let mut nodes: Vec<&Node> = program.nodes.iter().filter(|node| covers(node.span)).collect();
-        nodes.sort_by_key(|node| node.span.end - node.span.start);
-        let used = |node: &Node| match node.kind {
-            NodeKind::Ref(Target::Local(id)) => local(id),
-            NodeKind::Ref(Target::Global(id)) => global(id),
+    /// That of the first constructor of `data` with this name.
+    pub fn tag(&self, data: DataId, name: &str) -> Option<u32> {
+        let mut tags = 0..self.program[data].fields.len() as u32;
+        tags.find(|tag| *self.program[self.program.tables.constructor(data, *tag)].name == *name)
+    }
+
+    /// The type of a definition or a local, as it is written if it is.
+    pub fn type_of(&self, symbol: Symbol) -> Option<TypeId> {
+        match symbol {
+            Symbol::Item(item, _) => {
+                item.definition.map(|id| self.program[id].written_type().unwrap_or(self.program[id].ty))
+            }
+            Symbol::Local(_, id) => Some(self.program[id].declared.unwrap_or(self.program[id].ty)),
             _ => None,
-        };
-        let tables = &program.tables;
-        let declares = |data: &DataType| {
-            *data.name == *word
-                || tables.families[data.family].constructors.iter().any(|&id| *program[id].name == *word)
-        };
-        (definitions.find_map(global).or_else(|| nodes.into_iter().find_map(used)).or_else(|| binders.find_map(local)))
-            .or_else(|| Builtin::named(word).filter(|_| self.qualifier().is_none()).map(Symbol::Builtin))
-            .or_else(|| tables.data.rposition(declares).map(Symbol::Data))
-            .or_else(|| tables.ports.rposition(|port| *port.name == *word).map(Symbol::Port))
+        }
     }
-}
 
-impl Symbol {
-    /// Where it is declared.
-    pub fn origin(self, program: &Program) -> Option<Span> {
-        match self {
-            Symbol::Local(id) => Some(program[id].span),
-            Symbol::Global(id) => Some(program[id].span),
-            Symbol::Builtin(_) => None,
-            Symbol::Data(id) => program[id].span,
-            Symbol::Port(id) => Some(program.tables.ports[id].span),
+    /// Where it is declared. A field of a record that is not known may be any of several.
+    pub fn origins(&self, symbol: Symbol) -> Vec<Span> {
+        let top = |file: FileId| Span { file, start: 0, end: 0 };
+        match symbol {
+            Symbol::Item(item, _) => vec![item.at],
+            Symbol::Local(at, _) | Symbol::TypeVariable(at) => vec![at],
+            Symbol::Module(import) => Vec::from_iter(import.file.map(top)),
+            Symbol::Field(name, holder) => fields::declarations(self, name, holder),
+            Symbol::Builtin(_) | Symbol::Predefined(..) => Vec::new(),
         }
     }
 }

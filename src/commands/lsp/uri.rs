@@ -13,7 +13,10 @@ const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'
 
 /// A buffer that was never saved has another scheme, and its URI serves as a relative path.
 pub fn path_of(uri: &Uri) -> PathBuf {
-    let text = uri.as_str();
+    path_of_text(uri.as_str())
+}
+
+pub fn path_of_text(text: &str) -> PathBuf {
     let path = match text.split_once(':').filter(|(scheme, _)| scheme.eq_ignore_ascii_case("file")) {
         Some((_, rest)) => rest.strip_prefix("//").map_or(rest, |rest| rest.trim_start_matches(|it| it != '/')),
         None => text,
@@ -40,14 +43,18 @@ impl Spellings {
         }
     }
 
-    /// Spells the URI in an outgoing message as the editor did.
+    /// Spells the URIs in an outgoing message as the editor did. Those of a workspace's edit are keys.
     pub fn restore(&self, message: &mut Value) {
-        for place in ["/params/uri", "/result/uri"] {
-            if let Some(Value::String(uri)) = message.pointer_mut(place)
-                && let Some(spelling) = self.0.get(uri)
-            {
-                uri.clone_from(spelling);
+        let spelled = |text: String| self.0.get(&text).cloned().unwrap_or(text);
+        match message {
+            _ if self.0.is_empty() => {}
+            Value::String(text) => *text = spelled(std::mem::take(text)),
+            Value::Array(items) => items.iter_mut().for_each(|item| self.restore(item)),
+            Value::Object(fields) => {
+                fields.values_mut().for_each(|value| self.restore(value));
+                *fields = std::mem::take(fields).into_iter().map(|(key, value)| (spelled(key), value)).collect();
             }
+            _ => {}
         }
     }
 }

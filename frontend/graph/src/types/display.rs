@@ -17,6 +17,12 @@ impl Program {
     pub fn type_text(&self, ty: TypeId) -> String {
         Printer::new(&self.tables, Some(self)).text(ty)
     }
+
+    /// The same for several types, in which an inferred variable has one letter throughout.
+    pub fn type_texts(&self, types: &[TypeId]) -> Vec<String> {
+        let mut printer = Printer::new(&self.tables, Some(self));
+        types.iter().map(|ty| printer.text(*ty)).collect()
+    }
 }
 
 struct Printer<'a> {

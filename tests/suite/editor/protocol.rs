@@ -2,59 +2,12 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Folder, IRISC, finish};
-
-fn frame(body: impl ToString) -> String {
-    let body = body.to_string();
-    format!("Content-Length: {}\r\n\r\n{body}", body.len())
-}
-
-fn request(id: u32, method: &str, params: Value) -> String {
-    frame(json!({ "jsonrpc": "2.0", "id": id, "method": method, "params": params }))
-}
-
-fn notify(method: &str, params: Value) -> String {
-    frame(json!({ "jsonrpc": "2.0", "method": method, "params": params }))
-}
-
-fn open(uri: &str, text: &str) -> String {
-    let document = json!({ "uri": uri, "languageId": "iris", "version": 0, "text": text });
-    notify("textDocument/didOpen", json!({ "textDocument": document }))
-}
+use super::client::{Sent, frame, notify, open, request};
+use crate::support::Folder;
 
 fn format(id: u32, uri: &str) -> String {
     let options = json!({ "tabSize": 2, "insertSpaces": true });
     request(id, "textDocument/formatting", json!({ "textDocument": { "uri": uri }, "options": options }))
-}
-
-/// All that the server has sent.
-struct Sent(Vec<Value>);
-
-impl Sent {
-    fn of(folder: &Folder, input: &[String], status: i32) -> Sent {
-        let outcome = finish(folder.command(IRISC).arg("lsp"), &input.concat()).exits(status);
-        let bodies = outcome.stdout.split("Content-Length: ").filter_map(|frame| frame.split_once("\r\n\r\n"));
-        Sent(bodies.map(|(_, body)| serde_json::from_str(body).unwrap()).collect())
-    }
-
-    /// For a client that starts and ends as it should.
-    fn during(folder: &Folder, input: &[String]) -> Sent {
-        let start = [request(100, "initialize", json!({ "capabilities": {} })), notify("initialized", json!({}))];
-        let end = [request(101, "shutdown", Value::Null), notify("exit", Value::Null)];
-        Sent::of(folder, &[&start, input, &end].concat(), 0)
-    }
-
-    fn answer(&self, id: u32) -> &Value {
-        self.0.iter().find(|message| message["id"] == id).unwrap()
-    }
-
-    fn published(&self) -> Vec<&Value> {
-        self.0.iter().filter_map(|message| message.get("params")).collect()
-    }
-
-    fn error_codes(&self) -> Vec<i64> {
-        self.0.iter().filter_map(|message| message["error"]["code"].as_i64()).collect()
-    }
 }
 
 #[test]

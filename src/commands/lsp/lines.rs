@@ -1,14 +1,13 @@
 //! Converts between irisc's spans and the protocol's positions, which count UTF-16 units.
 
-use irisc_graph::{FileId, Span};
+use std::rc::Rc;
+
+use irisc_graph::Span;
 use line_index::{LineIndex, TextSize, WideEncoding, WideLineCol};
 use lsp_types::{Position, Range};
 
-/// The file that is loaded first.
-pub const ROOT: FileId = FileId::from_raw_unchecked(0);
-
-pub struct Lines<'a> {
-    text: &'a str,
+pub struct Lines {
+    text: Rc<str>,
     index: LineIndex,
 }
 
@@ -19,27 +18,27 @@ pub fn whole_range(text: &str) -> Range {
     Range::new(Position::default(), Position::new(ends as u32, last.encode_utf16().count() as u32))
 }
 
-impl Lines<'_> {
-    pub fn new(text: &str) -> Lines<'_> {
-        Lines { text, index: LineIndex::new(text) }
+impl Lines {
+    pub fn new(text: Rc<str>) -> Lines {
+        Lines { index: LineIndex::new(&text), text }
     }
 
     pub fn range(&self, span: Span) -> Range {
         Range { start: self.position(span.start), end: self.position(span.end) }
     }
 
-    fn position(&self, offset: u32) -> Position {
+    pub fn position(&self, offset: u32) -> Position {
         let offset = TextSize::from(self.text.floor_char_boundary(offset as usize) as u32);
         let wide = self.index.try_line_col(offset).and_then(|place| self.index.to_wide(WideEncoding::Utf16, place));
         wide.map_or_else(Position::default, |wide| Position { line: wide.line, character: wide.col })
     }
 
     /// A position past the end of its line means that end.
-    pub fn offset(&self, position: Position) -> Option<usize> {
+    pub fn offset(&self, position: Position) -> Option<u32> {
         let line = self.index.line(position.line).map_or(self.text.len()..self.text.len(), Into::into);
         let length = self.text[line.clone()].trim_end_matches('\n').len();
         let wide = WideLineCol { line: position.line, col: position.character.min(length as u32) };
         let column = self.index.to_utf8(WideEncoding::Utf16, wide)?.col as usize;
-        Some(self.text.floor_char_boundary(line.start + column.min(length)))
+        Some(self.text.floor_char_boundary(line.start + column.min(length)) as u32)
     }
 }
