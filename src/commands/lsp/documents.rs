@@ -12,7 +12,7 @@ use irisc_checker::{Detail, Fragment, Options, Report};
 use irisc_frontend::{Files, Trees};
 use lsp_types::{PublishDiagnosticsParams, Uri};
 
-use super::diagnostics;
+use super::diagnostics::{self, Findings};
 use super::uri::path_of;
 use super::view::View;
 use super::workspace::Workspace;
@@ -55,8 +55,7 @@ pub struct Document {
     pub view: Option<View>,
     /// How long its last check took, or its first may take.
     expected: Option<Duration>,
-    /// The editor shows diagnostics, all of which only a full check finds.
-    shows_deep_findings: bool,
+    findings: Findings,
 }
 
 enum State {
@@ -88,8 +87,7 @@ impl Document {
     }
 
     fn tell(&mut self, diagnostics: Vec<lsp_types::Diagnostic>, news: &mut Vec<PublishDiagnosticsParams>) {
-        let has_errors = self.view.as_ref().is_some_and(|view| view.errors().next().is_some());
-        (self.shows_deep_findings, self.unanswered) = (!diagnostics.is_empty() && !has_errors, None);
+        self.unanswered = None;
         news.push(PublishDiagnosticsParams::new(self.uri.clone(), diagnostics, Some(self.version)));
     }
 }
@@ -114,21 +112,10 @@ impl Documents {
             (document.version, document.text, document.is_mended) = (version, text, is_mended);
             return document.outdate(self.changes);
         }
-        let (trees, unanswered, view, expected, shows_deep_findings) = Default::default();
+        let (trees, unanswered, view, expected, findings) = Default::default();
         let (key, change, state) = (uri.as_str().to_owned(), self.changes, State::Outdated);
-        let document = Document {
-            uri,
-            version,
-            text,
-            is_mended,
-            trees,
-            change,
-            unanswered,
-            state,
-            view,
-            expected,
-            shows_deep_findings,
-        };
+        let document =
+            Document { uri, version, text, is_mended, trees, change, unanswered, state, view, expected, findings };
         self.open.insert(key, document);
     }
 
@@ -175,11 +162,9 @@ impl Documents {
             let is_late = document.unanswered.is_some_and(|since| since.elapsed() > DEADLINE);
             let is_slow = matches!(document.state, State::Loaded(_)) || document.expected > Some(BRIEF);
             if let Some(view) = document.view.as_ref().filter(|_| is_late && is_slow) {
-                let errors = diagnostics::convert(view, view.errors());
-                // Taking them back only to give them again would make them flicker.
-                if !(errors.is_empty() && document.shows_deep_findings) {
-                    document.tell(errors, &mut self.news);
-                }
+                let mut known = diagnostics::convert(view, view.errors());
+                known.extend(document.findings.carried_to(view.root().text()));
+                document.tell(known, &mut self.news);
             }
         }
     }
@@ -246,6 +231,7 @@ impl Documents {
         }
         if let Some(view) = document.view.as_ref().filter(|_| document.change == change) {
             let diagnostics = diagnostics::convert(view, &report.diagnostics);
+            document.findings = Findings::of(view, &report.diagnostics);
             document.tell(diagnostics, &mut self.news);
             document.state = State::Checked(report.fragments);
         }

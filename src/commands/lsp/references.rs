@@ -55,6 +55,7 @@ impl Search {
                 let owner = view.survey.file(at.file).item_around(at.start);
                 !owner.and_then(|it| view.survey.heads.get(&it.at)).is_some_and(|head| head.parameters.contains(&at))
             }
+            Some(Symbol::Item(item, _)) => item.is_private,
             Some(Symbol::Module(_) | Symbol::TypeVariable(_)) => true,
             _ => false,
         };
