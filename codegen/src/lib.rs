@@ -59,7 +59,7 @@ fn lower(program: &Program, roots: &[(DefId, Vec<Argument>)], options: &Options)
 /// The code of the entry at one stage, for the arguments that it most likely gets.
 pub fn emit(program: &Arc<Program>, stage: Stage, options: &Options) -> Result<String, Error> {
     let roots: Vec<_> = program.entry.map(|entry| (entry, emit::likely_arguments(program))).into_iter().collect();
-    let module = lower(program, &roots, options);
+    let module = lower(program, &roots, &options.for_one_run());
     match stage {
         Stage::Ir => Ok(module.to_string()),
         Stage::Clif | Stage::Asm => emit::listing(&module, stage, options),

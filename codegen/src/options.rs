@@ -15,11 +15,15 @@ macro_rules! passes {
 
 passes! {
     Fuse "fuse",
+    Spread "spread",
+    Chains "chains",
+    Split "split",
     Inline "inline",
     Accumulate "accumulate",
     Peel "peel",
     Simplify "simplify",
     Unbox "unbox",
+    Ports "ports",
     Pack "pack",
     Fields "fields",
     Expand "expand",
@@ -48,6 +52,8 @@ passes! {
 pub struct Options {
     /// A bit for each position in `PASSES`.
     disabled: u64,
+    /// Nothing of the program runs after a run-time error that it does not recover from itself.
+    pub(crate) is_one_run: bool,
     pub(crate) host: Host,
     /// The code tells a debugger its lines.
     pub has_lines: bool,
@@ -69,7 +75,7 @@ impl Options {
     /// Adds line tables, and leaves out the passes that would merge functions or copy lines.
     pub fn for_debugger(mut self) -> Options {
         use Pass::*;
-        for pass in [Inline, Expand, Shorten, Blend, Rotate, Version, Vectorise, Unroll, Cranelift] {
+        for pass in [Split, Inline, Expand, Shorten, Blend, Rotate, Version, Vectorise, Unroll, Cranelift] {
             self.disabled |= 1 << pass as u32;
         }
         Options { has_lines: true, ..self }
@@ -85,6 +91,11 @@ impl Options {
         let position = Options::PASSES.iter().position(|pass| *pass == name);
         self.disabled |= position.map_or(0, |position| 1 << position);
         position.is_some()
+    }
+
+    /// For code that runs once, from its entry to its end or to its first run-time error.
+    pub fn for_one_run(&self) -> Options {
+        Options { is_one_run: true, ..self.clone() }
     }
 
     pub(crate) fn runs(&self, pass: Pass) -> bool {

@@ -60,6 +60,7 @@ pub struct Entered {
 impl Drop for Entered {
     fn drop(&mut self) {
         crate::cast::forget_conversions();
+        crate::builtins::checked::forget_passed();
         CURRENT.replace(self.earlier.take());
     }
 }
@@ -180,6 +181,7 @@ impl Image {
     }
 
     pub fn enter(self: Arc<Image>) -> Entered {
+        crate::builtins::checked::forget_passed();
         let earlier = CURRENT.replace(Some(Current { entered: self, shapes: RefCell::default() }));
         Entered { earlier, on_one_thread: PhantomData }
     }

@@ -137,6 +137,31 @@ pub struct Context {
     pub free: [*mut u8; MAX_SMALL_WORDS + 1],
     /// The results of a call that do not fit in registers.
     pub spill: [u64; SPILL_WORDS],
+    /// The handlers and limits in force, or null for none.
+    pub scope: *const Answers,
+}
+
+/// What a scope starts with: a table of the handlers in force, which may end before the last port.
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Answers {
+    pub by_port: *const Answer,
+    pub ports: usize,
+}
+
+impl Default for Answers {
+    fn default() -> Answers {
+        Answers { by_port: std::ptr::dangling(), ports: 0 }
+    }
+}
+
+#[derive(Clone, Copy)]
+#[repr(C)]
+pub struct Answer {
+    /// The sequence of a handler's methods, or `()` if the port has none.
+    pub methods: u64,
+    /// The scope around its `inject`, or null.
+    pub outer: *const Answers,
 }
 
 pub const FAILING: u64 = 2;

@@ -34,7 +34,7 @@ impl Jit {
 pub fn run(Runnable { program, entry, image }: Runnable, arguments: &[OsString], options: Options) -> Outcome {
     Failure::from_status(session::run(image, arguments, move |arguments: Vec<Value>| {
         let root = Root { definition: entry, arguments: &arguments };
-        let code = irisc_codegen::Jit::compile(&program, &[root], &options)
+        let code = irisc_codegen::Jit::compile(&program, &[root], &options.for_one_run())
             .map_err(|error| Fault::error(error.to_string()))?;
         let result = code.call(0, arguments);
         session::at_exit(|| drop(code));

@@ -24,9 +24,27 @@ const FILL: &str = "let main n : Nat -> Int = do {
     count }";
 const SWAP: &str = "let main n = do { var a = list_range 0 n; for i in 1..n { a[i] := a[i] + a[i - 1]; } a }";
 
+const CHAIN: &str =
+    "let rec even n : Int -> Int ensures result * result < 9 = if n <= 0 then bitand n 1 else odd (n - 1)
+and odd n : Int -> Int ensures result * result < 4 = if n <= 0 then bitand (bitnot n) 1 else even (n - 1)
+let main n = even n";
+const COUNTER: &str = "port Counter { get : Unit -> Int, add : Int -> Unit }
+let main n = let cell = ref_new 0 in
+  inject handler Counter { get _ = ref_get cell, add k = ref_set cell (ref_get cell + k) } in
+  fold 0 (\\sum i -> let _ = Counter.add i in sum + Counter.get ()) n";
+/// In a program, `STEPS` stands for some hundreds of statements.
+const LONG: &str = "let main n = do { var x = n; STEPS x }";
+
 /// Each pass, its mark, and a program that takes a number.
 const PASSES: &[(&str, Mark, &str)] = &[
     ("fuse", Removes("push"), "let main n = n |> map (\\x -> x * x) |> filter (\\x -> x > 9) |> fold 0 (+)"),
+    (
+        "spread",
+        Removes("variant"),
+        "let rec find n = if n < 2 then Some((n, 1)) else if n > 50 then None else match find (n - 1) with | Some((a, b)) -> Some((b, a + b)) | None -> find 1\nlet main n = match find n with | Some((a, _)) -> a | None -> 0",
+    ),
+    ("chains", Removes("__check_later"), CHAIN),
+    ("split", Adds("function main"), LONG),
     ("inline", Removes("call twice"), "let twice x = x + x\nlet main n = twice n * twice (n + 1)"),
     ("accumulate", Removes("call sum"), SUM_TO),
     ("peel", Adds("branch"), TREE),
@@ -34,8 +52,9 @@ const PASSES: &[(&str, Mark, &str)] = &[
     (
         "unbox",
         Removes("variant"),
-        "let main n = match (if n > 3 then Some(n) else None) with | Some(k) -> k | None -> 0",
+        "type Size = Big(Int) | Small\nlet main n = match (if n > 3 then Big(n) else Small) with | Big(k) -> k | Small -> 0",
     ),
+    ("ports", Removes("set_scope"), COUNTER),
     ("pack", Adds("storebyte"), FILL),
     (
         "fields",
@@ -87,7 +106,7 @@ const PASSES: &[(&str, Mark, &str)] = &[
 #[test]
 fn each_pass_works_until_it_is_switched_off() {
     for (pass, mark, source) in PASSES {
-        let folder = Folder::with_main(source);
+        let folder = Folder::with_main(source.replace("STEPS", &"x := x * x * x + n * x - x;\n".repeat(620)));
         let stage = if let Changes(stage) = mark { stage } else { "ir" };
         let switches: [&[&str]; 2] = [&[], &["--disable-pass", pass]];
         let [on, off] =
@@ -147,4 +166,37 @@ fn a_function_that_cannot_raise_is_not_tested_for_it() {
     };
     assert!(!code("n").contains("raising"));
     assert!(code("(if n < 0 then raise Stop else n)").contains("raising"));
+}
+
+fn code_of(source: &str) -> String {
+    Folder::with_main(source).irisc(&["emit", "ir", "main.iris"]).exits(0).stdout
+}
+
+#[test]
+fn a_known_method_is_inlined() {
+    let code = code_of(COUNTER);
+    assert!(code.contains("write_cell") && !code.contains("apply") && !code.contains("call main.lambda"), "{code}");
+}
+
+#[test]
+fn a_cell_is_emptied_before_a_call_unless_the_program_may_outlive_a_failure() {
+    let is_emptied = |entry: &str| {
+        let source = format!(
+            "type Bag = {{ items: List<Int>, count: Int }}
+let rec bump xs i = if i <= 0 then xs else let ys = bump xs (i / 2) in bump (list_set ys i 1) (i / 3)
+let cell = ref_new {{ items = [0; 99], count = 0 }}
+let work n = let bag = ref_get cell in ref_set cell {{ bag with items = bump bag.items n }}
+let main n = {entry}"
+        );
+        code_of(&source).contains("clear_cell")
+    };
+    assert_eq!([is_emptied("work n"), is_emptied("recover (\\_ -> work n)")], [true, false]);
+}
+
+#[test]
+fn a_caught_exception_keeps_its_shape() {
+    let source =
+        "exception Stop(Int)\nlet rec walk n = if n > 9 then raise (Stop n) else 1 + walk (n + 1) - walk (n + 2)
+let main n : Int -> Int = (try walk n catch | Stop(k) -> k) * n";
+    assert!(!code_of(source).contains("builtin"), "{}", code_of(source));
 }

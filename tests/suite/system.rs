@@ -165,7 +165,7 @@ fn open_postconditions_keep_tail_calls_in_a_small_stack() {
           let bounce k : (Unit -> Int) -> Int ensures result > 0 = k ()
           let rec down n = if n <= 0 then 1 else bounce (\u -> down (n - 1))
           let rec deep n = if n <= 0 then 1 else bounce (\u -> max 1 (deep (n - 1)))
-          let main n = let _ = print (ping n, down n) in deep n",
+          let main n = let _ = print (ping n, down n) in deep (100 * n)",
     );
     for engine in Engine::chosen() {
         let program = folder.program(engine, &[], "main.iris").unwrap();

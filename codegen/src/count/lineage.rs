@@ -1,6 +1,7 @@
 //! What keeps each value alive.
 
 use index_vec::IndexVec;
+use irisc_graph::builtins::Sig;
 
 use super::liveness::Liveness;
 use crate::ir::flow::Flow;
@@ -24,6 +25,11 @@ pub(super) struct Lineage {
     pub keepers: IndexVec<Var, Keeper>,
 }
 
+fn holds_no_reference(result: Sig) -> bool {
+    result.is_arithmetic()
+        || matches!(result, Sig::Unit | Sig::Int | Sig::Int32 | Sig::Bool | Sig::Float | Sig::Float32)
+}
+
 impl Lineage {
     pub fn new(function: &Function, borrows: &[bool]) -> Lineage {
         let by_type = |ty: &Ty| if ty.is_counted() { Keeper::Itself } else { Keeper::Uncounted };
@@ -39,7 +45,8 @@ impl Lineage {
             lineage.keepers[result] = match inst.op {
                 // The one `()` is never freed.
                 Op::Unit => Keeper::Uncounted,
-                Op::Constant(_) | Op::Global { .. } => Keeper::Outside,
+                Op::Builtin { builtin, .. } if holds_no_reference(builtin.info().result) => Keeper::Uncounted,
+                Op::Constant(_) | Op::Global { .. } | Op::Handler(_) => Keeper::Outside,
                 Op::Widen | Op::Narrow => source().map_or(Keeper::Uncounted, Keeper::Alias),
                 Op::Field(..) | Op::Element | Op::Peek(_) => source().map_or(Keeper::Uncounted, Keeper::Parent),
                 _ => Keeper::Itself,

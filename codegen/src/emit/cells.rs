@@ -3,10 +3,9 @@
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self as clif, InstBuilder, Value};
 use irisc_graph::Place;
-use irisc_runtime::layout::{CELL_TYPE_OFFSET, CELL_VALUE_OFFSET, CLASSES_OFFSET, Class};
+use irisc_runtime::layout::{CELL_TYPE_OFFSET, CELL_VALUE_OFFSET, CLASSES_OFFSET, Class, immediate};
 use irisc_runtime::native::Helper;
 
-use super::Symbol;
 use super::function::Translator;
 use super::signatures::machine_types;
 use super::writer::TRUSTED;
@@ -36,8 +35,8 @@ impl Translator<'_> {
 
     pub fn clear_cell(&mut self, cell: Var, old: Ty) {
         let (done, cell) = (self.meeting(&[]), self.value(cell));
-        let unit = [self.w.word(Class::Word as i64), self.w.address(Symbol::Unit, 0)];
-        self.replace_content(cell, unit, old, done);
+        let nothing = [self.w.word(Class::Word as i64), self.w.word(immediate::BOOL as i64)];
+        self.replace_content(cell, nothing, old, done);
         self.meet(done, &[]);
     }
 

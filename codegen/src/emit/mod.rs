@@ -24,6 +24,7 @@ pub(crate) mod object;
 mod operations;
 mod placement;
 mod runtime;
+mod scopes;
 mod signatures;
 mod target;
 mod updates;

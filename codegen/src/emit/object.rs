@@ -22,7 +22,8 @@ use crate::{Error, Options, ir};
 /// An object file that defines `main`, and that needs only the runtime's library.
 pub fn object(program: &Arc<Program>, image: &Image, cpu: Cpu, options: &Options) -> Result<Vec<u8>, Error> {
     let entry = program.entry.ok_or_else(|| Error::new("the program defines nothing to run"))?;
-    let mut file = ObjectFile::new(program, &cpu, options)?;
+    let options = options.for_one_run();
+    let mut file = ObjectFile::new(program, &cpu, &options)?;
     let mut signatures = vec![arguments(program, true), arguments(program, false)];
     signatures.dedup();
     let mut manifest = Manifest { cpu, image: image.to_bytes(), versions: Vec::new() };

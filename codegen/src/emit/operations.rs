@@ -42,6 +42,7 @@ impl<'a> Translator<'a> {
             Op::Take(Some(class)) => self.take(args[0], args[1], *class),
             Op::Take(None) => return self.call(&Op::Helper(Helper::Take), args, &types),
             Op::ReadCell => return self.read_cell(args[0], types[0]),
+            Op::Scope | Op::Handler(_) | Op::OuterScope(_) => self.read_scope(op, args),
             Op::Anchor => self.anchor(),
             Op::Claim => {
                 let address = self.value(args[0]);
@@ -74,6 +75,7 @@ impl<'a> Translator<'a> {
             Op::Line(place) => self.w.start_line(*place),
             Op::WriteCell(old, place) => self.write_cell(args[0], args[1], *old, *place),
             Op::ClearCell(old) => self.clear_cell(args[0], *old),
+            Op::SetScope => self.set_scope(args[0]),
             Op::Fill => {
                 let words = self.all_words(args);
                 self.w.store(words[1], words[0], 0);

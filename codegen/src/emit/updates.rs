@@ -14,7 +14,13 @@ use crate::ir::{Slots, Ty, Var};
 impl Translator<'_> {
     /// Goes on if nothing else refers to the list, and all its elements have the class of `element`.
     pub fn require_own_list(&mut self, list: Value, element: Var, otherwise: clif::Block) {
-        let (found, wanted) = (self.w.load_word(list, 0), self.header(kind::LIST.into(), &[element]));
+        let header = self.header(kind::LIST.into(), &[element]);
+        let wanted = self.w.ins().ushr_imm_s(header, KIND_SHIFT);
+        // One load of the whole header would have to wait for a recent store to the count.
+        let (count, found) =
+            (self.load_count(list), self.w.ins().load(clif::types::I32, TRUSTED, list, layout::KIND_OFFSET));
+        self.continue_if_imm(count, IntCC::Equal, 1, otherwise, &[]);
+        let wanted = self.w.ins().ireduce(clif::types::I32, wanted);
         let is_own = self.w.ins().icmp(IntCC::Equal, found, wanted);
         self.continue_if(is_own, otherwise, &[]);
     }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use irisc_graph::{Builtin, ConstructorId, DefId, Place};
+use irisc_graph::{Builtin, ConstructorId, DefId, Place, PortId};
 use irisc_runtime::layout::Class;
 use irisc_runtime::native::Helper;
 
@@ -156,9 +156,16 @@ pub(crate) enum Op {
     ReadCell,
     /// Operands: such a cell and a value. It has the type of the old content.
     WriteCell(Ty, Place),
-    /// Puts `()` in such a cell, ahead of a write, so that its content may be updated in place.
+    /// Puts an immediate in such a cell, ahead of a write, so that its content may be updated in place.
     ClearCell(Ty),
 
+    /// The address of the handlers and limits in force.
+    Scope,
+    SetScope,
+    /// The methods that answer for a port in a scope, or `()`. They outlive the function.
+    Handler(PortId),
+    /// The scope in which they run.
+    OuterScope(PortId),
     /// The address of a new slot on the stack.
     Anchor,
     /// Operands: the address of a slot that holds no reference, and a word to put there.
@@ -237,7 +244,9 @@ impl Op {
     /// It gives a changed first operand, and cannot fail.
     pub fn is_update(&self) -> bool {
         match self {
-            Op::Push | Op::Take(_) | Op::Helper(Helper::Skip | Helper::Concat | Helper::Splice) => true,
+            Op::Push | Op::Take(_) | Op::Helper(Helper::Skip | Helper::Concat | Helper::Prepend | Helper::Splice) => {
+                true
+            }
             Op::Builtin { builtin, total, .. } => *total && builtin.info().updates,
             _ => self.is_store(),
         }
@@ -245,14 +254,14 @@ impl Op {
 
     /// What runs before it does not matter to it, and it matters to nothing but the users of its result.
     pub fn may_run_later(&self) -> bool {
-        self.is_update() || self.is_removable() && !matches!(self, Op::Raising | Op::ReadCell)
+        self.is_update() || self.is_removable() && !matches!(self, Op::Raising | Op::ReadCell | Op::Scope)
     }
 
     /// Without its result, the operation may be left out.
     pub fn is_removable(&self) -> bool {
         match self {
             Op::Helper(helper) => helper.is_pure(),
-            Op::Raising | Op::ReadCell | Op::Line(_) => true,
+            Op::Raising | Op::ReadCell | Op::Scope | Op::Line(_) => true,
             _ if self.builds() => true,
             _ => self.is_repeatable() && !matches!(self, Op::Global { .. } | Op::Check(..) | Op::CheckStack(_)),
         }
@@ -265,6 +274,7 @@ impl Op {
             Const(_) | Unit | Constant(_) | Binary(_) | Unary(_) | Compare(_) | Select | Widen | Narrow | Class
             | Bits | Kind | Member | Length | Data | IsAscii | Byte | Bytes(_) | Element | Peek(_) | Field(..)
             | Check(..) | CheckStack(_) => true,
+            Handler(_) | OuterScope(_) => true,
             Global { raises, .. } => !raises,
             _ => false,
         }
@@ -277,7 +287,7 @@ impl Op {
         match self {
             Binary(binary) => !matches!(binary, Div | Rem | UnsignedDiv | UnsignedRem),
             Const(_) | Unit | Constant(_) | Unary(_) | Compare(_) | Select | Widen | Class | Bits | Kind => true,
-            Length | Data | IsAscii => true,
+            Length | Data | IsAscii | Handler(_) | OuterScope(_) => true,
             _ => false,
         }
     }

@@ -46,6 +46,9 @@ impl Module {
             Op::Take(_) => "take".into(),
             Op::WriteCell(..) => "write_cell".into(),
             Op::ClearCell(_) => "clear_cell".into(),
+            Op::SetScope => "set_scope".into(),
+            Op::Handler(port) => format!("handler.{}", port.index()),
+            Op::OuterScope(port) => format!("outer_scope.{}", port.index()),
             Op::Unpack(..) => "unpack".into(),
             plain => lower(plain),
         }

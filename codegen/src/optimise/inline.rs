@@ -31,26 +31,32 @@ pub(super) fn inline(module: &mut Module, options: &Options) {
         }
         let is_recursive = cycles.is_recursive(id, &caller);
         let mut changed = false;
-        for site in call_sites(&caller) {
-            let callee = &module.functions[site.callee];
-            let is_only = calls[site.callee] == 1;
-            let limit = match (site.in_loop, is_recursive) {
-                (false, true) => MAX_CALLEE_IN_RECURSION[usize::from(is_only)],
-                (in_loop, _) => MAX_CALLEE[usize::from(in_loop)][usize::from(is_only)],
-            };
-            let is_worth_it = callee.is_defined()
-                && sizes[site.callee] <= limit
-                && sizes[id] + sizes[site.callee] <= MAX_CALLER
-                && !caller.blocks[site.block].cold
-                && (is_only || !cycles.is_recursive(site.callee, callee));
-            if is_worth_it {
-                splice(&mut caller, &site, callee, &mut module.trails);
-                (changed, sizes[id]) = (true, sizes[id] + sizes[site.callee]);
-                calls[site.callee] -= 1;
-                if is_only {
-                    module.functions[site.callee] = Function::default();
-                } else {
-                    count_calls(callee, 1, &mut calls);
+        // What was not worth inlining into a callee may be so once that lies in a loop.
+        for round in 0..2 {
+            if round > 0 && !changed {
+                break;
+            }
+            for site in call_sites(&caller).into_iter().filter(|site| round == 0 || site.in_loop) {
+                let callee = &module.functions[site.callee];
+                let is_only = calls[site.callee] == 1;
+                let limit = match (site.in_loop, is_recursive) {
+                    (false, true) => MAX_CALLEE_IN_RECURSION[usize::from(is_only)],
+                    (in_loop, _) => MAX_CALLEE[usize::from(in_loop)][usize::from(is_only)],
+                };
+                let is_worth_it = callee.is_defined()
+                    && sizes[site.callee] <= limit
+                    && sizes[id] + sizes[site.callee] <= MAX_CALLER
+                    && !caller.blocks[site.block].cold
+                    && (is_only || !cycles.is_recursive(site.callee, callee));
+                if is_worth_it {
+                    splice(&mut caller, &site, callee, &mut module.trails);
+                    (changed, sizes[id]) = (true, sizes[id] + sizes[site.callee]);
+                    calls[site.callee] -= 1;
+                    if is_only {
+                        module.functions[site.callee] = Function::default();
+                    } else {
+                        count_calls(callee, 1, &mut calls);
+                    }
                 }
             }
         }

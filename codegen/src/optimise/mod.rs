@@ -11,6 +11,7 @@ mod delay;
 mod divide;
 mod expand;
 mod fields;
+mod gather;
 mod hoist;
 mod inline;
 mod interval;
@@ -18,6 +19,7 @@ mod known;
 mod lengths;
 mod pack;
 mod peel;
+mod ports;
 mod progress;
 mod ranges;
 mod reserve;
@@ -26,6 +28,7 @@ mod select;
 mod shorten;
 mod simplify;
 mod splice;
+mod split;
 mod stack;
 mod stride;
 mod unbox;
@@ -44,6 +47,7 @@ const MAX_ROUNDS: usize = 4;
 type LatePass = fn(&mut Function) -> bool;
 
 const LATE_PASSES: &[(Pass, LatePass)] = &[
+    (Pass::Ports, ports::resolve_scopes),
     (Pass::Pack, pack::pack_lists),
     (Pass::Fields, fields::store_fields),
     // The second is for the loop around the first.
@@ -56,15 +60,19 @@ const LATE_PASSES: &[(Pass, LatePass)] = &[
     (Pass::Shorten, shorten::shorten_loops),
     (Pass::Blend, blend::blend_updates),
     (Pass::Stride, stride::reduce_strength),
+    (Pass::Cells, gather::gather_updates),
     (Pass::Delay, delay::delay_updates),
     (Pass::Vacate, vacate::vacate_slots),
-    (Pass::Cells, cells::clear_before_updates),
     (Pass::Reserve, reserve::reserve_room),
 ];
 
 pub(crate) fn optimise(module: &mut Module, options: &Options) {
     parallel::for_each_function(module, |function| clean(function, options));
     verify(module, "simplifying");
+    if options.runs(Pass::Split) {
+        split::split_long_functions(module, options);
+        verify(module, "splitting");
+    }
     if options.runs(Pass::Inline) {
         inline::inline(module, options);
         verify(module, "inlining");
@@ -85,6 +93,9 @@ pub(crate) fn optimise(module: &mut Module, options: &Options) {
         }
     });
     module.constants = constants;
+    if options.runs(Pass::Cells) {
+        cells::clear_before_updates(module, options.is_one_run && !module.recovers);
+    }
     crate::ir::calls::remove_unused(module);
     stack::guard_recursion(module);
     verify(module, "optimising");

@@ -87,10 +87,7 @@ impl Simplifier {
         let (Op::Helper(Helper::Concat), &[first, second]) = (&inst.op, &inst.args[..]) else { return None };
         let (before, element, after) = match (self.definition(first)?, self.definition(second)?) {
             ((Op::Push, &[before, element]), _) => (before, element, second),
-            (_, (Op::Helper(Helper::Concat), &[single, after])) => match self.definition(single)? {
-                (Op::Tuple(_), &[element]) => (first, element, after),
-                _ => return None,
-            },
+            (_, (Op::Helper(Helper::Prepend), &[after, element])) => (first, element, after),
             _ => return None,
         };
         let (Op::Take(_), &[list, index]) = self.definition(before)? else { return None };
@@ -99,6 +96,13 @@ impl Simplifier {
             return None;
         }
         Some((Op::Helper(Helper::Splice), [list, index, self.converted(element, Ty::Dyn)?][..].into()))
+    }
+
+    /// Sees `[x, ..xs]` in a list of one element that is joined to another.
+    pub(super) fn as_prepend(&mut self, inst: &Inst) -> Option<(Op, Vars)> {
+        let (Op::Helper(Helper::Concat), &[single, rest]) = (&inst.op, &inst.args[..]) else { return None };
+        let (Op::Tuple(_), &[element]) = self.definition(single)? else { return None };
+        Some((Op::Helper(Helper::Prepend), [rest, self.converted(element, Ty::Dyn)?][..].into()))
     }
 
     /// Sees one store into a table in a store into its row, which is then put back.

@@ -181,7 +181,9 @@ impl Simplifier {
             } else if let (true, &[result]) = (inst.op.is_repeatable(), &inst.results[..]) {
                 self.same[result] = self.value_as(inst.op, &inst.args, self.types[result], Some(result));
             } else {
-                if let Some((op, args)) = self.as_splice(&inst).or_else(|| self.as_nested_store(&inst)) {
+                if let Some((op, args)) =
+                    self.as_splice(&inst).or_else(|| self.as_prepend(&inst)).or_else(|| self.as_nested_store(&inst))
+                {
                     (inst.op, inst.args) = (op, args);
                 }
                 if (inst.op.is_removable() || inst.op.is_repeat()) && inst.results.len() == 1 {

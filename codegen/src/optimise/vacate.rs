@@ -58,8 +58,10 @@ fn read_slot(inst: &Inst) -> Option<(Var, Var)> {
 
 /// The container, and a key for each level.
 fn written_slot(inst: &Inst) -> Option<&[Var]> {
-    let is_write =
-        matches!(inst.op, Op::Store(Ty::Object | Ty::Word, _) | Op::Builtin { builtin: Builtin::MapInsert, .. });
+    let is_write = matches!(
+        inst.op,
+        Op::Store(Ty::Object | Ty::Word | Ty::Dyn, _) | Op::Builtin { builtin: Builtin::MapInsert, .. }
+    );
     is_write.then(|| &inst.args[..inst.args.len() - 1])
 }
 

@@ -1,6 +1,7 @@
 //! Control flow inside an expression: the detours that tests take, and the ends that meet again.
 
 use super::Summary;
+use super::chains::Waiting;
 use super::lowering::{Lowering, Val};
 use crate::ir::*;
 
@@ -10,6 +11,8 @@ pub(super) struct Ends {
     pub values: Vec<(BlockId, Val)>,
     /// Present if the expression is in tail position.
     pub calls: Option<Vec<TailCall>>,
+    /// The checks that wait for just this value.
+    pub waiting: Option<Waiting>,
 }
 
 pub(super) struct TailCall {

@@ -127,7 +127,8 @@ impl Lowering<'_, '_> {
         self.observables += usize::from(!total);
         let value = self.b.value(Op::Builtin { builtin, place, catchable, total }, &operands, Ty::Dyn);
         if catchable {
-            self.pass_on_exception();
+            let raised = self.world.raised_by(builtin);
+            self.pass_on_exception(raised);
         }
         let shape = self.result_shape(builtin, &shapes, callback.map_or(ShapeId::ANY, |callback| callback.1), place);
         self.read_slot(value, shape)

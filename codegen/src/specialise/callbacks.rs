@@ -5,7 +5,7 @@ use irisc_graph::{Builtin, Place};
 
 use super::lowering::{Lowering, Val, shapes_of};
 use super::shape::{ShapeId, Storage};
-use super::{CodeKey, Task};
+use super::{CodeKey, Summary, Task};
 use crate::ir::*;
 
 impl Lowering<'_, '_> {
@@ -52,7 +52,7 @@ impl Lowering<'_, '_> {
                 _ => vec![ShapeId::ANY; builtin.info().parameters.iter().map(passes).sum()],
             };
             let (closure, given) = self.callback(function, passed, place);
-            let widened = self.world.shapes.join(result, given);
+            let widened = self.world.shapes.join(result, given.result);
             if std::mem::replace(&mut result, widened) == widened
                 || !matches!(builtin, Builtin::Unfold | Builtin::ParFold)
             {
@@ -68,14 +68,14 @@ impl Lowering<'_, '_> {
     }
 
     /// A closure for the runtime to call with arguments of the given stored shapes, and what it will give.
-    pub fn callback(&mut self, function: &Val, arguments: Vec<ShapeId>, place: Place) -> (Var, ShapeId) {
+    pub fn callback(&mut self, function: &Val, arguments: Vec<ShapeId>, place: Place) -> (Var, Summary) {
         let code = self.world.code(CodeKey::Callback(function.shape, arguments.clone(), place), arguments.len());
         let (entry, summary) = self.callee(Task::Call(code), arguments);
         self.world.module.codes[code].call = Some(entry);
         let mut leaves = Vec::new();
         self.flatten(function.clone(), &mut leaves);
         let closure = self.closure_object(code, &leaves);
-        (self.b.widen(closure, Ty::Dyn), summary.result)
+        (self.b.widen(closure, Ty::Dyn), summary)
     }
 
     /// A callback keeps each register apart, so that the function inside stays known.
@@ -89,7 +89,8 @@ impl Lowering<'_, '_> {
     pub(super) fn read_callback(&mut self, closure: Var, shape: ShapeId) -> Option<Val> {
         let mut leaves = Vec::new();
         self.flatten(Val { shape, vars: Vars::new() }, &mut leaves);
-        let leaves = self.read_fields(closure, Container::Closure, &shapes_of(&leaves))?;
-        Some(Val { shape, vars: leaves.into_iter().flat_map(|leaf| leaf.vars).collect() })
+        let stored: Vec<ShapeId> = leaves.iter().map(|leaf| self.world.shapes.stored(leaf.shape)).collect();
+        let held = self.read_fields(closure, Container::Closure, &stored)?;
+        Some(Val { shape, vars: self.coerce_all(held, &shapes_of(&leaves)) })
     }
 }

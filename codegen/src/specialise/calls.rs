@@ -144,7 +144,9 @@ impl Lowering<'_, '_> {
 
     fn apply_unknown(&mut self, function: Val, args: &[Val], place: Place, ends: &mut Ends) -> Option<()> {
         self.lose_functions();
-        let callee = Summary { result: ShapeId::ANY, raises: self.world.functions.traits.catches, is_observable: true };
+        self.world.copies[self.id].loses_waiting |= ends.waiting.is_some();
+        let raises = if self.world.module.catches { ShapeId::ANY } else { ShapeId::NEVER };
+        let callee = Summary { result: ShapeId::ANY, raises, is_observable: true };
         let (last, first) = args.split_last()?;
         let mut function = self.dynamic(&function);
         for arg in first {
@@ -162,12 +164,18 @@ impl Lowering<'_, '_> {
     }
 
     /// Calls `function` if `values` are all its captures and arguments, and otherwise makes a closure of them.
-    fn supply(&mut self, function: FunctionId, values: Vec<Val>, place: Place, ends: &mut Ends) -> Option<()> {
+    fn supply(&mut self, function: FunctionId, mut values: Vec<Val>, place: Place, ends: &mut Ends) -> Option<()> {
         let info = &self.world.functions.all[function];
         if values.len() < info.captures.len() + info.arity {
             let closure = self.closure(function, values);
             self.end_with(Some(closure), ends);
-        } else if ends.calls.is_some() && self.own_loop.as_ref().is_some_and(|own| own.0 == function) {
+            return Some(());
+        }
+        values.extend(self.waiting_for(function, ends));
+        if ends.calls.is_some()
+            && self.own_loop.as_ref().is_some_and(|own| own.0 == function)
+            && self.world.keeps_instances(self.id, &shapes_of(&values))
+        {
             self.observables += 1;
             self.jump_to(|this| this.own_loop.as_mut().map(|own| &mut own.1), values);
         } else {
@@ -201,8 +209,8 @@ impl Lowering<'_, '_> {
     pub fn emit_call(&mut self, op: Op, args: &[Var], callee: Summary) -> Option<Val> {
         self.observables += usize::from(callee.is_observable);
         let vars = self.b.emit(op, args, self.world.shapes.types(callee.result));
-        if callee.raises {
-            self.pass_on_exception();
+        if callee.raises != ShapeId::NEVER {
+            self.pass_on_exception(callee.raises);
         }
         (callee.result != ShapeId::NEVER).then_some(Val { shape: callee.result, vars })
     }

@@ -25,10 +25,14 @@ impl Lowering<'_, '_> {
                 Builtin::Eq if right.shape == ShapeId::UNIT => this.equals_unit(left, rest)?,
                 Builtin::Eq if left.shape == ShapeId::UNIT => this.equals_unit(right, rest)?,
                 Builtin::Eq if this.have_plain_words(left, right) => {
-                    let [a, b] = [left, right].map(|val| this.b.value(Op::Bits, &[val.var()], Ty::Int));
+                    let is_spread = args.iter().any(|val| this.shapes()[val.shape].is_spread_variant());
+                    let [a, b] = [left, right].map(|val| {
+                        if is_spread { this.variant_kind(val) } else { this.b.value(Op::Bits, &[val.var()], Ty::Int) }
+                    });
                     this.b.compare(Relation::Eq, a, b)
                 }
                 Builtin::Eq if this.are_plain_tuples(left, right) => this.equal_items(left, right, place)?,
+                _ if this.are_ordered_tuples(left, right) => this.order_items(builtin, left, right, place)?,
                 Builtin::Eq if args.iter().any(|val| val.shape == ShapeId::STRING) => {
                     this.equal_strings(left, right, rest)?
                 }
@@ -79,7 +83,9 @@ impl Lowering<'_, '_> {
 
     /// A constructor without fields equals only the same word.
     fn have_plain_words(&self, left: &Val, right: &Val) -> bool {
-        let is_tag = |val: &Val| self.b.ty(self.b.unwidened(val.var())) == Ty::Tag;
+        let is_tag = |val: &Val| {
+            !self.shapes()[val.shape].is_spread_variant() && self.b.ty(self.b.unwidened(val.var())) == Ty::Tag
+        };
         self.is_only_variants(left.shape) && self.is_only_variants(right.shape) && (is_tag(left) || is_tag(right))
     }
 
@@ -102,6 +108,35 @@ impl Lowering<'_, '_> {
             all = self.b.binary(Binary::And, all, is_equal);
         }
         Some(all)
+    }
+
+    /// Whether they are plain tuples, and no string in one meets a number in the other.
+    fn are_ordered_tuples(&self, left: &Val, right: &Val) -> bool {
+        let items = |val: &Val| self.shapes()[val.shape].as_tuple().map_or(&[][..], |tuple| tuple.0);
+        let are_alike = |(a, b): (&ShapeId, &ShapeId)| {
+            [kinds::NUMBERS, kinds::STRING]
+                .into_iter()
+                .any(|kinds| [a, b].iter().all(|item| self.shapes()[**item].is_within(kinds)))
+        };
+        self.are_plain_tuples(left, right) && items(left).iter().zip(items(right)).all(are_alike)
+    }
+
+    /// The first items that differ decide, or else the last.
+    fn order_items(&mut self, builtin: Builtin, left: &Val, right: &Val, place: Place) -> Option<Var> {
+        let (count, mut ends) = (self.shapes()[left.shape].as_tuple()?.0.len(), Ends::default());
+        for (position, (a, b)) in self.items(left, count)?.iter().zip(&self.items(right, count)?).enumerate() {
+            let mut same = Detour::default();
+            if position + 1 < count {
+                let differ = self.compare(Builtin::Ne, a, b, place)?;
+                self.continue_if(differ, &mut same);
+            }
+            let holds = self.compare(builtin, a, b, place).map(|holds| Val::new(ShapeId::BOOL, holds));
+            self.end_with(holds, &mut ends);
+            if self.resume_at(same).is_none() {
+                break;
+            }
+        }
+        Some(self.merge(ends)?.var())
     }
 
     /// Most strings that differ do so in their length or their first byte.

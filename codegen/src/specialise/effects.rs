@@ -1,7 +1,4 @@
-//! Exceptions, ports and limits.
-//!
-//! A function that raises sets a flag in the thread's context and returns fillers. Only the callers of functions
-//! that can raise test the flag, and on their way out they release what they hold, as on any other path.
+//! Sends each effect to its lowering, and runs code under limits.
 
 use irisc_graph::{Builtin, EffectOp, NodeId, Place, PolicyId};
 use irisc_runtime::native::Helper;
@@ -26,21 +23,9 @@ impl Lowering<'_, '_> {
             }
             EffectOp::Builtin(cell @ (Builtin::RefGet | Builtin::RefSet)) => self.builtin(cell, &args, place),
             EffectOp::Builtin(builtin) => self.runtime_builtin(builtin, &args, place),
-            EffectOp::Raise | EffectOp::Try => {
-                let exception = self.dynamic(&args[0]);
-                self.raising_helper(Helper::Raise, &[exception], ShapeId::NEVER, place)
-            }
-            EffectOp::Inject(port) => {
-                self.lose_functions();
-                let (body, result) = self.callback(&args[1], vec![ShapeId::UNIT], place);
-                let operands = [self.dynamic(&args[0]), body, self.b.int(port.index() as i64)];
-                self.raising_helper(Helper::Inject, &operands, result, place)
-            }
-            EffectOp::Call { port, method } => {
-                let mut operands = self.dynamics(&args);
-                operands.extend([self.b.int(port.index() as i64), self.b.int(method.into())]);
-                self.raising_helper(Helper::CallPort, &operands, ShapeId::ANY, place)
-            }
+            EffectOp::Raise | EffectOp::Try => self.raise(&args[0], place),
+            EffectOp::Inject(port) => self.inject(port, &args[0], &args[1], place),
+            EffectOp::Call { port, method } => self.call_port(port, method as usize, &args, place),
             EffectOp::Limit(policy) => {
                 let mut ends = Ends::default();
                 self.limit_into(policy, &args[0], place, &mut ends);
@@ -56,8 +41,7 @@ impl Lowering<'_, '_> {
         self.continue_if(is_limited, &mut not_yet)?;
         self.apply_to_values(body.clone(), &[Val::unit()], place, ends);
         self.resume_at(not_yet)?;
-        let (body, result) = self.callback(body, vec![ShapeId::UNIT], place);
-        let result = self.raising_helper(Helper::Limit, &[body, policy], result, place);
+        let result = self.run_in_scope(Helper::Limit, body, &[policy], place);
         self.end_with(result, ends);
         Some(())
     }
@@ -70,36 +54,15 @@ impl Lowering<'_, '_> {
         place: Place,
     ) -> Option<Val> {
         let value = self.call_helper(helper, args, place, Ty::Dyn);
-        self.pass_on_exception();
+        self.pass_on_exception(ShapeId::ANY);
         self.read_slot(value, result)
     }
 
-    /// After an operation that may raise, goes on where it has not.
-    pub fn pass_on_exception(&mut self) {
-        let is_raising = self.b.value(Op::Raising, &[], Ty::Bool);
-        let is_fine = self.b.not(is_raising);
-        if !self.world.module.catches {
-            return self.check(is_fine, Helper::FailRaised, &[], Place::default());
-        }
-        self.observables += 1;
-        if let Some(handler) = self.handlers.last_mut() {
-            let handler = *handler.0.get_or_insert_with(|| self.b.new_block());
-            let on_the_way = self.b.cold_block();
-            self.b.function.blocks[on_the_way].exit = Exit::Jump(handler, Vars::new());
-            self.b.continue_if(is_fine, on_the_way);
-        }
-    }
-
-    fn try_catch(&mut self, body: NodeId, handler: NodeId, place: Place) -> Option<Val> {
-        let mut ends = Ends::default();
-        self.handlers.push(Detour::default());
-        self.lower_into(body, &mut ends);
-        let caught = self.handlers.pop()?;
-        if self.resume_at(caught).is_some() {
-            let exception = Val::new(ShapeId::ANY, self.b.value(Op::Helper(Helper::Catch), &[], Ty::Dyn));
-            let result = self.lower(handler).and_then(|handler| self.apply(&handler, &[exception], place));
-            self.end_with(result, &mut ends);
-        }
-        self.merge(ends)
+    /// Has a helper call `body ()`. It takes the closure for that, and then `args`.
+    pub(super) fn run_in_scope(&mut self, helper: Helper, body: &Val, args: &[Var], place: Place) -> Option<Val> {
+        let (body, summary) = self.callback(body, vec![ShapeId::UNIT], place);
+        let value = self.call_helper(helper, &[&[body], args].concat(), place, Ty::Dyn);
+        self.pass_on_exception(summary.raises);
+        self.read_slot(value, summary.result)
     }
 }

@@ -94,9 +94,10 @@ impl Lowering<'_, '_> {
         let (function, summary) = self.callee(Task::Value(definition), Vec::new());
         let global = *self.world.globals.entry(definition).or_insert_with(|| self.world.module.globals.push(function));
         self.observables += usize::from(summary.is_observable);
-        let value = self.b.value(Op::Global { global, definition, raises: summary.raises, place }, &[], Ty::Dyn);
-        if summary.raises {
-            self.pass_on_exception();
+        let raises = summary.raises != ShapeId::NEVER;
+        let value = self.b.value(Op::Global { global, definition, raises, place }, &[], Ty::Dyn);
+        if raises {
+            self.pass_on_exception(summary.raises);
         }
         self.read_slot(value, summary.result)
     }

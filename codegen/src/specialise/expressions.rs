@@ -98,6 +98,9 @@ impl Lowering<'_, '_> {
                     let scrutinee = self.lower(*scrutinee)?;
                     return self.match_into(&scrutinee, arms, self.place(node), ends);
                 }
+                NodeKind::Apply { .. } if self.world.chains.has_call(node) => {
+                    return self.chained_call(node, self.place(node), ends);
+                }
                 NodeKind::Apply { function, args } => return self.application(node, *function, args, ends),
                 NodeKind::Effect { op: graph::EffectOp::Limit(policy), args } => {
                     let body = self.lower(args[0])?;

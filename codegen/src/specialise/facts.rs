@@ -82,15 +82,16 @@ impl Specialiser<'_> {
             Sig::Maybe(value) => {
                 let value = self.declared(value, variables);
                 let cases = [
-                    self.shapes.variant(ConstructorId::SOME, vec![value]),
-                    self.shapes.variant(ConstructorId::NONE, Vec::new()),
+                    self.shapes.variant(ConstructorId::SOME, vec![value], Storage::Heap),
+                    self.shapes.variant(ConstructorId::NONE, Vec::new(), Storage::Heap),
                 ];
                 self.shapes.join_all(cases)
             }
             Sig::Fallible(value) => {
                 let cases =
                     [(ConstructorId::OK, self.declared(value, variables)), (ConstructorId::ERR, ShapeId::STRING)];
-                let cases = cases.map(|(constructor, field)| self.shapes.variant(constructor, vec![field]));
+                let cases =
+                    cases.map(|(constructor, field)| self.shapes.variant(constructor, vec![field], Storage::Heap));
                 self.shapes.join_all(cases)
             }
             Sig::Tuple(items) => {

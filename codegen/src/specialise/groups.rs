@@ -5,7 +5,7 @@
 
 use index_vec::IndexVec;
 use indexmap::IndexMap;
-use irisc_graph::{ConstructorId, DefId, FamilyId, Place};
+use irisc_graph::{ConstructorId, DefId, FamilyId, Place, PortId};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::functions::FunctionId;
@@ -17,17 +17,21 @@ index_vec::define_index_type! { pub(super) struct GroupId = u32; }
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum GroupKey {
     Variants(FamilyId),
-    /// The closures from one definition that lack this many arguments.
+    /// The closures that `Instances` gives this number, and how many arguments they lack.
+    Instance(usize, usize),
+    /// The other closures from one definition that lack this many arguments.
     Closures(DefId, usize),
     /// The cells that the `ref_new` at a place makes.
     Cells(Option<Place>),
+    /// All that is injected for a port. No shape names it.
+    Handlers(PortId),
 }
 
 impl GroupKey {
     pub fn missing_arguments(self) -> Option<usize> {
         match self {
-            GroupKey::Closures(_, missing) => Some(missing),
-            GroupKey::Variants(_) | GroupKey::Cells(_) => None,
+            GroupKey::Instance(_, missing) | GroupKey::Closures(_, missing) => Some(missing),
+            GroupKey::Variants(_) | GroupKey::Cells(_) | GroupKey::Handlers(_) => None,
         }
     }
 }
@@ -38,6 +42,8 @@ pub(super) enum Member {
     /// A function, and how many values it holds.
     Closure(FunctionId, usize),
     Cell,
+    /// Its fields are the methods.
+    Handler,
 }
 
 struct Group {

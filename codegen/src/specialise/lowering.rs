@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::branches::{Detour, Ends, TailCall};
 use super::control::Join;
+use super::exceptions::Catcher;
 use super::functions::FunctionId;
 use super::shape::ShapeId;
 use super::shapes::Shapes;
@@ -49,7 +50,7 @@ pub(super) struct Lowering<'s, 'a> {
     /// The loop that a tail call of the function to itself goes back to.
     pub own_loop: Option<(FunctionId, Join)>,
     /// Where an exception goes: out of the function, and then one for each enclosing `try`.
-    pub handlers: Vec<Detour>,
+    pub catchers: Vec<Catcher>,
     /// How many operations so far may fail, have an effect or run forever.
     pub observables: usize,
     /// The line that was noted last, and in which block.
@@ -69,12 +70,12 @@ impl<'s, 'a> Lowering<'s, 'a> {
             scope: FxHashMap::default(),
             joins: FxHashMap::default(),
             own_loop: None,
-            handlers: vec![Detour::default()],
+            catchers: vec![Catcher::new()],
             observables: 0,
             line: None,
         };
         lowering.note_start(task);
-        let mut ends = Ends { values: Vec::new(), calls: Some(Vec::new()) };
+        let mut ends = Ends { values: Vec::new(), calls: Some(Vec::new()), waiting: None };
         let parameters = lowering.world.copies[id].parameters.clone();
         match task {
             Task::Function(function) => lowering.function_body(function, &parameters, &mut ends),
@@ -93,6 +94,7 @@ impl<'s, 'a> Lowering<'s, 'a> {
         self.jump_to(|this| this.own_loop.as_mut().map(|own| &mut own.1), parameters);
         while let Some(parameters) = self.enter(|this| this.own_loop.as_mut().map(|own| &mut own.1)) {
             self.scope.extend(captures.iter().chain(&lambda.parameters).copied().zip(parameters.iter().cloned()));
+            ends.waiting = self.world.chains.waiting_in(node, &parameters);
             self.bind_functions(&lifted);
             self.bind_functions(&siblings);
             self.lower_into(lambda.body, ends);
@@ -100,7 +102,7 @@ impl<'s, 'a> Lowering<'s, 'a> {
     }
 
     fn finish(mut self, ends: Ends) -> (Function, Summary) {
-        let Ends { mut values, calls } = ends;
+        let Ends { mut values, calls, .. } = ends;
         let calls = calls.unwrap_or_default();
         let before = self.world.copies[self.id].summary;
         let found = values.iter().map(|end| end.1.shape).chain(calls.iter().map(|call| call.callee.result));
@@ -112,7 +114,7 @@ impl<'s, 'a> Lowering<'s, 'a> {
         for TailCall { block, op, args, callee } in calls {
             self.b.block = block;
             if callee.result == returned {
-                raises |= callee.raises;
+                raises = self.world.join_raised(raises, callee.raises);
                 self.b.end(Exit::TailCall(op, args));
             } else if let Some(val) = self.emit_call(op, &args, callee) {
                 values.push((self.b.block, val));
@@ -124,8 +126,8 @@ impl<'s, 'a> Lowering<'s, 'a> {
             self.b.end(Exit::Return(val.vars));
         }
         self.b.function.results = self.shapes().types(returned).to_vec();
-        if let Detour(Some(unwind)) = self.handlers[0] {
-            raises = true;
+        if let Detour(Some(unwind)) = self.catchers[0].passing {
+            raises = self.world.join_raised(raises, self.catchers[0].passed);
             self.b.block = unwind;
             let fillers = self.b.function.results.clone().into_iter().map(|ty| self.b.filler(ty)).collect();
             self.b.end(Exit::Return(fillers));

@@ -11,11 +11,14 @@ mod callbacks;
 mod calls;
 mod casts;
 mod cells;
+mod chains;
+mod closures;
 mod comparisons;
 mod control;
 mod effects;
 mod entries;
 mod exact;
+mod exceptions;
 mod expressions;
 mod externs;
 mod facts;
@@ -26,6 +29,7 @@ mod lowering;
 mod objects;
 mod patterns;
 mod pipelines;
+mod ports;
 mod records;
 mod registers;
 mod sequences;
@@ -35,6 +39,7 @@ mod sorting;
 mod switches;
 mod traits;
 mod values;
+mod variants;
 
 use std::collections::BTreeSet;
 
@@ -46,7 +51,9 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use crate::Options;
 use crate::ir::{self, CodeId, FuncId, GlobalId};
-use crate::options::Host;
+use crate::options::{Host, Pass};
+use chains::{Chains, Reach};
+use closures::Instances;
 use functions::{FunctionId, Functions};
 use groups::{GroupId, Member};
 use lowering::Lowering;
@@ -60,25 +67,15 @@ const EFFORT: (usize, usize) = (50_000, 12);
 
 /// Compiles what the roots reach. Each root is a definition and what its arguments will be.
 pub(crate) fn specialise(program: &Program, roots: &[(DefId, Vec<Argument>)], options: &Options) -> ir::Module {
-    let mut specialiser = Specialiser::new(program, options);
-    if let Host::Session { trails } = options.host {
-        specialiser.write_unknown_cell(ShapeId::ANY);
-        // A failure in the code of an earlier entry must not list the calls of this one.
-        specialiser.module.trails = vec![Call { place: Place::default(), outer: None }; trails];
-    }
-    for (definition, arguments) in roots {
-        let arguments = arguments.iter().map(|argument| specialiser.argument_shape(*argument)).collect();
-        let root = specialiser.copy(Task::Root(*definition), arguments);
-        specialiser.module.roots.push(root);
-    }
+    let mut reach = if options.runs(Pass::Chains) { Reach::FunctionValues } else { Reach::Nothing };
     loop {
-        specialiser.settle(FuncId::new(0));
-        if !specialiser.add_dynamic_entries() {
-            break;
+        let mut specialiser = Specialiser::new(program, options, reach);
+        specialiser.lower_roots(roots);
+        if !specialiser.module.defined().any(|(id, _)| specialiser.copies[id].loses_waiting) {
+            return specialiser.module;
         }
+        reach = if reach == Reach::FunctionValues { Reach::NamedFunctions } else { Reach::Nothing };
     }
-    ir::calls::remove_unused(&mut specialiser.module);
-    specialiser.module
 }
 
 /// What a copy computes.
@@ -100,7 +97,8 @@ enum Task {
 #[derive(Clone, Copy, PartialEq)]
 struct Summary {
     result: ShapeId,
-    raises: bool,
+    /// What it may raise, in its stored form.
+    raises: ShapeId,
     /// It may fail, have an effect or run forever.
     is_observable: bool,
 }
@@ -116,6 +114,8 @@ struct Copy {
     is_being_lowered: bool,
     /// It lets a function be called where its identity is unknown.
     loses_functions: bool,
+    /// It makes such a call in a chain of tail calls, which then cannot tell what checks are waiting.
+    loses_waiting: bool,
 }
 
 /// What the code of a closure on the heap stands for.
@@ -133,6 +133,8 @@ struct Specialiser<'a> {
     shapes: Shapes,
     records: Records,
     functions: Functions,
+    chains: Chains,
+    instances: Instances,
     copies: IndexVec<FuncId, Copy>,
     by_shapes: FxHashMap<(Task, Vec<ShapeId>), FuncId>,
     /// For each function, how many copies it has, and the parameters of the shared one.
@@ -149,7 +151,7 @@ struct Specialiser<'a> {
 }
 
 impl<'a> Specialiser<'a> {
-    fn new(program: &'a Program, options: &'a Options) -> Specialiser<'a> {
+    fn new(program: &'a Program, options: &'a Options, reach: Reach) -> Specialiser<'a> {
         let mut functions = Functions::new(program);
         functions.traits = functions.traits.within(options.host);
         Specialiser {
@@ -163,6 +165,12 @@ impl<'a> Specialiser<'a> {
             },
             shapes: Shapes::new(),
             records: Records::of(&program.tables.types),
+            chains: if functions.traits.checks_later && reach != Reach::Nothing {
+                Chains::of(program, reach)
+            } else {
+                Chains::default()
+            },
+            instances: Instances::default(),
             functions,
             copies: IndexVec::new(),
             by_shapes: FxHashMap::default(),
@@ -177,11 +185,30 @@ impl<'a> Specialiser<'a> {
         }
     }
 
+    fn lower_roots(&mut self, roots: &[(DefId, Vec<Argument>)]) {
+        if let Host::Session { trails } = self.options.host {
+            self.write_unknown_cell(ShapeId::ANY);
+            // A failure in the code of an earlier entry must not list the calls of this one.
+            self.module.trails = vec![Call { place: Place::default(), outer: None }; trails];
+        }
+        for (definition, arguments) in roots {
+            let arguments = arguments.iter().map(|argument| self.argument_shape(*argument)).collect();
+            let root = self.copy(Task::Root(*definition), arguments);
+            self.module.roots.push(root);
+        }
+        self.settle(FuncId::new(0));
+        while self.add_dynamic_entries() {
+            self.settle(FuncId::new(0));
+        }
+        ir::calls::remove_unused(&mut self.module);
+    }
+
     /// The copy of `task` for these shapes, or for wider ones. It is up to date unless it is being lowered.
     fn copy(&mut self, task: Task, mut parameters: Vec<ShapeId>) -> FuncId {
         if let Task::Function(function) = task
             && !self.by_shapes.contains_key(&(task, parameters.clone()))
         {
+            self.stop_nesting(task, &mut parameters);
             let (count, shared) = self.crowding.entry(function).or_default();
             *count += 1;
             if *count > self.max_copies {
@@ -194,12 +221,13 @@ impl<'a> Specialiser<'a> {
             self.copies.push(Copy {
                 task,
                 parameters,
-                summary: Summary { result: ShapeId::NEVER, raises: false, is_observable: false },
+                summary: Summary { result: ShapeId::NEVER, raises: ShapeId::NEVER, is_observable: false },
                 loops: FxHashMap::default(),
                 callers: FxHashSet::default(),
                 callees: Vec::new(),
                 is_being_lowered: false,
                 loses_functions: false,
+                loses_waiting: false,
             })
         });
         if !self.module.functions[id].is_defined() && !self.copies[id].is_being_lowered {

@@ -20,13 +20,16 @@ pub(super) fn constructor_bits(constructor: ConstructorId) -> i64 {
 }
 
 impl Specialiser<'_> {
-    /// The group of a family, unless it is a plain container like `Option`, whose fields each shape lists itself.
+    /// The group of a family. Each shape lists itself the fields of exceptions, of a plain container like `Option`, and
+    /// of a wrapper around a function.
     pub fn group_of(&mut self, family: FamilyId) -> Option<GroupId> {
         let tables = &self.program.tables;
         *self.family_groups.entry(family).or_insert_with(|| {
             let first = tables.data.iter().find(|data| data.family == family)?;
             let is_plain = |field| matches!(tables.types[field], Type::Var(_));
-            if !first.parameters.is_empty() && first.fields.iter().flatten().copied().all(is_plain) {
+            let wraps_function = matches!(&first.fields[..], [fields] if matches!(fields[..], [field] if matches!(tables.types[field], Type::Arrow(..))));
+            let is_container = !first.parameters.is_empty() && first.fields.iter().flatten().copied().all(is_plain);
+            if is_container || wraps_function || family == FamilyId::EXCEPTION {
                 return None;
             }
             let words = first.fields.iter().map(|fields| if fields.is_empty() { Ty::Tag } else { Ty::Object });
@@ -38,7 +41,7 @@ impl Specialiser<'_> {
     /// The shape of a variant with these fields.
     pub fn variant_shape(&mut self, constructor: ConstructorId, fields: Vec<ShapeId>) -> ShapeId {
         let Some(group) = self.group_of(self.program[constructor].family) else {
-            return self.shapes.variant(constructor, fields);
+            return self.shapes.variant(constructor, fields, Storage::Heap);
         };
         self.shapes.add_member(group, Member::Constructor(constructor), &fields);
         self.shapes.of_group(group)
@@ -65,7 +68,8 @@ impl Lowering<'_, '_> {
         }
     }
 
-    pub fn variant(&mut self, constructor: ConstructorId, fields: &[Val]) -> Val {
+    /// A variant as one word.
+    pub fn variant_word(&mut self, constructor: ConstructorId, fields: &[Val]) -> Val {
         let shape = self.world.variant_shape(constructor, shapes_of(fields));
         let word = if fields.is_empty() {
             self.b.constant(constructor_bits(constructor), Ty::Tag)
@@ -81,8 +85,7 @@ impl Lowering<'_, '_> {
 
     /// A function that holds its captures and, it may be, its first arguments.
     pub fn closure(&mut self, function: FunctionId, held: Vec<Val>) -> Val {
-        let info = &self.world.functions.all[function];
-        let key = GroupKey::Closures(info.definition, info.captures.len() + info.arity - held.len());
+        let key = self.world.closure_group(function, &shapes_of(&held));
         let group = self.world.shapes.groups.group(key, Ty::Object);
         let shape = self.world.shapes.closure(Closure { function, group, held: shapes_of(&held) });
         match self.shapes()[shape].spread().map(<[ShapeId]>::to_vec) {
@@ -138,6 +141,9 @@ impl Lowering<'_, '_> {
 
     /// The fields of a value that is known here to be made by `constructor`.
     pub fn variant_fields(&mut self, val: &Val, constructor: ConstructorId) -> Option<Vec<Val>> {
+        if self.shapes()[val.shape].is_spread_variant() {
+            return self.spread_fields(val, constructor);
+        }
         let shapes = if self.may_be(val, kinds::UNKNOWN) {
             vec![ShapeId::ANY; self.program[constructor].arity as usize]
         } else {

@@ -1,13 +1,14 @@
 //! Finds fields by their names. Where the shape tells the record, that costs nothing as the program runs.
 
-use irisc_graph::{Literal, Name, NodeId, Place, RecordId};
+use irisc_graph::{Field, Literal, Name, NodeId, NodeKind, Place, RecordId, Target, VarId};
 use irisc_runtime::layout::{kind, record_kind};
 use irisc_runtime::native::Helper;
 
 use super::branches::{Detour, Ends};
 use super::lowering::{Lowering, Val};
 use super::sequences::MAX_PIECE;
-use super::shape::{Names, ShapeId};
+use super::shape::{Names, ShapeId, Storage};
+use super::shapes::MAX_WIDTH;
 use super::values::Want;
 use crate::ir::*;
 
@@ -19,12 +20,54 @@ const MAX_CANDIDATES: usize = 8;
 impl Lowering<'_, '_> {
     pub fn tuple_literal(&mut self, node: NodeId, items: &[NodeId]) -> Option<Val> {
         let record = self.world.records.of_type(self.program[node].ty);
+        if let Some((record, base)) = record.zip(self.wide_base(items)) {
+            return self.updated_record(record, base, items, self.place(node));
+        }
         if record.is_none() || items.len() <= MAX_PIECE {
             return self.sequence_literal(node, items, |this, items| this.record(record, items));
         }
         let list = self.sequence_literal(node, items, Self::list)?;
         let object = self.slot(&list);
         Some(Val::new(list.shape, self.wide_record(record, object)))
+    }
+
+    /// The variable whose field at `position` the node is.
+    fn kept_from(&self, item: NodeId, position: usize) -> Option<VarId> {
+        let NodeKind::Project { base, field: Field::Position(found) } = self.program.bare_kind(item) else {
+            return None;
+        };
+        match self.program.bare_kind(*base) {
+            NodeKind::Ref(Target::Local(variable)) if *found as usize == position => Some(*variable),
+            _ => None,
+        }
+    }
+
+    /// The `r` of `{ r with … }`, which the checker has written out, if it is too wide for registers.
+    fn wide_base(&self, items: &[NodeId]) -> Option<VarId> {
+        let kept = |(position, item): (usize, &NodeId)| self.kept_from(*item, position);
+        let base = items.iter().enumerate().filter(|_| items.len() > MAX_WIDTH).find_map(kept)?;
+        let shape = &self.shapes()[self.scope.get(&base)?.shape];
+        let fits = shape.is_sequence() && shape.as_tuple().is_none_or(|(fields, _)| fields.len() == items.len());
+        let changed = || items.iter().enumerate().filter(|item| kept(*item) != Some(base));
+        let are_ready =
+            changed().all(|(_, item)| matches!(self.program.bare_kind(*item), NodeKind::Ref(Target::Local(_))));
+        (fits && are_ready && 2 * changed().count() < items.len()).then_some(base)
+    }
+
+    /// Stores only the fields that change, in place if nothing else refers to the record.
+    fn updated_record(&mut self, record: RecordId, base: VarId, items: &[NodeId], place: Place) -> Option<Val> {
+        let mut whole = self.scope.get(&base)?.clone();
+        let mut fields = self.shapes()[whole.shape].as_tuple().map(|tuple| tuple.0.to_vec());
+        for (position, item) in items.iter().enumerate() {
+            if self.kept_from(*item, position) != Some(base) {
+                let args = [whole, Val::new(ShapeId::INT, self.b.int(position as i64)), self.lower(*item)?];
+                fields.iter_mut().for_each(|fields| fields[position] = args[2].shape);
+                whole = self.update(&args, place)?;
+            }
+        }
+        let named = |fields| self.world.shapes.named_tuple(fields, Storage::Wide, Names::Of(record));
+        let (shape, object) = (fields.map_or(whole.shape, named), self.slot(&whole));
+        Some(Val::new(shape, self.wide_record(Some(record), object)))
     }
 
     /// Gives a sequence the names of a record that has no kind of its own.

@@ -10,6 +10,15 @@ impl Shapes {
         if let Some(parts) = shape.spread() {
             return parts.iter().flat_map(|part| self.types(*part)).copied().collect();
         }
+        if shape.is_spread_variant() {
+            let fields = shape.variants.iter().flat_map(|variant| &variant.1).flat_map(|field| self.types(*field));
+            if shape.variants.len() == 1 {
+                return fields.copied().collect();
+            }
+            // The kind comes first. The fields of the other constructors hold fillers, and the cheapest is an immediate.
+            let fields = fields.map(|ty| if *ty == Ty::Object { Ty::Word } else { *ty });
+            return [Ty::Int].into_iter().chain(fields).collect();
+        }
         match shape.kinds {
             UNIT if shape.is_within(UNIT) => Vec::new(),
             INT | INT32 if shape.is_within(shape.kinds) => vec![Ty::Int],

@@ -29,10 +29,11 @@ pub(super) mod kinds {
     pub const ALL: Kinds = (1 << 9) - 1;
 }
 
-/// Where a tuple lives. A join takes the greater.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+/// Where a tuple or a variant lives. A join takes the greater.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum Storage {
     /// On the heap, because it came from there.
+    #[default]
     Heap,
     Registers,
     /// On the heap, because it is too wide for registers.
@@ -83,6 +84,8 @@ pub(super) struct Shape {
     pub map: Option<ShapeId>,
     /// The constructors of containers such as `Option`, whose fields differ from use to use. Sorted.
     pub variants: Vec<(ConstructorId, Vec<ShapeId>)>,
+    /// `Heap` unless it is nothing but those.
+    pub variant_storage: Storage,
     /// Sorted.
     pub groups: Vec<GroupId>,
     /// Never together with another part.
@@ -129,7 +132,11 @@ impl Shape {
         if let Sequence::List(_) = self.sequence { Names::Unknown } else { self.names }
     }
 
-    /// The parts of a value that is spread over registers.
+    pub fn is_spread_variant(&self) -> bool {
+        self.variant_storage == Storage::Registers
+    }
+
+    /// The parts of a tuple or a closure that is spread over registers.
     pub fn spread(&self) -> Option<&[ShapeId]> {
         match (&self.sequence, &self.closure) {
             (Sequence::Tuple(items, Storage::Registers), _) => Some(items),

@@ -15,7 +15,9 @@ use crate::ir::Ty;
 /// Nesting beyond this weight is forgotten.
 const MAX_WEIGHT: u32 = 14;
 /// The most words that a tuple or a closure takes in registers.
-const MAX_WIDTH: usize = 48;
+pub(super) const MAX_WIDTH: usize = 48;
+/// And a variant, with the fields of all its constructors.
+const MAX_VARIANT_WIDTH: usize = 10;
 /// A longer tuple is known only as a list.
 const MAX_TUPLE: usize = 64;
 
@@ -103,11 +105,11 @@ impl Shapes {
     }
 
     /// A variant whose fields are known here, and not through its group.
-    pub fn variant(&mut self, constructor: ConstructorId, fields: Vec<ShapeId>) -> ShapeId {
+    pub fn variant(&mut self, constructor: ConstructorId, fields: Vec<ShapeId>, variant_storage: Storage) -> ShapeId {
         if fields.contains(&ShapeId::NEVER) {
             return ShapeId::NEVER;
         }
-        self.intern(Shape { variants: vec![(constructor, fields)], ..Shape::default() })
+        self.intern(Shape { variants: vec![(constructor, fields)], variant_storage, ..Shape::default() })
     }
 
     pub fn closure(&mut self, closure: Closure) -> ShapeId {
@@ -117,6 +119,7 @@ impl Shapes {
     /// The shape of the same value once it is in one word or one `Dyn`.
     pub fn stored(&mut self, id: ShapeId) -> ShapeId {
         if self[id].closure.is_none()
+            && self[id].variant_storage == Storage::Heap
             && !matches!(self[id].sequence, Sequence::Tuple(_, Storage::Registers | Storage::Wide))
         {
             return id;
@@ -131,7 +134,7 @@ impl Shapes {
             if let Sequence::Tuple(_, storage) = &mut shape.sequence {
                 *storage = Storage::Heap;
             }
-            self.intern(shape)
+            self.intern(Shape { variant_storage: Storage::Heap, ..shape })
         };
         self.stored.insert(id, stored);
         stored
@@ -229,7 +232,7 @@ impl Shapes {
         let (mut left, right) = (self[a].clone(), self[b].clone());
         match (&left.closure, &right.closure) {
             (None, None) => {}
-            (Some(x), Some(y)) if x.function == y.function && x.held.len() == y.held.len() => {
+            (Some(x), Some(y)) if (x.function, x.group) == (y.function, y.group) => {
                 let held = self.join_each(&x.held, &y.held);
                 return self.closure(Closure { held, ..*x });
             }
@@ -266,6 +269,7 @@ impl Shapes {
                 Err(gap) => left.variants.insert(gap, (constructor, fields)),
             }
         }
+        left.variant_storage = left.variant_storage.max(right.variant_storage);
         left.groups.extend(right.groups);
         left.groups.sort_unstable();
         left.groups.dedup();
@@ -316,7 +320,14 @@ impl Shapes {
             (Sequence::Tuple(_, storage), _) if width > MAX_WIDTH => *storage = Storage::Wide,
             _ => {}
         }
-        if shape.spread().is_none() {
+        if shape.kinds != 0 || shape.sequence != Sequence::None || shape.map.is_some() || !shape.groups.is_empty() {
+            shape.variant_storage = Storage::Heap;
+        } else if shape.is_spread_variant()
+            && self.registers(&shape).into_iter().map(Ty::words).sum::<usize>() > MAX_VARIANT_WIDTH
+        {
+            shape.variant_storage = Storage::Wide;
+        }
+        if shape.spread().is_none() && !shape.is_spread_variant() {
             shape.parts_mut().for_each(|part| *part = self.stored(*part));
         }
 

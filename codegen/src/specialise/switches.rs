@@ -70,10 +70,16 @@ impl<'a> Lowering<'_, 'a> {
         Some(())
     }
 
-    fn dispatch_constructors(&mut self, subject: &Val, heads: &[Head], targets: &mut [Detour]) {
+    pub(super) fn dispatch_constructors(&mut self, subject: &Val, heads: &[Head], targets: &mut [Detour]) {
         let target_of = |constructor| heads.iter().position(|head| *head == Head::Constructor(constructor));
         let mut possible: Vec<ConstructorId> =
             self.constructors(subject.shape).into_iter().map(|variant| variant.0).collect();
+        if self.shapes()[subject.shape].is_spread_variant() {
+            let case = |id: &ConstructorId| (constructor_kind(*id), target_of(*id).unwrap_or(heads.len()));
+            let (mut cases, kind) = (Vec::from_iter(possible.iter().map(case)), self.variant_kind(subject));
+            let default = cases.pop().map_or(heads.len(), |last| last.1);
+            return self.switch(kind, &cases, default, targets);
+        }
         if self.may_be(subject, kinds::UNKNOWN) {
             possible.extend(
                 heads.iter().filter_map(|head| if let Head::Constructor(id) = head { Some(*id) } else { None }),
@@ -128,7 +134,7 @@ impl<'a> Lowering<'_, 'a> {
         let mut bases = possible.iter().map(|variant| first_kind(variant.0));
         match bases.next().filter(|base| bases.all(|other| other == *base)) {
             Some(base) if self.is_only_variants(subject.shape) => {
-                let kind = self.b.value(Op::Kind, &[subject.var()], Ty::Int);
+                let kind = self.variant_kind(subject);
                 self.b.binary_with(Binary::Sub, kind, base)
             }
             _ => {

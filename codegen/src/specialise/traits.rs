@@ -15,6 +15,8 @@ pub(super) struct Traits {
     pub recovers: bool,
     /// A Program value may build values that no machine code has seen.
     pub evaluates: bool,
+    /// The check of a postcondition may wait for a chain of tail calls.
+    pub checks_later: bool,
     /// One more than the highest position that is projected.
     pub projected: u32,
 }
@@ -30,6 +32,7 @@ impl Traits {
                 NodeKind::Effect { op: EffectOp::Builtin(builtin), .. }
                 | NodeKind::Prim { op: Op::Builtin(builtin), .. } => {
                     traits.has_threads |= builtin.shares();
+                    traits.checks_later |= builtin == Builtin::CheckLater;
                     traits.recovers |= builtin.info().recovers;
                     traits.has_cells |= builtin.info().effect == Some(Effect::Ref) || builtin.makes_cell();
                 }

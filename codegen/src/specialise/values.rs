@@ -59,6 +59,9 @@ impl Lowering<'_, '_> {
         if val.shape == shape {
             return val;
         }
+        if self.shapes()[shape].is_spread_variant() {
+            return self.reformed_variant(&val, shape);
+        }
         if let Some(wanted) = self.shapes()[shape].spread().map(<[ShapeId]>::to_vec) {
             let parts = self.parts(&val).or_else(|| self.items(&val, wanted.len())).unwrap_or_default();
             return Val { shape, vars: self.coerce_all(parts, &wanted) };
@@ -74,6 +77,10 @@ impl Lowering<'_, '_> {
         }
         if let Some(tag) = immediate_tag(val.shape) {
             return self.immediate(val, tag);
+        }
+        if self.shapes()[val.shape].is_spread_variant() {
+            let stored = self.world.shapes.stored(val.shape);
+            return self.reformed_variant(val, stored).var();
         }
         let Some(parts) = self.parts(val) else { return val.var() };
         match self.shapes()[val.shape].closure.clone() {

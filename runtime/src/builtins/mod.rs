@@ -1,5 +1,6 @@
 //! The built-ins without an effect on the outside world, and those that print.
 
+pub(crate) mod checked;
 pub(crate) mod endings;
 mod folds;
 mod forms;
@@ -168,6 +169,8 @@ crate::register! {
     Exit => endings::exit,
     Keep => crate::session::keep,
     Args => |_: &Value| Ok(crate::session::given_arguments()),
+    HasPassed => checked::has_passed,
+    NotePassed => checked::note_passed,
     CheckLater => |function: &Value, check: &Value, call: &Value| Ok(crate::cast::check_later(function.to_int()?, check, call)),
 
     Print => |value: &Value| print(value, b"\n"),

@@ -30,7 +30,7 @@ mod world;
 pub use convention::{CText, string_from_c};
 pub use ffi::{call_extern, extern_address, ffi_call};
 pub use limits::permit;
-pub(crate) use scope::Run;
+pub(crate) use scope::{Run, unanswered};
 pub use scope::{call_port, finish, inject, limits_in_force, start, under, with_limits};
 
 use crate::Fault;

@@ -177,6 +177,7 @@ unsafe fn counted_words(mut block: *mut u8, words: usize) -> isize {
 /// Gives up all that this thread keeps for later, and reports its balance. The thread may go on afterwards.
 pub fn retire_thread() {
     crate::cast::forget_conversions();
+    crate::builtins::checked::forget_passed();
     crate::string::forget_characters();
     donate();
     // SAFETY: the state is this thread's own.

@@ -176,7 +176,7 @@ pub(super) unsafe fn raise_or_settle(place: u64, work: impl FnOnce() -> Outcome)
 /// Raises an exception of machine code as a fault, which lists its calls.
 #[cold]
 #[inline(never)]
-pub(super) unsafe fn raise_traced(exception: RawValue, place: u64) -> RawValue {
+pub(super) unsafe fn raise_traced(exception: RawValue, place: u64) {
     // SAFETY: the caller's promise, and it hands over the exception.
     unsafe {
         let mut fault = Fault::raise(Value::from_raw(exception)).at(Place::from_bits(place));
@@ -184,7 +184,6 @@ pub(super) unsafe fn raise_traced(exception: RawValue, place: u64) -> RawValue {
         fault::set_pending(fault);
         (*heap::context()).raising = 1;
     }
-    Value::int(0).into_raw()
 }
 
 pub(super) unsafe fn fail(place: u64, fault: impl FnOnce() -> Fault) {

@@ -6,7 +6,6 @@
 use std::ffi::{CStr, c_char};
 
 use irisc_graph::{ComparisonId, DefId, ExternId, Place, PolicyId, PortId, RecordId, TypeId};
-use smallvec::SmallVec;
 
 use super::crossing::*;
 use super::slot::Slot;
@@ -123,6 +122,9 @@ helpers! {
     #[pure] #[consumes] Concat fn concat(first: Object, second: Object) -> Object {
         tested_object(sequence::absorb(Value::from_raw(word(first)), Value::from_raw(word(second))))
     }
+    #[pure] #[consumes] Prepend fn prepend(list: Object, element: RawValue) -> Object {
+        object(sequence::prepend(Value::from_raw(word(list)), Value::from_raw(element)))
+    }
     #[pure] #[consumes] Splice fn splice(list: Object, index: i64, element: RawValue) -> Object {
         tested_object(sequence::splice(Value::from_raw(word(list)), index, Value::from_raw(element)))
     }
@@ -182,10 +184,12 @@ helpers! {
         if catches != 0 { raise_or_settle(place, call) } else { settle(place, call).into_raw() }
     }
     TailApply fn tail_apply(callee: RawValue, argument: RawValue, place: u64, catches: u64) -> RawValue {
+        let (callee, argument) = (Value::from_raw(callee), Value::from_raw(argument));
+        let call = trampoline::Postponed { callee, argument, place: Place::from_bits(place) };
         if escape::returns_to_runtime(heap::context()) {
-            return trampoline::postpone(Value::from_raw(callee), Value::from_raw(argument), Place::from_bits(place));
+            return call.postpone();
         }
-        apply(callee, argument, place, catches)
+        if catches != 0 { raise_or_settle(place, || call.run()) } else { settle(place, || call.run()).into_raw() }
     }
     Force fn force(slot: &Slot, code: *const u8, name: usize, raises: u64, shares: u64, place: u64) -> *const RawValue {
         static FILLER: RawValue = RawValue { class: Class::Int as u64, bits: 0 };
@@ -195,25 +199,20 @@ helpers! {
         if (*heap::context()).raising == 0 { std::ptr::from_ref(slot).cast() } else { &FILLER }
     }
 
-    #[consumes] Raise fn raise(exception: RawValue, place: u64) -> RawValue {
+    #[consumes] Raise fn raise(exception: RawValue, place: u64) {
         if super::trace::traces_exception(place) {
             return raise_traced(exception, place);
         }
         let context = &mut *heap::context();
         (context.raising, context.exception) = (1, [exception.class, exception.bits, place]);
-        Value::int(0).into_raw()
     }
     RaisePending fn raise_pending() { raise_or_settle(0, || Err(pending())); }
     Catch fn catch_exception() -> RawValue {
         (*heap::context()).raising = 0;
         raised().map_or_else(|| pending().exception().cloned().unwrap_or_default(), |raised| raised.0).into_raw()
     }
-    Inject fn inject(handler: RawValue, body: RawValue, port: usize, place: u64) -> RawValue {
+    Inject fn inject(body: RawValue, handler: RawValue, port: usize, place: u64) -> RawValue {
         raise_or_settle(place, || effects::inject(PortId::new(port), &lent(handler), &lent(body)))
-    }
-    #[array] #[consumes] CallPort fn call_port(arguments: Array, port: usize, method: usize, place: u64) -> RawValue {
-        let call = || effects::call_port(PortId::new(port), method as u32, &mut arguments.owned().collect::<SmallVec<[Value; 4]>>());
-        raise_or_settle(place, call)
     }
     IsLimited fn is_limited(policy: usize) -> bool { effects::limits_in_force(PolicyId::new(policy)) }
     Limit fn limit(body: RawValue, policy: usize, place: u64) -> RawValue {
@@ -248,6 +247,7 @@ helpers! {
     FailMemory fn has_memory() { heap::out_of_memory() }
     FailStack fn fail_stack(place: u64) { fail(place, Fault::stack_overflow) }
     FailIndex fn index_in_range(index: i64, length: usize, place: u64) { fail(place, || Fault::out_of_range(index, length)) }
+    FailPort fn port_has_handler(port: usize, place: u64) { fail(place, || effects::unanswered(PortId::new(port))) }
     FailDivisor fn divisor_not_zero(place: u64) { fail(place, Fault::zero_divisor) }
     FailMatch fn some_arm_matches(value: RawValue, place: u64) { fail(place, || Fault::no_match(&lent(value))) }
     FailNotFunction fn is_function(value: RawValue, place: u64) { fail(place, || Fault::not_a_function(&lent(value))) }

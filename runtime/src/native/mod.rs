@@ -73,7 +73,10 @@ unsafe fn run(thunk: *const u8, closure: u64, args: &mut [Value]) -> Result<Endi
     // SAFETY: the context is this thread's. The code takes over the arguments, so they are overwritten and not
     // dropped, and it writes the result unless it is abandoned.
     unsafe {
+        let scope = (*context).scope;
         let has_returned = escape::enter(closure, args.as_mut_ptr() as u64, result.as_mut_ptr() as u64, thunk, context);
+        // A method that fails leaves its own scope in force.
+        (*context).scope = scope;
         args.iter_mut().for_each(|arg| std::ptr::write(arg, Value::int(0)));
         if std::mem::take(&mut (*context).raising) == 0 && has_returned {
             return Ok(Ending::of(result.assume_init()));

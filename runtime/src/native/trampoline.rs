@@ -13,9 +13,9 @@ use crate::layout::{FAILED, kind};
 use crate::{Outcome, RawValue, Value, function};
 
 pub(super) struct Postponed {
-    callee: Value,
-    argument: Value,
-    place: Place,
+    pub callee: Value,
+    pub argument: Value,
+    pub place: Place,
 }
 
 /// How a run of machine code ends without a fault.
@@ -26,12 +26,6 @@ pub(super) enum Ending {
 
 thread_local! {
     static POSTPONED: Cell<Option<Postponed>> = const { Cell::new(None) };
-}
-
-/// Gives the result by which machine code says that a call is left to make.
-pub(super) fn postpone(callee: Value, argument: Value, place: Place) -> RawValue {
-    POSTPONED.set(Some(Postponed { callee, argument, place }));
-    RawValue::FAILED
 }
 
 impl Ending {
@@ -56,8 +50,14 @@ impl Ending {
 }
 
 impl Postponed {
+    /// Gives the result by which machine code says that this call is left to make.
+    pub(super) fn postpone(self) -> RawValue {
+        POSTPONED.set(Some(self));
+        RawValue::FAILED
+    }
+
     #[inline(never)]
-    fn run(mut self) -> Outcome {
+    pub(super) fn run(mut self) -> Outcome {
         let mut checks = Checks::default();
         loop {
             let place = self.place;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::front::tuple_of;
 use super::list::List;
 use super::named::{plain, replace_field};
 use super::{Sequence, view};
@@ -199,8 +200,10 @@ fn part(sequence: Value, range: Range<usize>) -> Outcome {
     if let Some(list) = as_unique(&mut sequence).filter(is_worth_keeping) {
         list.keep(range.start, range.len());
         Ok(sequence)
+    } else if range.is_empty() {
+        Ok(Value::unit())
     } else if range.len() <= MAX_SLOTS {
-        Ok(Value::tuple(sequence.to_sequence()?.slice(range).values()))
+        Ok(tuple_of(None, sequence.to_sequence()?.slice(range)))
     } else {
         // SAFETY: a plain sequence that long is a list or a view, and the range lies inside it.
         Ok(unsafe { view::part(sequence.bits() as *mut List, range.start, range.len()) })

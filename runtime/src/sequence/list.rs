@@ -223,7 +223,7 @@ impl List {
 
 /// Copies words, without a call for the few that many lists have.
 #[inline(always)]
-unsafe fn copy_words(from: *const u64, to: *mut u64, count: usize) {
+pub(super) unsafe fn copy_words(from: *const u64, to: *mut u64, count: usize) {
     if count > layout::MAX_SMALL_WORDS {
         // SAFETY: the caller has room at `to`, apart from the source.
         return unsafe { to.copy_from_nonoverlapping(from, count) };

@@ -1,6 +1,7 @@
 //! Sequences: tuples with inline slots, growable lists, and views of a part of one.
 
 mod edit;
+mod front;
 mod input;
 mod list;
 mod make;
@@ -11,6 +12,7 @@ use std::marker::PhantomData;
 use std::ops::Range;
 
 pub use edit::*;
+pub use front::prepend;
 pub use input::Input;
 use list::List;
 pub(crate) use list::{copy_with, destroy, destroy_if_flat, for_each_child};

@@ -46,6 +46,9 @@ impl Value {
 
 /// The elements of a sequence as a record that has no kind of its own.
 pub fn wide_record(mut sequence: Value, record: RecordId) -> Outcome {
+    if sequence.kind() == Some(kind::RECORD) && sequence.record_id() == Some(record) {
+        return Ok(sequence);
+    }
     let list: *mut List = unique(&mut sequence, 0)?;
     std::mem::forget(sequence);
     let wide = heap::allocate_small(WIDE_WORDS).cast::<Wide>();

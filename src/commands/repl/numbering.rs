@@ -4,6 +4,7 @@
 
 use std::collections::HashMap;
 use std::mem::take;
+use std::sync::atomic::{AtomicI64, Ordering};
 
 use irisc_graph::hash::{Digest, Hashes};
 use irisc_graph::*;
@@ -174,7 +175,8 @@ impl Renumbering<'_> {
     }
 
     fn program(&mut self, program: &mut Program) {
-        let mut literals = HashMap::new();
+        static PROGRAMS: AtomicI64 = AtomicI64::new(0);
+        let (mut literals, earlier) = (HashMap::new(), PROGRAMS.fetch_add(1, Ordering::Relaxed));
         for node in &mut program.nodes {
             (node.ty, node.span.file) = (self.ty(node.ty), self.files[node.span.file.index()]);
             self.node(&mut node.kind);
@@ -183,13 +185,22 @@ impl Renumbering<'_> {
             } = &node.kind
             {
                 literals.insert(args[1], *builtin);
+            } else if let NodeKind::Prim {
+                op: Op::Builtin(builtin @ (Builtin::HasPassed | Builtin::NotePassed)),
+                args,
+                ..
+            } = &node.kind
+            {
+                literals.insert(args[0], *builtin);
             }
         }
         for (node, builtin) in literals {
             let NodeKind::Lit(Literal::Int(number)) = &mut program[node].kind else { continue };
             *number = match builtin {
                 Builtin::InspectAs => self.ty(TypeId::new(*number as usize)).raw().into(),
-                _ => self.policies[*number as usize].raw().into(),
+                Builtin::LazyLimit => self.policies[*number as usize].raw().into(),
+                // A check must not take the number of one in an earlier entry.
+                _ => *number | earlier << 32,
             };
         }
         for definition in &mut program.definitions {

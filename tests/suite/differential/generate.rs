@@ -3,6 +3,7 @@
 use super::idioms::{GENERAL_IDIOMS, IDIOMS};
 use super::loops;
 use super::rules::*;
+use super::structures::{DECLARATIONS, STRUCTURES};
 
 /// One program in this many, of those without an edge, ends with two loops over long lists.
 const LOOPS_EVERY: u16 = 4;
@@ -109,7 +110,7 @@ impl Generator<'_> {
             text += &format!("  let _ = print {} in\n", this.expand(edge, Vec::new(), 1));
         }
         text += &format!("  ({kept}n, z, x, s)\n");
-        for (words, declaration) in PRELUDE.iter().rev() {
+        for (words, declaration) in PRELUDE.iter().chain(DECLARATIONS).rev() {
             if words.iter().any(|word| text.contains(word)) {
                 text = format!("{declaration}\n{text}");
             }
@@ -185,6 +186,7 @@ impl Generator<'_> {
             1..=6 => return self.variable(ty, depth).unwrap_or_else(|| self.expression(ty, 0)),
             7..=14 => fitting(&[("T", GENERAL)]),
             15..=16 => fitting(&[("T", GENERAL_IDIOMS)]),
+            17..=19 => fitting(STRUCTURES),
             20 if self.choose(3) == 1 => fitting(RISKY),
             21..=30 => Some(fitting(IDIOMS)).filter(|found| !found.is_empty()).unwrap_or_else(|| fitting(TYPED)),
             _ => fitting(TYPED),

@@ -11,6 +11,8 @@ mod loops;
 mod recovery;
 #[rustfmt::skip]
 mod rules;
+#[rustfmt::skip]
+mod structures;
 
 use std::ops::Range;
 
@@ -135,4 +137,16 @@ fn engines_agree_on_generated_programs() {
     println!("{finished} ran to their end, {failed} failed alike, {rejected} were rejected");
     assert_eq!(faults, 0, "the engines disagree, or hang");
     assert!(finished > 2 * (failed + rejected), "too few programs run to their end");
+}
+
+#[test]
+fn engines_agree_on_long_functions_and_wide_records() {
+    for seed in 0..crate::support::rounds(1) {
+        let source = structures::long_program(&mut fastrand::Rng::with_seed(seed));
+        match judge(&source, false) {
+            Verdict::Agreed(_) => {}
+            Verdict::Hang(engine) => panic!("seed {seed} hangs on {engine}:\n{source}"),
+            Verdict::Fault(fault) | Verdict::Rejected(fault) => panic!("seed {seed}:\n{source}\n{fault}"),
+        }
+    }
 }

@@ -6,6 +6,7 @@
 mod builder;
 mod entries;
 mod predicates;
+mod repeats;
 mod types;
 
 pub(super) use builder::{Blame, Builder};

@@ -107,9 +107,10 @@ impl Builder<'_> {
             Type::List(element) => return self.checked_list(steps, value, element, check),
             Type::Map(element) if check.rebuilds => self.rebuilt_map(value, element, check),
             Type::Map(element) => {
-                let values = self.builtin(Builtin::MapValues, [whole]);
-                let values = self.step(steps, values);
-                self.checked_list(steps, values, element, check);
+                let (mut scan, values) = (Steps::new(), self.builtin(Builtin::MapValues, [whole]));
+                let values = self.step(&mut scan, values);
+                self.scan(&mut scan, values, element, check);
+                self.scan_once(steps, scan, value, Builtin::MapSize, element);
                 return value;
             }
             Type::Stream(element) => {
@@ -187,12 +188,20 @@ impl Builder<'_> {
         if !self.needs_check(element, check) {
             return list;
         }
-        let input = self.local(list);
         if check.rebuilds {
-            let checker = self.checker(element, check);
-            let mapped = self.builtin(Builtin::MapList, [checker, input]);
+            let operands = [self.checker(element, check), self.local(list)];
+            let mapped = self.builtin(Builtin::MapList, operands);
             return self.step(steps, mapped);
         }
+        let mut scan = Steps::new();
+        self.scan(&mut scan, list, element, check);
+        self.scan_once(steps, scan, list, Builtin::ListLen, element);
+        list
+    }
+
+    /// Adds a step that checks each element of a list.
+    fn scan(&mut self, steps: &mut Steps, list: VarId, element: TypeId, check: &TypeCheck) {
+        let input = self.local(list);
         let (mut inner, nothing, item) = (Steps::new(), self.variable(), self.variable());
         self.checked(&mut inner, item, element, check);
         let (initial, last) = (self.int(0), self.local(nothing));
@@ -200,7 +209,6 @@ impl Builder<'_> {
         let step = self.lambda(vec![nothing, item], body);
         let fold = self.node(NodeKind::Fold { stop: None, initial, step, input });
         self.step(steps, fold);
-        list
     }
 
     fn rebuilt_map(&mut self, map: VarId, element: TypeId, check: &TypeCheck) -> NodeId {

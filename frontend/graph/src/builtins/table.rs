@@ -247,6 +247,8 @@ builtins! {
     Exit "exit" "status" (Int) -> A, CONSTANT, added, gives = &[] => "Flushes the output, and ends the program with this status.";
 
     LazyLimit "__lazy_limit" (Stream(&A), Int) -> Stream(&A), CONSTANT, added, calls = Later => "The stream, under the policy with this number.";
+    HasPassed "__has_passed" (Int, Any, Any) -> Bool, CONSTANT, added => "Whether a list or a map is known to have passed the check with this number, with this tuple of values for its variables.";
+    NotePassed "__note_passed" (Int, Any, Any) -> Unit, CONSTANT, added => "Says that it has.";
     CheckLater "__check_later" (Int, Any, Any) -> Any, Unbounded, added => "A function of `()` that makes a tail call, whose result then goes through the check of a contract.";
 
     ForAll "__for_all" (Int, Int, Function(&[Int], &Bool)) -> Bool, RANGE, added, calls = Now => "Whether a function accepts each Int from `lo` up to but without `hi`. It stops at the first that is refused.";
