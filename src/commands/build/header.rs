@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use irisc_codegen::Exported;
-use irisc_graph::{Program, Span};
+use irisc_graph::{DefId, Program, Span};
 use irisc_runtime::native::{Passed, Scalar, Status};
 
 use super::exports::{FREE, is_c_name};
@@ -97,7 +97,7 @@ fn declaration(program: &Program, function: &Exported) -> String {
 }
 
 /// The name, the signature and the contract as they are written.
-fn heading(program: &Program, id: irisc_graph::DefId) -> String {
+fn heading(program: &Program, id: DefId) -> String {
     // The checking caller has the definition's place, but not its contract.
     let definition = program.definitions.iter().find(|it| it.span == program[id].span).unwrap_or(&program[id]);
     let mut end = definition.signature.as_ref().map_or(0, |signature| signature.span.end);
@@ -109,7 +109,11 @@ fn heading(program: &Program, id: irisc_graph::DefId) -> String {
             }
         });
     }
-    let lines: Vec<&str> = program.sources.text(Span { end, ..definition.span }).lines().map(str::trim).collect();
+    // No node's span has the parentheses around it.
+    let rest = program.sources.files[definition.span.file].text.get(end as usize..).unwrap_or_default();
+    end += (rest.len() - rest.trim_start_matches(|it: char| it == ')' || it.is_whitespace()).len()) as u32;
+    let lines: Vec<&str> =
+        program.sources.text(Span { end, ..definition.span }).trim_end().lines().map(str::trim).collect();
     lines.join("\n *   ").replace("*/", "* /").replace("/*", "/ *")
 }
 

@@ -44,7 +44,7 @@ static void refuses_arguments(void) {
     int64_t number = 77;
     char *text;
     size_t length;
-    FAILS(guest_square(100, &text, &length, &message), IRIS_BAD_ARGUMENT, "requires 0 <= n && n < 100");
+    FAILS(guest_square(100, &text, &length, &message), IRIS_BAD_ARGUMENT, "requires 0 <= n && (n < 100");
     FAILS(guest_total(numbers, 2, &number, &message), IRIS_BAD_ARGUMENT, "naturals");
     FAILS(guest_total(NULL, 2, &number, &message), IRIS_BAD_ARGUMENT, "null");
     FAILS(guest_total(numbers, SIZE_MAX, &number, &message), IRIS_BAD_ARGUMENT, "long");

@@ -29,6 +29,7 @@ fn no_call_harms_the_host() {
     folder.write("guest.iris", include_str!("guest.iris"));
     folder.build(&["--lib", "guest.iris", "-o", "libguest.so"]).exits(0).complains("`pair` is not exported");
     let header = folder.read("libguest.h");
+    assert!(header.contains("requires 0 <= n && (n < 100) */\nint guest_square(int64_t n, char **result"), "{header}");
     assert!(["guest_pair", "guest_unsigned", "guest_pile"].iter().all(|name| !header.contains(name)), "{header}");
     folder.build(&["--lib", "--debug", "main.iris", "-o", "libother.so"]).exits(0);
     run_c(&folder, "tests/suite/shared_library/host.c", "guest").prints("done\n");

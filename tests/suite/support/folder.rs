@@ -68,6 +68,7 @@ impl Folder {
     }
 
     /// Runs `irisc build`.
+    #[cfg(has_runtime_archive)]
     pub fn build(&self, arguments: &[&str]) -> Outcome {
         finish(linking(&mut self.command(IRISC)).arg("build").args(arguments), "")
     }
