@@ -5,7 +5,8 @@ use std::sync::Arc;
 use irisc_checker::{Evaluator, Sample, Trial, Trials};
 use irisc_graph::{DefId, Literal, Program};
 use irisc_interpreter::{Sandbox, Stopped};
-use irisc_runtime::{Value, View};
+use irisc_runtime::hosted::HostFunction;
+use irisc_runtime::{Outcome, Value, View};
 
 /// How many parts of a result are copied for the checker. With sharing, a small value can have any number.
 const LARGEST_SAMPLE: usize = 1000;
@@ -47,9 +48,26 @@ fn values(samples: &[Sample]) -> Option<Vec<Value>> {
         Sample::Scalar(literal) => Some(Value::literal(literal)),
         Sample::Sequence(elements) => Some(Value::tuple(values(elements)?)),
         Sample::Variant(constructor, fields) => Some(Value::variant(*constructor, values(fields)?)),
+        Sample::Function(results) => Some(Value::host_function(Picker, Value::tuple(values(results)?))),
         Sample::Opaque => None,
     };
     samples.iter().map(value).collect()
+}
+
+/// A function that gives one of the results in its state: for an Int `n` that at `n` modulo their number, and for
+/// another value one by the start of its text.
+struct Picker;
+
+impl HostFunction for Picker {
+    fn arity(&self) -> usize {
+        1
+    }
+
+    fn call(&self, this: &Value, arguments: &mut [Value]) -> Outcome {
+        let (results, argument) = (this.state().to_sequence()?, &arguments[0]);
+        let key = argument.as_int().unwrap_or_else(|| format!("{argument:?}").bytes().map(i64::from).sum());
+        Ok(results.at(key.rem_euclid(results.len() as i64))?.owned())
+    }
 }
 
 impl Runs<'_> {

@@ -8,6 +8,8 @@ pub enum Sample {
     Scalar(Literal),
     Sequence(Vec<Sample>),
     Variant(irisc_graph::ConstructorId, Vec<Sample>),
+    /// A function of one argument, which picks one of these results by it. There is at least one.
+    Function(Vec<Sample>),
     /// A result that is none of the above.
     Opaque,
 }

@@ -110,7 +110,7 @@ pub fn verify(
             let mut trial = bench.as_mut().zip(callers.get(&definition).copied());
             let found = trial.as_mut().map(|(bench, caller)| bench.refute(definition, *caller, decision));
             let tested = trial.filter(|_| is_tested(definition, decision));
-            verdicts.tests.extend(tested.map(|(bench, caller)| bench.test(definition, caller, decision)));
+            verdicts.tests.extend(tested.map(|(bench, caller)| bench.test(checked, definition, caller, decision)));
             diagnose(checked, &catalog, decision, &found.unwrap_or_default(), options, diagnostics);
         }
     };

@@ -46,6 +46,22 @@ impl<'a> Inputs<'a> {
         self.parameters.iter().map(|(_, ty)| Form::of(self.program, *ty))
     }
 
+    /// Whether the parameter is a function that may give any value of its result's form. Nothing would test a claim about it.
+    pub(super) fn is_plain_function(&self, position: usize) -> bool {
+        fn claims_nothing(types: &Types, ty: TypeId) -> bool {
+            match &types[ty] {
+                Type::Var(variable) => types.variables[*variable].bound.is_none(),
+                Type::Arrow(_, result) => claims_nothing(types, *result),
+                form @ (Type::List(_) | Type::Tuple(_) | Type::Data(DataId::OPTION | DataId::RESULT, _)) => {
+                    form.parts().into_iter().all(|part| claims_nothing(types, part))
+                }
+                _ => ty.is_scalar(),
+            }
+        }
+        let (types, ty) = (&self.program.tables.types, self.parameters[position].1);
+        matches!(types[ty], Type::Arrow(..)) && claims_nothing(types, ty)
+    }
+
     /// Gives each array the length that its type asks for, where that is easy to tell. `fill` makes new elements.
     pub(super) fn fit(&self, samples: &mut [Sample], fill: &mut impl FnMut(&Form) -> Sample) {
         for (position, form) in self.forms().enumerate() {
@@ -133,6 +149,10 @@ impl<'a> Inputs<'a> {
             (Sample::Variant(constructor, fields), _) => {
                 let mut forms = form.fields(program, program[*constructor].tag as usize).into_iter();
                 format!("{}({})", program[*constructor].name, list(fields, &mut forms))
+            }
+            (Sample::Function(results), ty) => {
+                let shown = list(results, &mut ty.parts().pop().map(|ty| form.part(program, ty)).into_iter().cycle());
+                if results.len() == 1 { format!("(\\_ -> {shown})") } else { format!("(\\x -> one of {shown}, by x)") }
             }
             (Sample::Opaque, _) => "anything".to_string(),
         }

@@ -134,10 +134,11 @@ impl Bench<'_> {
         self.search(definition, caller, decision, &CHECKING).0
     }
 
-    pub fn test(&mut self, definition: DefId, caller: DefId, decision: &Decision) -> ContractTest {
+    /// `checked` is the program that runs, which alone has all the nodes that checks are at.
+    pub fn test(&mut self, checked: &Program, definition: DefId, caller: DefId, decision: &Decision) -> ContractTest {
         let (found, passed) = self.search(definition, caller, decision, &TESTING);
         let remark = |found: &Counterexample| {
-            let wording = Wording::of(self.program, self.catalog, found.check);
+            let wording = Wording::of(checked, self.catalog, found.check);
             let cause = if found.wrapped { "through overflow, " } else { "" };
             Remark { span: wording.span, description: format!("{cause}{}", wording.on(&found.inputs)) }
         };
@@ -239,7 +240,9 @@ impl Search<'_, '_> {
             {
                 true
             }
-            Sample::Sequence(parts) | Sample::Variant(_, parts) => parts.iter().any(|part| self.is_forged(part)),
+            Sample::Sequence(parts) | Sample::Variant(_, parts) | Sample::Function(parts) => {
+                parts.iter().any(|part| self.is_forged(part))
+            }
         }
     }
 
@@ -302,6 +305,9 @@ impl Search<'_, '_> {
                 {
                     sampler.length()
                 }
+                _ if self.effort.is_test && self.inputs.is_plain_function(position) => {
+                    sampler.function(&forms[position])
+                }
                 _ => sampler.sample(&forms[position]),
             };
             let mut samples: Vec<Sample>;
@@ -358,10 +364,10 @@ impl Search<'_, '_> {
     }
 }
 
-/// Puts `()` for each function, cell and stream. A run that uses one fails there, and refutes nothing.
+/// Puts `()` for each cell, stream and function that was not made up. A run that uses one fails there, and refutes nothing.
 fn runnable(sample: &Sample) -> Sample {
     match sample {
-        Sample::Scalar(_) => sample.clone(),
+        Sample::Scalar(_) | Sample::Function(_) => sample.clone(),
         Sample::Sequence(items) => Sample::Sequence(items.iter().map(runnable).collect()),
         Sample::Variant(constructor, fields) => Sample::Variant(*constructor, fields.iter().map(runnable).collect()),
         Sample::Opaque => Sample::Sequence(Vec::new()),

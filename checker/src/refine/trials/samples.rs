@@ -48,6 +48,13 @@ impl<'a> Sampler<'a> {
         self.nested(form, MAX_DEPTH)
     }
 
+    /// A function with a few results. For another type than an arrow, any value.
+    pub fn function(&mut self, form: &Form) -> Sample {
+        let Type::Arrow(_, result) = form.ty else { return self.sample(form) };
+        let result = form.part(self.program, result);
+        Sample::Function((0..=self.below(3)).map(|_| self.function(&result)).collect())
+    }
+
     pub fn length(&mut self) -> Sample {
         int(self.random.i64(0..7))
     }

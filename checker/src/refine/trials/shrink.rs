@@ -41,6 +41,12 @@ pub(super) fn smaller<'a>(
                 .chain((0..items.len()).map(|position| [&items[..position], &items[position + 1..]].concat()));
             Box::new(shorter.chain(parts(items, vec![form.part(program, *element); items.len()])).map(Sample::Sequence))
         }
+        (Sample::Function(results), Type::Arrow(_, result)) => {
+            let constants = results.iter().filter(|_| results.len() > 1).map(|only| vec![only.clone()]);
+            Box::new(
+                constants.chain(parts(results, vec![form.part(program, *result); results.len()])).map(Sample::Function),
+            )
+        }
         (Sample::Sequence(items), ty) => Box::new(
             parts(items, ty.parts().into_iter().map(|part| form.part(program, part)).collect()).map(Sample::Sequence),
         ),
