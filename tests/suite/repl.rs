@@ -156,6 +156,10 @@ os.waitpid(child, 0)
 
 #[test]
 fn an_interrupt_stops_an_entry_and_keeps_the_values() {
-    let endless = ["let rec spin n = spin (n + 1) in spin 0", "sleep_ms 1000000"];
-    finish(Folder::new().command("python3").args(["-c", INTERRUPTS, IRISC]).args(endless), "").prints("42\n");
+    let endless = [
+        "let rec spin n = spin (n + 1) in spin 0",
+        "do { var x = 1; for i in 0..max_int { x := x * 3 + i; } x }",
+        "sleep_ms 1000000",
+    ];
+    finish(Folder::new().command("python3").args(["-c", INTERRUPTS, IRISC]).args(endless), "").prints("43\n");
 }

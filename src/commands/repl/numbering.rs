@@ -12,11 +12,13 @@ use irisc_runtime::session::Console;
 
 use crate::status::{Failure, Outcome};
 
+/// The names and the numbers of fields of the constructors, and for an opaque type the name of its file.
+type FamilyKey = (Vec<(Name, u32)>, Option<String>);
+
 #[derive(Default)]
 pub struct Numbering {
     tables: Tables,
-    /// By the names and the numbers of fields of the constructors, and for an opaque type by the name of its file.
-    families: HashMap<(Vec<(Name, u32)>, Option<String>), FamilyId>,
+    families: HashMap<FamilyKey, FamilyId>,
     sums: HashMap<(Name, Digest, FamilyId), DataId>,
     ports: HashMap<Digest, PortId>,
     /// The name of each file, and the digest of its text.
