@@ -7,10 +7,13 @@ mod destroy;
 mod limit;
 mod order;
 mod pool;
+#[cfg(feature = "recycling")]
+mod recycling;
 mod shortage;
 mod trim;
 
 use std::cell::UnsafeCell;
+use std::ffi::CStr;
 use std::ptr::null_mut;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -82,14 +85,19 @@ static SYSTEM_ALLOCATOR: AtomicBool = AtomicBool::new(false);
 pub fn uses_free_lists() -> bool {
     static USES: OnceLock<bool> = OnceLock::new();
     *USES.get_or_init(|| {
-        let system = is_switched_on("IRISC_SYSTEM_ALLOCATOR");
+        let system = is_switched_on(c"IRISC_SYSTEM_ALLOCATOR");
         SYSTEM_ALLOCATOR.store(system, Relaxed);
         !system
     })
 }
 
-fn is_switched_on(variable: &str) -> bool {
-    std::env::var_os(variable).is_some_and(|value| value == "1")
+/// The allocator asks this, so it must not allocate.
+fn is_switched_on(variable: &CStr) -> bool {
+    // SAFETY: the name ends in a zero, as a value does, and nothing changes the environment.
+    unsafe {
+        let value = libc::getenv(variable.as_ptr());
+        !value.is_null() && CStr::from_ptr(value) == c"1"
+    }
 }
 
 /// Whether the stack has grown past the thread's limit.

@@ -20,7 +20,7 @@ pub(super) struct Chunk {
 }
 
 impl Chunk {
-    const EMPTY: Chunk = Chunk { start: null_mut(), words: 0 };
+    pub const EMPTY: Chunk = Chunk { start: null_mut(), words: 0 };
 
     /// Takes at most `words` words from the start.
     pub fn split_off(&mut self, words: usize) -> Chunk {
@@ -84,7 +84,7 @@ pub(super) fn new_chunk(stocked: usize) -> Chunk {
 }
 
 /// Maps more memory after `mapped` bytes, or none if that is refused. It takes none of the machine's until it is used.
-fn map_region(mapped: usize) -> Chunk {
+pub(super) fn map_region(mapped: usize) -> Chunk {
     // A small program stays small, and a large one takes few page faults.
     let (bytes, slack) = if mapped < HUGE_PAGE { (FIRST_REGIONS, 0) } else { (HUGE_PAGE, HUGE_PAGE) };
     let bytes = bytes.max((mapped / 8).next_multiple_of(bytes));
@@ -191,7 +191,7 @@ pub fn retire_thread() {
 
 pub(crate) fn checks_leaks() -> bool {
     static CHECKS: OnceLock<bool> = OnceLock::new();
-    *CHECKS.get_or_init(|| cfg!(test) || is_switched_on("IRISC_CHECK_LEAKS"))
+    *CHECKS.get_or_init(|| cfg!(test) || is_switched_on(c"IRISC_CHECK_LEAKS"))
 }
 
 /// What is still in use, once every thread has retired. A negative number means that something was freed twice.
