@@ -1,8 +1,7 @@
 //! Operations whose constant operands make them fail whenever they are reached.
 
-use std::collections::HashMap;
-
 use irisc_graph::{Bound, Builtin, Diagnostic, EffectOp, Literal, NodeId, NodeKind, Op, Program, Target, Type, VarId};
+use rustc_hash::FxHashMap;
 
 use super::ALWAYS_FAILS;
 
@@ -11,7 +10,7 @@ const LONGEST_CHAIN: usize = 32;
 
 struct Constants<'a> {
     program: &'a Program,
-    locals: HashMap<VarId, NodeId>,
+    locals: FxHashMap<VarId, NodeId>,
 }
 
 pub(super) fn find(program: &Program, nodes: &[NodeId]) -> Vec<Diagnostic> {

@@ -1,9 +1,8 @@
 //! Values that are bound and never read: to a name, or by a statement.
 
-use std::collections::HashSet;
-
 use irisc_frontend::is_name_letter;
 use irisc_graph::{DataId, Diagnostic, LambdaRole, NodeId, NodeKind, Program, Span, Target, Type, VarId};
+use rustc_hash::FxHashSet;
 
 use super::{DROPPED_FUNCTION, DROPPED_RESULT, UNUSED_LOCAL};
 
@@ -13,10 +12,10 @@ pub(super) fn unused(program: &Program, nodes: &[NodeId]) -> Vec<Diagnostic> {
         NodeKind::Ref(Target::Local(variable)) => Some(variable),
         _ => None,
     });
-    let read: HashSet<VarId> = read.collect();
+    let read: FxHashSet<VarId> = read.collect();
     // The versions of a `var`, and the copies of a binding, are one name.
     let name_span = |variable: VarId| program[program[variable].version_of.unwrap_or(variable)].span;
-    let read_names: HashSet<Span> = read.iter().map(|variable| name_span(*variable)).collect();
+    let read_names: FxHashSet<Span> = read.iter().map(|variable| name_span(*variable)).collect();
     let lint = |variable: VarId, value: NodeId| match &*program[variable].name {
         "_" if !read.contains(&variable) => dropped(program, variable, value),
         name if name.starts_with('_') || read_names.contains(&name_span(variable)) => None,

@@ -5,8 +5,7 @@ mod declarations;
 mod failures;
 mod locals;
 
-use irisc_frontend::{Declared, outline};
-use irisc_graph::{Diagnostic, FileId, NodeId, Program};
+use irisc_graph::{Diagnostic, NodeId, Program};
 
 use crate::pipeline::Analysis;
 
@@ -17,24 +16,15 @@ const DROPPED_FUNCTION: u16 = 380;
 const DROPPED_RESULT: u16 = 381;
 const ALWAYS_FAILS: u16 = 580;
 
-/// Gives the declarations of a file.
-type Outlines<'a> = &'a dyn Fn(&Program, FileId) -> Vec<Declared>;
-
 impl Analysis {
     /// Adds the lints of the root file, if the program is accepted.
-    pub fn with_lints(self) -> Analysis {
-        self.with_lints_from(&|program, file| outline(&program.sources.files[file].text).unwrap_or_default())
-    }
-
-    /// The same for a caller that need not parse the files again.
-    pub fn with_lints_from(mut self, outlines: Outlines) -> Analysis {
+    pub fn with_lints(mut self) -> Analysis {
         let Analysis { program, report } = &mut self;
         if report.has_errors() {
             return self;
         }
         let nodes = own_nodes(program);
-        let found =
-            [declarations::unused(program, outlines), locals::unused(program, &nodes), failures::find(program, &nodes)];
+        let found = [declarations::unused(program), locals::unused(program, &nodes), failures::find(program, &nodes)];
         let mut lints = found.concat();
         // The graph may hold a piece of the source twice, and the checker may have spoken of it already.
         lints.sort_by_key(|lint| (lint.span, lint.number));

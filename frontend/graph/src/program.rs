@@ -55,6 +55,17 @@ pub struct Module {
     pub policy: Option<PolicyId>,
     /// The record types in scope, imported ones first and the latest last. They may have free type variables.
     pub records: Vec<TypeId>,
+    /// In the order of the text.
+    #[serde(skip)]
+    pub declarations: Vec<Declared>,
+}
+
+/// A top-level declaration, and the values, types, constructors, ports or module that it names.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Declared {
+    pub span: Span,
+    pub names: Vec<String>,
+    pub is_private: bool,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -86,7 +86,9 @@ impl<'a> Lowerer<'a> {
     fn open_module(&mut self, unit: &'a Unit) -> ModuleId {
         let mut seen = FxHashSet::default();
         let imports = unit.imports.iter().filter_map(|import| import.1).filter(|module| seen.insert(*module)).collect();
-        let module = self.program.modules.push(Module { file: unit.file, imports, policy: None, records: Vec::new() });
+        let (file, declarations) = (unit.file, unit.tree.outline());
+        let module =
+            self.program.modules.push(Module { file, imports, policy: None, records: Vec::new(), declarations });
         let unparsed: FxHashSet<&str> = unit.tree.unparsed.iter().copied().collect();
         let lacks_import = unparsed.contains("import") || unit.imports.iter().any(|import| import.1.is_none());
         let is_incomplete = !unit.is_readable || lacks_import;

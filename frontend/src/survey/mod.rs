@@ -15,7 +15,6 @@ use notes::Notes;
 
 use crate::lower::Unit;
 use crate::syntax::tree::DeclarationKind;
-use crate::syntax::{Declared, declared};
 use crate::trees::{Tree, Trees};
 
 #[derive(Default)]
@@ -43,7 +42,6 @@ pub struct FileSurvey {
     pub imports: Vec<Import>,
     /// In the order of the text.
     pub items: Vec<Item>,
-    pub outline: Vec<Declared>,
 }
 
 pub struct Import {
@@ -104,10 +102,7 @@ impl Survey {
     pub(crate) fn of(notes: Notes, units: &[Unit], trees: &Trees, program: &Program) -> Survey {
         let mut by_file: Vec<&Unit> = units.iter().collect();
         by_file.sort_by_key(|unit| unit.file);
-        let file = |unit: &&Unit| {
-            let (tree, outline) = (trees.of(unit.file), unit.tree.declarations.iter().map(declared).collect());
-            FileSurvey { tree, imports: Vec::new(), items: Vec::new(), outline }
-        };
+        let file = |unit: &&Unit| FileSurvey { tree: trees.of(unit.file), imports: Vec::new(), items: Vec::new() };
         let mut survey = Survey { files: by_file.iter().map(file).collect(), ..Survey::default() };
         for unit in by_file {
             let (imports, items) = (survey.imports(unit, units), items::of(unit, &notes, &survey, program));

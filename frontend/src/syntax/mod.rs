@@ -30,7 +30,6 @@ pub use lexemes::{BLOCK_KEYWORDS, KEYWORDS, is_name_letter};
 pub(crate) use lexemes::{Lexeme, interpreter_line, lexemes};
 use lexemes::{first_word, next_declaration};
 pub(crate) use mend::Mended;
-pub(crate) use outline::declared;
 pub use outline::{Declared, outline};
 use parallel::Helpers;
 pub(crate) use patterns::negated;

@@ -241,10 +241,9 @@ impl Documents {
 /// The full check of a view that has no types yet.
 fn check(checking: Checking, view: &View) -> Check {
     let (program, errors) = (view.program.clone(), view.load_errors.clone());
-    let outlines: Vec<_> = program.sources.files.indices().map(|file| view.survey.file(file).outline.clone()).collect();
     Box::new(move || {
         let (start, wanted) = (Instant::now(), Options { detail: Detail::Fragments, ..Options::default() });
         let analysis = checking.check_loaded(program, errors, wanted);
-        (analysis.with_lints_from(&|_, file| outlines[file.index()].clone()).report, start.elapsed())
+        (analysis.with_lints().report, start.elapsed())
     })
 }
