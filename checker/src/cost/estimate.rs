@@ -3,6 +3,7 @@
 use irisc_graph::Degree;
 
 use super::class::{Class, Symbol};
+use super::shared::Draft;
 
 /// The worst case grows at least as `low` and, if that is known, at most as `high`.
 #[derive(Clone, Debug, PartialEq)]
@@ -32,6 +33,10 @@ impl Estimate {
 
     pub fn is_constant(&self) -> bool {
         self.high.as_ref().is_some_and(Class::is_constant)
+    }
+
+    fn is_exact(&self) -> bool {
+        self.high.as_ref() == Some(&self.low)
     }
 
     /// No more than this, and perhaps much less.
@@ -70,16 +75,30 @@ impl Estimate {
 
     /// Puts an estimate in the place of each symbol.
     pub fn substitute(&self, mut by: impl FnMut(Symbol) -> Estimate) -> Estimate {
-        let mut found: Vec<(Symbol, Estimate)> = Vec::new();
-        for symbol in self.high.iter().chain([&self.low]).flat_map(Class::symbols) {
+        self.revise(|symbol| Some(by(symbol)))
+    }
+
+    /// The same, where a symbol that is given no estimate stays.
+    pub fn revise(&self, mut by: impl FnMut(Symbol) -> Option<Estimate>) -> Estimate {
+        let mut found: Draft<(Symbol, Option<Estimate>)> = Draft::new();
+        self.high.iter().chain([&self.low]).flat_map(Class::symbols).for_each(|symbol| {
             if found.iter().all(|known| known.0 != symbol) {
                 found.push((symbol, by(symbol)));
             }
+        });
+        if found.iter().all(|known| known.1.is_none()) {
+            return self.clone();
         }
         let side = |class: &Class, pick: fn(&Estimate) -> Option<&Class>| {
-            class.replace(|symbol, degree| Some(pick(&found.iter().find(|known| known.0 == symbol)?.1)?.raised(degree)))
+            class.replace(|symbol, degree| match &found.iter().find(|known| known.0 == symbol)?.1 {
+                Some(estimate) => Some(pick(estimate)?.raised(degree)),
+                None => Some(Class::of(symbol, degree)),
+            })
         };
         let low = side(&self.low, |estimate| Some(&estimate.low)).unwrap_or_default();
+        if self.is_exact() && found.iter().all(|known| known.1.as_ref().is_none_or(Estimate::is_exact)) {
+            return Estimate::new(low.clone(), Some(low));
+        }
         Estimate::new(low, self.high.as_ref().and_then(|high| side(high, |estimate| estimate.high.as_ref())))
     }
 

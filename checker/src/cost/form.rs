@@ -1,6 +1,8 @@
 //! Linear forms over quantities, and facts about them.
 
-use std::rc::Rc;
+use std::ops::Rem;
+
+use super::shared::{Draft, Shared};
 
 index_vec::define_index_type! {
     /// A quantity: an integer that is not known.
@@ -15,17 +17,17 @@ const MAX_WEIGHT: usize = 48;
 /// A sum of multiples of atoms, in their order, and a constant.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Form {
-    pub terms: Vec<(Atom, i128)>,
+    pub terms: Shared<(Atom, i128)>,
     pub constant: i128,
 }
 
 impl Form {
     pub fn of(atom: Atom) -> Form {
-        Form { terms: vec![(atom, 1)], constant: 0 }
+        Form { terms: Shared::of([(atom, 1)]), constant: 0 }
     }
 
     pub fn number(constant: i128) -> Form {
-        Form { terms: Vec::new(), constant }
+        Form { terms: Shared::EMPTY, constant }
     }
 
     pub fn as_number(&self) -> Option<i128> {
@@ -42,15 +44,34 @@ impl Form {
 
     /// `self + factor * other`.
     pub fn add(&self, factor: i128, other: &Form) -> Form {
-        let mut sum = self.offset(other.constant.saturating_mul(factor));
-        for &(atom, own) in &other.terms {
-            match sum.terms.binary_search_by_key(&atom, |term| term.0) {
-                Ok(at) => sum.terms[at].1 = sum.terms[at].1.saturating_add(own.saturating_mul(factor)),
-                Err(at) => sum.terms.insert(at, (atom, own.saturating_mul(factor))),
+        let scaled = |number: i128| match factor {
+            1 => number,
+            -1 => number.saturating_neg(),
+            _ => number.saturating_mul(factor),
+        };
+        let constant = self.constant.saturating_add(scaled(other.constant));
+        if other.terms.is_empty() {
+            return Form { terms: self.terms.clone(), constant };
+        } else if self.terms.is_empty() && factor == 1 {
+            return Form { terms: other.terms.clone(), constant };
+        }
+        let (mut terms, mut rest) = (Draft::new(), &self.terms[..]);
+        for &(atom, added) in other.terms.iter() {
+            let mut sum = scaled(added);
+            while let Some(&(own, number)) = rest.first().filter(|term| term.0 <= atom) {
+                if own == atom {
+                    sum = sum.saturating_add(number)
+                } else {
+                    terms.push((own, number))
+                }
+                rest = &rest[1..];
+            }
+            if sum != 0 {
+                terms.push((atom, sum));
             }
         }
-        sum.terms.retain(|term| term.1 != 0);
-        sum
+        rest.iter().for_each(|term| terms.push(*term));
+        Form { terms: terms[..].into(), constant }
     }
 
     pub fn times(&self, factor: i128) -> Form {
@@ -63,39 +84,57 @@ impl Form {
 
     /// Some of the terms, without the constant.
     pub fn part(&self, keeps: impl Fn(Atom, i128) -> bool) -> Form {
-        Form { terms: self.terms.iter().copied().filter(|term| keeps(term.0, term.1)).collect(), constant: 0 }
+        let kept = self.terms.iter().copied().filter(|term| keeps(term.0, term.1));
+        let terms = match kept.clone().count() {
+            0 => Shared::EMPTY,
+            count if count == self.terms.len() => self.terms.clone(),
+            _ => kept.collect(),
+        };
+        Form { terms, constant: 0 }
+    }
+
+    pub fn is_atom(&self, atom: Atom) -> bool {
+        self.constant == 0 && *self.terms == [(atom, 1)]
     }
 
     pub fn replace(&self, mut by: impl FnMut(Atom) -> Form) -> Form {
+        if let [(atom, 1)] = self.terms[..] {
+            let form = by(atom);
+            return Form { constant: self.constant.saturating_add(form.constant), ..form };
+        }
         self.terms.iter().fold(Form::number(self.constant), |sum, term| sum.add(term.1, &by(term.0)))
     }
 
     /// A form that grows as this one does, with the least factors and no constant.
     pub fn reduced(&self) -> Form {
+        if self.terms.iter().any(|term| matches!(term.1, 1 | -1)) {
+            return Form { terms: self.terms.clone(), constant: 0 };
+        }
         let common = self.terms.iter().fold(0, |all, term| gcd(term.1.saturating_abs(), all)).max(1);
         Form { terms: self.terms.iter().map(|term| (term.0, term.1 / common)).collect(), constant: 0 }
     }
 
     pub fn is_within(&self, limit: i128) -> bool {
-        self.terms.iter().map(|term| term.1).chain([self.constant]).all(|number| (-limit..=limit).contains(&number))
+        let range = -limit..=limit;
+        range.contains(&self.constant) && self.terms.iter().all(|term| range.contains(&term.1))
     }
 }
 
-pub(super) fn gcd(a: i128, b: i128) -> i128 {
-    if b == 0 { a } else { gcd(b, a % b) }
+pub(super) fn gcd<N: Copy + Default + PartialEq + Rem<Output = N>>(a: N, b: N) -> N {
+    if b == N::default() { a } else { gcd(b, a % b) }
 }
 
 #[derive(Clone)]
 pub(super) enum Fact {
     /// The form is at least 0.
     Holds(Form),
-    All(Rc<[Fact]>),
-    Any(Rc<[Fact]>),
+    All(Shared<Fact>),
+    Any(Shared<Fact>),
 }
 
 impl Fact {
     pub fn truth(is_true: bool) -> Fact {
-        if is_true { Fact::All(Rc::new([])) } else { Fact::Any(Rc::new([])) }
+        if is_true { Fact::All(Shared::EMPTY) } else { Fact::Any(Shared::EMPTY) }
     }
 
     pub fn at_most(low: &Form, high: &Form) -> Fact {
@@ -104,18 +143,18 @@ impl Fact {
 
     /// That the two are equal, and that they are not.
     pub fn equal(a: &Form, b: &Form) -> [Fact; 2] {
-        let sides = |gap| Rc::new([Fact::at_most(&a.offset(gap), b), Fact::at_most(&b.offset(gap), a)]);
+        let sides = |gap| Shared::of([Fact::at_most(&a.offset(gap), b), Fact::at_most(&b.offset(gap), a)]);
         [Fact::All(sides(0)), Fact::Any(sides(1))]
     }
 
     pub fn all(facts: impl IntoIterator<Item = Fact>) -> Fact {
-        let facts: Rc<[Fact]> = facts.into_iter().collect();
+        let facts: Shared<Fact> = facts.into_iter().collect();
         if facts.iter().any(Fact::is_false) { Fact::truth(false) } else { Fact::All(facts) }
     }
 
     pub fn any(facts: impl IntoIterator<Item = Fact>) -> Fact {
-        let mut facts: Vec<Fact> = facts.into_iter().filter(|fact| !fact.is_false()).collect();
-        let fact = if facts.len() == 1 { facts.remove(0) } else { Fact::Any(facts.into()) };
+        let mut facts: Draft<Fact> = facts.into_iter().filter(|fact| !fact.is_false()).collect();
+        let fact = if facts.len() == 1 { facts.remove(0) } else { Fact::Any(facts[..].into()) };
         if fact.weight() > MAX_WEIGHT { Fact::truth(true) } else { fact }
     }
 

@@ -29,7 +29,9 @@ pub(super) struct Growth<'a> {
     pub sizes: Sizes,
     /// An atom without a bound.
     unbounded: Form,
-    values: FxHashMap<Target, Value>,
+    globals: FxHashMap<DefId, Box<Value>>,
+    /// The variables of the definition that is being walked.
+    locals: FxHashMap<VarId, Box<Value>>,
     /// What it takes to evaluate each definition without parameters.
     once: FxHashMap<DefId, Estimate>,
     /// What the signature and `requires` of each function say of its parameters.
@@ -42,11 +44,11 @@ pub(super) struct Growth<'a> {
 
 impl<'a> Growth<'a> {
     pub fn new(program: &'a Program) -> Growth<'a> {
-        let (mut sizes, values, once, required): (Sizes, _, _, _) = Default::default();
+        let (mut sizes, globals, locals, once, required): (Sizes, _, _, _, _) = Default::default();
         let writes = |node: &Node| matches!(node.kind, NodeKind::Effect { op: EffectOp::Builtin(it), .. } if it.info().effect == Some(Effect::Ref));
         let (unbounded, cells) =
             (sizes.grown(Estimate::UNKNOWN), program.nodes.iter().any(writes).then(FxHashMap::default));
-        Growth { program, sizes, unbounded, values, once, required, loops: Vec::new(), cells }
+        Growth { program, sizes, unbounded, globals, locals, once, required, loops: Vec::new(), cells }
     }
 
     /// The time of a call of a function, or of the evaluation of any other definition, by the parameters' names.
@@ -64,15 +66,16 @@ impl<'a> Growth<'a> {
 
     fn global(&mut self, id: DefId) -> Value {
         let (program, target) = (self.program, Target::Global(id));
-        if let Some(known) = self.values.get(&target) {
-            return known.clone();
+        if let Some(known) = self.globals.get(&id) {
+            return Value::clone(known);
         }
+        let locals = take(&mut self.locals);
         let outer = (take(&mut self.sizes.facts), take(&mut self.loops), replace(&mut self.sizes.fuel, FUEL));
         let value = match program.as_lambda(program[id].body) {
             Some(lambda) => self.recursive(target, lambda),
             None => {
                 let unknown = self.unknown();
-                self.values.insert(target, unknown);
+                self.set(target, unknown);
                 let (value, work) = self.walk(program[id].body);
                 self.once.insert(id, work.time());
                 // It depends on no parameter, so its size is a constant.
@@ -81,8 +84,16 @@ impl<'a> Growth<'a> {
             }
         };
         (self.sizes.facts, self.loops, self.sizes.fuel) = outer;
-        self.values.insert(target, value.clone());
+        self.locals = locals;
+        self.set(target, value.clone());
         value
+    }
+
+    fn set(&mut self, name: Target, value: Value) {
+        match name {
+            Target::Global(definition) => self.globals.insert(definition, Box::new(value)),
+            Target::Local(variable) => self.locals.insert(variable, Box::new(value)),
+        };
     }
 
     pub fn unknown(&mut self) -> Value {
@@ -151,7 +162,7 @@ impl<'a> Growth<'a> {
     /// A named function, which may call itself.
     fn recursive(&mut self, name: Target, lambda: &Lambda) -> Value {
         let (arity, outer_facts) = (lambda.parameters.len(), self.sizes.facts.len());
-        self.values.insert(name, Value::function(Callee::Pending { name, arity, outer_facts }, Vec::new()));
+        self.set(name, Value::function(Callee::Pending { name, arity, outer_facts }, Vec::new()));
         let (is_loop, outer_loops) = (matches!(lambda.role, LambdaRole::Loop { .. }), self.loops.len());
         let counts = matches!(lambda.role, LambdaRole::Loop { counter: Some(_), .. });
         self.loops.extend(is_loop.then_some(counts.then(|| self.sizes.next_atom())));
@@ -183,7 +194,7 @@ impl<'a> Growth<'a> {
         let (program, first) = (self.program, self.sizes.next_atom());
         let values =
             self.parameters(&lambda.parameters.iter().map(|it| (Some(*it), program[*it].ty)).collect::<Vec<_>>());
-        self.values.extend(lambda.parameters.iter().map(|it| Target::Local(*it)).zip(values));
+        self.locals.extend(lambda.parameters.iter().copied().zip(values.into_iter().map(Box::new)));
         if let LambdaRole::Loop { counter: Some(Counter { variable, low, .. }), .. } = lambda.role {
             let [low, counter] = [low, variable].map(|it| self.local(it).size);
             self.sizes.facts.push(Fact::at_most(&low, &counter));
@@ -210,7 +221,7 @@ impl<'a> Growth<'a> {
             Type::Array(_, length) => self.walk(length).0.size,
             Type::Refined { binder, base, predicate } => {
                 self.assume_type(parameter, base);
-                self.values.insert(Target::Local(binder), value);
+                self.set(Target::Local(binder), value);
                 return self.assume(predicate);
             }
             _ => return,
@@ -219,7 +230,7 @@ impl<'a> Growth<'a> {
     }
 
     fn local(&mut self, variable: VarId) -> Value {
-        self.values.get(&Target::Local(variable)).cloned().unwrap_or_else(|| self.unknown())
+        self.locals.get(&variable).map(|known| Value::clone(known)).unwrap_or_else(|| self.unknown())
     }
 
     fn walk(&mut self, node: NodeId) -> (Value, Work) {
@@ -233,12 +244,7 @@ impl<'a> Growth<'a> {
                 return (Value::function(Callee::Known(Rc::new(summary), None), Vec::new()), Work::default());
             }
             NodeKind::TypeAbst { body, .. } | NodeKind::TypeApp { body, .. } => return self.walk(*body),
-            NodeKind::Let { variable, value, body } => {
-                let (value, first) = self.walk(*value);
-                self.values.insert(Target::Local(*variable), value);
-                let (value, rest) = self.walk(*body);
-                return (value, first.then(rest));
-            }
+            NodeKind::Let { .. } => return self.bindings(node),
             NodeKind::LetRec { bindings, body } => {
                 // A loop goes on to the statements after it, so those come first.
                 let mut functions: Vec<_> =
@@ -246,7 +252,7 @@ impl<'a> Growth<'a> {
                 functions.sort_by_key(|(_, lambda)| !matches!(lambda.role, LambdaRole::Join));
                 for (variable, lambda) in functions {
                     let value = self.recursive(Target::Local(variable), lambda);
-                    self.values.insert(Target::Local(variable), value);
+                    self.set(Target::Local(variable), value);
                 }
                 return self.walk(*body);
             }
@@ -277,6 +283,19 @@ impl<'a> Growth<'a> {
         };
         self.sharpen(&mut value, program[node].ty, first);
         (value, work)
+    }
+
+    /// A chain of `let`s, in a loop, since a level of `walk` takes much stack.
+    fn bindings(&mut self, mut node: NodeId) -> (Value, Work) {
+        let mut works = Vec::new();
+        while let NodeKind::Let { variable, value, body } = self.program[node].kind {
+            let (value, work) = self.walk(value);
+            self.set(Target::Local(variable), value);
+            works.push(work);
+            node = body;
+        }
+        let (value, last) = self.walk(node);
+        (value, works.into_iter().rfold(last, |rest, first| first.then(rest)))
     }
 
     fn branch(&mut self, node: NodeId, fact: Fact) -> ((Fact, Value), Work) {
@@ -317,7 +336,7 @@ impl<'a> Growth<'a> {
 
     fn bind(&mut self, pattern: &Pattern, value: Value, facts: &mut Vec<Fact>) {
         match &pattern.kind {
-            PatternKind::Bind(variable) => drop(self.values.insert(Target::Local(*variable), value)),
+            PatternKind::Bind(variable) => self.set(Target::Local(*variable), value),
             PatternKind::Tuple(fields) | PatternKind::Lookup { fields, .. } => fields.iter().for_each(|field| {
                 let part = self.sizes.field(&value);
                 self.bind(field, part, facts);
@@ -349,14 +368,15 @@ impl<'a> Growth<'a> {
         let Some((callee, mut given)) = function.function.clone() else {
             return (self.unknown(), Work::taking(Estimate::UNKNOWN));
         };
-        given.extend(arguments);
+        given = if given.is_empty() { arguments } else { given.into_iter().chain(arguments).collect() };
         if given.len() < callee.arity() {
             // Keeping functions in the arguments would let values nest without bound.
             given.iter_mut().for_each(|argument| argument.function = None);
             return (Value::function(callee, given), Work::default());
         }
         let rest = given.split_off(callee.arity());
-        let arguments = given.into_iter().flat_map(|it| [it.size, it.inner, it.heft, it.bulk]).collect();
+        let mut arguments = Vec::with_capacity(given.len() * ROLES);
+        given.into_iter().for_each(|it| arguments.extend([it.size, it.inner, it.heft, it.bulk]));
         let (result, work) = match callee {
             Callee::Known(summary, outer) => self.instantiate(&summary, arguments, outer),
             Callee::Pending { name, outer_facts, .. } => {

@@ -7,6 +7,7 @@ mod growth;
 mod operations;
 mod prover;
 mod recursion;
+mod shared;
 mod sizes;
 mod value;
 mod work;
@@ -87,10 +88,8 @@ impl Costs<'_> {
                 }
             }
         }
-        time.substitute(|symbol| {
-            Estimate::of(
-                renamed.iter().find(|pair| Symbol::Size(pair.0) == symbol).map_or(symbol, |pair| Symbol::Size(pair.1)),
-            )
+        time.revise(|symbol| {
+            renamed.iter().find(|pair| Symbol::Size(pair.0) == symbol).map(|pair| Estimate::of(Symbol::Size(pair.1)))
         })
     }
 

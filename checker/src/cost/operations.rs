@@ -29,9 +29,10 @@ impl Growth<'_> {
             NodeKind::Lit(Literal::Int(number)) => Value::number(Form::number((*number).into())),
             NodeKind::Lit(Literal::Int32(number)) => Value::number(Form::number((*number).into())),
             NodeKind::Lit(Literal::String(text)) => Value::number(Form::number(text.chars().count() as i128)),
-            NodeKind::Lit(Literal::Bool(truth)) => {
-                Value { test: Some([*truth, !truth].map(Fact::truth)), ..Value::number(Form::number((*truth).into())) }
-            }
+            NodeKind::Lit(Literal::Bool(truth)) => Value {
+                test: Some(Rc::new([*truth, !truth].map(Fact::truth))),
+                ..Value::number(Form::number((*truth).into()))
+            },
             NodeKind::Lit(_) => self.constant(),
             NodeKind::Apply { .. } => {
                 let function = operands.remove(0);
@@ -133,7 +134,7 @@ impl Growth<'_> {
         let element = self.sizes.element(&contents);
         let is_outside = |counter: Atom| whole.forms().into_iter().flat_map(Form::atoms).all(|atom| atom < counter);
         match self.loops.last() {
-            Some(&Some(counter)) if *index == Form::of(counter) && is_outside(counter) => {
+            Some(&Some(counter)) if index.is_atom(counter) && is_outside(counter) => {
                 self.visited(element, ty, whole, counter)
             }
             _ => element,
@@ -202,7 +203,7 @@ impl Growth<'_> {
                     if role > 0 && sign < 0 { Estimate::CONSTANT } else { steps.sizes.grow(&form.times(sign)) };
                 steps.throughout(&growth, true)
             });
-            steps.sizes.fresh(Kind::Grown(Box::new(growth)))
+            steps.sizes.fresh(Kind::Grown(Rc::new(growth)))
         }));
         let summary = Summary { first, arity: 1, work, result, trends: None };
         self.instantiate(&summary, initial.forms().map(Form::clone).into(), None)
@@ -405,7 +406,7 @@ impl Growth<'_> {
                 let [most, least] = [most, least].map(|bound| self.size(&bound, of, true));
                 self.sizes.like(&most.add(1, &least), false)
             }
-            _ if info.result == Sig::Bool => return Value { test: self.test(of), ..self.constant() },
+            _ if info.result == Sig::Bool => return Value { test: self.test(of).map(Rc::new), ..self.constant() },
             _ if of.builtin == Builtin::TupleGet => return self.sizes.field(&of.operands[0]),
             _ if info.effect.is_some() || info.time == Size::Unbounded => return self.unknown(),
             _ if info.calls.is_none()

@@ -4,9 +4,10 @@
 //! it is brought in when one of them is tried.
 
 use std::collections::VecDeque;
-use std::rc::Rc;
+use std::mem::take;
 
 use super::form::{Atom, Fact, Form, gcd};
+use super::shared::Shared;
 use super::sizes::Sizes;
 
 /// How many of the innermost facts are used.
@@ -18,13 +19,20 @@ const MAX_CASES: u32 = 40;
 /// That a sum is at least 0: a factor for each atom of a case, and then the constant.
 type Row = [i64; MAX_ATOMS + 1];
 
-#[derive(Clone, Default)]
-struct Case {
+#[derive(Default)]
+pub(super) struct Case {
     rows: Vec<Row>,
-    choices: VecDeque<Rc<[Fact]>>,
+    /// The first few have been made, one at each level of the search.
+    choices: Vec<Shared<Fact>>,
     atoms: Vec<Atom>,
     /// A bit for each fact that has been brought in.
     used: u32,
+    /// The facts that have not been read yet.
+    pending: VecDeque<Fact>,
+    /// For each atom that a case has met, a bit for each fact that mentions it.
+    mentions: Vec<(Atom, u32)>,
+    /// The rows that an elimination has left, and those that bound its current atom from below and from above.
+    selections: [Vec<usize>; 3],
 }
 
 impl Sizes {
@@ -33,79 +41,118 @@ impl Sizes {
         if goal.terms.is_empty() || self.is_natural(goal) {
             return goal.constant >= 0;
         }
-        let (allowed, mut fuel) = (self.fuel.min(MAX_CASES), self.fuel.min(MAX_CASES));
-        let is_proved = fuel > 0 && self.refutes(Case::default(), Fact::Holds(goal.times(-1).offset(-1)), &mut fuel);
-        self.fuel -= allowed - fuel;
+        if self.fuel == 0 {
+            return false;
+        }
+        let (allowed, mut fuel, mut case) = (self.fuel.min(MAX_CASES), self.fuel.min(MAX_CASES), take(&mut self.case));
+        case.mentions.clear();
+        let is_proved = self.refutes(&mut case, Fact::Holds(goal.times(-1).offset(-1)), 0, &mut fuel);
+        (self.fuel, self.case) = (self.fuel - (allowed - fuel), case);
         is_proved
     }
 
-    fn refutes(&mut self, mut case: Case, fact: Fact, fuel: &mut u32) -> bool {
-        let mut pending = VecDeque::from([fact]);
-        while let Some(fact) = pending.pop_front() {
+    /// Whether `fact` cannot hold in a case that has made `depth` choices. The case is left as it was.
+    fn refutes(&mut self, case: &mut Case, fact: Fact, depth: usize, fuel: &mut u32) -> bool {
+        let (rows, choices, atoms, used) = (case.rows.len(), case.choices.len(), case.atoms.len(), case.used);
+        case.pending.push_back(fact);
+        while let Some(fact) = case.pending.pop_front() {
             match fact {
-                Fact::All(parts) => pending.extend(parts.iter().cloned()),
-                Fact::Any(cases) => case.choices.push_back(cases),
+                Fact::All(parts) => parts.iter().for_each(|part| case.pending.push_back(part.clone())),
+                Fact::Any(cases) => case.choices.push(cases),
                 Fact::Holds(form) => {
-                    form.atoms().for_each(|atom| self.meet(atom, &mut case, &mut pending));
+                    form.atoms().for_each(|atom| self.meet(atom, case));
                     case.rows.extend(row(&form, &case.atoms));
                 }
             }
         }
         *fuel = fuel.saturating_sub(1);
-        contradict(case.rows.clone(), case.atoms.len())
-            || case.choices.pop_front().is_some_and(|cases| {
-                cases.iter().all(|fact| *fuel > 0 && self.refutes(case.clone(), fact.clone(), fuel))
-            })
+        let is_refuted = contradict(case)
+            || case.choices.get(depth).cloned().is_some_and(|cases| {
+                cases.iter().all(|fact| *fuel > 0 && self.refutes(case, fact.clone(), depth + 1, fuel))
+            });
+        case.rows.truncate(rows);
+        case.choices.truncate(choices);
+        case.atoms.truncate(atoms);
+        case.used = used;
+        is_refuted
     }
 
     /// Brings in what is known of an atom.
-    fn meet(&mut self, atom: Atom, case: &mut Case, pending: &mut VecDeque<Fact>) {
+    fn meet(&mut self, atom: Atom, case: &mut Case) {
         if case.atoms.contains(&atom) || case.atoms.len() == MAX_ATOMS {
             return;
         }
         case.atoms.push(atom);
-        for (bit, fact) in self.facts.iter().rev().take(MAX_FACTS).enumerate() {
-            if case.used >> bit & 1 == 0 && fact.has(&mut |form| form.factor(atom) != 0) {
-                case.used |= 1 << bit;
-                pending.push_back(fact.clone());
-            }
+        let facts = || self.facts.iter().rev().take(MAX_FACTS);
+        let mentions = case.mentions.iter().find(|known| known.0 == atom).map(|known| known.1).unwrap_or_else(|| {
+            let mentions = |fact: &Fact| fact.has(&mut |form| form.atoms().any(|own| own == atom));
+            let bits = facts().enumerate().fold(0, |bits, (bit, fact)| bits | u32::from(mentions(fact)) << bit);
+            case.mentions.push((atom, bits));
+            bits
+        });
+        while let new @ 1.. = mentions & !case.used {
+            case.used |= 1 << new.trailing_zeros();
+            case.pending.extend(facts().nth(new.trailing_zeros() as usize).cloned());
         }
-        pending.extend(self.definition(atom));
-        self.first_parameter(atom).into_iter().for_each(|first| self.meet(first, case, pending));
+        self.definition(atom).for_each(|fact| case.pending.push_back(fact));
+        self.first_parameter(atom).into_iter().for_each(|first| self.meet(first, case));
     }
 }
 
 fn row(form: &Form, atoms: &[Atom]) -> Option<Row> {
     let mut row = [0; MAX_ATOMS + 1];
-    for &(atom, factor) in &form.terms {
+    for &(atom, factor) in form.terms.iter() {
         row[atoms.iter().position(|it| *it == atom)?] = factor.try_into().ok()?;
     }
     row[MAX_ATOMS] = form.constant.try_into().ok()?;
     Some(row)
 }
 
-/// Fourier and Motzkin's elimination, which may leave rows out.
-fn contradict(mut rows: Vec<Row>, atoms: usize) -> bool {
-    for column in (0..atoms).rev() {
-        let bounds: Vec<Row> = rows.extract_if(.., |row| row[column] != 0).collect();
-        for low in bounds.iter().filter(|row| row[column] > 0) {
-            rows.extend(bounds.iter().filter(|row| row[column] < 0).filter_map(|high| combine(low, high, column)));
+/// Fourier and Motzkin's elimination, which may leave rows out. The rows of the case stay as they were.
+fn contradict(Case { rows, atoms, selections: [left, lows, highs], .. }: &mut Case) -> bool {
+    let given = rows.len();
+    left.clear();
+    left.extend(0..given);
+    for column in (0..atoms.len()).rev() {
+        lows.clear();
+        highs.clear();
+        let mut kept = 0;
+        for at in 0..left.len() {
+            match rows[left[at]][column] {
+                0 => (left[kept], kept) = (left[at], kept + 1),
+                1.. => lows.push(left[at]),
+                _ => highs.push(left[at]),
+            }
         }
-        rows.truncate(MAX_ROWS);
+        left.truncate(kept.min(MAX_ROWS));
+        for &low in lows.iter() {
+            for &high in highs.iter() {
+                if left.len() < MAX_ROWS
+                    && let Some(sum) = combine(&rows[low], &rows[high], column)
+                {
+                    left.push(rows.len());
+                    rows.push(sum);
+                }
+            }
+        }
     }
-    rows.iter().any(|row| row[MAX_ATOMS] < 0)
+    let is_contradiction = left.iter().any(|row| rows[*row][MAX_ATOMS] < 0);
+    rows.truncate(given);
+    is_contradiction
 }
 
 /// A sum of two rows without `column`, their last, with the least factors that the same integers satisfy.
 fn combine(low: &Row, high: &Row, column: usize) -> Option<Row> {
     let (mut sum, mut common) = ([0; MAX_ATOMS + 1], 0);
     let part = |at: usize| high[at].checked_mul(low[column])?.checked_sub(low[at].checked_mul(high[column])?);
-    for (at, factor) in sum[..column].iter_mut().enumerate() {
-        *factor = part(at)?;
-        common = gcd(factor.checked_abs()?.into(), common);
+    for at in (0..column).filter(|at| low[*at] | high[*at] != 0) {
+        sum[at] = part(at)?;
+        let magnitude = sum[at].checked_abs()?;
+        common = if common == 1 { 1 } else { gcd(magnitude, common) };
     }
-    let common = i64::try_from(common).ok()?.max(1);
-    sum[..column].iter_mut().for_each(|factor| *factor /= common);
-    sum[MAX_ATOMS] = part(MAX_ATOMS)?.div_euclid(common);
+    sum[MAX_ATOMS] = part(MAX_ATOMS)?;
+    if common > 1 {
+        sum.iter_mut().for_each(|number| *number = number.div_euclid(common));
+    }
     Some(sum)
 }

@@ -25,7 +25,9 @@ const MAX_FACTOR: i128 = 1 << 16;
 pub(super) struct Recursion<'a> {
     pub sizes: &'a mut Sizes,
     parameters: Range<Atom>,
-    sites: Vec<Rc<Site>>,
+    sites: Rc<[Rc<Site>]>,
+    /// The atoms of the parameters that some call changes, in their order.
+    varying: Vec<Atom>,
     /// How many calls can follow one another.
     depth: Estimate,
     /// Its depth is given, and it takes every branch of its step often.
@@ -48,7 +50,12 @@ impl<'a> Recursion<'a> {
     pub fn new(sizes: &'a mut Sizes, parameters: Range<Atom>, sites: Vec<Rc<Site>>, count: Option<Estimate>) -> Self {
         let (is_fold, depth, (bounds, never_rises)) =
             (count.is_some(), count.unwrap_or(Estimate::UNKNOWN), Default::default());
-        Recursion { sizes, parameters, sites, depth, is_fold, bounds, never_rises }
+        let varies = |at: &usize| sites.iter().any(|site| !site.arguments[*at].is_atom(parameters.start + *at));
+        let varying = (0..parameters.end.index() - parameters.start.index())
+            .filter(varies)
+            .map(|at| parameters.start + at)
+            .collect();
+        Recursion { sizes, parameters, sites: sites.into(), varying, depth, is_fold, bounds, never_rises }
     }
 
     /// Turns the work of one pass through the body into that of the whole recursion.
@@ -95,11 +102,10 @@ impl<'a> Recursion<'a> {
 
     /// Whether each atom of the parameters never rises, and never falls.
     pub fn trends(&mut self) -> Vec<[bool; 2]> {
-        self.atoms().map(|atom| [1, -1].map(|sign| self.never_rises(&Form::of(atom).times(sign)))).collect()
-    }
-
-    fn atoms(&self) -> impl Iterator<Item = Atom> + use<> {
-        (self.parameters.start.index()..self.parameters.end.index()).map(Atom::new)
+        let atoms = (self.parameters.start.index()..self.parameters.end.index()).map(Atom::new);
+        atoms
+            .map(|atom| [1, -1].map(|sign| !self.varies(atom) || self.never_rises(&Form::of(atom).times(sign))))
+            .collect()
     }
 
     /// A form over the parameters, as it is in the pass that a call starts.
@@ -111,8 +117,7 @@ impl<'a> Recursion<'a> {
     }
 
     fn varies(&self, atom: Atom) -> bool {
-        self.parameters.contains(&atom)
-            && self.sites.iter().any(|site| self.after(site, &Form::of(atom)) != Form::of(atom))
+        self.varying.binary_search(&atom).is_ok()
     }
 
     /// Whether `old * form + new * (form after the call) + slack` is at least 0.
@@ -151,8 +156,8 @@ impl<'a> Recursion<'a> {
     }
 
     fn varying_sizes(&self) -> Vec<Form> {
-        let is_size = |atom: &Atom| matches!(self.sizes.parameter(*atom), Some((_, 0))) && self.varies(*atom);
-        self.atoms().filter(is_size).map(Form::of).collect()
+        let is_size = |atom: &Atom| matches!(self.sizes.parameter(*atom), Some((_, 0)));
+        self.varying.iter().copied().filter(is_size).map(Form::of).collect()
     }
 
     /// The progress of each call, and a factor for the invariant that it needs, which is left in force.
@@ -320,10 +325,10 @@ impl<'a> Recursion<'a> {
             return (Estimate::UNKNOWN, false);
         }
         let (mut total, [mut rises, mut stalls, mut falls, mut is_loose]) = (Estimate::of(symbol), [false; 4]);
-        for site in self.sites.clone() {
-            let next = self.after(&site, &form);
+        for site in self.sites.clone().iter() {
+            let next = self.after(site, &form);
             is_loose |= self.is_vague(&next);
-            if self.holds(&site, &form, [1, -1, 0]) {
+            if self.holds(site, &form, [1, -1, 0]) {
                 (stalls, falls) = (true, falls || next != form);
                 continue;
             }

@@ -2,17 +2,21 @@
 //!
 //! Integers are taken not to wrap. Nothing is worked out until a time depends on it.
 
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::mem::replace;
+use std::rc::Rc;
 
 use index_vec::IndexVec;
 use indexmap::IndexSet;
 use irisc_graph::{Degree, VarId};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::class::{Class, Symbol};
+use super::class::{Class, FormId, Symbol};
 use super::estimate::Estimate;
 use super::form::{Atom, Fact, Form, SLACK};
+use super::prover::Case;
+use super::shared::Shared;
 
 /// How many atoms a parameter has: one for each form of a `Value`.
 pub(super) const ROLES: usize = 4;
@@ -31,7 +35,7 @@ pub(super) enum Kind {
         first: Atom,
     },
     /// How it grows, and how its negation does.
-    Grown(Box<[Estimate; 2]>),
+    Grown(Rc<[Estimate; 2]>),
     /// Its magnitude is at most a multiple of the form. If it is tight, it may well be that large.
     Like {
         form: Form,
@@ -51,7 +55,7 @@ pub(super) enum Kind {
     /// The greater, or else the lesser.
     Extreme([Form; 2], bool),
     /// One of the forms, with what holds in that case.
-    Cases(Vec<(Fact, Form)>),
+    Cases(Shared<(Fact, Form)>),
     /// A quantity of the element that a pass of a loop visits, with its greatest value and its sum over all passes.
     /// `owner` is the first atom of the loop.
     Each {
@@ -84,6 +88,11 @@ pub(super) struct Sizes {
     forms: IndexSet<Form, FxBuildHasher>,
     pub calls: IndexVec<CallId, Call>,
     instances: FxHashMap<(CallId, Atom), Atom>,
+    /// What `exactly` has found for instances, and `definition` for any atom.
+    exact: FxHashMap<Atom, Kind>,
+    definitions: FxHashMap<Atom, Option<Fact>>,
+    /// The prover's lists, which are kept for their memory.
+    pub case: Case,
     /// What holds at the current place.
     pub facts: Vec<Fact>,
     /// What each jump to a label says of its parameters, by the first of them.
@@ -106,7 +115,7 @@ impl Sizes {
     }
 
     pub fn grown(&mut self, growth: Estimate) -> Form {
-        self.fresh(Kind::Grown(Box::new([growth.clone(), growth])))
+        self.fresh(Kind::Grown(Rc::new([growth.clone(), growth])))
     }
 
     pub fn like(&mut self, form: &Form, is_tight: bool) -> Form {
@@ -124,14 +133,23 @@ impl Sizes {
         form.constant >= 0 && form.terms.iter().all(|&(atom, factor)| factor > 0 && self.atoms[atom].is_natural)
     }
 
+    /// Whether `a - b` is natural.
+    fn is_at_least(&self, a: &Form, b: &Form) -> bool {
+        let is_natural = |atom: Atom| match a.factor(atom).cmp(&b.factor(atom)) {
+            Ordering::Greater => self.atoms[atom].is_natural,
+            order => order.is_eq(),
+        };
+        a.constant >= b.constant && b.atoms().all(is_natural) && a.atoms().all(is_natural)
+    }
+
     pub fn is_part(&self, form: &Form) -> bool {
         form.atoms().any(|atom| matches!(self.atoms[atom].kind, Kind::Part(_)))
     }
 
     pub fn extreme(&mut self, a: &Form, b: &Form, is_greater: bool) -> Form {
-        let (over, under) = (a.add(-1, b), b.add(-1, a));
-        if self.is_natural(&over) || self.is_natural(&under) {
-            return if self.is_natural(&over) == is_greater { a.clone() } else { b.clone() };
+        let is_over = self.is_at_least(a, b);
+        if is_over || self.is_at_least(b, a) {
+            return if is_over == is_greater { a.clone() } else { b.clone() };
         }
         let form = self.fresh(Kind::Extreme([a.clone(), b.clone()], is_greater));
         if [a, b].into_iter().filter(|side| self.is_natural(side)).count() > usize::from(!is_greater) {
@@ -182,26 +200,40 @@ impl Sizes {
             }
             _ => return None,
         };
+        if let Some(known) = self.exact.get(&atom) {
+            return Some(known.clone());
+        }
         let mut kind = self.exactly(original)?;
         let mut instance = |form: &Form| self.instance(call, form);
         match &mut kind {
             Kind::AtMost(form) | Kind::Quotient { form, .. } => *form = instance(form),
             Kind::Product(forms) | Kind::Extreme(forms, _) => *forms = forms.each_ref().map(instance),
             Kind::Cases(cases) => {
-                cases.iter_mut().for_each(|case| *case = (case.0.map(&mut instance), instance(&case.1)))
+                *cases = cases.iter().map(|case| (case.0.map(&mut instance), instance(&case.1))).collect()
             }
             _ => return None,
         }
+        self.exact.insert(atom, kind.clone());
         Some(kind)
     }
 
     /// What holds wherever the atom has been computed.
     pub fn definition(&mut self, atom: Atom) -> impl Iterator<Item = Fact> + use<> {
-        let own = Form::of(atom);
+        let definition = self.definitions.get(&atom).cloned().unwrap_or_else(|| {
+            let found = self.find_definition(atom);
+            self.definitions.insert(atom, found.clone());
+            found
+        });
+        let jumps = || self.entries.get(&atom).filter(|_| self.follows_labels).map(|jumps| Fact::Any(jumps[..].into()));
+        self.atoms[atom].is_natural.then(|| Fact::Holds(Form::of(atom))).into_iter().chain(definition.or_else(jumps))
+    }
+
+    fn find_definition(&mut self, atom: Atom) -> Option<Fact> {
+        let (kind, own) = (self.exactly(atom)?, Form::of(atom));
         let is = |fact: Fact, form: &Form| Fact::all([fact, Fact::equal(&own, form)[0].clone()]);
-        let definition = match self.exactly(atom) {
-            Some(Kind::AtMost(form)) => Some(Fact::at_most(&own, &form)),
-            Some(Kind::Quotient { form, divisor, truncates }) => {
+        match kind {
+            Kind::AtMost(form) => Some(Fact::at_most(&own, &form)),
+            Kind::Quotient { form, divisor, truncates } => {
                 let rest = form.add(-divisor, &own);
                 let between =
                     |low: i128, high| [Fact::Holds(rest.offset(-low)), Fact::at_most(&rest, &Form::number(high))];
@@ -209,17 +241,16 @@ impl Sizes {
                 let (low, high) = if truncates { (1 - divisor, 0) } else { (0, divisor - 1) };
                 Some(Fact::any([case(form.clone(), 0, divisor - 1), case(form.times(-1).offset(-1), low, high)]))
             }
-            Some(Kind::Product([a, b])) => {
+            Kind::Product([a, b]) => {
                 Some(Fact::any([a.times(-1).offset(-1), b.times(-1).offset(-1), own.clone()].map(Fact::Holds)))
             }
-            Some(Kind::Extreme([a, b], is_greater)) => {
+            Kind::Extreme([a, b], is_greater) => {
                 let (high, low) = if is_greater { (&a, &b) } else { (&b, &a) };
                 Some(Fact::any([is(Fact::at_most(low, high), &a), is(Fact::at_most(high, low), &b)]))
             }
-            Some(Kind::Cases(cases)) => Some(Fact::any(cases.into_iter().map(|(fact, form)| is(fact, &form)))),
-            _ => self.entries.get(&atom).filter(|_| self.follows_labels).map(|jumps| Fact::Any(jumps[..].into())),
-        };
-        self.atoms[atom].is_natural.then_some(Fact::Holds(own)).into_iter().chain(definition)
+            Kind::Cases(cases) => Some(Fact::any(cases.iter().map(|(fact, form)| is(fact.clone(), form)))),
+            _ => None,
+        }
     }
 
     /// Forms of which one is at least `form`. It takes apart only the atoms from `first` on.
@@ -230,7 +261,7 @@ impl Sizes {
                 let forms = match self.exactly(atom)? {
                     Kind::AtMost(form) if factor > 0 => vec![form],
                     Kind::Extreme(forms, is_greater) if is_greater == (factor > 0) => forms.into(),
-                    Kind::Cases(cases) => cases.into_iter().map(|case| case.1).collect(),
+                    Kind::Cases(cases) => cases.iter().map(|case| case.1.clone()).collect(),
                     _ => return None,
                 };
                 room = room.checked_sub(forms.len())?;
@@ -244,12 +275,12 @@ impl Sizes {
         done
     }
 
-    pub fn intern(&mut self, form: Form) -> usize {
-        self.forms.insert_full(form).0
+    pub fn intern(&mut self, form: Form) -> FormId {
+        FormId::new(self.forms.insert_full(form).0)
     }
 
-    pub fn form(&self, number: usize) -> Form {
-        self.forms[number].clone()
+    pub fn form(&self, id: FormId) -> Form {
+        self.forms[id.index()].clone()
     }
 
     /// The symbol for a form over parameters.
@@ -273,18 +304,20 @@ impl Sizes {
 
     /// An estimate in which each element that is visited from the atom `first` on counts as the greatest.
     pub fn at_greatest(&mut self, estimate: &Estimate, first: Atom) -> Estimate {
-        estimate.substitute(|symbol| match self.visited(symbol) {
+        estimate.revise(|symbol| match self.visited(symbol) {
             Some((most, _, owner)) if owner >= first => {
                 let growth = self.grow(&most);
-                self.at_greatest(&growth, first)
+                Some(self.at_greatest(&growth, first))
             }
-            _ => Estimate::of(symbol),
+            _ => None,
         })
     }
 
     fn visited(&self, symbol: Symbol) -> Option<(Form, Form, Atom)> {
         let Symbol::Above(form) = symbol else { return None };
-        let Kind::Each { most, total, owner } = &self.atoms[self.forms[form].atoms().next()?].kind else { return None };
+        let Kind::Each { most, total, owner } = &self.atoms[self.forms[form.index()].atoms().next()?].kind else {
+            return None;
+        };
         Some((most.clone(), total.clone(), *owner))
     }
 
@@ -338,9 +371,9 @@ impl Sizes {
         } else if self.facts.is_empty() || (is_symbol && form.terms.len() == 1) {
             return estimate;
         }
-        estimate.substitute(|symbol| match symbol {
-            Symbol::Above(form) if self.proves(&self.form(form).times(-1).offset(SLACK)) => Estimate::CONSTANT,
-            _ => Estimate::of(symbol),
+        estimate.revise(|symbol| {
+            let Symbol::Above(form) = symbol else { return None };
+            self.proves(&self.form(form).times(-1).offset(SLACK)).then_some(Estimate::CONSTANT)
         })
     }
 
@@ -349,6 +382,9 @@ impl Sizes {
     }
 
     fn sum_up(&mut self, form: &Form, quotients: u8) -> Estimate {
+        if form.terms.is_empty() {
+            return Estimate::CONSTANT;
+        }
         // A multiple of the form has the dividend in it, which may cancel.
         for &(atom, factor) in form.terms.iter().filter(|_| quotients > 0) {
             if let Some(Kind::Quotient { form: dividend, divisor, .. }) = self.exactly(atom) {
@@ -363,12 +399,12 @@ impl Sizes {
         for &(atom, factor) in form.terms.iter().filter(|term| !is_whole || sizes.factor(term.0) == 0) {
             total = total.plus(self.growth(atom, factor > 0));
         }
-        let taken = form.part(|_, factor| factor < 0).times(-1);
-        if taken.terms.is_empty() || sizes.terms.len() == form.terms.len() {
+        if form.terms.iter().all(|term| term.1 > 0) || sizes.terms.len() == form.terms.len() {
             return total;
         }
+        let taken = form.part(|_, factor| factor < 0).times(-1);
         let (added, taken) = (self.sum_up(&form.part(|_, factor| factor > 0), 0).low, self.sum_up(&taken, 0).high);
-        let atoms = |symbol| if let Symbol::Above(form) = symbol { &self.forms[form].terms[..] } else { &[] };
+        let atoms = |symbol| if let Symbol::Above(form) = symbol { &self.forms[form.index()].terms[..] } else { &[] };
         let may_cancel = |taken: Class| {
             taken.symbols().flat_map(atoms).any(|it| added.symbols().flat_map(atoms).any(|own| own == it))
         };
@@ -408,8 +444,8 @@ impl Sizes {
                 let [a, b] = forms.map(|form| self.grow(&form.times(sign)));
                 if is_greater == (sign > 0) { a.plus(b) } else { a.least(&b) }
             }
-            Kind::Cases(cases) => cases.into_iter().fold(Estimate::CONSTANT, |all, (fact, form)| {
-                all.plus(self.given(&[fact], |this| this.grow(&form.times(sign))))
+            Kind::Cases(cases) => cases.iter().fold(Estimate::CONSTANT, |all, (fact, form)| {
+                all.plus(self.given(std::slice::from_ref(fact), |this| this.grow(&form.times(sign))))
             }),
             Kind::Instance(original, ..) if self.parameter(original).is_some() => Estimate::UNKNOWN,
             Kind::Instance(original, call, _) => {

@@ -24,7 +24,7 @@ pub(super) struct Value {
     /// The number of bytes of a string, whose size counts characters.
     pub bytes: Option<Form>,
     /// What holds if it is true, and if it is false.
-    pub test: Option<[Fact; 2]>,
+    pub test: Option<Rc<[Fact; 2]>>,
     /// A known function, and the arguments that it has been given.
     pub function: Option<(Callee, Vec<Value>)>,
 }
@@ -155,7 +155,7 @@ impl Sizes {
         if cases.iter().any(|case| case.1.test.is_some()) {
             let when =
                 |truth| Fact::any(cases.iter().map(|(fact, value)| Fact::all([fact.clone(), value.fact(truth)])));
-            value.test = Some([when(true), when(false)]);
+            value.test = Some(Rc::new([when(true), when(false)]));
         }
         if cases.iter().any(|case| case.1.size != value.size) {
             value.size = self.fresh(Kind::Cases(cases.drain(..).map(|(fact, value)| (fact, value.size)).collect()));

@@ -62,13 +62,18 @@ impl Work {
     }
 
     pub fn paths(&self) -> impl Iterator<Item = Path> {
-        self.0.iter().cloned().chain(self.0.is_empty().then(Path::default))
+        self.clone().into_paths()
+    }
+
+    fn into_paths(self) -> impl Iterator<Item = Path> {
+        let idle = self.0.is_empty().then(Path::default);
+        self.0.into_iter().chain(idle)
     }
 
     /// The worst case. A call of a function whose analysis has not ended takes an unknown time.
     pub fn time(&self) -> Estimate {
-        let time = |path: Path| if path.calls.is_empty() { path.time } else { path.time.at_least() };
-        self.paths().map(time).fold(Estimate::CONSTANT, Estimate::plus)
+        let time = |path: &Path| if path.calls.is_empty() { path.time.clone() } else { path.time.at_least() };
+        self.0.iter().map(time).fold(Estimate::CONSTANT, Estimate::plus)
     }
 
     pub fn then(self, next: Work) -> Work {
@@ -83,7 +88,11 @@ impl Work {
     }
 
     pub fn or(self, other: Work) -> Work {
-        if self.0.is_empty() && other.0.is_empty() { self } else { self.paths().chain(other.paths()).collect() }
+        if self.0.is_empty() && other.0.is_empty() {
+            self
+        } else {
+            self.into_paths().chain(other.into_paths()).collect()
+        }
     }
 
     /// The same paths with other times, and with calls that are made at least this often.
