@@ -115,7 +115,8 @@ impl Pattern {
 impl Program {
     /// Visits `root` and every node below it, parents first, in the order of evaluation.
     pub fn for_each_node(&self, root: NodeId, mut visit: impl FnMut(NodeId)) {
-        let mut pending = vec![root];
+        let mut pending = Vec::with_capacity(32);
+        pending.push(root);
         while let Some(node) = pending.pop() {
             visit(node);
             let first = pending.len();

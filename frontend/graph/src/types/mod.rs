@@ -129,12 +129,25 @@ impl Bound {
 impl Type {
     /// The types that this one is made of.
     pub fn parts(&self) -> Vec<TypeId> {
-        let mut parts = Vec::new();
-        self.map_parts(|part| {
-            parts.push(part);
-            part
-        });
-        parts
+        use Type::*;
+        match self {
+            Tuple(parts) | Data(_, parts) => parts.to_vec(),
+            Record(fields) => fields.iter().map(|field| field.1).collect(),
+            List(part)
+            | Map(part)
+            | Stream(part)
+            | Ref(part)
+            | Linear(part)
+            | Borrow(part)
+            | Thunk(part)
+            | Naming(part)
+            | Forall(_, part)
+            | Array(part, _)
+            | Refined { base: part, .. } => vec![*part],
+            Arrow(parameter, result) => vec![*parameter, *result],
+            Any | Int | Int32 | Bool | Float64 | Float32 | String | Program | Collection | Handler(_) | Var(_)
+            | Nat | Exactly(_) => Vec::new(),
+        }
     }
 
     /// The same form, made of other types.

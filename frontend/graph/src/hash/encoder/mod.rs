@@ -45,7 +45,9 @@ impl<'a> Encoder<'a> {
         address
     }
 
-    pub fn cost_bytes(mut self, cost: &Cost) -> Vec<u8> {
+    /// Appends the bytes of a cost.
+    pub fn with_cost(mut self, bytes: Vec<u8>, cost: &Cost) -> Vec<u8> {
+        self.bytes = bytes;
         self.cost(cost);
         self.bytes
     }
