@@ -15,6 +15,8 @@ const MAX_FACTS: usize = 32;
 const MAX_ATOMS: usize = 15;
 const MAX_ROWS: usize = 64;
 const MAX_CASES: u32 = 40;
+/// A prime, since the atoms of parameters come in fours.
+const BUCKETS: usize = 31;
 
 /// That a sum is at least 0: a factor for each atom of a case, and then the constant.
 type Row = [i64; MAX_ATOMS + 1];
@@ -29,8 +31,8 @@ pub(super) struct Case {
     used: u32,
     /// The facts that have not been read yet.
     pending: VecDeque<Fact>,
-    /// For each atom that a case has met, a bit for each fact that mentions it.
-    mentions: Vec<(Atom, u32)>,
+    /// A bit for each fact that may mention an atom, by the atom's remainder.
+    mentions: [u32; BUCKETS],
     /// The rows that an elimination has left, and those that bound its current atom from below and from above.
     selections: [Vec<usize>; 3],
 }
@@ -45,7 +47,13 @@ impl Sizes {
             return false;
         }
         let (allowed, mut fuel, mut case) = (self.fuel.min(MAX_CASES), self.fuel.min(MAX_CASES), take(&mut self.case));
-        case.mentions.clear();
+        case.mentions.fill(0);
+        for (bit, fact) in self.facts.iter().rev().take(MAX_FACTS).enumerate() {
+            fact.has(&mut |form| {
+                form.atoms().for_each(|atom| case.mentions[atom.index() % BUCKETS] |= 1 << bit);
+                false
+            });
+        }
         let is_proved = self.refutes(&mut case, Fact::Holds(goal.times(-1).offset(-1)), 0, &mut fuel);
         (self.fuel, self.case) = (self.fuel - (allowed - fuel), case);
         is_proved
@@ -83,16 +91,15 @@ impl Sizes {
             return;
         }
         case.atoms.push(atom);
-        let facts = || self.facts.iter().rev().take(MAX_FACTS);
-        let mentions = case.mentions.iter().find(|known| known.0 == atom).map(|known| known.1).unwrap_or_else(|| {
-            let mentions = |fact: &Fact| fact.has(&mut |form| form.atoms().any(|own| own == atom));
-            let bits = facts().enumerate().fold(0, |bits, (bit, fact)| bits | u32::from(mentions(fact)) << bit);
-            case.mentions.push((atom, bits));
-            bits
-        });
-        while let new @ 1.. = mentions & !case.used {
-            case.used |= 1 << new.trailing_zeros();
-            case.pending.extend(facts().nth(new.trailing_zeros() as usize).cloned());
+        let mut candidates = case.mentions[atom.index() % BUCKETS] & !case.used;
+        while candidates != 0 {
+            let bit = candidates.trailing_zeros() as usize;
+            let fact = &self.facts[self.facts.len() - 1 - bit];
+            if fact.has(&mut |form| form.atoms().any(|own| own == atom)) {
+                case.used |= 1 << bit;
+                case.pending.push_back(fact.clone());
+            }
+            candidates &= candidates - 1;
         }
         self.definition(atom).for_each(|fact| case.pending.push_back(fact));
         self.first_parameter(atom).into_iter().for_each(|first| self.meet(first, case));
