@@ -83,9 +83,7 @@ impl<'p> Core<'p> {
     }
 
     pub(crate) fn hash_step(&self, rule: Rule, costs: &[&Cost], parts: impl Iterator<Item = Digest>) -> Digest {
-        let mut bytes = Vec::with_capacity(256);
-        bytes.push(rule as u8);
-        let mut bytes = costs.iter().fold(bytes, |bytes, cost| Encoder::new(self).with_cost(bytes, cost));
+        let mut bytes = costs.iter().fold(vec![rule as u8], |bytes, cost| Encoder::new(self).with_cost(bytes, cost));
         parts.for_each(|digest| bytes.extend_from_slice(&digest.0));
         Digest::of(&bytes)
     }

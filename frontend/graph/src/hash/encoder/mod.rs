@@ -45,9 +45,10 @@ impl<'a> Encoder<'a> {
         address
     }
 
-    /// Appends the bytes of a cost.
+    /// Appends the bytes of a cost, and leaves room for a few digests.
     pub fn with_cost(mut self, bytes: Vec<u8>, cost: &Cost) -> Vec<u8> {
         self.bytes = bytes;
+        self.bytes.reserve(200);
         self.cost(cost);
         self.bytes
     }
