@@ -48,13 +48,25 @@ fn explanations(project: &Path) -> String {
     format!("&[{table}]")
 }
 
+/// The source of the static library. Rust's standard library has a reader of DWARF for the backtrace of a panic, which
+/// would be a third of a small executable. With a stub for the walk over the stack, link-time optimisation drops it.
+const WRAPPER: &str = r#"
+extern crate irisc_interpreter;
+
+#[unsafe(no_mangle)]
+extern "C" fn _Unwind_Backtrace(_visit: *const u8, _state: *mut u8) -> i32 {
+    const END_OF_STACK: i32 = 5;
+    END_OF_STACK
+}
+"#;
+
 /// Cargo cannot make one package depend on another's static library, so this builds a wrapper crate on its own.
 fn build_runtime(project: &Path, out: &Path) -> Vec<u8> {
     let (wrapper, target) = (out.join("wrapper"), given("TARGET"));
     let builds = setting("IRISC_RUNTIME_TARGET_DIR").unwrap_or_else(|| out.join("target"));
     fs::create_dir_all(&wrapper).unwrap();
     fs::write(wrapper.join("Cargo.toml"), wrapper_manifest()).unwrap();
-    fs::write(wrapper.join("lib.rs"), "extern crate irisc_interpreter;\n").unwrap();
+    fs::write(wrapper.join("lib.rs"), WRAPPER).unwrap();
     println!("cargo::rerun-if-changed={}", project.join("Cargo.lock").display());
     fs::copy(project.join("Cargo.lock"), wrapper.join("Cargo.lock")).unwrap();
 

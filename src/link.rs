@@ -14,7 +14,8 @@ use crate::status::{Failure, Outcome};
 /// The runtime and the interpreter as a static library, made by the build script.
 static RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.a"));
 
-const OPTIONS: &[&str] = &["-Wl,--gc-sections,--as-needed", "-static-libgcc", "-lpthread", "-ldl", "-lm"];
+/// The runtime has its own `_Unwind_Backtrace`, which `muldefs` lets stand before that of libgcc.
+const OPTIONS: &[&str] = &["-Wl,--gc-sections,--as-needed,-z,muldefs", "-static-libgcc", "-lpthread", "-ldl", "-lm"];
 
 /// A library shows and uses no symbol of its runtime outside, so that several can be loaded together. It stays loaded,
 /// since threads may have state in it.

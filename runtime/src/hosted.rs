@@ -63,8 +63,11 @@ pub trait Table {
     /// Visits each key with its value, in an order that differs from run to run and so must not show.
     fn for_each(&self, visit: &mut dyn FnMut(&Value, &Value) -> Outcome<()>) -> Outcome<()>;
 
-    /// Visits each value to which it owns a reference.
+    /// Visits each value, and each key that may be large, likewise.
     fn for_each_held<'a>(&'a self, visit: &mut dyn FnMut(Lent<'a>));
+
+    /// Visits each object to which it owns a reference.
+    fn for_each_child(&self, visit: &mut dyn FnMut(Object));
 
     /// Says whether the two have the same keys, and if so adds the two values of each.
     fn pair_with(&self, other: &dyn Table, pairs: &mut Vec<(Value, Value)>) -> Outcome<bool>;
@@ -170,14 +173,13 @@ pub(crate) unsafe fn state<'a>(object: Object) -> &'a Value {
 /// # Safety
 /// The object is opaque or a host function, and live.
 pub(crate) unsafe fn for_each_child(object: Object, visit: &mut dyn FnMut(Object)) {
-    let mut visit = |held: Lent| held.object().into_iter().for_each(&mut *visit);
     // SAFETY: the caller's promise, and the kind is tested.
     unsafe {
-        visit(state(object).lend());
+        state(object).object().into_iter().for_each(&mut *visit);
         if (*object).kind == kind::OPAQUE
             && let Some(table) = opaque(object).as_table()
         {
-            table.for_each_held(&mut visit);
+            table.for_each_child(visit);
         }
     }
 }

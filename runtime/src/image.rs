@@ -190,6 +190,12 @@ impl Image {
         CURRENT.with_borrow(|current| current.as_ref().map(|current| current.image().clone()))
     }
 
+    /// Runs `work` with the image of this thread, if it has one.
+    #[inline]
+    pub(crate) fn with_any<T>(work: impl FnOnce(Option<&Image>) -> T) -> T {
+        CURRENT.with_borrow(|current| work(current.as_ref().map(|current| &**current.image())))
+    }
+
     /// The image that this thread runs.
     pub fn current() -> Arc<Image> {
         with_current(|current| current.image().clone())

@@ -9,6 +9,7 @@ pub mod cast;
 pub mod cell;
 pub mod compare;
 mod dict;
+mod digits;
 pub mod effects;
 pub mod exact;
 pub mod fault;
@@ -32,6 +33,7 @@ pub mod show;
 mod stream;
 pub mod string;
 mod sync;
+mod table;
 #[cfg(test)]
 mod tests;
 pub mod value;

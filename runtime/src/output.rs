@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal};
 use std::sync::{Mutex, MutexGuard, OnceLock};
 
 use crate::sync::lock;
-use crate::{Fault, Outcome, Value, readiness, session, show};
+use crate::{Fault, Outcome, Value, digits, readiness, session, show};
 
 const CAPACITY: usize = 32 << 10;
 
@@ -19,7 +19,7 @@ pub fn write_value(value: &Value, end: &[u8]) -> Outcome<()> {
     if let Some(bytes) = value.as_bytes() {
         write_parts(bytes, end)
     } else if let Some(number) = value.as_int() {
-        write_parts(show::decimal(number, &mut [0; _]), end)
+        write_parts(digits::decimal(number, &mut [0; _]), end)
     } else {
         let mut text = Vec::new();
         show::write(value, &mut text)?;

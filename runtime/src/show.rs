@@ -6,36 +6,22 @@ use irisc_graph::TypeId;
 use rustc_hash::FxHashSet;
 
 use crate::cast::Shape;
+use crate::digits::{decimal, write_shortest};
 use crate::fault::EXCERPT;
 use crate::image::with_shapes;
 use crate::notation::Notation;
 use crate::{Image, Outcome, Value, View, cell, heap, string};
 
-/// The decimal digits of a number, written at the end of `buffer`.
-#[inline]
-pub(crate) fn decimal(number: i64, buffer: &mut [u8; 20]) -> &[u8] {
-    let (mut rest, mut start) = (number.unsigned_abs(), buffer.len());
-    loop {
-        start -= 1;
-        buffer[start] = b'0' + (rest % 10) as u8;
-        rest /= 10;
-        if rest == 0 {
-            break;
-        }
-    }
-    if number < 0 {
-        start -= 1;
-        buffer[start] = b'-';
-    }
-    &buffer[start..]
-}
+/// How deep the calls that write the parts of a value may nest. What lies deeper becomes a task.
+const MAX_DEPTH: usize = 8;
 
 /// Adds what `print` writes for a value: a string bare, and anything else as it would be written in a program.
 pub fn write(value: &Value, out: &mut Vec<u8>) -> Outcome<()> {
     match value.view() {
         View::String(bytes) => out.extend_from_slice(bytes),
         View::Int(number) => out.extend_from_slice(decimal(number, &mut [0; _])),
-        _ => return Writer::new(Image::try_current().as_deref(), out, usize::MAX).write(value, None),
+        View::Float(number) => write_shortest(number, out),
+        _ => return Image::with_any(|image| Writer::new(image, out, usize::MAX).write(value, None)),
     }
     Ok(())
 }
@@ -52,7 +38,7 @@ pub(crate) fn inspect(value: &Value, ty: Option<i64>) -> Outcome {
 
 /// The start of a value's text, for a message. A string is quoted.
 pub fn excerpt(value: &Value, limit: usize) -> String {
-    excerpt_in(Image::try_current().as_deref(), value, limit)
+    Image::with_any(|image| excerpt_in(image, value, limit))
 }
 
 pub(crate) fn excerpt_in(image: Option<&Image>, value: &Value, limit: usize) -> String {
@@ -117,33 +103,45 @@ struct Writer<'a> {
     /// Writing stops soon after the text has grown past this length.
     limit: usize,
     tasks: Vec<Task>,
+    depth: usize,
     /// The cells whose content is being written.
     open_cells: FxHashSet<u64>,
 }
 
 impl<'a> Writer<'a> {
     fn new(image: Option<&'a Image>, out: &'a mut Vec<u8>, limit: usize) -> Writer<'a> {
-        Writer { image, out, limit, tasks: Vec::new(), open_cells: FxHashSet::default() }
+        Writer { image, out, limit, tasks: Vec::new(), depth: 0, open_cells: FxHashSet::default() }
     }
 
-    fn write(mut self, value: &Value, shape: Option<Shape>) -> Outcome<()> {
+    fn write(&mut self, value: &Value, shape: Option<Shape>) -> Outcome<()> {
         self.value(value, shape)?;
         while let Some(task) = self.tasks.pop().filter(|_| self.out.len() <= self.limit) {
-            if self.out.capacity() - self.out.len() < 64 {
-                heap::check_room(self.out.capacity())?;
-            }
+            self.check_room()?;
             match task {
                 Task::Value(value, shape) => self.value(&value, shape)?,
                 Task::Text(text) => self.text(text),
-                Task::Rest(whole, position, notation) => self.rest(whole, position, notation)?,
+                Task::Rest(whole, position, notation) => self.rest(&whole, position, notation)?,
                 Task::LeaveCell(cell) => drop(self.open_cells.remove(&cell)),
             }
         }
         Ok(())
     }
 
+    fn check_room(&self) -> Outcome<()> {
+        if self.out.capacity() - self.out.len() < 64 { heap::check_room(self.out.capacity()) } else { Ok(()) }
+    }
+
+    /// For a few bytes, a call to copy them does not pay.
+    #[inline(always)]
+    fn short(&mut self, bytes: &[u8]) {
+        for byte in bytes {
+            self.out.push(*byte);
+        }
+    }
+
+    #[inline(always)]
     fn text(&mut self, text: &str) {
-        self.out.extend_from_slice(text.as_bytes());
+        self.short(text.as_bytes());
     }
 
     fn value(&mut self, value: &Value, shape: Option<Shape>) -> Outcome<()> {
@@ -151,19 +149,19 @@ impl<'a> Writer<'a> {
         match value.view() {
             View::Int(number) => self.out.extend_from_slice(decimal(number, &mut [0; _])),
             View::Int32(number) => self.out.extend_from_slice(decimal(number.into(), &mut [0; _])),
-            View::Float(number) => _ = write!(self.out, "{number:?}"),
+            View::Float(number) => write_shortest(number, self.out),
             View::Float32(number) => _ = write!(self.out, "{number:?}"),
             View::Bool(truth) => self.text(if truth { "true" } else { "false" }),
             View::String(bytes) => self.quoted(bytes),
             View::Function => self.text("<function>"),
             View::Opaque(opaque) if let Some(table) = opaque.as_table() => self.entries(table.sorted()?, notation),
             View::Opaque(opaque) => self.text(&opaque.show()),
-            View::Sequence(_) => self.open(value, notation),
+            View::Sequence(_) => self.open(value, notation)?,
             View::Variant(variant) => {
                 let declared = self.image.and_then(|image| image.tables().constructors.get(variant.constructor));
                 self.text(declared.map_or("<constructor>", |constructor| &constructor.name));
                 if !variant.slots.is_empty() {
-                    self.open(value, notation);
+                    self.open(value, notation)?;
                 }
             }
             View::Map(map) => self.entries(map.sorted().map(|(key, value)| (key, value.owned())).collect(), notation),
@@ -190,38 +188,54 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn open(&mut self, whole: &Value, notation: Notation) {
+    fn open(&mut self, whole: &Value, notation: Notation) -> Outcome<()> {
         self.text(notation.opening());
-        self.tasks.push(Task::Rest(whole.clone(), 0, notation));
+        if self.depth == MAX_DEPTH {
+            self.tasks.push(Task::Rest(whole.clone(), 0, notation));
+            return Ok(());
+        }
+        self.depth += 1;
+        self.rest(whole, 0, notation)?;
+        self.depth -= 1;
+        Ok(())
     }
 
-    fn rest(&mut self, whole: Value, position: usize, notation: Notation) -> Outcome<()> {
+    fn rest(&mut self, whole: &Value, first: usize, notation: Notation) -> Outcome<()> {
         let (parts, end) = match whole.view() {
             View::Variant(variant) => {
                 let declared = self.image.and_then(|image| image.tables().constructors.get(variant.constructor));
                 (variant.fields(declared.map_or(0, |constructor| constructor.arity as usize)), ")")
             }
-            _ => (whole.to_sequence()?, notation.closing(position)),
+            _ => whole.to_sequence().map(|parts| (parts, notation.closing(parts.len())))?,
         };
-        let Some(part) = parts.get(position).map(|part| part.owned()) else {
-            self.text(end);
-            return Ok(());
-        };
-        if position > 0 {
-            self.text(", ");
+        let waiting = self.tasks.len();
+        for (position, part) in (first..).zip(parts.slice(first..parts.len()).iter()) {
+            self.check_room()?;
+            if position > 0 {
+                self.text(", ");
+            }
+            if let Some(name) = notation.name(position) {
+                self.text(name);
+                self.text(" = ");
+            }
+            match part.as_int() {
+                Some(number) => self.short(decimal(number, &mut [0; _])),
+                None => self.value(&part, notation.part(position))?,
+            }
+            if self.tasks.len() > waiting || self.out.len() > self.limit {
+                self.tasks.insert(waiting, Task::Rest(whole.clone(), position + 1, notation));
+                return Ok(());
+            }
         }
-        if let Some(name) = notation.name(position) {
-            self.text(name);
-            self.text(" = ");
-        }
-        self.tasks.push(Task::Rest(whole, position + 1, notation));
-        self.value(&part, notation.part(position))
+        self.text(end);
+        Ok(())
     }
 
     fn quoted(&mut self, bytes: &[u8]) {
         self.text("\"");
         for character in string::characters(bytes).take(self.limit) {
             match *character {
+                [plain @ (b' ' | b'!' | b'#'..=b'[' | b']'..=b'~')] => self.out.push(plain),
                 [b'"'] => self.text("\\\""),
                 [b'\\'] => self.text("\\\\"),
                 [b'\n'] => self.text("\\n"),

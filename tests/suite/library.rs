@@ -3,7 +3,7 @@
 use crate::support::{Engine, Folder};
 
 /// A part of the names of the symbols behind each module.
-const CODE: [&str; 5] = ["4dict4flat", "7library6bigint", "regex_automata", "csv_core", "6chrono"];
+const CODE: [&str; 5] = ["4dict3key", "7library6bigint", "regex_automata", "csv_core", "6chrono"];
 
 const ALL: &str = r#"
 import "stdlib/bigint" as Big

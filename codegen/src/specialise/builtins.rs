@@ -116,6 +116,8 @@ impl Lowering<'_, '_> {
         if info.effect == Some(Effect::Eval) || function.is_some() && callback.is_none() {
             self.lose_functions();
         }
+        let apart = self.with_key_apart(builtin, args);
+        let (called, args) = apart.as_ref().map_or((builtin, args), |(called, args)| (*called, args));
         let operand = |(position, arg)| match callback {
             Some((closure, _)) if Some(position) == function => closure,
             _ => self.dynamic(arg),
@@ -125,7 +127,7 @@ impl Lowering<'_, '_> {
         let catchable = builtin.may_raise() && self.world.module.catches;
         let total = self.world.never_fails(builtin, &shapes);
         self.observables += usize::from(!total);
-        let value = self.b.value(Op::Builtin { builtin, place, catchable, total }, &operands, Ty::Dyn);
+        let value = self.b.value(Op::Builtin { builtin: called, place, catchable, total }, &operands, Ty::Dyn);
         if catchable {
             let raised = self.world.raised_by(builtin);
             self.pass_on_exception(raised);

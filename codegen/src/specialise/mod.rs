@@ -24,6 +24,7 @@ mod externs;
 mod facts;
 mod functions;
 mod groups;
+mod keys;
 mod lines;
 mod lowering;
 mod objects;

@@ -1,10 +1,12 @@
 //! The built-ins behind forms of syntax: `++`, slices, `for` over a dynamic value, and the formats of holes.
 
+use std::io::Write;
+
 use irisc_graph::text_format::{Align, Format, Notation};
 
 use super::lists;
 use crate::number::Number;
-use crate::{Fault, Outcome, Value, View, sequence, show, string};
+use crate::{Fault, Outcome, Value, View, digits, sequence, show, string};
 
 pub(super) fn join(first: Value, second: &Value) -> Outcome {
     if first.as_bytes().is_some() && second.as_bytes().is_some() {
@@ -41,33 +43,33 @@ pub(super) fn formatted(value: &Value, format: &Value) -> Outcome {
     let parsed = str::from_utf8(format.to_bytes()?).ok().and_then(Format::parse);
     let format = parsed.ok_or_else(|| Fault::mismatch("a format", format))?;
     let is_text = format.notation.is_none() && matches!(value.view(), View::Bool(_));
-    let Some(number) = Number::seen_in(value.view()).filter(|_| !is_text) else {
-        if format.notation.is_some() {
-            return Err(Fault::mismatch("a number", value));
+    string::written(|text| {
+        let Some(number) = Number::seen_in(value.view()).filter(|_| !is_text) else {
+            if format.notation.is_some() {
+                return Err(Fault::mismatch("a number", value));
+            }
+            show::write(value, text)?;
+            if let Some(kept) = format.precision {
+                text.truncate(string::characters(text).take(kept.into()).map(<[u8]>::len).sum());
+            }
+            pad(text, &format, Align::Left);
+            return Ok(());
+        };
+        write_number(number, value, &format, text)?;
+        if format.plus && !text.starts_with(b"-") && text != b"NaN" {
+            text.insert(0, b'+');
         }
-        let text = shown(value)?;
-        let kept = string::characters(&text).take(format.precision.map_or(usize::MAX, usize::from));
-        return padded(&text[..kept.map(<[u8]>::len).sum()], &format, Align::Left);
-    };
-    let mut text = digits(number, value, &format)?;
-    if format.plus && !text.starts_with(b"-") && text != b"NaN" {
-        text.insert(0, b'+');
-    }
-    if format.zeros {
-        let (sign, missing) =
-            (usize::from(matches!(text[0], b'+' | b'-')), usize::from(format.width).saturating_sub(text.len()));
-        text.splice(sign..sign, std::iter::repeat_n(b'0', missing));
-    }
-    padded(&text, &format, Align::Right)
-}
-
-fn shown(value: &Value) -> Outcome<Vec<u8>> {
-    let mut text = Vec::new();
-    show::write(value, &mut text).map(|()| text)
+        if format.zeros {
+            let sign = usize::from(matches!(text[0], b'+' | b'-'));
+            insert(text, sign, '0', usize::from(format.width).saturating_sub(text.len()));
+        }
+        pad(text, &format, Align::Right);
+        Ok(())
+    })
 }
 
 /// A number with its minus, before it is filled to its width.
-fn digits(number: Number, value: &Value, format: &Format) -> Outcome<Vec<u8>> {
+fn write_number(number: Number, value: &Value, format: &Format, out: &mut Vec<u8>) -> Outcome<()> {
     use Number::*;
     let bits = || match number {
         Int(number) => Ok(number as u64),
@@ -75,35 +77,47 @@ fn digits(number: Number, value: &Value, format: &Format) -> Outcome<Vec<u8>> {
         Float(_) | Float32(_) => Err(Fault::mismatch("an integer", value)),
     };
     let is_integer = matches!(number, Int(_) | Int32(_));
-    let text = match (format.notation, format.precision.map(usize::from), number) {
-        (Some(Notation::Hexadecimal), ..) => format!("{:x}", bits()?),
-        (Some(Notation::Binary), ..) => format!("{:b}", bits()?),
-        (Some(Notation::Exponent), None, Float32(number)) => format!("{number:e}"),
-        (Some(Notation::Exponent), None, Float(number)) => format!("{number:e}"),
-        (Some(Notation::Exponent), None, _) => format!("{:e}", number.to_i64()),
-        (Some(Notation::Exponent), Some(digits), _) => {
+    _ = match (format.notation, format.precision.map(usize::from), number) {
+        (Some(Notation::Hexadecimal), ..) => write!(out, "{:x}", bits()?),
+        (Some(Notation::Binary), ..) => write!(out, "{:b}", bits()?),
+        (Some(Notation::Exponent), None, Float32(number)) => write!(out, "{number:e}"),
+        (Some(Notation::Exponent), None, Float(number)) => write!(out, "{number:e}"),
+        (Some(Notation::Exponent), None, _) => write!(out, "{:e}", number.to_i64()),
+        (Some(Notation::Exponent), Some(places), _) => {
             // Rust counts the digit before the point too, in 16 bits.
-            let digits = digits.min(usize::from(u16::MAX) - 1);
+            let places = places.min(usize::from(u16::MAX) - 1);
             if is_integer {
-                format!("{:.digits$e}", number.to_i64())
+                write!(out, "{:.places$e}", number.to_i64())
             } else {
-                format!("{:.digits$e}", value.to_float()?)
+                write!(out, "{:.places$e}", value.to_float()?)
             }
         }
-        (None, Some(digits @ 1..), _) if is_integer => format!("{}.{}", number.to_i64(), "0".repeat(digits)),
-        (None, Some(digits), _) if !is_integer => format!("{:.digits$}", value.to_float()?),
-        (None, ..) => return shown(value),
+        (None, Some(places @ 1..), _) if is_integer => write!(out, "{}.{:0<places$}", number.to_i64(), ""),
+        (None, Some(places), _) if !is_integer => {
+            digits::write_fixed(value.to_float()?, places, out);
+            Ok(())
+        }
+        (None, ..) => return show::write(value, out),
     };
-    Ok(text.into_bytes())
+    Ok(())
 }
 
-fn padded(text: &[u8], format: &Format, usual: Align) -> Outcome {
-    let missing = usize::from(format.width).saturating_sub(string::characters(text).count());
+fn insert(text: &mut Vec<u8>, at: usize, fill: char, count: usize) {
+    if count > 0 {
+        let (length, width) = (text.len(), fill.len_utf8());
+        text.resize(length + count * width, 0);
+        text.copy_within(at..length, at + count * width);
+        text[at..at + count * width].chunks_exact_mut(width).for_each(|place| _ = fill.encode_utf8(place));
+    }
+}
+
+fn pad(text: &mut Vec<u8>, format: &Format, usual: Align) {
+    let missing = usize::from(format.width) - string::characters(text).take(format.width.into()).count();
     let before = match format.align.unwrap_or(usual) {
         Align::Left => 0,
         Align::Centre => missing / 2,
         Align::Right => missing,
     };
-    let fill = |count| format.fill.encode_utf8(&mut [0; 4]).repeat(count);
-    string::new(&[fill(before).as_bytes(), text, fill(missing - before).as_bytes()].concat())
+    insert(text, 0, format.fill, before);
+    insert(text, text.len(), format.fill, missing - before);
 }

@@ -7,6 +7,7 @@ mod forms;
 mod lists;
 mod register;
 pub(crate) mod sort;
+mod split;
 mod strings;
 
 pub use folds::fold;
@@ -14,9 +15,8 @@ use irisc_graph::{Builtin, Capability, ConstructorId};
 pub use register::{BuiltinFn, Implementation, run_for_machine_code};
 
 use crate::fault::EXCERPT;
-use crate::hosted::Table;
 use crate::number::{self, Number};
-use crate::{Fault, Outcome, Value, cell, compare, effects, map, output, sequence, show, stream, string};
+use crate::{Fault, Lent, Outcome, Value, cell, compare, effects, map, output, sequence, show, stream, string};
 
 macro_rules! binary {
     ($operation:ident) => {
@@ -109,33 +109,35 @@ crate::register! {
 
     StateEmpty => || Ok(map::empty()),
     MapInsert => |map: Value, key: &Value, value: &Value| map::insert(map, key, value.clone()),
-    MapGet => map::get,
-    MapFind => map_find,
+    MapGet => |map: &Value, key: &Value| map::get(map, key),
+    MapFind => |map: &Value, key: &Value| Ok(option(map::find(map, key)?.map(Lent::owned))),
     MapRemove => map::remove,
     MapContainsKey => map::contains,
-    MapKeys => |map: &Value| listed(map, |key, _| key),
-    MapValues => |map: &Value| map.as_table().map_or_else(|| listed(map, |_, value| value.clone()), Table::pairs),
+    MapKeys => map_keys,
+    MapValues => map_values,
     MapSize => map_size,
     MapRefill => map_refill,
 
     StrLen => string::char_count,
-    StrConcat => string::concat,
+    StrConcat => |first: Value, second: &Value| string::concat(first, second),
     StrEq => |a: &Value, b: &Value| Ok(a.to_bytes()? == b.to_bytes()?),
     StrContains => |text: &Value, part: &Value| Ok(strings::find(text.to_bytes()?, part.to_bytes()?).is_some()),
     StrStartsWith => |text: &Value, part: &Value| Ok(text.to_bytes()?.starts_with(part.to_bytes()?)),
     StrEndsWith => |text: &Value, part: &Value| Ok(text.to_bytes()?.ends_with(part.to_bytes()?)),
-    StrTrim => strings::trim,
-    StrUpper => |text: &Value| strings::recased(text, str::to_uppercase),
-    StrLower => |text: &Value| strings::recased(text, str::to_lowercase),
+    StrTrim => string::trim,
+    StrUpper => |text: &Value| strings::recased(text, <[u8]>::make_ascii_uppercase, str::to_uppercase),
+    StrLower => |text: &Value| strings::recased(text, <[u8]>::make_ascii_lowercase, str::to_lowercase),
     StrSlice => |text: &Value, from: &Value, to: &Value| string::slice(text, from.to_int()?, to.to_int()?),
-    StrSplit => strings::split,
+    StrSplit => split::split,
+    StrLines => split::lines,
+    StrWords => split::words,
     StrJoin => strings::join,
     StrReplace => strings::replace,
-    StrChars => strings::chars,
+    StrChars => split::chars,
     CharAt => |text: &Value, position: &Value| string::char_at(text, position.to_int()?),
     StrFromChars => strings::from_chars,
     StrIndexOf => strings::index_of,
-    StrToInt => |text: &Value| strings::parsed::<i64>(text),
+    StrToInt => strings::to_int,
     StrToFloat => |text: &Value| strings::parsed::<f64>(text),
     ParseFloat => |text: &Value| Ok(option(text.to_text()?.parse().ok().map(Value::float))),
     IntToString => strings::from_int,
@@ -151,6 +153,7 @@ crate::register! {
     BytesConcat => string::concat,
     BytesLen => |bytes: &Value| Ok(bytes.to_bytes()?.len()),
     BytesAt => strings::byte_at,
+    BytesSlice => strings::bytes_slice,
 
     LazyUnfold => stream::unfold,
     LazyTake => |stream: &Value, count: &Value| stream::take(stream, count.to_int()?),
@@ -200,10 +203,6 @@ fn rounded(number: &Value, round: fn(f64) -> f64) -> Outcome<i64> {
     number.as_integer().map_or_else(|| Ok(round(number.to_float()?) as i64), Ok)
 }
 
-fn map_find(map: &Value, key: &Value) -> Outcome {
-    Ok(option(map::find(map, key)?.map(|value| value.owned())))
-}
-
 #[inline]
 pub(crate) fn option(value: Option<Value>) -> Value {
     match value {
@@ -224,13 +223,20 @@ fn map_refill(map: &Value, values: &Value) -> Outcome {
     if let Some(table) = map.as_table() {
         return table.with_pairs(values);
     }
-    let keys = map::of(map)?.into_iter().flat_map(map::Map::sorted);
-    keys.zip(values.values()).try_fold(map::empty(), |map, ((key, _), value)| map::insert(map, &key, value))
+    map::of(map)?.map_or_else(|| Ok(map::empty()), |map| map::with_values(map, values.values()))
 }
 
-fn listed(map: &Value, pick: fn(Value, &Value) -> Value) -> Outcome {
+fn map_keys(map: &Value) -> Outcome {
     let Some(map) = map::of(map)? else { return Ok(Value::unit()) };
-    sequence::collect(map.sorted().map(|(key, value)| Ok(pick(key, &value))))
+    sequence::collect(map.sorted().map(|(key, _)| Ok(key)))
+}
+
+fn map_values(map: &Value) -> Outcome {
+    if let Some(table) = map.as_table() {
+        return table.pairs();
+    }
+    let Some(map) = map::of(map)? else { return Ok(Value::unit()) };
+    sequence::collect(map.sorted_values().map(|value| Ok(value.owned())))
 }
 
 fn assert(condition: &Value) -> Outcome<()> {

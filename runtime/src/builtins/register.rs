@@ -64,6 +64,7 @@ implementations! {
     1: (a: Value = take(a));
     2: (a: Value = take(a), b: &Value = b);
     3: (a: Value = take(a), b: &Value = b, c: &Value = c);
+    4: (a: Value = take(a), b: &Value = b, c: &Value = c, d: &Value = d);
 }
 
 #[cold]

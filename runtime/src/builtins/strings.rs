@@ -1,10 +1,11 @@
-//! The built-ins that search, take apart and build strings.
+//! The built-ins that search and build strings.
 
 use std::str::FromStr;
 
 use memchr::memmem;
 
-use crate::{Fault, Outcome, Value, View, heap, sequence, show, string};
+use super::split::for_each_piece;
+use crate::{Fault, Outcome, Value, View, digits, heap, show, string};
 
 /// No float has a digit other than 0 after this many places.
 const EXACT_DIGITS: usize = 1074;
@@ -17,58 +18,31 @@ pub(super) fn find(text: &[u8], part: &[u8]) -> Option<usize> {
     }
 }
 
-/// The ranges between the occurrences of a separator that is not empty.
-fn pieces<'a>(text: &'a [u8], separator: &'a [u8]) -> impl Iterator<Item = std::ops::Range<usize>> + 'a {
-    let finder = (separator.len() > 1).then(|| memmem::Finder::new(separator));
-    let mut next = Some(0);
-    std::iter::from_fn(move || {
-        let start = next?;
-        let found =
-            finder.as_ref().map_or_else(|| find(&text[start..], separator), |finder| finder.find(&text[start..]));
-        next = found.map(|offset| start + offset + separator.len());
-        Some(start..found.map_or(text.len(), |offset| start + offset))
-    })
-}
-
 pub(super) fn index_of(text: &Value, part: &Value) -> Outcome<i64> {
     let bytes = text.to_bytes()?;
     let position = |offset| if string::is_ascii(text) { offset } else { string::position_of(bytes, offset) };
     Ok(find(bytes, part.to_bytes()?).map_or(-1, |offset| position(offset) as i64))
 }
 
-pub(super) fn trim(text: &Value) -> Outcome {
-    let bytes = text.to_bytes()?;
-    let is_space = |character: &[u8]| str::from_utf8(character).is_ok_and(|text| text.trim().is_empty());
-    let start: usize = string::characters(bytes).take_while(|character| is_space(character)).map(<[u8]>::len).sum();
-    let mut end = bytes.len();
-    // White space takes at most three bytes.
-    while let Some(width) = (1..=3.min(end - start)).find(|width| is_space(&bytes[end - width..end])) {
-        end -= width;
-    }
-    if end - start == bytes.len() { Ok(text.clone()) } else { string::part(text, start..end) }
-}
-
 /// Changes the case of all that is valid UTF-8, and keeps stray bytes.
-pub(super) fn recased(text: &Value, change: fn(&str) -> String) -> Outcome {
+pub(super) fn recased(text: &Value, change_ascii: fn(&mut [u8]), change: fn(&str) -> String) -> Outcome {
     let bytes = text.to_bytes()?;
+    if string::is_ascii(text) {
+        return string::written(|out| {
+            out.extend_from_slice(bytes);
+            change_ascii(out);
+            Ok(())
+        });
+    }
     bytes.utf8_chunks().try_fold(string::with_capacity(bytes.len())?, |result, chunk| {
         string::append(string::append(result, change(chunk.valid()).as_bytes())?, chunk.invalid())
     })
 }
 
-pub(super) fn chars(text: &Value) -> Outcome {
-    let mut list = sequence::with_capacity(string::char_count(text)?, crate::layout::Class::Word)?;
-    for character in string::characters(text.to_bytes()?) {
-        list = sequence::push(list, string::new(character)?)?;
-    }
-    Ok(list)
-}
-
-pub(super) fn split(text: &Value, separator: &Value) -> Outcome {
-    match (text.to_bytes()?, separator.to_bytes()?) {
-        (_, []) => chars(text),
-        (bytes, separator) => sequence::collect(pieces(bytes, separator).map(|range| string::part(text, range))),
-    }
+/// Appends to a string that was made with room for it.
+#[inline(always)]
+fn add(result: Value, part: &Value) -> Outcome {
+    string::append_known(result, part.to_bytes()?, string::is_ascii(part))
 }
 
 pub(super) fn join(parts: &Value, separator: &Value) -> Outcome {
@@ -80,9 +54,9 @@ pub(super) fn join(parts: &Value, separator: &Value) -> Outcome {
     let mut result = string::with_capacity(length)?;
     for (position, part) in parts.iter().enumerate() {
         if position > 0 {
-            result = string::concat(result, separator)?;
+            result = add(result, separator)?;
         }
-        result = string::concat(result, &part)?;
+        result = add(result, &part)?;
     }
     Ok(result)
 }
@@ -92,10 +66,14 @@ pub(super) fn replace(text: &Value, old: &Value, new: &Value) -> Outcome {
     if old.is_empty() || find(bytes, old).is_none() {
         return Ok(text.clone());
     }
-    pieces(bytes, old).try_fold(string::with_capacity(bytes.len())?, |result, piece| {
-        let result = if piece.start > 0 { string::concat(result, new)? } else { result };
-        string::append(result, &bytes[piece])
-    })
+    let (mut result, is_ascii) = (string::with_capacity(bytes.len())?, string::is_ascii(text));
+    for_each_piece(bytes, old, |piece| {
+        let so_far = std::mem::take(&mut result);
+        let (so_far, piece) = (if piece.start > 0 { add(so_far, new)? } else { so_far }, &bytes[piece]);
+        result = string::append_known(so_far, piece, is_ascii || piece.is_ascii())?;
+        Ok(())
+    })?;
+    Ok(result)
 }
 
 pub(super) fn from_chars(codes: &Value) -> Outcome {
@@ -125,6 +103,22 @@ pub(super) fn byte_at(bytes: &Value, index: &Value) -> Outcome<i64> {
     bytes.get(index as usize).map(|byte| i64::from(*byte)).ok_or_else(|| Fault::out_of_range(index, bytes.len()))
 }
 
+#[inline]
+pub(super) fn bytes_slice(bytes: &Value, from: &Value, to: &Value) -> Outcome {
+    let (length, from, to) = (bytes.to_bytes()?.len(), from.to_int()?, to.to_int()?);
+    let to = to.clamp(0, length as i64);
+    string::part(bytes, from.clamp(0, to) as usize..to as usize)
+}
+
+#[inline]
+pub(super) fn to_int(text: &Value) -> Outcome<i64> {
+    /// No number of this many digits overflows.
+    const SAFE_DIGITS: usize = 18;
+    let bytes = text.to_bytes()?;
+    let add = |sum: i64, byte: &u8| byte.is_ascii_digit().then(|| sum * 10 + i64::from(byte - b'0'));
+    (bytes.len() <= SAFE_DIGITS).then(|| bytes.iter().try_fold(0, add)).flatten().map_or_else(|| parsed(text), Ok)
+}
+
 /// The number that the text spells between any white space, or zero.
 pub(super) fn parsed<N: FromStr + Default>(text: &Value) -> Outcome<N> {
     Ok(str::from_utf8(text.to_bytes()?.trim_ascii()).ok().and_then(|text| text.parse().ok()).unwrap_or_default())
@@ -132,7 +126,7 @@ pub(super) fn parsed<N: FromStr + Default>(text: &Value) -> Outcome<N> {
 
 #[inline]
 pub(super) fn from_int(number: &Value) -> Outcome {
-    string::new(show::decimal(number.to_integer()?, &mut [0; _]))
+    string::new(digits::decimal(number.as_int().map_or_else(|| number.to_integer(), Ok)?, &mut [0; _]))
 }
 
 pub(super) fn from_float(number: &Value) -> Outcome {
@@ -142,24 +136,22 @@ pub(super) fn from_float(number: &Value) -> Outcome {
     }
 }
 
-pub(super) fn float_format(number: &Value, digits: &Value) -> Outcome {
-    let (number, digits) = (number.to_float()?, digits.to_int()?.max(0) as usize);
-    let mut text = format!("{number:.*}", digits.min(EXACT_DIGITS)).into_bytes();
-    if number.is_finite() && digits > EXACT_DIGITS {
-        heap::check_room(digits.saturating_mul(2))?;
-        text.resize(text.len() + digits - EXACT_DIGITS, b'0');
-    }
-    string::new(&text)
+pub(super) fn float_format(number: &Value, places: &Value) -> Outcome {
+    let (number, places) = (number.to_float()?, places.to_int()?.max(0) as usize);
+    string::written(|text| {
+        digits::write_fixed(number, places.min(EXACT_DIGITS), text);
+        if number.is_finite() && places > EXACT_DIGITS {
+            heap::check_room(places.saturating_mul(2))?;
+            text.resize(text.len() + places - EXACT_DIGITS, b'0');
+        }
+        Ok(())
+    })
 }
 
 pub(super) fn shown(value: &Value) -> Outcome {
     match value.view() {
         View::String(_) => Ok(value.clone()),
         View::Int(_) => from_int(value),
-        _ => {
-            let mut text = Vec::new();
-            show::write(value, &mut text)?;
-            string::new(&text)
-        }
+        _ => string::written(|text| show::write(value, text)),
     }
 }

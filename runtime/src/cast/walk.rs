@@ -116,7 +116,7 @@ impl Frame {
         parts.extend(self.parts().slice(parts.len()..self.next).values());
         Ok(Some(match self.whole.view() {
             View::Variant(variant) => Value::variant(variant.constructor, parts),
-            View::Map(map) => map::with_values(map, parts.into_iter()),
+            View::Map(map) => map::with_values(map, parts.into_iter())?,
             _ if let Some(table) = self.whole.as_table() => table.with_pairs(Value::list(parts).to_sequence()?)?,
             View::Cell => return cell::convert(&self.whole, &*self.parts().at(0)?, parts.remove(0)).map(|()| None),
             _ => Value::record(self.parts.record_id(), parts),
@@ -225,7 +225,7 @@ impl Walk<'_> {
             (Form::Map(element), View::Map(_)) if element.is_any() => return fits,
             (Form::Map(element), View::Map(map)) if map.values().all(|it| plainly_fits(&it, *element)) => return fits,
             (Form::Map(element), View::Map(map)) => {
-                (Value::list(map.values_in_fixed_order().map(|value| value.owned())), from_ref(element))
+                (Value::list(map.sorted_values().map(|value| value.owned())), from_ref(element))
             }
             (Form::Map(pair), _) if let Some(table) = value.as_table() => {
                 if entries_plainly_fit(table, *pair)? {

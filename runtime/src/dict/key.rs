@@ -2,24 +2,64 @@
 
 use std::cmp::Ordering;
 
-use crate::hashing::{of_bytes, of_words};
+use crate::hashing::{self, of_bytes, of_words};
+use crate::table::Key;
 use crate::{Fault, Outcome, Sequence, Value, View, compare, heap, show};
 
-/// The bits of a key's hash that are zero, so that a table can keep something else there.
-pub(super) const SPARE_BITS: u32 = 4;
-
-#[derive(Clone, Copy)]
-pub(super) struct Key<'a> {
-    pub value: &'a Value,
-    pub hash: u64,
+/// What stands for a key: a value, or the two Ints of a pair.
+pub(crate) trait Given: Copy {
+    /// It fails on what `==` cannot compare.
+    fn with_key<T>(self, work: impl FnOnce(Key) -> Outcome<T>) -> Outcome<T>;
 }
 
-impl<'a> Key<'a> {
-    /// It fails on what `==` cannot compare.
+impl Given for &Value {
     #[inline(always)]
-    pub fn of(value: &'a Value) -> Outcome<Key<'a>> {
-        Ok(Key { value, hash: of_words(word(value)?, 0) << SPARE_BITS })
+    fn with_key<T>(self, work: impl FnOnce(Key) -> Outcome<T>) -> Outcome<T> {
+        work(self.as_int().map_or_else(|| of(self), |number| Ok(Key::int(number)))?)
     }
+}
+
+impl Given for [&Value; 2] {
+    #[inline(always)]
+    fn with_key<T>(self, work: impl FnOnce(Key) -> Outcome<T>) -> Outcome<T> {
+        #[cold]
+        fn boxed<T>(parts: [&Value; 2], work: impl FnOnce(Key) -> Outcome<T>) -> Outcome<T> {
+            Value::tuple(parts.map(Value::clone)).with_key(work)
+        }
+        match self[0].as_int().zip(self[1].as_int()).and_then(|(a, b)| Key::ints(&[a, b], None)) {
+            Some(key) => work(key),
+            None => boxed(self, work),
+        }
+    }
+}
+
+/// The key of anything but an Int.
+#[inline(never)]
+fn of(value: &Value) -> Outcome<Key<'_>> {
+    if let Some(numbers) = value.as_sequence().and_then(Sequence::as_ints)
+        && let Some(key) = Key::ints(numbers, value.record_id())
+    {
+        return Ok(key);
+    }
+    match value.as_bytes() {
+        Some(bytes) => Ok(Key::string(value, bytes)),
+        None => Ok(Key::boxed(value, hash(value)?)),
+    }
+}
+
+/// The hash of a boxed key. It may equal one that lies in its entry, as `(1.0, 2)` does.
+#[inline(never)]
+fn hash(value: &Value) -> Outcome<u64> {
+    hashing::prepare();
+    let Some(parts) = value.as_sequence().filter(|parts| (2..=3).contains(&parts.len())) else {
+        return Ok(Key::int(word(value)? as i64).hash());
+    };
+    let mut words = [0; 3];
+    for (place, part) in words.iter_mut().zip(parts.iter()) {
+        *place = word(&part)? as i64;
+    }
+    let mixed = || of_words(of_words(words[0] as u64, words[1] as u64), words[2] as u64);
+    Ok(Key::ints(&words[..parts.len()], None).map_or_else(mixed, Key::hash))
 }
 
 /// Keeps apart the digests of values of different kinds.
@@ -32,13 +72,7 @@ enum Domain {
 /// 64 bits that equal values share: an Int itself, and for anything else a digest that differs from run to run.
 #[inline(always)]
 fn word(value: &Value) -> Outcome<u64> {
-    if let Some(number) = value.as_int() {
-        return Ok(number as u64);
-    }
-    match value.as_sequence().and_then(Sequence::as_ints) {
-        Some(&[a, b]) => Ok(of_words(of_words(of_words(2, Domain::Sequence as u64), a as u64), b as u64)),
-        _ => digest(value),
-    }
+    value.as_int().map_or_else(|| digest(value), |number| Ok(number as u64))
 }
 
 fn digest(value: &Value) -> Outcome<u64> {
@@ -83,7 +117,7 @@ fn of_float(number: f64) -> u64 {
     if number.is_nan() {
         // It equals nothing, so any number of them can be keys, and they must not pile up in one place.
         fastrand::u64(..)
-    } else if number as i64 as f64 == number {
+    } else if number as i64 as f64 == number && number < -(i64::MIN as f64) {
         number as i64 as u64
     } else {
         of_words(number.to_bits(), Domain::Fraction as u64)

@@ -1,5 +1,6 @@
 //! Reads and writes files, and looks at folders.
 
+use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{Read, Write};
 use std::os::unix::ffi::OsStringExt;
@@ -13,7 +14,7 @@ use super::handles::{self, Resource};
 use super::limits::{Binding, permit_on};
 use super::rules::Subject;
 use super::{failure, input, paths, scope};
-use crate::{Fault, Outcome, Value, output};
+use crate::{Fault, Outcome, Value, output, string};
 
 struct OpenFile {
     file: File,
@@ -44,14 +45,16 @@ fn keep_order_with_output(path: &Path) -> Outcome<()> {
     if path.starts_with("/dev") { output::flush() } else { Ok(()) }
 }
 
-fn contents(path: &Value) -> Outcome<(&Path, Vec<u8>)> {
+fn contents(path: &Value) -> Outcome<(&Path, Value)> {
     let path = permitted(Capability::FileRead, &[], path)?;
     let failed = |error| failure(format_args!("read `{}`", path.display()), error);
-    Ok((path, input::all_bytes(File::open(path).map_err(failed)?, failed)?))
+    let file = File::open(path).map_err(failed)?;
+    let size = file.metadata().ok().filter(|it| it.is_file()).map_or(0, |it| it.len() as usize);
+    Ok((path, input::read_all(file, size, failed)?))
 }
 
 pub(super) fn file_read(path: &Value) -> Outcome {
-    Ok(Value::string(contents(path)?.1))
+    Ok(contents(path)?.1)
 }
 
 fn not_text(path: &Path, fault: Undecodable) -> Fault {
@@ -60,12 +63,16 @@ fn not_text(path: &Path, fault: Undecodable) -> Fault {
 
 pub(super) fn read_text(path: &Value) -> Outcome {
     let (path, bytes) = contents(path)?;
-    decoding::text(&bytes).map(Value::string).map_err(|fault| not_text(path, fault))
+    decoding::text(bytes.to_bytes()?).map(Value::string).map_err(|fault| not_text(path, fault))
 }
 
 pub(super) fn file_read_utf8(path: &Value) -> Outcome {
-    let (path, bytes) = contents(path)?;
-    decoding::unmarked(&bytes).map(Value::string).map_err(|fault| not_text(path, fault))
+    let (path, whole) = contents(path)?;
+    let bytes = whole.to_bytes()?;
+    match decoding::unmarked(bytes).map_err(|fault| not_text(path, fault))? {
+        Cow::Borrowed(rest) => string::part(&whole, bytes.len() - rest.len()..bytes.len()),
+        Cow::Owned(converted) => string::new(&converted),
+    }
 }
 
 pub(super) fn file_write(path: &Value, data: &Value) -> Outcome {
@@ -107,7 +114,7 @@ fn open_for(writing: bool, handle: &Value) -> Outcome<std::sync::Arc<OpenFile>> 
 pub(super) fn file_read_bytes(handle: &Value, max: &Value) -> Outcome {
     let open = open_for(false, handle)?;
     let source = (&open.file).take(handles::byte_count(max, handle)?);
-    input::read_all(source, |error| failure(format_args!("read `{}`", open.path.display()), error))
+    input::read_all(source, 0, |error| failure(format_args!("read `{}`", open.path.display()), error))
 }
 
 pub(super) fn file_write_bytes(handle: &Value, data: &Value) -> Outcome {

@@ -44,7 +44,7 @@ fn request(capability: Capability, first_url: &str, mut body: Option<&[u8]>) -> 
         let status = answer.status();
         match answer.headers().get(header::LOCATION).filter(|_| matches!(status.as_u16(), 300..=303 | 307 | 308)) {
             Some(location) => written = String::from_utf8_lossy(location.as_bytes()).into_owned(),
-            None if status.is_success() => return input::read_all(answer.into_body().into_reader(), failed),
+            None if status.is_success() => return input::read_all(answer.into_body().into_reader(), 0, failed),
             None => return Err(refusal(name, format_args!("the server answered with status {status}"))),
         }
         if !matches!(status, StatusCode::TEMPORARY_REDIRECT | StatusCode::PERMANENT_REDIRECT) {

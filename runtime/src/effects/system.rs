@@ -13,21 +13,18 @@ use super::rules::Subject;
 use super::{failure, input};
 use crate::{Fault, Outcome, Value, builtins, heap, output};
 
-/// What has been printed may be the question that the input answers.
-fn before_input() -> Outcome<()> {
-    permit(Capability::ReadLine)?;
-    output::flush()
-}
-
 fn input_failure(error: std::io::Error) -> Fault {
     failure(format_args!("read standard input"), error)
 }
 
 fn line() -> Outcome<Option<Value>> {
-    before_input()?;
-    let line = input::line(input::stdin(), input_failure)?;
-    let text = line.strip_suffix(b"\n").map_or(&line[..], |text| text.strip_suffix(b"\r").unwrap_or(text));
-    Ok((!line.is_empty()).then(|| Value::string(text)))
+    permit(Capability::ReadLine)?;
+    if let Some(line) = input::waiting_line(&mut input::stdin()) {
+        return line.map(Some);
+    }
+    // What has been printed may be the question that the input answers.
+    output::flush()?;
+    input::line(&mut *input::stdin(), input_failure)
 }
 
 pub(super) fn read_line(_: &Value) -> Outcome {
@@ -39,8 +36,9 @@ pub(super) fn next_line(_: &Value) -> Outcome {
 }
 
 pub(super) fn read_stdin(_: &Value) -> Outcome {
-    before_input()?;
-    input::read_all(input::stdin(), input_failure)
+    permit(Capability::ReadLine)?;
+    output::flush()?;
+    input::read_all(&mut *input::stdin(), 0, input_failure)
 }
 
 fn wait(capability: Capability, milliseconds: &Value) -> Outcome {
@@ -101,7 +99,7 @@ pub(super) fn random_bytes(count: &Value) -> Outcome {
     let count = usize::try_from(count).map_err(|_| Fault::io(format!("cannot make {count} random bytes")))?;
     heap::check_room(count)?;
     let failed = |error| failure(format_args!("read `/dev/urandom`"), error);
-    input::read_all(File::open("/dev/urandom").map_err(failed)?.take(count as u64), failed)
+    input::read_all(File::open("/dev/urandom").map_err(failed)?.take(count as u64), count, failed)
 }
 
 pub(super) fn env_get(name: &Value) -> Outcome {

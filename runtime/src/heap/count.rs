@@ -110,8 +110,9 @@ pub(crate) unsafe fn drop_object(object: Object) {
 pub unsafe fn release(word: u64) {
     // SAFETY: the caller's promise.
     unsafe {
-        if dies(word as Object) && !sequence::destroy_if_flat(word as Object) {
-            destroy(word as Object);
+        let object = word as Object;
+        if dies(object) && !string::destroy_if_short(object) && !sequence::destroy_if_flat(object) {
+            destroy(object);
         }
     }
 }

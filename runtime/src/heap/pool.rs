@@ -178,7 +178,7 @@ unsafe fn counted_words(mut block: *mut u8, words: usize) -> isize {
 pub fn retire_thread() {
     crate::cast::forget_conversions();
     crate::builtins::checked::forget_passed();
-    crate::string::forget_characters();
+    crate::string::forget_kept();
     donate();
     // SAFETY: the state is this thread's own.
     let thread = unsafe { &mut *thread() };
@@ -202,7 +202,7 @@ pub(crate) fn leaked_bytes() -> isize {
 /// The words that this thread has allocated, less those that it has freed.
 #[cfg(test)]
 pub(crate) fn words_in_use() -> isize {
-    crate::string::forget_characters();
+    crate::string::forget_kept();
     donate();
     // SAFETY: the state is this thread's own.
     unsafe { (*thread()).balance }

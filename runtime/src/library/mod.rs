@@ -3,6 +3,7 @@
 
 mod bigint;
 mod csv;
+mod json;
 mod regex;
 mod time;
 
@@ -11,10 +12,14 @@ use irisc_graph::ConstructorId;
 use crate::{Lent, Outcome, Value, dict};
 
 crate::register! {
-    DictFind => |table: &Value, key: &Value| Ok(optional(dict::find(table, key)?.map(Lent::owned))),
-    DictGet => |table: &Value, key: &Value, default: &Value| Ok(dict::find_to_update(table, key)?.unwrap_or(default.lend()).owned()),
-    DictInsert => dict::insert,
-    DictRemove => dict::remove,
+    DictFind => |table: &Value, key: &Value| dict::find(table, key).map(found),
+    DictGet => |table: &Value, key: &Value, default: &Value| Ok(dict::find(table, key)?.unwrap_or(default.lend()).owned()),
+    DictInsert => |table: Value, key: &Value, value: &Value| dict::insert(table, key, value),
+    DictRemove => |table: Value, key: &Value| dict::remove(table, key),
+    DictFindPair => |table: &Value, a: &Value, b: &Value| dict::find(table, [a, b]).map(found),
+    DictGetPair => |table: &Value, a: &Value, b: &Value, default: &Value| Ok(dict::find(table, [a, b])?.unwrap_or(default.lend()).owned()),
+    DictInsertPair => |table: Value, a: &Value, b: &Value, value: &Value| dict::insert(table, [a, b], value),
+    DictRemovePair => |table: Value, a: &Value, b: &Value| dict::remove(table, [a, b]),
     DictVacate => dict::vacate,
 
     BigParse => bigint::parse,
@@ -37,12 +42,19 @@ crate::register! {
     CsvParse => csv::parse,
     CsvFormat => csv::format,
 
+    JsonQuote => |out: Value, text: &Value| json::add_quoted(out, text),
+
     TimeFormat => time::format,
     TimeParse => time::parse,
     TimeFormatWith => time::format_with,
     TimeParseWith => time::parse_with,
     TimeFields => time::fields,
     TimeOfFields => time::of_fields,
+}
+
+#[inline(always)]
+fn found(value: Option<Lent>) -> Value {
+    optional(value.map(Lent::owned))
 }
 
 #[inline]

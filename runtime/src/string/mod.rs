@@ -1,17 +1,19 @@
 //! Strings: bytes that are usually UTF-8. A short one holds them itself, and a long one points into a buffer.
 //!
-//! Several strings may point into one buffer, which grows at its end without disturbing them. So appending
-//! takes amortised constant time for each byte even while the old string is in use, and long slices are free.
+//! Several strings may point into one buffer, which grows at both ends without disturbing them. So adding to
+//! either end takes amortised constant time for each byte even while the old string is in use, and long slices are free.
 
 mod chars;
+mod join;
 
 use std::cell::Cell;
-use std::mem::offset_of;
+use std::mem::{ManuallyDrop, offset_of};
 use std::ptr::null_mut;
-use std::sync::atomic::AtomicPtr;
 
 pub use chars::{char_at, char_count, slice};
-pub(crate) use chars::{characters, position_of, prepare_to_share};
+pub(crate) use chars::{characters, position_of, prepare_to_share, trim};
+pub use join::concat;
+pub(crate) use join::{append, append_known};
 
 use crate::heap::{self, BUFFER, Object, WORD};
 use crate::layout::{self, ASCII, Header, MAX_SMALL_WORDS, kind};
@@ -29,17 +31,32 @@ struct Text {
 #[repr(C)]
 struct LongText {
     text: Text,
-    /// Made when a string that is not ASCII is first measured or indexed.
-    index: AtomicPtr<chars::Index>,
+    guide: chars::Guide,
 }
 
 /// Its bytes follow it.
 #[repr(C)]
 struct Buffer {
     header: Header,
-    /// No string sees the bytes from here on.
-    used: usize,
+    /// No string sees the bytes before `start`, or from `end` on.
+    start: usize,
+    end: usize,
     capacity: usize,
+}
+
+/// Bytes on either side of a string, into which it may grow.
+#[derive(Clone, Copy)]
+struct Room {
+    in_front: usize,
+    behind: usize,
+}
+
+impl Room {
+    const NONE: Room = Room::behind(0);
+
+    const fn behind(bytes: usize) -> Room {
+        Room { in_front: 0, behind: bytes }
+    }
 }
 
 const TEXT_WORDS: usize = size_of::<Text>() / WORD;
@@ -85,6 +102,28 @@ fn header(ascii: bool) -> Header {
     Header { count: 1, kind: kind::STRING, classes: if ascii { ASCII } else { 0 } }
 }
 
+/// ASCII white space.
+#[inline(always)]
+pub(crate) fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+/// Up to eight bytes as a little-endian word.
+#[inline(always)]
+pub(crate) fn word_of(bytes: &[u8]) -> u64 {
+    let length = bytes.len();
+    match (bytes.first_chunk(), bytes.last_chunk()) {
+        (Some(low), Some(high)) => {
+            u64::from(u32::from_le_bytes(*low)) | u64::from(u32::from_le_bytes(*high)) << (8 * (length - 4))
+        }
+        _ if length == 0 => 0,
+        _ => {
+            let byte = |at: usize| u64::from(bytes[at]) << (8 * at);
+            byte(0) | byte(length / 2) | byte(length - 1)
+        }
+    }
+}
+
 /// Copies bytes, without a call for the few that most strings have.
 #[inline(always)]
 unsafe fn copy(bytes: &[u8], to: *mut u8) {
@@ -109,24 +148,24 @@ unsafe fn copy(bytes: &[u8], to: *mut u8) {
     }
 }
 
-/// A string of `head` and `tail`, with room for about `spare` more bytes.
+/// A string of `head` and `tail`, with about this much room.
 #[inline(always)]
-fn joined(head: &[u8], tail: &[u8], spare: usize, ascii: bool) -> Outcome {
+fn joined(head: &[u8], tail: &[u8], room: Room, ascii: bool) -> Outcome {
     let length = head.len() + tail.len();
     // SAFETY: the new blocks have room for their fields and for `length` bytes.
     unsafe {
         let (string, data) = if length <= MAX_SHORT {
-            let words = TEXT_WORDS + (length + spare).min(MAX_SHORT).div_ceil(WORD);
+            let words = TEXT_WORDS + (length + room.behind).min(MAX_SHORT).div_ceil(WORD);
             let text = heap::allocate_small(words).cast::<Text>();
             let data = text.add(1).cast();
             text.write(Text { header: header(ascii), length, data, storage: words });
             (Value::from_object(text), data)
         } else {
-            let words = length.saturating_add(spare).div_ceil(WORD);
+            let words = (room.in_front + length).saturating_add(room.behind).div_ceil(WORD);
             let buffer = heap::allocate(BUFFER_WORDS + words)?.cast::<Buffer>();
             let header = Header { count: 1, kind: BUFFER, classes: 0 };
-            buffer.write(Buffer { header, used: length, capacity: words * WORD });
-            let data = buffer.add(1).cast();
+            buffer.write(Buffer { header, start: room.in_front, end: room.in_front + length, capacity: words * WORD });
+            let data = buffer.add(1).cast::<u8>().add(room.in_front);
             (long(buffer, data, length, ascii), data)
         };
         copy(head, data);
@@ -143,7 +182,7 @@ unsafe fn long(buffer: *mut Buffer, data: *mut u8, length: usize, ascii: bool) -
     let text = Text { header: header(ascii), length, data, storage: buffer as usize };
     // SAFETY: the block is new, and of the right size.
     unsafe {
-        string.write(LongText { text, index: AtomicPtr::new(null_mut()) });
+        string.write(LongText { text, guide: chars::Guide::default() });
         Value::from_object(string)
     }
 }
@@ -151,6 +190,8 @@ unsafe fn long(buffer: *mut Buffer, data: *mut u8, length: usize, ascii: bool) -
 thread_local! {
     /// The strings of one ASCII character, made on demand. Each entry is null or owns a reference.
     static CHARACTERS: [Cell<Object>; 128] = const { [const { Cell::new(null_mut()) }; 128] };
+    /// The buffer of [`written`], while it is not in use.
+    static SCRATCH: Cell<ManuallyDrop<Vec<u8>>> = const { Cell::new(ManuallyDrop::new(Vec::new())) };
 }
 
 #[inline]
@@ -161,7 +202,7 @@ fn character(byte: u8) -> Outcome {
         unsafe {
             if entry.get().is_null() || heap::count(entry.get()) < 0 {
                 forget(entry);
-                entry.set(joined(&[byte], &[], 0, true)?.into_raw().bits as Object);
+                entry.set(joined(&[byte], &[], Room::NONE, true)?.into_raw().bits as Object);
             }
             heap::retain(entry.get());
             Ok(Value::from_object(entry.get()))
@@ -177,30 +218,61 @@ fn forget(entry: &Cell<Object>) {
     }
 }
 
-pub(crate) fn forget_characters() {
+/// Frees what this thread keeps for later strings.
+pub(crate) fn forget_kept() {
+    drop(ManuallyDrop::into_inner(SCRATCH.take()));
     CHARACTERS.with(|characters| characters.iter().for_each(forget));
 }
 
 /// A string of these bytes.
 #[inline]
 pub fn new(bytes: &[u8]) -> Outcome {
-    with_bytes(bytes, bytes.is_ascii())
+    with_bytes(bytes, false)
 }
 
+/// `ascii` may be false where that is not known.
 #[inline(always)]
 fn with_bytes(bytes: &[u8], ascii: bool) -> Outcome {
     match bytes {
-        [byte] if ascii => character(*byte),
-        _ => joined(bytes, &[], 0, ascii),
+        [byte @ ..0x80] => character(*byte),
+        _ if bytes.len() <= WORD => Ok(of_word(word_of(bytes), bytes.len())),
+        _ => joined(bytes, &[], Room::NONE, ascii || bytes.is_ascii()),
     }
+}
+
+/// Its bytes are written all at once, which lets the processor hand them straight to the next read.
+#[inline(always)]
+fn of_word(word: u64, length: usize) -> Value {
+    const HIGH_BITS: u64 = u64::MAX / 0xFF * 0x80;
+    let (text, header) = (heap::allocate_small(TEXT_WORDS + 1).cast::<Text>(), header(word & HIGH_BITS == 0));
+    // SAFETY: the new block has room for the fields and a word.
+    unsafe {
+        let data = text.add(1).cast::<u64>();
+        data.write(word.to_le());
+        text.write(Text { header, length, data: data.cast(), storage: TEXT_WORDS + 1 });
+        Value::from_object(text)
+    }
+}
+
+/// The string of what `write` adds to an empty buffer.
+#[inline]
+pub(crate) fn written(write: impl FnOnce(&mut Vec<u8>) -> Outcome<()>) -> Outcome {
+    const MOST_KEPT: usize = 1024;
+    let mut buffer = ManuallyDrop::into_inner(SCRATCH.take());
+    let string = write(&mut buffer).and_then(|()| new(&buffer));
+    if buffer.capacity() <= MOST_KEPT {
+        buffer.clear();
+        drop(ManuallyDrop::into_inner(SCRATCH.replace(ManuallyDrop::new(buffer))));
+    }
+    string
 }
 
 /// An empty string that can take `capacity` bytes without moving.
 pub(crate) fn with_capacity(capacity: usize) -> Outcome {
     if capacity <= MAX_SHORT {
-        return joined(&[], &[], capacity, true);
+        return joined(&[], &[], Room::behind(capacity), true);
     }
-    let string = joined(&[0; MAX_SHORT + 1], &[], capacity - MAX_SHORT - 1, true)?;
+    let string = joined(&[0; MAX_SHORT + 1], &[], Room::behind(capacity - MAX_SHORT - 1), true)?;
     // SAFETY: the string is new.
     unsafe { (*text_of(&string)?).length = 0 };
     Ok(string)
@@ -220,7 +292,7 @@ pub(crate) fn filled(byte: u8, length: usize) -> Outcome {
 
 /// A copy whose bytes no other string shares.
 pub(crate) fn copied(string: &Value) -> Outcome {
-    joined(string.to_bytes()?, &[], 0, false)
+    joined(string.to_bytes()?, &[], Room::NONE, false)
 }
 
 impl Value {
@@ -231,7 +303,7 @@ impl Value {
 }
 
 /// The bytes of a string in a range.
-#[inline]
+#[inline(always)]
 pub(crate) fn part(string: &Value, range: std::ops::Range<usize>) -> Outcome {
     let text = text_of(string)?;
     // SAFETY: the value keeps the string alive, and a part of its bytes lies in the same buffer.
@@ -245,69 +317,23 @@ pub(crate) fn part(string: &Value, range: std::ops::Range<usize>) -> Outcome {
             heap::retain(buffer);
             return Ok(long(buffer.cast(), part.as_ptr().cast_mut(), part.len(), is_ascii(string)));
         }
-        with_bytes(part, is_ascii(string) || part.is_ascii())
+        with_bytes(part, is_ascii(string))
     }
 }
 
-#[inline]
-pub fn concat(first: Value, second: &Value) -> Outcome {
-    text_of(&first)?;
-    append_known(first, second.to_bytes()?, is_ascii(second))
-}
-
-pub(crate) fn append(string: Value, tail: &[u8]) -> Outcome {
-    append_known(string, tail, tail.is_ascii())
-}
-
-#[inline]
-fn append_known(string: Value, tail: &[u8], tail_is_ascii: bool) -> Outcome {
-    let text = text_of(&string)?;
-    if tail.is_empty() {
-        return Ok(string);
-    }
-    let (unique, ascii) = (string.is_unique(), tail_is_ascii && is_ascii(&string));
-    // SAFETY: bytes are written only where no other string sees them, and inside the block. A buffer moves only
-    // if this string alone refers to it, and then the tail lies elsewhere.
+/// Frees a dead object if it is a short string, and says whether it was.
+///
+/// # Safety
+/// The object is dead.
+#[inline(always)]
+pub(crate) unsafe fn destroy_if_short(object: Object) -> bool {
+    // SAFETY: the kind is tested before the object is read as a string, whose `storage` tells its size.
     unsafe {
-        let (old, new) = ((*text).length, (*text).length + tail.len());
-        match buffer_of(text.cast()).map(Object::cast::<Buffer>) {
-            None if unique && new <= ((*text).storage - TEXT_WORDS) * WORD => {}
-            None => return joined(bytes(text.cast()), tail, if unique { new } else { 0 }, ascii),
-            Some(mut buffer) => {
-                let start = (*text).data.offset_from_unsigned(buffer.add(1).cast());
-                let count = heap::count(buffer.cast());
-                let fits = start + new <= (*buffer).capacity;
-                let is_alone = unique && count == 1;
-                if is_alone && !fits && start == 0 {
-                    buffer = grow(buffer, new.max(2 * old))?;
-                    ((*text).storage, (*text).data) = (buffer as usize, buffer.add(1).cast());
-                } else if !(fits && (is_alone || count > 0 && (*buffer).used == start + old)) {
-                    return joined(bytes(text.cast()), tail, if is_alone || !fits { old / 2 } else { 0 }, ascii);
-                }
-                (*buffer).used = start + new;
-                if !unique {
-                    copy(tail, (*text).data.add(old));
-                    heap::retain(buffer.cast());
-                    return Ok(long(buffer, (*text).data, new, ascii));
-                }
-            }
+        let is_short = (*object).kind == kind::STRING && buffer_of(object).is_none();
+        if is_short {
+            heap::free_small(object.cast(), (*object.cast::<Text>()).storage);
         }
-        copy(tail, (*text).data.add(old));
-        (*text).length = new;
-        (*text).header.classes = header(ascii).classes;
-    }
-    Ok(string)
-}
-
-#[cold]
-unsafe fn grow(buffer: *mut Buffer, capacity: usize) -> Outcome<*mut Buffer> {
-    let words = capacity.div_ceil(WORD);
-    // SAFETY: the caller alone refers to the buffer, and asks for more than its capacity.
-    unsafe {
-        let old = BUFFER_WORDS + (*buffer).capacity / WORD;
-        let buffer = heap::grow(buffer.cast(), old, BUFFER_WORDS + words)?.cast::<Buffer>();
-        (*buffer).capacity = words * WORD;
-        Ok(buffer)
+        is_short
     }
 }
 
@@ -320,7 +346,7 @@ pub(crate) unsafe fn destroy(object: Object) {
         match buffer_of(object) {
             None => heap::free_small(object.cast(), (*object.cast::<Text>()).storage),
             Some(buffer) => {
-                chars::drop_index(object.cast());
+                (*object.cast::<LongText>()).guide.drop_index();
                 heap::free_small(object.cast(), LONG_WORDS);
                 heap::drop_object(buffer);
             }

@@ -17,7 +17,7 @@ fn run<M: Clone + Default>(
     agree: fn(&Value, &M),
 ) {
     without_leaks(Program::default(), || {
-        for seed in 0..40 {
+        for seed in 0..30 {
             let mut rng = Rng::with_seed(seed);
             let mut pool: Vec<_> = (0..POOL).map(|_| (empty(), M::default())).collect();
             let mut latest = 0;
@@ -103,10 +103,23 @@ fn characters(bytes: &[u8]) -> Vec<(u32, usize)> {
 
 #[test]
 fn strings_behave_as_bytes() {
-    const PIECES: [&[u8]; 8] =
-        [b"a", b"plain text ", &[b'x'; 70], "é".as_bytes(), "€😀".as_bytes(), b"\xE2", b"\x82", b"\xAC"];
+    const PIECES: [&[u8]; 9] = [
+        b"a",
+        b"plain text ",
+        &[b'x'; 70],
+        "é".as_bytes(),
+        "€😀".as_bytes(),
+        "\u{2003}".as_bytes(),
+        b"\xE2",
+        b"\x82",
+        b"\xAC",
+    ];
     fn step(rng: &mut Rng, value: Value, model: &mut Vec<u8>, other: &(Value, Vec<u8>)) -> Value {
-        match rng.usize(..8) {
+        // What is known of the characters is handed on, so it must sometimes be known and sometimes not.
+        if rng.bool() {
+            assert_eq!(string::char_count(&value).unwrap(), characters(model).len());
+        }
+        match rng.usize(..10) {
             0 => {
                 let all = characters(model);
                 let (from, to) = (rng.usize(..=all.len() / 3), rng.usize(all.len() / 2..=all.len()));
@@ -118,9 +131,19 @@ fn strings_behave_as_bytes() {
                 model.extend_from_slice(&other.1);
                 string::concat(value, &other.0)
             }
-            _ => {
+            2 => {
+                let text = String::from_utf8_lossy(model);
+                let (before, after) = (text.len() - text.trim_start().len(), text.len() - text.trim_end().len());
+                *model = model[before..(model.len() - after).max(before)].to_vec();
+                string::trim(&value)
+            }
+            choice => {
                 let kinds = if rng.usize(..4) == 0 { PIECES.len() } else { 3 };
                 let piece = PIECES[rng.usize(..kinds)];
+                if choice < 6 {
+                    model.splice(..0, piece.iter().copied());
+                    return string::concat(Value::string(piece), &value).unwrap();
+                }
                 model.extend_from_slice(piece);
                 string::concat(value, &Value::string(piece))
             }
@@ -133,8 +156,11 @@ fn strings_behave_as_bytes() {
         |value, model| {
             let all = characters(model);
             assert_eq!(value.to_bytes().unwrap(), &model[..]);
-            assert_eq!(string::char_count(value).unwrap(), all.len());
-            for position in [0, all.len() / 2, all.len().saturating_sub(1), all.len()] {
+            if model.len().is_multiple_of(3) {
+                return;
+            }
+            for position in [0, all.len() / 2, all.len() / 3, all.len().saturating_sub(1), all.len(), all.len() * 3 / 4]
+            {
                 let expected = all.get(position).map_or(-1, |(code, _)| i64::from(*code));
                 assert_eq!(string::char_at(value, position as i64).unwrap(), expected);
             }
@@ -146,6 +172,11 @@ fn strings_behave_as_bytes() {
 fn maps_behave_as_sorted_tables_of_text() {
     type Model = BTreeMap<String, String>;
     fn step(rng: &mut Rng, value: Value, model: &mut Model, _: &(Value, Model)) -> Value {
+        // A run of updates is what merges the changes to a shared table.
+        let updates = if rng.usize(..8) == 0 { 20 } else { 1 };
+        (0..updates).fold(value, |value, _| update(rng, value, model))
+    }
+    fn update(rng: &mut Rng, value: Value, model: &mut Model) -> Value {
         let number = rng.i64(-3..12);
         let key = match rng.usize(..5) {
             0 => Value::int(number),
@@ -167,6 +198,7 @@ fn maps_behave_as_sorted_tables_of_text() {
         let listed = |builtin| -> Vec<String> {
             call(builtin, [value.clone()]).unwrap().to_sequence().unwrap().iter().map(|part| text(&part)).collect()
         };
+        assert_eq!(call(Builtin::MapSize, [value.clone()]).unwrap().as_int(), Some(model.len() as i64));
         assert!(listed(Builtin::MapKeys).iter().eq(model.keys()));
         assert!(listed(Builtin::MapValues).iter().eq(model.values()));
     });

@@ -163,6 +163,13 @@ impl Value {
         self.object().is_some_and(|object| unsafe { heap::count(object) } == 1)
     }
 
+    /// Whether the value is an object that no other thread can see.
+    #[inline(always)]
+    pub(crate) fn is_on_one_thread(&self) -> bool {
+        // SAFETY: the value keeps its object alive.
+        self.object().is_some_and(|object| unsafe { heap::count(object) } > 0)
+    }
+
     /// How many references the object has, or 0 if the value is no object.
     pub(crate) fn references(&self) -> u32 {
         // SAFETY: the value keeps its object alive.

@@ -45,6 +45,7 @@ fn constructor_of(kind: u16) -> ConstructorId {
 }
 
 impl Value {
+    #[inline(always)]
     pub fn variant(
         constructor: ConstructorId,
         fields: impl IntoIterator<Item = Value, IntoIter: ExactSizeIterator>,
@@ -60,7 +61,7 @@ impl Value {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn with_slots(kind: u16, slots: impl ExactSizeIterator<Item = Value>) -> Value {
     let length = slots.len();
     let object = heap::allocate_small(1 + length).cast::<Header>();

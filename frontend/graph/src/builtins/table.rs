@@ -170,6 +170,10 @@ builtins! {
     DictInsert "__dict_insert" (DICT, A, B) -> DICT, CONSTANT, added, reads_cells, updates => "Sets the value for a key.";
     DictRemove "__dict_remove" (DICT, A) -> DICT, CONSTANT, added, reads_cells, updates => "Removes a key, if it is there.";
     DictVacate "__dict_vacate" (DICT, A, B) -> DICT, CONSTANT, added, reads_cells, updates => "May remove a key that has this value, so the key must be set next.";
+    DictFindPair "(pair) find" (Any, Int, Int) -> Any, CONSTANT, added => "For machine code: `__dict_find` with the two parts of a key.";
+    DictGetPair "(pair) get" (Any, Int, Int, Any) -> Any, CONSTANT, added => "`__dict_get` likewise.";
+    DictInsertPair "(pair) insert" (Any, Int, Int, Any) -> Any, CONSTANT, added, updates => "`__dict_insert` likewise.";
+    DictRemovePair "(pair) remove" (Any, Int, Int) -> Any, CONSTANT, added, updates => "`__dict_remove` likewise.";
 
     BigParse "__big_parse" (Str) -> Maybe(&Any), Times(&Len(0), &Len(0)), added => "The number that decimal digits spell.";
     BigAdd "__big_add" (Any, Any) -> Any, DIGITS, added => "The sum.";
@@ -191,6 +195,8 @@ builtins! {
     CsvParse "__csv_parse" (Str, Str) -> Fallible(&List(&List(&Str))), Len(0), added => "The rows of a text with this separator.";
     CsvFormat "__csv_format" (List(&List(&Str)), Str) -> Str, Bulk(0), added, within = Bulk(0) => "The text of rows with this separator.";
 
+    JsonQuote "__json_quote" (Str, Str) -> Str, Len(1), added, updates, total, within = Plus(&Len(0), &Len(1)) => "Appends the second string as JSON writes it.";
+
     TimeFormat "__time_format" (Int) -> Str, CONSTANT, added, within = CONSTANT => "By RFC 3339.";
     TimeParse "__time_parse" (Str) -> Maybe(&Int), Len(0), added => "By RFC 3339.";
     TimeFormatWith "__time_format_with" (Int, Str) -> Fallible(&Str), Len(1), added => "By a `strftime` pattern.";
@@ -209,6 +215,8 @@ builtins! {
     StrLower "str_lower" "s" (Str) -> Str, Len(0), total, within = Len(0) => "In lower case.";
     StrSlice "str_slice" "s from to" (Str, Int, Int) -> Str, Len(0), total, within = Len(0) => "The characters from `from` up to but without `to`, clamped. A negative `to` counts from the end.";
     StrSplit "str_split" "s separator" (Str, Str) -> List(&Str), Len(0), total, within = Len(0), parts = Len(0) => "The parts between the separators. An empty separator gives the characters.";
+    StrLines "__str_lines" (Str) -> List(&Str), Len(0), added, total, within = Len(0), parts = Len(0) => "The lines, without their ends.";
+    StrWords "__str_words" (Str) -> List(&Str), Len(0), added, total, within = Len(0), parts = Len(0) => "The runs between ASCII white space.";
     StrJoin "str_join" "parts separator" (List(&Str), Str) -> Str, JOINED, within = JOINED, total => "Joins strings with a separator between them.";
     StrReplace "str_replace" "s old new" (Str, Str, Str) -> Str, Times(&Len(0), &Len(2)), within = Times(&Len(0), &Len(2)), total => "Replaces each occurrence of `old` with `new`.";
     StrChars "str_chars" "s" (Str) -> List(&Str), Len(0), total, is = Chars(0), parts = CONSTANT => "Each character as a string.";
@@ -231,6 +239,7 @@ builtins! {
     BytesConcat "bytes_concat" "a b" (Str, Str) -> Str, Len(1), updates, is = Plus(&Len(0), &Len(1)), total => "Joins two byte strings.";
     BytesLen "bytes_len" "bytes" (Str) -> Int, CONSTANT, is = Len(0), total => "The number of bytes.";
     BytesAt "bytes_at" "bytes i" (Str, Int) -> Int, CONSTANT, at_least = Lit(0), at_most = Lit(255) => "The byte at an index. It fails if there is none.";
+    BytesSlice "__bytes_slice" (Str, Int, Int) -> Str, Len(0), added, total, within = Len(0) => "The bytes from `from` up to but without `to`, clamped.";
 
     LazyUnfold "lazy_unfold" "seed f" (A, Function(&[A], &Tuple(&[B, A]))) -> Stream(&B), CONSTANT, calls = Later => "A stream from a seed. The function gives an element and the next state, or `()` to end.";
     LazyTake "lazy_take" "stream n" (Stream(&A), Int) -> List(&A), Of(1), calls = Now, at_most = Positive(&Of(1)) => "The first `n` elements of a stream.";
