@@ -1,8 +1,9 @@
 """Large programs, in which every function is reachable from the entry."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 LINES_PER_UNIT = 20
+OCAML_MAIN = 'let () = Printf.printf "%d\\n" (main (int_of_string Sys.argv.(1)))\n'
 
 
 def units(lines: int) -> Iterator[dict[str, int]]:
@@ -66,5 +67,55 @@ def large_iris(lines: int) -> str:
 
 def large_ocaml(lines: int) -> str:
     head = f"type shape = Dot | Line of int | Box of int * int\nlet unit{lines // LINES_PER_UNIT} n = n\n"
-    main = 'let () = Printf.printf "%d\\n" (unit0 (int_of_string Sys.argv.(1)))\n'
-    return head + "".join(OCAML_UNIT.format(**unit) for unit in units(lines)) + main
+    return head + "".join(OCAML_UNIT.format(**unit) for unit in units(lines)) + "let main n = unit0 n\n" + OCAML_MAIN
+
+
+FIELDS = 100
+
+
+def updates(lines: int) -> Iterator[tuple[int, int, int]]:
+    """For each update its number, the field that it sets, and the field that it reads."""
+    return ((k, k * 7 % FIELDS, k * 13 % FIELDS) for k in range(lines // LINES_PER_UNIT))
+
+
+def wide_record_iris(lines: int) -> str:
+    head = "type Wide = { " + ", ".join(f"f{i}: Int" for i in range(FIELDS)) + " }\n"
+    start = "let main n =\n  let r0 = { " + ", ".join(f"f{i} = n + {i}" for i in range(FIELDS)) + " } in\n"
+    steps = [f"  let r{k + 1} = {{ r{k} with f{to} = r{k}.f{read} + {k} }} in\n" for k, to, read in updates(lines)]
+    return head + start + "".join(steps) + "  " + " + ".join(f"r{len(steps)}.f{i}" for i in range(FIELDS)) + "\n"
+
+
+def wide_record_ocaml(lines: int) -> str:
+    head = "type wide = { " + "; ".join(f"f{i}: int" for i in range(FIELDS)) + " }\n"
+    start = "let main n =\n  let r0 = { " + "; ".join(f"f{i} = n + {i}" for i in range(FIELDS)) + " } in\n"
+    steps = [f"  let r{k + 1} = {{ r{k} with f{to} = r{k}.f{read} + {k} }} in\n" for k, to, read in updates(lines)]
+    total = " + ".join(f"r{len(steps)}.f{i}" for i in range(FIELDS))
+    return head + start + "".join(steps) + f"  {total}\n" + OCAML_MAIN
+
+
+def one_function(lines: int, modulo: str) -> str:
+    step = "  let x{next} = if x{k} > {a} then (x{k} * {b} + {k}) {modulo} 1009 else x{k} + {a} in\n"
+    steps = (step.format(k=k, next=k + 1, a=k % 89 + 400, b=k % 13 + 3, modulo=modulo) for k in range(lines))
+    return "let main x0 =\n" + "".join(steps) + f"  x{lines}\n"
+
+
+def many_tries(lines: int, head: str, function: str) -> str:
+    """A function on each line. They call each other as the units do."""
+    calls = ((k, min(2 * k + 1, lines), min(2 * k + 2, lines)) for k in reversed(range(lines)))
+    functions = (function.format(k=k, left=left, right=right, a=k % 5 + 2) for k, left, right in calls)
+    return f"{head}\nlet f{lines} n = n\n" + "".join(functions) + "let main n = f0 n\n"
+
+
+IRIS_TRY = "let f{k} n = try (if n % {a} == 9 - n then raise Stop(n) else f{left} n + f{right} (n + 1)) catch | Stop(m) -> m\n"
+OCAML_TRY = "let f{k} n = try (if n mod {a} = 9 - n then raise (Stop n) else f{left} n + f{right} (n + 1)) with Stop m -> m\n"
+
+#: The IRIS and the OCaml program of each shape, for a number of lines.
+SHAPES: dict[str, tuple[Callable[[int], str], Callable[[int], str]]] = {
+    "small functions": (large_iris, large_ocaml),
+    "one function": (lambda lines: one_function(lines, "%"), lambda lines: one_function(lines, "mod") + OCAML_MAIN),
+    "a try in each function": (
+        lambda lines: many_tries(lines, "exception Stop(Int)", IRIS_TRY),
+        lambda lines: many_tries(lines, "exception Stop of int", OCAML_TRY) + OCAML_MAIN,
+    ),
+    f"a twentieth as many updates of {FIELDS} fields": (wide_record_iris, wide_record_ocaml),
+}

@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 from contracts import contracts
+from data_files import json_text, lines
 from editing import editing
-from generate import large_iris, large_ocaml
+from generate import SHAPES, large_iris
+from idioms import idioms
 from serving import serving
-from tools import PROGRAMS, Command, Target, Workshop, print_race, tool
+from tools import PROGRAMS, Command, Target, Workshop, print_race, print_table, tool
 from vectors import vectors
 
 
@@ -22,19 +24,24 @@ def dynamic(shop: Workshop, tiny: bool) -> list[Target]:
 
 
 def compile_time(shop: Workshop, tiny: bool) -> list[Target]:
-    lines = 100 if tiny else 10_000
-    jit: Command = [shop.irisc, "jit", shop.write("large.iris", large_iris(lines)), "3"]
-    ocamlopt: Command = [tool("ocamlopt"), shop.write("large.ml", large_ocaml(lines)), "-o", "large"]
-    best = shop.race({"irisc jit": jit, "ocamlopt": ocamlopt}, agree=False)
-    shop.race({"irisc jit": jit, "ocamlopt": ["./large", "3"]}, runs=1)
-    print_race(f"compiling {lines:,} lines", best)
-    return [Target("compile time against ocamlopt", best["irisc jit"].seconds / best["ocamlopt"].seconds, 0.2)]
+    size = 100 if tiny else 10_000
+    rows, ratios = [], []
+    for shape, (iris, ocaml) in SHAPES.items():
+        jit: Command = [shop.irisc, "jit", shop.write("large.iris", iris(size)), "3"]
+        ocamlopt: Command = [tool("ocamlopt"), shop.write("large.ml", ocaml(size)), "-o", "large"]
+        # It takes ocamlopt long enough for one run to tell.
+        theirs, ours = shop.race({shape: ocamlopt}, runs=1)[shape], shop.race({shape: jit})[shape]
+        shop.race({"irisc jit": jit, "ocamlopt": ["./large", "3"]}, runs=1)
+        ratios.append(ours.seconds / theirs.seconds)
+        rows.append([shape, f"{ours.seconds * 1000:.0f}", f"{ratios[-1]:.2f}", f"{ours.kilobytes / 1024:.0f}"])
+    print_table([[f"compiling {size:,} lines", "ms", "÷ ocamlopt", "peak MB"], *rows])
+    return [Target("compile time against ocamlopt, worst", max(ratios), 0.2)]
 
 
 def scaling(shop: Workshop, tiny: bool) -> list[Target]:
-    lines, items = (20, 100) if tiny else (5000, 1_000_000)
+    length, items = (20, 100) if tiny else (5000, 1_000_000)
     commands: dict[str, Command] = {}
-    for n in (lines, 10 * lines):
+    for n in (length, 10 * length):
         commands[f"{n:,} lines"] = [shop.irisc, "jit", shop.write(f"large{n}.iris", large_iris(n)), "3"]
     for n in (items, 10 * items):
         commands[f"{n:,} items"] = [shop.irisc, "jit", PROGRAMS / "growth/main.iris", str(n)]
@@ -87,6 +94,9 @@ STUDIES: dict[str, Callable[[Workshop, bool], list[Target]]] = {
     "start-up": start_up,
     "parallel": parallel,
     "dict": dictionaries,
+    "json": json_text,
+    "lines": lines,
+    "idioms": idioms,
     "vectors": vectors,
     "contracts": contracts,
     "http": serving,

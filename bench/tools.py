@@ -1,5 +1,6 @@
 """Builds and times commands, and prints tables."""
 
+import os
 import shutil
 import subprocess
 import sys
@@ -9,7 +10,9 @@ from pathlib import Path
 
 BENCH = Path(__file__).resolve().parent
 PROGRAMS = BENCH / "programs"
-PACKAGES = {"ocamlopt": "ocaml-nox", "gcc": "gcc", "luajit": "luajit", "node": "nodejs", "wrk": "wrk", "z3": "z3"}
+NO_INPUT = Path(os.devnull)
+#: The Debian packages whose name is not that of their command.
+PACKAGES = {"ocamlopt": "ocaml-nox", "node": "nodejs"}
 
 Command = Sequence[str | Path]
 
@@ -17,6 +20,7 @@ Command = Sequence[str | Path]
 @dataclass(frozen=True)
 class Sample:
     seconds: float
+    processor_seconds: float
     kilobytes: int
     output: str
 
@@ -41,7 +45,7 @@ class Target:
 
 
 def tool(name: str) -> str:
-    return shutil.which(name) or sys.exit(f"{name} is missing: install the package {PACKAGES[name]}")
+    return shutil.which(name) or sys.exit(f"{name} is missing: install the package {PACKAGES.get(name, name)}")
 
 
 class Workshop:
@@ -51,8 +55,9 @@ class Workshop:
         self.irisc, self.folder, self.runs = irisc, folder, runs
         self.launcher = self.build_c(BENCH / "measure.c", "measure")
 
-    def run(self, command: Command) -> subprocess.CompletedProcess[str]:
-        done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
+    def run(self, command: Command, stdin: Path = NO_INPUT) -> subprocess.CompletedProcess[str]:
+        with stdin.open("rb") as source:
+            done = subprocess.run(command, cwd=self.folder, stdin=source, capture_output=True, text=True, check=False)
         if done.returncode != 0:
             sys.exit(f"{' '.join(map(str, command))} exited with {done.returncode}:\n{done.stderr}")
         return done
@@ -75,15 +80,21 @@ class Workshop:
         self.run([self.irisc, "build", source, "-o", name])
         return self.folder / name
 
-    def race(self, commands: dict[str, Command], *, agree: bool = True, runs: int = 0) -> dict[str, Sample]:
+    def sample(self, command: Command, stdin: Path = NO_INPUT) -> Sample:
+        done = self.run([self.launcher, *command], stdin)
+        seconds, processor_seconds, kilobytes = done.stderr.splitlines()[-1].split()
+        return Sample(float(seconds), float(processor_seconds), int(kilobytes), done.stdout)
+
+    def race(
+        self, commands: dict[str, Command], *, agree: bool = True, runs: int = 0, stdin: Path = NO_INPUT
+    ) -> dict[str, Sample]:
         """The best run of each command. They take turns, so that a busy moment slows them all."""
         best: dict[str, Sample] = {}
         for _ in range(runs or self.runs):
             for name, command in commands.items():
-                done = self.run([self.launcher, *command])
-                seconds, kilobytes = done.stderr.splitlines()[-1].split()
-                if name not in best or float(seconds) < best[name].seconds:
-                    best[name] = Sample(float(seconds), int(kilobytes), done.stdout)
+                sample = self.sample(command, stdin)
+                if name not in best or sample.seconds < best[name].seconds:
+                    best[name] = sample
         if agree and len({sample.output for sample in best.values()}) > 1:
             sys.exit("the outputs differ:\n" + "\n".join(f"{commands[n]}: {s.output!r}" for n, s in best.items()))
         return best

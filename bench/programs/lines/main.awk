@@ -1,0 +1,3 @@
+BEGIN { FS = "," }
+$3 == "tea" { total += $5 }
+END { printf "%d\n", total }
