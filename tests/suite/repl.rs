@@ -21,6 +21,13 @@ fn a_value_in_the_repl_builds_on_the_one_it_replaces() {
 }
 
 #[test]
+fn a_kept_value_has_the_names_that_a_later_entry_asks_for() {
+    let input = "type P = { x: Int, y: Int }\ntype Z = { y: Int, k: Int }\nlet ps : List<P> = zip [1] [7]\n\
+                 list_len ps\n(ps : Any)[0].y\n";
+    repl(&Folder::new(), input).shows("1\n7\n");
+}
+
+#[test]
 fn the_repl_reads_entries_of_several_lines() {
     let input =
         "type T = A\n  | B\nlet f t =\n  match t with\n  | A -> 1\n  | B -> 2\n(f A,\nf B)\nlet x = 5 in\n  x + 1";

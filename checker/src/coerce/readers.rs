@@ -37,6 +37,10 @@ pub(super) fn asked_names(program: &Program, tables: &Tables, forgotten: &FxHash
             _ => {}
         });
     }
+    // The REPL keeps such a value for code that is yet to be written.
+    if program.exports.iter().any(|id| program.is_value(*id)) {
+        readers.anything();
+    }
     readers.casts(checks);
     readers.inspections(inspected);
     let names = |ty: &TypeId| Some(readers.records[readers.records.of_type(*ty)?].to_vec());
@@ -62,6 +66,12 @@ fn live_code(program: &Program) -> Vec<NodeId> {
 impl Readers<'_> {
     fn all(&mut self) {
         self.lengths.extend(self.records.iter().map(|(_, names)| names.len()));
+    }
+
+    /// Any value may be asked, also while it has its record type.
+    fn anything(&mut self) {
+        self.exposed.extend(self.tables.types.iter().map(|(ty, _)| ty));
+        self.all();
     }
 
     fn field(&mut self, name: &str, plain: Option<usize>) {
@@ -101,8 +111,7 @@ impl Readers<'_> {
     fn inspections(&mut self, operands: Vec<TypeId>) {
         let is_variable = |ty: &TypeId| matches!(self.tables.types[*ty], Type::Var(_));
         if types_within(self.tables, operands.clone(), false).iter().any(is_variable) {
-            self.exposed.extend(self.tables.types.iter().map(|(ty, _)| ty));
-            self.all();
+            self.anything();
         }
         for ty in types_within(self.tables, operands, true) {
             match &self.tables.types[ty] {
