@@ -10,11 +10,6 @@ fn main() {
     let project = PathBuf::from(given("CARGO_MANIFEST_DIR"));
     fs::write(out.join("explanations.rs"), explanations(&project)).unwrap();
 
-    // Relocating the compiler's tables would take a third of its start-up.
-    if given("TARGET").ends_with("-linux-gnu") {
-        println!("cargo::rustc-link-arg-bins=-no-pie");
-    }
-
     let archive = match setting("IRISC_RUNTIME_ARCHIVE") {
         Some(ready) => {
             if ready.is_file() {
