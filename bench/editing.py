@@ -1,6 +1,7 @@
 """Times how long the language server takes to answer an edit in a large project."""
 
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -74,6 +75,11 @@ class Editor:
         self.type("let typed at : Cursor -> Int = at.row")
         return not self.errors()
 
+    def clocks(self) -> tuple[float, float]:
+        """The time, and the processor time that all threads of the server have taken."""
+        user, system = Path(f"/proc/{self.server.pid}/stat").read_text().rsplit(")", 1)[1].split()[11:13]
+        return time.perf_counter(), (int(user) + int(system)) / os.sysconf("SC_CLK_TCK")
+
     def close(self) -> None:
         self.server.kill()
         self.server.communicate()
@@ -105,20 +111,19 @@ def editing(shop: Workshop, tiny: bool) -> list[Target]:
         "modules with proofs": importer(shop, "proved", verified_modules(lines), ""),
     }
     edits = {"completion": Editor.completes, "new error": Editor.reports, "error gone": Editor.clears}
-    rows, targets = [[f"{lines:,} lines, in ms", "irisc check", *edits]], []
+    rows, targets = [[f"{lines:,} lines, in ms", *edits, "most CPU"]], []
     for name, path in projects.items():
-        whole = shop.race({"check": [shop.irisc, "check", path]}, runs=1)["check"].seconds
         editor = Editor(shop.irisc, path)
-        samples: dict[str, list[float]] = {title: [] for title in edits}
+        samples: dict[str, list[list[float]]] = {title: [] for title in edits}
         for _ in range(rounds):
             for title, edit in edits.items():
-                start = time.perf_counter()
+                start = editor.clocks()
                 if not edit(editor):
                     sys.exit(f"{name}: the answer for {title} is wrong")
-                samples[title].append(time.perf_counter() - start)
+                samples[title].append([now - then for now, then in zip(editor.clocks(), start)])
         editor.close()
-        medians = [statistics.median(seconds) for seconds in samples.values()]
-        rows.append([name, *(f"{seconds * 1000:.0f}" for seconds in [whole, *medians])])
+        medians, processor = ([statistics.median(it[clock] for it in own) for own in samples.values()] for clock in (0, 1))
+        rows.append([name, *(f"{seconds * 1000:.0f}" for seconds in [*medians, max(processor)])])
         targets.append(Target(f"an edit in {name}, against {LIMIT_SECONDS} s", max(medians) / LIMIT_SECONDS, 1))
     print_table(rows)
     return targets

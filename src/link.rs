@@ -59,8 +59,8 @@ fn run_linker(inputs: &[OsString], executable: &Path) -> Outcome {
         Ok(output) => format!("`{driver}` could not link the program:\n{}", String::from_utf8_lossy(&output.stderr)),
         Err(error) if error.kind() == ErrorKind::NotFound => format!(
             "`irisc build` links with a C compiler, and `{driver}` was not found\n  \
-             hint: install one, with `apt install gcc libc6-dev` or `dnf install gcc`, or name one in the variable CC; \
-             `irisc jit` needs none"
+             hint: Install one, with `apt install gcc libc6-dev` or `dnf install gcc`, or name one in the variable CC; \
+             `irisc jit` needs none."
         ),
         Err(error) => format!("cannot run `{driver}`: {error}"),
     };

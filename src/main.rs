@@ -65,7 +65,7 @@ fn address_space_cap() -> Option<usize> {
 fn internal_error(panic: &PanicHookInfo) {
     let place = panic.location().map(|place| format!(" ({}:{})", place.file(), place.line())).unwrap_or_default();
     terminal::error(format!(
-        "internal error in irisc {}: {}{place}\n  hint: this is a fault of irisc; please report it with your program",
+        "internal error in irisc {}: {}{place}\n  hint: This is a fault in irisc; please report it, with your program.",
         env!("CARGO_PKG_VERSION"),
         panic.payload_as_str().unwrap_or("no cause is known"),
     ));

@@ -66,9 +66,12 @@ fn cannot_fix(path: &Path, lenient: &Analysis, is_mended: bool) -> String {
         imports.extend((!imports.contains(&name)).then_some(name));
     }
     let hint = match imports.is_empty() {
-        true => "mend the errors above by hand, or run it with --lenient".to_owned(),
+        true => "Mend the errors above by hand, or run it with --lenient.".to_owned(),
         false => {
-            format!("signatures in {} are wrong too: fix those first, or run it with --lenient", imports.join(", "))
+            format!(
+                "The signatures in {} are wrong too: fix those first, or run it with --lenient.",
+                imports.join(", ")
+            )
         }
     };
     let state = if is_mended { "even with its true signatures" } else { "and no signature in it is to blame" };

@@ -61,7 +61,7 @@ impl Source {
     }
 
     pub fn runnable(&self) -> Outcome<Runnable> {
-        let cause = || format!("{} has nothing to run\n  hint: define `main`, or give -e EXPR", self.file.display());
+        let cause = || format!("{} has nothing to run\n  hint: Define `main`, or give -e EXPR.", self.file.display());
         Runnable::new(self.compile()?).ok_or_else(|| Failure::Rejected.because(cause()))
     }
 }

@@ -180,6 +180,24 @@ fn every_page_is_explained_with_a_wrong_and_a_mended_example() {
     assert!(lacking.is_empty(), "these need a wrong and a mended example: {lacking:?}");
 }
 
+/// The snapshots hold the diagnostics of all the cases.
+#[test]
+fn every_hint_is_made_of_sentences() {
+    let hint = Regex::new(r"(?m)^ *= hint: (.*(?:\n +\S.*)*)").unwrap();
+    let mut lines = BTreeSet::new();
+    for snapshot in project_files("tests", "snap") {
+        for found in hint.captures_iter(&fs::read_to_string(snapshot).unwrap()) {
+            lines.extend(found[1].lines().map(|line| line.trim().to_owned()));
+        }
+    }
+    let sentences = Regex::new(r"^[A-Z`].*[.?]$").unwrap();
+    let others: Vec<&String> = lines.iter().filter(|line| !sentences.is_match(line)).collect();
+    assert!(
+        lines.len() > 100 && others.is_empty(),
+        "a hint starts with a capital or code, and ends with `.` or `?`: {others:#?}"
+    );
+}
+
 #[test]
 fn links_lead_somewhere_and_the_readme_lists_every_page() {
     let link = Regex::new(r"\]\(([\w./-]+)(#[\w-]+)?\)").unwrap();

@@ -106,7 +106,7 @@ impl Costs<'_> {
             format!("`{}` declares the cost {written}, but its body costs {derived}", self.name(proved.definition));
         let report =
             if proved.tier(self.program) >= ENFORCED_FROM_TIER { Diagnostic::error } else { Diagnostic::warning };
-        let hint = format!("each primitive operation is one step; declare `[cost: {derived}]`, or do less");
+        let hint = format!("Each primitive operation is one step; declare `[cost: {derived}]`, or do less.");
         Some(report(TOO_MANY_STEPS, declared.span, message).with_hint(hint))
     }
 
@@ -116,12 +116,12 @@ impl Costs<'_> {
         let message = format!("`{name}` declares the cost {written}, but its time grows as {class}");
         let hint = match class.as_str() {
             class if class.contains("Exponential(") => {
-                "no clause names that class; declare `[cost: Unknown]`, or make fewer recursive calls".into()
+                "No clause names that class; declare `[cost: Unknown]`, or make fewer recursive calls.".into()
             }
             class if class.contains("Mul(") || class.contains("Log(") => {
-                "declare a class that is at least this in the parameter that matters, such as `Linear`".into()
+                "Declare a class that is at least this in the parameter that matters, such as `Linear`.".into()
             }
-            class => format!("declare `[cost: {class}]`, or make the function faster"),
+            class => format!("Declare `[cost: {class}]`, or make the function faster."),
         };
         Some(Diagnostic::warning(CLASS_UNDERSTATED, declared.span, message).with_hint(hint))
     }

@@ -66,5 +66,5 @@ pub(crate) fn refusal(program: &Program, Fault { node, misfit }: Fault) -> Diagn
     };
     let message = format!("the proof kernel refuses this, so nothing is proved and every check is on: {reason}");
     Diagnostic::warning(KERNEL_REFUSES, program[node].span, message)
-        .with_hint("this is a fault in irisc; please report it, with this program")
+        .with_hint("This is a fault in irisc; please report it, with this program.")
 }

@@ -132,7 +132,7 @@ impl<'a> Audit<'a> {
             Effect::Eval => "give what is called a function type in place of `Any`".to_string(),
             _ => "move the effect to a caller".to_string(),
         };
-        let hint = format!("write `[effects: {}]`, or {other_way}", self.names(effects));
+        let hint = format!("Write `[effects: {}]`, or {other_way}.", self.names(effects));
         let error = self.traced(UNDECLARED_EFFECT, definition.span, message, trace);
         Some(error.with_label(clause.span, "the effects are declared here").with_hint(hint))
     }
@@ -149,8 +149,8 @@ impl<'a> Audit<'a> {
                 if limit.is_empty() { "a pure function".into() } else { format!("a function with at most {limit}") };
             let message = format!("expected {wanted}, but this one has the effect {name}");
             let hint = match effect {
-                Effect::Eval => "give the function a function type in place of `Any`".to_string(),
-                _ => format!("give a function without that effect, or add `{name}` to the bound"),
+                Effect::Eval => "Give the function a function type in place of `Any`.".to_string(),
+                _ => format!("Give a function without that effect, or add `{name}` to the bound."),
             };
             let error = self.traced(BOUND_EXCEEDED, *span, message, self.explain(&[row], effect));
             diagnostics.push(error.with_label(*span, "the bound is here").with_hint(hint));
@@ -163,8 +163,8 @@ impl<'a> Audit<'a> {
             let message = format!("the port `{port}` reaches the entry point `{}` without a handler", definition.name);
             let trace = self.explain(&self.analysis.own_rows(entry), effect);
             let hint = format!(
-                "wrap the call in `inject handler {port} {{ … }} in …`; a function uses the handlers of the place \
-                 where it is called, not of the place where it is made"
+                "Wrap the call in `inject handler {port} {{ … }} in …`; a function uses the handlers of the place \
+                 where it is called, not of the place where it is made."
             );
             diagnostics.push(self.traced(UNHANDLED_PORT, definition.span, message, trace).with_hint(hint));
         }
@@ -178,7 +178,7 @@ impl<'a> Audit<'a> {
                 let error =
                     self.traced(IMPURE_PREDICATE, self.program[site.node].span, message, self.explain(&[row], effect));
                 let hint =
-                    "a proved predicate never runs, so do this in the body and let the predicate test the result";
+                    "A proved predicate never runs, so do this in the body and let the predicate test the result.";
                 diagnostics.push(error.with_hint(hint));
             }
         }

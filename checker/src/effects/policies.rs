@@ -44,7 +44,7 @@ impl<'a> Audit<'a> {
         let message =
             format!("the effect {name} is {verdict}{binds}, but is reached through {}", chain.text(self.program));
         let mut error =
-            Diagnostic::error(FORBIDDEN_EFFECT, span, message).with_hint(format!("remove the call, or {hint}"));
+            Diagnostic::error(FORBIDDEN_EFFECT, span, message).with_hint(format!("Remove the call, or {hint}."));
         if let Some(last) = chain.0.last().map(|site| self.program[site.node].span).filter(|last| *last != span) {
             error = error.with_label(last, "the effect happens here");
         }

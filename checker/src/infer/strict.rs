@@ -94,7 +94,7 @@ fn mixed_cell(program: &Program, function: TypeId, span: Span) -> Option<Diagnos
             matches!(&types[ty], Type::Ref(_)) || matches!(&types[ty], Type::Data(data, _) if holds_cells(data));
         if ty == TypeId::ANY && is_in_cell && program.sources.files[span.file].path.is_some() {
             let message = format!("this is used at the dynamic type `{}`", program.type_text(function));
-            let hint = "`--strict` forbids a write that can fail: give it a cell and values of one type";
+            let hint = "`--strict` forbids a write that can fail: give it a cell and values of one type.";
             return Some(Diagnostic::error(codes::STRICT_DYNAMIC, span, message).with_hint(hint));
         }
         pending.extend(
@@ -138,7 +138,7 @@ impl Uses {
                 form @ (Type::Tuple(_) | Type::Record(_)) if form.parts().len() <= position as usize => {
                     let message =
                         format!("this reads position {position} of `{}`, which has none", program.type_text(ty));
-                    let hint = "`--strict` forbids a projection that can fail: pass a longer tuple";
+                    let hint = "`--strict` forbids a projection that can fail: pass a longer tuple.";
                     errors.push(Diagnostic::error(codes::NO_SUCH_POSITION, cause, message).with_hint(hint));
                 }
                 _ => {}
@@ -181,7 +181,7 @@ impl Uses {
                     true => format!("this may order values of the type `{left}`, which have no order"),
                     false => format!("this may compare values of the type `{left}`, which have no equality"),
                 };
-                let hint = "`--strict` forbids a comparison that can fail: compare only the parts that allow it";
+                let hint = "`--strict` forbids a comparison that can fail: compare only the parts that allow it.";
                 let error = Diagnostic::error(codes::INCOMPARABLE, cause, message).with_hint(hint);
                 diagnostics.push(if site == cause { error } else { error.with_label(site, "they are compared here") });
             }
@@ -189,7 +189,7 @@ impl Uses {
         unknown.retain(|(cause, _)| program.sources.files[cause.file].path.is_some() && reported.insert(*cause));
         diagnostics.extend(unknown.into_iter().map(|(cause, site)| {
             Diagnostic::error(codes::INCOMPARABLE, cause, "this may order values of different types")
-                .with_hint("`--strict` forbids a comparison that can fail: give it values of one type")
+                .with_hint("`--strict` forbids a comparison that can fail: give it values of one type.")
                 .with_label(site, "they are compared here")
         }));
         variables.into_iter().filter_map(|(variable, orders)| orders.then_some(variable)).collect()
@@ -271,7 +271,7 @@ fn odd_step(program: &Program, step: NodeId) -> Option<Diagnostic> {
             }
             _ => {
                 let message = "the step of a stream must give a pair or `()`, and this may be another sequence";
-                let hint = "`--strict` forbids a step that can fail: give `(element, next)`, or `()` to end";
+                let hint = "`--strict` forbids a step that can fail: give `(element, next)`, or `()` to end.";
                 return Some(Diagnostic::error(codes::WRONG_OPERAND, program[node].span, message).with_hint(hint));
             }
         }

@@ -28,7 +28,7 @@ impl Match<'_> {
             Ok(missing) => missing?,
             Err(OutOfBudget) => {
                 let message = "this match has too many combinations of patterns to check that it covers every value";
-                let hint = "end it with an arm `| _ -> …`, or split it into smaller matches";
+                let hint = "End it with an arm `| _ -> …`, or split it into smaller matches.";
                 return Some(Diagnostic::error(MATCH_TOO_COMPLEX, self.span, message).with_hint(hint));
             }
         };
@@ -36,12 +36,12 @@ impl Match<'_> {
         // Code mixes tuples and lists freely, so unless it declares a list, the length is the run's to check.
         if question == Question::Coverage && !is_declared && self.arms.len() == 1 && self.covers_named_lengths() {
             let message = format!("this pattern fails on a list of another length, such as `{missing}`");
-            let hint = "use a `match` with an arm `| _ -> …` for the other lengths";
+            let hint = "Use a `match` with an arm `| _ -> …` for the other lengths.";
             return Some(Diagnostic::warning(UNCHECKED_LENGTH, span, message).with_hint(hint));
         }
         if self.is_binding {
             let message = format!("the pattern of a binding must be exhaustive, but this one can fail on `{missing}`");
-            let hint = "use a `match`, with an arm for the other values";
+            let hint = "Use a `match`, with an arm for the other values.";
             return Some(Diagnostic::error(REFUTABLE_BINDING, span, message).with_hint(hint));
         }
         Some(self.not_exhaustive(missing))
@@ -64,15 +64,15 @@ impl Match<'_> {
         };
         let mut hint = match tags.first() {
             Some((tag, _)) if self.arms[0].cases.is_numbered() => {
-                format!("add an arm `case {tag} -> …`, or `case _ -> …` for all the rest")
+                format!("Add an arm `case {tag} -> …`, or `case _ -> …` for all the rest.")
             }
-            None if missing == "_" => "add an arm `| _ -> …` for all other values".to_string(),
+            None if missing == "_" => "Add an arm `| _ -> …` for all other values.".to_string(),
             first => {
-                format!("add an arm `| {} -> …`, or `| _ -> …` for all the rest", first.map_or(&missing, |tag| &tag.1))
+                format!("Add an arm `| {} -> …`, or `| _ -> …` for all the rest.", first.map_or(&missing, |tag| &tag.1))
             }
         };
         if self.arms.iter().any(|arm| arm.is_guarded) {
-            hint += "; an arm with `when` does not count";
+            hint += " An arm with `when` does not count.";
         }
         let message = format!("this match is non-exhaustive: no arm covers {what}");
         Diagnostic::error(NOT_EXHAUSTIVE, self.span, message).with_hint(hint)
@@ -83,7 +83,7 @@ impl Match<'_> {
         unreachable.into_iter().map(|arm| {
             let message = "this arm is unreachable: no value that it matches gets past the arms before it";
             Diagnostic::warning(UNREACHABLE_ARM, self.arms[arm].span, message)
-                .with_hint("remove it, or move it above the arm that takes its values")
+                .with_hint("Remove it, or move it above the arm that takes its values.")
         })
     }
 }

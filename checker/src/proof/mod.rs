@@ -59,13 +59,14 @@ impl From<Refused> for Diagnostic {
                 let (span, cause) = cause.map_or((None, String::new()), |it| (it.span, format!(": {}", it.message)));
                 let message = format!("the proof is outdated, and its claims do not hold{cause}");
                 return Diagnostic::error(PROOF_REFUSED, span, message)
-                    .with_hint("`irisc check FILE` shows each error");
+                    .with_hint("`irisc check FILE` shows each error.");
             }
             Refused::NotDerived(name) => {
                 format!("the proof is invalid: the kernel does not derive its theorem of `{name}`")
             }
         };
-        Diagnostic::error(PROOF_REFUSED, None, message).with_hint("write a new one with `irisc check --proof OUT FILE`")
+        Diagnostic::error(PROOF_REFUSED, None, message)
+            .with_hint("Write a new one with `irisc check --proof OUT FILE`.")
     }
 }
 

@@ -13,7 +13,7 @@ use crate::report::Checked;
 pub(crate) fn write(source: Source, checked: &Checked) -> Result<Vec<u8>, Diagnostic> {
     let fault = || {
         Diagnostic::error(PROOF_REFUSED, None, "the proof of this program cannot be written")
-            .with_hint("this is a fault in irisc; please report it, with this program")
+            .with_hint("This is a fault in irisc; please report it, with this program.")
     };
     content(source, checked).map(|content| container::seal(&content)).ok_or_else(fault)
 }

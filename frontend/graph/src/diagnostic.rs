@@ -18,6 +18,7 @@ pub struct Diagnostic {
     pub span: Option<Span>,
     /// Other places that explain the problem.
     pub labels: Vec<(Span, String)>,
+    /// What to do, in whole sentences.
     pub hint: Option<String>,
 }
 

@@ -25,7 +25,7 @@ pub fn did_you_mean(name: &str) -> String {
 
 /// The name in a hint that `did_you_mean` made.
 pub fn meant(hint: &str) -> Option<&str> {
-    hint.split_once("id you mean `")?.1.strip_suffix("`?")
+    hint.strip_prefix("Did you mean `")?.strip_suffix("`?")
 }
 
 /// "0 fields", "1 field", "2 fields".

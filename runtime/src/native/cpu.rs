@@ -79,7 +79,7 @@ impl Cpu {
         (!missing.is_empty()).then(|| {
             format!(
                 "this program was built with `--cpu {}`, and this CPU lacks {}\n  \
-                 hint: built without `--cpu`, it runs on every {} CPU",
+                 hint: Built without `--cpu`, it runs on every {} CPU.",
                 self.name,
                 missing.join(", "),
                 Cpu::BASELINE

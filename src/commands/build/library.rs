@@ -19,7 +19,7 @@ pub fn build(source: &Source, output: &Path, cpu: Cpu, options: &Options) -> Out
     let header_path = output.with_file_name(format!("{stem}.h"));
     let prefix = stem.strip_prefix("lib").filter(|rest| !rest.is_empty()).unwrap_or(stem).replace(['-', '+'], "_");
     if !exports::is_c_name(&prefix) || header_path == output {
-        let hint = "its functions are named after it, so call it libNAME.so, with a NAME that C allows";
+        let hint = "Its functions are named after it, so call it libNAME.so, with a NAME that C allows.";
         return Err(Failure::Usage.because(format!("a library cannot be called {}\n  hint: {hint}", output.display())));
     }
 
@@ -32,7 +32,7 @@ pub fn build(source: &Source, output: &Path, cpu: Cpu, options: &Options) -> Out
         terminal::note(format!("note: {place}: `{}` is not exported, since {reason}\n", program[id].name));
     }
     if program.exports.is_empty() {
-        let hint = "give a definition a signature of numbers, Bools, Strings and lists of numbers";
+        let hint = "Give a definition a signature of numbers, Bools, Strings and lists of numbers.";
         return Err(
             Failure::Rejected.because(format!("{} has nothing to export\n  hint: {hint}", source.file.display()))
         );

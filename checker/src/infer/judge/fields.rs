@@ -91,7 +91,7 @@ impl Judge<'_> {
         let diagnostic = if is_there {
             let hint = method
                 .or_else(|| self.near_declared_field(&name))
-                .unwrap_or_else(|| format!("declare one, as in `type T = {{ {name}: Int }}`, or check the spelling"));
+                .unwrap_or_else(|| format!("Declare one, as in `type T = {{ {name}: Int }}`, or check the spelling."));
             Diagnostic::error(codes::UNKNOWN_FIELD, span, format!("no record type has a field `{name}`"))
                 .with_hint(hint)
         } else {
@@ -99,10 +99,10 @@ impl Judge<'_> {
             match &names {
                 Some(names) => Diagnostic::error(codes::NO_SUCH_FIELD, span, message).with_hint(
                     near_field(&name, names.iter())
-                        .unwrap_or_else(|| format!("its fields are `{}`", names.join("`, `"))),
+                        .unwrap_or_else(|| format!("Its fields are `{}`.", names.join("`, `"))),
                 ),
                 None => Diagnostic::error(codes::NO_SUCH_POSITION, span, message)
-                    .with_hint(method.unwrap_or_else(|| "only a record has fields".to_owned())),
+                    .with_hint(method.unwrap_or_else(|| "Only a record has fields.".to_owned())),
             }
         };
         self.report(diagnostic);
@@ -122,7 +122,7 @@ impl Judge<'_> {
         let message = format!("this is {}, which has no field `{name}`", self.describe(record));
         let diagnostic = Diagnostic::error(codes::FIELD_NOT_PASSED, self.program[argument].span, message)
             .with_label(used_at, "the function always uses it here")
-            .with_hint(format!("pass a record that has a field `{name}`"));
+            .with_hint(format!("Pass a record that has a field `{name}`."));
         self.report(diagnostic);
     }
 }
@@ -141,22 +141,22 @@ fn method_hint(head: Head, name: &str) -> Option<String> {
         _ => format!("{prefix}_{name}"),
     };
     Some(match Builtin::named(&function) {
-        Some(_) => format!("there are no methods: call a function, as in `{function} value`"),
-        None => "only a record has fields, and there are no methods: call a function, as in `f value`".to_owned(),
+        Some(_) => format!("There are no methods: call a function, as in `{function} value`."),
+        None => "Only a record has fields, and there are no methods: call a function, as in `f value`.".to_owned(),
     })
 }
 
 fn near_field<'a>(name: &str, known: impl Iterator<Item = &'a Name>) -> Option<String> {
-    wording::closest(name, known.map(|known| &**known)).map(|near| format!("did you mean `{near}`?"))
+    wording::closest(name, known.map(|known| &**known)).map(wording::did_you_mean)
 }
 
 /// How the fields of a record differ from those of the one that is wanted.
 pub(super) fn field_difference(found: &[Name], wanted: &[Name]) -> String {
     let lacking = |names: &[Name], others: &[Name]| names.iter().find(|name| !others.contains(name)).cloned();
     match (lacking(wanted, found), lacking(found, wanted)) {
-        (Some(missing), Some(extra)) => format!("it has a field `{extra}`, and lacks `{missing}`"),
-        (Some(missing), None) => format!("it lacks the field `{missing}`"),
-        (None, Some(extra)) => format!("the field `{extra}` is one too many"),
-        (None, None) => "record types are the same only if they have their fields in the same order".to_owned(),
+        (Some(missing), Some(extra)) => format!("It has a field `{extra}`, and lacks `{missing}`."),
+        (Some(missing), None) => format!("It lacks the field `{missing}`."),
+        (None, Some(extra)) => format!("The field `{extra}` is one too many."),
+        (None, None) => "Record types are the same only if they have their fields in the same order.".to_owned(),
     }
 }

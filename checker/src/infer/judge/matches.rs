@@ -34,7 +34,7 @@ impl Judge<'_> {
             let NodeKind::Match { scrutinee, .. } = self.program[node].kind else { return };
             let diagnostic = Diagnostic::error(codes::IMPOSSIBLE_PATTERN, span, message)
                 .with_label(self.program[scrutinee].span, format!("this is {}", self.describe(patterns[0].ty)))
-                .with_hint("use a pattern for that type, or match on another value");
+                .with_hint("Use a pattern for that type, or match on another value.");
             self.report(diagnostic);
         }
         if !gathered.layouts.is_empty() {
@@ -55,7 +55,7 @@ impl Judge<'_> {
         {
             let message = format!("`{}` is opaque, so only its own module can match on it", self.program[data].name);
             let diagnostic = Diagnostic::error(codes::IMPOSSIBLE_PATTERN, pattern.span, message);
-            self.report(diagnostic.with_hint("use the functions that its module offers"));
+            self.report(diagnostic.with_hint("Use the functions that its module offers."));
         }
         let is_possible = term.as_ref().is_none_or(|term| self.can_match(&pattern.kind, term));
         if !is_possible {

@@ -149,7 +149,7 @@ impl Judge<'_> {
             _ => None,
         };
         if int_position(wanted).or(int_position(found).filter(|position| !position.is_result)).is_some() {
-            hint += "\nif the signature only says `Int` for want of a type, `irisc fix` writes the true one";
+            hint += "\nIf the signature only says `Int` for want of a type, `irisc fix` writes the true one.";
         }
         self.report(diagnostic.with_hint(hint));
     }
@@ -190,12 +190,12 @@ impl Judge<'_> {
             _ => format!("{is} has no elements to assign to"),
         };
         let hint = match length.map(|term| term.parts.len()) {
-            Some(0) => "`()` is the empty sequence".to_owned(),
-            Some(length) => format!("positions count from 0, so the last one is {}", length - 1),
+            Some(0) => "`()` is the empty sequence.".to_owned(),
+            Some(length) => format!("Positions count from 0, so the last one is {}.", length - 1),
             None if matches!(self.solver.head(actual), Some(Head::Data(_))) => {
-                "take a variant apart with `match`".to_owned()
+                "Take a variant apart with `match`.".to_owned()
             }
-            None => "only tuples, records and lists have positions".to_owned(),
+            None => "Only tuples, records and lists have positions.".to_owned(),
         };
         self.report(Diagnostic::error(codes::NO_SUCH_POSITION, span, message).with_hint(hint));
     }
@@ -210,7 +210,7 @@ impl Judge<'_> {
         if self.program.sources.text(extra).starts_with("@(") && extra == self.program[call].span {
             let diagnostic =
                 Diagnostic::error(codes::NOT_A_FUNCTION, extra, format!("{name} is {is}, and not a thunk"));
-            return self.report(diagnostic.with_hint("`@` forces what `let @t = …` has suspended"));
+            return self.report(diagnostic.with_hint("`@` forces what `let @t = …` has suspended."));
         }
         let message = match given {
             0 => format!("{name} is {is}, and not a function"),
@@ -221,15 +221,15 @@ impl Judge<'_> {
             .with_label(extra, "nothing takes this argument")
             .with_hint(match self.program.sources.text(extra).strip_prefix('&') {
                 Some(rest) if rest.starts_with(char::is_whitespace) => {
-                    "`&` borrows; join conditions with `a && b`, and bits with `bitand a b`"
+                    "`&` borrows; join conditions with `a && b`, and bits with `bitand a b`."
                 }
                 _ if self.program.sources.text(extra).starts_with("@ ") => {
-                    "`@` forces a thunk; join lists with `a ++ b`"
+                    "`@` forces a thunk; join lists with `a ++ b`."
                 }
                 _ if self.program.sources.text(self.program[call].span).starts_with("@ ") => {
-                    "`@` forces a thunk; join lists with `a ++ b`"
+                    "`@` forces a thunk; join lists with `a ++ b`."
                 }
-                _ => "an operator, a comma or a pair of parentheses may be missing",
+                _ => "An operator, a comma or a pair of parentheses may be missing.",
             });
         self.report(diagnostic);
     }
@@ -278,7 +278,7 @@ impl Judge<'_> {
         }
         let whole = self.solver.arrow(&parts, goal.ty);
         let whole = self.describe(whole);
-        Some((owner, format!("the type after the parameters is that of the whole function, so write {whole}")))
+        Some((owner, format!("The type after the parameters is that of the whole function, so write {whole}.")))
     }
 
     /// `f -1` subtracts from `f`.
@@ -289,7 +289,7 @@ impl Judge<'_> {
         };
         let [function, argument] = [node, args[1]].map(|node| self.program.sources.text(self.program[node].span));
         let argument = argument.split_whitespace().next().filter(|_| self.solver.head(actual) == Some(Head::Arrow))?;
-        Some(format!("this `-` subtracts; to pass a negative argument, write `{function} (-{argument})`"))
+        Some(format!("This `-` subtracts; to pass a negative argument, write `{function} (-{argument})`."))
     }
 
     /// `x |> f a` is `f a x`, though many functions take their collection first.
@@ -312,7 +312,7 @@ impl Judge<'_> {
         let (Why::Operand { index: 0, .. } | Why::Argument { index: 0, .. } | Why::Use { .. }) = why else {
             return None;
         };
-        Some(format!("`|>` passes its value last; to pass it first, write `|> {function} _ …`"))
+        Some(format!("`|>` passes its value last; to pass it first, write `|> {function} _ …`."))
     }
 
     fn hint(&self, found: Ty, wanted: Ty, why: Why) -> String {
@@ -328,35 +328,35 @@ impl Judge<'_> {
             if let Why::Operand { parent, .. } = why { self.operation_name(parent) } else { Default::default() };
         let text = match (from, to) {
             (Var(_), _) | (_, Var(_)) => {
-                "a type variable stands for whatever type a caller picks, so nothing may be assumed about it"
+                "A type variable stands for whatever type a caller picks, so nothing may be assumed about it."
             }
-            (_, Bool | Condition) if from.is_numeric() => "compare the number, as in `n != 0`",
+            (_, Bool | Condition) if from.is_numeric() => "Compare the number, as in `n != 0`.",
             (String, _) if operation == "`+`" => {
-                "`++` or `str_concat` joins strings, and `str_to_int` reads a number from one"
+                "`++` or `str_concat` joins strings, and `str_to_int` reads a number from one."
             }
-            (Tuple | List, _) if operation == "`+`" && found != Ty::UNIT => "`++` or `list_concat` joins lists",
-            (String, _) if operation == "`min`" || operation == "`max`" => "choose between strings with `if a < b`",
-            (String, _) if wants_number && to != Bool => "`str_to_int` and `str_to_float` read a number from a string",
-            (_, String) if from.is_numeric() => "`show` gives the text of any value",
-            (Float64 | Float32, Int | Integer | Key) => "`float_to_int` and `math_round` make an Int of a float",
-            (Int32, Int | Key | Foldable) => "`to_int` widens an Int32",
-            (Int | Bit | Bool, Int32) => "`to_int32` narrows an Int",
-            (Float32 | Int32, Float64) => "`to_float` converts any number to a Float64",
-            (Float64 | Int32, Float32) => "`to_float32` converts any number to a Float32",
-            (Arrow, _) => "this is a function: either it lacks an argument, or it has a parameter too many",
-            (Data(DataId::OPTION | DataId::RESULT), _) if !matches!(to, Data(_)) => "take the value out with `match`",
-            (Tuple | Record(_), Tuple | Record(_)) => "the two have different numbers of elements",
-            (Ref, Ref) => "a cell is read and written, so the type of its content must be just the same",
-            (String, _) if operation == "`[a..b]`" => "`str_slice text a b` gives a part of a string",
+            (Tuple | List, _) if operation == "`+`" && found != Ty::UNIT => "`++` or `list_concat` joins lists.",
+            (String, _) if operation == "`min`" || operation == "`max`" => "Choose between strings with `if a < b`.",
+            (String, _) if wants_number && to != Bool => "`str_to_int` and `str_to_float` read a number from a string.",
+            (_, String) if from.is_numeric() => "`show` gives the text of any value.",
+            (Float64 | Float32, Int | Integer | Key) => "`float_to_int` and `math_round` make an Int of a float.",
+            (Int32, Int | Key | Foldable) => "`to_int` widens an Int32.",
+            (Int | Bit | Bool, Int32) => "`to_int32` narrows an Int.",
+            (Float32 | Int32, Float64) => "`to_float` converts any number to a Float64.",
+            (Float64 | Int32, Float32) => "`to_float32` converts any number to a Float32.",
+            (Arrow, _) => "This is a function: either it lacks an argument, or it has a parameter too many.",
+            (Data(DataId::OPTION | DataId::RESULT), _) if !matches!(to, Data(_)) => "Take the value out with `match`.",
+            (Tuple | Record(_), Tuple | Record(_)) => "The two have different numbers of elements.",
+            (Ref, Ref) => "A cell is read and written, so the type of its content must be just the same.",
+            (String, _) if operation == "`[a..b]`" => "`str_slice text a b` gives a part of a string.",
             (String, _) if operation == "indexing" => {
-                "`char_at text i` gives one code point of a string, and `str_chars` all as a list"
+                "`char_at text i` gives one code point of a string, and `str_chars` all as a list."
             }
-            (String, List | Foldable | At(_)) => "`str_chars` gives the characters of a string as a list",
-            (Int | Bit, List) if matches!(why, Why::Operand { .. }) => "`list_range 0 n` gives the Ints below `n`",
+            (String, List | Foldable | At(_)) => "`str_chars` gives the characters of a string as a list.",
+            (Int | Bit, List) if matches!(why, Why::Operand { .. }) => "`list_range 0 n` gives the Ints below `n`.",
             _ if matches!(why, Why::Operand { .. } | Why::Use { .. } | Why::Condition) => {
-                "this fails whenever it runs, so pass another value"
+                "This fails whenever it runs, so pass another value."
             }
-            _ => "change the value, or the type that is written for it",
+            _ => "Change the value, or the type that is written for it.",
         };
         text.to_owned()
     }

@@ -17,7 +17,7 @@ impl Judge<'_> {
             return self.edit(Edit::Literal { node, ty });
         }
         let message = format!("`{}` is used as an Int32, and does not fit in one", self.program.sources.text(span));
-        let hint = "an Int32 lies between -2147483648 and 2147483647; `to_int32` wraps a larger number";
+        let hint = "An Int32 lies between -2147483648 and 2147483647; `to_int32` wraps a larger number.";
         self.report(Diagnostic::error(codes::NARROW_LITERAL, span, message).with_hint(hint));
     }
 
@@ -41,7 +41,7 @@ impl Judge<'_> {
         if from.mixes_widths(to) {
             let message = format!("{} and {} do not mix", self.describe(left), self.describe(right));
             let hint = if from.is_float() { "`to_float` or `to_float32`" } else { "`to_int` or `to_int32`" };
-            let hint = format!("convert one side with {hint}");
+            let hint = format!("Convert one side with {hint}.");
             self.report(Diagnostic::error(codes::MIXED_WIDTHS, span, message).with_hint(hint));
         } else if self.options.strict && is_float(from) != is_float(to) && from != Head::Number && to != Head::Number {
             self.report_widening(span);
@@ -81,10 +81,10 @@ impl Judge<'_> {
             return;
         }
         let (message, hint) = if from == Head::Arrow || to == Head::Arrow {
-            ("functions cannot be compared".to_owned(), "if you meant to compare a result, an argument is missing")
+            ("functions cannot be compared".to_owned(), "If you meant to compare a result, an argument is missing.")
         } else if orders && !from.is_ordered_with(to) {
             let message = format!("there is no order between {} and {}", self.describe(left), self.describe(right));
-            (message, "`<` orders two numbers, two strings, two sequences or two variants")
+            (message, "`<` orders two numbers, two strings, two sequences or two variants.")
         } else {
             return;
         };
@@ -114,7 +114,7 @@ impl Judge<'_> {
                     None | Some(Head::Any) => "it cannot be told which port this handler is for".to_owned(),
                     Some(_) => format!("`inject` needs a handler, but this is {}", self.describe(handler)),
                 };
-                let hint = "give `inject` the handler of one port, made with `handler Name { … }`";
+                let hint = "Give `inject` the handler of one port, made with `handler Name { … }`.";
                 return self.report(Diagnostic::error(codes::NOT_A_HANDLER, span, message).with_hint(hint));
             }
         };
@@ -148,7 +148,7 @@ impl Judge<'_> {
             );
             let diagnostic = Diagnostic::error(codes::IN_OUT_MISMATCH, self.program[node].span, message)
                 .with_label(self.program[variable].span, "it is declared with that type")
-                .with_hint("the function may write any value of its type, so the two must be the same");
+                .with_hint("The function may write any value of its type, so the two must be the same.");
             self.report(diagnostic);
         }
     }
@@ -157,7 +157,7 @@ impl Judge<'_> {
         let message =
             format!("this is computed once, so it cannot have the polymorphic type {}", self.describe(goal.ty));
         let hint =
-            "only a function, a constructor or a literal can be polymorphic: give it a parameter, or a fixed type";
+            "Only a function, a constructor or a literal can be polymorphic: give it a parameter, or a fixed type.";
         self.report(Diagnostic::error(codes::VALUE_RESTRICTION, self.program[node].span, message).with_hint(hint));
     }
 }

@@ -113,7 +113,7 @@ impl Judge<'_> {
 
 fn advice(written: Option<Span>, signature: &str) -> String {
     let tool = if written.is_some() { ", which `irisc fix` writes" } else { "" };
-    format!("its true signature is `{signature}`{tool}")
+    format!("Its true signature is `{signature}`{tool}.")
 }
 
 fn complaint(name: &str, position: Position, cause: Cause) -> (u16, String) {

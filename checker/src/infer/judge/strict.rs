@@ -87,11 +87,11 @@ impl Judge<'_> {
                         self.describe(first),
                         self.describe(second)
                     ),
-                    "`--strict` forbids `Any`: make the two agree, or wrap them in the constructors of a sum type",
+                    "`--strict` forbids `Any`: make the two agree, or wrap them in the constructors of a sum type.",
                 ),
                 None => (
                     format!("this has the dynamic type {}", self.describe(ty)),
-                    "`--strict` forbids `Any` and `Tuple`: use the value at one type, and write that type down",
+                    "`--strict` forbids `Any` and `Tuple`: use the value at one type, and write that type down.",
                 ),
             };
             self.current = Some(definition);
@@ -109,7 +109,7 @@ impl Judge<'_> {
                 self.describe(actual),
                 self.describe(goal.ty)
             );
-            let hint = "`--strict` forbids checks of types at run time: build the tuple from the elements";
+            let hint = "`--strict` forbids checks of types at run time: build the tuple from the elements.";
             self.report(Diagnostic::error(codes::STRICT_DYNAMIC, span, message).with_hint(hint));
         }
     }
@@ -117,7 +117,7 @@ impl Judge<'_> {
     pub(super) fn report_widening(&mut self, span: Span) {
         if !self.is_built_in(span) {
             let hint =
-                "`--strict` forbids that: write a literal as `2.0`, and convert anything else with `int_to_float`";
+                "`--strict` forbids that: write a literal as `2.0`, and convert anything else with `int_to_float`.";
             let message = "an Int is converted to a float here, without being asked to";
             self.report(Diagnostic::error(codes::STRICT_CONVERSION, span, message).with_hint(hint));
         }
