@@ -20,7 +20,7 @@
 
 mod codes;
 mod contracts;
-mod judge;
+mod finish;
 mod lenient;
 mod parameters;
 pub mod rewrite;
@@ -96,8 +96,8 @@ pub fn infer(program: &mut Program, options: Options, diagnostics: &mut Vec<Diag
 
     let needs_probe = findings.weakened.values().any(|cause| *cause != Cause::Folded);
     let probe = needs_probe.then(|| walk::walk(program, &findings, Settings { probe: true, ..settings }));
-    let true_types = probe.map(|probe| judge::true_types(probe, &findings)).unwrap_or_default();
-    diagnostics.extend(judge::judge(program, typing, &findings, true_types, options, &mut inference));
+    let true_types = probe.map(|probe| finish::true_types(probe, &findings)).unwrap_or_default();
+    diagnostics.extend(finish::finish(program, typing, &findings, true_types, options, &mut inference));
     for edit in parameters::found_types(program) {
         _ = rewrite::apply(program, &edit);
         inference.edits.push(edit);

@@ -4,7 +4,6 @@
 //! which ties it to the source. `docs/proofs.md` gives the format.  Its tags and numbers never change within an edition.
 
 mod bytes;
-mod censor;
 mod container;
 mod edits;
 mod head;
@@ -13,6 +12,7 @@ mod placement;
 mod replay;
 mod source;
 mod types;
+mod validation;
 mod write;
 
 use irisc_graph::{DefId, Diagnostic, Name};

@@ -41,33 +41,33 @@ impl Placements {
     }
 
     pub fn hold(&self, program: &Program) -> bool {
-        let mut judge = Judge {
+        let mut known = Layouts {
             records: Records::of(&program.tables.types),
             tables: program.tables.clone(),
             relation: Relation::default(),
         };
-        let assigns = |judge: &Judge, mut ty: TypeId, indices: &[NodeId]| {
+        let assigns = |known: &Layouts, mut ty: TypeId, indices: &[NodeId]| {
             indices.iter().all(|index| {
-                let is_placed = self.indices.get(index).is_none_or(|fields| judge.places(ty, fields));
+                let is_placed = self.indices.get(index).is_none_or(|fields| known.places(ty, fields));
                 let position = match program.bare_kind(*index) {
                     NodeKind::Lit(Literal::Int(position)) => usize::try_from(*position).ok(),
                     _ => None,
                 };
-                ty = judge.part(ty, position);
+                ty = known.part(ty, position);
                 is_placed
             })
         };
-        self.reads.iter().all(|(base, fields)| layers(program, *base).any(|ty| judge.places(ty, fields)))
+        self.reads.iter().all(|(base, fields)| layers(program, *base).any(|ty| known.places(ty, fields)))
             && program.nodes.iter().all(|node| match &node.kind {
                 NodeKind::Prim { op: Op::Update, args, .. } if let [base, indices @ .., _] = &args[..] => {
-                    layers(program, *base).any(|ty| assigns(&judge, ty, indices))
+                    layers(program, *base).any(|ty| assigns(&known, ty, indices))
                 }
                 _ => true,
             })
             && self.matches.iter().all(|(scrutinee, arms, layouts)| {
                 layers(program, *scrutinee).any(|ty| {
                     let mut layouts = layouts.iter();
-                    arms.iter().all(|arm| judge.pattern(&arm.pattern, ty, &mut layouts))
+                    arms.iter().all(|arm| known.pattern(&arm.pattern, ty, &mut layouts))
                 })
             })
     }
@@ -83,13 +83,13 @@ fn layers(program: &Program, node: NodeId) -> impl Iterator<Item = TypeId> {
     std::iter::successors(Some(node), inner).map(|node| program[node].ty)
 }
 
-struct Judge {
+struct Layouts {
     records: Records,
     tables: Tables,
     relation: Relation,
 }
 
-impl Judge {
+impl Layouts {
     /// A tuple may be any record of its length.
     fn places(&self, ty: TypeId, fields: &[(Name, u32)]) -> bool {
         let has_all = |names: &[Name]| fields.iter().all(|(name, at)| names.get(*at as usize) == Some(name));

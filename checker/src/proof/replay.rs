@@ -5,11 +5,11 @@ use irisc_kernel::Core;
 use rustc_hash::FxHashSet;
 
 use super::bytes::Reader;
-use super::censor::Censor;
 use super::head::{EDITION, Head};
 use super::placement::Placements;
 use super::source::Source;
-use super::{Refused, by_definition, censor, container, edits, types};
+use super::validation::Validator;
+use super::{Refused, by_definition, container, edits, types, validation};
 use crate::infer::{Inference, rewrite};
 use crate::{derive, refine};
 
@@ -55,15 +55,15 @@ pub fn replay(proof: &[u8], mut program: Program) -> Result<Replayed, Diagnostic
 
 /// Makes the typed graph. Also gives the definitions whose annotations it weakens, which only `trust` can excuse.
 fn restore(input: &mut Reader, program: &mut Program, source: &mut Source) -> Option<(Inference, FxHashSet<DefId>)> {
-    let (mut censor, mut loosened) = (Censor::new(program), FxHashSet::default());
+    let (mut validator, mut loosened) = (Validator::new(program), FxHashSet::default());
     let mut placements = Placements::default();
     let table = types::read(input, program, source)?;
     let (nodes, variables, definitions) =
         (types::parts(input, &table)?, types::parts(input, &table)?, types::parts(input, &table)?);
     let outside = types::parts(input, &table)?;
     for _ in 0..input.length()? {
-        let edit = edits::read(input, source, &table).filter(|edit| censor.allows(program, edit))?;
-        if let Some(owner) = censor::loosens(program, &edit) {
+        let edit = edits::read(input, source, &table).filter(|edit| validator.allows(program, edit))?;
+        if let Some(owner) = validation::loosens(program, &edit) {
             loosened.insert(match owner {
                 Target::Global(definition) => definition,
                 Target::Local(variable) => *source.owners.get(&variable)?,

@@ -22,7 +22,7 @@ pub(super) struct Builder<'s> {
     /// For each modifier, whether the file defines a value of that name. Found when it first matters.
     pub defined_modifiers: OnceCell<[bool; MODIFIERS.len()]>,
     pub tree: File<'s>,
-    pub context: Context<'s>,
+    pub enclosure: Enclosure<'s>,
     /// The columns of the arms of those enclosing matches that could go on after the current expression.
     pub arm_columns: Vec<usize>,
     /// Arms that the parser gave to an inner match, on their way out to the match that they belong to.
@@ -39,7 +39,7 @@ pub(super) struct Builder<'s> {
 
 /// What encloses the current phrase.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Context<'s> {
+pub(super) struct Enclosure<'s> {
     pub function_name: &'s str,
     pub function_start: u32,
     pub loop_start: Option<u32>,
@@ -53,7 +53,7 @@ pub(super) struct Context<'s> {
 
 impl<'s> Builder<'s> {
     pub fn new(text: &'s str, file: FileId, declared_rivals: &[Rival<'s>]) -> Builder<'s> {
-        let (defined_modifiers, tree, context, arm_columns, outer_arms, placeholders) = Default::default();
+        let (defined_modifiers, tree, enclosure, arm_columns, outer_arms, placeholders) = Default::default();
         Builder {
             text,
             file,
@@ -61,7 +61,7 @@ impl<'s> Builder<'s> {
             windows: Windows::of(text),
             defined_modifiers,
             tree,
-            context,
+            enclosure,
             arm_columns,
             outer_arms,
             placeholders,
@@ -80,7 +80,7 @@ impl<'s> Builder<'s> {
     /// Parses the phrase at `offset`. The pair that it gives holds no mistake.
     pub fn parse(&mut self, rule: Rule, offset: usize) -> Parsed<Pair<'s>> {
         self.base = offset;
-        self.context = Context::default();
+        self.enclosure = Enclosure::default();
         self.arm_columns.clear();
         self.outer_arms.clear();
         self.placeholders.clear();
@@ -112,7 +112,7 @@ impl<'s> Builder<'s> {
     pub fn reread(&mut self, span: Span) -> Parsed<Expr<'s>> {
         let (base, unsearched) = (std::mem::replace(&mut self.base, span.start as usize), self.unsearched.take());
         let expr = self.scoped(|this| {
-            this.context.end = None;
+            this.enclosure.end = None;
             let pair = this.parse_until(Rule::lone_expression, span.end as usize)?;
             this.first_mistake(&pair).map_or_else(|| this.expr(Parts::of(pair).pop()), Err)
         });
@@ -122,7 +122,7 @@ impl<'s> Builder<'s> {
 
     /// The children of a pair that belong to the current phrase.
     pub fn own_parts(&self, pair: Pair<'s>) -> Parts<'s> {
-        Parts { end: self.context.end, ..Parts::of(pair) }
+        Parts { end: self.enclosure.end, ..Parts::of(pair) }
     }
 
     fn parse_until(&self, rule: Rule, end: usize) -> Parsed<Pair<'s>> {
@@ -148,7 +148,7 @@ impl<'s> Builder<'s> {
     /// The name of a variable.
     pub fn name(&self, pair: &Pair<'s>) -> Parsed<Ident<'s>> {
         let name = self.ident(pair);
-        if self.context.inside_block && BLOCK_KEYWORDS.contains(&name.text) {
+        if self.enclosure.inside_block && BLOCK_KEYWORDS.contains(&name.text) {
             let message = format!("`{}` is a reserved word inside a block", name.text);
             let hint = match name.text {
                 "break" | "return" | "while" | "for" | "var" => {
@@ -172,24 +172,24 @@ impl<'s> Builder<'s> {
         Path { qualifiers, name }
     }
 
-    /// Builds a phrase, and then returns to the present context.
+    /// Builds a phrase, and then returns to the present enclosure.
     pub fn scoped<T>(&mut self, build: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        let outer = self.context;
+        let outer = self.enclosure;
         let built = build(self);
-        self.context = outer;
+        self.enclosure = outer;
         built
     }
 
     pub fn enter_function(&mut self, name: &'s str, start: u32) {
-        let context = &mut self.context;
-        (context.function_name, context.function_start) = (name, start);
-        (context.loop_start, context.inside_try) = (None, false);
+        let enclosure = &mut self.enclosure;
+        (enclosure.function_name, enclosure.function_start) = (name, start);
+        (enclosure.loop_start, enclosure.inside_try) = (None, false);
     }
 
-    /// Counts a link of a flat chain, which becomes a level of the graph, until the current context ends.
+    /// Counts a link of a flat chain, which becomes a level of the graph, until the current enclosure ends.
     pub fn lengthen_chain(&mut self, at: Span) -> Parsed<()> {
-        self.context.chain += 1;
-        if self.context.chain <= limits::CHAIN {
+        self.enclosure.chain += 1;
+        if self.enclosure.chain <= limits::CHAIN {
             return Ok(());
         }
         let message = format!("this chain is longer than the limit of {} steps", limits::CHAIN);
@@ -198,7 +198,7 @@ impl<'s> Builder<'s> {
     }
 
     pub fn note_write(&mut self, name: Ident<'s>) {
-        let owner = self.context.function_start;
+        let owner = self.enclosure.function_start;
         self.tree.jumps.push(Jump { kind: JumpKind::Write(name.text), at: name.span.start, owner });
     }
 }

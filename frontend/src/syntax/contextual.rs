@@ -50,7 +50,7 @@ pub(super) struct Swallowed<'s> {
 impl<'s> Builder<'s> {
     /// Whether a name is the `old` of `old(e)`.
     pub(super) fn is_old(&mut self, word: &Pair<'s>, next: Option<Rule>) -> bool {
-        self.context.inside_ensures && next == Some(Rule::parentheses) && self.is_keyword(word, "old")
+        self.enclosure.inside_ensures && next == Some(Rule::parentheses) && self.is_keyword(word, "old")
     }
 
     /// Whether a declaration has a `let` or an `inject` whose `in` may have gone to an `exists`.
@@ -154,7 +154,7 @@ impl<'s> Builder<'s> {
             let mut parts = Parts::of(phrase);
             while parts.pop() != keyword {}
             self.scoped(|this| {
-                this.context.inside_ensures = false;
+                this.enclosure.inside_ensures = false;
                 this.enclosed(|this| this.binary(&mut parts, 0))
             })?
         } else {
@@ -166,7 +166,7 @@ impl<'s> Builder<'s> {
             }
         };
         let built = self.scoped(|this| {
-            this.context.end = Some(keyword.as_span().start());
+            this.enclosure.end = Some(keyword.as_span().start());
             build(this, pair)
         })?;
         Ok((built, Some(Clause { span: keyword_span.to(measure.span), kind: ClauseKind::Decreases(measure) })))

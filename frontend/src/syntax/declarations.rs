@@ -147,7 +147,7 @@ impl<'s> Builder<'s> {
             Rule::effects => ClauseKind::Effects(parts.each(Rule::path, |path| Ok(self.path(&path)))?),
             Rule::cost => ClauseKind::Cost(self.expr(parts.pop())?),
             _ => {
-                self.context.inside_ensures |= rule == Rule::ensures;
+                self.enclosure.inside_ensures |= rule == Rule::ensures;
                 let (value, measure) = self.before_measure(parts.pop(), Self::measure_in_expr, Self::expr)?;
                 let span = span.to(value.span);
                 let kind = match rule {

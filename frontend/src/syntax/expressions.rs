@@ -30,7 +30,7 @@ impl<'s> Builder<'s> {
     /// The expression at the end of a phrase.
     pub(super) fn trailing_expr(&mut self, pair: Pair<'s>) -> Parsed<Expr<'s>> {
         let expr = self.scoped(|this| this.binary(&mut this.own_parts(pair), 0))?;
-        if let (ExprKind::Name(path), Some(owner)) = (&expr.kind, self.context.loop_start)
+        if let (ExprKind::Name(path), Some(owner)) = (&expr.kind, self.enclosure.loop_start)
             && path.bare().is_some_and(|name| name.text == "continue" && !self.binds_continue)
         {
             self.tree.jumps.push(Jump { kind: JumpKind::Continue, at: expr.span.start, owner });
@@ -98,7 +98,7 @@ impl<'s> Builder<'s> {
         if let ExprKind::Name(callee) = &head.unparenthesized().kind
             && arguments.iter().any(lends)
         {
-            let (caller, inside_try) = (self.context.function_name, self.context.inside_try);
+            let (caller, inside_try) = (self.enclosure.function_name, self.enclosure.inside_try);
             self.tree.loans.push(Loan { caller, callee: callee.name.text, inside_try });
         }
         Ok(Expr { span: head.span.to(last.span), kind: ExprKind::Apply(Box::new(head), arguments) })
@@ -282,7 +282,7 @@ impl<'s> Builder<'s> {
             Rule::if_else => self.conditional(parts)?,
             _ => {
                 let subject = self.scoped(|this| {
-                    this.context.inside_try |= rule == Rule::try_catch;
+                    this.enclosure.inside_try |= rule == Rule::try_catch;
                     this.boxed(parts.pop())
                 })?;
                 let arms = self.arms(parts)?;

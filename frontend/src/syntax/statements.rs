@@ -11,7 +11,7 @@ impl<'s> Builder<'s> {
     pub(super) fn block(&mut self, pair: Pair<'s>) -> Parsed<Expr<'s>> {
         let span = self.span(&pair);
         self.scoped(|this| {
-            this.context.inside_block = true;
+            this.enclosure.inside_block = true;
             let (mut statements, mut terminated) = (Vec::new(), true);
             for pair in pair.into_inner() {
                 this.lengthen_chain(this.span(&pair))?;
@@ -108,7 +108,7 @@ impl<'s> Builder<'s> {
     /// Like the next two, it also gives the span of the statement's last part.
     fn break_loop(&mut self, start: Span) -> Parsed<(Span, StatementKind<'s>)> {
         let keyword = Span { end: start.start + "break".len() as u32, ..start };
-        let Some(owner) = self.context.loop_start else {
+        let Some(owner) = self.enclosure.loop_start else {
             let error = Diagnostic::error(codes::MISPLACED, keyword, "this `break` is not in a loop");
             let hint = "`break` leaves a `while` or a `for` of the same function. `return` leaves the function.";
             return Err(error.with_hint(hint));
@@ -119,7 +119,7 @@ impl<'s> Builder<'s> {
 
     fn return_value(&mut self, start: Span, value: Option<Expr<'s>>) -> (Span, StatementKind<'s>) {
         let keyword = Span { end: start.start + "return".len() as u32, ..start };
-        self.tree.jumps.push(Jump { kind: JumpKind::Leave, at: start.start, owner: self.context.function_start });
+        self.tree.jumps.push(Jump { kind: JumpKind::Leave, at: start.start, owner: self.enclosure.function_start });
         (value.as_ref().map_or(keyword, |value| value.span), StatementKind::Return(value))
     }
 
@@ -176,7 +176,7 @@ impl<'s> Builder<'s> {
             (Some(counter), Some(high)) => LoopHead::Range(counter, first, high),
         };
         self.scoped(|this| {
-            this.context.loop_start = Some(start.start + 1);
+            this.enclosure.loop_start = Some(start.start + 1);
             Ok(Loop { head, invariants, measure, body: this.block(parts.pop())? })
         })
     }

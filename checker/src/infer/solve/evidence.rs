@@ -140,7 +140,7 @@ impl Solver {
         }
     }
 
-    pub(super) fn note_meeting(&mut self, actual: Ty, wanted: Ty, link: Link) {
+    pub(super) fn note_transfer(&mut self, actual: Ty, wanted: Ty, link: Link) {
         use Head::*;
         let (source, target) = (self.origin(actual), self.position(wanted));
         let (Some(from), Some(to)) = (self.head(actual), self.head(wanted)) else { return };

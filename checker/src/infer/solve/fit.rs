@@ -41,9 +41,9 @@ impl Solver {
         if let Some(known) = self.fits.get(&(actual, wanted, binds)) {
             return *known;
         }
-        let (from, to, meeting) = (self.head(actual), self.head(wanted), self.meeting(actual, wanted));
+        let (from, to, transfer) = (self.head(actual), self.head(wanted), self.transfer(actual, wanted));
         let mut fit = Fit::default();
-        match meeting.link {
+        match transfer.link {
             _ if !binds => {}
             Link::Direct => {}
             Link::Converted => {
@@ -54,12 +54,12 @@ impl Solver {
             Link::Never => fit.clash = Some((actual, wanted)),
         }
         let unfolds = matches!((from, to), (Some(Head::Data(left)), Some(Head::Data(right))) if left != right);
-        if meeting.flows.is_empty() || (unfolds && self.unfoldings >= MAX_UNFOLDINGS) {
+        if transfer.flows.is_empty() || (unfolds && self.unfoldings >= MAX_UNFOLDINGS) {
             return fit;
         }
         self.fits.insert((actual, wanted, binds), fit);
         self.unfoldings += u32::from(unfolds);
-        for (source, target, direction) in meeting.flows {
+        for (source, target, direction) in transfer.flows {
             let is_along = direction == Direction::Along;
             let part = self.fit_parts(source, target, binds || !is_along);
             fit.needs_cast |= part.needs_cast && is_along;

@@ -76,8 +76,8 @@ impl Solver {
             return *met;
         }
         let actual = self.narrowed(actual, wanted);
-        let meeting = self.meeting(actual, wanted);
-        self.note_meeting(actual, wanted, meeting.link);
+        let transfer = self.transfer(actual, wanted);
+        self.note_transfer(actual, wanted, transfer.link);
         if let (Some(class), Some(Head::Int), Some(Head::Bit)) = (blame, self.head(actual), self.head(wanted)) {
             self.widen_bits(class);
         }
@@ -89,21 +89,21 @@ impl Solver {
             let list = self.list(element);
             self.supply(class, list);
         }
-        let is_direct = meeting.link == Link::Direct && !self.mixes_up_records(actual, wanted, blame);
+        let is_direct = transfer.link == Link::Direct && !self.mixes_up_records(actual, wanted, blame);
         if let Some(class) = blame.filter(|_| !is_direct) {
             self.deviate(class);
             self.send(actual, Ty::ANY, None);
             return true;
         }
-        let mut met = meeting.link != Link::Never;
+        let mut met = transfer.link != Link::Never;
         let heads = (self.head(actual), self.head(wanted));
         let unfolds = matches!(heads, (Some(Head::Data(left)), Some(Head::Data(right))) if left != right);
-        if meeting.flows.is_empty() || (unfolds && self.unfoldings >= MAX_UNFOLDINGS) {
+        if transfer.flows.is_empty() || (unfolds && self.unfoldings >= MAX_UNFOLDINGS) {
             return met;
         }
         self.met.insert((actual, wanted, blame), true);
         self.unfoldings += u32::from(unfolds);
-        for (from, to, direction) in meeting.flows {
+        for (from, to, direction) in transfer.flows {
             if direction == Direction::Along {
                 met &= self.send(from, to, blame);
             } else if heads.0 != Some(Head::Ref) || !self.contradicts(to, from) {
@@ -118,7 +118,7 @@ impl Solver {
     /// Whether a cell already holds something that is not of the `written` type. It then keeps its type, for the error.
     fn contradicts(&mut self, content: Ty, written: Ty) -> bool {
         let known = self.value(content).filter(|_| self.is_class(content));
-        known.is_some_and(|known| self.meeting(known, written).link == Link::Never)
+        known.is_some_and(|known| self.transfer(known, written).link == Link::Never)
     }
 
     pub(super) fn attach(&mut self, ty: Ty, usage: Use) {

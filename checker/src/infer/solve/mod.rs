@@ -2,7 +2,7 @@
 //!
 //! A type is a *term*, which never changes, or a *class*: the union-find set of places whose type is not written.
 //! Values flow into a class, and its value is their join, at worst `Any`. So no constraint ever fails here; whether
-//! an operation can succeed is judged later, on the final types. What a class is used for waits on it, and runs again
+//! an operation can succeed is checked later, on the final types. What a class is used for waits on it, and runs again
 //! each time its value grows. A class that nothing flows into takes its type from its uses, by unification.
 
 mod arithmetic;
@@ -13,11 +13,11 @@ mod findings;
 mod fit;
 mod flow;
 mod head;
-mod meeting;
 mod probe;
 mod records;
 mod schemes;
 mod terms;
+mod transfer;
 mod written;
 
 use std::collections::VecDeque;
@@ -33,11 +33,11 @@ pub(super) use self::evidence::{Cause, Evidence, Origin, Position};
 pub(super) use self::findings::Findings;
 pub(super) use self::fit::Fit;
 pub(super) use self::head::Head;
-pub(super) use self::meeting::{Direction, Link};
 pub(super) use self::records::{FieldId, FieldUse, Place};
 pub(super) use self::schemes::Template;
 use self::terms::Entry;
 pub(super) use self::terms::{Term, Ty};
+pub(super) use self::transfer::{Direction, Link};
 
 /// The level of the classes of top-level values that were not generalised. Terms without classes have level 0.
 const WEAK_LEVEL: u32 = 1;

@@ -10,7 +10,7 @@ impl Solver {
     pub fn final_evidence(&mut self) -> Evidence {
         self.evidence = Evidence::default();
         for (actual, wanted) in self.clashes(self.entries.indices().collect()) {
-            self.note_meeting(actual, wanted, Link::Never);
+            self.note_transfer(actual, wanted, Link::Never);
         }
         std::mem::take(&mut self.evidence)
     }
@@ -45,10 +45,10 @@ impl Solver {
             if !seen.insert((actual, wanted)) {
                 continue;
             }
-            let meeting = self.meeting(actual, wanted);
-            clashes.extend((meeting.link == Link::Never).then_some((actual, wanted)));
+            let transfer = self.transfer(actual, wanted);
+            clashes.extend((transfer.link == Link::Never).then_some((actual, wanted)));
             if !self.unfolds(actual, wanted) {
-                let parts = meeting.flows.into_iter().filter(|flow| flow.2 == Direction::Along);
+                let parts = transfer.flows.into_iter().filter(|flow| flow.2 == Direction::Along);
                 pending.extend(parts.map(|(from, to, _)| (from, to)));
             }
         }

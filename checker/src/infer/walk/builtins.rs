@@ -42,7 +42,7 @@ impl Walk<'_> {
             ListNth => {
                 let element = self.solver.part(call.types[0], Place::Index);
                 let list = self.solver.list(element);
-                self.judge_edge(args[0], call.types[0], Goal::operand(list, Why::Operand { parent: node, index: 0 }));
+                self.check_later(args[0], call.types[0], Goal::operand(list, Why::Operand { parent: node, index: 0 }));
                 self.give(call, 1, Ty::INT);
                 return element;
             }

@@ -21,7 +21,11 @@ impl Walk<'_> {
             match parameters.get(index).and_then(|parameter| self.demands.get(parameter).copied()) {
                 Some(demand) if self.solver.is_class(parameter) => {
                     let actual = self.infer(*arg);
-                    self.judge_edge(*arg, actual, Goal::claim(demand.wanted, Why::Use { function, span: demand.span }));
+                    self.check_later(
+                        *arg,
+                        actual,
+                        Goal::claim(demand.wanted, Why::Use { function, span: demand.span }),
+                    );
                     self.edge(*arg, actual, goal);
                 }
                 _ if let Some(&(_, known)) = fixed.iter().find(|part| part.0 == parameter) => {

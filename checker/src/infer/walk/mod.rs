@@ -1,5 +1,5 @@
 //! The walk over the graph. It gives each node a type, hands the flows between them to the solver, and lists the
-//! steps that the judge takes once the types are final. It changes nothing, so that it can be done again.
+//! steps that `finish` takes once the types are final. It changes nothing, so that it can be done again.
 //!
 //! It is bidirectional: a *goal* is passed down through branches, `let`s, literals of data and lambdas, so that an
 //! error or a cast lands on the smallest expression that needs it.
@@ -182,12 +182,12 @@ impl Walk<'_> {
             self.solver.returning = if let Why::Declared(owner) = goal.why { Some(owner) } else { None };
             self.solver.flow(actual, goal.ty);
             self.solver.returning = None;
-            self.judge_edge(node, actual, goal);
+            self.check_later(node, actual, goal);
         }
     }
 
     /// An edge whose flow the solver has already.
-    fn judge_edge(&mut self, node: NodeId, actual: Ty, goal: Goal) {
+    fn check_later(&mut self, node: NodeId, actual: Ty, goal: Goal) {
         self.step(Step::Edge { node, actual, goal });
         if let NodeKind::Ref(Target::Local(variable)) = self.program[node].kind
             && self.parameter_depths.get(&variable) == Some(&self.depth)

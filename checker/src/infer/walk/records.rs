@@ -95,7 +95,7 @@ impl Walk<'_> {
             Place::Field(_) => return part,
         };
         let wanted = self.solver.term(head, &[part]);
-        self.judge_edge(node, base, Goal::claim(wanted, Why::Projection));
+        self.check_later(node, base, Goal::claim(wanted, Why::Projection));
         part
     }
 

@@ -1,4 +1,4 @@
-//! What the walk leaves for the judge.
+//! What the walk leaves for `finish`.
 
 use irisc_graph::{DataId, ExternId, Name, NodeId, PortId, Span, Target, TypeId, VarId};
 

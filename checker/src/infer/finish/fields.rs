@@ -2,12 +2,12 @@
 
 use irisc_graph::{Builtin, Diagnostic, Field, Name, NodeId, NodeKind, Op, Records, Span, Type, TypeId, wording};
 
-use super::Judge;
+use super::Finisher;
 use crate::infer::codes;
 use crate::infer::rewrite::Edit;
 use crate::infer::solve::{FieldId, Head, Term, Ty};
 
-impl Judge<'_> {
+impl Finisher<'_> {
     pub(super) fn fields(&mut self, node: NodeId, base: Ty, fields: &[FieldId]) {
         let span = self.program[node].span;
         let found: Vec<Option<u32>> = fields.iter().map(|field| self.field_position(span, base, *field)).collect();

@@ -3,7 +3,7 @@
 use irisc_graph::{Diagnostic, NodeId, Span, Target, TypeId};
 use rustc_hash::FxHashMap;
 
-use super::Judge;
+use super::Finisher;
 use super::signature_text::signature_span;
 use crate::Fix;
 use crate::infer::codes;
@@ -25,7 +25,7 @@ pub(super) struct Weakened {
     positions: Vec<Position>,
 }
 
-impl Judge<'_> {
+impl Finisher<'_> {
     pub(super) fn weaken(&mut self, owner: Target, value: NodeId, positions: Vec<Position>) {
         let written = self.program.written_type(owner);
         let (Some(written), (parameters, body)) = (written, leading_parameters(self.program, value)) else { return };

@@ -2,14 +2,14 @@
 
 use irisc_graph::{Diagnostic, EffectOp, NodeId, NodeKind, Op, PortId, TypeId, VarId};
 
-use super::Judge;
+use super::Finisher;
 use crate::infer::codes;
 use crate::infer::rewrite::{self, Edit, Operand};
 use crate::infer::solve::{Head, Ty};
 use crate::infer::strict::Compared;
 use crate::infer::walk::Goal;
 
-impl Judge<'_> {
+impl Finisher<'_> {
     pub(super) fn narrow(&mut self, node: NodeId) {
         let (span, ty) = (self.program[node].span, self.program[node].ty);
         let NodeKind::Lit(literal) = &self.program[node].kind else { return };

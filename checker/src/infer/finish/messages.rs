@@ -3,7 +3,7 @@
 use irisc_graph::{Builtin, DataId, Diagnostic, EffectOp, NodeId, NodeKind, Op, Span, Target, Type, TypeId};
 use rustc_hash::FxHashSet;
 
-use super::Judge;
+use super::Finisher;
 use super::fields::field_difference;
 use crate::infer::codes;
 use crate::infer::solve::{Head, Origin, Ty};
@@ -17,7 +17,7 @@ const OPERATORS: [(Builtin, &str); 6] = {
     [(Add, "+"), (Sub, "-"), (Mul, "*"), (Div, "/"), (Mod, "%"), (Neg, "-")]
 };
 
-impl Judge<'_> {
+impl Finisher<'_> {
     /// A type in a sentence.
     pub(super) fn describe(&mut self, ty: Ty) -> String {
         let words = match self.solver.as_term(ty).map(|term| term.head) {

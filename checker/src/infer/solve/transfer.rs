@@ -1,4 +1,4 @@
-//! What happens where a value of one term is given for another. The solver and the judge both go by this table.
+//! What happens where a value of one term is given for another. The solver and `finish` both go by this table.
 
 use rustc_hash::FxHashSet;
 
@@ -25,20 +25,20 @@ pub(in crate::infer) enum Direction {
     Against,
 }
 
-pub(in crate::infer) struct Meeting {
+pub(in crate::infer) struct Transfer {
     pub link: Link,
     /// The source and the destination of each flow between parts.
     pub flows: Vec<(Ty, Ty, Direction)>,
 }
 
-impl From<Link> for Meeting {
-    fn from(link: Link) -> Meeting {
-        Meeting { link, flows: Vec::new() }
+impl From<Link> for Transfer {
+    fn from(link: Link) -> Transfer {
+        Transfer { link, flows: Vec::new() }
     }
 }
 
-fn along(link: Link, pairs: impl IntoIterator<Item = (Ty, Ty)>) -> Meeting {
-    Meeting { link, flows: pairs.into_iter().map(|(from, to)| (from, to, Direction::Along)).collect() }
+fn along(link: Link, pairs: impl IntoIterator<Item = (Ty, Ty)>) -> Transfer {
+    Transfer { link, flows: pairs.into_iter().map(|(from, to)| (from, to, Direction::Along)).collect() }
 }
 
 fn zipped<'a>(from: &'a [Ty], to: &'a [Ty]) -> impl Iterator<Item = (Ty, Ty)> + 'a {
@@ -47,7 +47,7 @@ fn zipped<'a>(from: &'a [Ty], to: &'a [Ty]) -> impl Iterator<Item = (Ty, Ty)> + 
 
 impl Solver {
     /// Both must be terms.
-    pub fn meeting(&mut self, actual: Ty, wanted: Ty) -> Meeting {
+    pub fn transfer(&mut self, actual: Ty, wanted: Ty) -> Transfer {
         use Head::*;
         let (Some(a), Some(w)) = (self.as_term(actual), self.as_term(wanted)) else { return Link::Direct.into() };
         let holds_values = |head: Head| head.is_sequence() || matches!(head, Map | Stream | Collection);
@@ -55,11 +55,11 @@ impl Solver {
         match (a.head, w.head) {
             (_, Any) => self.by_variance(Link::Direct, a.head, a.parts.iter().map(|part| (*part, Ty::ANY))),
             (_, Collection) if holds_values(a.head) => self.each_to(actual, &a, Ty::ANY),
-            (Any, _) => self.dynamic_meeting(actual, &w),
-            (Collection, _) if holds_values(w.head) || takes_collection => self.dynamic_meeting(Ty::ANY, &w),
+            (Any, _) => self.dynamic_transfer(actual, &w),
+            (Collection, _) if holds_values(w.head) || takes_collection => self.dynamic_transfer(Ty::ANY, &w),
             (Forall(_), _) => along(Link::Direct, [(self.instantiate_written(actual).0, wanted)]),
             (_, Forall(_)) => along(Link::Direct, [(actual, w.parts[0])]),
-            _ if w.head.is_demand() => self.demand_meeting(actual, &a, &w),
+            _ if w.head.is_demand() => self.demand_transfer(actual, &a, &w),
             (Record(left), Record(right)) if left != right => Link::Never.into(),
             (Tuple | Record(_), Tuple | Record(_)) if a.parts.len() == w.parts.len() => {
                 along(Link::Direct, zipped(&a.parts, &w.parts))
@@ -85,7 +85,7 @@ impl Solver {
 
     /// All parts of the term `actual` go to `element`. A long tuple may be used as a list many times, so its distinct
     /// parts are remembered.
-    fn each_to(&mut self, actual: Ty, term: &Term, element: Ty) -> Meeting {
+    fn each_to(&mut self, actual: Ty, term: &Term, element: Ty) -> Transfer {
         let distinct = || {
             let mut seen = FxHashSet::default();
             term.parts.iter().copied().filter(|part| seen.insert(*part)).collect()
@@ -95,7 +95,7 @@ impl Solver {
         along(Link::Direct, parts.iter().map(|part| (*part, element)))
     }
 
-    fn dynamic_meeting(&mut self, any: Ty, wanted: &Term) -> Meeting {
+    fn dynamic_transfer(&mut self, any: Ty, wanted: &Term) -> Transfer {
         let link = if wanted.head.is_demand() { Link::Direct } else { Link::Checked };
         self.by_variance(link, wanted.head, wanted.parts.iter().map(|part| (any, *part)))
     }
@@ -108,19 +108,19 @@ impl Solver {
         }
     }
 
-    fn by_variance(&mut self, link: Link, head: Head, pairs: impl Iterator<Item = (Ty, Ty)>) -> Meeting {
-        let mut meeting = along(link, pairs);
+    fn by_variance(&mut self, link: Link, head: Head, pairs: impl Iterator<Item = (Ty, Ty)>) -> Transfer {
+        let mut transfer = along(link, pairs);
         let reversed = |&(from, to, _): &(Ty, Ty, Direction)| (to, from, Direction::Against);
         if head == Head::Arrow {
-            meeting.flows[0] = reversed(&meeting.flows[0]);
-        } else if !meeting.flows.is_empty() && self.is_invariant(head) {
-            let back: Vec<_> = meeting.flows.iter().map(reversed).collect();
-            meeting.flows.extend(back);
+            transfer.flows[0] = reversed(&transfer.flows[0]);
+        } else if !transfer.flows.is_empty() && self.is_invariant(head) {
+            let back: Vec<_> = transfer.flows.iter().map(reversed).collect();
+            transfer.flows.extend(back);
         }
-        meeting
+        transfer
     }
 
-    fn demand_meeting(&mut self, actual: Ty, a: &Term, w: &Term) -> Meeting {
+    fn demand_transfer(&mut self, actual: Ty, a: &Term, w: &Term) -> Transfer {
         use Head::*;
 
         let element_to_each = || along(Link::Direct, w.parts.iter().map(|part| (a.parts[0], *part)));

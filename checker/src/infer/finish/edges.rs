@@ -2,12 +2,12 @@
 
 use irisc_graph::{NodeId, NodeKind, Op, Target, Type, TypeId};
 
-use super::Judge;
+use super::Finisher;
 use crate::infer::rewrite::{self, Edit};
 use crate::infer::solve::{Head, Ty};
 use crate::infer::walk::{Goal, Mode, Why};
 
-impl Judge<'_> {
+impl Finisher<'_> {
     pub(super) fn edge(&mut self, node: NodeId, actual: Ty, goal: Goal) {
         let fit = self.fit(actual, goal.ty);
         if matches!(goal.why, Why::Use { .. }) && self.may_serve(actual, goal.ty) {

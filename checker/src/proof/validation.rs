@@ -7,21 +7,21 @@ use rustc_hash::FxHashSet;
 use crate::infer::rewrite::Edit;
 
 /// Refuses the edits that would make another program of the one that was written.
-pub(super) struct Censor {
+pub(super) struct Validator {
     /// Each field's name with each position that it has in a record type or a record literal.
     fields: FxHashSet<(Name, u32)>,
     lengths: FxHashSet<u32>,
     relation: Relation,
 }
 
-impl Censor {
+impl Validator {
     /// `program` has no type from the proof yet.
-    pub fn new(program: &Program) -> Censor {
-        let mut censor =
-            Censor { fields: Default::default(), lengths: Default::default(), relation: Default::default() };
+    pub fn new(program: &Program) -> Validator {
+        let mut validator =
+            Validator { fields: Default::default(), lengths: Default::default(), relation: Default::default() };
         let mut record = |names: Vec<Name>| {
-            censor.lengths.insert(names.len() as u32);
-            censor.fields.extend(names.into_iter().zip(0..));
+            validator.lengths.insert(names.len() as u32);
+            validator.fields.extend(names.into_iter().zip(0..));
         };
         for (_, ty) in program.tables.types.iter() {
             if let Type::Record(fields) = ty {
@@ -35,7 +35,7 @@ impl Censor {
                 _ => {}
             }
         }
-        censor
+        validator
     }
 
     pub fn allows(&mut self, program: &mut Program, edit: &Edit) -> bool {

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use irisc_graph::{DefId, Diagnostic, NodeId, Span, Target, Type, TypeId, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Judge;
+use super::Finisher;
 use crate::infer::codes;
 use crate::infer::solve::{Fit, Ty};
 use crate::infer::walk::Goal;
@@ -28,7 +28,7 @@ fn is_dynamic(types: &Types, ty: TypeId, known: &mut FxHashMap<TypeId, bool>) ->
     }
 }
 
-impl Judge<'_> {
+impl Finisher<'_> {
     pub(super) fn dynamic_places(&mut self, types: &IndexVec<NodeId, Ty>) -> Vec<DynamicPlace> {
         let (program, solver) = (&*self.program, &self.solver);
         let (mut known, mut places) = (FxHashMap::default(), Vec::new());
@@ -55,7 +55,7 @@ impl Judge<'_> {
         places
     }
 
-    /// The standard library is not the user's to mend. What it gives to the user's code is judged there.
+    /// The standard library is not the user's to mend. What it gives to the user's code is checked there.
     fn is_built_in(&self, span: Span) -> bool {
         self.program.sources.files[span.file].is_standard
     }

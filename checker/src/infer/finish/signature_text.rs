@@ -3,7 +3,7 @@
 use irisc_graph::{Program, Span, Target};
 use rustc_hash::FxHashMap;
 
-use super::Judge;
+use super::Finisher;
 use super::placeholders::Weakened;
 use crate::infer::solve::{Cause, Findings, Head, Position, Solver, Ty};
 use crate::infer::walk::{Parts, Typing};
@@ -37,7 +37,7 @@ fn spelling(solver: &mut Solver, ty: Ty) -> Option<String> {
     Some(if is_writable { text } else { "Any".to_owned() })
 }
 
-impl Judge<'_> {
+impl Finisher<'_> {
     /// The `forall` of a signature, and then the text of each position. As far as it can be, that is the user's own.
     pub(super) fn pieces(&self, signature: &Weakened) -> Vec<String> {
         let tables = &self.solver.tables;

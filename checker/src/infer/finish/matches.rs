@@ -2,13 +2,13 @@
 
 use irisc_graph::{Diagnostic, Literal, NodeId, NodeKind, Pattern, PatternKind, Span, TypeId};
 
-use super::Judge;
+use super::Finisher;
 use crate::infer::codes;
 use crate::infer::rewrite::{Edit, Layout};
 use crate::infer::solve::{Head, Term, Ty};
 use crate::infer::walk::TypedPattern;
 
-/// What judging the patterns of one match gathers.
+/// What checking the patterns of one match gathers.
 #[derive(Default)]
 struct Gathered {
     layouts: Vec<Layout>,
@@ -16,7 +16,7 @@ struct Gathered {
     impossible: Option<(Span, Ty)>,
 }
 
-impl Judge<'_> {
+impl Finisher<'_> {
     pub(super) fn matching(&mut self, node: NodeId, patterns: &[TypedPattern]) {
         let NodeKind::Match { arms, .. } = self.program[node].kind.clone() else { return };
         let (mut gathered, mut impossible) = (Gathered::default(), Vec::new());

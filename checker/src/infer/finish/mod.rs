@@ -1,4 +1,4 @@
-//! The judge. With the types final, it reports what can never work, and writes the types into the graph.
+//! With the types final, it reports what can never work, and writes the types into the graph.
 
 mod edges;
 mod fields;
@@ -19,7 +19,7 @@ use super::solve::{Findings, Fit, Position, Solver, Ty};
 use super::walk::{Binding, Step, Typing, Why};
 use crate::Options;
 
-struct Judge<'a> {
+struct Finisher<'a> {
     /// Its tables are out of date until the end: the solver has them.
     program: &'a mut Program,
     solver: Solver,
@@ -40,7 +40,7 @@ struct Judge<'a> {
     records: Option<Records>,
 }
 
-pub(super) fn judge(
+pub(super) fn finish(
     program: &mut Program,
     typing: Typing,
     findings: &Findings,
@@ -50,7 +50,7 @@ pub(super) fn judge(
 ) -> Vec<Diagnostic> {
     let Typing { solver, nodes, bindings, arities, steps, .. } = typing;
     inference.arities = arities;
-    let mut judge = Judge {
+    let mut finisher = Finisher {
         program,
         solver,
         bindings,
@@ -66,22 +66,22 @@ pub(super) fn judge(
         records: None,
     };
     for (node, ty) in nodes.iter_enumerated() {
-        judge.program[node].ty = judge.solver.export(*ty);
+        finisher.program[node].ty = finisher.solver.export(*ty);
     }
-    judge.write_bindings();
-    let dynamic = if options.strict { judge.dynamic_places(&nodes) } else { Vec::new() };
+    finisher.write_bindings();
+    let dynamic = if options.strict { finisher.dynamic_places(&nodes) } else { Vec::new() };
     for (definition, step) in steps {
-        judge.current = definition;
-        judge.step(step);
+        finisher.current = definition;
+        finisher.step(step);
     }
-    judge.report_signatures();
-    judge.report_dynamic(dynamic);
-    judge.program.tables = judge.solver.tables;
-    judge.diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
-    judge.diagnostics
+    finisher.report_signatures();
+    finisher.report_dynamic(dynamic);
+    finisher.program.tables = finisher.solver.tables;
+    finisher.diagnostics.sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
+    finisher.diagnostics
 }
 
-impl Judge<'_> {
+impl Finisher<'_> {
     fn write_bindings(&mut self) {
         let variables = self.program.variables.indices().map(Target::Local);
         for target in self.program.definitions.indices().map(Target::Global).chain(variables) {
