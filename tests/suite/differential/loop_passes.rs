@@ -35,7 +35,7 @@ fn each_pass_for_loops_rewrites_generated_ones() {
     for (stage, passes) in PASSES {
         let (mut idle, mut seeds) = (passes.to_vec(), 0..MAX_SEEDS);
         while !idle.is_empty() {
-            let folder = Folder::with_main(&program(seeds.next().unwrap_or_else(|| panic!("{idle:?} find no work"))));
+            let folder = Folder::with_main(program(seeds.next().unwrap_or_else(|| panic!("{idle:?} find no work"))));
             let code =
                 |options: &[&str]| folder.irisc(&[&["emit", stage], options, &["main.iris"]].concat()).exits(0).stdout;
             let with_all = code(&[]);

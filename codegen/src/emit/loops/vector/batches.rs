@@ -147,6 +147,7 @@ impl Batches<'_, '_, '_> {
         for (position, (role, &word)) in plan.roles.iter().zip(words).enumerate() {
             let state = match (role, self.t.ty(self.params[position])) {
                 (Role::Fold(_), Ty::Float) => word,
+                (Role::Fold(_), Ty::Bool) => self.t.spread(word, Ty::Bool, I64X2),
                 (Role::Fold(fold), ty) => self.t.all_lanes(fold.combine.identity(ty), I64X2),
                 (Role::Previous(next), ty) => self.t.spread(word, ty, self.vector_type(*next, self.last_part(*next))),
                 _ => continue,
@@ -250,10 +251,12 @@ impl Batches<'_, '_, '_> {
                 Role::Previous(_) => *word = t.last_lane(state, t.ty(param)),
                 Role::Fold(_) if t.ty(param) == Ty::Float => *word = state,
                 Role::Fold(fold) => {
-                    for lane in 0..WORD_LANES as u8 {
-                        let term = t.w.ins().extractlane(state, lane);
-                        *word = t.combined(fold.combine, *word, term);
-                    }
+                    let [low, high] = [0, 1].map(|lane| t.w.ins().extractlane(state, lane));
+                    let both = t.combined(fold.combine, low, high);
+                    *word = match t.ty(param) {
+                        Ty::Bool => t.w.ins().icmp_imm_s(IntCC::NotEqual, both, 0),
+                        _ => t.combined(fold.combine, *word, both),
+                    };
                 }
             }
         }

@@ -1,4 +1,4 @@
-//! Recognises a parameter into which each round folds some terms, as a sum does, or a greatest value.
+//! Recognises a parameter into which each round folds some terms, as a sum does, a greatest value, or a test of all.
 //!
 //! A term under a condition becomes a select between it and a value that changes nothing.
 
@@ -19,7 +19,7 @@ const COMBINES: [Combine; 7] = {
     [With(Add), With(Mul), With(And), With(Or), With(Xor), Least, Greatest]
 };
 
-/// Ints are folded in any order. Floats are folded one by one, round by round.
+/// Ints and Bools are folded in any order. Floats are folded one by one, round by round.
 pub(super) struct Fold {
     pub combine: Combine,
     /// In order.
@@ -31,7 +31,7 @@ impl Combine {
     pub fn identity(self, ty: Ty) -> i64 {
         let (int, float) = match self {
             Combine::With(Lanewise::Mul) => (1, 1.0),
-            Combine::With(Lanewise::And) => (-1, 0.0),
+            Combine::With(Lanewise::And) => (if ty == Ty::Bool { 1 } else { -1 }, 0.0),
             Combine::With(_) => (0, -0.0),
             Combine::Least => (i64::MAX, f64::INFINITY),
             Combine::Greatest => (i64::MIN, f64::NEG_INFINITY),
@@ -50,8 +50,12 @@ struct Search<'g> {
 }
 
 pub(super) fn fold(graph: &mut Graph, position: usize, next: NodeId, folded: u64) -> Option<Fold> {
-    matches!(graph.ty(next), Ty::Int | Ty::Float).then_some(())?;
-    COMBINES.into_iter().find_map(|combine| {
+    let combines: &[Combine] = match graph.ty(next) {
+        Ty::Int | Ty::Float => &COMBINES,
+        Ty::Bool => &[Combine::With(Lanewise::And), Combine::With(Lanewise::Or)],
+        _ => &[],
+    };
+    combines.iter().find_map(|&combine| {
         let terms = Search { graph, position, folded, combine, known: FxHashMap::default() }.terms(next)?;
         Some(Fold { combine, terms })
     })
@@ -62,6 +66,11 @@ impl Search<'_> {
         self.graph.states(id) & self.folded == 0
     }
 
+    /// Whether it is the Bool that settles the fold, whatever came before.
+    fn is_final(&self, id: NodeId) -> bool {
+        self.graph.ty(id) == Ty::Bool && self.graph.as_constant(id) == Some(1 - self.combine.identity(Ty::Bool))
+    }
+
     /// The terms that make a node of the parameter.
     fn terms(&mut self, id: NodeId) -> Option<Vec<NodeId>> {
         if let Some(known) = self.known.get(&id) {
@@ -69,6 +78,7 @@ impl Search<'_> {
         }
         let terms = match self.graph.node(id).clone() {
             Node::State(position) if position == self.position => Vec::new(),
+            Node::Constant(_) if self.is_final(id) => vec![id],
             Node::Apply(Lanewise::Select, operands) if self.is_term(operands[0]) => self.either(&operands)?,
             Node::Apply(op, operands) => {
                 let (earlier, term) = self.last_step(op, &operands)?;
@@ -102,6 +112,11 @@ impl Search<'_> {
             }
             (Lanewise::Sub, &[a, b]) if self.combine == Combine::With(Lanewise::Add) => {
                 (a, self.graph.apply(Lanewise::Neg, &[b], self.graph.ty(b)))
+            }
+            (Lanewise::Select, &[earlier, then, otherwise]) if self.graph.ty(then) == Ty::Bool => {
+                let is_and = self.combine == Combine::With(Lanewise::And);
+                let (settled, term) = if is_and { (otherwise, then) } else { (then, otherwise) };
+                self.is_final(settled).then_some((earlier, term))?
             }
             (Lanewise::Select, &[condition, then, otherwise]) => {
                 let Node::Apply(Lanewise::Compare(Relation::Lt), compared) = self.graph.node(condition) else {
