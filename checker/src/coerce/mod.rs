@@ -20,6 +20,8 @@ pub(crate) use self::tail_calls::TailCycles;
 use crate::infer::Inference;
 use crate::infer::rewrite::{self, Edit};
 
+pub(crate) use naming::types_within;
+
 const ANY: TypeId = TypeId::ANY;
 /// How often a node is mended, beyond once for each child, before it is left for the kernel to refuse.
 const MAX_MENDS: usize = 8;

@@ -187,7 +187,7 @@ impl Coercer<'_> {
 }
 
 /// `roots` and all that they are made of, each once. With `unfolds`, that includes the declared fields of sums.
-pub(super) fn types_within(tables: &Tables, mut roots: Vec<TypeId>, unfolds: bool) -> Vec<TypeId> {
+pub(crate) fn types_within(tables: &Tables, mut roots: Vec<TypeId>, unfolds: bool) -> Vec<TypeId> {
     let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
     while let Some(ty) = roots.pop() {
         if seen.insert(ty) {

@@ -14,7 +14,7 @@ struct Marker<'a> {
     done: FxHashMap<[TypeId; 3], TypeId>,
 }
 
-/// This only makes casts pass that would fail, and they then keep the positions, as the kernel has assumed.
+/// This only makes casts pass that would fail, and each position then keeps its type, as the kernel has assumed.
 pub(crate) fn mark_namings(program: &mut Program) {
     if Records::of(&program.tables.types).iter().next().is_none() {
         return;

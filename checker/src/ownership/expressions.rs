@@ -1,6 +1,7 @@
 //! Gives each expression its usage, in the order of evaluation.
 
-use irisc_graph::{DataId, Field, NodeId, NodeKind, Op, Span, Target, Type, TypeId, VarId};
+use crate::coerce::types_within;
+use irisc_graph::{DataId, Field, NodeId, NodeKind, Op, Records, Span, Target, Type, TypeId, VarId};
 
 use super::ledger::{Fence, Path, Serial};
 use super::usage::{Lender, Usage, UsageId};
@@ -68,11 +69,10 @@ impl Checker<'_> {
             }
             NodeKind::Tuple(parts) => self.tuple(parts, want, span)?,
             NodeKind::Inject { data, tag, fields } => self.construct(*data, *tag, fields, want)?,
-            NodeKind::Project { base, field } => self.project(
-                *base,
-                if let Field::Position(position) | Field::Lookup(_, position) = field { *position as usize } else { 0 },
-                span,
-            )?,
+            NodeKind::Project { base, field: Field::Position(position) } => {
+                self.project(*base, *position as usize, span)?
+            }
+            NodeKind::Project { base, .. } => self.by_name(*base)?,
             NodeKind::Fold { stop, initial, step, input } => {
                 for operand in stop.iter().chain([initial, step]) {
                     self.value(*operand, Some(Want::PLAIN))?;
@@ -107,6 +107,17 @@ impl Checker<'_> {
         } else {
             self.value(operand, want)
         }
+    }
+
+    /// A value whose fields go by name as it runs. Nothing says which of them are linear, so none may be.
+    pub(super) fn by_name(&mut self, node: NodeId) -> Outcome {
+        self.value(node, Some(Want { ty: Some(TypeId::ANY), ..Want::PLAIN }))
+    }
+
+    /// Whether a cast to `ty` may move the fields of a record in it.
+    pub(super) fn may_reorder(&self, ty: TypeId) -> bool {
+        let (tables, records) = (&self.program.tables, Records::of(&self.program.tables.types));
+        types_within(tables, vec![ty], true).into_iter().any(|part| records.may_reorder(&tables.types[part]))
     }
 
     fn forgets_type(&self, whole: NodeId, part: NodeId) -> bool {

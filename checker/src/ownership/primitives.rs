@@ -16,7 +16,14 @@ impl Checker<'_> {
             return outcome;
         }
         Some(match (op, args) {
-            (Op::Cast(_) | Op::Annotate(_), [operand]) => return self.retyped(node, *operand, want),
+            (Op::Cast(ty), [operand]) => {
+                let usage = self.retyped(node, *operand, want)?;
+                if self.usages.holds(usage).linear && self.may_reorder(*ty) {
+                    self.settle(node, usage, Some(Want { ty: Some(TypeId::ANY), ..Want::PLAIN }));
+                }
+                return Some(usage);
+            }
+            (Op::Annotate(_), [operand]) => return self.retyped(node, *operand, want),
             (Op::Borrow, [operand]) => self.borrowed(*operand, program[node].span)?,
             (Op::List, _) => {
                 let parts = self.elements(args, want)?;

@@ -12,6 +12,8 @@ pub struct Sugar {
     pub matches: FxHashMap<Span, SugaredMatch>,
     /// The variables that a list pattern takes apart, each element once, with the first part that it ignores.
     pub opened_lists: FxHashMap<VarId, Option<Span>>,
+    /// The tuple patterns that are written as lists.
+    pub list_patterns: FxHashSet<Span>,
     /// The variables of `let r = &x`, with their scopes.
     pub named_borrows: FxHashMap<VarId, Span>,
     /// *Before checking:* the `list_len` and the `list_nth` of each `for x in xs`, which may turn out to run over a String.

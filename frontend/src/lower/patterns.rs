@@ -116,7 +116,10 @@ impl<'a> Lowerer<'a> {
                 return self.pattern(chosen, Site { choice: Some(choice), ..site }, left);
             }
             (Written::Tuple(parts), ..) => PatternKind::Tuple(self.patterns(parts, site, left)),
-            (Written::List(parts), ..) if !site.asks_for_lists => PatternKind::Tuple(self.patterns(parts, site, left)),
+            (Written::List(parts), ..) if !site.asks_for_lists => {
+                self.program.sugar.list_patterns.insert(span);
+                PatternKind::Tuple(self.patterns(parts, site, left))
+            }
             (Written::List(_) | Written::Either(_) | Written::Alias(..) | Written::Typed(..), ..) => {
                 let variable = self.variable("_", span);
                 left.push(Leftover::Sugar(written, variable, Site { choice: None, ..site }));

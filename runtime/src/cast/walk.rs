@@ -170,16 +170,26 @@ impl Walk<'_> {
         Ok(Progress::Done(converted))
     }
 
-    /// The same fields in another order go by name, if their types allow it. Any other names are dropped.
+    /// The same fields in another order go by name where the checker's types, which go by position, cannot tell: only plain
+    /// values of one type change places, and nothing else holds the record's cell. Any other names are dropped.
     fn enter_naming(&mut self, value: &Value, record: Shape, wanted: RecordId, names: &[Name]) -> Outcome<Progress> {
         self.has_named = true;
         if value.record_id().is_none_or(|own| own == wanted) {
             return self.enter(value, record);
         }
-        if record::arranged(value, wanted, names).is_some()
-            && let Ok(converted) = convert(value, &self.check.part(record, self.check.role))
-        {
-            return Ok(Progress::Done(converted));
+        let Form::Tuple(fields, _) = record.form() else { return self.enter(value, record) };
+        let may_move = |(to, name): (usize, &Name)| {
+            let is_plain = matches!(
+                *fields[to],
+                Form::Int | Form::Int32 | Form::Float64 | Form::Float32 | Form::Bool | Form::String
+            );
+            record::find(value, name.as_bytes(), to)
+                .is_some_and(|from| from == to || is_plain && fields.get(from) == Some(&fields[to]))
+        };
+        let is_in_cell = matches!(self.check.role, Role::Written)
+            || self.frames.iter().any(|it| matches!(it.whole.view(), View::Cell));
+        if names.iter().enumerate().all(may_move) && !is_in_cell {
+            return self.enter(value, record);
         }
         self.enter(&Value::tuple(value.to_sequence()?.values()), record)
     }

@@ -59,9 +59,9 @@ pub fn ffi_call(library: &Value, symbol: &Value, arguments: &Value, result: Type
     enter(&library)?;
     let symbol = symbol.to_text()?;
     let code = find_symbol(&library, &symbol)?;
-    // C names the `float` and the `long double` version of a function by a last letter.
-    let is_for_floats =
-        || symbol.strip_suffix('f').is_some_and(|stem| find_symbol(&library, &format!("{stem}l")).is_ok());
+    // C names the `float` and the `long double` version of a function by a suffix.
+    let stem = symbol.strip_suffix('f').or(symbol.strip_suffix("f32"));
+    let is_for_floats = || stem.is_some_and(|stem| find_symbol(&library, &format!("{stem}l")).is_ok());
     Arguments::spread(arguments, is_for_floats)?.call(code, CType::of(&Image::current().tables().types, result))
 }
 

@@ -68,8 +68,8 @@ impl Subtyping<'_> {
         if matches!(self.form(from), Type::Record(_)) && !matches!(self.form(to), Type::Record(_)) {
             self.memo.forgotten.insert(from);
         }
-        let moves = matches!(self.form(from), Type::Tuple(_)) && self.may_reorder(&self.form(known).clone());
-        let Some(sources) = self.parts_as(from, known, unfolds).filter(|_| !moves) else {
+        // A cast of a tuple to a record moves fields only among places of one type.
+        let Some(sources) = self.parts_as(from, known, unfolds) else {
             return self.fits(from, ANY) && self.passes(ANY, check, to);
         };
         let (is_declared, is_invariant) = match self.form(known).clone() {

@@ -63,6 +63,7 @@ impl Finisher<'_> {
         }
         let mut by_name = false;
         let parts: Vec<&Pattern> = match &pattern.kind {
+            PatternKind::Bind(variable) if self.program[*variable].declared.is_some() => return,
             PatternKind::Bind(variable) => {
                 self.program[*variable].ty = if is_dynamic { TypeId::ANY } else { self.solver.export(typed.ty) };
                 return;

@@ -9,7 +9,11 @@ use crate::infer::solve::{Head, Place, Ty};
 impl Walk<'_> {
     pub(super) fn matching(&mut self, node: NodeId, scrutinee: NodeId, arms: &[Arm], goal: Option<Goal>) -> Ty {
         let ty = self.infer(scrutinee);
-        let patterns = arms.iter().map(|arm| self.pattern(node, &arm.pattern, ty)).collect();
+        // Where other lengths are provided for, a pattern in brackets asks for a list and not for a tuple.
+        let takes_all =
+            arms.last().is_some_and(|arm| matches!(arm.pattern.kind, PatternKind::Wildcard | PatternKind::Bind(_)));
+        let is_open = takes_all && self.solver.is_class(ty);
+        let patterns = arms.iter().map(|arm| self.pattern(node, &arm.pattern, ty, is_open)).collect();
         self.step(Step::Match { node, patterns });
         if let [Arm { guard: None, body, .. }] = arms {
             return self.infer_or_check(*body, goal);
@@ -20,7 +24,7 @@ impl Walk<'_> {
         })
     }
 
-    fn pattern(&mut self, node: NodeId, pattern: &Pattern, ty: Ty) -> TypedPattern {
+    fn pattern(&mut self, node: NodeId, pattern: &Pattern, ty: Ty, is_open: bool) -> TypedPattern {
         let mut fields = Vec::new();
         let (patterns, types): (Vec<&Pattern>, Vec<Ty>) = match &pattern.kind {
             PatternKind::Wildcard | PatternKind::Tag(_) => Default::default(),
@@ -36,6 +40,9 @@ impl Walk<'_> {
                 self.solver.prefer(ty, if likely == Ty::BIT { Ty::INT } else { likely });
                 Default::default()
             }
+            PatternKind::Tuple(parts) if is_open && self.program.sugar.list_patterns.contains(&pattern.span) => {
+                (parts.iter().collect(), self.taken_apart(ty, Head::List, 1).repeat(parts.len()))
+            }
             PatternKind::Tuple(parts) | PatternKind::Lookup { fields: parts, .. } => {
                 (parts.iter().collect(), self.tuple_parts(ty, parts.len()))
             }
@@ -47,7 +54,8 @@ impl Walk<'_> {
                 (parts.iter().map(|part| &part.1).collect(), types)
             }
         };
-        let parts = patterns.into_iter().zip(types).map(|(pattern, ty)| self.pattern(node, pattern, ty)).collect();
+        let parts =
+            patterns.into_iter().zip(types).map(|(pattern, ty)| self.pattern(node, pattern, ty, is_open)).collect();
         TypedPattern { ty, parts, fields }
     }
 
