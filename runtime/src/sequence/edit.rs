@@ -119,6 +119,12 @@ pub fn push(mut sequence: Value, element: Value) -> Outcome {
     joined(sequence, unsafe { Sequence::packed(&raw const bits, element.class() as u16) })
 }
 
+/// Whether the first of two sequences is so much the shorter that it is better added to the second.
+#[inline(always)]
+fn is_put_in_front(head: usize, tail: usize) -> bool {
+    tail >= 4 * view::LONG && head <= tail / 16
+}
+
 /// `list_concat`: a second argument that is no sequence is appended.
 pub fn concat(mut first: Value, second: &Value) -> Outcome {
     let Some(tail) = second.as_sequence() else { return push(first, second.clone()) };
@@ -127,7 +133,7 @@ pub fn concat(mut first: Value, second: &Value) -> Outcome {
         return plain(first);
     } else if head.is_empty() {
         return plain(second.clone());
-    } else if head.len() <= MAX_SLOTS && tail.len() >= 4 * view::LONG && second.record_id().is_none() {
+    } else if is_put_in_front(head.len(), tail.len()) && second.record_id().is_none() {
         // SAFETY: a plain sequence that long is a list or a view.
         return unsafe { view::prepended(head, second.bits() as *mut List) };
     }
@@ -142,6 +148,7 @@ pub fn absorb(mut first: Value, mut second: Value) -> Outcome {
     if let Some(head) = as_unique(&mut first)
         && let Some(tail) = as_unique(&mut second)
         && (head.length > MAX_SLOTS || head.length >= tail.length)
+        && !is_put_in_front(head.length, tail.length)
         && head.header.classes == Class::Word as u16
         && tail.header.classes == Class::Word as u16
     {

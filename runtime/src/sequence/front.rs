@@ -1,10 +1,10 @@
 //! The quick ways of list code by head and tail: one more element in front, and the rest of a short sequence.
 
 use super::edit::{as_unique, concat};
-use super::list::copy_words;
-use super::{Classes, Prefix, Sequence};
+use super::list::{List, copy_words};
+use super::{Classes, Prefix, Sequence, view};
 use crate::heap::{self, WORD};
-use crate::layout::{Header, MAX_SLOTS, MIXED, kind};
+use crate::layout::{Header, MAX_SLOTS, kind};
 use crate::{Outcome, Value};
 
 /// `[element, ..sequence]`.
@@ -12,10 +12,9 @@ use crate::{Outcome, Value};
 pub fn prepend(mut sequence: Value, element: Value) -> Outcome {
     if let Some(list) = as_unique(&mut sequence)
         && list.front() > 0
-        && list.header.classes != MIXED
         && list.admits(Some(element.class()))
     {
-        list.behind.front = list.front() - 1;
+        (list.behind.front, list.classes) = (list.front() - 1, list.classes.wrapping_sub(1));
         (list.data, list.capacity, list.length) = (list.data.wrapping_sub(1), list.capacity + 1, list.length + 1);
         // SAFETY: the slot was unused room of the list, which admits the class.
         unsafe { list.write(0, element) };
@@ -28,14 +27,18 @@ pub fn prepend(mut sequence: Value, element: Value) -> Outcome {
 #[inline(never)]
 fn prepend_to_long(sequence: Value, element: Value) -> Outcome {
     if sequence.is_unique() && sequence.kind() != Some(kind::VIEW) {
-        return with_room_in_front(sequence.to_sequence()?, element);
+        let rest = sequence.to_sequence()?;
+        let list = (rest.len() > view::LONG).then_some(sequence.bits() as *mut List);
+        // SAFETY: a sequence that is longer than a tuple is laid out as a list.
+        let behind = list.map_or(0, |list| unsafe { view::room_behind(list) });
+        return with_room_in_front(rest, element, behind);
     }
     concat(Value::tuple([element]), &sequence)
 }
 
 /// A list that has had one element put in front will likely get more.
-fn with_room_in_front(rest: Sequence, first: Value) -> Outcome {
-    let list = super::List::allocate(rest.len() / 2, rest.len() + 1, first.class())?;
+fn with_room_in_front(rest: Sequence, first: Value, behind: usize) -> Outcome {
+    let list = List::allocate(rest.len() / 2, rest.len() + 1 + behind, first.class())?;
     // SAFETY: the list is new.
     let result = unsafe { Value::from_object(&raw mut *list) };
     list.push(first)?;

@@ -86,6 +86,15 @@ pub(super) unsafe fn reach(view: *mut List) -> usize {
     }
 }
 
+/// How much of the room after the elements a copy should keep, in case the list grows at both ends.
+pub(super) unsafe fn room_behind(list: *mut List) -> usize {
+    // SAFETY: a view keeps its owner alive.
+    unsafe {
+        let holder = if (*list).header.kind == kind::VIEW { (*list).behind.owner } else { list };
+        ((*holder).capacity - (*holder).length).min((*list).length / 2)
+    }
+}
+
 /// `list` and then `tail`, if the storage ends with the list and has room.
 pub(super) unsafe fn extended(list: *mut List, tail: Sequence) -> Option<Value> {
     // SAFETY: an unshared storage belongs to this thread, and no view sees the slots past its length.
@@ -124,7 +133,7 @@ pub(super) unsafe fn prepended(head: Sequence, list: *mut List) -> Outcome {
                 return Ok(view_of(storage, 0, length));
             }
         }
-        let copy: *mut List = List::allocate(length / 2, length, Class::Int)?;
+        let copy: *mut List = List::allocate(length / 2, length + room_behind(list), Class::Int)?;
         let result = Value::from_object(copy);
         (*copy).extend(head)?;
         (*copy).extend(Sequence::of(list.cast()))?;

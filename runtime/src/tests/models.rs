@@ -77,7 +77,7 @@ fn sequences_behave_as_vectors() {
             }
             5..8 => {
                 model.insert(0, new.clone());
-                sequence::concat(Value::tuple([new]), &value)
+                if rng.bool() { sequence::prepend(value, new) } else { sequence::concat(Value::tuple([new]), &value) }
             }
             _ => {
                 model.push(new.clone());

@@ -47,11 +47,19 @@ fn allocation_of(work: impl FnOnce()) -> usize {
 fn growing_is_linear_whether_or_not_the_old_value_is_in_use() {
     const STEPS: usize = 20_000;
     type Step = fn(Value) -> Value;
-    let steps: [(fn() -> Value, Step); 4] = [
+    let steps: [(fn() -> Value, Step); 9] = [
         (Value::unit, |list| sequence::push(list, Value::int(1)).unwrap()),
         (Value::unit, |list| sequence::push(list, Value::tuple([Value::string("a"), Value::int(1)])).unwrap()),
         (Value::unit, |list| sequence::concat(Value::tuple([Value::int(1)]), &list).unwrap()),
         (|| Value::string(""), |text| string::concat(text, &Value::string("abcdefgh")).unwrap()),
+        (Value::unit, |list| sequence::push(sequence::prepend(list, Value::int(1)).unwrap(), Value::int(2)).unwrap()),
+        (|| Value::tuple([Value::float(0.5)]), |list| sequence::prepend(list, Value::int(1)).unwrap()),
+        (Value::unit, |list| sequence::concat(sequence::range(0, 9).unwrap(), &list).unwrap()),
+        (|| Value::string(""), |text| string::concat(Value::string("abcdefgh"), &text).unwrap()),
+        (
+            || Value::string(""),
+            |text| string::append(string::concat(Value::string("("), &text).unwrap(), b")").unwrap(),
+        ),
     ];
     check(|| {
         for (empty, step) in steps {
@@ -59,6 +67,19 @@ fn growing_is_linear_whether_or_not_the_old_value_is_in_use() {
             let kept = allocation_of(|| drop((0..STEPS).fold(empty(), |value, _| step(value.clone()))));
             assert!(moved.max(kept) < 400 * STEPS, "{moved} and {kept} bytes");
         }
+    });
+}
+
+#[test]
+fn the_rest_of_a_string_with_accents_needs_no_index() {
+    check(|| {
+        let mut text = Value::string("é, a ".repeat(4000));
+        let bytes = allocation_of(|| {
+            while let length @ 1.. = string::char_count(&text).unwrap() {
+                text = string::slice(&text, 1, length as i64).unwrap();
+            }
+        });
+        assert!(bytes < 100_000, "{bytes} bytes");
     });
 }
 
