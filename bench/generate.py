@@ -1,6 +1,7 @@
 """Large programs, in which every function is reachable from the entry."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 
 LINES_PER_UNIT = 20
 OCAML_MAIN = 'let () = Printf.printf "%d\\n" (main (int_of_string Sys.argv.(1)))\n'
@@ -106,16 +107,31 @@ def many_tries(lines: int, head: str, function: str) -> str:
     return f"{head}\nlet f{lines} n = n\n" + "".join(functions) + "let main n = f0 n\n"
 
 
-IRIS_TRY = "let f{k} n = try (if n % {a} == 9 - n then raise Stop(n) else f{left} n + f{right} (n + 1)) catch | Stop(m) -> m\n"
-OCAML_TRY = "let f{k} n = try (if n mod {a} = 9 - n then raise (Stop n) else f{left} n + f{right} (n + 1)) with Stop m -> m\n"
+CALLS = "then raise (Stop(n)) else f{left} n + f{right} (n + 1)"
+IRIS_TRY = "let f{k} n = try (if n % {a} == 9 - n " + CALLS + ") catch | Stop(m) -> m\n"
+OCAML_TRY = "let f{k} n = try (if n mod {a} = 9 - n " + CALLS + ") with Stop m -> m\n"
 
-#: The IRIS and the OCaml program of each shape, for a number of lines.
-SHAPES: dict[str, tuple[Callable[[int], str], Callable[[int], str]]] = {
-    "small functions": (large_iris, large_ocaml),
-    "one function": (lambda lines: one_function(lines, "%"), lambda lines: one_function(lines, "mod") + OCAML_MAIN),
-    "a try in each function": (
+
+@dataclass(frozen=True)
+class Shape:
+    """A program in both languages, for a number of lines."""
+
+    iris: Callable[[int], str]
+    ocaml: Callable[[int], str]
+    ocaml_options: tuple[str, ...] = ()
+
+
+SHAPES = {
+    "small functions": Shape(large_iris, large_ocaml),
+    "one function": Shape(
+        lambda lines: one_function(lines, "%"),
+        lambda lines: one_function(lines, "mod") + OCAML_MAIN,
+        # Its usual register allocator takes minutes here.
+        ("-linscan",),
+    ),
+    "a try in each function": Shape(
         lambda lines: many_tries(lines, "exception Stop(Int)", IRIS_TRY),
         lambda lines: many_tries(lines, "exception Stop of int", OCAML_TRY) + OCAML_MAIN,
     ),
-    f"a twentieth as many updates of {FIELDS} fields": (wide_record_iris, wide_record_ocaml),
+    "updates of a wide record": Shape(wide_record_iris, wide_record_ocaml),
 }

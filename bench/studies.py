@@ -11,6 +11,9 @@ from serving import serving
 from tools import PROGRAMS, Command, Target, Workshop, print_race, print_table, tool
 from vectors import vectors
 
+#: ocamlopt recurses over a long function.
+ON_A_LARGE_STACK = ["sh", "-c", 'ulimit -s "$(ulimit -Hs)" && exec "$@"', "sh"]
+
 
 def dynamic(shop: Workshop, tiny: bool) -> list[Target]:
     folder, size = PROGRAMS / "dynamic", "1" if tiny else "200"
@@ -26,14 +29,15 @@ def dynamic(shop: Workshop, tiny: bool) -> list[Target]:
 def compile_time(shop: Workshop, tiny: bool) -> list[Target]:
     size = 100 if tiny else 10_000
     rows, ratios = [], []
-    for shape, (iris, ocaml) in SHAPES.items():
-        jit: Command = [shop.irisc, "jit", shop.write("large.iris", iris(size)), "3"]
-        ocamlopt: Command = [tool("ocamlopt"), shop.write("large.ml", ocaml(size)), "-o", "large"]
+    for name, shape in SHAPES.items():
+        jit: Command = [shop.irisc, "jit", shop.write("large.iris", shape.iris(size)), "3"]
+        source = shop.write("large.ml", shape.ocaml(size))
+        ocamlopt: Command = [*ON_A_LARGE_STACK, tool("ocamlopt"), *shape.ocaml_options, source, "-o", "large"]
         # It takes ocamlopt long enough for one run to tell.
-        theirs, ours = shop.race({shape: ocamlopt}, runs=1)[shape], shop.race({shape: jit})[shape]
+        theirs, ours = shop.sample(ocamlopt), shop.race({name: jit})[name]
         shop.race({"irisc jit": jit, "ocamlopt": ["./large", "3"]}, runs=1)
         ratios.append(ours.seconds / theirs.seconds)
-        rows.append([shape, f"{ours.seconds * 1000:.0f}", f"{ratios[-1]:.2f}", f"{ours.kilobytes / 1024:.0f}"])
+        rows.append([name, f"{ours.seconds * 1000:.0f}", f"{ratios[-1]:.2f}", f"{ours.kilobytes / 1024:.0f}"])
     print_table([[f"compiling {size:,} lines", "ms", "÷ ocamlopt", "peak MB"], *rows])
     return [Target("compile time against ocamlopt, worst", max(ratios), 0.2)]
 
