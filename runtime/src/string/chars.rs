@@ -199,10 +199,18 @@ pub(crate) unsafe fn prepare_to_share(object: Object) {
     }
 }
 
-/// How many characters a string has together with `added`, if that is quick to tell. `second` is the later of the two.
-pub(super) fn count_with(string: &Value, added: &[u8], second: &[u8]) -> Option<usize> {
-    let count = Guide::of(string)?.count().filter(|_| !may_continue(second[0]))?;
-    Some(count + count_in(added))
+/// How many characters `head` and `tail` have together, where `string` is the long one of them and `added` the other.
+/// A string that `stays` is counted now, since it may be measured only after it has had its chance to hand that on.
+pub(super) fn count_joined(string: &Value, stays: bool, added: &[u8], [head, tail]: [&[u8]; 2]) -> Option<usize> {
+    let guide = Guide::of(string)?;
+    let apart = if stays { char_count(string).ok()? } else { guide.count()? } + count_in(added);
+    if !may_continue(tail[0]) {
+        return Some(apart);
+    }
+    // Stray bytes on both sides of the seam may become one character.
+    let reach = LONGEST_CHARACTER - 1;
+    let (before, after) = (&head[start_of(head, head.len().saturating_sub(reach))..], &tail[..tail.len().min(reach)]);
+    Some(apart + count_in(&[before, after].concat()) - count_in(before) - count_in(after))
 }
 
 /// Whether what is known of a string stays true if `tail` is appended.

@@ -96,7 +96,7 @@ unsafe fn append_to_long(string: Value, mut buffer: *mut Buffer, tail: &[u8], as
         }
         (*buffer).end = start + new;
         copy(tail, (*text).data.add(old));
-        let count = chars::count_with(&string, tail, tail);
+        let count = chars::count_joined(&string, !string.is_unique(), tail, [bytes(text.cast()), tail]);
         let string = if string.is_unique() {
             ((*text).length, (*text).header.classes) = (new, header(ascii).classes);
             string
@@ -137,7 +137,7 @@ fn prepend(first: &Value, second: &Value) -> Outcome {
         copy(head, data);
         heap::retain(buffer.cast());
         let string = long(buffer, data, head.len() + tail.len(), ascii);
-        chars::note_growth(&string, chars::count_with(second, head, tail), tail);
+        chars::note_growth(&string, chars::count_joined(second, true, head, [head, tail]), tail);
         Ok(string)
     }
 }

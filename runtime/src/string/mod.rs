@@ -63,6 +63,8 @@ const TEXT_WORDS: usize = size_of::<Text>() / WORD;
 const LONG_WORDS: usize = size_of::<LongText>() / WORD;
 const BUFFER_WORDS: usize = size_of::<Buffer>() / WORD;
 const MAX_SHORT: usize = (MAX_SMALL_WORDS - TEXT_WORDS) * WORD;
+/// The rest of a string from some position on is never copied if it has this many bytes.
+const LONG_REST: usize = 1024;
 
 const _: () = assert!(
     offset_of!(Text, length) == layout::LENGTH_OFFSET as usize
@@ -308,11 +310,12 @@ pub(crate) fn part(string: &Value, range: std::ops::Range<usize>) -> Outcome {
     let text = text_of(string)?;
     // SAFETY: the value keeps the string alive, and a part of its bytes lies in the same buffer.
     unsafe {
+        let is_long_rest = range.end == (*text).length && range.len() >= LONG_REST;
         let part = &bytes(text.cast())[range];
         if part.len() > MAX_SHORT
             && let Some(buffer) = buffer_of(text.cast())
-            // A small part does not keep a large buffer alive.
-            && part.len() >= (*buffer.cast::<Buffer>()).capacity / 4
+            // A small part does not keep a large buffer alive, but a loop may take the rest at each position.
+            && (is_long_rest || part.len() >= (*buffer.cast::<Buffer>()).capacity / 4)
         {
             heap::retain(buffer);
             return Ok(long(buffer.cast(), part.as_ptr().cast_mut(), part.len(), is_ascii(string)));

@@ -84,6 +84,21 @@ fn the_rest_of_a_string_with_accents_needs_no_index() {
 }
 
 #[test]
+fn a_string_that_grows_byte_by_byte_keeps_count_of_its_characters() {
+    check(|| {
+        let (mut appended, mut prepended) = (Value::string("é".repeat(100)), Value::string("é".repeat(100)));
+        let bytes = "a€😀é".repeat(20).into_bytes();
+        for (last, first) in bytes.iter().zip(bytes.iter().rev()) {
+            appended = string::append(appended.clone(), &[*last]).unwrap();
+            prepended = string::concat(Value::string([*first]), &prepended).unwrap();
+            for text in [&appended, &prepended] {
+                assert_eq!(string::char_count(text).unwrap(), string::characters(text.to_bytes().unwrap()).count());
+            }
+        }
+    });
+}
+
+#[test]
 fn a_list_that_is_appended_to_itself_is_freed() {
     check(|| {
         let mut list = Value::list((0..40).map(|_| Value::string("element")));
