@@ -3,7 +3,7 @@
 use std::mem::offset_of;
 use std::sync::{Mutex, MutexGuard};
 
-use crate::cast::{self, Shape};
+use crate::cast::{self, Template};
 use crate::heap::{self, Object, WORD};
 use crate::layout::{CELL_TYPE_OFFSET, CELL_VALUE_OFFSET, Class, Header, kind};
 use crate::sync::lock;
@@ -14,7 +14,7 @@ struct Cell {
     header: Header,
     bits: u64,
     /// The type that casts have given to the content. Every write is checked against it.
-    shape: Option<Shape>,
+    template: Option<Template>,
     lock: Mutex<()>,
 }
 
@@ -22,8 +22,8 @@ const CELL_WORDS: usize = size_of::<Cell>().div_ceil(WORD);
 
 const _: () = assert!(
     offset_of!(Cell, bits) == CELL_VALUE_OFFSET as usize
-        && offset_of!(Cell, shape) == CELL_TYPE_OFFSET as usize
-        && size_of::<Option<Shape>>() == WORD
+        && offset_of!(Cell, template) == CELL_TYPE_OFFSET as usize
+        && size_of::<Option<Template>>() == WORD
 );
 
 /// The right to use a cell. No code of the program runs while it is held.
@@ -48,9 +48,9 @@ impl Access<'_> {
     }
 
     #[inline]
-    fn shape(&mut self) -> &mut Option<Shape> {
+    fn template(&mut self) -> &mut Option<Template> {
         // SAFETY: no other thread uses the cell now.
-        unsafe { &mut (*self.cell).shape }
+        unsafe { &mut (*self.cell).template }
     }
 
     /// Stores a value, and drops the old one after the lock.
@@ -77,7 +77,7 @@ pub fn new(value: Value) -> Value {
     let cell = heap::allocate_small(CELL_WORDS).cast::<Cell>();
     // SAFETY: the block is new, and of the right size.
     unsafe {
-        cell.write(Cell { header, bits, shape: None, lock: Mutex::new(()) });
+        cell.write(Cell { header, bits, template: None, lock: Mutex::new(()) });
         Value::from_object(cell)
     }
 }
@@ -92,20 +92,20 @@ pub fn set(cell: &Value, mut value: Value) -> Outcome<()> {
     let mut checked = None;
     loop {
         let mut access = Access::to(cell)?;
-        let Some(shape) = access.shape().filter(|shape| Some(*shape) != checked) else {
+        let Some(template) = access.template().filter(|template| Some(*template) != checked) else {
             access.store(value);
             return Ok(());
         };
         // The check may visit other cells, or this one.
         drop(access);
-        value = cast::write(value, shape)?;
-        checked = Some(shape);
+        value = cast::write(value, template)?;
+        checked = Some(template);
     }
 }
 
 /// The type that casts have given to the content.
-pub(crate) fn constraint(cell: &Value) -> Outcome<Option<Shape>> {
-    Ok(*Access::to(cell)?.shape())
+pub(crate) fn constraint(cell: &Value) -> Outcome<Option<Template>> {
+    Ok(*Access::to(cell)?.template())
 }
 
 /// What [`constrain`] found.
@@ -113,22 +113,22 @@ pub(crate) enum Constrained {
     Already,
     /// The cell has this narrower type now, and this content has yet to be checked against it.
     Now {
-        before: Option<Shape>,
-        narrowed: Shape,
+        before: Option<Template>,
+        narrowed: Template,
         held: Value,
     },
     /// The cell has this type, which contradicts the new one.
-    Never(Shape),
+    Never(Template),
 }
 
 /// Narrows the type of a cell's content.
-pub(crate) fn constrain(cell: &Value, wanted: Shape) -> Outcome<Constrained> {
+pub(crate) fn constrain(cell: &Value, wanted: Template) -> Outcome<Constrained> {
     let mut access = Access::to(cell)?;
-    let old = *access.shape();
+    let old = *access.template();
     let Some(new) = old.map_or(Some(wanted), |old| old.meet(wanted)) else {
         return Ok(Constrained::Never(old.unwrap_or(wanted)));
     };
-    *access.shape() = Some(new);
+    *access.template() = Some(new);
     Ok(if old == Some(new) {
         Constrained::Already
     } else {
@@ -137,8 +137,8 @@ pub(crate) fn constrain(cell: &Value, wanted: Shape) -> Outcome<Constrained> {
 }
 
 /// Takes back what [`constrain`] did.
-pub(crate) fn restore(cell: &Value, shape: Option<Shape>) {
-    Access::to(cell).into_iter().for_each(|mut access| *access.shape() = shape);
+pub(crate) fn restore(cell: &Value, template: Option<Template>) {
+    Access::to(cell).into_iter().for_each(|mut access| *access.template() = template);
 }
 
 /// Replaces the content by its converted form, unless another thread has written since.

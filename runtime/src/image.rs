@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use irisc_graph::{Builtin, DefId, Definition, Name, NodeKind, Op, Place, PolicyId, Program, Records, Tables};
 
-use crate::cast::Shapes;
+use crate::cast::Templates;
 use crate::session::Parameter;
 use crate::sync::lock;
 
@@ -32,7 +32,7 @@ pub struct Image {
 
 struct Current {
     entered: Arc<Image>,
-    shapes: RefCell<Shapes>,
+    templates: RefCell<Templates>,
 }
 
 impl Current {
@@ -182,7 +182,7 @@ impl Image {
 
     pub fn enter(self: Arc<Image>) -> Entered {
         crate::builtins::checked::forget_passed();
-        let earlier = CURRENT.replace(Some(Current { entered: self, shapes: RefCell::default() }));
+        let earlier = CURRENT.replace(Some(Current { entered: self, templates: RefCell::default() }));
         Entered { earlier, on_one_thread: PhantomData }
     }
 
@@ -213,6 +213,6 @@ fn with_current<T>(work: impl FnOnce(&Current) -> T) -> T {
 }
 
 #[inline]
-pub(crate) fn with_shapes<T>(work: impl FnOnce(&Tables, &mut Shapes) -> T) -> T {
-    with_current(|current| work(current.image().tables(), &mut current.shapes.borrow_mut()))
+pub(crate) fn with_templates<T>(work: impl FnOnce(&Tables, &mut Templates) -> T) -> T {
+    with_current(|current| work(current.image().tables(), &mut current.templates.borrow_mut()))
 }

@@ -2,16 +2,16 @@
 
 use irisc_graph::{Name, TypeId};
 
-use crate::cast::{Form, Shape};
-use crate::image::with_shapes;
+use crate::cast::{Form, Template};
+use crate::image::with_templates;
 use crate::{Value, View, record};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Notation {
     brackets: Brackets,
     /// The types of the first parts, and of any others.
-    first: &'static [Shape],
-    others: Option<Shape>,
+    first: &'static [Template],
+    others: Option<Template>,
 }
 
 #[derive(Clone, Copy)]
@@ -29,7 +29,7 @@ impl Brackets {
         value
             .record_id()
             .zip(record::field_names(value))
-            .map_or(Brackets::Round, |it| Brackets::Record(Shape::lasting(it)))
+            .map_or(Brackets::Round, |it| Brackets::Record(Template::lasting(it)))
     }
 }
 
@@ -37,26 +37,26 @@ impl Notation {
     /// That of `print`, which knows no types.
     pub const PLAIN: Notation = Notation { brackets: Brackets::Round, first: &[], others: None };
 
-    pub fn of(value: &Value, shape: Shape) -> Notation {
-        let any = || with_shapes(|tables, shapes| shapes.of_type(tables, TypeId::ANY));
-        let (brackets, first, others) = match (value.view(), shape.form()) {
+    pub fn of(value: &Value, template: Template) -> Notation {
+        let any = || with_templates(|tables, templates| templates.of_type(tables, TypeId::ANY));
+        let (brackets, first, others) = match (value.view(), template.form()) {
             (View::Sequence(_), Form::List(element)) => (Brackets::Square, &[][..], *element),
             (View::Sequence(parts), Form::Tuple(fields, record)) if parts.len() == fields.len() => {
                 let typed = record.as_ref().map(|(_, names)| Brackets::Record(names));
-                (typed.unwrap_or_else(|| Brackets::of(value)), &fields[..], shape)
+                (typed.unwrap_or_else(|| Brackets::of(value)), &fields[..], template)
             }
-            (View::Sequence(parts), Form::Map(_)) if parts.is_empty() => (Brackets::EmptyMap, &[][..], shape),
+            (View::Sequence(parts), Form::Map(_)) if parts.is_empty() => (Brackets::EmptyMap, &[][..], template),
             (View::Map(_), Form::Map(inner)) | (View::Cell, Form::Cell(inner)) => (Brackets::Round, &[][..], *inner),
             // The table of a `Dict` is declared as a map of its entries.
             (View::Opaque(_), Form::Map(entry)) if let Form::Tuple(parts, _) = entry.form() => {
                 (Brackets::Round, &parts[..], any())
             }
             (View::Variant(variant), _) => {
-                let fields = with_shapes(|tables, shapes| {
-                    shapes.declared_fields(tables, shape, variant.constructor).or_else(|| {
+                let fields = with_templates(|tables, templates| {
+                    templates.declared_fields(tables, template, variant.constructor).or_else(|| {
                         // A dynamic variant still has the fields that its constructor was declared with.
-                        let sum = shapes.of_sum(tables, variant.constructor)?;
-                        shapes.declared_fields(tables, sum, variant.constructor)
+                        let sum = templates.of_sum(tables, variant.constructor)?;
+                        templates.declared_fields(tables, sum, variant.constructor)
                     })
                 });
                 (Brackets::Round, fields.unwrap_or_default(), any())
@@ -91,7 +91,7 @@ impl Notation {
         names.get(position).map(|name| &**name)
     }
 
-    pub fn part(&self, position: usize) -> Option<Shape> {
+    pub fn part(&self, position: usize) -> Option<Template> {
         self.first.get(position).copied().or(self.others)
     }
 }

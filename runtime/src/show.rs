@@ -5,10 +5,10 @@ use std::io::Write;
 use irisc_graph::TypeId;
 use rustc_hash::FxHashSet;
 
-use crate::cast::Shape;
+use crate::cast::Template;
 use crate::digits::{decimal, write_shortest};
 use crate::fault::EXCERPT;
-use crate::image::with_shapes;
+use crate::image::with_templates;
 use crate::notation::Notation;
 use crate::{Image, Outcome, Value, View, cell, heap, string};
 
@@ -29,10 +29,10 @@ pub fn write(value: &Value, out: &mut Vec<u8>) -> Outcome<()> {
 /// A value as it would be written in a program. `ty` is the number of its type, and any other number stands for `Any`.
 pub(crate) fn inspect(value: &Value, ty: Option<i64>) -> Outcome {
     let (image, mut out) = (Image::current(), Vec::new());
-    let shape = with_shapes(|tables, shapes| {
-        shapes.of_type(tables, ty.and_then(|ty| tables.types.numbered(ty)).unwrap_or(TypeId::ANY))
+    let template = with_templates(|tables, templates| {
+        templates.of_type(tables, ty.and_then(|ty| tables.types.numbered(ty)).unwrap_or(TypeId::ANY))
     });
-    Writer::new(Some(&image), &mut out, usize::MAX).write(value, Some(shape))?;
+    Writer::new(Some(&image), &mut out, usize::MAX).write(value, Some(template))?;
     string::new(&out)
 }
 
@@ -90,7 +90,7 @@ pub(crate) fn described(value: &Value) -> String {
 
 enum Task {
     /// With its type, if it is to be written as that tells.
-    Value(Value, Option<Shape>),
+    Value(Value, Option<Template>),
     Text(&'static str),
     /// The elements of a sequence or the fields of a variant from a position on, and the closing bracket.
     Rest(Value, usize, Notation),
@@ -113,12 +113,12 @@ impl<'a> Writer<'a> {
         Writer { image, out, limit, tasks: Vec::new(), depth: 0, open_cells: FxHashSet::default() }
     }
 
-    fn write(&mut self, value: &Value, shape: Option<Shape>) -> Outcome<()> {
-        self.value(value, shape)?;
+    fn write(&mut self, value: &Value, template: Option<Template>) -> Outcome<()> {
+        self.value(value, template)?;
         while let Some(task) = self.tasks.pop().filter(|_| self.out.len() <= self.limit) {
             self.check_room()?;
             match task {
-                Task::Value(value, shape) => self.value(&value, shape)?,
+                Task::Value(value, template) => self.value(&value, template)?,
                 Task::Text(text) => self.text(text),
                 Task::Rest(whole, position, notation) => self.rest(&whole, position, notation)?,
                 Task::LeaveCell(cell) => drop(self.open_cells.remove(&cell)),
@@ -144,8 +144,8 @@ impl<'a> Writer<'a> {
         self.short(text.as_bytes());
     }
 
-    fn value(&mut self, value: &Value, shape: Option<Shape>) -> Outcome<()> {
-        let notation = shape.map_or(Notation::PLAIN, |shape| Notation::of(value, shape));
+    fn value(&mut self, value: &Value, template: Option<Template>) -> Outcome<()> {
+        let notation = template.map_or(Notation::PLAIN, |template| Notation::of(value, template));
         match value.view() {
             View::Int(number) => self.out.extend_from_slice(decimal(number, &mut [0; _])),
             View::Int32(number) => self.out.extend_from_slice(decimal(number.into(), &mut [0; _])),

@@ -69,7 +69,7 @@ pub(crate) fn limited(stream: &Value, policy: &Value) -> Outcome {
 pub(crate) fn checked(stream: &Value, check: Check) -> Option<Value> {
     let mut inner = stream.clone();
     while let Ok((Stream::Checked(earlier), source, _)) = parts(&inner) {
-        if earlier.shape == check.shape {
+        if earlier.template == check.template {
             return None;
         }
         inner = source;

@@ -1,54 +1,59 @@
-//! Makes shapes of the types in a graph.
+//! Makes templates of the types in a graph.
 
 use irisc_graph::{ConstructorId, PortId, Tables, Type, TypeId, TypeVarId};
 use rustc_hash::FxHashMap;
 
-use super::shape::{Form, Shape};
+use super::template::{Form, Template};
 use crate::Image;
 
 /// What one thread has worked out about the types of its program.
 #[derive(Default)]
-pub(crate) struct Shapes {
-    of_types: FxHashMap<TypeId, Shape>,
+pub(crate) struct Templates {
+    of_types: FxHashMap<TypeId, Template>,
     /// Declared types are unfolded on demand, since one may grow as it recurs.
-    of_fields: FxHashMap<(Shape, ConstructorId), &'static [Shape]>,
+    of_fields: FxHashMap<(Template, ConstructorId), &'static [Template]>,
     /// The same, also where no check is needed.
-    declared: FxHashMap<(Shape, ConstructorId), &'static [Shape]>,
+    declared: FxHashMap<(Template, ConstructorId), &'static [Template]>,
 }
 
-impl Shapes {
+impl Templates {
     #[inline]
-    pub(crate) fn of_type(&mut self, tables: &Tables, ty: TypeId) -> Shape {
+    pub(crate) fn of_type(&mut self, tables: &Tables, ty: TypeId) -> Template {
         match self.of_types.get(&ty) {
-            Some(shape) => *shape,
+            Some(template) => *template,
             None => Eraser { tables, variables: &[], arguments: &[], done: &mut self.of_types }.erase(ty),
         }
     }
 
     /// The sum that has a constructor, with `Any` for its arguments, unless several declarations have it.
-    pub(crate) fn of_sum(&mut self, tables: &Tables, id: ConstructorId) -> Option<Shape> {
+    pub(crate) fn of_sum(&mut self, tables: &Tables, id: ConstructorId) -> Option<Template> {
         let family = tables.constructors.get(id)?.family;
         let mut sums = tables.data.iter_enumerated().filter(|(_, sum)| sum.family == family);
         let (data, sum) = sums.next().filter(|_| sums.next().is_none())?;
         let arguments = vec![self.of_type(tables, TypeId::ANY); sum.parameters.len()];
-        Some(Shape::of(Form::Data { name: sum.name.clone(), data, family, arguments }))
+        Some(Template::of(Form::Data { name: sum.name.clone(), data, family, arguments }))
     }
 
     /// A handler is the tuple of its methods.
-    pub(super) fn of_methods(&mut self, tables: &Tables, port: PortId) -> Shape {
+    pub(super) fn of_methods(&mut self, tables: &Tables, port: PortId) -> Template {
         let methods = tables.ports[port].methods.iter().map(|method| method.ty);
         Eraser { tables, variables: &[], arguments: &[], done: &mut self.of_types }.tuple(methods)
     }
 
-    /// The shapes of a constructor's fields, if they need a check, or `None` if it does not belong to the type.
+    /// The templates of a constructor's fields, if they need a check, or `None` if it does not belong to the type.
     #[inline]
-    pub(super) fn of_fields(&mut self, tables: &Tables, sum: Shape, id: ConstructorId) -> Option<&'static [Shape]> {
+    pub(super) fn of_fields(
+        &mut self,
+        tables: &Tables,
+        sum: Template,
+        id: ConstructorId,
+    ) -> Option<&'static [Template]> {
         if let Some(fields) = self.of_fields.get(&(sum, id)) {
             return Some(fields);
         }
         if let Form::Naming(plain) = *sum {
             let fields = self.of_fields(tables, plain, id)?.iter().map(|field| field.naming()).collect();
-            let Form::Tuple(fields, _) = Shape::of(Form::Tuple(fields, None)).0 else { return None };
+            let Form::Tuple(fields, _) = Template::of(Form::Tuple(fields, None)).0 else { return None };
             return Some(self.of_fields.entry((sum, id)).or_insert(fields));
         }
         let (Form::Data { family, arguments, .. }, fields) = (sum.0, self.declared_fields(tables, sum, id)?) else {
@@ -63,9 +68,9 @@ impl Shapes {
     pub(crate) fn declared_fields(
         &mut self,
         tables: &Tables,
-        sum: Shape,
+        sum: Template,
         id: ConstructorId,
-    ) -> Option<&'static [Shape]> {
+    ) -> Option<&'static [Template]> {
         if let Some(fields) = self.declared.get(&(sum, id)) {
             return Some(fields);
         }
@@ -84,27 +89,27 @@ impl Shapes {
 struct Eraser<'a> {
     tables: &'a Tables,
     variables: &'a [TypeVarId],
-    arguments: &'a [Shape],
-    done: &'a mut FxHashMap<TypeId, Shape>,
+    arguments: &'a [Template],
+    done: &'a mut FxHashMap<TypeId, Template>,
 }
 
 impl Eraser<'_> {
-    fn erase(&mut self, ty: TypeId) -> Shape {
-        if let Some(shape) = self.done.get(&ty) {
-            return *shape;
+    fn erase(&mut self, ty: TypeId) -> Template {
+        if let Some(template) = self.done.get(&ty) {
+            return *template;
         }
-        let shape = self.erase_anew(ty);
-        self.done.insert(ty, shape);
-        shape
+        let template = self.erase_anew(ty);
+        self.done.insert(ty, template);
+        template
     }
 
-    fn tuple(&mut self, fields: impl Iterator<Item = TypeId>) -> Shape {
-        Shape::of(Form::Tuple(fields.map(|field| self.erase(field)).collect(), None))
+    fn tuple(&mut self, fields: impl Iterator<Item = TypeId>) -> Template {
+        Template::of(Form::Tuple(fields.map(|field| self.erase(field)).collect(), None))
     }
 
-    fn erase_anew(&mut self, ty: TypeId) -> Shape {
+    fn erase_anew(&mut self, ty: TypeId) -> Template {
         let tables = self.tables;
-        Shape::of(match &tables.types[ty] {
+        Template::of(match &tables.types[ty] {
             Type::Any => Form::Any,
             Type::Int | Type::Nat | Type::Exactly(_) => Form::Int,
             Type::Int32 => Form::Int32,
@@ -128,7 +133,7 @@ impl Eraser<'_> {
             Type::Stream(element) => Form::Stream(self.erase(*element)),
             Type::Ref(element) => Form::Cell(self.erase(*element)),
             Type::Arrow(parameter, result) => Form::Function(self.erase(*parameter), self.erase(*result)),
-            Type::Thunk(result) => Form::Function(Shape::of(Form::Any), self.erase(*result)),
+            Type::Thunk(result) => Form::Function(Template::of(Form::Any), self.erase(*result)),
             Type::Data(data, arguments) => Form::Data {
                 name: tables.data[*data].name.clone(),
                 data: *data,

@@ -3,16 +3,16 @@
 mod erase;
 mod proxy;
 mod recent;
-mod shape;
+mod template;
 mod text;
 mod walk;
 
-pub(crate) use erase::Shapes;
+pub(crate) use erase::Templates;
 use irisc_graph::{Place, TypeId};
 pub use proxy::{check_later, enter_proxy, is_proxy};
 pub(crate) use recent::forget_conversions;
-pub(crate) use shape::Form;
-pub use shape::Shape;
+pub(crate) use template::Form;
+pub use template::Template;
 
 use crate::{Fault, Outcome, Value, function, image, show};
 
@@ -23,19 +23,19 @@ pub fn cast(value: Value, ty: TypeId, place: Place) -> Outcome {
 }
 
 /// Checks what is written to a cell against the cell's type.
-pub(crate) fn write(value: Value, shape: Shape) -> Outcome {
-    Check { shape, place: None, role: Role::Written }.apply(value)
+pub(crate) fn write(value: Value, template: Template) -> Outcome {
+    Check { template, place: None, role: Role::Written }.apply(value)
 }
 
 /// Checks what a task gives, or what is sent on a channel, against the type that it was given.
-pub(crate) fn hand_over(value: Value, shape: Shape) -> Outcome {
-    Check { shape, place: None, role: Role::HandedOver }.apply(value)
+pub(crate) fn hand_over(value: Value, template: Template) -> Outcome {
+    Check { template, place: None, role: Role::HandedOver }.apply(value)
 }
 
 /// A cast that is ready to be applied.
 #[derive(Clone, Copy, Debug)]
 pub struct Check {
-    pub(crate) shape: Shape,
+    pub(crate) template: Template,
     /// Absent where the operation that causes the check has a place of its own.
     place: Option<Place>,
     role: Role,
@@ -55,13 +55,13 @@ enum Role {
 impl Check {
     #[inline]
     pub fn new(ty: TypeId, place: Place) -> Check {
-        let shape = image::with_shapes(|tables, shapes| shapes.of_type(tables, ty));
-        Check { shape, place: Some(place), role: Role::Operand }
+        let template = image::with_templates(|tables, templates| templates.of_type(tables, ty));
+        Check { template, place: Some(place), role: Role::Operand }
     }
 
     #[inline]
     pub fn apply(&self, value: Value) -> Outcome {
-        if walk::plainly_fits(&value, self.shape) {
+        if walk::plainly_fits(&value, self.template) {
             return Ok(value);
         }
         match walk::convert(&value, self) {
@@ -70,14 +70,14 @@ impl Check {
         }
     }
 
-    fn part(&self, shape: Shape, role: Role) -> Check {
-        Check { shape, place: self.place, role }
+    fn part(&self, template: Template, role: Role) -> Check {
+        Check { template, place: self.place, role }
     }
 
     /// The fault for a value, or a part of one, that should have been a `wanted`.
     #[cold]
-    fn failure(&self, found: String, wanted: Shape, is_part: bool) -> Fault {
-        let expected = self.shape.text();
+    fn failure(&self, found: String, wanted: Template, is_part: bool) -> Fault {
+        let expected = self.template.text();
         let role = match self.role {
             Role::Operand => "",
             Role::Argument => " as the function's argument",
@@ -91,7 +91,7 @@ impl Check {
     }
 
     #[cold]
-    fn mismatch(&self, found: &Value, wanted: Shape, is_part: bool) -> Fault {
+    fn mismatch(&self, found: &Value, wanted: Template, is_part: bool) -> Fault {
         self.failure(show::described(found), wanted, is_part)
     }
 }
@@ -112,12 +112,15 @@ impl Checks {
     /// Adds a check at one end. Of those for the same type the two outermost stay: one fails first, and the
     /// other converts last.
     pub fn push(&mut self, check: Check) {
-        let mut alike =
-            self.0.iter().enumerate().filter(|(_, it)| matches!(it, Waiting::Cast(it) if it.shape == check.shape));
+        let mut alike = self
+            .0
+            .iter()
+            .enumerate()
+            .filter(|(_, it)| matches!(it, Waiting::Cast(it) if it.template == check.template));
         if let Some((second, _)) = alike.nth(1) {
             self.0.remove(second);
         }
-        if !check.shape.is_any() {
+        if !check.template.is_any() {
             self.0.push(Waiting::Cast(check));
         }
     }

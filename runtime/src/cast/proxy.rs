@@ -15,18 +15,18 @@ struct Proxy {
 /// A function that checks its calls against the type of `check`, or `None` if this one already does.
 pub(super) fn wrap(function: &Value, check: Check) -> Option<Value> {
     let (mut layers, target) = match function.downcast::<Proxy>() {
-        Some((proxy, _)) if proxy.layers.last()?.shape == check.shape => return None,
+        Some((proxy, _)) if proxy.layers.last()?.template == check.template => return None,
         Some((proxy, target)) => (proxy.layers.clone(), target),
         None => (Vec::new(), function),
     };
     // Of those to one type, the two outermost stay.
-    let second = layers.iter().enumerate().filter(|(_, layer)| layer.shape == check.shape).nth(1).map(|it| it.0);
+    let second = layers.iter().enumerate().filter(|(_, layer)| layer.template == check.template).nth(1).map(|it| it.0);
     if let Some(second) = second {
         layers.remove(second);
     }
     layers.push(check);
     // It keeps the arity, unless the type promises a result sooner than the function can give one.
-    let (mut rest, mut arrows) = (check.shape, 0);
+    let (mut rest, mut arrows) = (check.template, 0);
     while let Form::Function(_, result) = *rest {
         (rest, arrows) = (result, arrows + 1);
     }
@@ -55,7 +55,7 @@ pub fn enter_proxy(function: &Value, arguments: &mut [Value], pending: &mut Chec
     }
     let (proxy, target) = function.downcast::<Proxy>().ok_or_else(|| Fault::not_a_function(function))?;
     for layer in proxy.layers.iter().rev() {
-        let mut rest = layer.shape;
+        let mut rest = layer.template;
         for argument in &mut *arguments {
             let Form::Function(parameter, result) = *rest else { break };
             *argument = layer.part(parameter, Role::Argument).apply(take(argument))?;

@@ -4,13 +4,13 @@
 use std::cell::RefCell;
 use std::collections::VecDeque;
 
-use super::Shape;
+use super::Template;
 use crate::Value;
 
 const MOST: usize = 8;
 
 struct Conversion {
-    shape: Shape,
+    template: Template,
     /// Kept, so that its address stays its own and nothing updates it in place.
     original: Value,
     converted: Value,
@@ -21,9 +21,9 @@ thread_local! {
     static RECENT: RefCell<VecDeque<Conversion>> = const { RefCell::new(VecDeque::new()) };
 }
 
-pub(super) fn find(value: &Value, shape: Shape) -> Option<Value> {
+pub(super) fn find(value: &Value, template: Template) -> Option<Value> {
     RECENT.with_borrow_mut(|recent| {
-        let at = recent.iter().position(|it| it.shape == shape && it.original.as_raw() == value.as_raw())?;
+        let at = recent.iter().position(|it| it.template == template && it.original.as_raw() == value.as_raw())?;
         let found = recent.remove(at)?;
         let converted = found.converted.clone();
         recent.push_front(found);
@@ -31,13 +31,13 @@ pub(super) fn find(value: &Value, shape: Shape) -> Option<Value> {
     })
 }
 
-pub(super) fn note(original: &Value, shape: Shape, converted: &Value) {
+pub(super) fn note(original: &Value, template: Template, converted: &Value) {
     // Nothing can bring a value again that only the cast holds.
     if !original.is_unique() {
         let mut recent = RECENT.take();
         recent.retain(|it| !it.original.is_unique());
         recent.truncate(MOST - 1);
-        recent.push_front(Conversion { shape, original: original.clone(), converted: converted.clone() });
+        recent.push_front(Conversion { template, original: original.clone(), converted: converted.clone() });
         RECENT.set(recent);
     }
 }

@@ -1,15 +1,15 @@
-//! A shape in the words of a type, for the message of a cast that fails.
+//! A template in the words of a type, for the message of a cast that fails.
 
 use std::fmt::Write;
 
 use irisc_graph::Name;
 
-use super::shape::{Form, Shape};
+use super::template::{Form, Template};
 
 /// The text of a type is cut off after this many bytes.
 const MAX_TEXT: usize = 300;
 
-impl Shape {
+impl Template {
     pub(super) fn text(self) -> String {
         let mut text = String::new();
         self.write(&mut text);
@@ -17,16 +17,16 @@ impl Shape {
     }
 
     fn write(self, out: &mut String) {
-        fn list(out: &mut String, open: &str, shapes: &[Shape], names: &[Name], close: &str) {
+        fn list(out: &mut String, open: &str, templates: &[Template], names: &[Name], close: &str) {
             out.push_str(open);
-            for (position, shape) in shapes.iter().enumerate() {
+            for (position, template) in templates.iter().enumerate() {
                 if out.len() > MAX_TEXT {
                     out.push('…');
                     break;
                 }
                 out.push_str(if position > 0 { ", " } else { "" });
                 names.get(position).inspect(|name| _ = write!(out, "{name}: "));
-                shape.write(out);
+                template.write(out);
             }
             out.push_str(close);
         }

@@ -1,10 +1,10 @@
-//! Walks a value beside a shape, without recursion, and copies only the parts that change.
+//! Walks a value beside a template, without recursion, and copies only the parts that change.
 
 use irisc_graph::{Name, RecordId};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::{Check, Form, Role, Shape, proxy, recent};
+use super::{Check, Form, Role, Template, proxy, recent};
 use crate::cell::{self, Constrained};
 use crate::hosted::Table;
 use crate::layout::Class;
@@ -15,8 +15,8 @@ const WORTH_REMEMBERING: usize = 64;
 
 /// Whether the value fits as it is, where that shows in constant time.
 #[inline]
-pub(super) fn plainly_fits(value: &Value, shape: Shape) -> bool {
-    match *shape {
+pub(super) fn plainly_fits(value: &Value, template: Template) -> bool {
+    match *template {
         Form::Any => true,
         Form::Int => value.class() == Class::Int,
         Form::Float64 => value.class() == Class::Float,
@@ -33,12 +33,12 @@ pub(super) fn plainly_fits(value: &Value, shape: Shape) -> bool {
     }
 }
 
-fn entries_plainly_fit(table: &dyn Table, pair: Shape) -> Outcome<bool> {
-    let Form::Tuple(shapes, _) = pair.form() else { return Ok(false) };
+fn entries_plainly_fit(table: &dyn Table, pair: Template) -> Outcome<bool> {
+    let Form::Tuple(templates, _) = pair.form() else { return Ok(false) };
     let mut all_fit = true;
-    if !shapes.iter().all(|shape| shape.is_any()) {
+    if !templates.iter().all(|template| template.is_any()) {
         table.for_each(&mut |key, value| {
-            all_fit &= [key, value].into_iter().zip(shapes).all(|(part, shape)| plainly_fits(part, *shape));
+            all_fit &= [key, value].into_iter().zip(templates).all(|(part, template)| plainly_fits(part, *template));
             Ok(())
         })?;
     }
@@ -48,11 +48,11 @@ fn entries_plainly_fit(table: &dyn Table, pair: Shape) -> Outcome<bool> {
 /// A value whose parts are being checked.
 struct Frame {
     whole: Value,
-    shape: Shape,
+    template: Template,
     /// The parts of a map or a cell as a sequence, a record in the order that is wanted, or else the whole again.
     parts: Value,
     /// One for each part, or one for all.
-    shapes: &'static [Shape],
+    templates: &'static [Template],
     next: usize,
     /// Once a part has changed, all parts up to the next.
     converted: Vec<Value>,
@@ -71,14 +71,14 @@ struct Walk<'a> {
     steps: usize,
     has_named: bool,
     /// The cells that it has given a narrower type, each with the one that it had.
-    narrowed: Vec<(Value, Option<Shape>)>,
-    /// By address and shape: the value, which is kept so that its address stays its own, and what it became.
-    remembered: FxHashMap<(u64, Shape), (Value, Option<Value>)>,
+    narrowed: Vec<(Value, Option<Template>)>,
+    /// By address and template: the value, which is kept so that its address stays its own, and what it became.
+    remembered: FxHashMap<(u64, Template), (Value, Option<Value>)>,
 }
 
 /// The converted value, or `None` if it fits as it is.
 pub(super) fn convert(value: &Value, check: &Check) -> Outcome<Option<Value>> {
-    if let Some(converted) = recent::find(value, check.shape) {
+    if let Some(converted) = recent::find(value, check.template) {
         return Ok((converted.as_raw() != value.as_raw()).then_some(converted));
     }
     let (frames, narrowed, remembered) = Default::default();
@@ -86,23 +86,23 @@ pub(super) fn convert(value: &Value, check: &Check) -> Outcome<Option<Value>> {
     // A program may go on after the error, and no cell may then claim a type that its content lacks.
     let converted = walk
         .run(value)
-        .inspect_err(|_| walk.narrowed.iter().rev().for_each(|(cell, shape)| cell::restore(cell, *shape)))?;
+        .inspect_err(|_| walk.narrowed.iter().rev().for_each(|(cell, template)| cell::restore(cell, *template)))?;
     if walk.has_named && walk.steps >= WORTH_REMEMBERING {
         drop(walk);
-        recent::note(value, check.shape, converted.as_ref().unwrap_or(value));
+        recent::note(value, check.template, converted.as_ref().unwrap_or(value));
     }
     Ok(converted)
 }
 
 impl Frame {
     fn parts(&self) -> Sequence<'_> {
-        parts_of(&self.parts, self.shapes.len())
+        parts_of(&self.parts, self.templates.len())
     }
 
     fn accept(&mut self, converted: Option<Value>) {
         self.next += 1;
         if let Some(converted) = converted {
-            let unchanged = parts_of(&self.parts, self.shapes.len()).slice(self.converted.len()..self.next - 1);
+            let unchanged = parts_of(&self.parts, self.templates.len()).slice(self.converted.len()..self.next - 1);
             self.converted.extend(unchanged.values().chain([converted]));
         }
     }
@@ -134,7 +134,7 @@ fn parts_of(value: &Value, arity: usize) -> Sequence<'_> {
 
 impl Walk<'_> {
     fn run(&mut self, value: &Value) -> Outcome<Option<Value>> {
-        let mut progress = self.enter(value, self.check.shape)?;
+        let mut progress = self.enter(value, self.check.template)?;
         loop {
             if let Progress::Done(converted) = progress {
                 match self.frames.last_mut() {
@@ -149,22 +149,22 @@ impl Walk<'_> {
     /// Goes on to the next part of the innermost frame that needs work, or leaves the frame.
     fn advance(&mut self) -> Outcome<Progress> {
         let Some(frame) = self.frames.last_mut() else { return Ok(Progress::Done(None)) };
-        let parts = parts_of(&frame.parts, frame.shapes.len());
+        let parts = parts_of(&frame.parts, frame.templates.len());
         while let Some(part) = parts.get(frame.next) {
             self.steps += 1;
-            let shape = frame.shapes[frame.next.min(frame.shapes.len() - 1)];
-            if !plainly_fits(&part, shape) {
+            let template = frame.templates[frame.next.min(frame.templates.len() - 1)];
+            if !plainly_fits(&part, template) {
                 let part = part.owned();
-                return self.enter(&part, shape);
+                return self.enter(&part, template);
             }
             frame.next += 1;
         }
         let converted = frame.finish()?;
-        if let Some(Frame { whole, shape, parts, steps_before, .. }) = self.frames.pop() {
+        if let Some(Frame { whole, template, parts, steps_before, .. }) = self.frames.pop() {
             drop(parts);
             // Besides the frame's reference, a part has that of its parent.
             if self.steps - steps_before >= WORTH_REMEMBERING && !self.frames.is_empty() && whole.references() > 2 {
-                self.remembered.insert((whole.bits(), shape), (whole, converted.clone()));
+                self.remembered.insert((whole.bits(), template), (whole, converted.clone()));
             }
         }
         Ok(Progress::Done(converted))
@@ -172,7 +172,7 @@ impl Walk<'_> {
 
     /// The same fields in another order go by name where the checker's types, which go by position, cannot tell: only plain
     /// values of one type change places, and nothing else holds the record's cell. Any other names are dropped.
-    fn enter_naming(&mut self, value: &Value, record: Shape, wanted: RecordId, names: &[Name]) -> Outcome<Progress> {
+    fn enter_naming(&mut self, value: &Value, record: Template, wanted: RecordId, names: &[Name]) -> Outcome<Progress> {
         self.has_named = true;
         if value.record_id().is_none_or(|own| own == wanted) {
             return self.enter(value, record);
@@ -194,18 +194,18 @@ impl Walk<'_> {
         self.enter(&Value::tuple(value.to_sequence()?.values()), record)
     }
 
-    fn enter(&mut self, value: &Value, shape: Shape) -> Outcome<Progress> {
+    fn enter(&mut self, value: &Value, template: Template) -> Outcome<Progress> {
         use std::slice::from_ref;
         let (fits, becomes) = (Ok(Progress::Done(None)), |value| Ok(Progress::Done(Some(value))));
         if !self.remembered.is_empty()
             && let Some(object) = value.object()
-            && let Some((_, converted)) = self.remembered.get(&(object as u64, shape))
+            && let Some((_, converted)) = self.remembered.get(&(object as u64, template))
         {
             return Ok(Progress::Done(converted.clone()));
         }
         let is_part = !self.frames.is_empty();
-        let (parts, shapes) = match (shape.form(), value.view()) {
-            _ if plainly_fits(value, shape) => return fits,
+        let (parts, templates) = match (template.form(), value.view()) {
+            _ if plainly_fits(value, template) => return fits,
             (Form::Int32, View::Int32(_)) | (Form::Float32, View::Float32(_)) => return fits,
             (Form::Int, View::Bool(truth)) => return becomes(Value::int(truth.into())),
             (Form::Bool, View::Int(number @ (0 | 1))) => return becomes(Value::bool(number == 1)),
@@ -222,7 +222,7 @@ impl Walk<'_> {
             (Form::Collection, _) if stream::is_stream(value) => return fits,
             (Form::Tuple(fields, Some((wanted, names))), _) => match record::arranged(value, *wanted, names) {
                 Some(arranged) => (arranged, &fields[..]),
-                None => return Err(self.check.failure(record::described(value), shape, is_part)),
+                None => return Err(self.check.failure(record::described(value), template, is_part)),
             },
             (Form::Naming(record), _) if let Form::Tuple(_, Some((wanted, names))) = record.form() => {
                 return self.enter_naming(value, *record, *wanted, names);
@@ -251,10 +251,11 @@ impl Walk<'_> {
                 return fits;
             }
             (Form::Function(..), View::Function) => {
-                return Ok(Progress::Done(proxy::wrap(value, self.check.part(shape, Role::Operand))));
+                return Ok(Progress::Done(proxy::wrap(value, self.check.part(template, Role::Operand))));
             }
             (Form::Handler(_, port), _) => {
-                return self.enter(value, image::with_shapes(|tables, shapes| shapes.of_methods(tables, *port)));
+                return self
+                    .enter(value, image::with_templates(|tables, templates| templates.of_methods(tables, *port)));
             }
             (Form::Both(first, second), _) => {
                 let once = convert(value, &self.check.part(*first, self.check.role))?;
@@ -269,20 +270,22 @@ impl Walk<'_> {
                     (Value::tuple([held]), narrowed.alone())
                 }
                 Constrained::Never(other) => {
-                    return Err(self.check.failure(format!("a Ref<{}>", other.text()), shape, is_part));
+                    return Err(self.check.failure(format!("a Ref<{}>", other.text()), template, is_part));
                 }
             },
             (Form::Data { .. } | Form::Naming(_), View::Variant(variant)) => {
-                match image::with_shapes(|tables, shapes| shapes.of_fields(tables, shape, variant.constructor)) {
+                match image::with_templates(|tables, templates| {
+                    templates.of_fields(tables, template, variant.constructor)
+                }) {
                     Some([]) => return fits,
                     Some(fields) => (value.clone(), fields),
-                    None => return Err(self.check.mismatch(value, shape, is_part)),
+                    None => return Err(self.check.mismatch(value, template, is_part)),
                 }
             }
-            _ => return Err(self.check.mismatch(value, shape, is_part)),
+            _ => return Err(self.check.mismatch(value, template, is_part)),
         };
         let (whole, steps_before) = (value.clone(), self.steps);
-        self.frames.push(Frame { whole, shape, parts, shapes, next: 0, converted: Vec::new(), steps_before });
+        self.frames.push(Frame { whole, template, parts, templates, next: 0, converted: Vec::new(), steps_before });
         Ok(Progress::Entered)
     }
 }

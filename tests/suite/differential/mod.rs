@@ -48,7 +48,8 @@ fn run(folder: &Folder, engine: Engine, options: &[&str]) -> Outcome {
     if is_stricter { run_with(folder, engine, options, false) } else { outcome }
 }
 
-fn run_with(folder: &Folder, engine: Engine, options: &[&str], checks_proved: bool) -> Outcome { let mut program = folder.program(engine, options, "main.iris");
+fn run_with(folder: &Folder, engine: Engine, options: &[&str], checks_proved: bool) -> Outcome {
+    let mut program = folder.program(engine, options, "main.iris");
     // The reference trusts no proof, so a false one shows as a difference.
     if let (true, Ok(program)) = (checks_proved, &mut program) {
         program.env("IRISC_CHECK_PROVED", "1");

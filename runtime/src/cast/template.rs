@@ -11,7 +11,7 @@ use crate::sync::lock;
 
 /// An interned [`Form`]. It is never freed, so cells and functions may carry it anywhere.
 #[derive(Clone, Copy, Debug)]
-pub struct Shape(pub(super) &'static Form);
+pub struct Template(pub(super) &'static Form);
 
 #[derive(Debug, PartialEq, Eq, Hash)]
 pub enum Form {
@@ -26,42 +26,42 @@ pub enum Form {
     /// Any sequence, map or stream.
     Collection,
     /// With the names of the fields, if it is a record.
-    Tuple(Vec<Shape>, Option<(RecordId, Arc<[Name]>)>),
+    Tuple(Vec<Template>, Option<(RecordId, Arc<[Name]>)>),
     /// This record, for a value that is known as a tuple: any other names that it has give way. Of a sum, that holds for
     /// each record in its fields.
-    Naming(Shape),
-    List(Shape),
-    Map(Shape),
-    Stream(Shape),
-    Cell(Shape),
-    Function(Shape, Shape),
+    Naming(Template),
+    List(Template),
+    Map(Template),
+    Stream(Template),
+    Cell(Template),
+    Function(Template, Template),
     /// Its methods are looked up on demand, since their types may mention it.
     Handler(Name, PortId),
     /// Two declarations of one sum, to which a cell has been cast.
-    Both(Shape, Shape),
+    Both(Template, Template),
     Data {
         name: Name,
         data: DataId,
         family: FamilyId,
-        arguments: Vec<Shape>,
+        arguments: Vec<Template>,
     },
 }
 
-impl PartialEq for Shape {
-    fn eq(&self, other: &Shape) -> bool {
+impl PartialEq for Template {
+    fn eq(&self, other: &Template) -> bool {
         std::ptr::eq(self.0, other.0)
     }
 }
 
-impl Eq for Shape {}
+impl Eq for Template {}
 
-impl Hash for Shape {
+impl Hash for Template {
     fn hash<H: Hasher>(&self, hasher: &mut H) {
         std::ptr::hash(self.0, hasher);
     }
 }
 
-impl Deref for Shape {
+impl Deref for Template {
     type Target = Form;
 
     fn deref(&self) -> &Form {
@@ -69,41 +69,41 @@ impl Deref for Shape {
     }
 }
 
-impl Shape {
-    pub(super) fn of(form: Form) -> Shape {
+impl Template {
+    pub(super) fn of(form: Form) -> Template {
         static FORMS: Mutex<FxHashSet<&'static Form>> = Mutex::new(FxHashSet::with_hasher(FxBuildHasher));
         let mut forms = lock(&FORMS);
         let form = forms.get(&form).copied().unwrap_or_else(|| Box::leak(Box::new(form)));
         forms.insert(form);
-        Shape(form)
+        Template(form)
     }
 
     pub(crate) fn form(self) -> &'static Form {
         self.0
     }
 
-    /// A slice of this one shape, which lasts as long as it does.
-    pub(super) fn alone(self) -> &'static [Shape] {
-        match Shape::of(Form::List(self)).0 {
+    /// A slice of this one template, which lasts as long as it does.
+    pub(super) fn alone(self) -> &'static [Template] {
+        match Template::of(Form::List(self)).0 {
             Form::List(element) => std::slice::from_ref(element),
             _ => &[],
         }
     }
 
-    /// The names of a record, which then last as a shape does.
+    /// The names of a record, which then last as a template does.
     pub(crate) fn lasting(record: (RecordId, Arc<[Name]>)) -> &'static [Name] {
-        match Shape::of(Form::Tuple(Vec::new(), Some(record))).0 {
+        match Template::of(Form::Tuple(Vec::new(), Some(record))).0 {
             Form::Tuple(_, Some((_, names))) => names,
             _ => &[],
         }
     }
 
     /// The same, with each record in it as a [`Form::Naming`].
-    pub(super) fn naming(self) -> Shape {
-        Shape::of(match self.0 {
+    pub(super) fn naming(self) -> Template {
+        Template::of(match self.0 {
             Form::Tuple(fields, names) => {
                 let own = Form::Tuple(fields.iter().map(|field| field.naming()).collect(), names.clone());
-                if names.is_some() { Form::Naming(Shape::of(own)) } else { own }
+                if names.is_some() { Form::Naming(Template::of(own)) } else { own }
             }
             Form::Data { .. } => Form::Naming(self),
             Form::List(element) => Form::List(element.naming()),
@@ -120,13 +120,13 @@ impl Shape {
         matches!(*self, Form::Any)
     }
 
-    /// The shape that says all that either says, or `None` if they contradict each other.
-    pub(crate) fn meet(self, other: Shape) -> Option<Shape> {
-        let all = |a: &[Shape], b: &[Shape]| {
+    /// The template that says all that either says, or `None` if they contradict each other.
+    pub(crate) fn meet(self, other: Template) -> Option<Template> {
+        let all = |a: &[Template], b: &[Template]| {
             (a.len() == b.len()).then(|| a.iter().zip(b).map(|(a, b)| a.meet(*b)).collect::<Option<Vec<_>>>())?
         };
         let is_collection = |form| matches!(form, &(Form::Tuple(..) | Form::List(_) | Form::Map(_) | Form::Stream(_)));
-        Some(Shape::of(match (self.0, other.0) {
+        Some(Template::of(match (self.0, other.0) {
             _ if self == other || other.is_any() => return Some(self),
             (Form::Any, _) => return Some(other),
             (Form::Tuple(_, Some(names)), Form::Tuple(_, Some(others))) if names != others => return None,
@@ -156,10 +156,10 @@ impl Shape {
             }
             (Form::Naming(_), _) | (_, Form::Naming(_)) => {
                 let [old, new] =
-                    [self, other].map(|shape| if let Form::Naming(record) = *shape { record } else { shape });
+                    [self, other].map(|template| if let Form::Naming(record) = *template { record } else { template });
                 Form::Naming(match (old.0, new.0) {
                     (Form::Tuple(a, _), Form::Tuple(b, names @ Some(_))) => {
-                        Shape::of(Form::Tuple(all(a, b)?, names.clone()))
+                        Template::of(Form::Tuple(all(a, b)?, names.clone()))
                     }
                     _ => old.meet(new)?,
                 })
