@@ -1,4 +1,4 @@
-//! The test programs of the release are still among the cases, as they were. So `cases::programs` runs them unchanged.
+//! The test programs of each release are still among the cases, as they were. So `cases::programs` runs them unchanged.
 
 use std::collections::HashSet;
 use std::fs;
@@ -18,7 +18,7 @@ fn line(case: &Case) -> String {
 }
 
 #[test]
-fn the_programs_of_the_release_are_unchanged() {
+fn released_programs_are_unchanged() {
     let cases = project_files("tests/programs", "cases").into_iter().flat_map(|file| Case::listed_in(&file));
     let present: HashSet<String> = cases.map(|case| line(&case)).collect();
     let list = fs::read_to_string(Path::new(PROJECT).join(LIST)).unwrap();
