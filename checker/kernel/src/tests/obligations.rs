@@ -21,7 +21,7 @@ fn repeating(g: &mut Graph, least: i64) -> DefId {
 pub(super) fn try_all(goals: &mut Goals, condition: Condition, end: Point) {
     let facts: Vec<Point> = goals.facts().since(Point::default(), end).map(|fact| fact.0).collect();
     let symbols: Vec<u32> = (0..goals.logic().now()).collect();
-    for (a, b) in (0..16).flat_map(|a| (0..a).map(move |b| (a, b))) {
+    for (a, b) in (0..32).flat_map(|a| (0..a).map(move |b| (a, b))) {
         let steps = vec![Step::Add([(Premise::Part(a), 1), (Premise::Part(b), 1)]), Step::Absurd(Premise::Sum(0))];
         let (point, claim) = (condition.point, !condition.goal);
         goals.ask(Question { point, claim, facts: &facts, defined: &[], instances: &[], symbols: &symbols }, |_| {

@@ -35,10 +35,12 @@ impl Prices {
             Prices { compare: 1, select: 1, shift: 1, convert: 1, ..baseline }
         } else if target.has("avx512dq") && target.has("avx512vl") {
             Prices { compare: 1, select: 1, multiply: 1, shift: 1, ..baseline }
-        } else if target.has("sse4.2") {
+        } else if target.has("avx") {
             Prices { compare: 1, select: 1, ..baseline }
         } else {
-            baseline
+            // Each instruction overwrites an operand, so an emulation also needs copies.
+            let copying = Prices { multiply: 12, shift: 7, convert: 9, ..baseline };
+            if target.has("sse4.2") { Prices { compare: 1, select: 1, ..copying } } else { copying }
         }
     }
 
