@@ -15,6 +15,8 @@ fn without_leaks(program: Program, test: impl FnOnce()) {
     let _image = Arc::new(Image::new(&Arc::new(program))).enter();
     let before = heap::words_in_use();
     test();
+    // What the thread remembers on purpose is no leak.
+    builtins::checked::forget_passed();
     assert_eq!(heap::words_in_use(), before, "words in use");
 }
 
