@@ -130,7 +130,11 @@ fn ends_by_itself(
                         _ => !info.reads_cells || !catalog.may_change(program[*arg].ty),
                     })
             }
-            _ => true,
+            // These call nothing. They are listed so that a new kind is not taken to end.
+            NodeKind::Lit(_) | NodeKind::Ref(_) | NodeKind::Lambda(_) | NodeKind::Let { .. } => true,
+            NodeKind::Match { .. } | NodeKind::Guard { .. } | NodeKind::Prim { .. } | NodeKind::Tuple(_) => true,
+            NodeKind::Inject { .. } | NodeKind::Project { .. } => true,
+            NodeKind::TypeAbst { .. } | NodeKind::TypeApp { .. } => true,
         };
     });
     by_itself
