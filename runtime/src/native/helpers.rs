@@ -9,11 +9,10 @@ use irisc_graph::{ComparisonId, DefId, ExternId, Place, PolicyId, PortId, Record
 
 use super::crossing::*;
 use super::slot::Slot;
-use super::{Shim, call_entry, escape, trampoline};
+use super::trampoline::Postponed;
+use super::{Shim, call_entry, escape};
 use crate::layout::Class;
-use crate::{
-    Fault, Image, RawValue, Value, View, cast, cell, effects, exact, function, heap, number, record, sequence, string,
-};
+use crate::{Fault, Image, RawValue, Value, View, cast, cell, effects, exact, heap, number, record, sequence, string};
 
 /// The most room that is made in advance. The loop that would fill it may still fail, so more is no error yet.
 const MAX_GUESS: i64 = 1 << 26;
@@ -180,12 +179,11 @@ helpers! {
     }
 
     Apply fn apply(callee: RawValue, argument: RawValue, place: u64, catches: u64) -> RawValue {
-        let call = || function::call(&Value::from_raw(callee), &mut [Value::from_raw(argument)]);
+        let call = || Postponed::of(callee, argument, place).run();
         if catches != 0 { raise_or_settle(place, call) } else { settle(place, call).into_raw() }
     }
     TailApply fn tail_apply(callee: RawValue, argument: RawValue, place: u64, catches: u64) -> RawValue {
-        let (callee, argument) = (Value::from_raw(callee), Value::from_raw(argument));
-        let call = trampoline::Postponed { callee, argument, place: Place::from_bits(place) };
+        let call = Postponed::of(callee, argument, place);
         if escape::returns_to_runtime(heap::context()) {
             return call.postpone();
         }

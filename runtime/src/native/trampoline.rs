@@ -13,9 +13,9 @@ use crate::layout::{FAILED, kind};
 use crate::{Outcome, RawValue, Value, function};
 
 pub(super) struct Postponed {
-    pub callee: Value,
-    pub argument: Value,
-    pub place: Place,
+    callee: Value,
+    argument: Value,
+    place: Place,
 }
 
 /// How a run of machine code ends without a fault.
@@ -50,6 +50,14 @@ impl Ending {
 }
 
 impl Postponed {
+    /// # Safety
+    /// Machine code hands over both values.
+    pub(super) unsafe fn of(callee: RawValue, argument: RawValue, place: u64) -> Postponed {
+        // SAFETY: the caller's promise.
+        let (callee, argument) = unsafe { (Value::from_raw(callee), Value::from_raw(argument)) };
+        Postponed { callee, argument, place: Place::from_bits(place) }
+    }
+
     /// Gives the result by which machine code says that this call is left to make.
     pub(super) fn postpone(self) -> RawValue {
         POSTPONED.set(Some(self));
