@@ -73,7 +73,6 @@ pub fn infer(program: &mut Program, options: Options, diagnostics: &mut Vec<Diag
         has_narrow_numbers: has_narrow_numbers(program),
         probe: false,
         runs,
-        frees_arguments: runs,
         shares_dynamism: false,
         tails: &tails,
     };
@@ -85,7 +84,7 @@ pub fn infer(program: &mut Program, options: Options, diagnostics: &mut Vec<Diag
             || (options.lenient && lenient::follow(program, &mut findings, evidence, settings));
         match () {
             _ if is_new => {}
-            _ if typing.has_costly_arguments => settings.frees_arguments = false,
+            _ if !typing.costly_arguments.is_empty() => findings.fixed_arguments.extend(&typing.costly_arguments),
             _ if runs && !settings.shares_dynamism && typing.solver.has_stale_instances() => {
                 settings.shares_dynamism = true
             }

@@ -20,6 +20,8 @@ pub(in crate::infer) struct Findings {
     pub ports: FxHashMap<NodeId, PortId>,
     /// The records that inference takes no tuple for, since that may be another record.
     pub mistakable: FxHashSet<Rc<[Name]>>,
+    /// The entry's parameters that take only the kind of number that was inferred, to spare a costly cast.
+    pub fixed_arguments: FxHashSet<VarId>,
 }
 
 /// All that can be reached from `roots` over the `edges`, in a fixed order.

@@ -51,8 +51,8 @@ pub(super) struct Typing {
     pub steps: Vec<(Option<DefId>, Step)>,
     /// The classes that stand for positions of signatures, in a walk that looks for their true types.
     pub probes: FxHashMap<Position, Ty>,
-    /// With `frees_arguments`, that made some cast take longer than constant time.
-    pub has_costly_arguments: bool,
+    /// The entry's parameters whose taking any kind of number made a cast take longer than constant time.
+    pub costly_arguments: Vec<VarId>,
 }
 
 #[derive(Clone, Copy)]
@@ -63,10 +63,8 @@ pub(super) struct Settings<'a> {
     pub has_narrow_numbers: bool,
     /// Infer the positions of signatures that are not believed, instead of reading them as `Any`.
     pub probe: bool,
-    /// What `graph_eval` and edits bring in is dynamic.
+    /// What ARGs, `graph_eval` and edits bring in is dynamic.
     pub runs: bool,
-    /// So is an ARG for a parameter that is inferred to be a number.
-    pub frees_arguments: bool,
     /// Where a caller makes a part of a function's type `Any`, it is `Any` for all callers. That spares them casts.
     pub shares_dynamism: bool,
     /// Found when they are first needed.
@@ -132,11 +130,11 @@ pub(super) fn walk(program: &Program, findings: &Findings, settings: Settings) -
     (walk.solver.unfaithful, walk.editable) = (findings.unfaithful.clone(), walk.editable_nodes());
     walk.solver.mistakable = findings.mistakable.clone();
     walk.all_definitions();
-    let has_costly_arguments = walk.admit_outside_callers();
+    let costly_arguments = walk.admit_outside_callers();
     walk.predicates_in_types();
     walk.note_loops_over_text();
     let Walk { solver, nodes, bindings, arities, steps, probes, .. } = walk;
-    Typing { solver, nodes, bindings, arities, steps, probes, has_costly_arguments }
+    Typing { solver, nodes, bindings, arities, steps, probes, costly_arguments }
 }
 
 impl Walk<'_> {

@@ -1,6 +1,6 @@
 //! What ARGs, `graph_eval`, edits and other entries of a REPL bring into a program that is to be run. An inferred type binds none of them.
 
-use irisc_graph::{Builtin, NodeId, NodeKind, Op, Target};
+use irisc_graph::{Builtin, NodeId, NodeKind, Op, Target, VarId};
 use rustc_hash::FxHashSet;
 
 use super::{Mode, Step, Walk};
@@ -23,8 +23,8 @@ impl Walk<'_> {
         nodes
     }
 
-    /// Says whether taking any kind of number for an ARG adds a cast whose time grows with its value.
-    pub(super) fn admit_outside_callers(&mut self) -> bool {
+    /// Gives the parameters for which taking any kind of number adds a cast whose time grows with its value.
+    pub(super) fn admit_outside_callers(&mut self) -> Vec<VarId> {
         let program = self.program;
         let offered = program.reflected().chain(program.exports.iter().copied());
         for definition in offered.filter(|it| self.settings.runs && program[*it].signature.is_none()) {
@@ -34,22 +34,28 @@ impl Walk<'_> {
         let entry = program.entry.filter(|_| self.settings.runs).map(|entry| program[entry].body);
         let parameters = entry.and_then(|body| program.as_lambda(body)).into_iter().flat_map(|it| &it.parameters);
         let mut numbers = Vec::new();
-        for ty in parameters.map(|parameter| self.bindings[&Target::Local(*parameter)].ty).collect::<Vec<Ty>>() {
+        for &parameter in parameters {
+            let ty = self.bindings[&Target::Local(parameter)].ty;
             match self.solver.head(ty).filter(|_| self.solver.is_class(ty)) {
                 None | Some(Head::String) => {}
-                Some(head) if head.is_numeric() => numbers.extend(self.settings.frees_arguments.then_some(ty)),
+                Some(head) if head.is_numeric() => numbers.push((parameter, ty)),
                 Some(_) if self.solver.value(ty) == Some(Ty::UNIT) => {}
                 Some(_) => self.solver.make_dynamic(ty),
             }
         }
         self.solver.finish();
+        numbers.retain(|(parameter, _)| !self.findings.fixed_arguments.contains(parameter));
         if numbers.is_empty() {
-            return false;
+            return Vec::new();
         }
-        let before = self.costly_casts();
-        numbers.into_iter().for_each(|class| self.solver.make_dynamic(class));
-        self.solver.finish();
-        self.costly_casts() > before
+        let mut before = self.costly_casts();
+        numbers.retain(|(_, class)| {
+            self.solver.make_dynamic(*class);
+            self.solver.finish();
+            let after = self.costly_casts();
+            after > std::mem::replace(&mut before, after)
+        });
+        numbers.into_iter().map(|(parameter, _)| parameter).collect()
     }
 
     fn costly_casts(&mut self) -> usize {
