@@ -1,35 +1,33 @@
 //! Finds the cycles of a directed graph, and so the groups of definitions that are recursive.
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::DiGraph;
+use petgraph::visit::{Dfs, Reversed};
+
 use crate::{DefId, Definition, Program};
 
-/// The strongly connected components, each after those that it reaches (Tarjan's algorithm).
+/// The strongly connected components, each after those that it reaches.
+///
+/// The order is that of a depth-first search that takes vertices and edges as they are given: components as it leaves
+/// them, and their members as it enters them. Inference, and so what a stored proof is about, follows this order.
 pub fn strongly_connected(successors: &[Vec<usize>]) -> Vec<Vec<usize>> {
-    const UNSEEN: usize = 0;
-    const DONE: usize = usize::MAX;
-    // For a vertex on the stack, the least height of the stack that it is known to reach.
-    let mut lowest = vec![UNSEEN; successors.len()];
-    let (mut components, mut stack, mut path) = (Vec::new(), Vec::new(), Vec::new());
-    for root in 0..successors.len() {
-        let mut entered = (lowest[root] == UNSEEN).then_some(root);
-        loop {
-            if let Some(vertex) = entered.take() {
-                stack.push(vertex);
-                lowest[vertex] = stack.len();
-                path.push((vertex, stack.len(), 0));
-            }
-            let Some((vertex, height, edge)) = path.last_mut() else { break };
-            match successors[*vertex].get(*edge) {
-                Some(&next) if lowest[next] == UNSEEN => entered = Some(next),
-                Some(&next) => (lowest[*vertex], *edge) = (lowest[*vertex].min(lowest[next]), *edge + 1),
-                None => {
-                    if lowest[*vertex] == *height {
-                        let component = stack.split_off(*height - 1);
-                        component.iter().for_each(|member| lowest[*member] = DONE);
-                        components.push(component);
-                    }
-                    path.pop();
-                }
-            }
+    let mut graph = DiGraph::<(), ()>::with_capacity(successors.len(), successors.iter().map(Vec::len).sum());
+    let vertices: Vec<_> = successors.iter().map(|_| graph.add_node(())).collect();
+    for (from, targets) in vertices.iter().zip(successors) {
+        graph.extend_with_edges(targets.iter().map(|to| (*from, vertices[*to])));
+    }
+    // `tarjan_scc` recurses, so a long chain would overflow the stack. This one first searches against the edges of
+    // the graph that it is given, and lists first what that search left last.
+    let found = kosaraju_scc(Reversed(&graph));
+    let mut place = vec![0; successors.len()];
+    for (number, members) in found.iter().rev().enumerate() {
+        members.iter().for_each(|member| place[member.index()] = number);
+    }
+    let (mut components, mut search) = (vec![Vec::new(); found.len()], Dfs::empty(&graph));
+    for root in vertices {
+        search.move_to(root);
+        while let Some(entered) = search.next(&graph) {
+            components[place[entered.index()]].push(entered.index());
         }
     }
     components
@@ -67,5 +65,18 @@ mod tests {
     fn components_follow_those_that_they_reach() {
         let successors = [vec![1], vec![2, 3], vec![0], vec![4, 3], vec![], vec![3, 6], vec![5]];
         assert_eq!(super::strongly_connected(&successors), [vec![4], vec![3], vec![0, 1, 2], vec![5, 6]]);
+    }
+
+    #[test]
+    fn the_order_is_that_of_a_search_along_the_edges_as_given() {
+        let successors = [vec![5, 3, 1], vec![0], vec![0], vec![4, 2], vec![], vec![], vec![]];
+        assert_eq!(super::strongly_connected(&successors), [vec![5], vec![4], vec![0, 3, 2, 1], vec![6]]);
+    }
+
+    #[test]
+    fn a_long_ring_needs_no_stack() {
+        const LENGTH: usize = 100_000;
+        let successors: Vec<_> = (1..=LENGTH).map(|next| vec![next % LENGTH]).collect();
+        assert_eq!(super::strongly_connected(&successors), [Vec::from_iter(0..LENGTH)]);
     }
 }
