@@ -3,6 +3,7 @@
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
+use std::mem::{ManuallyDrop, take};
 
 use super::Template;
 use crate::Value;
@@ -17,8 +18,8 @@ struct Conversion {
 }
 
 thread_local! {
-    /// The latest first.
-    static RECENT: RefCell<VecDeque<Conversion>> = const { RefCell::new(VecDeque::new()) };
+    /// The latest first. It has no destructor, since that of a host's thread empties it.
+    static RECENT: RefCell<ManuallyDrop<VecDeque<Conversion>>> = const { RefCell::new(ManuallyDrop::new(VecDeque::new())) };
 }
 
 pub(super) fn find(value: &Value, template: Template) -> Option<Value> {
@@ -34,14 +35,18 @@ pub(super) fn find(value: &Value, template: Template) -> Option<Value> {
 pub(super) fn note(original: &Value, template: Template, converted: &Value) {
     // Nothing can bring a value again that only the cast holds.
     if !original.is_unique() {
-        let mut recent = RECENT.take();
+        let mut recent = take_all();
         recent.retain(|it| !it.original.is_unique());
         recent.truncate(MOST - 1);
         recent.push_front(Conversion { template, original: original.clone(), converted: converted.clone() });
-        RECENT.set(recent);
+        RECENT.set(ManuallyDrop::new(recent));
     }
 }
 
+fn take_all() -> VecDeque<Conversion> {
+    RECENT.with_borrow_mut(|recent| take(&mut **recent))
+}
+
 pub(crate) fn forget_conversions() {
-    drop(RECENT.take());
+    drop(take_all());
 }

@@ -21,6 +21,7 @@ static HELPERS: LazyLock<usize> = LazyLock::new(|| std::thread::available_parall
 struct Pool {
     pool: Option<ThreadPool>,
     threads: Vec<JoinHandle<()>>,
+    process: u32,
 }
 
 impl Pool {
@@ -31,7 +32,15 @@ impl Pool {
             threads.push(session::spawn(Image::current(), || worker.run())?);
             Ok(())
         });
-        Pool { pool: builder.build().ok(), threads }
+        Pool { pool: builder.build().ok(), threads, process: std::process::id() }
+    }
+
+    /// A host may have forked since the pool started, and its child has none of the threads.
+    fn of_this_process(&mut self) -> Option<&ThreadPool> {
+        if self.process != std::process::id() {
+            std::mem::forget(std::mem::replace(self, Pool::start()));
+        }
+        self.pool.as_ref()
     }
 }
 
@@ -70,8 +79,8 @@ fn in_runs<const N: usize>(
     let world = scope::world();
     let mut pool = (length > 1 && *HELPERS > 0).then(|| world.pool.try_lock().ok()).flatten();
     let pool =
-        pool.as_mut().and_then(|pool| pool.get_or_insert_with(|| Box::new(Pool::start())).downcast_ref::<Pool>());
-    let Some(pool) = pool.and_then(|pool| pool.pool.as_ref()) else {
+        pool.as_mut().and_then(|pool| pool.get_or_insert_with(|| Box::new(Pool::start())).downcast_mut::<Pool>());
+    let Some(pool) = pool.and_then(Pool::of_this_process) else {
         return (0..length).step_by(size).map(|start| work(operands, run(start))).collect();
     };
 

@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
+#include <sys/wait.h>
 #include <ucontext.h>
 #include <unistd.h>
 
@@ -74,6 +75,11 @@ static void *works(void *unused) {
         CHECK(guest_square(round % 100, &text, &length, &message) == IRIS_OK && atoi(text) == round % 100 * (round % 100));
         guest_free(text);
     }
+    const int64_t whole[] = {1, 2};
+    double *floats;
+    size_t count;
+    CHECK(guest_floats(whole, 2, &floats, &count, &message) == IRIS_OK && count == 2 && floats[1] == 2.0);
+    guest_free(floats);
     reports_failures();
     recurses();
     return unused;
@@ -144,6 +150,14 @@ static void beside_another_library(void) {
     dlclose(other);
 }
 
+static void in_a_child(void) {
+    int64_t number;
+    int status;
+    CHECK(guest_in_parallel(100, &number, &message) == IRIS_OK && number == 9900);
+    if (fork() == 0) _exit(guest_in_parallel(10, &number, &message) != IRIS_OK || number != 90);
+    CHECK(wait(&status) > 0 && status == 0);
+}
+
 static void prints_to_nobody(void) {
     int ends[2], output = dup(STDOUT_FILENO);
     CHECK(!pipe(ends) && !close(ends[0]) && dup2(ends[1], STDOUT_FILENO) >= 0);
@@ -173,6 +187,7 @@ int main(void) {
     on_threads_with_tiny_stacks();
     in_a_coroutine();
     beside_another_library();
+    in_a_child();
     prints_to_nobody();
     for (int signal = 1; signal < 32; signal++) {
         CHECK(!sigaction(signal, NULL, &after) && after.sa_handler == before[signal].sa_handler);
