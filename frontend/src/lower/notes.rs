@@ -93,7 +93,8 @@ impl<'a> Lowerer<'a> {
         self.note(|notes, _| {
             let parameters = Head::of(binding).parameters.iter().map(|parameter| parameter.untyped().0.span).collect();
             let last = binding.parameters.last().unwrap_or(&binding.target);
-            let head = survey::Head { parameters, room_for_signature: binding.ty.is_none().then_some(last.span.end) };
+            let is_bare = binding.ty.is_none() && binding.parameters.iter().all(|it| it.untyped().1.is_none());
+            let head = survey::Head { parameters, room_for_signature: is_bare.then_some(last.span.end) };
             notes.heads.extend(binding.name().map(|name| (name.span, head)));
         });
     }

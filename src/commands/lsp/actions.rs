@@ -9,6 +9,7 @@ use lsp_types::{CodeAction, CodeActionKind, Range, TextEdit, WorkspaceEdit};
 
 use super::diagnostics;
 use super::references::has_word;
+use super::symbol::Symbol;
 use super::view::{ROOT, View};
 use super::workspace::Workspace;
 
@@ -146,8 +147,20 @@ impl Actions<'_> {
         let qualified = member.into_iter().flat_map(|member| self.modules_with(member));
         let lines = bare.chain(qualified.map(|path| format!("import \"{path}\" as {name}")));
         let changes = lines.take(MOST_IMPORTS).map(|line| self.with_import(&line));
+        changes.filter(|change| self.after(change).is_some_and(|after| self.is_helped_by(&after))).collect()
+    }
+
+    /// Whether an import leaves fewer names unknown, brings no other kind of error, and hides no built-in that is in use.
+    fn is_helped_by(&self, after: &View) -> bool {
         let names_left = |view: &View| view.load_errors.iter().filter(|error| error.family() <= 2).count();
-        changes.filter(|change| self.after(change).is_some_and(|it| names_left(&it) < names_left(self.view))).collect()
+        let is_old = |error: &Diagnostic| self.view.load_errors.iter().any(|old| old.number == error.number);
+        let builtins = |view: &View| {
+            let own = view.survey.mentions.iter().filter(|mention| mention.span.file == ROOT);
+            own.filter(|mention| matches!(view.symbol(mention), Some(Symbol::Builtin(_)))).count()
+        };
+        names_left(after) < names_left(self.view)
+            && after.load_errors.iter().all(is_old)
+            && builtins(after) == builtins(self.view)
     }
 
     /// The modules that offer a name, as an import spells them.

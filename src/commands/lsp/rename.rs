@@ -1,11 +1,11 @@
-//! Renames a symbol everywhere, or says why not. The new text is loaded first, and each name in it must mean what it did.
+//! Renames a symbol everywhere, or says why not. The new text is loaded first, and must mean what the old one did.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use irisc_frontend::survey::{ItemKind, Meaning};
 use irisc_frontend::{Trees, is_name_letter};
-use irisc_graph::{Diagnostic, Span};
+use irisc_graph::{Diagnostic, Field, Literal, NodeKind, Pattern, PatternKind, Span};
 use lsp_types::{TextEdit, WorkspaceEdit};
 
 use super::references::{self, Reference, Search, has_word};
@@ -36,7 +36,6 @@ fn is_standard(name: &str) -> String {
 /// The view has no types yet.
 pub fn rename(workspace: &Workspace, view: View, offset: u32, new: &str) -> Result<WorkspaceEdit, String> {
     let old = view.survey.text(subject(&view, offset)?).to_owned();
-    let is_field = matches!(view.symbol_at(offset), Some((Symbol::Field(..), _)));
     check_spelling(&old, new)?;
     let Search { views, is_complete } =
         Search::new(workspace, view, offset, Some(new)).ok_or("there is no name here")?;
@@ -68,8 +67,12 @@ pub fn rename(workspace: &Workspace, view: View, offset: u32, new: &str) -> Resu
             let file = &view.program.sources.files[file].name;
             return Err(format!("`{old}` is in a declaration of {file} that has a syntax error, so mend that first"));
         }
-        let types = is_field.then_some(workspace.lenient);
-        compare(view, &renamed, types).map_err(|cause| format!("`{old}` cannot become `{new}`: {cause}"))?;
+        let typed = |files: &Overlay| {
+            let loaded = View::load(&view.identity(ROOT, files), files, &mut Trees::default());
+            loaded.map(|view| view.typed(workspace.lenient)).ok_or("a file has gone")
+        };
+        compare(&typed(&workspace.buffers)?, &typed(&renamed)?)
+            .map_err(|cause| format!("`{old}` cannot become `{new}`: {cause}"))?;
     }
     Ok(WorkspaceEdit::new(changes.into_iter().collect()))
 }
@@ -87,13 +90,8 @@ fn check_spelling(old: &str, new: &str) -> Result<(), String> {
     }
 }
 
-/// Loads a view's root again from the `renamed` files. If the view has types, `lenient` says how it got them.
-fn compare(before: &View, renamed: &Overlay, lenient: Option<bool>) -> Result<(), String> {
-    let mut after =
-        View::load(&before.identity(ROOT, renamed), renamed, &mut Trees::default()).ok_or("a file has gone")?;
-    if let Some(lenient) = lenient {
-        after = after.typed(lenient);
-    }
+/// Says how the two programs differ, but for their names.
+fn compare(before: &View, after: &View) -> Result<(), String> {
     let place = |span: Span| {
         let line = after.range(span).start.line + 1;
         format!("line {line} of {}", after.program.sources.files[span.file].name)
@@ -101,17 +99,47 @@ fn compare(before: &View, renamed: &Overlay, lenient: Option<bool>) -> Result<()
     let key =
         |view: &View, error: &Diagnostic| (error.number, error.span.map(|it| (it.file, view.range(it).start.line)));
     if let Some(error) =
-        after.all_errors().find(|new| !before.all_errors().any(|old| key(before, old) == key(&after, new)))
+        after.all_errors().find(|new| !before.all_errors().any(|old| key(before, old) == key(after, new)))
     {
         return Err(format!("{}, on {}", error.message, place(error.span.unwrap_or_default())));
     }
-    let mentions = after.survey.mentions.iter().zip(bindings(&after));
-    match mentions.zip(bindings(before)).find(|((_, new), old)| new != old) {
-        Some(((mention, _), _)) => {
-            let name = after.survey.text(mention.span);
-            Err(format!("the `{name}` on {} would change its meaning", place(mention.span)))
-        }
+    let mentions = after.survey.mentions.iter().zip(bindings(after));
+    if let Some(((mention, _), _)) = mentions.zip(bindings(before)).find(|((_, new), old)| new != old) {
+        let name = after.survey.text(mention.span);
+        return Err(format!("the `{name}` on {} would change its meaning", place(mention.span)));
+    }
+    let (old, new) = (&before.program, &after.program);
+    if old.entry != new.entry {
+        return Err("the program would start at another definition".to_owned());
+    } else if old.tables.families.len() != new.tables.families.len() {
+        return Err("two sums with the same constructors are one type, and that would change".to_owned());
+    }
+    match old.nodes.iter().zip(&new.nodes).find(|(old, new)| outline(&old.kind) != outline(&new.kind)) {
+        Some((_, node)) => Err(format!("the code on {} would change its meaning", place(node.span))),
         None => Ok(()),
+    }
+}
+
+/// What no name may change about a node: its kind, its children, and the positions of the fields that it reads.
+fn outline(kind: &NodeKind) -> impl PartialEq {
+    let mut numbers = Vec::new();
+    match kind {
+        NodeKind::Project { field: Field::Position(at) | Field::Lookup(_, at), .. } => numbers.push(i64::from(*at)),
+        NodeKind::Lit(Literal::Int(number)) => numbers.push(*number),
+        NodeKind::Match { arms, .. } => arms.iter().for_each(|arm| add_outline(&arm.pattern, &mut numbers)),
+        _ => {}
+    }
+    (std::mem::discriminant(kind), kind.children(), numbers)
+}
+
+fn add_outline(pattern: &Pattern, numbers: &mut Vec<i64>) {
+    match &pattern.kind {
+        PatternKind::Tuple(fields) | PatternKind::Constructor { fields, .. } | PatternKind::Lookup { fields, .. } => {
+            numbers.push(-1 - fields.len() as i64);
+            fields.iter().for_each(|field| add_outline(field, numbers));
+        }
+        PatternKind::Bind(variable) => numbers.push(variable.index() as i64),
+        _ => numbers.push(-1),
     }
 }
 

@@ -30,7 +30,8 @@ pub struct Workspace {
 
 impl Workspace {
     pub fn edit(&mut self, uri: &Uri, text: String) {
-        self.buffers.set(&path_of(uri), text);
+        // The client counts a byte order mark that it has sent, and decoding drops the first.
+        self.buffers.set(&path_of(uri), if text.starts_with('\u{FEFF}') { format!("\u{FEFF}{text}") } else { text });
         self.open.insert(self.buffers.identity(&path_of(uri)), uri.clone());
     }
 

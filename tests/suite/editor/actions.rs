@@ -6,7 +6,7 @@ use super::client::Project;
 
 /// The text of `main.iris` after each action of this kind at its cursor. Each must be accepted by `check`.
 fn outcomes(kind: &str, main: &str) -> Vec<String> {
-    let library = "type Colour = Red | Green\nlet shade = Red\nprivate let secret = 1";
+    let library = "type Colour = Red | Green\nlet shade = Red\nprivate let secret = 1\nlet neg n = n";
     let project = Project::of(&[("app/main.iris", main), ("lib/colours.iris", library)]);
     let actions = &project.ask("codeAction", json!({ "context": { "diagnostics": [], "only": [kind] } }))[0];
     let texts: Vec<String> =
@@ -57,6 +57,7 @@ fn the_inferred_signature_is_added_where_it_keeps_the_program_accepted() {
         "type P = { x: Int }\nlet ‸make n«¦ : Int -> P» requires n > 0 = { x = n }",
         "let ‸square x = x * x\nlet main = (square 2, square 2.5)",
         "let ‸known : Int = 1",
+        "let ‸partly (a : Nat) b = a + b",
     ];
     offers("refactor", &texts);
 }
@@ -68,6 +69,7 @@ fn an_import_is_added_for_an_unknown_name() {
         "-- A tool.\n«¦\nimport \"../lib/colours.iris\"\n»\nlet f c : ‸Colour -> Int = 1",
         "import \"stdlib/heap\" -- Queues.«¦\nimport \"../lib/colours.iris\" as Paint»\nlet main = ‸Paint.shade",
         "let main = ‸secret",
+        "let main = (‸shade, neg 1)",
     ];
     offers("quickfix", &texts);
 }

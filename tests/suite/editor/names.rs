@@ -119,10 +119,22 @@ fn a_rename_that_would_change_the_program_is_refused() {
     let refused = [
         ("let f ‸a b = a + b", "b", "duplicate parameter `b`"),
         ("let k = 1\nlet f ‸a = a + k", "k", "the `k` on line 2 of"),
-        ("let ‸a = 1", "abs", "the `abs` on line 2 of"),
+        ("let ‸a = 1", "abs", "not a function, on line 2 of"),
         ("type P = { ‸x: Int, y: Int }", "y", "duplicate field `y`"),
         ("let f = do { let ‸a = 1; a }", "while", "cannot become `while`"),
         ("let ‸a = 1\nlet b = (a", "c", "has a syntax error"),
+        (
+            "type P = { ‸x: Int, y: Int }\ntype Q = { y: Int, z: Int }\nlet p = { x = 1, y = 2 }",
+            "z",
+            "the code on line 3",
+        ),
+        (
+            "type P = { ‸x: Int, y: Int }\ntype Q = { y: Int, z: Int }\nlet get r : Any -> Any = r.x",
+            "z",
+            "the code on line 3",
+        ),
+        ("type A = ‸On | Off\nlet a = On\ntype B = On | Off", "Up", "two sums"),
+        ("let ‸a = 1\nlet b = a + 1", "main", "another definition"),
         ("let ‸a = 1", "match", "reserved word"),
         ("let ‸a = 1", "A", "small letter"),
         ("let ‸a = 1", "a b", "is not a name"),
@@ -135,6 +147,13 @@ fn a_rename_that_would_change_the_program_is_refused() {
         let response = &project.responses("textDocument/rename", json!({ "newName": new }))[0];
         assert!(response["error"]["message"].as_str().is_some_and(|it| it.contains(cause)), "{library}: {response}");
     }
+}
+
+#[test]
+fn a_byte_order_mark_that_the_client_sends_counts_as_a_column() {
+    let project = Project::of(&[("main.iris", "\u{FEFF}let a = 1\nlet main = ‸a")]);
+    let found = project.ask("definition", Value::Null)[0].to_string();
+    assert!(found.contains(r#""start":{"character":5,"line":0}"#), "{found}");
 }
 
 #[test]
