@@ -68,6 +68,7 @@ fn judge(source: &str, builds: bool) -> Verdict {
     match expected.status {
         0 | 3 => {}
         1 if expected.stderr.starts_with("error[") => return Verdict::Rejected(expected.stderr),
+        2 if expected.stderr.starts_with("error: the argument") => return Verdict::Rejected(expected.stderr),
         KILLED => return Verdict::Hang("interp"),
         _ => return Verdict::Fault(format!("interp: {expected:#?}")),
     }
