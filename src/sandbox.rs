@@ -6,7 +6,7 @@ use irisc_checker::{Evaluator, Sample, Trial, Trials};
 use irisc_graph::{DefId, Literal, Program};
 use irisc_interpreter::{Sandbox, Stopped};
 use irisc_runtime::hosted::HostFunction;
-use irisc_runtime::{Outcome, Value, View};
+use irisc_runtime::{Outcome, Value, View, map};
 
 /// How many parts of a result are copied for the checker. With sharing, a small value can have any number.
 const LARGEST_SAMPLE: usize = 1000;
@@ -49,6 +49,9 @@ fn values(samples: &[Sample]) -> Option<Vec<Value>> {
         Sample::Sequence(elements) => Some(Value::tuple(values(elements)?)),
         Sample::Variant(constructor, fields) => Some(Value::variant(*constructor, values(fields)?)),
         Sample::Function(results) => Some(Value::host_function(Picker, Value::tuple(values(results)?))),
+        Sample::Map(entries) => entries.iter().try_fold(Value::unit(), |all, (key, own)| {
+            map::insert(all, &Value::string(key.as_bytes()), values(std::slice::from_ref(own))?.pop()?).ok()
+        }),
         Sample::Opaque => None,
     };
     samples.iter().map(value).collect()

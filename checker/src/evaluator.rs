@@ -7,6 +7,7 @@ use irisc_graph::{DefId, Literal, NodeId, Program};
 pub enum Sample {
     Scalar(Literal),
     Sequence(Vec<Sample>),
+    Map(std::collections::BTreeMap<String, Sample>),
     Variant(irisc_graph::ConstructorId, Vec<Sample>),
     /// A function of one argument, which picks one of these results by it. There is at least one.
     Function(Vec<Sample>),

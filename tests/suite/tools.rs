@@ -52,6 +52,8 @@ let loud n : Int -> Int ensures result >= 0 = let _ = print n in bitand n 7 * bi
 let proved n : Int -> Int ensures result >= n = max n 0
 let unsigned xs = xs[3]
 let twice f n : (Int -> Int) -> Int -> Int ensures result >= 0 = f (f n)
+let picky s : String -> Int ensures result >= 0 = if s == \"\" then exit 1 else if str_starts_with s \"\\t/\" then -1 else 0
+let few m : Map<Int> -> Int ensures result < 1 = map_size m
 let trusting f : (Int -> {n: Int | n > 50}) -> Int ensures result > 1 = str_len (show (f 0))
 ";
 
@@ -59,12 +61,13 @@ let trusting f : (Int -> {n: Int | n > 50}) -> Int ensures result > 1 = str_len 
 fn open_contracts_are_tried_on_generated_inputs() {
     let folder = Folder::with_main(CONTRACTS);
     folder.irisc(&["test"]).prints("0 passed, 0 failed\n");
-    let ran = folder.irisc(&["test", "--contracts"]).exits(1).shows("1 passed, 4 failed");
+    let ran = folder.irisc(&["test", "--contracts"]).exits(1).shows("1 passed, 6 failed");
     let ran = ran.shows("FAIL main.iris: the contract of plain\n").shows(", for s = \"\\t\"\n       at main.iris:1:");
     let ran = ran.shows("`xs[0]` is out of range, for xs = []\n").shows("0, 0, 0, … 20 in all]");
     let ran =
         ran.shows("ok   main.iris: the contract of mixed, on 2 inputs\n").shows("skip main.iris: the contract of loud");
     let ran = ran.shows("for f = (\\_ -> -1), n = 0\n").shows("skip main.iris: the contract of trusting");
+    let ran = ran.shows("for s = \"\\t/\"\n").shows("for m = {\"\": 0}\n");
     assert!(!ran.stdout.contains("proved") && !ran.stdout.contains("unsigned"), "{}", ran.stdout);
 }
 

@@ -154,6 +154,13 @@ impl<'a> Inputs<'a> {
                 let shown = list(results, &mut ty.parts().pop().map(|ty| form.part(program, ty)).into_iter().cycle());
                 if results.len() == 1 { format!("(\\_ -> {shown})") } else { format!("(\\x -> one of {shown}, by x)") }
             }
+            (Sample::Map(entries), ty) => {
+                let value = ty.parts().pop().map_or_else(|| form.clone(), |value| form.part(program, value));
+                let show = |(key, own): (&String, &Sample)| {
+                    format!("{}: {}", Literal::String(key.as_str().into()), self.show_sample(own, &value))
+                };
+                format!("{{{}}}", entries.iter().map(show).collect::<Vec<_>>().join(", "))
+            }
             (Sample::Opaque, _) => "anything".to_string(),
         }
     }

@@ -243,6 +243,7 @@ impl Search<'_, '_> {
             Sample::Sequence(parts) | Sample::Variant(_, parts) | Sample::Function(parts) => {
                 parts.iter().any(|part| self.is_forged(part))
             }
+            Sample::Map(entries) => entries.values().any(|value| self.is_forged(value)),
         }
     }
 
@@ -321,9 +322,11 @@ impl Search<'_, '_> {
             self.inputs.fit(&mut samples, &mut |form| sampler.sample(form));
             let run = self.attempt(samples.clone(), self.effort.fuel);
             was_ruled_out = run == Run::RuledOut;
-            spent += self.effort.fuel.saturating_sub(self.bench.trials.fuel_left());
+            let used = self.effort.fuel.saturating_sub(self.bench.trials.fuel_left());
+            spent += used;
             if run == Run::Inconclusive {
-                inconclusive += 1;
+                // A test goes on past inputs that soon raise, or reach an effect.
+                inconclusive += usize::from(!self.effort.is_test || used > self.effort.fuel / 2);
             } else if !was_ruled_out {
                 tried += 1;
                 valid.push(samples);
@@ -370,6 +373,9 @@ fn runnable(sample: &Sample) -> Sample {
         Sample::Scalar(_) | Sample::Function(_) => sample.clone(),
         Sample::Sequence(items) => Sample::Sequence(items.iter().map(runnable).collect()),
         Sample::Variant(constructor, fields) => Sample::Variant(*constructor, fields.iter().map(runnable).collect()),
+        Sample::Map(entries) => {
+            Sample::Map(entries.iter().map(|(key, value)| (key.clone(), runnable(value))).collect())
+        }
         Sample::Opaque => Sample::Sequence(Vec::new()),
     }
 }

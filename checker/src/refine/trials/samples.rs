@@ -29,7 +29,7 @@ pub(super) struct Sampler<'a> {
     constants: Vec<i64>,
     /// Only small numbers are drawn, as large ones may take too much fuel.
     pub is_timid: bool,
-    /// It makes up floats and strings, and longer lists.
+    /// It makes up floats, strings and maps, and longer lists.
     is_wide: bool,
     room: u32,
 }
@@ -119,6 +119,10 @@ impl<'a> Sampler<'a> {
                     items.sort_by_key(|item| if let Sample::Scalar(Literal::Int(number)) = item { *number } else { 0 });
                 }
                 Sample::Sequence(items)
+            }
+            Type::Map(value) if may_grow && self.is_wide => {
+                let value = form.part(program, *value);
+                Sample::Map((0..self.count()).map(|_| (self.text(), self.nested(&value, depth - 1))).collect())
             }
             Type::Tuple(parts) if may_grow => {
                 Sample::Sequence(parts.iter().map(|part| self.nested(&form.part(program, *part), depth - 1)).collect())

@@ -41,6 +41,17 @@ pub(super) fn smaller<'a>(
                 .chain((0..items.len()).map(|position| [&items[..position], &items[position + 1..]].concat()));
             Box::new(shorter.chain(parts(items, vec![form.part(program, *element); items.len()])).map(Sample::Sequence))
         }
+        (Sample::Map(entries), Type::Map(value)) => {
+            let value = form.part(program, *value);
+            Box::new(entries.iter().flat_map(move |(key, own)| {
+                let mut others = entries.clone();
+                others.remove(key);
+                let simpler = smaller(program, own, value.clone()).map(|simpler| (key.clone(), simpler));
+                let renamed = (!key.is_empty() && !entries.contains_key("")).then(|| (String::new(), own.clone()));
+                let changes = [None].into_iter().chain(simpler.chain(renamed).map(Some));
+                changes.map(move |entry| Sample::Map(others.clone().into_iter().chain(entry).collect()))
+            }))
+        }
         (Sample::Function(results), Type::Arrow(_, result)) => {
             let constants = results.iter().filter(|_| results.len() > 1).map(|only| vec![only.clone()]);
             Box::new(
