@@ -125,6 +125,10 @@ impl Checks {
         }
     }
 
+    pub fn has_postconditions(&self) -> bool {
+        self.0.iter().any(|it| matches!(it, Waiting::Postconditions(..)))
+    }
+
     /// Only the call that leads into a chain of tail calls is checked.
     fn push_postconditions(&mut self, function: i64, check: Value) {
         if !self.0.iter().any(|it| matches!(it, Waiting::Postconditions(other, _) if *other == function)) {

@@ -169,7 +169,10 @@ impl<'e> Machine<'e> {
                     let value = self.pop();
                     return self.give(check.apply(value)?);
                 }
-                let mut checks = self.take_checks();
+                // A cast ends a chain of tail calls, so the postconditions inside it are checked anew.
+                let is_in_chain =
+                    matches!(self.tasks.last(), Some(Task::Check(checks, _)) if checks.has_postconditions());
+                let mut checks = if is_in_chain { Box::default() } else { self.take_checks() };
                 checks.push(*check);
                 self.tasks.push(Task::Check(checks, term.node));
                 Ok(Some(operand))
