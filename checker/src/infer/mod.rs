@@ -84,7 +84,7 @@ pub fn infer(program: &mut Program, options: Options, diagnostics: &mut Vec<Diag
             || (options.lenient && lenient::follow(program, &mut findings, evidence, settings));
         match () {
             _ if is_new => {}
-            _ if !typing.costly_arguments.is_empty() => findings.fixed_arguments.extend(&typing.costly_arguments),
+            _ if typing.costly_arguments.teach(&mut findings) => {}
             _ if runs && !settings.shares_dynamism && typing.solver.has_stale_instances() => {
                 settings.shares_dynamism = true
             }

@@ -110,7 +110,7 @@ impl Solver {
         }
     }
 
-    pub(super) fn assume(&mut self, class: Ty, value: Ty) {
+    pub fn assume(&mut self, class: Ty, value: Ty) {
         self.class(class).assumed = true;
         let value = self.without_origins(value);
         self.supply(class, value);

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use irisc_graph::{Name, NodeId, PortId, TypeVarId, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Ty;
 use super::evidence::{Cause, Evidence, Position};
 
 #[derive(Debug, Default)]
@@ -22,6 +23,8 @@ pub(in crate::infer) struct Findings {
     pub mistakable: FxHashSet<Rc<[Name]>>,
     /// The entry's parameters that take only the kind of number that was inferred, to spare a costly cast.
     pub fixed_arguments: FxHashSet<VarId>,
+    /// Parameters of the entry that had one class. Each starts with its type, so that it has a class of its own.
+    pub parted_arguments: FxHashMap<VarId, Ty>,
 }
 
 /// All that can be reached from `roots` over the `edges`, in a fixed order.

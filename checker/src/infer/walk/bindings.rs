@@ -150,7 +150,11 @@ impl<'a> Walk<'a> {
 
     fn parameter(&mut self, variable: VarId, offered: Option<Ty>) -> Ty {
         let declared = self.program[variable].declared.map(|written| self.solver.import(written));
-        declared.or(offered).unwrap_or_else(|| self.solver.fresh())
+        declared.or(offered).unwrap_or_else(|| {
+            let class = self.solver.fresh();
+            self.findings.parted_arguments.get(&variable).inspect(|ty| self.solver.assume(class, **ty));
+            class
+        })
     }
 
     pub(super) fn lambda(&mut self, lambda: &'a Lambda, mut goal: Option<Goal>) -> Ty {

@@ -51,8 +51,7 @@ pub(super) struct Typing {
     pub steps: Vec<(Option<DefId>, Step)>,
     /// The classes that stand for positions of signatures, in a walk that looks for their true types.
     pub probes: FxHashMap<Position, Ty>,
-    /// The entry's parameters whose taking any kind of number made a cast take longer than constant time.
-    pub costly_arguments: Vec<VarId>,
+    pub costly_arguments: outside::CostlyArguments,
 }
 
 #[derive(Clone, Copy)]

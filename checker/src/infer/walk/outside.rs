@@ -4,7 +4,27 @@ use irisc_graph::{Builtin, NodeId, NodeKind, Op, Target, VarId};
 use rustc_hash::FxHashSet;
 
 use super::{Mode, Step, Walk};
-use crate::infer::solve::{Head, Ty};
+use crate::infer::solve::{Findings, Head, Ty};
+
+/// The entry's parameters for which taking any kind of number adds a cast whose time grows with its value.
+#[derive(Default)]
+pub(in crate::infer) struct CostlyArguments {
+    parameters: Vec<VarId>,
+    /// Those that share a class with another, and their types. They may only seem costly.
+    sharing: Vec<(VarId, Ty)>,
+}
+
+impl CostlyArguments {
+    /// Says whether there was anything to learn.
+    pub fn teach(&self, findings: &mut Findings) -> bool {
+        if findings.parted_arguments.is_empty() && !self.sharing.is_empty() {
+            findings.parted_arguments.extend(self.sharing.iter().copied());
+        } else {
+            findings.fixed_arguments.extend(&self.parameters);
+        }
+        !self.parameters.is_empty()
+    }
+}
 
 impl Walk<'_> {
     /// The nodes that a Program value may have another literal or operation for.
@@ -23,8 +43,7 @@ impl Walk<'_> {
         nodes
     }
 
-    /// Gives the parameters for which taking any kind of number adds a cast whose time grows with its value.
-    pub(super) fn admit_outside_callers(&mut self) -> Vec<VarId> {
+    pub(super) fn admit_outside_callers(&mut self) -> CostlyArguments {
         let program = self.program;
         let offered = program.reflected().chain(program.exports.iter().copied());
         for definition in offered.filter(|it| self.settings.runs && program[*it].signature.is_none()) {
@@ -46,8 +65,13 @@ impl Walk<'_> {
         self.solver.finish();
         numbers.retain(|(parameter, _)| !self.findings.fixed_arguments.contains(parameter));
         if numbers.is_empty() {
-            return Vec::new();
+            return CostlyArguments::default();
         }
+        let solver = &self.solver;
+        let shares = |class: Ty| numbers.iter().filter(|other| solver.find(other.1) == solver.find(class)).count() > 1;
+        let plain = |class: Ty| [Ty::INT, Ty::FLOAT64].into_iter().find(|ty| solver.head(*ty) == solver.head(class));
+        let mut sharing: Vec<(VarId, Ty)> =
+            numbers.iter().filter(|it| shares(it.1)).filter_map(|it| Some((it.0, plain(it.1)?))).collect();
         let mut before = self.costly_casts();
         numbers.retain(|(_, class)| {
             self.solver.make_dynamic(*class);
@@ -55,7 +79,8 @@ impl Walk<'_> {
             let after = self.costly_casts();
             after > std::mem::replace(&mut before, after)
         });
-        numbers.into_iter().map(|(parameter, _)| parameter).collect()
+        sharing.retain(|_| !numbers.is_empty());
+        CostlyArguments { parameters: numbers.into_iter().map(|(parameter, _)| parameter).collect(), sharing }
     }
 
     fn costly_casts(&mut self) -> usize {
