@@ -71,7 +71,7 @@ impl Access<'_> {
     }
 }
 
-pub fn new(value: Value) -> Value {
+pub(crate) fn new(value: Value) -> Value {
     let RawValue { class, bits } = value.into_raw();
     let header = Header { count: 1, kind: kind::CELL, classes: class as u16 };
     let cell = heap::allocate_small(CELL_WORDS).cast::<Cell>();
@@ -83,12 +83,12 @@ pub fn new(value: Value) -> Value {
 }
 
 #[inline]
-pub fn get(cell: &Value) -> Outcome {
+pub(crate) fn get(cell: &Value) -> Outcome {
     Ok(Access::to(cell)?.content().owned())
 }
 
 #[inline]
-pub fn set(cell: &Value, mut value: Value) -> Outcome<()> {
+pub(crate) fn set(cell: &Value, mut value: Value) -> Outcome<()> {
     let mut checked = None;
     loop {
         let mut access = Access::to(cell)?;

@@ -147,7 +147,7 @@ impl<'a> Agenda<'a> {
 
 /// The order of two values, or `None` if a NaN decides it. It fails on values that have no order.
 #[inline]
-pub fn compare(a: &Value, b: &Value) -> Outcome<Option<Ordering>> {
+pub(crate) fn compare(a: &Value, b: &Value) -> Outcome<Option<Ordering>> {
     if let (Some(a), Some(b)) = (a.as_int(), b.as_int()) {
         Ok(Some(a.cmp(&b)))
     } else if let (Some(a), Some(b)) = (a.as_bytes(), b.as_bytes()) {
@@ -213,7 +213,7 @@ pub(crate) fn satisfies(relation: Builtin, order: Option<Ordering>) -> bool {
 
 /// One of `Eq`, `Ne`, `Lt`, `Gt`, `Le` and `Ge`.
 #[inline(always)]
-pub fn relation(relation: Builtin, a: &Value, b: &Value) -> Outcome<bool> {
+pub(crate) fn relation(relation: Builtin, a: &Value, b: &Value) -> Outcome<bool> {
     match relation {
         Builtin::Eq => equal(a, b),
         Builtin::Ne => equal(a, b).map(|same| !same),

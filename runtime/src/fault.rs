@@ -58,7 +58,7 @@ impl Fault {
 
     /// Raises `IoError(message)`.
     #[cold]
-    pub fn io(message: impl AsRef<str>) -> Fault {
+    pub(crate) fn io(message: impl AsRef<str>) -> Fault {
         Fault::raise(Value::variant(ConstructorId::IO_ERROR, [Value::string(message.as_ref())]))
     }
 
@@ -69,12 +69,12 @@ impl Fault {
     }
 
     #[cold]
-    pub fn not_a_function(found: &Value) -> Fault {
+    pub(crate) fn not_a_function(found: &Value) -> Fault {
         Fault::mismatch("a function", found)
     }
 
     #[cold]
-    pub fn not_a_sequence(found: &Value) -> Fault {
+    pub(crate) fn not_a_sequence(found: &Value) -> Fault {
         Fault::mismatch("a tuple or a list", found)
     }
 
@@ -84,12 +84,12 @@ impl Fault {
     }
 
     #[cold]
-    pub fn out_of_range(index: i64, length: usize) -> Fault {
+    pub(crate) fn out_of_range(index: i64, length: usize) -> Fault {
         Fault::error(format!("index {index} is out of range for a length of {length}"))
     }
 
     #[cold]
-    pub fn zero_divisor() -> Fault {
+    pub(crate) fn zero_divisor() -> Fault {
         Fault::error("division by zero")
     }
 
@@ -104,7 +104,7 @@ impl Fault {
     }
 
     #[cold]
-    pub fn negative_length(length: i64) -> Fault {
+    pub(crate) fn negative_length(length: i64) -> Fault {
         Fault::error(format!("a list cannot have the negative length {length}"))
     }
 
@@ -114,7 +114,7 @@ impl Fault {
     }
 
     #[cold]
-    pub fn out_of_memory() -> Fault {
+    pub(crate) fn out_of_memory() -> Fault {
         Fault::new(Cause::Exhausted("out of memory"))
     }
 
@@ -212,7 +212,7 @@ impl SharedFault {
         SharedFault(fault)
     }
 
-    pub fn into_fault(self) -> Fault {
+    pub(crate) fn into_fault(self) -> Fault {
         self.0
     }
 }
@@ -222,17 +222,17 @@ thread_local! {
 }
 
 /// Leaves a fault with the thread while machine code returns.
-pub fn set_pending(fault: Fault) {
+pub(crate) fn set_pending(fault: Fault) {
     PENDING.set(Some(fault));
 }
 
-pub fn take_pending() -> Option<Fault> {
+pub(crate) fn take_pending() -> Option<Fault> {
     PENDING.take()
 }
 
 /// Hands an outcome to machine code. `place` is packed by [`Place::to_bits`].
 #[inline(always)]
-pub fn deliver(outcome: Outcome, place: u64) -> RawValue {
+pub(crate) fn deliver(outcome: Outcome, place: u64) -> RawValue {
     #[cold]
     fn fail(fault: Fault, place: u64) -> RawValue {
         set_pending(fault.at(Place::from_bits(place)));

@@ -55,7 +55,7 @@ struct Partial {
 }
 
 /// Applies a function to fewer arguments than its arity.
-pub fn partial(function: Value, arguments: impl ExactSizeIterator<Item = Value>) -> Value {
+pub(crate) fn partial(function: Value, arguments: impl ExactSizeIterator<Item = Value>) -> Value {
     let missing = arity(&function).unwrap_or(0).saturating_sub(arguments.len()).max(1);
     let earlier = as_partial(&function).map(Iterator::collect);
     let mut state: SmallVec<[Value; 8]> = earlier.unwrap_or_else(|| smallvec::smallvec![function]);

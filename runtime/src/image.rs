@@ -110,7 +110,7 @@ impl Image {
         postcard::to_allocvec(&parts).expect("every part has a known length")
     }
 
-    pub fn from_bytes(bytes: &[u8]) -> Result<Image, postcard::Error> {
+    pub(crate) fn from_bytes(bytes: &[u8]) -> Result<Image, postcard::Error> {
         let (program, parameters, policies, outline, print_unit, uses_args): (_, _, _, Vec<_>, _, _) =
             postcard::from_bytes(bytes)?;
         let (outline, (records, arguments, attachment, successor)) = (outline.into(), Default::default());
@@ -142,7 +142,7 @@ impl Image {
     }
 
     /// The limits that bind the whole run: those of the command line, and those of the root module.
-    pub fn policies(&self) -> &[PolicyId] {
+    pub(crate) fn policies(&self) -> &[PolicyId] {
         &self.policies
     }
 
@@ -165,12 +165,12 @@ impl Image {
         })
     }
 
-    pub fn definition_name(&self, definition: DefId) -> &str {
+    pub(crate) fn definition_name(&self, definition: DefId) -> &str {
         self.outline().get(definition.index()).map_or("?", |(_, name)| name)
     }
 
     /// `file:line:column`, and the definition that the place is in.
-    pub fn describe(&self, place: Place) -> String {
+    pub(crate) fn describe(&self, place: Place) -> String {
         let file = self.program.sources.files.get(place.file).map_or("?", |file| &file.name);
         let position = |place: Place| (place.line, place.column);
         let written = self.outline().iter().filter_map(|(start, name)| Some(((*start)?, name)));
@@ -186,7 +186,7 @@ impl Image {
         Entered { earlier, on_one_thread: PhantomData }
     }
 
-    pub fn try_current() -> Option<Arc<Image>> {
+    pub(crate) fn try_current() -> Option<Arc<Image>> {
         CURRENT.with_borrow(|current| current.as_ref().map(|current| current.image().clone()))
     }
 

@@ -150,7 +150,7 @@ float_operations!(on_floats, on_float, f64);
 float_operations!(on_float32s, on_float32, f32);
 
 /// `pow` on Ints: it wraps, and is 0 for a negative exponent.
-pub fn power(mut base: i64, mut exponent: i64) -> i64 {
+pub(crate) fn power(mut base: i64, mut exponent: i64) -> i64 {
     let mut result = i64::from(exponent >= 0);
     while exponent > 0 {
         if exponent & 1 == 1 {
@@ -169,7 +169,7 @@ fn not_arithmetic(operation: Builtin) -> Fault {
 
 /// `add` to `pow` and the operations on bits, where they take two operands.
 #[inline(always)]
-pub fn arithmetic(operation: Builtin, a: &Value, b: &Value) -> Outcome {
+pub(crate) fn arithmetic(operation: Builtin, a: &Value, b: &Value) -> Outcome {
     match (a.as_int(), b.as_int()) {
         (Some(a), Some(b)) => on_ints(operation, a, b).map(Value::int),
         _ => mixed_arithmetic(operation, a, b),
@@ -189,7 +189,7 @@ fn mixed_arithmetic(operation: Builtin, a: &Value, b: &Value) -> Outcome {
 
 /// `neg`, `abs`, `bitnot`, `popcount`, `clz`, and `math_sqrt` to `math_cos`.
 #[inline]
-pub fn unary(operation: Builtin, a: &Value) -> Outcome {
+pub(crate) fn unary(operation: Builtin, a: &Value) -> Outcome {
     use Builtin::{MathCos, MathExp, MathLog, MathSin, MathSqrt};
     let needs_float = matches!(operation, MathSqrt | MathLog | MathExp | MathSin | MathCos);
     let result = match Number::of(a)? {

@@ -15,7 +15,7 @@ fn buffer() -> MutexGuard<'static, Vec<u8>> {
 }
 
 /// Writes a value as `print` shows it, and then `end`. No other thread's output comes in between.
-pub fn write_value(value: &Value, end: &[u8]) -> Outcome<()> {
+pub(crate) fn write_value(value: &Value, end: &[u8]) -> Outcome<()> {
     if let Some(bytes) = value.as_bytes() {
         write_parts(bytes, end)
     } else if let Some(number) = value.as_int() {
@@ -62,7 +62,7 @@ fn send(bytes: &[u8]) -> Outcome<()> {
 }
 
 /// Writes to standard error, after all earlier output. A failure to do so has nowhere to be reported.
-pub fn write_error(bytes: &[u8]) -> Outcome<()> {
+pub(crate) fn write_error(bytes: &[u8]) -> Outcome<()> {
     let mut buffer = buffer();
     let flushed = empty(&mut buffer);
     _ = write_all(libc::STDERR_FILENO, bytes);

@@ -7,7 +7,7 @@ use irisc_graph::{Name, RecordId};
 use crate::{Fault, Image, Outcome, Value, show};
 
 /// The names of the fields in their order, unless the value is no record.
-pub fn field_names(value: &Value) -> Option<Arc<[Name]>> {
+pub(crate) fn field_names(value: &Value) -> Option<Arc<[Name]>> {
     let record = value.record_id()?;
     Some(Image::with_current(|image| image.records()[record].clone()))
 }

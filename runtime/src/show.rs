@@ -16,7 +16,7 @@ use crate::{Image, Outcome, Value, View, cell, heap, string};
 const MAX_DEPTH: usize = 8;
 
 /// Adds what `print` writes for a value: a string bare, and anything else as it would be written in a program.
-pub fn write(value: &Value, out: &mut Vec<u8>) -> Outcome<()> {
+pub(crate) fn write(value: &Value, out: &mut Vec<u8>) -> Outcome<()> {
     match value.view() {
         View::String(bytes) => out.extend_from_slice(bytes),
         View::Int(number) => out.extend_from_slice(decimal(number, &mut [0; _])),
@@ -37,7 +37,7 @@ pub(crate) fn inspect(value: &Value, ty: Option<i64>) -> Outcome {
 }
 
 /// The start of a value's text, for a message. A string is quoted.
-pub fn excerpt(value: &Value, limit: usize) -> String {
+pub(crate) fn excerpt(value: &Value, limit: usize) -> String {
     Image::with_any(|image| excerpt_in(image, value, limit))
 }
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Ordering:
 
 use irisc_graph::builtins::Size;
 use irisc_graph::{Builtin, DefId, NodeId, Program};
-use irisc_runtime::image::Entered;
+use irisc_runtime::Entered;
 use irisc_runtime::session::StackLimit;
 use irisc_runtime::{Fault, Image, Outcome, Value, View, heap};
 

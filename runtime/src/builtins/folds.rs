@@ -5,7 +5,7 @@ use crate::sequence::{self, Input};
 use crate::{Fault, Outcome, Value, function};
 
 /// `fold`, or `fold_until` with `stop`.
-pub fn fold(stop: Option<&Value>, mut state: Value, step: &Value, input: &Value) -> Outcome {
+pub(crate) fn fold(stop: Option<&Value>, mut state: Value, step: &Value, input: &Value) -> Outcome {
     for element in Input::of(input)?.values() {
         if let Some(stop) = stop
             && function::call(stop, &mut [state.clone()])?.to_bool()?

@@ -10,7 +10,7 @@ pub(crate) mod sort;
 mod split;
 mod strings;
 
-pub use folds::fold;
+use folds::fold;
 use irisc_graph::{Builtin, Capability, ConstructorId};
 pub use register::{BuiltinFn, Implementation, run_for_machine_code};
 

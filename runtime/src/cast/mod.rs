@@ -9,10 +9,11 @@ mod walk;
 
 pub(crate) use erase::Templates;
 use irisc_graph::{Place, TypeId};
-pub use proxy::{check_later, enter_proxy, is_proxy};
+pub(crate) use proxy::check_later;
+pub use proxy::{enter_proxy, is_proxy};
 pub(crate) use recent::forget_conversions;
 pub(crate) use template::Form;
-pub use template::Template;
+pub(crate) use template::Template;
 
 use crate::{Fault, Outcome, Value, function, image, show};
 

@@ -11,7 +11,7 @@ const FLOAT_REGISTERS: usize = 8;
 const STACK_SLOTS: usize = 16;
 
 /// A string as C takes it, which lives as long as this does.
-pub struct CText(CString);
+pub(crate) struct CText(CString);
 
 impl CText {
     pub fn new(string: &Value) -> Outcome<CText> {
@@ -30,7 +30,7 @@ impl CText {
 ///
 /// # Safety
 /// `text` is null, or points to bytes that end with a zero.
-pub unsafe fn string_from_c(text: *const c_char) -> Outcome {
+pub(crate) unsafe fn string_from_c(text: *const c_char) -> Outcome {
     if text.is_null() {
         return Err(Fault::io("the C function gave a null pointer in place of a string"));
     }

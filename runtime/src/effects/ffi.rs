@@ -26,7 +26,7 @@ fn enter(library: &str) -> Outcome<()> {
 }
 
 /// The address of a declared C function. An engine asks before each call, as the limits may have changed.
-pub fn extern_address(id: ExternId) -> Outcome<*const u8> {
+pub(crate) fn extern_address(id: ExternId) -> Outcome<*const u8> {
     if let Some((address, may_print)) = with_world(|world| world.externs[id.index()].get().copied()) {
         if !is_unlimited(Capability::FfiCall) {
             enter(&Image::current().tables().externs[id].library)?;

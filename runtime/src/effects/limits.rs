@@ -66,7 +66,7 @@ pub(super) fn is_unlimited(capability: Capability) -> bool {
 
 /// Fails unless the limits in force allow an effect that has no subject.
 #[inline]
-pub fn permit(capability: Capability) -> Outcome<()> {
+pub(crate) fn permit(capability: Capability) -> Outcome<()> {
     if is_unlimited(capability) { Ok(()) } else { decide(&[(capability, Binding::Own)], None) }
 }
 

@@ -27,11 +27,12 @@ mod tcp;
 mod threads;
 mod world;
 
-pub use convention::{CText, string_from_c};
-pub use ffi::{call_extern, extern_address, ffi_call};
-pub use limits::permit;
-pub(crate) use scope::{Run, unanswered};
-pub use scope::{call_port, finish, inject, limits_in_force, start, under, with_limits};
+pub(crate) use convention::{CText, string_from_c};
+pub(crate) use ffi::extern_address;
+pub use ffi::{call_extern, ffi_call};
+pub(crate) use limits::permit;
+pub(crate) use scope::{Run, finish, start, unanswered, under};
+pub use scope::{call_port, inject, limits_in_force, with_limits};
 
 use crate::Fault;
 

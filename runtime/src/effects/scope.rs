@@ -68,7 +68,7 @@ thread_local! {
 }
 
 /// Starts a run on this thread, with no handles, messages or atomics, under the policies that bind all of it.
-pub fn start(image: &Image) {
+pub(crate) fn start(image: &Image) {
     Run::new(image.tables()).enter(image);
 }
 
@@ -99,7 +99,7 @@ impl Run {
 }
 
 /// Frees what the run holds, and says whether all its threads have ended.
-pub fn finish() -> bool {
+pub(crate) fn finish() -> bool {
     let alone = is_alone();
     begin(None);
     WORLD.take();
@@ -188,7 +188,7 @@ pub fn with_limits(policy: PolicyId, body: &Value) -> Outcome {
 
 /// Does `work` under `policies` as well as the current limits.
 #[inline]
-pub fn under<T>(policies: &[PolicyId], work: impl FnOnce() -> T) -> T {
+pub(crate) fn under<T>(policies: &[PolicyId], work: impl FnOnce() -> T) -> T {
     if policies.is_empty() {
         return work();
     }

@@ -20,11 +20,11 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 pub(crate) use capacity::machine_memory;
 pub(crate) use count::{Object, count, drop_object, retain, retain_many, share, unit};
-pub use count::{release, retain_shared};
+pub(crate) use count::{release, retain_shared};
 pub(crate) use destroy::for_each_child;
-pub(crate) use limit::page_size;
-pub use limit::{allocated_bytes, check_room, limit_requests};
-pub use pool::retire_thread;
+pub use limit::{allocated_bytes, limit_requests};
+pub(crate) use limit::{check_room, page_size};
+pub(crate) use pool::retire_thread;
 #[cfg(test)]
 pub(crate) use pool::words_in_use;
 pub(crate) use pool::{checks_leaks, leaked_bytes};
@@ -74,7 +74,7 @@ fn thread() -> *mut Thread {
 
 /// The state of the calling thread. It stays at this address until the thread ends.
 #[inline(always)]
-pub fn context() -> *mut Context {
+pub(crate) fn context() -> *mut Context {
     thread().cast()
 }
 
@@ -110,7 +110,7 @@ pub fn stack_is_exhausted() -> bool {
 
 /// Gives one block of `words` words and stocks their free list, which is empty.
 #[cold]
-pub fn refill(words: usize) -> *mut u8 {
+pub(crate) fn refill(words: usize) -> *mut u8 {
     assert!((1..=MAX_SMALL_WORDS).contains(&words));
     if !uses_free_lists() {
         return allocate_large(words).unwrap_or_else(|_| out_of_memory());
@@ -150,7 +150,7 @@ pub fn refill(words: usize) -> *mut u8 {
 
 /// A block of 1 to [`MAX_SMALL_WORDS`] words. The process ends with an error if there is no memory.
 #[inline(always)]
-pub fn allocate_small(words: usize) -> *mut u8 {
+pub(crate) fn allocate_small(words: usize) -> *mut u8 {
     // SAFETY: the list is this thread's own, and each free block starts with the link to the next.
     unsafe {
         let list = &raw mut (*thread()).context.free[words];
@@ -166,7 +166,7 @@ pub fn allocate_small(words: usize) -> *mut u8 {
 /// # Safety
 /// `block` came from [`allocate_small`] or [`refill`] with this size, and is not used again.
 #[inline(always)]
-pub unsafe fn free_small(block: *mut u8, words: usize) {
+pub(crate) unsafe fn free_small(block: *mut u8, words: usize) {
     // SAFETY: the block is dead and `words` is a small size, as the caller promises.
     unsafe {
         if SYSTEM_ALLOCATOR.load(Relaxed) {

@@ -11,13 +11,15 @@ mod view;
 use std::marker::PhantomData;
 use std::ops::Range;
 
-pub use edit::*;
-pub use front::prepend;
+pub(crate) use edit::*;
+pub use edit::{for_each_owned_part, get, update};
+pub(crate) use front::prepend;
 pub use input::Input;
 use list::List;
 pub(crate) use list::{copy_with, destroy, destroy_if_flat, for_each_child};
-pub use make::*;
-pub use named::wide_record;
+pub use make::repeat;
+pub(crate) use make::*;
+pub(crate) use named::wide_record;
 
 use crate::heap::{self, Object};
 use crate::layout::{Class, Header, MAX_SLOTS, MIXED, kind};

@@ -19,15 +19,15 @@ pub(crate) use host::is_in_host;
 pub use kept::Kept;
 pub(crate) use kept::keep;
 pub use parameters::Parameter;
-pub(crate) use thread::release_unused_stack;
-pub use thread::{StackLimit, has_other_threads, on_program_thread, spawn, stack_bytes};
+pub use thread::{StackLimit, on_program_thread, stack_bytes};
+pub(crate) use thread::{has_other_threads, release_unused_stack, spawn};
 
 use crate::{Fault, Image, Outcome, Value, effects, heap, output};
 
-pub const USAGE_ERROR: i32 = 2;
-pub const RUN_TIME_ERROR: i32 = 3;
+pub(crate) const USAGE_ERROR: i32 = 2;
+pub(crate) const RUN_TIME_ERROR: i32 = 3;
 /// With `IRISC_CHECK_LEAKS=1`, the status of a run that did not free all that it allocated.
-pub const LEAK: i32 = 70;
+pub(crate) const LEAK: i32 = 70;
 
 /// Set once the process is there for one program, and not for a set of tests, say.
 static OWNS_PROCESS: AtomicBool = AtomicBool::new(false);

@@ -34,7 +34,7 @@ impl Value {
     }
 
     #[inline]
-    pub fn is_unit(&self) -> bool {
+    pub(crate) fn is_unit(&self) -> bool {
         self.as_sequence().is_some_and(|sequence| sequence.is_empty())
     }
 
@@ -44,7 +44,7 @@ impl Value {
     }
 
     #[inline(always)]
-    pub fn as_bool(&self) -> Option<bool> {
+    pub(crate) fn as_bool(&self) -> Option<bool> {
         let is_bool = self.class == Class::Word && self.bits & 0xFFFF == immediate::BOOL;
         is_bool.then_some(self.bits >> immediate::PAYLOAD_SHIFT != 0)
     }
@@ -56,7 +56,7 @@ impl Value {
     }
 
     /// The same, or an Int32.
-    pub fn to_integer(&self) -> Outcome<i64> {
+    pub(crate) fn to_integer(&self) -> Outcome<i64> {
         self.as_integer().map_or_else(|| self.to_int(), Ok)
     }
 
@@ -83,12 +83,12 @@ impl Value {
     }
 
     /// A string, with each stray byte replaced by U+FFFD.
-    pub fn to_text(&self) -> Outcome<Cow<'_, str>> {
+    pub(crate) fn to_text(&self) -> Outcome<Cow<'_, str>> {
         self.to_bytes().map(String::from_utf8_lossy)
     }
 
     /// A string, or the decimal text of an Int.
-    pub fn to_key_text(&self) -> Outcome<Cow<'_, str>> {
+    pub(crate) fn to_key_text(&self) -> Outcome<Cow<'_, str>> {
         match (self.as_bytes(), self.as_integer()) {
             (Some(bytes), _) => Ok(String::from_utf8_lossy(bytes)),
             (_, Some(number)) => Ok(number.to_string().into()),

@@ -97,7 +97,7 @@ impl Shared {
         &self.0
     }
 
-    pub fn into_inner(self) -> Value {
+    pub(crate) fn into_inner(self) -> Value {
         self.0
     }
 }

@@ -9,7 +9,7 @@ use std::mem::ManuallyDrop;
 
 pub use holders::{Lent, Shared};
 use irisc_graph::Literal;
-pub use variant::Variant;
+use variant::Variant;
 
 use crate::Sequence;
 use crate::heap::{self, Object};
@@ -35,7 +35,7 @@ pub struct RawValue {
 
 impl RawValue {
     /// What a function gives to machine code after it has left a fault with the thread.
-    pub const FAILED: RawValue = RawValue { class: FAILED, bits: 0 };
+    pub(crate) const FAILED: RawValue = RawValue { class: FAILED, bits: 0 };
 }
 
 /// What a value is.
@@ -67,18 +67,18 @@ impl Value {
     /// # Safety
     /// `raw` is a valid value and not [`RawValue::FAILED`], and the result takes over its reference.
     #[inline(always)]
-    pub unsafe fn from_raw(raw: RawValue) -> Value {
+    pub(crate) unsafe fn from_raw(raw: RawValue) -> Value {
         // SAFETY: the two types have one layout.
         unsafe { std::mem::transmute(raw) }
     }
 
     #[inline(always)]
-    pub fn into_raw(self) -> RawValue {
+    pub(crate) fn into_raw(self) -> RawValue {
         ManuallyDrop::new(self).as_raw()
     }
 
     #[inline(always)]
-    pub fn as_raw(&self) -> RawValue {
+    pub(crate) fn as_raw(&self) -> RawValue {
         RawValue { class: self.class as u64, bits: self.bits }
     }
 
@@ -158,7 +158,7 @@ impl Value {
 
     /// Whether this is the only reference to an object, which may therefore be updated in place.
     #[inline(always)]
-    pub fn is_unique(&self) -> bool {
+    pub(crate) fn is_unique(&self) -> bool {
         // SAFETY: the value keeps its object alive.
         self.object().is_some_and(|object| unsafe { heap::count(object) } == 1)
     }
@@ -177,7 +177,7 @@ impl Value {
     }
 
     /// Marks the value and all that it reaches as shared between threads.
-    pub fn share(&self) {
+    pub(crate) fn share(&self) {
         if let Some(object) = self.object() {
             // SAFETY: the value keeps its object alive.
             unsafe { heap::share(object) }

@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 use irisc_graph::NodeId;
 use irisc_runtime::cast::Checks;
-use irisc_runtime::{Fault, Outcome, Value, effects, fault, sequence};
+use irisc_runtime::{Fault, LISTED_CALLS, Outcome, Value, effects, sequence};
 
 use self::calls::Allowance;
 use crate::closure::Closure;
@@ -278,7 +278,7 @@ impl<'e> Machine<'e> {
                 Task::Return { call, .. } => Some(program.place(*call)),
                 _ => None,
             });
-            calls.take(fault::LISTED_CALLS + 1).for_each(|place| fault.add_call(place));
+            calls.take(LISTED_CALLS + 1).for_each(|place| fault.add_call(place));
             return Err(fault);
         };
         while let Some(task) = self.tasks.pop() {
