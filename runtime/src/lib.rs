@@ -7,6 +7,7 @@
 pub mod builtins;
 pub mod cast;
 mod cell;
+mod claims;
 pub mod compare;
 mod dict;
 mod digits;
@@ -38,11 +39,11 @@ mod table;
 mod tests;
 mod value;
 
+pub use claims::Claims;
 pub use fault::{Fault, LISTED_CALLS, SharedFault};
 pub use image::{Entered, Image};
 pub use irisc_graph::Builtin;
 pub use sequence::Sequence;
-pub use sync::Claims;
 use value::Lent;
 pub use value::{RawValue, Shared, Value, View};
 

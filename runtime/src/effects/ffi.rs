@@ -14,7 +14,7 @@ use super::handles::{self, Resource};
 use super::libraries::{find_symbol, may_print};
 use super::limits::{is_unlimited, permit, permit_on};
 use super::rules::Subject;
-use super::scope::with_world;
+use super::world::with_world;
 use crate::{Fault, Image, Outcome, Value, output};
 
 /// Checks the limits, and keeps what C prints in order with what the program has printed.

@@ -11,9 +11,10 @@ use irisc_graph::Capability;
 use irisc_graph::decoding::{self, Undecodable};
 
 use super::handles::{self, Resource};
-use super::limits::{Binding, permit_on};
-use super::rules::Subject;
-use super::{failure, input, paths, scope};
+use super::limits::permit_on;
+use super::rules::{Binding, Subject};
+use super::world::with_world;
+use super::{failure, input, paths};
 use crate::{Fault, Outcome, Value, output, string};
 
 struct OpenFile {
@@ -95,7 +96,7 @@ pub(super) fn file_open(path: &Value, mode: &Value) -> Outcome {
     let writes = mode != 0;
     let path = permitted(Capability::FileOpen, &[whole_file(writes)], path)?;
     let file = options.open(path).map_err(|error| failure(format_args!("open `{}`", path.display()), error))?;
-    let subject = scope::with_world(|world| !world.policies.is_empty()).then(|| Subject::path(path));
+    let subject = with_world(|world| !world.policies.is_empty()).then(|| Subject::path(path));
     Ok(handles::open(OpenFile { file, path: path.to_path_buf(), subject, writes }))
 }
 

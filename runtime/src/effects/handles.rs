@@ -1,12 +1,9 @@
-//! The table of open files, sockets and machine code. A handle is never reused, so a stale one cannot reach another's.
+//! Handles to open files, sockets and machine code. A handle is never reused, so a stale one cannot reach another's.
 
 use std::any::Any;
-use std::sync::atomic::{AtomicI64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
-
-use super::scope::with_world;
+use super::world::{Opened, with_world};
 use crate::sync::lock;
 use crate::{Fault, Outcome, Value};
 
@@ -15,39 +12,19 @@ pub(super) trait Resource: Any + Send + Sync {
     const KIND: &'static str;
 }
 
-struct Entry {
-    kind: &'static str,
-    resource: Arc<dyn Any + Send + Sync>,
-}
-
-#[derive(Default)]
-pub(super) struct Handles {
-    last: AtomicI64,
-    open: Mutex<FxHashMap<i64, Entry>>,
-}
-
-impl Handles {
-    /// Threads take their handles from the same numbers.
-    pub fn next(&self) -> i64 {
-        self.last.fetch_add(1, Ordering::Relaxed) + 1
-    }
-}
-
 pub(super) fn open<R: Resource>(resource: R) -> Value {
     with_world(|world| {
-        let handle = world.handles.next();
-        lock(&world.handles.open).insert(handle, Entry { kind: R::KIND, resource: Arc::new(resource) });
+        let handle = world.new_handle();
+        lock(&world.opened).insert(handle, Opened { kind: R::KIND, resource: Arc::new(resource) });
         Value::int(handle)
     })
 }
 
 pub(super) fn get<R: Resource>(handle: &Value) -> Outcome<Arc<R>> {
     let handle = handle.to_int()?;
-    let found = with_world(|world| match lock(&world.handles.open).get(&handle) {
+    let found = with_world(|world| match lock(&world.opened).get(&handle) {
         Some(entry) => entry.resource.clone().downcast().map_err(|_| format!("is {}, not {}", entry.kind, R::KIND)),
-        None if (1..=world.handles.last.load(Ordering::Relaxed)).contains(&handle) => {
-            Err(format!("is closed, or is not {}", R::KIND))
-        }
+        None if world.has_given_handle(handle) => Err(format!("is closed, or is not {}", R::KIND)),
         None => Err("was never opened".to_string()),
     });
     found.map_err(|problem| Fault::io(format!("handle {handle} {problem}")))
@@ -55,7 +32,7 @@ pub(super) fn get<R: Resource>(handle: &Value) -> Outcome<Arc<R>> {
 
 pub(super) fn close(handle: &Value) -> Outcome {
     let handle = handle.to_int()?;
-    match with_world(|world| lock(&world.handles.open).remove(&handle)) {
+    match with_world(|world| lock(&world.opened).remove(&handle)) {
         Some(_) => Ok(Value::unit()),
         None => Err(Fault::io(format!("handle {handle} is closed"))),
     }

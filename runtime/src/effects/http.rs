@@ -11,8 +11,8 @@ use ureq::tls::{PemItem, RootCerts, TlsConfig, parse_pem};
 use ureq::{Agent, Body, Error};
 use url::{Position, Url};
 
-use super::limits::{Binding, permit_on};
-use super::rules::Subject;
+use super::limits::permit_on;
+use super::rules::{Binding, Subject};
 use super::tcp::CONNECT_TIMEOUT;
 use super::{failure, input, reason_for};
 use crate::{Fault, Outcome, Value, output};

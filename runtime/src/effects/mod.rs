@@ -1,6 +1,6 @@
 //! The effects: the one implementation that all engines call, with the limits that bind it.
 //!
-//! Executables keep only the code that they reach. So `scope`, `limits` and `world`, which every program needs,
+//! Executables keep only the code that they reach. So `run`, `scope`, `limits` and `world`, which every program needs,
 //! do not refer to HTTP, the thread pool or the dynamic loader.
 
 mod convention;
@@ -12,12 +12,14 @@ mod glob;
 mod handles;
 mod http;
 mod input;
+mod layers;
 mod libraries;
 mod limits;
 mod parallel;
 mod paths;
 mod process;
 mod rules;
+mod run;
 mod scope;
 mod serving;
 mod sharing;
@@ -25,14 +27,16 @@ mod system;
 mod tasks;
 mod tcp;
 mod threads;
+mod wire;
 mod world;
 
 pub(crate) use convention::{CText, string_from_c};
 pub(crate) use ffi::extern_address;
 pub use ffi::{call_extern, ffi_call};
 pub(crate) use limits::permit;
-pub(crate) use scope::{Run, finish, start, unanswered, under};
+pub(crate) use run::{Run, finish, start};
 pub use scope::{call_port, inject, limits_in_force, with_limits};
+pub(crate) use scope::{unanswered, under};
 
 use crate::Fault;
 

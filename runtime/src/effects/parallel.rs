@@ -9,7 +9,8 @@ use std::thread::JoinHandle;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::coordination::IN_PARALLEL;
-use super::scope::{self, Inheritance};
+use super::scope::Inheritance;
+use super::world;
 use crate::sync::lock;
 use crate::{Fault, Image, Outcome, Shared, SharedFault, Value, function, session};
 
@@ -76,7 +77,7 @@ fn in_runs<const N: usize>(
     let run = |start: usize| Run { indices: start..length.min(start + size), first_failure: &first_failure };
 
     // The pool serves one call at a time. While it does, the cores are busy, and other calls go on alone.
-    let world = scope::world();
+    let world = world::current();
     let mut pool = (length > 1 && *HELPERS > 0).then(|| world.pool.try_lock().ok()).flatten();
     let pool =
         pool.as_mut().and_then(|pool| pool.get_or_insert_with(|| Box::new(Pool::start())).downcast_mut::<Pool>());

@@ -5,7 +5,7 @@ use std::path::Path;
 use irisc_graph::{Capability, Permission, Policy, Rule};
 
 use super::glob::Glob;
-use super::limits::Binding;
+
 use super::paths;
 
 /// What an effect acts on, in the form that globs see.
@@ -81,6 +81,17 @@ impl std::fmt::Display for Subject {
             }
         }
     }
+}
+
+/// How far one capability's rules bind an operation.
+#[derive(Clone, Copy)]
+pub(super) enum Binding {
+    /// It is the operation's own capability.
+    Own,
+    /// Its denial and its globs bind the operation, which does not need it in an `allow` list.
+    Denials,
+    /// Just its globs do.
+    Globs,
 }
 
 /// A policy with its globs compiled.

@@ -1,17 +1,17 @@
-//! What a thread's code runs under: the run that it belongs to, the limits in force and the injected handlers.
+//! What a thread's code runs under: the limits in force and the injected handlers.
 
 use std::cell::RefCell;
 use std::mem::{ManuallyDrop, offset_of};
 use std::rc::Rc;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use irisc_graph::{PolicyId, PortId, Tables};
+use irisc_graph::{PolicyId, PortId};
 use smallvec::SmallVec;
 
-use super::limits::Limits;
-use super::world::World;
+use super::layers::Limits;
+use super::world::{self, WORLD, World, with_world};
 use crate::layout::{Answer, Answers, Class};
-use crate::{Fault, Image, Outcome, RawValue, Shared, Value, function, heap, session};
+use crate::{Fault, Image, Outcome, RawValue, Shared, Value, function, heap};
 
 /// The thread's context points to the one in force, so machine code runs a method in another by one store.
 ///
@@ -62,63 +62,8 @@ impl Scope {
 type Table = SmallVec<[Answer; 4]>;
 
 thread_local! {
-    static WORLD: RefCell<Option<Arc<World>>> = const { RefCell::new(None) };
     /// The scope of the whole run.
     static OUTERMOST: RefCell<Option<Box<Scope>>> = const { RefCell::new(None) };
-}
-
-/// Starts a run on this thread, with no handles, messages or atomics, under the policies that bind all of it.
-pub(crate) fn start(image: &Image) {
-    Run::new(image.tables()).enter(image);
-}
-
-/// The handles, threads, messages and atomics of a run, which may last for many calls from outside.
-#[derive(Clone)]
-pub(crate) struct Run(Arc<World>);
-
-impl Run {
-    pub fn new(tables: &Tables) -> Run {
-        Run(Arc::new(World::new(tables)))
-    }
-
-    /// For programs that are yet to come, and that declare at most this many C functions in all.
-    pub fn with_room_for(externs: usize) -> Run {
-        Run(Arc::new(World { externs: vec![OnceLock::new(); externs], ..World::default() }))
-    }
-
-    /// Makes it the run of this thread, under the policies of `image`.
-    pub fn enter(&self, image: &Image) {
-        let limits = image.policies().iter().fold(Limits::default(), |limits, id| limits.and(*id, &self.0));
-        WORLD.set(Some(self.0.clone()));
-        begin(Some(limits));
-    }
-
-    pub fn visit(&self) -> impl Drop {
-        self.0.coordinator.visit()
-    }
-}
-
-/// Frees what the run holds, and says whether all its threads have ended.
-pub(crate) fn finish() -> bool {
-    let alone = is_alone();
-    begin(None);
-    WORLD.take();
-    alone
-}
-
-/// Whether no other thread can still run the program's code.
-fn is_alone() -> bool {
-    WORLD
-        .with_borrow(Option::clone)
-        .map_or_else(|| !session::has_other_threads(), |world| world.coordinator.collect_ended())
-}
-
-pub(super) fn with_world<T>(work: impl FnOnce(&World) -> T) -> T {
-    WORLD.with_borrow_mut(|world| work(world.get_or_insert_default()))
-}
-
-pub(super) fn world() -> Arc<World> {
-    WORLD.with_borrow_mut(|world| world.get_or_insert_default().clone())
 }
 
 pub(super) fn restricted() -> u64 {
@@ -142,7 +87,7 @@ fn put_in_force(scope: *const Answers) -> *const Answers {
 }
 
 /// Gives the thread a scope without handlers, or none.
-fn begin(limits: Option<Limits>) {
+pub(super) fn begin(limits: Option<Limits>) {
     OUTERMOST.set(limits.map(|limits| Box::new(Scope { limits, ..Scope::default() })));
     OUTERMOST.with_borrow(|scope| put_in_force(scope.as_deref().map_or(std::ptr::null(), std::ptr::from_ref).cast()));
 }
@@ -215,7 +160,7 @@ impl Inheritance {
                 handlers.push((port, Shared::new(Value::clone(&methods)), outer.limits.clone()));
                 scope = outer;
             }
-            Inheritance { world: world(), handlers, limits: innermost.limits.clone() }
+            Inheritance { world: world::current(), handlers, limits: innermost.limits.clone() }
         })
     }
 

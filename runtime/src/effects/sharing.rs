@@ -6,7 +6,7 @@ use irisc_graph::Capability;
 
 use super::coordination::Event;
 use super::limits::permit;
-use super::scope::{self, with_world};
+use super::world::{self, with_world};
 use crate::sync::lock;
 use crate::{Fault, Outcome, Shared, Value, View};
 
@@ -29,7 +29,7 @@ pub(super) fn send_message(channel: &Value, message: &Value) -> Outcome {
 pub(super) fn recv_message(channel: &Value) -> Outcome {
     permit(Capability::RecvMessage)?;
     let channel = channel.to_key_text()?;
-    let message = scope::world().coordinator.wait(
+    let message = world::current().coordinator.wait(
         || Event::Message(channel.to_string()),
         |state| {
             let Some(queue) = state.channels.get_mut(&*channel) else { return Ok(None) };
@@ -93,7 +93,7 @@ fn held_already(key: &str) -> Fault {
 pub(super) fn rwlock_read(key: &Value) -> Outcome {
     permit(Capability::RwLockRead)?;
     let (key, me) = (key.to_key_text()?, thread::current().id());
-    scope::world().coordinator.wait(
+    world::current().coordinator.wait(
         || Event::Release(key.to_string()),
         |state| {
             let lock = state.locks.entry(key.to_string()).or_default();
@@ -112,7 +112,7 @@ pub(super) fn rwlock_read(key: &Value) -> Outcome {
 pub(super) fn rwlock_write(key: &Value, value: &Value) -> Outcome {
     permit(Capability::RwLockWrite)?;
     let (key, me, value) = (key.to_key_text()?, thread::current().id(), Shared::new(value.clone()));
-    scope::world().coordinator.wait(
+    world::current().coordinator.wait(
         || Event::Release(key.to_string()),
         |state| {
             let lock = state.locks.entry(key.to_string()).or_default();
@@ -131,7 +131,7 @@ pub(super) fn rwlock_write(key: &Value, value: &Value) -> Outcome {
 pub(super) fn rwlock_release(key: &Value) -> Outcome {
     permit(Capability::RwLockRelease)?;
     let (key, me) = (key.to_key_text()?, thread::current().id());
-    let world = scope::world();
+    let world = world::current();
     let mut state = world.coordinator.state();
     let released = state.locks.get_mut(&*key).is_some_and(|lock| {
         let reading = lock.readers.iter().position(|reader| *reader == me).map(|at| lock.readers.swap_remove(at));

@@ -11,7 +11,7 @@ use irisc_graph::Capability;
 
 use super::coordination::Event;
 use super::limits::permit;
-use super::scope::{self, with_world};
+use super::world::{self, with_world};
 use crate::cast::{self, Form};
 use crate::hosted::Opaque;
 use crate::sync::lock;
@@ -72,7 +72,7 @@ fn admitted(slot: &Value, value: Value) -> Outcome {
 
 pub(super) fn open(_: &Value) -> Outcome {
     permit(Capability::SendMessage)?;
-    let id = with_world(|world| world.handles.next());
+    let id = with_world(|world| world.new_handle());
     Ok(Value::opaque(Channel { id, queue: Mutex::default() }, Value::unit()))
 }
 
@@ -92,7 +92,7 @@ pub(super) fn send(channel: &Value, slot: &Value, value: &Value) -> Outcome<()> 
 
 pub(super) fn receive(channel: &Value, slot: &Value) -> Outcome {
     let channel = channel_for(Capability::RecvMessage, channel)?;
-    let next = scope::world().coordinator.wait(
+    let next = world::current().coordinator.wait(
         || Event::Delivery(channel.id),
         |_| {
             let mut queue = lock(&channel.queue);

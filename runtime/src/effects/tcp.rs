@@ -10,9 +10,9 @@ use irisc_graph::Capability;
 
 use super::failure;
 use super::handles::{self, Resource};
-use super::limits::{Binding, permit_on};
-use super::rules::Subject;
-use super::serving::{Closing, Conversation};
+use super::limits::permit_on;
+use super::rules::{Binding, Subject};
+use super::wire::{Closing, Conversation};
 use crate::{Fault, Outcome, Value, output};
 
 pub(super) const CONNECT_TIMEOUT: Duration = Duration::from_secs(30);

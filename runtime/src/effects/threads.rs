@@ -5,20 +5,21 @@ use irisc_graph::Capability;
 use super::coordination::Event;
 use super::failure;
 use super::limits::permit;
-use super::scope::{self, Inheritance};
+use super::scope::Inheritance;
+use super::world;
 use crate::{Fault, Image, Outcome, Shared, Value, function, session};
 
 pub(super) fn thread_spawn(work: &Value) -> Outcome {
     permit(Capability::ThreadSpawn)?;
-    let (world, inheritance, work) = (scope::world(), Inheritance::of_this_thread(), Shared::new(work.clone()));
-    let handle = world.handles.next();
+    let (world, inheritance, work) = (world::current(), Inheritance::of_this_thread(), Shared::new(work.clone()));
+    let handle = world.new_handle();
     world.coordinator.collect_ended();
     // The lock keeps the new thread from ending before it is listed.
     let mut state = world.coordinator.state();
     let thread = session::spawn(Image::current(), move || {
         inheritance.run(|| {
             let outcome = run(work.into_inner()).map(Shared::new).map_err(Fault::share);
-            scope::world().coordinator.state().end_thread(handle, outcome);
+            world::current().coordinator.state().end_thread(handle, outcome);
         });
     });
     let thread = thread.map_err(|error| failure(format_args!("start a thread"), error))?;
@@ -38,7 +39,7 @@ fn run(work: Value) -> Outcome {
 pub(super) fn thread_join(handle: &Value) -> Outcome {
     permit(Capability::ThreadJoin)?;
     let handle = handle.to_int()?;
-    let outcome = scope::world().coordinator.wait(
+    let outcome = world::current().coordinator.wait(
         || Event::End(handle),
         |state| {
             let Some(spawned) = state.threads.get_mut(&handle) else {

@@ -1,11 +1,12 @@
 //! How values and faults cross between machine code and its helpers.
 
 use std::mem::ManuallyDrop;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::Ordering::Relaxed;
 
 use irisc_graph::Place;
 
 use super::escape;
+use super::statics::UNWINDS;
 use super::trace::{Origin, traces_exception};
 use crate::layout::{Class, FAILING};
 use crate::{Fault, Outcome, RawValue, Value, fault, heap, sequence};
@@ -106,7 +107,10 @@ pub(super) fn pending() -> Fault {
         .unwrap_or_else(|| Fault::error("machine code failed without a cause"))
 }
 
-/// Runs `work`, and leaves its fault, with its place and calls, with the thread.
+/// Runs `work`, and leaves its fault, with its place and calls, with the thread. The error says if it is an exception.
+///
+/// # Safety
+/// The caller is a helper, and machine code noted its frame for it.
 #[inline(always)]
 unsafe fn attempt<T>(place: u64, work: impl FnOnce() -> Outcome<T>) -> Result<T, bool> {
     let origin = Origin::current();
@@ -121,9 +125,6 @@ unsafe fn attempt<T>(place: u64, work: impl FnOnce() -> Outcome<T>) -> Result<T,
         is_exception
     })
 }
-
-/// Whether the module that runs tests for run-time errors, and frees what it holds on its way out.
-pub(super) static UNWINDS: AtomicBool = AtomicBool::new(false);
 
 /// What a helper gives after a fault. Machine code only releases it.
 pub(super) trait Filler {

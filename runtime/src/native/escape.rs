@@ -125,6 +125,9 @@ pub(crate) unsafe fn abandon_if_entered() {
 }
 
 /// The shared end of [`enter`]: pops its frame.
+///
+/// # Safety
+/// It is only jumped to, with the stack pointer that `enter` saved and the context in the pinned register.
 #[unsafe(naked)]
 unsafe extern "C" fn leave() {
     #[cfg(target_arch = "x86_64")]

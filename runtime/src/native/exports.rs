@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Argument, Cpu, Statics};
+use super::{Argument, Cpu, Scalar, Statics};
 
 #[derive(Serialize, Deserialize)]
 pub struct LibraryManifest {
@@ -21,15 +21,6 @@ pub struct Export {
     pub result: Passed,
     /// Without any, a call needs no lock and no system call.
     pub has_effects: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Scalar {
-    Int,
-    Int32,
-    Float64,
-    Float32,
-    Bool,
 }
 
 /// A type whose values C can pass.

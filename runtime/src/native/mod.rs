@@ -1,5 +1,6 @@
 //! The edge between machine code and the runtime.
 
+mod argument;
 mod cpu;
 mod crossing;
 mod escape;
@@ -15,15 +16,15 @@ mod trampoline;
 
 use std::mem::MaybeUninit;
 
+pub use argument::{Argument, Scalar};
 pub use cpu::Cpu;
 pub(crate) use escape::{abandon_if_entered, may_abandon};
-pub use executable::{Argument, Manifest, Version};
-pub use exports::{Export, LibraryManifest, Passed, Scalar, Status};
+pub use executable::{Manifest, Version};
+pub use exports::{Export, LibraryManifest, Passed, Status};
 pub use foreign::foreign_call_address;
 pub use helpers::Helper;
 pub use shims::Shim;
-pub use statics::{Constant, Loaded, Part, Statics};
-pub use trace::{Call, CodeMap, Trail};
+pub use statics::{Call, CodeMap, Constant, Loaded, Part, Statics, Trail};
 
 use self::trampoline::Ending;
 use crate::layout::{CLOSURE_CODE_OFFSET, Code};
@@ -66,6 +67,8 @@ pub unsafe fn call_entry(entry: *const u8, args: &mut [Value]) -> Result<Value, 
     unsafe { run(entry, unit_address() as u64, args) }?.finish()
 }
 
+/// # Safety
+/// `thunk` belongs to a loaded module, and takes this closure and such arguments.
 #[inline]
 unsafe fn run(thunk: *const u8, closure: u64, args: &mut [Value]) -> Result<Ending, Fault> {
     let context = heap::context();

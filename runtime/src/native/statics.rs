@@ -1,16 +1,15 @@
-//! The constants and top-level values of compiled code.
+//! What compiled code comes with besides its instructions: constants, top-level values, and the tables of its calls.
 
 use std::fmt;
-use std::sync::Arc;
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex};
 
-use irisc_graph::{ConstructorId, RecordId};
+use irisc_graph::{ConstructorId, Place, RecordId};
 use serde::{Deserialize, Serialize};
 
-use super::crossing::UNWINDS;
 use super::slot::Slot;
-use super::trace::{self, Call, CodeMap};
 use crate::layout::Class;
+use crate::sync::lock;
 use crate::{RawValue, Value};
 
 /// An object that is made once, before the code runs.
@@ -40,6 +39,23 @@ impl fmt::Display for Constant {
     }
 }
 
+/// A position in `Statics::trails`.
+pub type Trail = Option<u32>;
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub struct Call {
+    /// The default for a call that the source does not show, such as that of the entry.
+    pub place: Place,
+    /// The call that this one was inlined at.
+    pub outer: Trail,
+}
+
+/// The calls of one function, each with the range of its machine code.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct CodeMap {
+    pub calls: Vec<(u32, u32, Call)>,
+}
+
 /// What a module's state holds: a word for each constant, two for each top-level value, and the address of each
 /// of `functions`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -52,6 +68,12 @@ pub struct Statics {
     pub trails: Vec<Call>,
     pub functions: Vec<CodeMap>,
 }
+
+/// The module that was loaded last, with the address of each of its functions. Only that one runs.
+pub(super) static CURRENT: Mutex<Option<(Arc<Statics>, Vec<u64>)>> = Mutex::new(None);
+
+/// Whether the module that runs tests for run-time errors, and frees what it holds on its way out.
+pub(super) static UNWINDS: AtomicBool = AtomicBool::new(false);
 
 /// A state that has been filled. Dropping it frees what it holds.
 pub struct Loaded {
@@ -93,7 +115,7 @@ impl Loaded {
             )
         };
         UNWINDS.store(statics.unwinds, Relaxed);
-        trace::register(statics.clone(), addresses);
+        *lock(&CURRENT) = Some((statics.clone(), addresses.to_vec()));
         Loaded { state: state as usize, statics: statics.clone() }
     }
 }

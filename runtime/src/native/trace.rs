@@ -1,41 +1,15 @@
 //! Lists the IRIS calls that led to a fault in machine code, by following the frame pointers.
 
 use std::cell::Cell;
-use std::sync::{Arc, Mutex};
 
 use irisc_graph::Place;
-use serde::{Deserialize, Serialize};
 
-use super::Statics;
+use super::statics::{CURRENT, Call, CodeMap, Trail};
 use crate::sync::lock;
 use crate::{Fault, heap};
 
 /// More than a fault shows.
 const MAX_FRAMES: usize = 32;
-
-/// A position in `Statics::trails`.
-pub type Trail = Option<u32>;
-
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub struct Call {
-    /// The default for a call that the source does not show, such as that of the entry.
-    pub place: Place,
-    /// The call that this one was inlined at.
-    pub outer: Trail,
-}
-
-/// The calls of one function, each with the range of its machine code.
-#[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct CodeMap {
-    pub calls: Vec<(u32, u32, Call)>,
-}
-
-/// The module that was loaded last, with the address of each of its functions. Only that one runs.
-static CURRENT: Mutex<Option<(Arc<Statics>, Vec<u64>)>> = Mutex::new(None);
-
-pub(super) fn register(statics: Arc<Statics>, addresses: &[u64]) {
-    *lock(&CURRENT) = Some((statics, addresses.to_vec()));
-}
 
 /// Counts an exception that was raised at `place`, and says whether its calls are to be listed.
 ///

@@ -52,7 +52,7 @@ pub enum View<'a> {
     Variant(Variant<'a>),
     Function,
     Cell,
-    /// A stream or a Program.
+    /// A stream, a Program, or a value of a standard module, such as a `Dict`.
     Opaque(&'a dyn Opaque),
 }
 

@@ -1,7 +1,6 @@
 //! The built-ins under `stdlib/http_server`. They keep time and write to the log as part of the `Tcp` effects.
 
 mod request;
-mod wire;
 
 use std::io::{self, Write};
 use std::time::{Duration, SystemTime};
@@ -9,9 +8,8 @@ use std::time::{Duration, SystemTime};
 use irisc_graph::{Capability, ConstructorId};
 
 use self::request::{Request, Rules};
-pub(super) use self::wire::{Closing, Conversation};
-use self::wire::{Stop, Wire};
 use super::tcp::{self, Socket};
+use super::wire::{Stop, Wire};
 use crate::builtins::endings;
 use crate::sync::lock;
 use crate::{Image, Outcome, Value, output, sequence};

@@ -3,7 +3,7 @@
 use httparse::Status;
 use memchr::{memchr, memchr_iter};
 
-use super::wire::{Stop, Wire};
+use crate::effects::wire::{Stop, Wire};
 use crate::{Outcome, Value, heap, map, string};
 
 /// For the head, and again for the trailers.

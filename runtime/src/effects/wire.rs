@@ -1,4 +1,4 @@
-//! Reads and writes a connection with time-outs, and keeps what a client has sent ahead.
+//! Reads and writes a connection of a server with time-outs, and keeps what a client has sent ahead.
 
 use std::io::{self, ErrorKind};
 use std::net::{Shutdown, TcpStream};
@@ -17,7 +17,7 @@ const FIRST_READ: usize = 2 << 10;
 const LARGEST_READ: usize = 64 << 10;
 
 /// Tells the connections of a listener that it has been closed.
-pub(in crate::effects) struct Closing {
+pub(super) struct Closing {
     has_happened: AtomicBool,
     /// Becomes readable then.
     event: OwnedFd,
@@ -44,7 +44,7 @@ impl Closing {
 
 /// What lasts from one call on a connection to the next.
 #[derive(Default)]
-pub(in crate::effects) struct Conversation {
+pub(super) struct Conversation {
     /// What has been received. It has been used up to `start`.
     received: Vec<u8>,
     start: usize,
