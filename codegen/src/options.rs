@@ -7,7 +7,7 @@ macro_rules! passes {
         pub(crate) enum Pass { $($pass),* }
 
         impl Options {
-            /// The names of the optimisations, in the order in which they run.
+            /// The names of the optimisations, roughly in the order in which they run.
             pub const PASSES: &[&str] = &[$($name),*];
         }
     };
@@ -81,9 +81,8 @@ impl Options {
         Options { has_lines: true, ..self }
     }
 
-    /// For the entry of a REPL that follows the one with the code `earlier`.
-    pub fn for_entry_after(earlier: Option<&crate::Jit>) -> Options {
-        Options { host: Host::Session { trails: earlier.map_or(0, crate::Jit::trails) }, ..Options::default() }
+    pub(crate) fn hosted_by(&self, host: Host) -> Options {
+        Options { host, ..self.clone() }
     }
 
     /// Switches off the pass with this name, and says whether there is one.

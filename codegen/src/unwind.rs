@@ -25,7 +25,7 @@ pub(crate) fn add_unwinding(module: &mut Module, host: Host) {
     if matches!(host, Host::Session { .. }) {
         module.functions.iter_mut().filter(|function| function.is_defined()).for_each(test_stack_in_loops);
     }
-    let fallible = fallible_functions(module, host);
+    let fallible = calls::leading_to(module, |op| may_fail(op, &Fallible::new(), host));
     for function in module.functions.iter_mut().filter(|function| function.is_defined()) {
         *function = Unwinder::rewrite(std::mem::take(function), &fallible, host);
     }
@@ -51,27 +51,6 @@ fn may_fail(op: &Op, fallible: &Fallible, host: Host) -> bool {
         Op::Foreign { .. } => false,
         _ => op.may_fail() || matches!(op, Op::CheckStack(_)),
     }
-}
-
-fn fallible_functions(module: &Module, host: Host) -> Fallible {
-    let mut fallible: Fallible = index_vec::index_vec![false; module.functions.len()];
-    let mut callers: IndexVec<FuncId, Vec<FuncId>> = index_vec::index_vec![Vec::new(); module.functions.len()];
-    let mut pending = Vec::new();
-    for (id, function) in module.defined() {
-        for (op, _) in function.ops() {
-            match op {
-                Op::Call(callee, _) => callers[*callee].push(id),
-                _ if may_fail(op, &fallible, host) => pending.push(id),
-                _ => {}
-            }
-        }
-    }
-    while let Some(id) = pending.pop() {
-        if !std::mem::replace(&mut fallible[id], true) {
-            pending.append(&mut callers[id]);
-        }
-    }
-    fallible
 }
 
 struct Unwinder<'a> {

@@ -50,6 +50,7 @@ impl<'a> Translator<'a> {
         if is_cold { self.cold_block() } else { self.w.create_block() }
     }
 
+    /// A new block at which the paths of an expansion come together, each with values of these types.
     pub fn meeting(&mut self, types: &[Type]) -> clif::Block {
         let block = self.block_like_current();
         for ty in types {

@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self as clif, InstBuilder, StackSlotData, StackSlotKind, Type, Value};
+use cranelift_codegen::ir::{self as clif, InstBuilder, Type, Value};
 use irisc_graph::Place;
 use irisc_runtime::layout::{self, Context, kind};
 use irisc_runtime::native::{Call, Helper, Shim};
@@ -111,7 +111,7 @@ impl Translator<'_> {
     }
 
     pub fn anchor(&mut self) -> Value {
-        let slot = self.w.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3));
+        let slot = self.w.stack_slot(8);
         self.w.ins().stack_addr(I64, slot, 0)
     }
 

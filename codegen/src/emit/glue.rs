@@ -1,6 +1,6 @@
 //! The small functions through which C code enters machine code.
 
-use cranelift_codegen::ir::types::I64;
+use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self as clif, InstBuilder};
 
 use super::Symbol;
@@ -24,7 +24,6 @@ pub(super) fn thunk(mut w: Writer, id: FuncId, function: &Function) -> Legend {
 
 /// `int main(int argc, char **argv)`, which hands over to the runtime together with the address of `Symbol::State`.
 pub(super) fn main(mut w: Writer) -> Legend {
-    use clif::types::I32;
     let mut params = w.start(signature(w.c_convention(), [I32, I64], &[I32]));
     params.push(w.address(Symbol::State, 0));
     let status = w.call_c(Symbol::Door("iris_main"), &params, &[I32]);
@@ -34,10 +33,8 @@ pub(super) fn main(mut w: Writer) -> Legend {
 
 /// A function of a library, with these parameters and then one for a message. It hands them to the runtime, a word for each.
 pub(super) fn export(mut w: Writer, number: usize, params: &[clif::Type]) -> Legend {
-    use clif::types::I32;
     let given = w.start(signature(w.c_convention(), params.iter().copied().chain([I64]), &[I32]));
-    let slot = clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, 8 * given.len() as u32, 3);
-    let slot = w.create_sized_stack_slot(slot);
+    let slot = w.stack_slot(8 * given.len() as u32);
     let words = w.ins().stack_addr(I64, slot, 0);
     (0..params.len()).for_each(|position| w.store(given[position], words, 8 * position as i32));
     let args = [w.address(Symbol::State, 0), w.word(number as i64), words, given[params.len()]];

@@ -13,6 +13,7 @@ use irisc_runtime::{Fault, Value};
 use super::compile::compile_all;
 use super::link::{self, Linked, Linker, name};
 use super::{Symbol, Target};
+use crate::options::Host;
 use crate::{Error, Options};
 
 /// Code and data each start on a page of their own.
@@ -68,10 +69,6 @@ impl Jit {
         })
     }
 
-    pub(crate) fn trails(&self) -> usize {
-        self.statics.trails.len()
-    }
-
     /// Runs a root on the program's thread.
     pub fn call(&self, root: usize, mut arguments: Vec<Value>) -> Result<Value, Fault> {
         let Some((entry, _)) = self.roots.get(root).filter(|root| Argument::accept(&root.1, &arguments)) else {
@@ -81,6 +78,13 @@ impl Jit {
         self.loaded.get_or_init(|| unsafe { Loaded::new(self.state as *mut u64, &self.statics) });
         // SAFETY: `entry` is the thunk of a root for just such arguments, and its module is loaded.
         unsafe { native::call_entry(*entry as *const u8, &mut arguments) }
+    }
+}
+
+impl Options {
+    /// For the entry of a REPL that follows the one with the code `earlier`.
+    pub fn for_entry_after(earlier: Option<&Jit>) -> Options {
+        Options::default().hosted_by(Host::Session { trails: earlier.map_or(0, |jit| jit.statics.trails.len()) })
     }
 }
 

@@ -28,8 +28,7 @@ pub fn library(
     cpu: Cpu,
     options: &Options,
 ) -> Result<Vec<u8>, Error> {
-    let mut options = options.clone();
-    options.host = Host::Library;
+    let options = options.hosted_by(Host::Library);
     let mut file = ObjectFile::new(program, &cpu, &options)?;
     let root = |it: &Exported| (it.definition, it.export.parameters.iter().map(|passed| passed.argument()).collect());
     let statics = file.add_module(&functions.iter().map(root).collect::<Vec<_>>(), "")?;

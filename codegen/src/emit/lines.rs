@@ -1,15 +1,13 @@
 //! Marks machine code with the lines of the source that it comes from.
 
 use cranelift_codegen::CompiledCode;
-use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{InstBuilder, SourceLoc, StackSlot, StackSlotData, StackSlotKind};
+use cranelift_codegen::ir::SourceLoc;
 use cranelift_codegen::isa::TargetIsa;
 use cranelift_codegen::isa::unwind::{UnwindInfo, systemv};
 use irisc_graph::Place;
 use irisc_runtime::native::Call;
 use rustc_hash::FxHashMap;
 
-use super::writer::Writer;
 use crate::Error;
 use crate::ir::{BlockId, Function, Op};
 
@@ -23,10 +21,10 @@ pub(super) struct Lines {
     heading: Option<(String, Place)>,
     /// By the number of a mark: its place, and whether a debugger stops there.
     marks: Vec<(Place, bool)>,
-    current: Option<SourceLoc>,
+    /// The mark for the code that comes next.
+    pub current: Option<SourceLoc>,
     /// The line that each block goes on with.
     inherited: FxHashMap<BlockId, SourceLoc>,
-    slot: Option<StackSlot>,
 }
 
 /// What a debugger is told about a function.
@@ -62,6 +60,13 @@ impl Lines {
         }
     }
 
+    /// Goes on in a new line, and gives the mark for the instruction at which a debugger stops.
+    pub fn start(&mut self, place: Place) -> SourceLoc {
+        let statement = self.mark(place, true);
+        self.current = Some(self.mark(place, false));
+        statement
+    }
+
     fn mark(&mut self, place: Place, is_statement: bool) -> SourceLoc {
         self.marks.push((place, is_statement));
         SourceLoc::new(FIRST_MARK + self.marks.len() as u32 - 1)
@@ -86,24 +91,5 @@ impl Lines {
             _ => None,
         };
         Ok(Description { name: self.heading.map(|it| it.0), bytes: code.code_buffer().len() as u64, rows, frame })
-    }
-}
-
-impl Writer<'_> {
-    /// A store that nothing reads gives the line an instruction of its own, in its turn, for a breakpoint.
-    pub fn start_line(&mut self, place: Place) {
-        let data = StackSlotData::new(StackSlotKind::ExplicitSlot, 8, 3);
-        let slot = self.lines.slot.unwrap_or_else(|| self.create_sized_stack_slot(data));
-        let (statement, rest) = (self.lines.mark(place, true), self.lines.mark(place, false));
-        (self.lines.slot, self.lines.current) = (Some(slot), Some(rest));
-        self.set_srcloc(statement);
-        let (address, line) = (self.ins().stack_addr(I64, slot, 0), self.word(place.line.into()));
-        self.store(line, address, 0);
-    }
-
-    pub fn continue_line(&mut self) {
-        if let Some(line) = self.lines.current {
-            self.set_srcloc(line);
-        }
     }
 }

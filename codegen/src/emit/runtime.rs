@@ -4,7 +4,7 @@ use std::mem::offset_of;
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F32, F64, I32, I64};
-use cranelift_codegen::ir::{InstBuilder, StackSlotData, StackSlotKind, Type, Value};
+use cranelift_codegen::ir::{InstBuilder, Type, Value};
 use cranelift_codegen::isa::CallConv;
 use irisc_graph::{Builtin, DefId, Place};
 use irisc_runtime::layout::{self, Class, Context};
@@ -69,8 +69,7 @@ impl Translator<'_> {
     /// The address of an array of values on the stack.
     pub fn value_array(&mut self, vars: &[Var]) -> Value {
         let size = 16 * vars.len().max(1) as u32;
-        let new_slot = || self.w.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, size, 3));
-        let slot = *self.argument_slot.get_or_insert_with(new_slot);
+        let slot = *self.argument_slot.get_or_insert_with(|| self.w.stack_slot(size));
         let known = &mut self.w.func.sized_stack_slots[slot].size;
         *known = size.max(*known);
         let array = self.w.ins().stack_addr(I64, slot, 0);

@@ -8,6 +8,7 @@ use cranelift_codegen::ir::{self as clif, InstBuilder, MemFlagsData, Signature, 
 use cranelift_codegen::isa::CallConv;
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 use indexmap::IndexSet;
+use irisc_graph::Place;
 use irisc_runtime::native::Call;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -25,6 +26,7 @@ pub(super) struct Writer<'a> {
     callees: FxHashMap<Symbol, clif::FuncRef>,
     calls: Vec<Call>,
     pub lines: Lines,
+    line_slot: Option<clif::StackSlot>,
 }
 
 /// What the numbers in a Cranelift function stand for.
@@ -64,6 +66,7 @@ impl<'a> Writer<'a> {
             callees: FxHashMap::default(),
             calls: Vec::new(),
             lines: Lines::default(),
+            line_slot: None,
         }
     }
 
@@ -89,6 +92,26 @@ impl<'a> Writer<'a> {
         let inst = emit(self);
         self.set_srcloc(clif::SourceLoc::default());
         inst
+    }
+
+    /// A store that nothing reads gives the line an instruction of its own, in its turn, for a breakpoint.
+    pub fn start_line(&mut self, place: Place) {
+        let slot = self.line_slot.unwrap_or_else(|| self.stack_slot(8));
+        self.line_slot = Some(slot);
+        self.builder.set_srcloc(self.lines.start(place));
+        let (address, line) = (self.ins().stack_addr(I64, slot, 0), self.word(place.line.into()));
+        self.store(line, address, 0);
+    }
+
+    pub fn continue_line(&mut self) {
+        if let Some(line) = self.lines.current {
+            self.set_srcloc(line);
+        }
+    }
+
+    /// Room in the frame, aligned to a word.
+    pub fn stack_slot(&mut self, bytes: u32) -> clif::StackSlot {
+        self.create_sized_stack_slot(clif::StackSlotData::new(clif::StackSlotKind::ExplicitSlot, bytes, 3))
     }
 
     fn name(&mut self, symbol: Symbol) -> (clif::ExternalName, bool) {

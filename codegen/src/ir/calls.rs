@@ -42,6 +42,28 @@ pub(crate) fn remove_unused(module: &mut Module) {
     }
 }
 
+/// For each function, whether it has a wanted operation, or leads by direct calls to one that has. `is_wanted` is not
+/// asked about those calls.
+pub(crate) fn leading_to(module: &Module, is_wanted: impl Fn(&Op) -> bool) -> IndexVec<FuncId, bool> {
+    let mut leads: IndexVec<FuncId, bool> = index_vec![false; module.functions.len()];
+    let mut callers: IndexVec<FuncId, Vec<FuncId>> = index_vec![Vec::new(); module.functions.len()];
+    let mut pending = Vec::new();
+    for (id, function) in module.defined() {
+        for (op, _) in function.ops() {
+            match op {
+                Op::Call(callee, _) => callers[*callee].push(id),
+                _ if is_wanted(op) => pending.push(id),
+                _ => {}
+            }
+        }
+    }
+    while let Some(id) = pending.pop() {
+        leads[id] = true;
+        pending.append(&mut callers[id]);
+    }
+    leads
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Edges {
     AllCalls,

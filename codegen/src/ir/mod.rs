@@ -226,6 +226,11 @@ impl Block {
         self.exit.targets_mut().iter_mut().for_each(|block| *block = target(*block));
     }
 
+    /// Roughly how much machine code it makes.
+    pub fn size(&self) -> usize {
+        1 + self.insts.iter().map(|inst| inst.op.size()).sum::<usize>()
+    }
+
     pub fn definitions(&self) -> impl Iterator<Item = Var> {
         self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
     }
@@ -257,9 +262,13 @@ impl Function {
         args.iter().copied().zip(params.iter().copied())
     }
 
+    pub fn replace_uses(&mut self, replacement: impl Fn(Var) -> Var) {
+        self.blocks.iter_mut().flat_map(Block::uses_mut).for_each(|var| *var = replacement(*var));
+    }
+
     /// Roughly how much machine code the function makes.
     pub fn size(&self) -> usize {
-        self.blocks.iter().map(|block| 1 + block.insts.iter().map(|inst| inst.op.size()).sum::<usize>()).sum()
+        self.blocks.iter().map(Block::size).sum()
     }
 }
 

@@ -18,7 +18,7 @@ const MAX_CELLS: usize = 16;
 /// Tells the operations that cannot see a cell.
 struct Blindness {
     is_failure_final: bool,
-    functions: IndexVec<FuncId, bool>,
+    may_see: IndexVec<FuncId, bool>,
 }
 
 pub(super) fn clear_before_updates(module: &mut Module, is_failure_final: bool) {
@@ -30,23 +30,8 @@ pub(super) fn clear_before_updates(module: &mut Module, is_failure_final: bool) 
 
 impl Blindness {
     fn of(module: &Module, is_failure_final: bool) -> Blindness {
-        let mut this = Blindness { is_failure_final, functions: module.functions.iter().map(|_| true).collect() };
-        let mut callers: IndexVec<FuncId, Vec<FuncId>> = module.functions.iter().map(|_| Vec::new()).collect();
-        let mut seeing = Vec::new();
-        for (id, function) in module.defined() {
-            for (op, _) in function.ops() {
-                match op {
-                    Op::Call(callee, _) => callers[*callee].push(id),
-                    _ if !this.covers(op) => seeing.push(id),
-                    _ => {}
-                }
-            }
-        }
-        while let Some(id) = seeing.pop() {
-            this.functions[id] = false;
-            seeing.append(&mut callers[id]);
-        }
-        this
+        let without_calls = Blindness { is_failure_final, may_see: IndexVec::new() };
+        Blindness { is_failure_final, may_see: calls::leading_to(module, |op| !without_calls.covers(op)) }
     }
 
     /// Most errors show a value, and with it what its cells hold. Those that are named here show none.
@@ -55,7 +40,7 @@ impl Blindness {
         match op {
             Op::ReadCell | Op::WriteCell(..) | Op::ClearCell(_) => false,
             Op::Builtin { builtin, total, .. } => *total && !builtin.info().reads_cells,
-            Op::Call(callee, _) => self.is_failure_final && self.functions[*callee],
+            Op::Call(callee, _) => self.is_failure_final && !self.may_see[*callee],
             Op::Check(FailIndex | FailDivisor | FailRequire | FailStack, _) | Op::Helper(RangeFits) => {
                 self.is_failure_final
             }

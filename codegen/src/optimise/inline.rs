@@ -3,8 +3,9 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::accumulate::accumulate;
+use super::clean::clean;
+use super::recursion::inline_into_itself;
 use super::splice::{call_sites, calls_to, splice};
-use super::unroll::unroll;
 use crate::Options;
 use crate::ir::calls::{Cycles, Edges};
 use crate::ir::*;
@@ -72,8 +73,8 @@ pub(super) fn inline(module: &mut Module, options: &Options) {
     }
 
     for (id, function) in module.functions.iter_mut_enumerated() {
-        if function.is_defined() && unroll(function, id, &mut module.trails, options) {
-            super::clean(function, options);
+        if function.is_defined() && inline_into_itself(function, id, &mut module.trails, options) {
+            clean(function, options);
         }
     }
 }
@@ -81,7 +82,7 @@ pub(super) fn inline(module: &mut Module, options: &Options) {
 /// Cleaning may remove calls. Gives the function's new size.
 fn clean_and_recount(function: &mut Function, calls: &mut IndexVec<FuncId, i32>, options: &Options) -> usize {
     count_calls(function, -1, calls);
-    super::clean(function, options);
+    clean(function, options);
     count_calls(function, 1, calls);
     function.size()
 }

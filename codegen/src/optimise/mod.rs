@@ -4,6 +4,7 @@ mod accumulate;
 mod blend;
 mod blocks;
 mod cells;
+mod clean;
 mod counted;
 mod dead;
 mod deduce;
@@ -22,6 +23,7 @@ mod peel;
 mod ports;
 mod progress;
 mod ranges;
+mod recursion;
 mod reserve;
 mod rewrite;
 mod select;
@@ -32,16 +34,14 @@ mod split;
 mod stack;
 mod stride;
 mod unbox;
-mod unroll;
+
 mod vacate;
 
+use self::clean::clean;
 use crate::ir::verify::verify;
 use crate::ir::{Function, Module};
 use crate::options::Pass;
 use crate::{Options, parallel};
-
-/// Each round opens chances for the next, but few are left after this many.
-const MAX_ROUNDS: usize = 4;
 
 /// Says whether it has left work for `clean`.
 type LatePass = fn(&mut Function) -> bool;
@@ -99,20 +99,4 @@ pub(crate) fn optimise(module: &mut Module, options: &Options) {
     crate::ir::calls::remove_unused(module);
     stack::guard_recursion(module);
     verify(module, "optimising");
-}
-
-fn clean(function: &mut Function, options: &Options) {
-    if !options.runs(Pass::Simplify) {
-        dead::remove_dead(function);
-        return blocks::compact(function);
-    }
-    blocks::tidy(function);
-    for _ in 0..MAX_ROUNDS {
-        simplify::simplify(function);
-        dead::remove_dead(function);
-        if !blocks::tidy(function) {
-            break;
-        }
-    }
-    blocks::compact(function);
 }

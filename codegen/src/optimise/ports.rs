@@ -21,7 +21,7 @@ pub(super) fn resolve_scopes(function: &mut Function) -> bool {
     let (flow, own) = (Flow::new(function), function.types.push(Ty::Int));
     let mut same = function.identity();
     walk(function, &flow, own, &mut same);
-    function.blocks.iter_mut().flat_map(Block::uses_mut).for_each(|var| *var = same[*var]);
+    function.replace_uses(|var| same[var]);
     for block in &mut function.blocks {
         block.insts.retain(|inst| inst.op != Op::Scope || same[inst.results[0]] == inst.results[0]);
     }

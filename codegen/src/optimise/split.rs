@@ -8,6 +8,7 @@ use indexmap::IndexSet;
 use irisc_graph::Place;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::clean::clean;
 use crate::Options;
 use crate::ir::flow::{Dominators, Flow, loops};
 use crate::ir::*;
@@ -36,7 +37,7 @@ pub(super) fn split_long_functions(module: &mut Module, options: &Options) {
         shorten_blocks(function);
         let Some(plan) = Plan::new(&module.functions[id], module.functions.next_idx()) else { continue };
         let mut pieces: Vec<Function> = (0..plan.pieces.len()).map(|index| plan.function_of(index)).collect();
-        pieces.iter_mut().for_each(|piece| super::clean(piece, options));
+        pieces.iter_mut().for_each(|piece| clean(piece, options));
         module.functions[id] = pieces.remove(0);
         module.functions.extend(pieces);
     }
@@ -94,7 +95,7 @@ impl<'a> Plan<'a> {
                     pieces.len() - 1
                 });
             pieces[piece_of[id]].blocks.push(id);
-            pieces[piece_of[id]].size += 1 + block.insts.iter().map(|inst| inst.op.size()).sum::<usize>();
+            pieces[piece_of[id]].size += block.size();
         }
         let mut plan = Plan { function, makers: function.makers(), pieces, piece_of, second };
         plan.find_needs(&flow).map(|()| plan)

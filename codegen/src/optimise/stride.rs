@@ -43,7 +43,7 @@ pub(super) fn reduce_strength(function: &mut Function) -> bool {
     }
     let Some(b) = rewritten else { return false };
     *function = b.function;
-    function.blocks.iter_mut().flat_map(Block::uses_mut).for_each(|var| *var = *same.get(var).unwrap_or(var));
+    function.replace_uses(|var| *same.get(&var).unwrap_or(&var));
     true
 }
 

@@ -162,7 +162,7 @@ impl Webs {
                 same[inst.results[0]] = answers[self.origins[inst.args[0]]][position];
             }
         }
-        function.blocks.iter_mut().flat_map(Block::uses_mut).for_each(|var| *var = same[*var]);
+        function.replace_uses(|var| same[var]);
     }
 }
 

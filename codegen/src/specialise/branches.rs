@@ -1,8 +1,10 @@
-//! Control flow inside an expression: the detours that tests take, and the ends that meet again.
+//! The places that control goes to while a function is lowered, and that stay open until more is known.
+
+use irisc_graph::NodeId;
 
 use super::Summary;
-use super::chains::Waiting;
-use super::lowering::{Lowering, Val};
+use super::shape::ShapeId;
+use super::val::Val;
 use crate::ir::*;
 
 /// The places where an expression ends. They stay open until the join of their shapes is known.
@@ -26,85 +28,43 @@ pub(super) struct TailCall {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Detour(pub Option<BlockId>);
 
-impl<'s, 'a> Lowering<'s, 'a> {
-    pub fn detour_block(&mut self, detour: &mut Detour) -> BlockId {
-        *detour.0.get_or_insert_with(|| self.b.new_block())
-    }
+/// The bits of the functions of one cycle whose checks are waiting.
+#[derive(Clone, Copy)]
+pub(super) struct Waiting {
+    pub cycle: usize,
+    pub bits: Var,
+}
 
-    pub fn take_detour(&mut self, detour: &mut Detour) {
-        let block = self.detour_block(detour);
-        self.b.jump(block, &[]);
-    }
+/// A block whose parameters' shapes are the join of all that jumps there.
+///
+/// Its body is lowered once the first jumps are known. If a later jump brings a wider shape, the body is
+/// lowered again, and the old block only forwards to the new one.
+pub(super) struct Join {
+    /// Under this key the copy remembers the shapes, so that lowering it again starts from them.
+    pub key: (NodeId, u32),
+    /// The jumps that the current block cannot take.
+    pub waiting: Vec<(BlockId, Vec<Val>)>,
+    pub current: Option<(BlockId, Vec<Val>)>,
+}
 
-    /// Takes the detour, so that control does not go on here.
-    pub fn give_up<T>(&mut self, detour: &mut Detour) -> Option<T> {
-        self.take_detour(detour);
-        None
-    }
-
-    /// Goes on where `condition` holds, and takes the detour where it does not.
-    pub fn continue_if(&mut self, condition: Var, otherwise: &mut Detour) -> Option<()> {
-        match self.b.as_const(condition) {
-            Some(0) => {
-                return self.give_up(otherwise);
-            }
-            Some(_) => {}
-            None => {
-                let otherwise = self.detour_block(otherwise);
-                self.b.continue_if(condition, otherwise);
-            }
-        }
-        Some(())
-    }
-
-    /// Moves to a detour, if anything goes there.
-    pub fn resume_at(&mut self, detour: Detour) -> Option<()> {
-        self.b.block = detour.0?;
-        Some(())
-    }
-
-    pub fn resume_cold_at(&mut self, detour: Detour) -> Option<()> {
-        self.resume_at(detour)?;
-        self.b.function.blocks[self.b.block].cold = true;
-        Some(())
-    }
-
-    pub fn end_with(&mut self, val: Option<Val>, ends: &mut Ends) {
-        ends.values.extend(val.map(|val| (self.b.block, val)));
-    }
-
-    /// Brings the ends of an expression together.
-    pub fn merge(&mut self, mut ends: Ends) -> Option<Val> {
-        if ends.values.len() <= 1 {
-            let (block, val) = ends.values.pop()?;
-            self.b.block = block;
-            return Some(val);
-        }
-        let shape = self.world.shapes.join_all(ends.values.iter().map(|end| end.1.shape));
-        let meeting = self.b.new_block();
-        for (block, val) in ends.values {
-            self.b.block = block;
-            let val = self.coerce(val, shape);
-            self.b.jump(meeting, &val.vars);
-        }
-        self.b.block = meeting;
-        self.add_params(meeting, &[shape]).pop()
+impl Join {
+    pub fn new(key: (NodeId, u32)) -> Join {
+        Join { key, waiting: Vec::new(), current: None }
     }
 }
 
-impl Lowering<'_, '_> {
-    /// Runs `fast`, and `slow` for the cases that it sends on its detour.
-    pub fn with_fallback(
-        &mut self,
-        fast: impl FnOnce(&mut Self, &mut Detour) -> Option<Val>,
-        slow: impl FnOnce(&mut Self) -> Option<Val>,
-    ) -> Option<Val> {
-        let (mut ends, mut rest) = (Ends::default(), Detour::default());
-        let result = fast(self, &mut rest);
-        let resumed = if result.is_some() { Self::resume_cold_at } else { Self::resume_at };
-        self.end_with(result, &mut ends);
-        let result = resumed(self, rest).and_then(|()| slow(self));
-        self.end_with(result, &mut ends);
-        self.merge(ends)
+/// Where the exceptions of some code go.
+pub(super) struct Catcher {
+    /// For those that the context holds.
+    pub passing: Detour,
+    /// What those may be.
+    pub passed: ShapeId,
+    /// In a `try`, the places that raise one themselves.
+    pub direct: Option<Ends>,
+}
+
+impl Catcher {
+    pub fn new() -> Catcher {
+        Catcher { passing: Detour::default(), passed: ShapeId::NEVER, direct: None }
     }
 }

@@ -9,7 +9,7 @@ use irisc_graph::components::strongly_connected;
 use irisc_graph::{self as graph, Builtin, EffectOp, NodeId, NodeKind, Place, Program, Target, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::branches::{Detour, Ends};
+use super::branches::{Detour, Ends, Waiting};
 use super::functions::FunctionId;
 use super::lowering::{Lowering, Val};
 use super::shape::ShapeId;
@@ -21,13 +21,6 @@ pub(super) enum Reach {
     FunctionValues,
     NamedFunctions,
     Nothing,
-}
-
-/// The bits of the functions of one cycle whose checks are waiting.
-#[derive(Clone, Copy)]
-pub(super) struct Waiting {
-    cycle: usize,
-    bits: Var,
 }
 
 #[derive(Default)]

@@ -2,28 +2,10 @@
 
 use irisc_graph::{NodeId, VarId};
 
-use super::branches::Ends;
+use super::branches::{Ends, Join};
 use super::lowering::{Lowering, Val, shapes_of};
 use super::shape::ShapeId;
 use crate::ir::{BlockId, Vars};
-
-/// A block whose parameters' shapes are the join of all that jumps there.
-///
-/// Its body is lowered once the first jumps are known. If a later jump brings a wider shape, the body is
-/// lowered again, and the old block only forwards to the new one.
-pub(super) struct Join {
-    /// Under this key the copy remembers the shapes, so that lowering it again starts from them.
-    key: (NodeId, u32),
-    /// The jumps that the current block cannot take.
-    waiting: Vec<(BlockId, Vec<Val>)>,
-    current: Option<(BlockId, Vec<Val>)>,
-}
-
-impl Join {
-    pub fn new(key: (NodeId, u32)) -> Join {
-        Join { key, waiting: Vec::new(), current: None }
-    }
-}
 
 impl Lowering<'_, '_> {
     pub fn jump_to(&mut self, find: impl Fn(&mut Self) -> Option<&mut Join>, args: Vec<Val>) {

@@ -8,29 +8,13 @@ use irisc_graph::{Builtin, ConstructorId, Effect, NodeId, Place};
 use irisc_runtime::native::Helper;
 
 use super::Specialiser;
-use super::branches::{Detour, Ends};
+use super::branches::{Catcher, Ends};
 use super::lowering::{Lowering, Val};
 use super::shape::ShapeId;
 use crate::ir::*;
 
 /// Of code that may raise more kinds of exception, it is only known that it raises.
 const MAX_KINDS: usize = 16;
-
-/// Where the exceptions of some code go.
-pub(super) struct Catcher {
-    /// For those that the context holds.
-    pub passing: Detour,
-    /// What those may be.
-    pub passed: ShapeId,
-    /// In a `try`, the places that raise one themselves.
-    direct: Option<Ends>,
-}
-
-impl Catcher {
-    pub fn new() -> Catcher {
-        Catcher { passing: Detour::default(), passed: ShapeId::NEVER, direct: None }
-    }
-}
 
 impl Specialiser<'_> {
     pub fn join_raised(&mut self, a: ShapeId, b: ShapeId) -> ShapeId {

@@ -4,40 +4,13 @@ use irisc_graph::{DefId, NodeId, Place, Program, VarId};
 use irisc_runtime::native::Helper;
 use rustc_hash::FxHashMap;
 
-use super::branches::{Detour, Ends, TailCall};
-use super::control::Join;
-use super::exceptions::Catcher;
+use super::branches::{Catcher, Detour, Ends, Join, TailCall};
 use super::functions::FunctionId;
 use super::shape::ShapeId;
 use super::shapes::Shapes;
+pub(super) use super::val::{Val, shapes_of};
 use super::{Specialiser, Summary, Task};
 use crate::ir::*;
-
-/// A value in registers, as `Shapes::types` lays it out. `None` in its place means that control does not go on.
-#[derive(Clone, Debug)]
-pub(super) struct Val {
-    pub shape: ShapeId,
-    pub vars: Vars,
-}
-
-impl Val {
-    pub fn new(shape: ShapeId, var: Var) -> Val {
-        Val { shape, vars: [var][..].into() }
-    }
-
-    pub fn unit() -> Val {
-        Val { shape: ShapeId::UNIT, vars: Vars::new() }
-    }
-
-    /// The one register of a value that is not spread.
-    pub fn var(&self) -> Var {
-        self.vars[0]
-    }
-}
-
-pub(super) fn shapes_of(vals: &[Val]) -> Vec<ShapeId> {
-    vals.iter().map(|val| val.shape).collect()
-}
 
 pub(super) struct Lowering<'s, 'a> {
     pub world: &'s mut Specialiser<'a>,

@@ -15,6 +15,7 @@ mod chains;
 mod closures;
 mod comparisons;
 mod control;
+mod detours;
 mod effects;
 mod entries;
 mod exact;
@@ -39,6 +40,7 @@ mod shapes;
 mod sorting;
 mod switches;
 mod traits;
+mod val;
 mod values;
 mod variants;
 
@@ -104,7 +106,8 @@ struct Summary {
     is_observable: bool,
 }
 
-struct Copy {
+/// A function for one list of shapes.
+struct FunctionCopy {
     task: Task,
     parameters: Vec<ShapeId>,
     summary: Summary,
@@ -136,7 +139,7 @@ struct Specialiser<'a> {
     functions: Functions,
     chains: Chains,
     instances: Instances,
-    copies: IndexVec<FuncId, Copy>,
+    copies: IndexVec<FuncId, FunctionCopy>,
     by_shapes: FxHashMap<(Task, Vec<ShapeId>), FuncId>,
     /// For each function, how many copies it has, and the parameters of the shared one.
     crowding: FxHashMap<FunctionId, (usize, Option<Vec<ShapeId>>)>,
@@ -219,7 +222,7 @@ impl<'a> Specialiser<'a> {
         }
         let id = *self.by_shapes.entry((task, parameters.clone())).or_insert_with(|| {
             self.module.functions.push(ir::Function::default());
-            self.copies.push(Copy {
+            self.copies.push(FunctionCopy {
                 task,
                 parameters,
                 summary: Summary { result: ShapeId::NEVER, raises: ShapeId::NEVER, is_observable: false },
@@ -276,7 +279,7 @@ impl<'a> Specialiser<'a> {
     fn economise(&mut self) {
         self.effort.1 += self.effort.1 / 4;
         self.max_copies = self.max_copies.div_ceil(4);
-        let is_root = |copy: &Copy| copy.is_being_lowered || !matches!(copy.task, Task::Function(_));
+        let is_root = |copy: &FunctionCopy| copy.is_being_lowered || !matches!(copy.task, Task::Function(_));
         let mut pending: Vec<FuncId> = self.copies.indices().filter(|id| is_root(&self.copies[*id])).collect();
         pending.extend(&self.requested);
         let mut is_used: IndexVec<FuncId, bool> = index_vec::index_vec![false; self.copies.len()];

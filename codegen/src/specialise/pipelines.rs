@@ -6,8 +6,7 @@ use irisc_graph::{self as graph, Builtin, NodeId, NodeKind};
 use irisc_runtime::layout::Class;
 use irisc_runtime::native::Helper;
 
-use super::branches::{Detour, Ends};
-use super::control::Join;
+use super::branches::{Detour, Ends, Join};
 use super::lowering::{Lowering, Val};
 use super::shape::{ShapeId, kinds};
 use super::values::Want;

@@ -4,7 +4,6 @@ use irisc_graph::*;
 
 use crate::options::Host;
 
-/// What the program as a whole does.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Traits {
     pub has_threads: bool,

@@ -9,13 +9,18 @@ use crate::Options;
 use crate::ir::*;
 use crate::options::Pass;
 
-/// A recursive function is unrolled into itself while it stays below this size.
-const MAX_UNROLLED: usize = 130;
+/// A recursive function is copied into itself while it stays below this size.
+const MAX_INLINED: usize = 130;
 /// And it gets copies of its base cases while it stays below this.
 const MAX_PEELED: usize = 1200;
 
 /// Most calls of a recursive function are near its leaves, where the call costs more than the work.
-pub(super) fn unroll(function: &mut Function, id: FuncId, trails: &mut Vec<Call>, options: &Options) -> bool {
+pub(super) fn inline_into_itself(
+    function: &mut Function,
+    id: FuncId,
+    trails: &mut Vec<Call>,
+    options: &Options,
+) -> bool {
     let own_sites =
         |function: &Function| call_sites(function).into_iter().filter(|site| site.callee == id).collect::<Vec<_>>();
     if calls_to(function, id) == 0 {
@@ -24,7 +29,7 @@ pub(super) fn unroll(function: &mut Function, id: FuncId, trails: &mut Vec<Call>
     let (original, mut changed) = (function.clone(), false);
     for _ in 0..2 {
         let sites = own_sites(function);
-        if function.size() + sites.len() * original.size() > MAX_UNROLLED {
+        if function.size() + sites.len() * original.size() > MAX_INLINED {
             break;
         }
         sites.iter().for_each(|site| splice(function, site, &original, trails));
