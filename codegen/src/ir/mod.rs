@@ -27,6 +27,9 @@ index_vec::define_index_type! { pub(crate) struct FuncId = u32; }
 index_vec::define_index_type! { pub(crate) struct CodeId = u32; }
 index_vec::define_index_type! { pub(crate) struct GlobalId = u32; }
 
+/// No sequence or string is longer.
+pub(crate) const MAX_LENGTH: i64 = 1 << 48;
+
 pub(crate) type Constants = IndexSet<Constant, rustc_hash::FxBuildHasher>;
 pub(crate) type Vars = SmallVec<[Var; 4]>;
 

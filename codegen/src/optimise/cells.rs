@@ -41,7 +41,7 @@ impl Blindness {
             Op::ReadCell | Op::WriteCell(..) | Op::ClearCell(_) => false,
             Op::Builtin { builtin, total, .. } => *total && !builtin.info().reads_cells,
             Op::Call(callee, _) => self.is_failure_final && !self.may_see[*callee],
-            Op::Check(FailIndex | FailDivisor | FailRequire | FailStack, _) | Op::Helper(RangeFits) => {
+            Op::Check(FailIndex | FailDivisor | FailRange | FailRequire | FailStack, _) | Op::Helper(RangeFits) => {
                 self.is_failure_final
             }
             Op::Helper(helper) => helper.is_pure(),

@@ -6,9 +6,6 @@ use super::interval::Range;
 use super::known::Known;
 use crate::ir::*;
 
-/// No sequence or string is longer.
-const MAX_LENGTH: i64 = 1 << 48;
-
 pub(super) struct Deducer<'a> {
     pub known: Known,
     types: &'a IndexVec<Var, Ty>,

@@ -2,7 +2,7 @@
 //!
 //! Fusing interleaves the stages. That cannot be seen if at most one of them can fail, have an effect or run forever.
 
-use irisc_graph::{self as graph, Builtin, NodeId, NodeKind};
+use irisc_graph::{self as graph, Builtin, NodeId, NodeKind, Place};
 use irisc_runtime::layout::Class;
 use irisc_runtime::native::Helper;
 
@@ -94,7 +94,7 @@ impl Lowering<'_, '_> {
                 NodeKind::Prim { op: graph::Op::Builtin(Builtin::ListRange), args, .. } => {
                     let bounds = self.lower_all(args)?;
                     if bounds.iter().all(|bound| bound.shape == ShapeId::INT) {
-                        break Source::indices(bounds[0].var(), bounds[1].var());
+                        break self.range(bounds[0].var(), bounds[1].var(), self.place(node));
                     }
                     let list = self.runtime_builtin(Builtin::ListRange, &bounds, self.place(node))?;
                     break self.source(&list, consumer)?;
@@ -139,6 +139,22 @@ impl Lowering<'_, '_> {
             result = self.run_stages(&source, std::slice::from_ref(stage), &mut [false])?;
         }
         Some(result)
+    }
+
+    /// A range that is never built. One that no memory could hold fails all the same, since proofs rely on that.
+    fn range(&mut self, low: Var, high: Var, place: Place) -> Source {
+        let is_short = match self.b.as_const(low) {
+            Some(low) => self.b.compare_with(Relation::Le, high, low.saturating_add(MAX_LENGTH)),
+            None => {
+                let (is_empty, length) =
+                    (self.b.compare(Relation::Le, high, low), self.b.binary(Binary::Sub, high, low));
+                let fits = self.b.compare_with(Relation::Below, length, MAX_LENGTH + 1);
+                self.b.binary(Binary::Or, is_empty, fits)
+            }
+        };
+        // It keeps no stages from fusing: where memory runs out may differ anyway.
+        self.b.emit(Op::Check(Helper::FailRange, place), &[is_short], &[]);
+        Source::indices(low, high)
     }
 
     fn source(&mut self, collection: &Val, consumer: NodeId) -> Option<Source> {

@@ -243,6 +243,7 @@ helpers! {
     }
     FailRaised fn not_raising(_place: u64) { escape::abandon(heap::context()) }
     FailMemory fn has_memory() { heap::out_of_memory() }
+    FailRange fn range_is_short(place: u64) { fail(place, Fault::out_of_memory) }
     FailStack fn fail_stack(place: u64) { fail(place, Fault::stack_overflow) }
     FailIndex fn index_in_range(index: i64, length: usize, place: u64) { fail(place, || Fault::out_of_range(index, length)) }
     FailPort fn port_has_handler(port: usize, place: u64) { fail(place, || effects::unanswered(PortId::new(port))) }
