@@ -7,7 +7,6 @@
 pub mod builtins;
 pub mod cast;
 mod cell;
-mod claims;
 pub mod compare;
 mod dict;
 mod digits;
@@ -39,7 +38,7 @@ mod table;
 mod tests;
 mod value;
 
-pub use claims::Claims;
+pub use effects::Claims;
 pub use fault::{Fault, LISTED_CALLS, SharedFault};
 pub use image::{Entered, Image};
 pub use irisc_graph::Builtin;

@@ -23,6 +23,8 @@ pub(super) enum Event {
     Delivery(i64),
     Release(String),
     End(i64),
+    /// The end of another thread's work on a top-level value.
+    Value,
 }
 
 #[derive(Default)]
@@ -65,8 +67,16 @@ pub(super) struct State {
 pub(super) struct Coordinator(Mutex<State>);
 
 thread_local! {
-    /// Set while the thread does its share of a `par_*` call. The caller then counts as running for all of them.
-    pub(super) static IN_PARALLEL: Cell<bool> = const { Cell::new(false) };
+    static IS_UNCOUNTED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Does work whose waits are no part of a deadlock: a share of a `par_*` call, whose caller counts as running, or a
+/// host's call without effects.
+pub(crate) fn uncounted<T>(work: impl FnOnce() -> T) -> T {
+    let before = IS_UNCOUNTED.replace(true);
+    let result = work();
+    IS_UNCOUNTED.set(before);
+    result
 }
 
 impl Coordinator {
@@ -91,7 +101,7 @@ impl Coordinator {
                 output::flush()?;
                 continue;
             }
-            let counted = !IN_PARALLEL.get();
+            let counted = !IS_UNCOUNTED.get();
             if counted && state.blocked == state.all_but_one() && !state.wake_first_thread() {
                 return Err(state.deadlock(&event()));
             }
@@ -202,6 +212,7 @@ impl State {
             Event::Delivery(_) => "send on a channel or close it".to_owned(),
             Event::Release(key) => format!("release the lock `{key}`"),
             Event::End(handle) => format!("let thread {handle} end"),
+            Event::Value => "finish a top-level value".to_owned(),
         };
         let others: BTreeSet<String> = self.waiters.keys().filter(|other| *other != event).map(wanted).collect();
         let wanted = others.iter().take(MAX_LISTED).fold(wanted(event), |text, other| format!("{text}, or {other}"));

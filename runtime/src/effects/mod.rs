@@ -3,6 +3,7 @@
 //! Executables keep only the code that they reach. So `run`, `scope`, `limits` and `world`, which every program needs,
 //! do not refer to HTTP, the thread pool or the dynamic loader.
 
+mod claims;
 mod convention;
 mod coordination;
 mod ffi;
@@ -30,7 +31,9 @@ mod threads;
 mod wire;
 mod world;
 
+pub use claims::Claims;
 pub(crate) use convention::{CText, string_from_c};
+pub(crate) use coordination::uncounted;
 pub(crate) use ffi::extern_address;
 pub use ffi::{call_extern, ffi_call};
 pub(crate) use limits::permit;

@@ -8,7 +8,8 @@ use std::thread::JoinHandle;
 
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
-use super::coordination::IN_PARALLEL;
+use super::claims::Caller;
+use super::coordination::uncounted;
 use super::scope::Inheritance;
 use super::world;
 use crate::sync::lock;
@@ -87,8 +88,8 @@ fn in_runs<const N: usize>(
 
     let (shared, inheritance) = (operands.map(|operand| Shared::new(operand.clone())), Inheritance::of_this_thread());
     let (next, done) = (AtomicUsize::new(0), Mutex::new(Vec::<(usize, Result<Shared, SharedFault>)>::new()));
+    let caller = Caller::of_this_thread();
     let take_part = || {
-        IN_PARALLEL.set(true);
         loop {
             let start = next.fetch_add(size, Ordering::Relaxed);
             if start >= length.min(first_failure.load(Ordering::Relaxed)) {
@@ -101,13 +102,12 @@ fn in_runs<const N: usize>(
             let result = result.map(Shared::new).map_err(Fault::share);
             lock(&done).push((start, result));
         }
-        IN_PARALLEL.set(false);
     };
     pool.in_place_scope(|scope| {
         for _ in 0..(*HELPERS).min(length - 1) {
-            scope.spawn(|_| inheritance.run(take_part));
+            scope.spawn(|_| inheritance.run(|| caller.helped_by(|| uncounted(take_part))));
         }
-        take_part();
+        uncounted(take_part);
     });
     let mut done = std::mem::take(&mut *lock(&done));
     done.sort_unstable_by_key(|(start, _)| *start);

@@ -15,7 +15,7 @@ use smallvec::SmallVec;
 use self::signals::HeldSignals;
 use self::stack::Stack;
 use super::{StackLimit, release_unused_stack};
-use crate::effects::Run;
+use crate::effects::{Run, uncounted};
 use crate::native::{self, Export, LibraryManifest, Loaded, Status};
 use crate::{Fault, Image, Outcome, Value, fault, heap, output};
 
@@ -139,7 +139,7 @@ impl Call {
             let (_signals, _visit) = (HeldSignals::new(), library.run.visit());
             self.evaluate(export, output::flush)
         } else {
-            self.evaluate(export, || Ok(()))
+            uncounted(|| self.evaluate(export, || Ok(())))
         };
         let Err(fault) = outcome else { return Status::Ok };
         if fault.is_stack_overflow() {
