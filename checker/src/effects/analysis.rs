@@ -62,6 +62,8 @@ pub(super) struct Analysis<'a> {
     pub predicates: Predicates,
     /// The definitions that become Program values, and where.
     pub reflected: Vec<(DefId, Site)>,
+    /// The port and the row of each handler.
+    pub handlers: Vec<(PortId, Row)>,
     /// Without a cell that holds code, no value has state that two of its uses could share.
     pub has_tracked_cells: bool,
 }
@@ -111,6 +113,7 @@ impl<'a> Analysis<'a> {
             passing: None,
             predicates: Predicates::default(),
             reflected: Vec::new(),
+            handlers: Vec::new(),
             has_tracked_cells: program
                 .nodes
                 .iter()

@@ -1,11 +1,12 @@
 //! The rows of exceptions, ports and handlers.
 
+use index_vec::IndexVec;
 use irisc_graph::*;
 use rustc_hash::FxHashMap;
 
 use super::analysis::{Analysis, Declared};
 use super::atoms::{Atom, Atoms};
-use super::constraints::Row;
+use super::constraints::{Row, Site};
 use super::schemes::Binding;
 use super::skeletons::{Skeleton, SkeletonId};
 
@@ -137,7 +138,26 @@ impl Analysis<'_> {
             }
         });
         self.put_under_policy(row);
+        self.handlers.push((port, row));
         self.skeletons.intern(Skeleton::Handler(row))
+    }
+
+    /// Solves the rows. A top-level value raises again what a handler raised at its first use, whichever answers by then.
+    pub fn solve(&mut self) -> IndexVec<Row, Atoms> {
+        let solution = self.rows.solve();
+        let mut inclusions = Vec::new();
+        for (id, global) in self.globals.iter_enumerated() {
+            let own = &solution[global.evaluation];
+            let answering = self.handlers.iter().take_while(|_| own.contains(Atom::HANDLER_FAILURE));
+            let site = Site { node: self.program[id].body, owner: id };
+            inclusions.extend(
+                answering.filter(|it| own.contains(Atom::port(it.0))).map(|it| (it.1, global.evaluation, site)),
+            );
+        }
+        inclusions
+            .iter()
+            .for_each(|&(handler, value, site)| self.rows.include(handler, value, self.only_failures, Some(site)));
+        if inclusions.is_empty() { solution } else { self.rows.solve() }
     }
 
     /// The skeletons of a method's parameters and result, which all its calls and handlers share.

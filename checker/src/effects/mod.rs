@@ -52,8 +52,8 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
     if program.definitions.is_empty() {
         return Rows::default();
     }
-    let analysis = Analysis::of(program, &inference.rejected);
-    let solution = analysis.rows.solve();
+    let mut analysis = Analysis::of(program, &inference.rejected);
+    let solution = analysis.solve();
     let audit = Audit::new(&analysis, &solution, !inference.rejected.is_empty());
     let effects: IndexVec<DefId, Vec<Effect>> = program.definitions.indices().map(|id| audit.effects_of(id)).collect();
 
