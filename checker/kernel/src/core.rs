@@ -54,11 +54,11 @@ impl<'p> Core<'p> {
             for (ty, form) in program.tables.types.iter() {
                 let (Type::Refined { predicate: node, .. } | Type::Array(_, node)) = *form else { continue };
                 faults.extend(derivation.predicate(node).err());
-                faults.extend(derivation.typing().refinement(ty).err().map(|misfit| Fault { node, misfit }));
+                faults.extend(derivation.typing.refinement(ty).err().map(|misfit| Fault { node, misfit }));
             }
             let reflected: FxHashSet<DefId> = program.reflected().collect();
             for id in program.called_from_outside() {
-                let guards = |outside: &Outside| derivation.typing().boundary(id, outside.ty, reflected.contains(&id));
+                let guards = |outside: &Outside| derivation.typing.boundary(id, outside.ty, reflected.contains(&id));
                 let is_guarded = program.outside.get(&id).is_some_and(guards);
                 let misfit = Misfit::Malformed("dynamic code can call this definition without a guard");
                 faults.extend((!is_guarded).then_some(Fault { node: program[id].body, misfit }));

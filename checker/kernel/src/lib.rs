@@ -33,10 +33,6 @@ pub struct Refusal(pub &'static str);
 
 pub type Derived<T = Theorem> = Result<T, Refusal>;
 
-fn ensure(condition: bool, otherwise: &'static str) -> Derived<()> {
-    if condition { Ok(()) } else { Err(Refusal(otherwise)) }
-}
-
-fn wrong_kind<T>() -> Derived<T> {
-    Err(Refusal("the rule is for another kind of node"))
+fn ensure<E>(condition: bool, otherwise: E) -> Result<(), E> {
+    if condition { Ok(()) } else { Err(otherwise) }
 }

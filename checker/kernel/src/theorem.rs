@@ -110,7 +110,7 @@ impl Core<'_> {
     ) -> Derived {
         counts.steps += 1;
         for premise in premises {
-            crate::ensure(premise.core == self.number, "the premise is about another program")?;
+            ensure(premise.core == self.number, Refusal("the premise is about another program"))?;
             counts.steps += premise.counts.steps;
             counts.trusted += premise.counts.trusted;
             counts.dynamic += premise.counts.dynamic;

@@ -16,7 +16,7 @@ impl Logic {
         self.variable(symbol)
     }
 
-    pub fn choose(&mut self, condition: Prop, then: Term, otherwise: Term) -> Term {
+    pub(crate) fn choose(&mut self, condition: Prop, then: Term, otherwise: Term) -> Term {
         self.choose_within(condition, then, otherwise, self.range(then).union(self.range(otherwise)))
     }
 
@@ -35,23 +35,23 @@ impl Logic {
     }
 
     /// 1 or 0.
-    pub fn indicator(&mut self, prop: Prop) -> Term {
+    pub(crate) fn indicator(&mut self, prop: Prop) -> Term {
         let (one, zero) = (self.constant(1), self.constant(0));
         self.choose(prop, one, zero)
     }
 
-    pub fn minimum(&mut self, left: Term, right: Term) -> Term {
+    pub(crate) fn minimum(&mut self, left: Term, right: Term) -> Term {
         let (condition, a, b) = (self.less(right, left), self.range(left), self.range(right));
         self.choose_within(condition, right, left, Range::modest(Some(a.0.min(b.0)), Some(a.1.min(b.1))))
     }
 
-    pub fn maximum(&mut self, left: Term, right: Term) -> Term {
+    pub(crate) fn maximum(&mut self, left: Term, right: Term) -> Term {
         let (condition, a, b) = (self.less(left, right), self.range(left), self.range(right));
         self.choose_within(condition, right, left, Range::modest(Some(a.0.max(b.0)), Some(a.1.max(b.1))))
     }
 
     /// `exact` as a machine integer, of which `width` holds all.
-    pub fn wrap(&mut self, exact: Term, width: Range) -> Term {
+    pub(crate) fn wrap(&mut self, exact: Term, width: Range) -> Term {
         let (range, modulus) = (self.range(exact), width.1 - width.0 + 1);
         if width.contains(range) {
             return exact;
@@ -84,7 +84,7 @@ impl Logic {
 
     /// The mathematical result of one of the operations that a predicate does without wrapping.
     /// It is unspecified where a divisor is zero.
-    pub fn exact(&mut self, operation: Builtin, operands: &[Term]) -> Option<Term> {
+    pub(crate) fn exact(&mut self, operation: Builtin, operands: &[Term]) -> Option<Term> {
         use Builtin::*;
         Some(match (operation, operands) {
             (Add, &[a, b]) => self.add(a, b),
@@ -186,7 +186,7 @@ impl Logic {
     }
 
     /// The result of a built-in on Ints that has no `exact` one, as the machine gives it.
-    pub fn machine(&mut self, operation: Builtin, operands: &[Term]) -> Term {
+    pub(crate) fn machine(&mut self, operation: Builtin, operands: &[Term]) -> Term {
         use Builtin::*;
         let constant = |position: usize| i64::try_from(self.as_constant(*operands.get(position)?)?).ok();
         match (operation, constant(0), constant(1)) {

@@ -19,7 +19,7 @@ impl Bounds {
     }
 
     /// Notes that `claim` holds from `point` on.
-    pub fn learn(&mut self, logic: &Logic, claim: &Linear, point: Point, is_on_path: impl Fn(Point) -> bool) {
+    pub(crate) fn learn(&mut self, logic: &Logic, claim: &Linear, point: Point, is_on_path: impl Fn(Point) -> bool) {
         let known = |bounds: &Bounds, symbol| bounds.of(logic, symbol, &is_on_path);
         for &(symbol, factor) in claim.terms.iter().filter(|_| claim.terms.len() <= MAX_TERMS) {
             let others = claim.terms.iter().copied().filter(|term| term.0 != symbol);

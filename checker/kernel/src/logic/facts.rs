@@ -46,7 +46,7 @@ impl Facts {
         self.path.get(self.at(point).depth as usize) == Some(&point)
     }
 
-    pub fn go_to(&mut self, mut point: Point) {
+    pub(crate) fn go_to(&mut self, mut point: Point) {
         let mut missing = Vec::new();
         while !self.is_on_path(point) {
             missing.push(point);
@@ -65,7 +65,7 @@ impl Facts {
         prop == Prop::TRUE || self.places.get(&prop).is_some_and(|place| self.is_on_path(*place))
     }
 
-    pub fn assume(&mut self, logic: &Logic, prop: Prop) {
+    pub(crate) fn assume(&mut self, logic: &Logic, prop: Prop) {
         let before = self.current();
         if let Some(conjuncts) = logic.conjuncts(prop).filter(|_| logic.size(prop) <= 8 * MAX_FACT_SIZE) {
             conjuncts.iter().for_each(|conjunct| self.assume(logic, *conjunct));

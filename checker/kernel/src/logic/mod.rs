@@ -153,14 +153,14 @@ impl Logic {
         self.symbols.len() as Symbol
     }
 
-    pub fn fresh(&mut self, range: Range) -> Symbol {
+    pub(crate) fn fresh(&mut self, range: Range) -> Symbol {
         let age = self.now();
         self.symbols.push(Meaning { range, definition: Prop::TRUE, unwrapped: None, application: None, age });
         age
     }
 
     /// The symbol for an application. `define` must depend on nothing but the function and the operands.
-    pub fn defined(
+    pub(crate) fn defined(
         &mut self,
         key: (Function, Vec<Operand>),
         range: Range,
@@ -180,12 +180,12 @@ impl Logic {
         symbol
     }
 
-    pub fn opaque(&mut self, function: Function, operands: &[Term], range: Range) -> Symbol {
+    pub(crate) fn opaque(&mut self, function: Function, operands: &[Term], range: Range) -> Symbol {
         self.defined((function, operands.iter().copied().map(Operand::Term).collect()), range, |_, _| Prop::TRUE)
     }
 
     /// That of a result that may wrap is put off until now, as most are never needed.
-    pub fn definition(&mut self, symbol: Symbol) -> Prop {
+    pub(crate) fn definition(&mut self, symbol: Symbol) -> Prop {
         if let Meaning { unwrapped: Some(exact), definition: Prop::TRUE, .. } = self.symbols[symbol as usize] {
             self.symbols[symbol as usize].definition = self.wrapping(symbol, exact);
         }

@@ -21,7 +21,7 @@ impl Logic {
         self.measures[prop.position()].0
     }
 
-    pub fn not_negative(&mut self, term: Term) -> Prop {
+    pub(crate) fn not_negative(&mut self, term: Term) -> Prop {
         match self.range(term) {
             Range(0.., _) => return Prop::TRUE,
             Range(_, ..0) => return Prop::FALSE,
@@ -38,43 +38,43 @@ impl Logic {
     }
 
     /// A symbol as a proposition.
-    pub fn flag(&mut self, symbol: Symbol) -> Prop {
+    pub(crate) fn flag(&mut self, symbol: Symbol) -> Prop {
         let term = self.term(Linear { terms: vec![(symbol, 1)], constant: -1 });
         self.not_negative(term)
     }
 
-    pub fn fresh_flag(&mut self) -> Prop {
+    pub(crate) fn fresh_flag(&mut self) -> Prop {
         let symbol = self.fresh(Range::UNBOUNDED);
         self.flag(symbol)
     }
 
-    pub fn at_most(&mut self, left: Term, right: Term) -> Prop {
+    pub(crate) fn at_most(&mut self, left: Term, right: Term) -> Prop {
         let difference = self.sum(right, 1, left, -1);
         self.not_negative(difference)
     }
 
-    pub fn less(&mut self, left: Term, right: Term) -> Prop {
+    pub(crate) fn less(&mut self, left: Term, right: Term) -> Prop {
         !self.at_most(right, left)
     }
 
-    pub fn equal(&mut self, left: Term, right: Term) -> Prop {
+    pub(crate) fn equal(&mut self, left: Term, right: Term) -> Prop {
         let both = [self.at_most(left, right), self.at_most(right, left)];
         self.all(both)
     }
 
-    pub fn is(&mut self, term: Term, constant: impl Into<i128>) -> Prop {
+    pub(crate) fn is(&mut self, term: Term, constant: impl Into<i128>) -> Prop {
         let constant = self.constant(constant);
         self.equal(term, constant)
     }
 
-    pub fn within(&mut self, term: Term, range: Range) -> Prop {
+    pub(crate) fn within(&mut self, term: Term, range: Range) -> Prop {
         let (low, high) = (self.constant(range.0), self.constant(range.1));
         let both = [self.at_most(low, term), self.at_most(term, high)];
         self.all(both)
     }
 
     /// `low <= term < high`.
-    pub fn between(&mut self, low: Term, term: Term, high: Term) -> Prop {
+    pub(crate) fn between(&mut self, low: Term, term: Term, high: Term) -> Prop {
         let both = [self.at_most(low, term), self.less(term, high)];
         self.all(both)
     }
@@ -93,7 +93,7 @@ impl Logic {
         }
     }
 
-    pub fn all(&mut self, props: impl IntoIterator<Item = Prop>) -> Prop {
+    pub(crate) fn all(&mut self, props: impl IntoIterator<Item = Prop>) -> Prop {
         let mut operands = Vec::new();
         for prop in props {
             match self.conjuncts(prop) {
@@ -111,19 +111,19 @@ impl Logic {
         }
     }
 
-    pub fn any(&mut self, props: impl IntoIterator<Item = Prop>) -> Prop {
+    pub(crate) fn any(&mut self, props: impl IntoIterator<Item = Prop>) -> Prop {
         !self.all(props.into_iter().map(Prop::not))
     }
 
-    pub fn implies(&mut self, premise: Prop, conclusion: Prop) -> Prop {
+    pub(crate) fn implies(&mut self, premise: Prop, conclusion: Prop) -> Prop {
         self.any([!premise, conclusion])
     }
 
-    pub fn same(&mut self, left: Prop, right: Prop) -> Prop {
+    pub(crate) fn same(&mut self, left: Prop, right: Prop) -> Prop {
         self.either(left, right, !right)
     }
 
-    pub fn either(&mut self, condition: Prop, then: Prop, otherwise: Prop) -> Prop {
+    pub(crate) fn either(&mut self, condition: Prop, then: Prop, otherwise: Prop) -> Prop {
         match (then, otherwise) {
             (Prop::TRUE, _) => self.any([condition, otherwise]),
             (_, Prop::TRUE) => self.any([!condition, then]),

@@ -7,16 +7,21 @@ impl Logic {
         &self.terms[term.0 as usize]
     }
 
-    pub fn term(&mut self, linear: Linear) -> Term {
+    pub(crate) fn term(&mut self, linear: Linear) -> Term {
         Term(self.terms.insert_full(linear).0 as u32)
     }
 
-    pub fn constant(&mut self, constant: impl Into<i128>) -> Term {
+    pub(crate) fn constant(&mut self, constant: impl Into<i128>) -> Term {
         self.term(Linear { terms: Vec::new(), constant: constant.into() })
     }
 
-    pub fn variable(&mut self, symbol: Symbol) -> Term {
+    pub(crate) fn variable(&mut self, symbol: Symbol) -> Term {
         self.term(Linear { terms: vec![(symbol, 1)], constant: 0 })
+    }
+
+    pub(crate) fn fresh_term(&mut self, range: Range) -> Term {
+        let symbol = self.fresh(range);
+        self.variable(symbol)
     }
 
     pub fn as_constant(&self, term: Term) -> Option<i128> {
@@ -34,30 +39,27 @@ impl Logic {
     }
 
     /// `left * left_factor + right * right_factor`.
-    pub fn sum(&mut self, left: Term, left_factor: i128, right: Term, right_factor: i128) -> Term {
-        let Some(sum) = Linear::sum(self.linear(left), left_factor, self.linear(right), right_factor) else {
-            let unknown = self.fresh(Range::UNBOUNDED);
-            return self.variable(unknown);
-        };
-        self.term(sum)
+    pub(crate) fn sum(&mut self, left: Term, left_factor: i128, right: Term, right_factor: i128) -> Term {
+        let sum = Linear::sum(self.linear(left), left_factor, self.linear(right), right_factor);
+        if let Some(sum) = sum { self.term(sum) } else { self.fresh_term(Range::UNBOUNDED) }
     }
 
-    pub fn add(&mut self, left: Term, right: Term) -> Term {
+    pub(crate) fn add(&mut self, left: Term, right: Term) -> Term {
         let sum = self.sum(left, 1, right, 1);
         self.shortened(sum)
     }
 
-    pub fn subtract(&mut self, left: Term, right: Term) -> Term {
+    pub(crate) fn subtract(&mut self, left: Term, right: Term) -> Term {
         let difference = self.sum(left, 1, right, -1);
         self.shortened(difference)
     }
 
-    pub fn offset(&mut self, term: Term, offset: i128) -> Term {
+    pub(crate) fn offset(&mut self, term: Term, offset: i128) -> Term {
         let offset = self.constant(offset);
         self.sum(term, 1, offset, 1)
     }
 
-    pub fn scale(&mut self, term: Term, factor: i128) -> Term {
+    pub(crate) fn scale(&mut self, term: Term, factor: i128) -> Term {
         self.sum(term, factor, term, 0)
     }
 
@@ -66,7 +68,7 @@ impl Logic {
     }
 
     /// A symbol of its own that is equal to `term`.
-    pub fn alias(&mut self, function: Function, term: Term) -> Term {
+    pub(crate) fn alias(&mut self, function: Function, term: Term) -> Term {
         let key = (function, vec![Operand::Term(term)]);
         self.defined_term(key, self.range(term), |logic, name| logic.equal(name, term))
     }

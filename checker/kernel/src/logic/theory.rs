@@ -47,8 +47,7 @@ impl Logic {
     pub(crate) fn same_sequences(&mut self, both: [Term; 2]) -> Prop {
         let kinds = both.map(|it| self.opaque(Function::IsSequence, &[it], Range::UNBOUNDED)).map(|it| !self.flag(it));
         let [length, other] = both.map(|it| self.of(Function::Length, &[it], Range::LENGTH));
-        let (index, zero) = (self.fresh(Range::LENGTH), self.constant(0));
-        let index = self.variable(index);
+        let (zero, index) = (self.constant(0), self.fresh_term(Range::LENGTH));
         let [a, b] = both.map(|it| self.of(Function::Element, &[it, index], Range::INT));
         let differs = [self.between(zero, index, length), !self.equal(a, b)];
         let cases = [!self.equal(length, other), self.all(differs), self.equal(both[0], both[1])];

@@ -3,7 +3,7 @@
 
 use std::rc::Rc;
 
-use crate::typing::{Checked, Misfit, Typing, ensure};
+use crate::typing::Checked;
 
 use crate::*;
 
@@ -26,7 +26,7 @@ struct Step {
 
 pub(crate) struct Derivation<'a> {
     core: &'a Core<'a>,
-    typing: Typing<'a>,
+    pub typing: Typing<'a>,
     placeholders: &'a FxHashSet<NodeId>,
     /// `Γ`, with the cost of calling each name, and how many of its types each type variable is free in.
     context: FxHashMap<Target, Option<Rc<Call>>>,
@@ -108,10 +108,6 @@ impl<'a> Derivation<'a> {
         at(root, self.typing.condition(root))
     }
 
-    pub fn typing(&mut self) -> &mut Typing<'a> {
-        &mut self.typing
-    }
-
     fn derive(&mut self, node: NodeId) -> Result<Step, Fault> {
         let (kind, mut binders) = (&self.core[node].kind, Vec::new());
         kind.for_each_binder(|variable| binders.push(variable));
@@ -159,10 +155,9 @@ impl<'a> Derivation<'a> {
             _ => return self.under(binders, |this| all(this, kind.children())),
         };
         let last = self.under(binders, |this| {
-            binders
-                .iter()
-                .zip(&premises)
-                .for_each(|(name, value)| this.enter(Target::Local(*name), value.call.clone()));
+            for (name, value) in binders.iter().zip(&premises) {
+                this.enter(Target::Local(*name), value.call.clone());
+            }
             this.derive(body)
         });
         premises.push(last?);

@@ -12,7 +12,7 @@ impl Core<'_> {
     pub fn refl(&self, left: NodeId, right: NodeId) -> Derived {
         let address = |node| self.hashes()?.closed_term(self, node);
         let same = left == right || address(left).is_some_and(|left| Some(left) == address(right));
-        ensure(same, "the nodes do not hold the same closed term")?;
+        ensure(same, Refusal("the nodes do not hold the same closed term"))?;
         self.step(Rule::Refl, &[], Judgment::Equal(left, right), Default::default())
     }
 
@@ -25,7 +25,7 @@ impl Core<'_> {
     /// Rule 6. `a = b` and `b = c` give `a = c`
     pub fn trans(&self, first: &Theorem, second: &Theorem) -> Derived {
         let ((a, b), (middle, c)) = (sides(first)?, sides(second)?);
-        ensure(b == middle, "the equations do not share their middle")?;
+        ensure(b == middle, Refusal("the equations do not share their middle"))?;
         self.step(Rule::Trans, &[first, second], Judgment::Equal(a, c), Default::default())
     }
 
@@ -34,12 +34,13 @@ impl Core<'_> {
         let (NodeKind::Apply { function: f, args: a }, NodeKind::Apply { function: g, args: b }) =
             (&self[left].kind, &self[right].kind)
         else {
-            return wrong_kind();
+            return Err(Refusal("the rule is for another kind of node"));
         };
-        ensure(sides(function)? == (*f, *g), "the equation is about other functions")?;
-        ensure(a.len() == b.len() && a.len() == arguments.len(), "there is not one equation for each argument")?;
+        ensure(sides(function)? == (*f, *g), Refusal("the equation is about other functions"))?;
+        let has_all = a.len() == b.len() && a.len() == arguments.len();
+        ensure(has_all, Refusal("there is not one equation for each argument"))?;
         for ((a, b), premise) in a.iter().zip(b).zip(arguments) {
-            ensure(sides(premise)? == (*a, *b), "the equation is about other arguments")?;
+            ensure(sides(premise)? == (*a, *b), Refusal("the equation is about other arguments"))?;
         }
         let premises: Vec<&Theorem> = [function].into_iter().chain(arguments).collect();
         self.step(Rule::Congr, &premises, Judgment::Equal(left, right), Default::default())

@@ -21,10 +21,10 @@ impl Core<'_> {
         let (defined, &[parameter]) = (function.defined()?, &step.measured[..]) else {
             return Err(Refusal("the measure is not one parameter"));
         };
-        ensure(self.faults().is_empty(), "some of the program has no type")?;
-        ensure(step.subject == (self.number, defined.definition), "the step is about another definition")?;
+        ensure(self.faults().is_empty(), Refusal("some of the program has no type"))?;
+        ensure(step.subject == (self.number, defined.definition), Refusal("the step is about another definition"))?;
         let is_number = self.tables.types[self[parameter].ty] == Type::Int;
-        ensure(is_number == (rule == Rule::NatInd), "the parameter has another type")?;
+        ensure(is_number == (rule == Rule::NatInd), Refusal("the parameter has another type"))?;
         let defined = Defined { decreasing: Some(parameter), ..defined.clone() };
         self.step(rule, &[function], Judgment::Defined(defined), Default::default())
     }

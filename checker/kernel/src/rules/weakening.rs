@@ -8,14 +8,14 @@ impl Core<'_> {
     /// Rule 9. `f : T @ k1` and `k1 ≤ k2` give `f : T @ k2`
     pub fn cost_subsume(&self, premise: &Theorem, order: &Theorem) -> Derived {
         let Judgment::AtMost(k1, k2) = order.judgment() else { return Err(Refusal("the premise orders no costs")) };
-        ensure(premise.defined()?.cost == *k1, "the order starts from another cost")?;
+        ensure(premise.defined()?.cost == *k1, Refusal("the order starts from another cost"))?;
         let weaker = Defined { cost: k2.clone(), ..premise.defined()?.clone() };
         self.step(Rule::Subsume, &[premise, order], Judgment::Defined(weaker), Default::default())
     }
 
     /// Rule 10. `k1 ≤ k2`, if the lattice says so
     pub fn cost_leq_rule(&self, k1: Cost, k2: Cost) -> Derived {
-        ensure(k1.at_most(&k2), "the first cost is not at most the second")?;
+        ensure(k1.at_most(&k2), Refusal("the first cost is not at most the second"))?;
         self.step(Rule::CostLeq, &[], Judgment::AtMost(k1, k2), Default::default())
     }
 
@@ -24,9 +24,9 @@ impl Core<'_> {
     /// The facts from which `P` follows rest on the types of the whole program.
     pub fn refine_intro(&self, premise: &Theorem, propositions: Vec<Proposition>) -> Derived {
         let defined = premise.defined()?.clone();
-        ensure(self.faults().is_empty(), "some of the program has no type")?;
+        ensure(self.faults().is_empty(), Refusal("some of the program has no type"))?;
         let is_own = |it: &Proposition| it.subject == (self.number, defined.definition);
-        ensure(propositions.iter().all(is_own), "a proposition is about another definition")?;
+        ensure(propositions.iter().all(is_own), Refusal("a proposition is about another definition"))?;
         let formulas = propositions.iter().flat_map(Proposition::formulas).filter(|_| self.hashes().is_some());
         let evidence: Vec<Digest> = formulas.map(|formula| Digest(formula.digest())).collect();
         let refined = Judgment::Refined(defined, propositions);

@@ -111,11 +111,8 @@ impl Subtyping<'_> {
     /// The body of a `forall` at `arguments`, if its variables admit them and no inner `forall` captures one.
     pub fn instance(&mut self, general: TypeId, arguments: &[TypeId]) -> Option<TypeId> {
         let Type::Forall(variables, body) = self.form(general).clone() else { return None };
-        let is_admitted = variables.len() == arguments.len()
-            && variables
-                .iter()
-                .zip(arguments)
-                .all(|(it, argument)| self.admits(*it, *argument, (&variables, arguments)));
+        let admits = |(it, argument): (&TypeVarId, &TypeId)| self.admits(*it, *argument, (&variables, arguments));
+        let is_admitted = variables.len() == arguments.len() && variables.iter().zip(arguments).all(admits);
         let instance = is_admitted.then(|| self.tables.types.substitute(body, &variables, arguments))?;
         let (mut pending, mut seen) = (vec![body], FxHashSet::default());
         while let Some(ty) = pending.pop() {
@@ -126,10 +123,9 @@ impl Subtyping<'_> {
             if let Type::Forall(inner, _) = self.form(ty).clone() {
                 let given = variables.iter().zip(arguments).filter(|(variable, _)| free.contains(variable));
                 let incoming: Vec<TypeVarId> = given.flat_map(|(_, argument)| self.free(*argument).to_vec()).collect();
-                inner
-                    .iter()
-                    .all(|it| !incoming.contains(it) || self.exposure(*it) == Exposure::Dynamic)
-                    .then_some(())?;
+                if inner.iter().any(|it| incoming.contains(it) && self.exposure(*it) != Exposure::Dynamic) {
+                    return None;
+                }
             }
             pending.extend(self.form(ty).parts());
         }

@@ -20,7 +20,7 @@ pub struct Relation {
     assumed: FxHashSet<[TypeId; 3]>,
     unfoldings: u32,
     covariant: FxHashMap<DataId, bool>,
-    sole: Vec<bool>,
+    redeclared: Option<Vec<bool>>,
     records: Option<Records>,
     free: FxHashMap<TypeId, Rc<[TypeVarId]>>,
     elements: FxHashMap<TypeId, Rc<[TypeId]>>,
@@ -115,10 +115,7 @@ impl Subtyping<'_> {
 
     /// Whether no other declaration has the sum's constructors. Then even a dynamic value has the declared fields.
     pub fn is_sole(&mut self, data: DataId) -> bool {
-        if self.memo.sole.is_empty() {
-            self.memo.sole = self.tables.redeclared_sums().into_iter().map(|is_redeclared| !is_redeclared).collect();
-        }
-        self.memo.sole[data.index()]
+        !self.memo.redeclared.get_or_insert_with(|| self.tables.redeclared_sums().raw)[data.index()]
     }
 
     /// Whether a cast to this form may move fields. Then no mere tuple has it, as that may be a record in another order.

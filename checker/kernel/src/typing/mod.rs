@@ -8,7 +8,7 @@ use irisc_graph::builtins::Sig;
 use irisc_graph::*;
 use rustc_hash::FxHashSet;
 
-use crate::Subtyping;
+use crate::{Subtyping, ensure};
 
 const ANY: TypeId = TypeId::ANY;
 
@@ -32,10 +32,6 @@ pub enum Misfit {
 }
 
 pub type Checked<T = ()> = Result<T, Misfit>;
-
-pub(crate) fn ensure(condition: bool, otherwise: Misfit) -> Checked {
-    if condition { Ok(()) } else { Err(otherwise) }
-}
 
 pub struct Typing<'a> {
     pub program: &'a Program,

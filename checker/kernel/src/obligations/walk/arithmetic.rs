@@ -103,7 +103,7 @@ impl Walker<'_> {
     pub(super) fn as_int32(&mut self, value: &Value) -> Option<Term> {
         match *value {
             Value::Int32(term) => Some(term),
-            Value::Int(term) => Some(term).filter(|term| self.logic.range(*term).union(Range::INT32) == Range::INT32),
+            Value::Int(term) => Some(term).filter(|term| Range::INT32.contains(self.logic.range(*term))),
             _ => None,
         }
     }

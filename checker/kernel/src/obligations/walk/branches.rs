@@ -116,7 +116,7 @@ impl Walker<'_> {
             return terms[0];
         }
         let range = terms.iter().map(|term| self.logic.range(*term)).reduce(Range::union);
-        let joined = self.fresh_int(range.unwrap_or(Range::UNBOUNDED));
+        let joined = self.logic.fresh_term(range.unwrap_or(Range::UNBOUNDED));
         terms.into_iter().zip(facts).for_each(|(term, facts)| facts.push(self.logic.equal(joined, term)));
         joined
     }
@@ -157,7 +157,7 @@ impl Walker<'_> {
     }
 
     fn join_as_choice(&mut self, values: &[Value], facts: &mut [Vec<Prop>]) -> Value {
-        let (id, which) = (self.fresh(), self.fresh_int(Range::UNBOUNDED));
+        let (id, which) = (self.fresh(), self.logic.fresh_term(Range::UNBOUNDED));
         let constructor = self.constructor(&Value::Opaque(id));
         let alternatives = values.iter().zip(facts).enumerate().map(|(position, (value, facts))| {
             let (chosen, own) = (self.logic.is(which, position as i128), self.constructor(value));

@@ -41,7 +41,7 @@ impl Walker<'_> {
         let is_total =
             info.total || (info.picks || info.looks && info.result == Sig::Str) && args.iter().all(is_ordered);
         if known.is_none() && !is_total && self.catalog.has_contracts && info.effect.is_none() {
-            let id = self.name_of(builtin, &operands);
+            let id = self.name_of(builtin, &operands, Range::INT);
             self.comes_back(id);
         }
         let result = known.unwrap_or_else(|| self.by_row(builtin, operands.clone()));
@@ -187,9 +187,8 @@ impl Walker<'_> {
     fn supplied(&mut self, builtin: Builtin, sig: Sig, operands: &[Value]) -> Rc<Elements> {
         if let Sig::Tuple(parts) = sig {
             let parts: Vec<_> = parts.iter().map(|part| self.supplied(builtin, *part, operands)).collect();
-            return Rc::new(Elements::Like(Outline::Tuple(
-                parts.iter().map(|part| self.elements_outline(part)).collect(),
-            )));
+            let outlines = parts.iter().map(|part| self.elements_outline(part)).collect();
+            return Rc::new(Elements::Like(Outline::Tuple(outlines)));
         }
         let info = builtin.info();
         if sig.variable().is_none() || info.effect.is_some() {
@@ -212,7 +211,7 @@ impl Walker<'_> {
             Size::Lit(number) => self.logic.constant(number),
             Size::Of(at) => self.int_operand(&operands[at]),
             Size::Len(at) if matches!(builtin.info().parameters[at], Sig::Map(_)) => {
-                self.bounded_result(Builtin::MapSize, &operands[at..=at], Range::LENGTH)
+                self.property(Function::Builtin(Builtin::MapSize), &operands[at], Range::LENGTH)
             }
             Size::Len(at) => self.length(&operands[at]),
             Size::Chars(at) => self.characters(&operands[at]),
@@ -231,8 +230,8 @@ impl Walker<'_> {
         let range = Range(range(low).0.max(Range::INT.0), range(high).1.min(Range::INT.1));
         // An empty range means that the built-in fails, which a range, true on every path, cannot say.
         let range = if range.0 <= range.1 { range } else { Range::INT };
-        let result =
-            if is_function(builtin) { self.bounded_result(builtin, operands, range) } else { self.fresh_int(range) };
+        let symbol = self.name_of(builtin, operands, range);
+        let result = self.logic.variable(symbol);
         let bounds =
             [low.map(|low| self.logic.at_most(low, result)), high.map(|high| self.logic.at_most(result, high))];
         let empty = low.zip(high).map(|(low, high)| self.logic.less(high, low));
@@ -241,24 +240,20 @@ impl Walker<'_> {
         result
     }
 
-    fn bounded_result(&mut self, builtin: Builtin, operands: &[Value], range: Range) -> Term {
-        let symbol = self.applied(Function::Builtin(builtin), operands, range);
-        self.logic.variable(symbol)
-    }
-
     fn characters(&mut self, text: &Value) -> Term {
         match text.id().and_then(|id| self.literals.get(&id)) {
             Some(Literal::String(text)) => self.logic.constant(text.chars().count() as i128),
-            _ => self.bounded_result(Builtin::StrLen, std::slice::from_ref(text), Range::LENGTH),
+            _ => self.property(Function::Builtin(Builtin::StrLen), text, Range::LENGTH),
         }
     }
 
-    fn name_of(&mut self, builtin: Builtin, operands: &[Value]) -> Symbol {
-        if is_function(builtin) { self.applied(Function::Builtin(builtin), operands, Range::INT) } else { self.fresh() }
+    fn name_of(&mut self, builtin: Builtin, operands: &[Value], range: Range) -> Symbol {
+        let function = Function::Builtin(builtin);
+        if is_function(builtin) { self.applied(function, operands, range) } else { self.logic.fresh(range) }
     }
 
     fn by_signature(&mut self, builtin: Builtin, operands: &[Value]) -> Value {
-        let id = self.name_of(builtin, operands);
+        let id = self.name_of(builtin, operands, Range::INT);
         self.instance(&result_outline(&builtin.info().result), id)
     }
 

@@ -57,10 +57,8 @@ impl Walker<'_> {
 
     /// Whether a check at this point can test `spec`, and every run that gets here must meet it.
     pub(super) fn can_name(&self, spec: &Spec, source: NodeId) -> bool {
-        let is_declared = self
-            .program
-            .as_local(source)
-            .is_some_and(|variable| self.catalog.refined_variables.contains_key(&variable));
+        let variable = self.program.as_local(source);
+        let is_declared = variable.is_some_and(|variable| self.catalog.refined_variables.contains_key(&variable));
         let is_closed = self.catalog.traits.mentions(self.program, spec.ty).is_empty();
         let is_generic = self.catalog.traits.of(spec.ty).variable && !spec.types().is_empty();
         !is_generic && (is_declared || is_closed && self.shared_depth == 0)
@@ -198,7 +196,7 @@ impl Walker<'_> {
                 Value::Opaque(self.applied(Function::AsBool, &[value], Range::INT))
             }
             (&Value::Int(term), TypeId::ANY) => {
-                let other = self.fresh_int(self.logic.range(term));
+                let other = self.logic.fresh_term(self.logic.range(term));
                 self.note(|logic| logic.equal(other, term));
                 Value::Int(other)
             }

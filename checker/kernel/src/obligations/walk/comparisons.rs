@@ -79,9 +79,8 @@ impl Walker<'_> {
             let pairs: Vec<Prop> = a.iter().zip(b.iter()).map(|(a, b)| self.equals(a, b)).collect();
             return self.logic.all(pairs);
         }
-        let swapped = self.key(right) < self.key(left);
-        let equal =
-            if swapped { self.relation(Builtin::Eq, right, left) } else { self.relation(Builtin::Eq, left, right) };
+        let (first, second) = if self.key(right) < self.key(left) { (right, left) } else { (left, right) };
+        let equal = self.relation(Builtin::Eq, first, second);
         if let (Value::Sequence(a), Value::Sequence(b)) = (left, right) {
             let as_long = self.logic.equal(a.length, b.length);
             return self.logic.all([equal, as_long]);

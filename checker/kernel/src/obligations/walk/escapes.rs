@@ -5,15 +5,12 @@ use super::*;
 impl Walker<'_> {
     /// Makes it an obligation that code which knows `value` only as `target` cannot misuse it.
     pub(super) fn release(&mut self, value: &Value, target: &Spec, place: NodeId) {
+        let traits = &self.catalog.traits;
         // Most values are plain data, and looking at their elements would cost a walk.
-        if self.mode == Mode::Code && self.catalog.traits.has_guarded && self.may_be_guarded(place) {
+        if self.mode == Mode::Code && traits.has_guarded && traits.of(self.program[place].ty).active {
             let target = self.resolved(target);
             self.supposing(|walker| walker.deeper(|walker| walker.release_parts(value, &target, place)).unwrap_or(()));
         }
-    }
-
-    fn may_be_guarded(&self, place: NodeId) -> bool {
-        self.catalog.traits.of(self.program[place].ty).active
     }
 
     fn release_parts(&mut self, value: &Value, target: &Spec, place: NodeId) {

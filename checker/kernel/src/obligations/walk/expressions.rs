@@ -232,9 +232,8 @@ impl Walker<'_> {
             NodeKind::Inject { data, tag, fields } => {
                 let fields = self.operands_of_types(fields, &program[*data].fields[*tag as usize], Purpose::Field);
                 let constructor = program.tables.constructor(*data, *tag);
-                let constant =
-                    fields.is_empty().then(|| self.applied(Function::Constant(constructor), &[], Range::INT));
-                let id = constant.unwrap_or_else(|| self.fresh());
+                let constant = Function::Constant(constructor);
+                let id = if fields.is_empty() { self.applied(constant, &[], Range::INT) } else { self.fresh() };
                 Value::Variant(id, constructor, Rc::from(fields))
             }
             NodeKind::Fold { stop, initial, step, input } => self.fold(*stop, *initial, *step, *input),

@@ -10,7 +10,7 @@ impl Walker<'_> {
             Value::Sequence(sequence) => sequence.length,
             _ => {
                 let (is_sequence, length) = (self.is_sequence(input), self.length(input));
-                let otherwise = self.fresh_int(Range::NAT);
+                let otherwise = self.logic.fresh_term(Range::NAT);
                 self.logic.choose(is_sequence, length, otherwise)
             }
         }

@@ -43,7 +43,7 @@ impl Walker<'_> {
 
     /// A list of which only an upper bound on the length is known.
     pub(super) fn list_up_to(&mut self, most: Term, elements: Rc<Elements>) -> Value {
-        let length = self.fresh_int(Range::LENGTH);
+        let length = self.logic.fresh_term(Range::LENGTH);
         self.note(|logic| logic.at_most(length, most));
         self.list(length, elements, false)
     }
@@ -140,7 +140,7 @@ impl Walker<'_> {
 
     /// Any one element. If there is none, the facts become contradictory.
     pub(super) fn some_element(&mut self, sequence: &Sequence) -> Value {
-        let (zero, index) = (self.logic.constant(0), self.fresh_int(Range::NAT));
+        let (zero, index) = (self.logic.constant(0), self.logic.fresh_term(Range::NAT));
         self.note(|logic| logic.between(zero, index, sequence.length));
         self.read(sequence, index)
     }

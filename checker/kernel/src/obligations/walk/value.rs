@@ -162,11 +162,6 @@ impl Walker<'_> {
         self.opaque()
     }
 
-    pub(super) fn fresh_int(&mut self, range: Range) -> Term {
-        let symbol = self.logic.fresh(range);
-        self.logic.variable(symbol)
-    }
-
     /// The term that stands for `value` as the operand of an opaque function.
     pub(super) fn key(&mut self, value: &Value) -> Term {
         let symbol = match *value {
