@@ -10,6 +10,7 @@ mod tests;
 
 use std::borrow::Cow;
 use std::cell::LazyCell;
+use std::ops::Deref;
 
 use arms::Arms;
 use instances::{Instance, Instances};
@@ -100,5 +101,24 @@ fn written_arms(program: &Program, node: NodeId) -> Option<Cow<'_, [WrittenArm]>
 
 /// Whether rows of patterns for fields of these types cover all their values.
 pub(crate) fn exhaustive(program: &Program, fields: &[TypeId], rows: &[&[Pattern]]) -> bool {
-    matches!(Arms::of_fields(program, fields, rows).uncovered(Question::Certainty), Ok(None))
+    let records = LazyCell::new(|| Records::of(&program.tables.types));
+    let mut rows = rows.to_vec();
+    rows.retain(|row| row.iter().all(|pattern| goes_by_positions(pattern, &records)));
+    matches!(Arms::of_fields(program, fields, &rows).uncovered(Question::Certainty), Ok(None))
+}
+
+/// Whether a pattern matches all that its positions say. One that finds fields by name as it runs does so only if it tests
+/// none of them, and each record of its length has them all.
+fn goes_by_positions(pattern: &Pattern, records: &impl Deref<Target = Records>) -> bool {
+    match &pattern.kind {
+        PatternKind::Tuple(fields) | PatternKind::Constructor { fields, .. } => {
+            fields.iter().all(|field| goes_by_positions(field, records))
+        }
+        PatternKind::Lookup { names, fields } => {
+            let has_all = |own: &[Name]| names.iter().flatten().all(|name| own.contains(name));
+            fields.iter().all(|field| matches!(field.kind, PatternKind::Wildcard | PatternKind::Bind(_)))
+                && records.iter().all(|(_, own)| own.len() != names.len() || has_all(own))
+        }
+        _ => true,
+    }
 }

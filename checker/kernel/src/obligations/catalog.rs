@@ -36,7 +36,8 @@ pub struct Catalog {
     pub predicates: Vec<NodeId>,
     /// The variables that predicates mention.
     pub mentioned: FxHashSet<VarId>,
-    /// The functions and the built-ins that predicates call.
+    /// The functions and the built-ins that predicates call, but for divisions that cannot fail. It has `Element` if one
+    /// reads a position that its operand may lack.
     pub(super) called: FxHashSet<Function>,
     /// The variables that predicates bind with `let`, and their values.
     pub abbreviations: FxHashMap<VarId, NodeId>,
@@ -93,8 +94,12 @@ impl Catalog {
                     catalog.abbreviations.insert(variable, value);
                 }
                 NodeKind::Ref(Target::Global(id)) => _ = catalog.called.insert(Function::Call(id)),
-                NodeKind::Prim { op: Op::Builtin(builtin), .. } => {
-                    _ = catalog.called.insert(Function::Builtin(builtin))
+                NodeKind::Prim { op: Op::Builtin(Builtin::Div | Builtin::Mod), ref args, .. }
+                    if matches!(program[node].ty, TypeId::FLOAT64 | TypeId::FLOAT32)
+                        || matches!(program.bare_kind(args[1]), NodeKind::Lit(Literal::Int(1..))) => {}
+                NodeKind::Prim { op: Op::Builtin(op), .. } => _ = catalog.called.insert(Function::Builtin(op)),
+                NodeKind::Project { base, field: Field::Position(_) } if !is_product(program, base) => {
+                    catalog.called.insert(Function::Element);
                 }
                 _ => {}
             });
@@ -237,6 +242,11 @@ impl Catalog {
         });
         groups[definition.index()]
     }
+}
+
+/// Whether the type of `node` says which positions its value has.
+pub(super) fn is_product(program: &Program, node: NodeId) -> bool {
+    matches!(program.tables.types[program[node].ty], Type::Tuple(_) | Type::Record(_))
 }
 
 /// Splits a declared type over the parameters.

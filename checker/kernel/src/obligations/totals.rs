@@ -3,6 +3,7 @@
 
 use irisc_graph::builtins::Sig;
 
+use super::catalog::is_product;
 use super::*;
 
 /// The measure of each function that has none written: a factor for the size of each parameter.
@@ -83,9 +84,7 @@ pub(super) fn is_plain(program: &Program, catalog: &Catalog, root: NodeId, is_kn
                 _ => is_function_of_codes(*builtin) && builtin.info().result != Sig::Str,
             },
             NodeKind::Prim { op, .. } => matches!(op, Op::List | Op::Repeat | Op::Index | Op::Update | Op::Borrow),
-            NodeKind::Project { base, field } => {
-                matches!((form(*base), field), (Type::Tuple(_) | Type::Record(_), Field::Position(_)))
-            }
+            NodeKind::Project { base, field } => is_product(program, *base) && matches!(field, Field::Position(_)),
             NodeKind::Lambda(_) | NodeKind::Fold { .. } | NodeKind::Unfold { .. } => false,
             NodeKind::Effect { .. } | NodeKind::Extern { .. } => false,
             NodeKind::Lit(_) | NodeKind::Ref(_) | NodeKind::Let { .. } | NodeKind::Match { .. } => true,

@@ -50,6 +50,8 @@ impl Walker<'_> {
         let are_ints = self.logic.all(kinds.iter().copied());
         if are_ints == Prop::TRUE {
             self.divides(operation, &terms);
+        } else {
+            self.divides_unknown(operation, operands);
         }
         let result = match self.logic.exact(operation, &terms) {
             Some(result) if exact => result,
@@ -85,7 +87,21 @@ impl Walker<'_> {
         }
     }
 
+    /// The same where the operands may be floats. Whoever knows them as integers learns from a predicate that its divisor
+    /// is not zero, so that must be proved here too, or else that the same division has given a result.
+    fn divides_unknown(&mut self, operation: Builtin, operands: &[Value]) {
+        let function = Function::Builtin(operation);
+        if matches!(operation, Builtin::Div | Builtin::Mod) && self.catalog.called.contains(&function) {
+            let (id, (divisor, is_int)) = (self.applied(function, operands, Range::INT), self.number(&operands[1]));
+            let is_not_zero = [is_int, !self.logic.is(divisor, 0)];
+            let cases = [self.logic.all(is_not_zero), self.returns(id).unwrap_or(Prop::FALSE)];
+            let is_safe = self.logic.any(cases);
+            self.survives(is_safe);
+        }
+    }
+
     fn opaque_arithmetic(&mut self, operation: Builtin, operands: &[Value]) -> Value {
+        self.divides_unknown(operation, operands);
         Value::Opaque(self.applied(Function::Builtin(operation), operands, Range::INT))
     }
 

@@ -221,7 +221,7 @@ impl Walker<'_> {
             NodeKind::Prim { op, args, .. } => self.primitive(node, op, args),
             NodeKind::Tuple(items) => self.primitive(node, &Op::List, items),
             NodeKind::Project { base, field } => match (self.evaluate(*base), field) {
-                (base, Field::Position(position)) => self.project(&base, *position as usize),
+                (value, Field::Position(at)) => self.project(&value, *at as usize, is_product(program, *base)),
                 (base, Field::Lookup(name, plain)) => {
                     let plain = Value::Int(self.logic.constant(*plain));
                     let position = self.position(&base, name, plain);

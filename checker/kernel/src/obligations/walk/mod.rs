@@ -42,6 +42,7 @@ pub use unfolding::Call;
 pub use universals::Universal;
 use value::{Elements, Scope, Sequence, Spec, Stage, Value};
 
+use super::catalog::is_product;
 use super::totals::{is_function_of_codes, is_plain};
 use super::*;
 use crate::certificate::Linear;

@@ -254,8 +254,16 @@ impl Walker<'_> {
         self.list(count, one(value), true)
     }
 
-    pub(super) fn project(&mut self, base: &Value, position: usize) -> Value {
-        let Value::Sequence(sequence) = base else { return Value::Unknown(self.item_id(base, position)) };
+    /// A predicate that holds tells whoever knows `base` as a sequence that it has the position. So that must be proved
+    /// also where nothing is known of `base`, unless its type says so.
+    pub(super) fn project(&mut self, base: &Value, position: usize, is_product: bool) -> Value {
+        let Value::Sequence(sequence) = base else {
+            let (id, is_proving) = (self.item_id(base, position), matches!(self.mode, Mode::Proving(_)));
+            if self.catalog.called.contains(&Function::Element) && !(is_product && is_proving) {
+                self.comes_back(id);
+            }
+            return Value::Unknown(id);
+        };
         let index = self.logic.constant(position as i128);
         let exists = self.logic.less(index, sequence.length);
         self.survives(exists);
