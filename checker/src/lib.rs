@@ -13,18 +13,22 @@ mod inspect;
 mod ownership;
 mod patterns;
 pub mod proof;
+mod queries;
 mod refine;
 mod report;
+mod rewrite;
 mod sealing;
 mod solver;
+mod tail_calls;
 
-pub use editing::type_only;
-pub use evaluator::*;
-use infer::Inference;
 use irisc_graph::{Diagnostic, Program, Severity};
-use irisc_kernel::{Core, Misfit, Reading};
-pub use patterns::missing_arms;
-pub use report::*;
+use irisc_kernel::{Core, Misfit};
+
+pub use self::editing::type_only;
+pub use self::evaluator::*;
+use self::infer::Inference;
+pub use self::patterns::missing_arms;
+pub use self::report::*;
 
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Options {
@@ -101,12 +105,6 @@ fn elaborate(program: &mut Program, options: Options, diagnostics: &mut Vec<Diag
     let mut inference = infer::infer(program, options, diagnostics);
     coerce::coerce(program, &mut inference, options.strict, &[]);
     inference
-}
-
-impl Inference {
-    fn reading(&self, audits: bool) -> Reading<'_> {
-        Reading { rejected: &self.rejected, placeholders: &self.trusted, audits }
-    }
 }
 
 /// The conditions of the program's obligations as an SMT-LIB script, or its type errors.

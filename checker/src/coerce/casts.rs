@@ -2,8 +2,9 @@
 
 use irisc_graph::*;
 
-use super::{ANY, Coercer, TailCycles};
-use crate::infer::rewrite::{self, Edit};
+use super::{ANY, Coercer};
+use crate::rewrite::{self, Edit};
+use crate::tail_calls::TailCycles;
 
 impl Coercer<'_> {
     /// Gives `node` the type `wanted`.
@@ -23,8 +24,8 @@ impl Coercer<'_> {
         self.program[node].ty = wanted;
     }
 
-    fn tails(&mut self) -> &mut TailCycles {
-        self.tails.get_or_insert_with(|| TailCycles::of(self.program))
+    fn tails(&self) -> &TailCycles {
+        self.tails.get_or_init(|| TailCycles::of(self.program))
     }
 
     fn cast(&mut self, node: NodeId, wanted: TypeId) {
@@ -40,7 +41,7 @@ impl Coercer<'_> {
 
     /// Converts a literal on the spot, or leaves the cast to the node's children where one around it would do harm.
     fn passes_on(&mut self, node: NodeId, wanted: TypeId) -> bool {
-        let continues = self.tails.get_or_insert_with(|| TailCycles::of(self.program)).continues(self.program, node);
+        let continues = self.tails().continues(self.program, node);
         match self.program[node].kind.clone() {
             NodeKind::Lit(literal) if rewrite::converted(&literal, wanted).is_some() => {
                 self.edit(Edit::Literal { node, ty: wanted });

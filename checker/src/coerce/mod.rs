@@ -9,18 +9,17 @@ mod naming;
 mod outside;
 mod positions;
 mod readers;
-mod tail_calls;
+
+use std::cell::OnceCell;
 
 use irisc_graph::*;
 use irisc_kernel::{Fault, Misfit, Relation, Subtyping, Typing};
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::positions::mark_namings;
-pub(crate) use self::tail_calls::TailCycles;
 use crate::infer::Inference;
-use crate::infer::rewrite::{self, Edit};
-
-pub(crate) use naming::types_within;
+use crate::rewrite::Edit;
+use crate::tail_calls::TailCycles;
 
 const ANY: TypeId = TypeId::ANY;
 /// How often a node is mended, beyond once for each child, before it is left for the kernel to refuse.
@@ -37,16 +36,16 @@ struct Coercer<'a> {
     named_parameters: FxHashSet<VarId>,
     inference: &'a mut Inference,
     /// Found before the first cast is made.
-    tails: Option<TailCycles>,
+    tails: OnceCell<TailCycles>,
     /// The exposure of a variable has grown, so its instances must be looked at again.
     has_exposed: bool,
 }
 
 /// `faults` are those of an earlier attempt, which only show in a node's context.
 pub(crate) fn coerce(program: &mut Program, inference: &mut Inference, is_strict: bool, faults: &[Fault]) {
-    let (tables, (relation, nameless, named_parameters)) = (program.tables.clone(), Default::default());
+    let (tables, (relation, nameless, named_parameters, tails)) = (program.tables.clone(), Default::default());
     let mut coercer =
-        Coercer { program, tables, relation, nameless, named_parameters, inference, tails: None, has_exposed: false };
+        Coercer { program, tables, relation, nameless, named_parameters, inference, tails, has_exposed: false };
     for fault in faults {
         if let NodeKind::TypeAbst { variables, .. } = coercer.program[fault.node].kind.clone() {
             variables.into_iter().for_each(|variable| coercer.raise(variable, Exposure::Dynamic));
@@ -88,9 +87,7 @@ impl Coercer<'_> {
     }
 
     fn edit(&mut self, edit: Edit) {
-        let applied = rewrite::apply(self.program, &edit);
-        debug_assert!(applied.is_some(), "{edit:?} does not suit the graph");
-        self.inference.edits.push(edit);
+        self.inference.edit(self.program, edit);
     }
 
     fn definition(&mut self, id: DefId) {
@@ -168,17 +165,14 @@ impl Coercer<'_> {
             }
             // An operation checks dynamic operands itself, and then gives a dynamic result.
             Misfit::Operands => {
-                self.program[node]
-                    .kind
-                    .children()
-                    .into_iter()
-                    .for_each(|it| self.expose_variables(self.program[it].ty));
+                let children = self.program[node].kind.children();
+                children.iter().for_each(|child| self.expose_variables(self.program[*child].ty));
                 if self.typing().node(node).is_ok() {
                     return;
                 }
                 self.program[node].ty = ANY;
                 if self.typing().node(node).is_err() {
-                    self.program[node].kind.children().into_iter().for_each(|child| self.coerce(child, ANY));
+                    children.into_iter().for_each(|child| self.coerce(child, ANY));
                 }
                 self.coerce(node, claimed);
             }

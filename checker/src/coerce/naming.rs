@@ -8,7 +8,8 @@ use irisc_kernel::{Misfit, Typing};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Coercer;
-use crate::infer::rewrite::Edit;
+use crate::queries::types_within;
+use crate::rewrite::Edit;
 
 impl Coercer<'_> {
     /// Whether a value of `own` lacks nothing but names to be one of `wanted`.
@@ -184,21 +185,6 @@ impl Coercer<'_> {
         }
         *done.entry(ty).or_insert(self.tables.types.intern(form))
     }
-}
-
-/// `roots` and all that they are made of, each once. With `unfolds`, that includes the declared fields of sums.
-pub(crate) fn types_within(tables: &Tables, mut roots: Vec<TypeId>, unfolds: bool) -> Vec<TypeId> {
-    let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-    while let Some(ty) = roots.pop() {
-        if seen.insert(ty) {
-            found.push(ty);
-            roots.extend(tables.types[ty].parts());
-            if let (true, Type::Data(data, _)) = (unfolds, &tables.types[ty]) {
-                roots.extend(tables.data[*data].fields.iter().flatten());
-            }
-        }
-    }
-    found
 }
 
 fn differ_in_a_collection(types: &Types, old: TypeId, new: TypeId) -> bool {

@@ -5,7 +5,7 @@ use irisc_graph::{NodeKind, Op, Program, Records, Type, TypeId};
 use irisc_kernel::{Relation, Subtyping};
 use rustc_hash::FxHashMap;
 
-use super::naming::types_within;
+use crate::queries::has_type;
 
 const ANY: TypeId = TypeId::ANY;
 
@@ -61,12 +61,8 @@ impl Marker<'_> {
             (Type::Record(_), Type::Tuple(_)) => true,
             // Another declaration of the sum may have tuples for this one's records.
             (Type::Data(wanted, _), Type::Data(own, _)) if wanted != *own => {
-                let has = |ty, test: fn(&Type) -> bool| {
-                    let tables = &*self.types.tables;
-                    types_within(tables, vec![ty], true).into_iter().any(|part| test(&tables.types[part]))
-                };
-                has(check, |form| matches!(form, Type::Record(_)))
-                    && !has(from, |form| matches!(form, Type::Any | Type::Collection))
+                has_type(self.types.tables, check, true, |form| matches!(form, Type::Record(_)))
+                    && !has_type(self.types.tables, from, true, |form| matches!(form, Type::Any | Type::Collection))
             }
             _ => false,
         };

@@ -4,7 +4,7 @@
 use irisc_graph::*;
 use rustc_hash::FxHashSet;
 
-use super::naming::types_within;
+use crate::queries::types_within;
 
 struct Readers<'a> {
     tables: &'a Tables,
@@ -51,15 +51,9 @@ pub(super) fn asked_names(program: &Program, tables: &Tables, forgotten: &FxHash
 fn live_code(program: &Program) -> Vec<NodeId> {
     let is_own = |id: &DefId| !program.sources.files[program[*id].span.file].is_standard;
     let mut roots: Vec<NodeId> = program.predicates().collect();
-    let mut pending = program.mentions(roots.iter().copied());
-    pending.extend(program.definitions.indices().filter(is_own).chain(program.called_from_outside()));
-    let mut seen = FxHashSet::default();
-    while let Some(id) = pending.pop() {
-        if seen.insert(id) {
-            roots.push(program[id].body);
-            pending.extend(program.mentions([program[id].body]));
-        }
-    }
+    let own = program.definitions.indices().filter(is_own).chain(program.called_from_outside());
+    let live = program.reached_from(own.chain(program.mentions(roots.iter().copied())));
+    roots.extend(live.into_iter().map(|id| program[id].body));
     roots
 }
 

@@ -14,7 +14,7 @@ use super::form::{Atom, Fact, Form};
 use super::recursion::Recursion;
 use super::sizes::{Call, CallId, Kind, ROLES, Sizes};
 use super::value::{Callee, Summary, Value};
-use super::work::{Often, Site, Work};
+use super::work::{Frequency, Site, Work};
 
 /// How many of the branches around a recursive call are read, from the outside.
 const MAX_FACTS: usize = 16;
@@ -114,16 +114,16 @@ impl<'a> Growth<'a> {
         };
         let mut values: Vec<Value> = parameters.iter().map(value).collect();
         for (value, &(_, ty)) in values.iter_mut().zip(parameters) {
-            self.sharpen(value, ty, first);
+            self.note_type(value, ty, first);
             if matches!(self.program.tables.types[ty], Type::List(_) | Type::Map(_)) {
-                value.bulk = self.sizes.times(&value.size, &value.heft);
+                value.bulk = self.sizes.times(&value.size, &value.element_bulk);
             }
         }
         values
     }
 
     /// Adds what its type says of a value. The atoms from `first` on are its own.
-    fn sharpen(&mut self, value: &mut Value, ty: TypeId, first: Atom) {
+    fn note_type(&mut self, value: &mut Value, ty: TypeId, first: Atom) {
         let types = &self.program.tables.types;
         if value.size.terms.len() > MAX_TERMS || !value.size.is_within(MAX_NUMBER) {
             let magnitude = self.sizes.magnitude(&value.size);
@@ -134,13 +134,17 @@ impl<'a> Growth<'a> {
             _ => types.is_number(*ty),
         };
         match &types[ty] {
-            _ if types.is_number(ty) => return [value.inner, value.heft, value.bulk] = Default::default(),
-            _ if is_flat(&ty) => [value.heft, value.bulk] = Default::default(),
+            _ if types.is_number(ty) => return [value.inner, value.element_bulk, value.bulk] = Default::default(),
+            _ if is_flat(&ty) => [value.element_bulk, value.bulk] = Default::default(),
             Type::String => {
-                [value.inner, value.heft, value.bulk] = [Form::default(), Form::default(), value.size.clone()]
+                [value.inner, value.element_bulk, value.bulk] = [Form::default(), Form::default(), value.size.clone()]
             }
-            Type::List(element) if is_flat(element) => [value.heft, value.bulk] = [Form::default(), value.size.clone()],
-            _ if self.may_hold_cell(ty) => [value.heft, value.bulk] = [self.unbounded.clone(), self.unbounded.clone()],
+            Type::List(element) if is_flat(element) => {
+                [value.element_bulk, value.bulk] = [Form::default(), value.size.clone()]
+            }
+            _ if self.may_hold_cell(ty) => {
+                [value.element_bulk, value.bulk] = [self.unbounded.clone(), self.unbounded.clone()]
+            }
             _ => {}
         }
         if ty == TypeId::STRING && value.bytes.is_none() {
@@ -281,7 +285,7 @@ impl<'a> Growth<'a> {
                 (value, work.then(own))
             }
         };
-        self.sharpen(&mut value, program[node].ty, first);
+        self.note_type(&mut value, program[node].ty, first);
         (value, work)
     }
 
@@ -376,7 +380,7 @@ impl<'a> Growth<'a> {
         }
         let rest = given.split_off(callee.arity());
         let mut arguments = Vec::with_capacity(given.len() * ROLES);
-        given.into_iter().for_each(|it| arguments.extend([it.size, it.inner, it.heft, it.bulk]));
+        given.into_iter().for_each(|it| arguments.extend([it.size, it.inner, it.element_bulk, it.bulk]));
         let (result, work) = match callee {
             Callee::Known(summary, outer) => self.instantiate(&summary, arguments, outer),
             Callee::Pending { name, outer_facts, .. } => {
@@ -408,8 +412,8 @@ impl<'a> Growth<'a> {
         if let Some((Callee::Known(inner, None), given)) = &summary.result.function {
             result.function = given.is_empty().then(|| (Callee::Known(inner.clone(), Some(call)), Vec::new()));
         }
-        let often = if summary.trends.is_some() { Often::Once } else { Often::Indirectly };
-        (result, summary.work.map(often, |time| sizes.estimate_in(call, time)))
+        let frequency = if summary.trends.is_some() { Frequency::Once } else { Frequency::Indirectly };
+        (result, summary.work.map(frequency, |time| sizes.estimate_in(call, time)))
     }
 }
 

@@ -1,22 +1,22 @@
 //! Holds declared costs against the cost that the kernel derives, and against the growth that an analysis finds.
 
+mod builtins;
 mod class;
 mod estimate;
 mod form;
 mod growth;
 mod operations;
-mod prover;
 mod recursion;
 mod shared;
 mod sizes;
 mod value;
 mod work;
 
-use class::{Class, Symbol};
-use estimate::Estimate;
-use growth::Growth;
 use irisc_graph::{Clause, Cost, DefId, Degree, Diagnostic, NodeKind, Program, Target, Type, VarId};
 
+use self::class::{Class, Symbol};
+use self::estimate::Estimate;
+use self::growth::Growth;
 use crate::derive::Proved;
 use crate::{CostReport, CostVerdict};
 
@@ -93,17 +93,15 @@ impl Costs<'_> {
         })
     }
 
-    fn name(&self, definition: DefId) -> &str {
-        &self.program[definition].name
-    }
-
     fn too_many_steps(&self, proved: &Proved, declared: &Clause<Cost>) -> Option<Diagnostic> {
         if proved.meets_declared_cost || proved.derived_cost.is_unknown() {
             return None;
         }
         let (derived, written) = (proved.derived_cost.text(self.program), declared.value.text(self.program));
-        let message =
-            format!("`{}` declares the cost {written}, but its body costs {derived}", self.name(proved.definition));
+        let message = format!(
+            "`{}` declares the cost {written}, but its body costs {derived}",
+            self.program[proved.definition].name
+        );
         let report =
             if proved.tier(self.program) >= ENFORCED_FROM_TIER { Diagnostic::error } else { Diagnostic::warning };
         let hint = format!("Each primitive operation is one step; declare `[cost: {derived}]`, or do less.");
@@ -112,7 +110,7 @@ impl Costs<'_> {
 
     fn understated(&self, proved: &Proved, declared: &Clause<Cost>, found: &Estimate) -> Option<Diagnostic> {
         let class = found.low.text(self.program).filter(|_| !within(&found.low, &declared.value))?;
-        let (name, written) = (self.name(proved.definition), declared.value.text(self.program));
+        let (name, written) = (&self.program[proved.definition].name, declared.value.text(self.program));
         let message = format!("`{name}` declares the cost {written}, but its time grows as {class}");
         let hint = match class.as_str() {
             class if class.contains("Exponential(") => {

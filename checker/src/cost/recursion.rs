@@ -14,7 +14,7 @@ use super::class::{EXPONENTIAL, Symbol};
 use super::estimate::Estimate;
 use super::form::{Atom, Fact, Form, SLACK};
 use super::sizes::Sizes;
-use super::work::{Often, Path, Site, Work};
+use super::work::{Frequency, Path, Site, Work};
 
 /// How many ranks are tried for a call, and how many invariants for a recursion.
 const MAX_CANDIDATES: usize = 10;
@@ -60,21 +60,21 @@ impl<'a> Recursion<'a> {
 
     /// Turns the work of one pass through the body into that of the whole recursion.
     pub fn solve(&mut self, name: Target, work: &Work) -> Work {
-        let is_own = |call: &(Rc<Site>, Often)| call.0.callee == Some(name);
+        let is_own = |call: &(Rc<Site>, Frequency)| call.0.callee == Some(name);
         let (mut passes, exits): (Vec<Path>, Vec<Path>) = work.paths().partition(|path| path.calls.iter().any(is_own));
         let calls: Vec<Vec<_>> =
             passes.iter_mut().map(|path| path.calls.extract_if(.., |call| is_own(call)).collect()).collect();
         let width = calls.iter().map(Vec::len).max().unwrap_or(1);
-        let is_counted = calls.iter().flatten().all(|call| call.1 < Often::Many);
+        let is_counted = calls.iter().flatten().all(|call| call.1 < Frequency::Many);
 
         let outer = self.sizes.facts.len();
         let (progress, condition) = self.find_progress().unwrap_or((Vec::new(), Estimate::UNKNOWN));
         let depth = progress.iter().fold(Estimate::CONSTANT, |all, step| all.plus(step.depth.clone()));
         (self.depth, self.bounds) = (depth.times(&condition), FxHashMap::default());
         let (pass, shared) = self.passes(&Work::from_iter(passes));
-        let exit = Work::from_iter(exits).map(Often::Once, |time| self.throughout(time, true));
+        let exit = Work::from_iter(exits).map(Frequency::Once, |time| self.throughout(time, true));
         let (each, last) = if width > 1 || !is_counted { (pass.then(exit), Work::default()) } else { (pass, exit) };
-        let total = each.map(Often::Many, |time| match is_counted && !progress.is_empty() {
+        let total = each.map(Frequency::Many, |time| match is_counted && !progress.is_empty() {
             true => self.total(time, &progress, &depth, &calls, width).times(&condition),
             false => time.at_least(),
         });
@@ -92,7 +92,7 @@ impl<'a> Recursion<'a> {
     /// The work of a typical pass, and that which the elements that the passes visit take between them.
     fn passes(&mut self, work: &Work) -> (Work, Work) {
         let mut shared = Estimate::CONSTANT;
-        let pass = work.map(Often::Many, |time| {
+        let pass = work.map(Frequency::Many, |time| {
             let [fixed, more] = self.sizes.share_out(time, self.parameters.start);
             shared = self.throughout(&more, false).plus(std::mem::take(&mut shared));
             self.throughout(&fixed, false)
@@ -249,7 +249,7 @@ impl<'a> Recursion<'a> {
         time: &Estimate,
         progress: &[Progress],
         depth: &Estimate,
-        calls: &[Vec<(Rc<Site>, Often)>],
+        calls: &[Vec<(Rc<Site>, Frequency)>],
         width: usize,
     ) -> Estimate {
         let rank = &progress[0].rank;
@@ -286,11 +286,11 @@ impl<'a> Recursion<'a> {
     }
 
     /// Whether the calls of one pass get less of `rank` between them than the pass has, as the parts of a tree do.
-    fn share(&mut self, rank: &Form, calls: &[(Rc<Site>, Often)]) -> bool {
+    fn share(&mut self, rank: &Form, calls: &[(Rc<Site>, Frequency)]) -> bool {
         let facts: Vec<Fact> = calls.iter().flat_map(|call| call.0.facts.clone()).collect();
         let mut goals: Vec<Form> = calls.iter().map(|call| self.after(&call.0, rank)).collect();
         goals.push(goals.iter().fold(rank.offset(-1), |left, part| left.add(-1, part)));
-        calls.iter().all(|call| call.1 == Often::Once)
+        calls.iter().all(|call| call.1 == Frequency::Once)
             && self.sizes.given(&facts, |sizes| goals.iter().all(|goal| sizes.proves(goal)))
     }
 

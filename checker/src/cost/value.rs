@@ -16,7 +16,7 @@ pub(super) struct Value {
     /// The greatest size of anything in it.
     pub inner: Form,
     /// The greatest bulk of an element.
-    pub heft: Form,
+    pub element_bulk: Form,
     /// How much there is to read, as for `==` and `show`.
     pub bulk: Form,
     /// The `inner` of what it was taken from, which putting it back does not change.
@@ -57,8 +57,8 @@ impl Callee {
 }
 
 impl Value {
-    pub fn of([size, inner, heft, bulk]: [Form; ROLES]) -> Value {
-        Value { size, inner, heft, bulk, ..Value::default() }
+    pub fn of([size, inner, element_bulk, bulk]: [Form; ROLES]) -> Value {
+        Value { size, inner, element_bulk, bulk, ..Value::default() }
     }
 
     pub fn number(size: Form) -> Value {
@@ -70,7 +70,7 @@ impl Value {
     }
 
     pub fn forms(&self) -> [&Form; ROLES] {
-        [&self.size, &self.inner, &self.heft, &self.bulk]
+        [&self.size, &self.inner, &self.element_bulk, &self.bulk]
     }
 
     pub fn fact(&self, is_true: bool) -> Fact {
@@ -99,13 +99,17 @@ impl Sizes {
 
     /// A sequence of this size, of elements like those of `like`.
     pub fn sequence(&mut self, size: Form, like: &Value) -> Value {
-        let bulk = self.times(&size, &like.heft);
-        Value::of([size, like.inner.clone(), like.heft.clone(), bulk])
+        let bulk = self.times(&size, &like.element_bulk);
+        Value::of([size, like.inner.clone(), like.element_bulk.clone(), bulk])
     }
 
     /// What a sequence holds that has the elements of both. Its size is left out.
     pub fn merged(&mut self, a: &Value, b: &Value) -> Value {
-        Value { inner: self.wider(&a.inner, &b.inner), heft: self.wider(&a.heft, &b.heft), ..Value::default() }
+        Value {
+            inner: self.wider(&a.inner, &b.inner),
+            element_bulk: self.wider(&a.element_bulk, &b.element_bulk),
+            ..Value::default()
+        }
     }
 
     /// Likewise for the elements of `whole`, and `item`. If it is tight, all elements may be like `item`.
@@ -120,7 +124,7 @@ impl Sizes {
         };
         Value {
             inner: add(&whole.inner, &inner, is_tight),
-            heft: add(&whole.heft, &item.bulk, false),
+            element_bulk: add(&whole.element_bulk, &item.bulk, false),
             ..Value::default()
         }
     }
@@ -131,14 +135,19 @@ impl Sizes {
     }
 
     pub fn element(&mut self, whole: &Value) -> Value {
-        let forms = [self.like(&whole.inner, true), whole.inner.clone(), whole.heft.clone(), whole.heft.clone()];
+        let forms = [
+            self.like(&whole.inner, true),
+            whole.inner.clone(),
+            whole.element_bulk.clone(),
+            whole.element_bulk.clone(),
+        ];
         Value { within: Some(whole.inner.clone()), ..Value::of(forms) }
     }
 
     /// A field of a tuple or a variant. The size of a parameter of that kind covers its fields.
     pub fn field(&mut self, whole: &Value) -> Value {
         let most = self.wider(&whole.size, &whole.inner);
-        Value::of([self.like(&most, false), whole.inner.clone(), whole.heft.clone(), whole.bulk.clone()])
+        Value::of([self.like(&most, false), whole.inner.clone(), whole.element_bulk.clone(), whole.bulk.clone()])
     }
 
     /// One of the values, each with what holds in its case.

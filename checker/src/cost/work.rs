@@ -17,7 +17,7 @@ pub(super) struct Work(Vec<Path>);
 #[derive(Clone, Default)]
 pub(super) struct Path {
     /// Its calls of functions that are being analysed.
-    pub calls: Vec<(Rc<Site>, Often)>,
+    pub calls: Vec<(Rc<Site>, Frequency)>,
     /// Apart from those calls.
     pub time: Estimate,
 }
@@ -30,7 +30,7 @@ pub(super) struct Site {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Often {
+pub(super) enum Frequency {
     Once,
     /// Once, from a local function, so its facts need not hold together with those of another call.
     Indirectly,
@@ -39,7 +39,8 @@ pub(super) enum Often {
 
 impl FromIterator<Path> for Work {
     fn from_iter<T: IntoIterator<Item = Path>>(paths: T) -> Work {
-        let (mut kinds, key): (Vec<Path>, _) = (Vec::new(), |call: &(Rc<Site>, Often)| (Rc::as_ptr(&call.0), call.1));
+        let (mut kinds, key): (Vec<Path>, _) =
+            (Vec::new(), |call: &(Rc<Site>, Frequency)| (Rc::as_ptr(&call.0), call.1));
         for path in paths {
             let is_full = kinds.len() == MAX_PATHS || path.calls.len() > MAX_PATHS;
             match kinds.iter_mut().find(|kind| kind.calls.iter().map(key).eq(path.calls.iter().map(key))) {
@@ -58,7 +59,7 @@ impl Work {
     }
 
     pub fn calling(site: Site) -> Work {
-        Work(vec![Path { calls: vec![(Rc::new(site), Often::Once)], time: Estimate::CONSTANT }])
+        Work(vec![Path { calls: vec![(Rc::new(site), Frequency::Once)], time: Estimate::CONSTANT }])
     }
 
     pub fn paths(&self) -> impl Iterator<Item = Path> {
@@ -96,12 +97,16 @@ impl Work {
     }
 
     /// The same paths with other times, and with calls that are made at least this often.
-    pub fn map(&self, often: Often, mut change: impl FnMut(&Estimate) -> Estimate) -> Work {
-        let calls = |path: &Path| path.calls.iter().map(|call| (call.0.clone(), call.1.max(often))).collect();
+    pub fn map(&self, frequency: Frequency, mut change: impl FnMut(&Estimate) -> Estimate) -> Work {
+        let calls = |path: &Path| path.calls.iter().map(|call| (call.0.clone(), call.1.max(frequency))).collect();
         self.0.iter().map(|path| Path { calls: calls(path), time: change(&path.time) }).collect()
     }
 
     pub fn repeated(self, count: &Estimate) -> Work {
-        if self.0.is_empty() { Work::taking(count.clone()) } else { self.map(Often::Many, |time| time.times(count)) }
+        if self.0.is_empty() {
+            Work::taking(count.clone())
+        } else {
+            self.map(Frequency::Many, |time| time.times(count))
+        }
     }
 }

@@ -3,11 +3,11 @@
 mod duplicates;
 mod tier;
 
-pub(crate) use duplicates::duplicates;
 use irisc_graph::components::DefinitionGroup;
 use irisc_graph::*;
 use irisc_kernel::{Core, Derived, Fault, Misfit, Refusal, Theorem};
 
+pub(crate) use self::duplicates::duplicates;
 use crate::refine::Verdicts;
 
 const KERNEL_REFUSES: u16 = 932;

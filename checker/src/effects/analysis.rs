@@ -5,9 +5,8 @@ use irisc_graph::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atoms::{Atom, Atoms};
+use super::bindings::{Binding, TypeVariable};
 use super::constraints::{Constraints, Filter, Row, Site};
-use super::predicates::Predicates;
-use super::schemes::{Binding, TypeVariable};
 use super::skeletons::{Content, Skeleton, SkeletonId, Skeletons};
 
 /// Summarising one function of a recursive group walks the whole group. Beyond this many, all callers share its rows.
@@ -34,6 +33,19 @@ pub(super) struct Body {
     pub owner: DefId,
     /// The first parameter, which identifies a lambda even after its node has moved.
     pub lambda: Option<VarId>,
+}
+
+/// What is known of the predicates so far.
+#[derive(Default)]
+pub(super) struct Predicates {
+    /// Those that have been walked, with their effects.
+    pub rows: Vec<(Site, Row)>,
+    pub waiting: Vec<Site>,
+    pub seen: FxHashSet<NodeId>,
+    /// Whether a type has a predicate, other than in the declaration of a sum.
+    pub types: FxHashMap<TypeId, bool>,
+    /// The pinned skeletons. A variable whose type has no row has none.
+    pub exposed: FxHashMap<VarId, Option<SkeletonId>>,
 }
 
 pub(super) struct Analysis<'a> {
@@ -142,7 +154,7 @@ impl<'a> Analysis<'a> {
             self.note_body(self.current, None);
             definition.signature.iter().for_each(|signature| self.test(binding.skeleton, signature.value));
             if let Some(contract) = &definition.contract {
-                let result = self.spine(binding.skeleton, definition.parameters.len()).1;
+                let result = self.call_rows(binding.skeleton, definition.parameters.len()).1;
                 self.locals[contract.result] = Some(Binding::plain(result));
                 definition.predicates().for_each(|node| self.predicate(node));
             }
@@ -175,7 +187,7 @@ impl<'a> Analysis<'a> {
     }
 
     /// The rows of at most `count` calls in a row on `skeleton`, and their result.
-    pub fn spine(&self, mut skeleton: SkeletonId, count: usize) -> (Vec<Row>, SkeletonId) {
+    pub fn call_rows(&self, mut skeleton: SkeletonId, count: usize) -> (Vec<Row>, SkeletonId) {
         let mut rows = Vec::new();
         while let Skeleton::Function(_, row, result) = self.skeletons[skeleton]
             && rows.len() < count
@@ -192,7 +204,7 @@ impl<'a> Analysis<'a> {
             0 => usize::MAX,
             count => count,
         };
-        let mut rows = self.spine(self.globals[id].binding.skeleton, count).0;
+        let mut rows = self.call_rows(self.globals[id].binding.skeleton, count).0;
         rows.push(self.globals[id].evaluation);
         rows
     }

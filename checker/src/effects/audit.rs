@@ -20,13 +20,13 @@ pub(super) struct Audit<'a> {
     pub analysis: &'a Analysis<'a>,
     pub solution: &'a IndexVec<Row, Atoms>,
     /// A definition with a type error may look dynamic, so `Eval` could be a mere consequence of that error.
-    doubts_eval: bool,
+    has_type_errors: bool,
     chains: OnceCell<Chains<'a>>,
 }
 
 impl<'a> Audit<'a> {
-    pub fn new(analysis: &'a Analysis<'a>, solution: &'a IndexVec<Row, Atoms>, doubts_eval: bool) -> Audit<'a> {
-        Audit { program: analysis.program, analysis, solution, doubts_eval, chains: OnceCell::new() }
+    pub fn new(analysis: &'a Analysis<'a>, solution: &'a IndexVec<Row, Atoms>, has_type_errors: bool) -> Audit<'a> {
+        Audit { program: analysis.program, analysis, solution, has_type_errors, chains: OnceCell::new() }
     }
 
     fn atoms(&self, rows: &[Row]) -> Atoms {
@@ -74,7 +74,7 @@ impl<'a> Audit<'a> {
     }
 
     fn is_certain(&self, effect: &Effect) -> bool {
-        *effect != Effect::Eval || !self.doubts_eval
+        *effect != Effect::Eval || !self.has_type_errors
     }
 
     fn names(&self, effects: &[Effect]) -> String {

@@ -39,12 +39,8 @@ impl Analysis<'_> {
             }
             (Type::Arrow(..) | Type::Thunk(_), Skeleton::Function(parameter, row, result)) => {
                 bound.into_iter().for_each(|bound| self.link(row, bound));
-                return parts
-                    .into_iter()
-                    .rev()
-                    .zip([(result, bound), (parameter, None)])
-                    .map(|(ty, (part, bound))| (ty, part, bound))
-                    .collect();
+                let ends = parts.into_iter().rev().zip([(result, bound), (parameter, None)]);
+                return ends.map(|(ty, (part, bound))| (ty, part, bound)).collect();
             }
             (Type::Tuple(_) | Type::Record(_), Skeleton::Tuple(skeletons))
             | (Type::Data(..), Skeleton::Data(_, _, skeletons)) => skeletons,
@@ -55,10 +51,9 @@ impl Analysis<'_> {
             (_, Skeleton::Inert) => Vec::new(),
             _ => {
                 // Nothing is known of the code in it.
-                bound
-                    .into_iter()
-                    .filter(|_| matches!(form, Type::Arrow(..) | Type::Thunk(_)))
-                    .for_each(|row| self.add_eval(row));
+                if let (Some(row), Type::Arrow(..) | Type::Thunk(_)) = (bound, form) {
+                    self.add_eval(row);
+                }
                 vec![SkeletonId::DYNAMIC; parts.len()]
             }
         };

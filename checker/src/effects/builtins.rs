@@ -130,10 +130,8 @@ impl Analysis<'_> {
                 self.flow(value, slot);
                 return whole;
             }
-            Sig::Int | Sig::Int32 | Sig::Bool | Sig::Float | Sig::Float32 | Sig::Str | Sig::Unit | Sig::Program => {
-                Skeleton::Inert
-            }
-            Sig::Number | Sig::Integer | Sig::Real | Sig::Key => Skeleton::Inert,
+            Sig::Int | Sig::Int32 | Sig::Bool | Sig::Float | Sig::Float32 | Sig::Str | Sig::Unit => Skeleton::Inert,
+            Sig::Number | Sig::Integer | Sig::Real | Sig::Key | Sig::Program => Skeleton::Inert,
             _ => {
                 supplied.iter().flatten().for_each(|value| self.forget(*value));
                 Skeleton::Dynamic
@@ -144,7 +142,7 @@ impl Analysis<'_> {
 
     /// Whether `function` gives another function for its first argument.
     fn takes_two(&self, function: SkeletonId) -> bool {
-        self.spine(function, 2).0.len() == 2
+        self.call_rows(function, 2).0.len() == 2
     }
 
     /// The state of a generator: the seed, seen at the type that `step` takes.

@@ -6,8 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::analysis::{Analysis, Declared};
 use super::atoms::{Atom, Atoms};
+use super::bindings::Binding;
 use super::constraints::{Row, Site};
-use super::schemes::Binding;
 use super::skeletons::{Skeleton, SkeletonId};
 
 impl Analysis<'_> {

@@ -4,9 +4,9 @@ use irisc_graph::*;
 
 use super::analysis::Analysis;
 use super::atoms::Atom;
+use super::bindings::Binding;
 use super::constraints::Row;
 use super::limits::missing_arguments;
-use super::schemes::Binding;
 use super::skeletons::{Skeleton, SkeletonId};
 
 impl Analysis<'_> {
@@ -56,7 +56,7 @@ impl Analysis<'_> {
                 let (function, args) = (self.visit(*function), self.visit_all(args));
                 let result = self.apply(function, &args);
                 let missing = missing_arguments(self.program, node, self.program[self.site.owner].module);
-                self.spine(result, missing).0.into_iter().for_each(|row| _ = self.put_under_policy(row));
+                self.call_rows(result, missing).0.into_iter().for_each(|row| _ = self.put_under_policy(row));
                 result
             }
             NodeKind::Lambda(lambda) => self.lambda(lambda),
@@ -74,10 +74,9 @@ impl Analysis<'_> {
                 let values = self.visit_all(&[*then, *otherwise]);
                 self.skeletons.intern(Skeleton::Either(values))
             }
-            NodeKind::Fold { stop, initial, step, input } => {
-                let nodes: Vec<NodeId> = stop.iter().chain([initial, step, input]).copied().collect();
-                let (fold, args) =
-                    (if stop.is_some() { Builtin::FoldUntil } else { Builtin::Fold }, self.visit_all(&nodes));
+            NodeKind::Fold { stop, .. } => {
+                let (fold, nodes) = (if stop.is_some() { Builtin::FoldUntil } else { Builtin::Fold }, kind.children());
+                let args = self.visit_all(&nodes);
                 let total = self.builtin(fold, &nodes, &args, *ty);
                 self.convert(total, *ty)
             }

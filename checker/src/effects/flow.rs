@@ -7,8 +7,8 @@ use irisc_graph::{DataId, TypeId, TypeVarId};
 
 use super::analysis::{Analysis, Declared};
 use super::atoms::Atom;
+use super::bindings::Bounded;
 use super::constraints::{Filter, Row};
-use super::schemes::Bounded;
 use super::skeletons::{Content, Skeleton, SkeletonId};
 
 /// How deep two declarations of one sum are compared field by field.

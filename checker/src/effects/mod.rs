@@ -7,6 +7,7 @@
 mod analysis;
 mod atoms;
 mod audit;
+mod bindings;
 mod bounds;
 mod builtins;
 mod chains;
@@ -20,13 +21,13 @@ mod predicates;
 mod schemes;
 mod skeletons;
 
-use analysis::Analysis;
-use audit::Audit;
 use index_vec::IndexVec;
 use irisc_graph::{DefId, Diagnostic, Effect, Program};
-use limits::Harmless;
-pub use limits::insert_limits;
 
+use self::analysis::Analysis;
+use self::audit::Audit;
+use self::limits::Harmless;
+pub use self::limits::insert_limits;
 use crate::infer::Inference;
 
 /// The effects of each definition, apart from those of the functions that are passed to it.

@@ -4,24 +4,11 @@
 //! generalised, so each variable that it mentions gets a pinned skeleton, which all values of the variable flow into.
 
 use irisc_graph::*;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::Analysis;
+use super::bindings::Binding;
 use super::constraints::{Row, Site};
-use super::schemes::Binding;
 use super::skeletons::{Skeleton, SkeletonId};
-
-#[derive(Default)]
-pub(super) struct Predicates {
-    /// Those that have been walked, with their effects.
-    pub rows: Vec<(Site, Row)>,
-    waiting: Vec<Site>,
-    seen: FxHashSet<NodeId>,
-    /// Whether a type has a predicate, other than in the declaration of a sum.
-    types: FxHashMap<TypeId, bool>,
-    /// The pinned skeletons. A variable whose type has no row has none.
-    exposed: FxHashMap<VarId, Option<SkeletonId>>,
-}
 
 impl Analysis<'_> {
     /// Walks a predicate where it stands.

@@ -10,7 +10,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::analysis::Analysis;
 use super::atoms::Atom;
-use super::constraints::{Filter, Row, Site};
+use super::bindings::{Binding, Bounded, Summary};
+use super::constraints::Row;
 use super::skeletons::{Skeleton, SkeletonId};
 
 /// Where the rows and skeletons of a binding start.
@@ -18,63 +19,6 @@ use super::skeletons::{Skeleton, SkeletonId};
 pub(super) struct Mark {
     row: Row,
     skeleton: SkeletonId,
-}
-
-#[derive(Clone)]
-pub(super) struct Binding {
-    pub skeleton: SkeletonId,
-    pub variables: Rc<[TypeVarId]>,
-    /// Absent while the binding is being analysed, and for one that is not generalised.
-    pub summary: Option<Rc<Summary>>,
-}
-
-impl Binding {
-    pub fn plain(skeleton: SkeletonId) -> Binding {
-        Binding { skeleton, variables: Rc::default(), summary: None }
-    }
-}
-
-#[derive(Default)]
-pub(super) struct Summary {
-    copied: Vec<Row>,
-    /// From a row that callers fill to a copied row, or to one outside the binding, with the call that does it.
-    inclusions: Vec<(Row, Row, Filter, Option<Site>)>,
-    /// The rows that raise an exception that was passed in.
-    pub raising: Vec<Row>,
-}
-
-#[derive(Default)]
-pub(super) struct TypeVariable {
-    /// Holds the effects of a value of this type, for the places where one becomes `Any`.
-    pub latent: Option<Row>,
-    /// Whether a dynamic value is ever given this type.
-    pub tainted: bool,
-    /// What the variable stands for in recursive uses, until it is known to be tainted.
-    pub instances: Vec<SkeletonId>,
-    pub bound: Option<Bounded>,
-}
-
-/// The parts that generic code takes from a value of a bounded type variable.
-#[derive(Clone)]
-pub(super) enum Bounded {
-    Elements(SkeletonId),
-    Prefix(Vec<SkeletonId>),
-}
-
-impl Bounded {
-    pub fn at(&self, position: usize) -> Option<SkeletonId> {
-        match self {
-            Bounded::Elements(element) => Some(*element),
-            Bounded::Prefix(parts) => parts.get(position).copied(),
-        }
-    }
-
-    fn parts(&self) -> Vec<SkeletonId> {
-        match self {
-            Bounded::Elements(element) => vec![*element],
-            Bounded::Prefix(parts) => parts.clone(),
-        }
-    }
 }
 
 /// The rows of a skeleton, by the direction in which values pass through them.
@@ -219,7 +163,8 @@ impl Analysis<'_> {
             copy.skeletons.insert(generic, actual);
             let latent = self.latent_row(variable);
             if binding.summary.is_none() || copy.rows.contains_key(&latent) {
-                self.stand_in(actual, copy.row(latent));
+                // The effects of what the variable stands for go into its latent row.
+                self.within(copy.row(latent), |this| this.forget(actual));
             }
             let state = self.type_variables.entry(variable).or_default();
             if state.tainted {
@@ -247,11 +192,6 @@ impl Analysis<'_> {
             let wanted = self.copy(wanted, copy);
             self.flow(part, wanted);
         }
-    }
-
-    /// Puts the effects of `actual` in the latent row of the type variable that it stands for.
-    fn stand_in(&mut self, actual: SkeletonId, latent: Row) {
-        self.within(latent, |this| this.forget(actual));
     }
 
     fn copy(&mut self, skeleton: SkeletonId, copy: &mut Instance) -> SkeletonId {

@@ -3,7 +3,7 @@
 use irisc_graph::builtins::Sig;
 use irisc_graph::{Builtin, Literal, NodeId, NodeKind, Op, Program, Target, TypeId, VarId};
 
-use super::rewrite::Edit;
+use crate::rewrite::Edit;
 
 /// Declares as Int each parameter and result that a predicate does arithmetic on.
 pub(super) fn implied_ints(program: &Program) -> Vec<Edit> {

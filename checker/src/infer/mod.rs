@@ -23,7 +23,6 @@ mod contracts;
 mod finish;
 mod lenient;
 mod parameters;
-pub mod rewrite;
 mod solve;
 mod strict;
 mod walk;
@@ -31,11 +30,12 @@ mod walk;
 use std::cell::OnceCell;
 
 use irisc_graph::{Builtin, DefId, Diagnostic, NodeId, NodeKind, Op, Program, Target, Type, TypeVarId};
+use irisc_kernel::Reading;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use self::solve::{Cause, Findings};
 use self::walk::Settings;
-pub(crate) use self::walk::leading_parameters;
+use crate::rewrite::{self, Edit};
 use crate::{Fix, Options};
 
 /// Each round follows what it learns through the whole program, so few need more than three.
@@ -44,7 +44,7 @@ const MAX_ROUNDS: usize = 24;
 /// What inference found out, beside the types that it wrote into the graph.
 #[derive(Debug, Default)]
 pub struct Inference {
-    /// The definitions with a type error. Their nodes have types and no *before checking* form, but may not fit.
+    /// The definitions with a type error. Their nodes have types and all their edits, but the types may not fit.
     pub rejected: FxHashSet<DefId>,
     /// The retypings that are `trust` steps: one on the body of a definition for each placeholder in its signature,
     /// and one on each sequence that is passed for an Int that is only folded over.
@@ -58,13 +58,28 @@ pub struct Inference {
     /// The true text of each signature that has a placeholder.
     pub fixes: Vec<Fix>,
     /// The changes to the shape of the graph, in the order in which they were made.
-    pub edits: Vec<rewrite::Edit>,
+    pub edits: Vec<Edit>,
+}
+
+impl Inference {
+    /// Makes an edit, and records it.
+    pub fn edit(&mut self, program: &mut Program, edit: Edit) {
+        let applied = rewrite::apply(program, &edit);
+        debug_assert!(applied.is_some(), "{edit:?} does not suit the graph");
+        self.edits.push(edit);
+    }
+
+    pub fn reading(&self, audits: bool) -> Reading<'_> {
+        Reading { rejected: &self.rejected, placeholders: &self.trusted, audits }
+    }
 }
 
 /// Gives every node, variable and definition its type, and replaces the forms that depend on types.
 pub fn infer(program: &mut Program, options: Options, diagnostics: &mut Vec<Diagnostic>) -> Inference {
-    let mut inference = Inference { edits: contracts::implied_ints(program), ..Inference::default() };
-    inference.edits.iter().for_each(|edit| _ = rewrite::apply(program, edit));
+    let mut inference = Inference::default();
+    for edit in contracts::implied_ints(program) {
+        inference.edit(program, edit);
+    }
 
     let (runs, tails) = (options.runs && !options.strict, OnceCell::new());
     let mut settings = Settings {
@@ -73,7 +88,7 @@ pub fn infer(program: &mut Program, options: Options, diagnostics: &mut Vec<Diag
         has_narrow_numbers: has_narrow_numbers(program),
         probe: false,
         runs,
-        shares_dynamism: false,
+        shares_any: false,
         tails: &tails,
     };
     let mut findings = Findings::default();
@@ -85,9 +100,7 @@ pub fn infer(program: &mut Program, options: Options, diagnostics: &mut Vec<Diag
         match () {
             _ if is_new => {}
             _ if typing.costly_arguments.teach(&mut findings) => {}
-            _ if runs && !settings.shares_dynamism && typing.solver.has_stale_instances() => {
-                settings.shares_dynamism = true
-            }
+            _ if runs && !settings.shares_any && typing.solver.has_stale_instances() => settings.shares_any = true,
             _ => break,
         }
         typing = walk::walk(program, &findings, settings);
@@ -98,8 +111,7 @@ pub fn infer(program: &mut Program, options: Options, diagnostics: &mut Vec<Diag
     let true_types = probe.map(|probe| finish::true_types(probe, &findings)).unwrap_or_default();
     diagnostics.extend(finish::finish(program, typing, &findings, true_types, options, &mut inference));
     for edit in parameters::found_types(program) {
-        _ = rewrite::apply(program, &edit);
-        inference.edits.push(edit);
+        inference.edit(program, edit);
     }
     if options.strict {
         inference.ordered = strict::check(program, &inference, diagnostics);

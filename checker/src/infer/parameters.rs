@@ -3,7 +3,7 @@
 use irisc_graph::{Program, Target, Type, TypeId, TypeVarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::rewrite::Edit;
+use crate::rewrite::Edit;
 
 /// Puts what was found in their place, in each annotation.
 pub(super) fn found_types(program: &mut Program) -> Vec<Edit> {

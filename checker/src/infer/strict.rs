@@ -7,6 +7,10 @@ use irisc_kernel::{Relation, Subtyping};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Inference, codes};
+use crate::queries::has_type;
+
+/// Ends the comparison of two sums that mention themselves at ever larger types.
+const MAX_TYPES: usize = 1 << 20;
 
 /// Two types whose values meet in the comparison at `site`, because of the code at `cause`.
 #[derive(Clone, Copy, Debug)]
@@ -151,6 +155,7 @@ impl Uses {
         let (mut seen, mut variables, mut reported) =
             (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
         let (mut tables, mut relation) = (program.tables.clone(), Relation::default());
+        let has_any = |ty| has_type(&program.tables, ty, false, |form| *form == Type::Any);
         let (mut types, mut unknown) = (relation.over(&mut tables), Vec::new());
         while let Some(compared @ Compared { left, right, orders, site, cause }) = self.comparisons.pop() {
             if !seen.insert((left, right, orders, cause)) {
@@ -161,15 +166,11 @@ impl Uses {
                 if variables.insert((variable, orders)) {
                     let uses = self.instances.get(&variable).into_iter().flatten();
                     for &(ty, cause) in uses {
-                        let mixture =
-                            self.mixtures.get(&(variable, cause)).filter(|_| has_any(&program.tables.types, ty));
+                        let mixture = self.mixtures.get(&(variable, cause)).filter(|_| has_any(ty));
                         let given = mixture.map_or(std::slice::from_ref(&ty), Vec::as_slice);
                         let pairs = given.iter().enumerate().flat_map(|(at, a)| given[at..].iter().map(|b| (*a, *b)));
                         self.comparisons.extend(pairs.map(|(left, right)| Compared { left, right, cause, ..compared }));
-                        unknown.extend(
-                            (orders && given.iter().any(|it| has_any(&program.tables.types, *it)))
-                                .then_some((cause, site)),
-                        );
+                        unknown.extend((orders && given.iter().any(|it| has_any(*it))).then_some((cause, site)));
                     }
                 }
             } else if let Some(pairs) = compared_parts(&mut types, left, right, orders) {
@@ -194,14 +195,6 @@ impl Uses {
         }));
         variables.into_iter().filter_map(|(variable, orders)| orders.then_some(variable)).collect()
     }
-}
-
-fn has_any(types: &Types, ty: TypeId) -> bool {
-    let (mut pending, mut seen) = (vec![ty], FxHashSet::default());
-    while let Some(ty) = pending.pop() {
-        pending.extend(types[ty].parts().into_iter().filter(|part| seen.insert(*part)));
-    }
-    ty == TypeId::ANY || seen.contains(&TypeId::ANY)
 }
 
 /// The pairs of parts that comparing two values goes on to, unless the comparison can fail at once.
@@ -242,9 +235,6 @@ fn compared_parts(types: &mut Subtyping, left: TypeId, right: TypeId, orders: bo
         _ => return (!orders).then(Vec::new),
     })
 }
-
-/// Ends the comparison of two sums that mention themselves at ever larger types.
-const MAX_TYPES: usize = 1 << 20;
 
 /// Refuses a step that may give anything but a pair or `()`. Those two share a list type, so its code must tell.
 fn odd_step(program: &Program, step: NodeId) -> Option<Diagnostic> {

@@ -3,7 +3,7 @@
 use irisc_graph::{Lambda, LambdaRole, NodeId, Span, VarId};
 
 use super::expressions::Exits;
-use super::ledger::{Fence, Path, Serial};
+use super::ledger::{Barrier, Path, Serial};
 use super::usage::UsageId;
 use super::{Checker, Outcome, Want};
 
@@ -66,9 +66,9 @@ impl Checker<'_> {
                 Some((usage, spent)) => Handed { node, usage, spent },
                 // Carrying a `var` on is no use of it. A name that has borrowed it cannot reach it afterwards.
                 None if self.program.as_local(node).is_some() => {
-                    let shown = std::mem::take(&mut self.ledger.shown);
+                    let shown = std::mem::take(&mut self.ledger.named_loans);
                     let usage = self.value(node, None);
-                    self.ledger.shown = shown;
+                    self.ledger.named_loans = shown;
                     Handed { node, usage: usage?, spent: None }
                 }
                 None => Handed { node, usage: self.value(node, None)?, spent: None },
@@ -100,10 +100,10 @@ impl Checker<'_> {
         self.ledger.lent.extend(arrivals.iter().flat_map(|arrival| &arrival.lent));
         let (paths, handed): (Vec<Path>, Vec<Vec<Handed>>) =
             arrivals.into_iter().map(|arrival| (arrival.path, arrival.handed)).unzip();
-        self.meet(&paths);
+        self.join_paths(&paths);
         let is_loop = matches!(lambda.role, LambdaRole::Loop { .. });
         if is_loop {
-            self.ledger.fences.push(Fence::Loop);
+            self.ledger.barriers.push(Barrier::Loop);
         }
         let mut entered = Vec::new();
         for (position, parameter) in lambda.parameters.iter().enumerate() {
@@ -113,7 +113,7 @@ impl Checker<'_> {
         }
         let outcome = self.value(lambda.body, want);
         if is_loop {
-            self.ledger.fences.pop();
+            self.ledger.barriers.pop();
         }
         for arrival in self.take_arrivals(label) {
             for ((parameter, was_spent), value) in lambda.parameters.iter().zip(&entered).zip(arrival.handed) {
@@ -137,7 +137,7 @@ impl Checker<'_> {
         else {
             return false;
         };
-        self.ledger.strike(serial);
+        self.ledger.remove_live(serial);
         self.ledger.accounts[serial].last_use = spent;
         for (value, end) in values {
             if value.spent.is_none() && self.usages.holds(value.usage).linear {

@@ -43,7 +43,7 @@ impl Checker<'_> {
         // The exception may come after any use in the body.
         self.ledger.live = before;
         for position in uses..self.ledger.uses.len() {
-            self.ledger.strike(self.ledger.uses[position]);
+            self.ledger.remove_live(self.ledger.uses[position]);
         }
         let outcome = self.run_once(handler, want);
         self.leave(&mut exits, handler, outcome);

@@ -2,7 +2,7 @@
 
 use irisc_graph::{DefId, Diagnostic, NodeId, NodeKind, Span, Target, Type, TypeId, VarId};
 
-use super::ledger::{Fence, Serial};
+use super::ledger::{Barrier, Serial};
 use super::usage::{Lender, Usage, UsageId};
 use super::{Checker, Want};
 
@@ -24,10 +24,6 @@ fn escape(at: Span, how: &str) -> Diagnostic {
 }
 
 impl Checker<'_> {
-    fn report(&mut self, diagnostic: Diagnostic) {
-        self.findings.push(diagnostic);
-    }
-
     /// Reports the first fault of a variable. `write` gets the words that name it.
     fn report_once(&mut self, serial: Serial, write: impl FnOnce(&str, Span, Option<Span>) -> Diagnostic) {
         let account = self.ledger.accounts[serial];
@@ -37,7 +33,7 @@ impl Checker<'_> {
             let is_named = !self.is_temporary(account.variable);
             let subject =
                 if is_named { format!("the linear value `{}`", binder.name) } else { "a linear value".into() };
-            self.report(write(&subject, binder.span, account.last_use));
+            self.diagnostics.push(write(&subject, binder.span, account.last_use));
         }
     }
 
@@ -79,16 +75,16 @@ impl Checker<'_> {
     }
 
     pub(super) fn report_discarded(&mut self, at: Span, message: &str) {
-        self.report(
+        self.diagnostics.push(
             Diagnostic::error(DISCARDED, at, message).with_hint("Name each linear part in a pattern, and use it."),
         );
     }
 
-    /// A use behind the fence at `position`.
+    /// A use behind the barrier at `position`.
     pub(super) fn report_repeated(&mut self, serial: Serial, position: usize, at: Span) {
-        let (place, hint) = match self.ledger.fences[position] {
-            Fence::Guard => ("a guard, which may fail and leave it to the next arm", "Borrow it with `&` here."),
-            Fence::Recursion => ("a recursive function that captures it", "Make it a parameter of the function."),
+        let (place, hint) = match self.ledger.barriers[position] {
+            Barrier::Guard => ("a guard, which may fail and leave it to the next arm", "Borrow it with `&` here."),
+            Barrier::Recursion => ("a recursive function that captures it", "Make it a parameter of the function."),
             _ => (
                 "a loop",
                 "Borrow it with `&` in the loop and use it afterwards, or keep it in a `var` that each turn renews.",
@@ -111,7 +107,7 @@ impl Checker<'_> {
     pub(super) fn report_captured_loan(&mut self, serial: Serial, at: Span) {
         let reported = std::mem::replace(&mut self.ledger.accounts[serial].reported, true);
         if !reported {
-            self.report(escape(at, "captured by a function"));
+            self.diagnostics.push(escape(at, "captured by a function"));
         }
     }
 
@@ -125,7 +121,7 @@ impl Checker<'_> {
                 )
                 .with_hint("Pass it to a `&` parameter, or match it.")
             };
-            self.report(if self.in_predicate { in_predicate() } else { escape(at, how) });
+            self.diagnostics.push(if self.in_predicate { in_predicate() } else { escape(at, how) });
         }
     }
 
@@ -137,7 +133,7 @@ impl Checker<'_> {
         });
     }
 
-    pub(super) fn report_used_while_shown(&mut self, serial: Serial, borrow: VarId, at: Span) {
+    pub(super) fn report_used_while_named(&mut self, serial: Serial, borrow: VarId, at: Span) {
         let borrow = &self.program[borrow];
         self.report_once(serial, |subject, _, _| {
             let message = format!("{subject} is used up while a borrow of it is stored in `{}`", borrow.name);
@@ -149,7 +145,7 @@ impl Checker<'_> {
 
     pub(super) fn report_shared(&mut self, id: DefId, at: Span) {
         let message = format!("the top-level value `{}` is linear, but all its uses share it", self.program[id].name);
-        self.report(
+        self.diagnostics.push(
             Diagnostic::error(SHARED, at, message)
                 .with_hint("Give it a parameter `()`, so that each call makes a new one."),
         );
@@ -157,7 +153,7 @@ impl Checker<'_> {
 
     pub(super) fn report_unsettled(&mut self, name: &str, at: Span) {
         let message = format!("where the result of `{name}` holds linear values cannot be inferred");
-        self.report(Diagnostic::error(LOSES_LINEARITY, at, message).with_hint("Give it a signature."));
+        self.diagnostics.push(Diagnostic::error(LOSES_LINEARITY, at, message).with_hint("Give it a signature."));
     }
 
     /// The value of `node` would shed an obligation in the place that wants it.
@@ -207,6 +203,6 @@ impl Checker<'_> {
         if let Some(origin) = want.origin {
             diagnostic = diagnostic.with_label(origin, "the expected type comes from here");
         }
-        self.report(diagnostic);
+        self.diagnostics.push(diagnostic);
     }
 }

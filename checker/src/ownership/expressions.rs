@@ -1,11 +1,11 @@
 //! Gives each expression its usage, in the order of evaluation.
 
-use crate::coerce::types_within;
-use irisc_graph::{DataId, Field, NodeId, NodeKind, Op, Records, Span, Target, Type, TypeId, VarId};
+use irisc_graph::{Field, NodeId, NodeKind, Op, Records, Span, Target, Type, TypeId, VarId};
 
-use super::ledger::{Fence, Path, Serial};
-use super::usage::{Lender, Usage, UsageId};
+use super::ledger::{Barrier, Path, Serial};
+use super::usage::{Lender, UsageId};
 use super::{Checker, Outcome, Want};
+use crate::queries::has_type;
 
 /// The ways out of a branching expression.
 #[derive(Default)]
@@ -33,9 +33,7 @@ impl Checker<'_> {
         Some(match &program[node].kind {
             NodeKind::Let { variable, value, body } => return self.binding(*variable, *value, *body, want),
             NodeKind::LetRec { bindings, body } => {
-                let roles = bindings.iter().filter_map(|binding| Some(&program.as_lambda(binding.1)?.role));
-                let is_block = roles.into_iter().all(|role| role.is_label());
-                if is_block {
+                if bindings.iter().filter_map(|it| program.as_lambda(it.1)).all(|lambda| lambda.role.is_label()) {
                     return self.block(node, bindings, *body, want);
                 }
                 self.recursive_functions(bindings);
@@ -116,8 +114,8 @@ impl Checker<'_> {
 
     /// Whether a cast to `ty` may move the fields of a record in it.
     pub(super) fn may_reorder(&self, ty: TypeId) -> bool {
-        let (tables, records) = (&self.program.tables, Records::of(&self.program.tables.types));
-        types_within(tables, vec![ty], true).into_iter().any(|part| records.may_reorder(&tables.types[part]))
+        let records = Records::of(&self.program.tables.types);
+        has_type(&self.program.tables, ty, true, |form| records.may_reorder(form))
     }
 
     fn forgets_type(&self, whole: NodeId, part: NodeId) -> bool {
@@ -139,15 +137,15 @@ impl Checker<'_> {
         if let Some(&(owner, _)) = self.ledger.lent.get(loans) {
             let is_named = self.program.sugar.named_borrows.contains_key(&variable);
             // What a guard takes from outside, it can only borrow. So such a loan needs no account.
-            let is_in_guard = self.ledger.fences.last().is_some_and(|fence| matches!(fence, Fence::Guard))
-                && self.ledger.lent[loans..].iter().all(|loan| self.is_outside_fence(loan.0));
+            let is_in_guard = self.ledger.barriers.last().is_some_and(|barrier| matches!(barrier, Barrier::Guard))
+                && self.ledger.lent[loans..].iter().all(|loan| self.is_outside_barrier(loan.0));
             if !is_in_guard {
                 usage = UsageId::PLAIN;
                 if self.ledger.lent.len() == loans + 1
                     && (is_named || self.is_temporary(variable) && self.is_loan(value))
                 {
                     self.aliases.insert(variable, self.ledger.accounts[owner].variable);
-                    self.ledger.shown.extend(is_named.then_some((owner, variable)));
+                    self.ledger.named_loans.extend(is_named.then_some((owner, variable)));
                 } else {
                     self.note_escape(Lender::Owner, self.program[value].span, "stored in a variable");
                 }
@@ -166,8 +164,10 @@ impl Checker<'_> {
         Some(outcome)
     }
 
-    fn is_outside_fence(&self, serial: Serial) -> bool {
-        self.bindings.get(&self.ledger.accounts[serial].variable).is_some_and(|it| it.depth < self.ledger.fences.len())
+    fn is_outside_barrier(&self, serial: Serial) -> bool {
+        self.bindings
+            .get(&self.ledger.accounts[serial].variable)
+            .is_some_and(|it| it.depth < self.ledger.barriers.len())
     }
 
     fn is_loan(&self, node: NodeId) -> bool {
@@ -197,7 +197,7 @@ impl Checker<'_> {
 
     /// Goes on after the branching expression `node`.
     pub(super) fn rejoin(&mut self, node: NodeId, exits: Exits) -> Outcome {
-        self.meet(&exits.paths);
+        self.join_paths(&exits.paths);
         let merged = exits.values.iter().map(|value| value.1).reduce(|a, b| self.usages.merge(a, b))?;
         for (branch, usage) in exits.values {
             if self.usages.holds(usage).linear && self.forgets_type(node, branch) && exits.paths.len() > 1 {
@@ -209,96 +209,5 @@ impl Checker<'_> {
             }
         }
         Some(merged)
-    }
-
-    fn tuple(&mut self, parts: &[NodeId], want: Option<Want>, at: Span) -> Outcome {
-        let Some(original) = parts.iter().find_map(|part| self.kept_from(*part)) else {
-            let parts = self.elements(parts, want)?;
-            return Some(self.usages.intern(Usage::Tuple(parts)));
-        };
-        // `{ original with … }` moves the fields that it keeps, all in one use.
-        let (whole, mut fields) = (self.take(original, at), Vec::new());
-        for (position, part) in parts.iter().enumerate() {
-            let mut field = self.usages.element(whole, position);
-            if self.kept_from(*part).is_none() {
-                self.overwrite(field, at);
-                field = self.value(*part, None)?;
-            }
-            fields.push(self.keep(field, at, "stored in another value"));
-        }
-        let updated = self.usages.intern(Usage::Tuple(fields));
-        match self.usages[whole] {
-            Usage::Linear { droppable, .. } => Some(self.usages.linear(updated, droppable)),
-            _ => Some(updated),
-        }
-    }
-
-    /// The record that `field` is kept from by an update, which alone reads fields of a temporary.
-    fn kept_from(&self, field: NodeId) -> Option<VarId> {
-        let NodeKind::Project { base, .. } = self.program.bare_kind(field) else { return None };
-        let record = self.program.as_local(*base)?;
-        let is_update = self.is_temporary(record) && self.program[field].span == self.program[*base].span;
-        (is_update && self.bindings.contains_key(&record)).then_some(record)
-    }
-
-    pub(super) fn overwrite(&mut self, old: UsageId, at: Span) {
-        if self.usages.holds(old).obligation {
-            self.report_discarded(at, "this overwrites a linear value that is not used yet");
-        }
-    }
-
-    /// The elements of a tuple or a list that is wanted as `want`.
-    pub(super) fn elements(&mut self, parts: &[NodeId], want: Option<Want>) -> Option<Vec<UsageId>> {
-        let whole = want.map(|want| Want { usage: self.usages.bare(want.usage), ty: None, ..want });
-        let element = |(position, part): (usize, &NodeId)| {
-            let place = whole.map(|whole| Want { usage: self.usages.element(whole.usage, position), ..whole });
-            self.stored(*part, place)
-        };
-        parts.iter().enumerate().map(element).collect()
-    }
-
-    fn stored(&mut self, part: NodeId, place: Option<Want>) -> Outcome {
-        let place = place.filter(|place| place.usage != UsageId::PLAIN && !self.usages.holds(place.usage).borrow);
-        let usage = self.value(part, place)?;
-        Some(self.keep(usage, self.program[part].span, "stored in another value"))
-    }
-
-    fn construct(&mut self, data: DataId, tag: u32, fields: &[NodeId], want: Option<Want>) -> Outcome {
-        let declaration = &self.program[data];
-        // A wanted usage tells a lambda among the fields what it takes.
-        let expected = self.usages.fields(want.map_or(UsageId::PLAIN, |want| self.usages.bare(want.usage)), data, tag);
-        let mut found = Vec::new();
-        for (field, usage) in fields.iter().zip(expected) {
-            let place = self.program.as_lambda(*field).map(|_| Want { usage, ty: None, origin: declaration.span });
-            found.push(self.stored(*field, place)?);
-        }
-        let mut whole = self.usages.constructed(data, tag, &found);
-        if let Some(wanted) = want.map(|want| self.usages.bare(want.usage))
-            && matches!(self.usages[wanted], Usage::Data(other, _) if other == data)
-        {
-            whole = wanted;
-        }
-        for (position, usage) in self.usages.fields(whole, data, tag).into_iter().enumerate() {
-            let ty = declaration.fields[tag as usize].get(position).copied().filter(|_| data != DataId::EXCEPTION);
-            self.settle(fields[position], found[position], Some(Want { usage, ty, origin: declaration.span }));
-        }
-        Some(whole)
-    }
-
-    /// `base.position`, which uses all of `base` up.
-    fn project(&mut self, base: NodeId, position: usize, at: Span) -> Outcome {
-        let whole = self.value(base, None)?;
-        let is_lent = matches!(self.usages[whole], Usage::Borrow { .. });
-        let loses = match &self.usages[self.usages.bare(whole)] {
-            Usage::Tuple(parts) => {
-                parts.iter().enumerate().any(|(other, part)| other != position && self.usages.holds(*part).obligation)
-            }
-            Usage::Many(part) => self.usages.holds(*part).obligation,
-            _ => false,
-        };
-        if loses && !is_lent {
-            self.report_discarded(at, "taking one part of this value throws away another, which is linear");
-        }
-        Some(self.usages.element(whole, position))
     }
 }

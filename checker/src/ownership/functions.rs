@@ -2,20 +2,21 @@
 
 use irisc_graph::{Lambda, LambdaRole, NodeId, TypeId, VarId};
 
-use super::ledger::Fence;
-use super::usage::{Holds, UsageId};
+use super::holdings::Holds;
+use super::ledger::Barrier;
+use super::usage::UsageId;
 use super::{Checker, MAX_ROUNDS, Outcome, Want};
 
 impl Checker<'_> {
     /// A lambda as a value. It is linear if it captures something linear.
     pub(super) fn closure(&mut self, lambda: &Lambda, want: Option<Want>) -> UsageId {
         let before = self.ledger.live.clone();
-        let fence = Fence::Closure { moved: Vec::new(), lent: Vec::new() };
-        let ((parameters, result), fence) = self.behind(fence, |checker| checker.function(lambda, want));
-        let Some(Fence::Closure { mut moved, lent }) = fence else { unreachable!("the same fence comes back") };
+        let barrier = Barrier::Closure { moved: Vec::new(), lent: Vec::new() };
+        let ((parameters, result), barrier) = self.behind(barrier, |checker| checker.function(lambda, want));
+        let Some(Barrier::Closure { mut moved, lent }) = barrier else { unreachable!("the same barrier comes back") };
         self.ledger.live = before;
         moved.sort_unstable();
-        moved.iter().for_each(|serial| _ = self.ledger.strike(*serial));
+        moved.iter().for_each(|serial| _ = self.ledger.remove_live(*serial));
         for (serial, at) in lent.into_iter().filter(|loan| moved.binary_search(&loan.0).is_err()) {
             self.report_captured_loan(serial, at);
         }
@@ -75,12 +76,12 @@ impl Checker<'_> {
 
     /// A local `let rec`. Its functions may run any number of times, so they capture nothing linear.
     pub(super) fn recursive_functions(&mut self, bindings: &[(VarId, NodeId)]) {
-        let (program, earlier, live) = (self.program, self.findings.len(), self.ledger.live.clone());
+        let (program, earlier, live) = (self.program, self.diagnostics.len(), self.ledger.live.clone());
         let reported: Vec<bool> = live.iter().map(|serial| self.ledger.accounts[*serial].reported).collect();
         let lost = self.ledger.lost.len();
         for _ in 0..MAX_ROUNDS {
             self.ledger.lost.truncate(lost);
-            self.findings.truncate(earlier);
+            self.diagnostics.truncate(earlier);
             live.iter().zip(&reported).for_each(|(serial, was)| self.ledger.accounts[*serial].reported = *was);
             for &(name, value) in bindings {
                 let assumed = self.named(program[name].declared.unwrap_or(program[name].ty), value);
@@ -91,7 +92,7 @@ impl Checker<'_> {
             for &(name, value) in bindings {
                 let Some(lambda) = program.as_lambda(value) else { continue };
                 let want = program[name].declared.map(|ty| self.declared(ty, program[name].span));
-                let ((parameters, result), _) = self.behind(Fence::Recursion, |it| it.function(lambda, want));
+                let ((parameters, result), _) = self.behind(Barrier::Recursion, |it| it.function(lambda, want));
                 let found = self.usages.lambda(&parameters, result, Holds::default());
                 self.settle(value, found, want);
                 let usage = program[name].declared.map_or(found, |ty| self.named(ty, value));

@@ -22,12 +22,12 @@ pub(super) struct Binding {
     pub usage: UsageId,
     /// Present if the variable holds something linear.
     pub serial: Option<Serial>,
-    /// How many fences stand around the binder.
+    /// How many barriers stand around the binder.
     pub depth: usize,
 }
 
 /// Code that does not simply run once where it stands.
-pub(super) enum Fence {
+pub(super) enum Barrier {
     Loop,
     Guard,
     Recursion,
@@ -50,10 +50,10 @@ pub(super) struct Ledger {
     /// The variables that are lent at this point, and where.
     pub lent: Vec<(Serial, Span)>,
     /// The variables that a named borrow shows, each with that borrow.
-    pub shown: Vec<(Serial, VarId)>,
+    pub named_loans: Vec<(Serial, VarId)>,
     /// The variables that some path leaves unused, and the end of that path.
     pub lost: Vec<(Serial, Span)>,
-    pub fences: Vec<Fence>,
+    pub barriers: Vec<Barrier>,
 }
 
 impl Ledger {
@@ -62,7 +62,7 @@ impl Ledger {
     }
 
     /// Takes a variable off the current path, and says whether it was on it.
-    pub(super) fn strike(&mut self, serial: Serial) -> bool {
+    pub(super) fn remove_live(&mut self, serial: Serial) -> bool {
         self.live.binary_search(&serial).map(|position| self.live.remove(position)).is_ok()
     }
 
@@ -89,7 +89,7 @@ impl Checker<'_> {
         if usage == UsageId::PLAIN {
             self.bindings.remove(&variable);
         } else {
-            self.bindings.insert(variable, Binding { usage, serial, depth: self.ledger.fences.len() });
+            self.bindings.insert(variable, Binding { usage, serial, depth: self.ledger.barriers.len() });
         }
     }
 
@@ -108,13 +108,13 @@ impl Checker<'_> {
         }
         let Some(&Binding { usage, serial, depth }) = self.bindings.get(&variable) else { return UsageId::PLAIN };
         let Some(serial) = serial else {
-            let captures = |fence: &Fence| matches!(fence, Fence::Closure { .. } | Fence::Recursion);
-            let captured = self.ledger.fences.iter().skip(depth).any(captures);
+            let captures = |barrier: &Barrier| matches!(barrier, Barrier::Closure { .. } | Barrier::Recursion);
+            let captured = self.ledger.barriers.iter().skip(depth).any(captures);
             return if captured { self.keep(usage, at, "captured by a function") } else { usage };
         };
-        for position in depth..self.ledger.fences.len() {
-            match &mut self.ledger.fences[position] {
-                Fence::Closure { moved, .. } => moved.push(serial),
+        for position in depth..self.ledger.barriers.len() {
+            match &mut self.ledger.barriers[position] {
+                Barrier::Closure { moved, .. } => moved.push(serial),
                 _ => self.report_repeated(serial, position, at),
             }
         }
@@ -125,10 +125,12 @@ impl Checker<'_> {
             (self.program.sugar.named_borrows.get(borrow))
                 .is_some_and(|scope| (scope.start..scope.end).contains(&at.start))
         };
-        if let Some(&(_, borrow)) = self.ledger.shown.iter().find(|shown| shown.0 == serial && is_in_scope(&shown.1)) {
-            self.report_used_while_shown(serial, borrow, at);
+        if let Some(&(_, borrow)) =
+            self.ledger.named_loans.iter().find(|shown| shown.0 == serial && is_in_scope(&shown.1))
+        {
+            self.report_used_while_named(serial, borrow, at);
         }
-        if !self.ledger.strike(serial) {
+        if !self.ledger.remove_live(serial) {
             self.report_used_again(serial, at);
         }
         self.ledger.accounts[serial].last_use = Some(at);
@@ -144,11 +146,11 @@ impl Checker<'_> {
         if !self.ledger.is_live(serial) {
             self.report_used_again(serial, at);
         }
-        for position in depth..self.ledger.fences.len() {
-            match &mut self.ledger.fences[position] {
-                Fence::Closure { lent, .. } => lent.push((serial, at)),
-                Fence::Recursion => self.report_captured_loan(serial, at),
-                Fence::Loop | Fence::Guard => {}
+        for position in depth..self.ledger.barriers.len() {
+            match &mut self.ledger.barriers[position] {
+                Barrier::Closure { lent, .. } => lent.push((serial, at)),
+                Barrier::Recursion => self.report_captured_loan(serial, at),
+                Barrier::Loop | Barrier::Guard => {}
             }
         }
         self.ledger.lent.push((serial, at));
@@ -187,7 +189,7 @@ impl Checker<'_> {
     }
 
     /// Goes on from where `paths` meet. What one of them uses, all must use.
-    pub(super) fn meet(&mut self, paths: &[Path]) {
+    pub(super) fn join_paths(&mut self, paths: &[Path]) {
         let Some((first, others)) = paths.split_first() else { return };
         let mut common = first.live.clone();
         for path in others {
@@ -203,9 +205,9 @@ impl Checker<'_> {
         self.ledger.live = common;
     }
 
-    /// Runs `check` behind a fence, and gives the fence back.
-    pub(super) fn behind<T>(&mut self, fence: Fence, check: impl FnOnce(&mut Self) -> T) -> (T, Option<Fence>) {
-        self.ledger.fences.push(fence);
-        (check(self), self.ledger.fences.pop())
+    /// Runs `check` behind a barrier, and gives the barrier back.
+    pub(super) fn behind<T>(&mut self, barrier: Barrier, check: impl FnOnce(&mut Self) -> T) -> (T, Option<Barrier>) {
+        self.ledger.barriers.push(barrier);
+        (check(self), self.ledger.barriers.pop())
     }
 }

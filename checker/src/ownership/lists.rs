@@ -16,7 +16,7 @@ impl Checker<'_> {
             self.report_discarded(ignored, "this pattern throws a linear value away");
         }
         let usage = if matches!(self.usages[usage], Usage::Borrow { .. }) { usage } else { elements };
-        self.bindings.insert(variable, Binding { usage, serial: None, depth: self.ledger.fences.len() });
+        self.bindings.insert(variable, Binding { usage, serial: None, depth: self.ledger.barriers.len() });
     }
 
     /// Built-ins that lose no element, and reads from an opened list. For any other it gives `None`.

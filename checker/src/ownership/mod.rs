@@ -5,17 +5,18 @@
 
 mod blocks;
 mod calls;
+mod data;
 mod droppable;
 mod effects;
 mod errors;
 mod expressions;
 mod functions;
+mod holdings;
 mod ledger;
 mod lists;
 mod patterns;
 mod primitives;
 mod relation;
-mod sums;
 mod usage;
 
 use irisc_graph::components::DefinitionGroup;
@@ -46,7 +47,7 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
         labels: FxHashMap::default(),
         ledger: Ledger::default(),
         in_predicate: false,
-        findings: Vec::new(),
+        diagnostics: Vec::new(),
     };
     // Only the whole program tells which borrows show linear values, and a `graph_of` may precede its definition.
     let groups = program.definition_groups();
@@ -54,7 +55,7 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
         if !checker.find_linear_lenders() && round > 1 {
             break;
         }
-        checker.findings.clear();
+        checker.diagnostics.clear();
         checker.usages.fitting.clear();
         checker.usages.merged.clear();
         groups.iter().for_each(|group| checker.group(group, inference));
@@ -62,7 +63,7 @@ pub fn check(program: &Program, inference: &Inference, diagnostics: &mut Vec<Dia
             checker.predicates();
         }
     }
-    diagnostics.append(&mut checker.findings);
+    diagnostics.append(&mut checker.diagnostics);
 }
 
 struct Checker<'a> {
@@ -78,7 +79,7 @@ struct Checker<'a> {
     labels: FxHashMap<VarId, Label>,
     ledger: Ledger,
     in_predicate: bool,
-    findings: Vec<Diagnostic>,
+    diagnostics: Vec<Diagnostic>,
 }
 
 /// The usage that a place asks of its value.
@@ -105,9 +106,9 @@ impl Checker<'_> {
             let usage = self.named(program[id].written_type().unwrap_or(program[id].ty), program[id].body);
             self.globals.insert(id, usage);
         }
-        let earlier = self.findings.len();
+        let earlier = self.diagnostics.len();
         for _ in 0..MAX_ROUNDS {
-            self.findings.truncate(earlier);
+            self.diagnostics.truncate(earlier);
             let mut changed = false;
             for &id in group.members.iter().filter(|id| !inference.rejected.contains(id)) {
                 let usage = self.definition(id);

@@ -3,7 +3,7 @@
 use irisc_graph::{Arm, NodeId, NodeKind, Pattern, PatternKind};
 
 use super::expressions::Exits;
-use super::ledger::Fence;
+use super::ledger::Barrier;
 use super::usage::{Usage, UsageId};
 use super::{Checker, Outcome, Want};
 
@@ -23,16 +23,15 @@ impl Checker<'_> {
         for (position, arm) in arms.iter().enumerate() {
             self.ledger.live.clone_from(&before);
             let mark = self.ledger.mark();
-            let rivals = arms.iter().enumerate().filter(|(other, _)| *other != position);
-            let rival = |(other, arm): (usize, _)| Rival::of(arm, other < position);
-            let rivals: Vec<Rival> =
-                if self.usages.holds(whole).obligation { rivals.map(rival).collect() } else { vec![] };
-            if self.pattern(&arm.pattern, whole, &rivals) {
+            let others = arms.iter().enumerate().filter(|(at, _)| *at != position);
+            let others = others.map(|(at, arm)| OtherArm::of(arm, at < position));
+            let others = if self.usages.holds(whole).obligation { others.collect() } else { Vec::new() };
+            if self.pattern(&arm.pattern, whole, &others) {
                 self.ledger.lent.extend(&lent);
             }
             if let Some(guard) = arm.guard {
                 let bound = self.ledger.live.clone();
-                self.behind(Fence::Guard, |checker| checker.read(guard));
+                self.behind(Barrier::Guard, |checker| checker.read(guard));
                 self.ledger.live = bound;
             }
             let outcome = self.value(arm.body, want);
@@ -48,7 +47,7 @@ impl Checker<'_> {
     }
 
     /// Binds the variables of `pattern`, and says whether one of them is a borrow.
-    fn pattern(&mut self, pattern: &Pattern, whole: UsageId, rivals: &[Rival]) -> bool {
+    fn pattern(&mut self, pattern: &Pattern, whole: UsageId, others: &[OtherArm]) -> bool {
         let (fields, parts) = match &pattern.kind {
             PatternKind::Bind(variable) => {
                 self.bind(*variable, whole);
@@ -60,7 +59,7 @@ impl Checker<'_> {
             PatternKind::Constructor { data, tag, fields } => (fields, self.usages.matched_fields(whole, *data, *tag)),
             PatternKind::Literal(_) | PatternKind::Record(_) => return false,
             PatternKind::Wildcard | PatternKind::Tag(_) => {
-                if self.usages.holds(whole).obligation && self.ignores_obligation(pattern, whole, rivals) {
+                if self.usages.holds(whole).obligation && self.ignores_obligation(pattern, whole, others) {
                     self.report_discarded(pattern.span, "this pattern throws a linear value away");
                 }
                 return false;
@@ -68,17 +67,17 @@ impl Checker<'_> {
         };
         let mut borrows = false;
         for (position, (field, part)) in fields.iter().zip(parts).enumerate() {
-            let rivals: Vec<Rival> = rivals.iter().filter_map(|rival| rival.field(pattern, position)).collect();
-            borrows |= self.pattern(field, part, &rivals);
+            let others: Vec<OtherArm> = others.iter().filter_map(|other| other.field(pattern, position)).collect();
+            borrows |= self.pattern(field, part, &others);
         }
         borrows
     }
 
     /// Whether a pattern that binds nothing loses something. A value that the match tells apart is used up by that,
     /// so only its linear fields count, and only those of the constructors that can come this far.
-    fn ignores_obligation(&mut self, pattern: &Pattern, whole: UsageId, rivals: &[Rival]) -> bool {
+    fn ignores_obligation(&mut self, pattern: &Pattern, whole: UsageId, others: &[OtherArm]) -> bool {
         let inspects = |pattern: &Pattern| !matches!(pattern.kind, PatternKind::Wildcard | PatternKind::Bind(_));
-        if !inspects(pattern) && !rivals.iter().any(|rival| inspects(rival.pattern)) {
+        if !inspects(pattern) && !others.iter().any(|other| inspects(other.pattern)) {
             return true;
         }
         let bare = self.usages.bare(whole);
@@ -86,7 +85,7 @@ impl Checker<'_> {
         (0..self.program[data].fields.len() as u32).any(|tag| {
             let arrives = match pattern.kind {
                 PatternKind::Tag(only) => only == i64::from(tag),
-                _ => !rivals.iter().any(|rival| rival.takes_all_of(tag)),
+                _ => !others.iter().any(|other| other.takes_all_of(tag)),
             };
             arrives && self.usages.fields(bare, data, tag).iter().any(|field| self.usages.holds(*field).obligation)
         })
@@ -95,19 +94,19 @@ impl Checker<'_> {
 
 /// What another arm has at the same place of the value.
 #[derive(Clone, Copy)]
-struct Rival<'a> {
+struct OtherArm<'a> {
     pattern: &'a Pattern,
     /// The arm comes earlier, and matches whenever this part of it does.
     wins: bool,
 }
 
-impl<'a> Rival<'a> {
-    fn of(arm: &'a Arm, is_earlier: bool) -> Rival<'a> {
-        Rival { pattern: &arm.pattern, wins: is_earlier && arm.guard.is_none() }
+impl<'a> OtherArm<'a> {
+    fn of(arm: &'a Arm, is_earlier: bool) -> OtherArm<'a> {
+        OtherArm { pattern: &arm.pattern, wins: is_earlier && arm.guard.is_none() }
     }
 
-    /// The rival of the field at `position` of `pattern`.
-    fn field(self, pattern: &Pattern, position: usize) -> Option<Rival<'a>> {
+    /// What it has for the field at `position` of `pattern`.
+    fn field(self, pattern: &Pattern, position: usize) -> Option<OtherArm<'a>> {
         let fields = match (&self.pattern.kind, &pattern.kind) {
             (PatternKind::Tuple(fields), PatternKind::Tuple(own)) if fields.len() == own.len() => fields,
             (PatternKind::Constructor { tag, fields, .. }, PatternKind::Constructor { tag: own, .. }) if tag == own => {
@@ -116,7 +115,7 @@ impl<'a> Rival<'a> {
             _ => return None,
         };
         let rest_matches = fields.iter().enumerate().all(|(other, field)| other == position || always_matches(field));
-        Some(Rival { pattern: fields.get(position)?, wins: self.wins && rest_matches })
+        Some(OtherArm { pattern: fields.get(position)?, wins: self.wins && rest_matches })
     }
 
     fn takes_all_of(self, tag: u32) -> bool {

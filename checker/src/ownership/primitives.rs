@@ -3,7 +3,7 @@
 use irisc_graph::builtins::Sig;
 use irisc_graph::{Builtin, NodeId, NodeKind, Op, Span, Target, Type, TypeId};
 
-use super::ledger::Fence;
+use super::ledger::Barrier;
 use super::usage::{Usage, UsageId};
 use super::{Checker, Outcome, Want};
 
@@ -51,7 +51,7 @@ impl Checker<'_> {
                 self.read(*high)?;
                 // The lambda never leaves this place, so it may borrow whatever the body of a loop may.
                 let live = self.ledger.live.clone();
-                self.behind(Fence::Loop, |checker| checker.read(test.body));
+                self.behind(Barrier::Loop, |checker| checker.read(test.body));
                 self.ledger.live = live;
                 UsageId::PLAIN
             }

@@ -3,7 +3,8 @@
 use irisc_graph::{DataId, Type, TypeId};
 use irisc_kernel::Relation;
 
-use super::usage::{Holds, Usage, UsageId, Usages};
+use super::holdings::Holds;
+use super::usage::{Usage, UsageId, Usages};
 
 const PLAIN: UsageId = UsageId::PLAIN;
 

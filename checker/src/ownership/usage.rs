@@ -6,7 +6,7 @@ use irisc_graph::{DataId, PortId, Tables, Type, TypeId, TypeVarId, Types};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::droppable::is_droppable;
-use super::sums::{contested_sums, holdings_of_sums};
+use super::holdings::{Holds, holdings_of_sums, redeclared_sums_with_modes};
 
 index_vec::define_index_type! { pub(super) struct UsageId = u32; }
 
@@ -49,31 +49,6 @@ pub(super) enum Usage {
     Data(DataId, Vec<UsageId>),
 }
 
-/// What a value of some usage holds. A function holds nothing of its parameter and its result.
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Holds {
-    pub linear: bool,
-    /// A linear value that may not be dropped.
-    pub obligation: bool,
-    pub borrow: bool,
-}
-
-impl Holds {
-    pub(super) const LINEAR: Holds = Holds { linear: true, obligation: false, borrow: false };
-
-    fn is_any(self) -> bool {
-        self.linear || self.borrow
-    }
-
-    pub(super) fn and(self, other: Holds) -> Holds {
-        Holds {
-            linear: self.linear || other.linear,
-            obligation: self.obligation || other.obligation,
-            borrow: self.borrow || other.borrow,
-        }
-    }
-}
-
 /// What the parameters of a sum stand for.
 type Scope = [(TypeVarId, UsageId)];
 
@@ -86,7 +61,7 @@ pub(super) struct Usages<'a> {
     /// What the declared fields of each sum hold, whatever its arguments.
     sums: FxHashMap<DataId, Holds>,
     /// The sums with a mode in their declaration, whose values a second declaration could describe without it.
-    contested: FxHashSet<DataId>,
+    redeclared: FxHashSet<DataId>,
     pub(super) fitting: FxHashMap<(UsageId, UsageId), bool>,
     pub(super) merged: FxHashMap<(UsageId, UsageId), UsageId>,
     /// Each borrow that is passed on, from its lender to the parameter that takes it.
@@ -104,7 +79,7 @@ impl<'a> Usages<'a> {
             of_types: FxHashMap::default(),
             handlers: FxHashMap::default(),
             sums: holdings_of_sums(tables),
-            contested: contested_sums(tables),
+            redeclared: redeclared_sums_with_modes(tables),
             fitting: FxHashMap::default(),
             merged: FxHashMap::default(),
             loans: FxHashSet::default(),
@@ -129,7 +104,7 @@ impl<'a> Usages<'a> {
             Usage::Arrow { parameter: UsageId::PLAIN, result: UsageId::PLAIN, waits: false } => return UsageId::PLAIN,
             Usage::Tuple(parts) if all_plain(parts) => return UsageId::PLAIN,
             Usage::Data(data, parts)
-                if all_plain(parts) && !self.sums.contains_key(data) && !self.contested.contains(data) =>
+                if all_plain(parts) && !self.sums.contains_key(data) && !self.redeclared.contains(data) =>
             {
                 return UsageId::PLAIN;
             }
@@ -206,7 +181,7 @@ impl<'a> Usages<'a> {
         let sums = &self.tables.data;
         match self[self.bare(whole)] {
             Usage::Data(own, _) if sums[own].family == sums[named].family => self.fields(whole, own, tag),
-            _ if self.contested.contains(&named) => vec![UsageId::PLAIN; sums[named].fields[tag as usize].len()],
+            _ if self.redeclared.contains(&named) => vec![UsageId::PLAIN; sums[named].fields[tag as usize].len()],
             _ => self.fields(whole, named, tag),
         }
     }

@@ -12,13 +12,13 @@ use std::borrow::Cow;
 use std::cell::LazyCell;
 use std::ops::Deref;
 
-use arms::Arms;
-use instances::{Instance, Instances};
 use irisc_graph::*;
-use lengths::Lengths;
-use matrix::Question;
-use messages::{MATCH_TOO_COMPLEX, Match};
 
+use self::arms::Arms;
+use self::instances::{Instance, Instances};
+use self::lengths::Lengths;
+use self::matrix::Question;
+use self::messages::{MATCH_TOO_COMPLEX, Match};
 use crate::infer::Inference;
 
 pub(crate) fn check(program: &Program, inference: &Inference, strict: bool, diagnostics: &mut Vec<Diagnostic>) {

@@ -7,7 +7,7 @@ use irisc_graph::*;
 use super::bytes::{Reader, Writer};
 use super::source::Source;
 use super::types::TypeWriter;
-use crate::infer::rewrite::{Edit, Layout, Operand};
+use crate::rewrite::{Edit, Layout, Operand};
 
 const CAST: usize = 0;
 const ABSTRACT: usize = 1;
@@ -36,12 +36,8 @@ pub(super) fn write(edit: &Edit, source: &Source, types: &mut TypeWriter, out: &
     let (tag, details) = match edit {
         Edit::Cast { ty, .. } => (CAST, vec![types.number(*ty)?]),
         Edit::Abstract { variables, .. } => (ABSTRACT, variables.iter().map(|each| types.variable(*each)).collect()),
-        Edit::Instantiate { arguments, .. } => {
-            (INSTANTIATE, arguments.iter().map(|ty| types.number(*ty)).collect::<Option<_>>()?)
-        }
-        Edit::Reinstantiate { arguments, .. } => {
-            (REINSTANTIATE, arguments.iter().map(|ty| types.number(*ty)).collect::<Option<_>>()?)
-        }
+        Edit::Instantiate { arguments, .. } => (INSTANTIATE, types.numbers(arguments)?),
+        Edit::Reinstantiate { arguments, .. } => (REINSTANTIATE, types.numbers(arguments)?),
         Edit::Literal { ty, .. } => (LITERAL, vec![types.number(*ty)?]),
         Edit::Overload { operand, .. } => (OVERLOAD, vec![*operand as usize]),
         Edit::Truth { .. } => (TRUTH, Vec::new()),

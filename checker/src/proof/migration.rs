@@ -5,9 +5,10 @@ use std::fmt;
 use irisc_graph::{Diagnostic, Program};
 
 use super::bytes::Reader;
-use super::head::{EDITION, Head, text_of};
+use super::header::{EDITION, Header, text_of};
+use super::replay::{Replayed, replay};
 use super::source::Source;
-use super::{Refused, Replayed, container, replay, types};
+use super::{Refused, container, types};
 use crate::{Detail, Evaluator, Options};
 
 /// One program, as the front end gives it in each of the ways that a proof may have been made from.
@@ -55,25 +56,29 @@ pub fn confirm(proof: &[u8], subject: Subject, evaluator: &dyn Evaluator) -> Res
         let (_, replayed) = prove_anew(&[&subject.whole], trusts, evaluator)?;
         return Ok(Confirmed { replayed, outdated: Some(Outdated::Version1) });
     }
-    let head = Head::read(&mut input).ok_or(Refused::Malformed)?;
+    let header = Header::read(&mut input).ok_or(Refused::Malformed)?;
     let programs = [&subject.reached, &subject.whole];
-    let is_covered = |program: &&Program| head.edition == EDITION && Source::of(program).address == head.address;
+    let is_covered = |program: &&Program| header.edition == EDITION && Source::of(program).address == header.address;
     if let Some(program) = programs.into_iter().find(is_covered) {
         return Ok(Confirmed { replayed: replay(proof, program.clone())?, outdated: None });
     }
-    if head.text != text_of(&subject.whole) && head.own_address != Source::of(&subject.reached).own_address {
+    if header.text != text_of(&subject.whole) && header.own_address != Source::of(&subject.reached).own_address {
         return Err(Refused::OtherProgram.into());
     }
-    let (anew, replayed) = prove_anew(&programs, head.trusted > 0, evaluator)?;
-    if anew.open > head.open || anew.trusted > head.trusted {
+    let (anew, replayed) = prove_anew(&programs, header.trusted > 0, evaluator)?;
+    if anew.open > header.open || anew.trusted > header.trusted {
         return Err(Refused::ProvesLess.into());
     }
-    let outdated = Some(if head.edition == EDITION { Outdated::Library } else { Outdated::Edition });
+    let outdated = Some(if header.edition == EDITION { Outdated::Library } else { Outdated::Edition });
     Ok(Confirmed { replayed, outdated })
 }
 
 /// Only a file that `trusts` something can have been made with `--lenient`.
-fn prove_anew(programs: &[&Program], trusts: bool, evaluator: &dyn Evaluator) -> Result<(Head, Replayed), Diagnostic> {
+fn prove_anew(
+    programs: &[&Program],
+    trusts: bool,
+    evaluator: &dyn Evaluator,
+) -> Result<(Header, Replayed), Diagnostic> {
     let mut cause = None;
     for lenient in [false].into_iter().chain(trusts.then_some(true)) {
         for &program in programs {
@@ -83,8 +88,8 @@ fn prove_anew(programs: &[&Program], trusts: bool, evaluator: &dyn Evaluator) ->
                 cause = cause.or(report.diagnostics.into_iter().find(Diagnostic::is_error));
                 continue;
             };
-            let head = Head::read(&mut Reader(container::unseal(&proof)?.1)).ok_or(Refused::Malformed)?;
-            return Ok((head, replay(&proof, program.clone())?));
+            let header = Header::read(&mut Reader(container::unseal(&proof)?.1)).ok_or(Refused::Malformed)?;
+            return Ok((header, replay(&proof, program.clone())?));
         }
     }
     Err(Refused::False(cause.map(Box::new)).into())

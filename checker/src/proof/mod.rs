@@ -1,12 +1,12 @@
 //! Proof files: what inference and the solver found, from which the kernel derives every theorem again.
 //!
 //! The rules follow the typed graph, so a file need not list them. It says how to make that graph from the front end's,
-//! which ties it to the source. `docs/proofs.md` gives the format.  Its tags and numbers never change within an edition.
+//! which ties it to the source. `docs/proofs.md` gives the format. Its tags and numbers never change within an edition.
 
 mod bytes;
 mod container;
 mod edits;
-mod head;
+mod header;
 mod migration;
 mod placement;
 mod replay;
@@ -16,12 +16,12 @@ mod validation;
 mod write;
 
 use irisc_graph::{DefId, Diagnostic, Name};
-pub use migration::{Confirmed, Outdated, Subject, confirm};
-pub use replay::{Replayed, replay};
 use rustc_hash::FxHashMap;
-pub(crate) use source::Source;
-pub(crate) use write::write;
 
+pub use self::migration::{Confirmed, Outdated, Subject, confirm};
+pub use self::replay::{Replayed, replay};
+pub(crate) use self::source::Source;
+pub(crate) use self::write::write;
 use crate::derive::Proved;
 
 const PROOF_REFUSED: u16 = 931;

@@ -4,7 +4,7 @@ use irisc_graph::*;
 use irisc_kernel::Relation;
 use rustc_hash::FxHashMap;
 
-use crate::infer::rewrite::{Edit, Layout};
+use crate::rewrite::{Edit, Layout};
 
 type Fields = Vec<(Name, u32)>;
 

@@ -5,13 +5,13 @@ use irisc_kernel::Core;
 use rustc_hash::FxHashSet;
 
 use super::bytes::Reader;
-use super::head::{EDITION, Head};
+use super::header::{EDITION, Header};
 use super::placement::Placements;
 use super::source::Source;
 use super::validation::Validator;
 use super::{Refused, by_definition, container, edits, types, validation};
-use crate::infer::{Inference, rewrite};
-use crate::{derive, refine};
+use crate::infer::Inference;
+use crate::{derive, refine, rewrite};
 
 /// What a replay confirmed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -27,8 +27,8 @@ pub struct Replayed {
 pub fn replay(proof: &[u8], mut program: Program) -> Result<Replayed, Diagnostic> {
     let (version, content) = container::unseal(proof)?;
     let (mut input, mut source) = (Reader(content), Source::of(&program));
-    let head = Head::read(&mut input).filter(|head| version == container::VERSION && head.edition == EDITION);
-    if head.ok_or(Refused::Malformed)?.address != source.address {
+    let header = Header::read(&mut input).filter(|header| version == container::VERSION && header.edition == EDITION);
+    if header.ok_or(Refused::Malformed)?.address != source.address {
         return Err(Refused::OtherProgram.into());
     }
     let (inference, loosened) = restore(&mut input, &mut program, &mut source).ok_or(Refused::Malformed)?;

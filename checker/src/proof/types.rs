@@ -6,7 +6,7 @@ use irisc_graph::*;
 use rustc_hash::FxHashMap;
 
 use super::bytes::{Reader, Writer};
-use super::source::Source;
+use super::source::{Numbered, Source};
 
 /// The types without parts, in the order of their tags.
 const PLAIN: [Type; 10] = {
@@ -40,7 +40,7 @@ pub(super) struct TypeWriter<'a> {
     types: &'a Types,
     source: &'a Source,
     numbers: FxHashMap<TypeId, usize>,
-    inferred: super::source::Numbered<TypeVarId>,
+    inferred: Numbered<TypeVarId>,
     entries: Writer,
 }
 
@@ -60,7 +60,7 @@ impl<'a> TypeWriter<'a> {
             return Some(*known);
         }
         let (form, source) = (&self.types[ty], self.source);
-        let parts: Vec<usize> = form.parts().into_iter().map(|part| self.number(part)).collect::<Option<_>>()?;
+        let parts = self.numbers(&form.parts())?;
         let (tag, details) = match form {
             Type::Tuple(_) => (TUPLE, Vec::new()),
             Type::Record(_) => (RECORD, Vec::new()),
@@ -90,6 +90,10 @@ impl<'a> TypeWriter<'a> {
         Some(self.numbers.len() - 1)
     }
 
+    pub fn numbers(&mut self, types: &[TypeId]) -> Option<Vec<usize>> {
+        types.iter().map(|ty| self.number(*ty)).collect()
+    }
+
     pub fn finish(mut self, out: &mut Writer) -> Option<()> {
         let (mut bounds, mut done) = (Writer::default(), 0);
         while let Some(&variable) = self.inferred.get_index(done) {
@@ -100,7 +104,7 @@ impl<'a> TypeWriter<'a> {
                 plain => (PLAIN_BOUNDS.iter().position(|known| known == plain)?, Vec::new()),
             };
             bounds.number(tag);
-            bounds.numbers(&parts.into_iter().map(|part| self.number(part)).collect::<Option<Vec<_>>>()?);
+            bounds.numbers(&self.numbers(&parts)?);
             done += 1;
         }
         out.number(self.inferred.len());

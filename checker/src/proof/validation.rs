@@ -4,7 +4,7 @@ use irisc_graph::*;
 use irisc_kernel::Relation;
 use rustc_hash::FxHashSet;
 
-use crate::infer::rewrite::Edit;
+use crate::rewrite::Edit;
 
 /// Refuses the edits that would make another program of the one that was written.
 pub(super) struct Validator {

@@ -3,7 +3,7 @@
 use irisc_graph::{Diagnostic, TypeId};
 
 use super::bytes::Writer;
-use super::head::{EDITION, Head, text_of};
+use super::header::{EDITION, Header, text_of};
 use super::source::Source;
 use super::types::TypeWriter;
 use super::{PROOF_REFUSED, by_definition, container, edits};
@@ -29,7 +29,7 @@ fn content(mut source: Source, checked: &Checked) -> Option<Vec<u8>> {
         source.definitions.iter().map(|id| program.outside.get(id).map_or(TypeId::ANY, |outside| outside.ty)).collect(),
     ];
     for column in columns {
-        body.numbers(&column.into_iter().map(|ty| types.number(ty)).collect::<Option<Vec<_>>>()?);
+        body.numbers(&types.numbers(&column)?);
     }
     body.number(inference.edits.len());
     inference.edits.iter().try_for_each(|edit| edits::write(edit, &source, &mut types, &mut body))?;
@@ -44,7 +44,7 @@ fn content(mut source: Source, checked: &Checked) -> Option<Vec<u8>> {
 
     let mut out = Writer::default();
     let own = || source.definitions.iter().filter(|id| program[**id].module == program.modules.last_idx());
-    let head = Head {
+    let header = Header {
         edition: EDITION,
         address: source.address,
         own_address: source.own_address,
@@ -52,7 +52,7 @@ fn content(mut source: Source, checked: &Checked) -> Option<Vec<u8>> {
         open: own().flat_map(|id| verdicts.of(*id)).filter(|obligation| obligation.proposition.is_none()).count(),
         trusted: own().map(|id| by_definition[id].theorem.counts().trusted).sum(),
     };
-    head.write(&mut out);
+    header.write(&mut out);
     types.finish(&mut out)?;
     Some([out.0, body.0].concat())
 }

@@ -3,87 +3,17 @@
 use index_vec::IndexVec;
 use indexmap::{IndexMap, IndexSet};
 use irisc_graph::*;
-
+use irisc_kernel::obligations::{
+    Callee, Catalog, Check, Claim, Deferred, Found, Generator, Goals, Obligations, Totals,
+};
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::counterexamples::look_for_counterexamples;
 use super::decide::{Diagnosis, Prover, Session};
+use super::decision::{Decision, DeepOutcomes, Subject, Verdict, subject};
 use super::totals::TotalSearch;
 use super::{inlining, lemmas, parallel};
-use irisc_kernel::obligations::Catalog;
-use irisc_kernel::obligations::{Callee, Check, Claim, Purpose};
-
-use crate::Sample;
 use crate::infer::Inference;
-use irisc_kernel::obligations::{Deferred, Found, Generator, Goals, Obligations, Proposition, Totals};
-
-/// An obligation: one claim, at one place or at all places where it is made.
-pub(super) type Subject = (Claim, Option<NodeId>);
-
-pub(super) fn subject(catalog: &Catalog, check: Check) -> Subject {
-    let is_spread = match check.claim {
-        Claim::Returns(_) | Claim::Ensures(..) | Claim::Typed(_, Purpose::Variable(_)) => true,
-        Claim::Requires(callee, _) | Claim::Decreases(callee, _) => catalog.interface(callee).is_block,
-        _ => false,
-    };
-    (check.claim, (!is_spread).then_some(check.place))
-}
-
-/// What is known about an obligation.
-pub(super) struct Verdict {
-    /// Its first check that is open, or else its first.
-    pub check: Check,
-    pub is_open: bool,
-    pub proposition: Option<Proposition>,
-    /// A run that breaks it would refute it.
-    pub refutable: bool,
-    pub always_fails: bool,
-    /// The solver found that only wrapping breaks it.
-    pub needs_wrapping: bool,
-    pub diagnosis: Diagnosis,
-}
-
-/// What was decided about one definition.
-#[derive(Default)]
-pub(super) struct Decision {
-    pub verdicts: IndexMap<Subject, Verdict, FxBuildHasher>,
-    /// Each check, in the order of the walk, and whether it is open.
-    pub checks: Vec<(Check, bool)>,
-    pub found: Found,
-    /// Inputs that break open conditions, if the facts were the whole truth.
-    pub witnesses: Vec<Vec<Sample>>,
-    /// A deep walk might prove more.
-    wants_depth: bool,
-    /// The calls that need not run if their functions are total.
-    pub unused_calls: Vec<(NodeId, DefId)>,
-}
-
-impl Decision {
-    fn improve(&mut self, catalog: &Catalog, deeper: Deeper) {
-        for (own, outcome) in deeper {
-            let Some(verdict) = self.verdicts.get_mut(&own).filter(|verdict| verdict.is_open) else { continue };
-            match outcome {
-                Ok(proposition) => {
-                    let checks: Vec<_> = self.checks.iter_mut().filter(|it| subject(catalog, it.0) == own).collect();
-                    if !checks.iter().all(|it| proposition.checks().contains(&it.0)) {
-                        continue;
-                    }
-                    checks.into_iter().for_each(|it| it.1 = false);
-                    (verdict.is_open, verdict.proposition) = (false, Some(proposition));
-                }
-                Err((check, diagnosis)) if self.checks.contains(&(check, true)) => {
-                    (verdict.check, verdict.diagnosis) = (check, diagnosis)
-                }
-                Err(_) => {}
-            }
-        }
-    }
-
-    /// Whether a run might refute an obligation.
-    pub fn may_be_refuted(&self) -> bool {
-        self.verdicts.values().any(|verdict| verdict.is_open && verdict.refutable)
-    }
-}
 
 pub(super) struct Analysis {
     pub decisions: IndexVec<DefId, Decision>,
@@ -115,9 +45,9 @@ pub(super) fn analyse(obligations: &Obligations, inference: &Inference, prover: 
         let second = for_each(&hard, (obligations, &deferred, &search.totals), prover, |generator, id| {
             generator.goals(id, true).map(|goals| decide_deeply(goals, program, catalog, &decisions[id], prover))
         });
-        second
-            .into_iter()
-            .for_each(|(definition, more)| more.into_iter().for_each(|it| decisions[definition].improve(catalog, it)));
+        for (definition, outcomes) in second {
+            decisions[definition].improve(catalog, outcomes.unwrap_or_default());
+        }
         let mut changed = FxHashSet::default();
         for decision in pending.iter().map(|definition| &decisions[*definition]) {
             for (check, _) in decision.checks.iter().filter(|(_, is_open)| *is_open && defers) {
@@ -150,10 +80,13 @@ pub(super) fn for_each<Item: Copy + Send + Sync, Output: Send>(
     }
 }
 
-/// For each obligation that a deep walk has tried: its proposition, or the first check that stays open and why.
-pub(super) type Deeper = Vec<(Subject, Result<Proposition, (Check, Diagnosis)>)>;
-
-fn decide_deeply(goals: Goals, program: &Program, catalog: &Catalog, first: &Decision, prover: &Prover) -> Deeper {
+fn decide_deeply(
+    goals: Goals,
+    program: &Program,
+    catalog: &Catalog,
+    first: &Decision,
+    prover: &Prover,
+) -> DeepOutcomes {
     let (found, known) = (goals.found(), &first.found);
     let checks: IndexSet<Check, FxBuildHasher> = found.conditions.iter().map(|it| it.check).collect();
     // Its facts rest on the checks that it found, and those that are made are the first walk's.
@@ -182,7 +115,7 @@ fn decide(goals: Goals, program: &Program, catalog: &Catalog, definition: DefId,
     if !goals.found().conditions.is_empty() {
         prover.comment(|| program[definition].name.to_string());
     }
-    let is_thorough = prover.is_thorough();
+
     let mut session = Session::new(goals, prover);
     let outcomes = session.decide();
     let mut decision = Decision::default();
@@ -208,7 +141,7 @@ fn decide(goals: Goals, program: &Program, catalog: &Catalog, definition: DefId,
         decision.wants_depth = decision.checks.iter().any(|(check, is_open)| *is_open && may_gain(check.claim));
         decision.unused_calls = lemmas::unused_calls(program, catalog, definition);
     }
-    if is_thorough {
+    if prover.wants_counterexamples() {
         look_for_counterexamples(program, catalog, definition, &outcomes, &mut session, &mut decision);
     }
     Decision { found: Found { conditions: Vec::new(), loops: Vec::new(), ..session.goals.into_found() }, ..decision }

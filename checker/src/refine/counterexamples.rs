@@ -1,13 +1,11 @@
 //! Finds out which open obligations a run can refute, and on which inputs to try.
 
 use irisc_graph::*;
+use irisc_kernel::obligations::{Catalog, Claim, Purpose};
 
-use super::analysis::{Decision, subject};
 use super::decide::{Outcomes, Session};
-use irisc_kernel::obligations::Catalog;
-use irisc_kernel::obligations::{Claim, Purpose};
-
-use super::trials::{Inputs, witness};
+use super::decision::{Decision, subject};
+use super::samples::{Inputs, witness};
 
 /// How many of a definition's open conditions the solver is asked to break.
 const MAX_WITNESSES: usize = 8;

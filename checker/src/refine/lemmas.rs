@@ -4,6 +4,8 @@ use irisc_graph::*;
 use irisc_kernel::obligations::{Callee, Catalog, Totals};
 use rustc_hash::FxHashSet;
 
+use super::decision::Decision;
+
 /// The calls whose value is that of `node`.
 fn final_calls(program: &Program, node: NodeId, found: &mut Vec<(NodeId, DefId)>) {
     match &program[node].kind {
@@ -40,13 +42,10 @@ pub(super) fn unused_calls(program: &Program, catalog: &Catalog, definition: Def
     found
 }
 
-/// Leaves of each call only its arguments, unless it `is_checked`. So it goes on with the calls that those are.
-pub(super) fn drop_calls(
-    program: &mut Program,
-    (catalog, totals): (&Catalog, &Totals),
-    mut calls: Vec<(NodeId, DefId)>,
-    is_checked: impl Fn(NodeId) -> bool,
-) {
+/// Leaves of each call only its arguments, unless it has an open check. So it goes on with the calls that those are.
+pub(super) fn drop_calls(program: &mut Program, catalog: &Catalog, totals: &Totals, decision: &Decision) {
+    let is_checked = |node| decision.checks.iter().any(|(check, is_open)| *is_open && check.place == node);
+    let mut calls = decision.unused_calls.clone();
     while let Some((node, callee)) = calls.pop() {
         let mut args = program[node].kind.children();
         let is_ordered = catalog.is_ordered_instance(program, args.remove(0));

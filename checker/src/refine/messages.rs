@@ -1,11 +1,10 @@
 //! How claims are put into words.
 
-use super::decide::Diagnosis;
 use irisc_graph::{Diagnostic, NodeId, NodeKind, Program, Span, TypeId, VarId};
-
 use irisc_kernel::logic::Function;
-use irisc_kernel::obligations::Catalog;
-use irisc_kernel::obligations::{Callee, Check, Claim, Purpose};
+use irisc_kernel::obligations::{Callee, Catalog, Check, Claim, Purpose};
+
+use super::decision::Verdict;
 
 const BROKEN_PROMISE: u16 = 501;
 const BROKEN_CALL: u16 = 502;
@@ -46,8 +45,8 @@ fn extent(program: &Program, clause: NodeId) -> Span {
 }
 
 /// What the solver's last attempt at an open check shows.
-pub(super) fn reasons(program: &Program, catalog: &Catalog, check: Check, diagnosis: &Diagnosis) -> Vec<String> {
-    let mut reasons = Vec::new();
+pub(super) fn reasons(program: &Program, catalog: &Catalog, verdict: &Verdict) -> Vec<String> {
+    let (check, diagnosis, mut reasons) = (verdict.check, &verdict.diagnosis, Vec::new());
     if let Claim::Requires(Callee::Local(label), _) = check.claim
         && catalog.interface(Callee::Local(label)).is_block
     {

@@ -1,37 +1,36 @@
 //! Contracts and refinements: each obligation is proved, refuted, or left to a check at run time.
 //!
 //! The kernel states the conditions of a definition, and `decide` puts them to the solver. `checks` writes what stays
-//! open into a copy of the graph, and `trials` runs that copy to look for counterexamples.
+//! open into a copy of the graph, and `trials` runs that copy on inputs from `samples` to look for counterexamples.
 
 mod analysis;
-
 mod checks;
-
 mod counterexamples;
 mod decide;
+mod decision;
 mod descents;
 mod ends;
 mod inlining;
 mod lemmas;
-
 mod messages;
 mod parallel;
-
+mod samples;
 mod totals;
 mod trials;
 
-use analysis::{Analysis, Decision, analyse};
-use checks::{Blame, Builder, Scrutiny};
-use decide::{Evidence, Prover};
-pub use ends::Ends;
 use index_vec::IndexVec;
 use irisc_graph::{DefId, Diagnostic, NodeId, NodeKind, Program, Span};
 use irisc_kernel::Core;
 use irisc_kernel::obligations::{Catalog, Claim, Deferred, Obligations, Proposition};
-use messages::Wording;
 use rustc_hash::{FxHashMap, FxHashSet};
-use trials::Bench;
 
+use self::analysis::{Analysis, analyse};
+use self::checks::{Blame, Builder, Scrutiny};
+use self::decide::{Evidence, Prover};
+use self::decision::{Decision, Subject};
+pub use self::ends::Ends;
+use self::messages::{Wording, reasons};
+use self::trials::Runner;
 use crate::infer::Inference;
 use crate::solver::SMT_LIB_HEADER;
 use crate::{ContractTest, Detail, Evaluator, Options};
@@ -104,13 +103,13 @@ pub fn verify(
     let tried = analysis.decisions.iter_enumerated().filter(|(id, it)| it.may_be_refuted() || is_tested(*id, it));
     let mut callers: FxHashMap<DefId, DefId> = tried.map(|(definition, _)| (definition, definition)).collect();
     let mut report = |checked: &Program, blames: &FxHashMap<NodeId, Blame>, callers: &FxHashMap<DefId, DefId>| {
-        let open = || Bench { program: core, catalog: &catalog, blames, trials: evaluator.open(checked) };
-        let mut bench = (!callers.is_empty()).then(open);
+        let open = || Runner { program: core, catalog: &catalog, blames, trials: evaluator.open(checked) };
+        let mut runner = (!callers.is_empty()).then(open);
         for (definition, decision) in analysis.decisions.iter_enumerated() {
-            let mut trial = bench.as_mut().zip(callers.get(&definition).copied());
-            let found = trial.as_mut().map(|(bench, caller)| bench.refute(definition, *caller, decision));
+            let mut trial = runner.as_mut().zip(callers.get(&definition).copied());
+            let found = trial.as_mut().map(|(runner, caller)| runner.refute(definition, *caller, decision));
             let tested = trial.filter(|_| is_tested(definition, decision));
-            verdicts.tests.extend(tested.map(|(bench, caller)| bench.test(checked, definition, caller, decision)));
+            verdicts.tests.extend(tested.map(|(runner, caller)| runner.test(checked, definition, caller, decision)));
             diagnose(checked, &catalog, decision, &found.unwrap_or_default(), options, diagnostics);
         }
     };
@@ -126,13 +125,7 @@ pub fn verify(
         if core.edits_programs() { core.reflected().collect() } else { FxHashSet::default() };
     for (definition, decision) in analysis.decisions.iter_enumerated() {
         if scrutiny == Scrutiny::Open && !editable.contains(&definition) {
-            let is_checked = |node| decision.checks.iter().any(|(check, is_open)| *is_open && check.place == node);
-            lemmas::drop_calls(
-                &mut checked,
-                (&catalog, &analysis.search.totals),
-                decision.unused_calls.clone(),
-                is_checked,
-            );
+            lemmas::drop_calls(&mut checked, &catalog, &analysis.search.totals, decision);
         }
     }
     let unchecked = spare.map(|inside| {
@@ -193,16 +186,10 @@ fn obligations(core: &Core, stated: &Obligations, analysis: &mut Analysis) -> In
         let obligations = decision.verdicts.values_mut().map(|verdict| {
             let Wording { claim: description, span, .. } =
                 Wording::of(stated.program(), stated.catalog(), verdict.check);
-            Obligation {
-                span,
-                description,
-                reasons: if verdict.is_open {
-                    messages::reasons(stated.program(), stated.catalog(), verdict.check, &verdict.diagnosis)
-                } else {
-                    Vec::new()
-                },
-                proposition: verdict.proposition.take().filter(|_| core.faults().is_empty()),
-            }
+            let reasons =
+                if verdict.is_open { reasons(stated.program(), stated.catalog(), verdict) } else { Vec::new() };
+            let proposition = verdict.proposition.take().filter(|_| core.faults().is_empty());
+            Obligation { span, description, reasons, proposition }
         });
         obligations.collect()
     };
@@ -213,7 +200,7 @@ fn diagnose(
     program: &Program,
     catalog: &Catalog,
     decision: &Decision,
-    found: &FxHashMap<analysis::Subject, trials::Counterexample>,
+    found: &FxHashMap<Subject, trials::Counterexample>,
     options: Options,
     diagnostics: &mut Vec<Diagnostic>,
 ) {
@@ -226,12 +213,9 @@ fn diagnose(
             Some(found) => Some(wording(found.check).refuted(&found.inputs)),
             None if is_refuted => None,
             None if subject.0.needs_proof() => Some(wording(verdict.check).not_invariant()),
-            None if options.strict => Some(wording(verdict.check).open_under_strict(&messages::reasons(
-                program,
-                catalog,
-                verdict.check,
-                &verdict.diagnosis,
-            ))),
+            None if options.strict => {
+                Some(wording(verdict.check).open_under_strict(&reasons(program, catalog, verdict)))
+            }
             None => (verdict.refutable && verdict.always_fails).then(|| wording(verdict.check).always_fails()),
         });
     }

@@ -6,8 +6,8 @@ use irisc_graph::*;
 use irisc_kernel::obligations::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::analysis::{Deeper, Subject, subject};
 use super::decide::{Prover, Session};
+use super::decision::{DeepOutcomes, Subject, subject};
 use super::descents::Measurer;
 use super::inlining::generator;
 
@@ -20,7 +20,7 @@ const SURPLUSES: [Option<u8>; 4] = [Some(0), Some(1), Some(2), None];
 pub(super) struct TotalSearch {
     pub totals: Totals,
     /// What has been proved of each total function, which is all that it claims.
-    pub proved: FxHashMap<DefId, Deeper>,
+    pub proved: FxHashMap<DefId, DeepOutcomes>,
     groups: FxHashMap<DefId, DefinitionGroup>,
     seen: FxHashSet<DefId>,
 }
@@ -87,13 +87,13 @@ impl TotalSearch {
         for growth in self.growths(stated, &group) {
             match self.endings(stated, &group, growth, prover) {
                 Ok(found) => {
-                    let (endings, proved): (Vec<Ending>, Vec<Deeper>) = found.into_iter().unzip();
+                    let (endings, proved): (Vec<Ending>, Vec<DeepOutcomes>) = found.into_iter().unzip();
                     self.totals.admit(stated, &endings);
                     let proved = group.members.iter().copied().zip(proved);
                     return self.proved.extend(proved.filter(|it| self.totals.growth(it.0).is_some()));
                 }
-                Err(Setback::Growth) => {}
-                Err(Setback::Other) => return,
+                Err(NotTotal::Growth) => {}
+                Err(NotTotal::Other) => return,
             }
         }
     }
@@ -124,7 +124,7 @@ impl TotalSearch {
         group: &DefinitionGroup,
         growth: Growth,
         prover: &Prover,
-    ) -> Result<Vec<(Ending, Deeper)>, Setback> {
+    ) -> Result<Vec<(Ending, DeepOutcomes)>, NotTotal> {
         let (program, catalog, deferred) = (stated.program(), stated.catalog(), Deferred::default());
         let generator = generator(stated, &deferred, &self.totals);
         prover.comment(|| format!("{} is total", program[group.members[0]].name));
@@ -137,12 +137,12 @@ impl TotalSearch {
                 .iter()
                 .filter(|it| it.check == room)
                 .try_for_each(|it| session.prove(it))
-                .ok_or(Setback::Growth)?;
+                .ok_or(NotTotal::Growth)?;
         }
         let prove = |session: &mut Session, condition: &Condition| session.prove_deeply(program, condition).is_ok();
         let measures =
             Some(Measurer { program, catalog, prove }.measures(&mut sessions)).filter(|it| it.lacking.is_empty());
-        let weights = measures.ok_or(Setback::Other)?.weights;
+        let weights = measures.ok_or(NotTotal::Other)?.weights;
         let conclude = |mut session: Session| {
             let conditions = session.goals.found().conditions.clone();
             conditions.iter().all(|condition| prove(&mut session, condition)).then_some(())?;
@@ -154,12 +154,12 @@ impl TotalSearch {
             };
             Some((ending, checks.into_iter().filter_map(proved).collect()))
         };
-        sessions.into_iter().map(conclude).collect::<Option<_>>().ok_or(Setback::Other)
+        sessions.into_iter().map(conclude).collect::<Option<_>>().ok_or(NotTotal::Other)
     }
 }
 
 /// Why a group was not shown to be total.
-enum Setback {
+enum NotTotal {
     /// Another guess may do.
     Growth,
     Other,

@@ -3,8 +3,9 @@
 mod fragments;
 mod render;
 
-pub(crate) use fragments::Checked;
 use irisc_graph::{DefId, Diagnostic, Name, Span};
+
+pub(crate) use self::fragments::Checked;
 
 #[derive(Clone, Debug, Default)]
 pub struct Report {

@@ -98,7 +98,7 @@ impl<'a> Knowledge<'a> {
         }
     }
 
-    /// Keeps a refutation, all of whose parts are asserted.  One that `is_given` always is.
+    /// Keeps a refutation, all of whose parts are asserted. One that `is_given` always is.
     pub fn learn(&mut self, refutation: &Rc<Refutation>, is_given: impl Fn(u32) -> bool) {
         let parts: Vec<u32> = refutation.parts.iter().copied().filter(|part| !is_given(*part)).collect();
         if refutation.splits.is_empty() && (1..=MAX_LESSON).contains(&parts.len()) {

@@ -14,7 +14,8 @@ mod tests;
 
 use irisc_kernel::certificate::{Formula, Linear, Part, Step};
 use irisc_kernel::logic::Symbol;
-pub(crate) use smt_lib::{SMT_LIB_HEADER, write_smt_lib};
+
+pub(crate) use self::smt_lib::{SMT_LIB_HEADER, write_smt_lib};
 
 #[derive(Debug)]
 pub(crate) enum Answer {

@@ -3,13 +3,13 @@
 use irisc_graph::{NodeId, NodeKind, Op, Target, Type, TypeId};
 
 use super::Finisher;
-use crate::infer::rewrite::{self, Edit};
 use crate::infer::solve::{Head, Ty};
 use crate::infer::walk::{Goal, Mode, Why};
+use crate::rewrite::{self, Edit};
 
 impl Finisher<'_> {
     pub(super) fn edge(&mut self, node: NodeId, actual: Ty, goal: Goal) {
-        let fit = self.fit(actual, goal.ty);
+        let fit = self.solver.fit(actual, goal.ty);
         if matches!(goal.why, Why::Use { .. }) && self.may_serve(actual, goal.ty) {
             return;
         }
@@ -45,7 +45,7 @@ impl Finisher<'_> {
         let numbers = [Ty::BIT, Ty::INT32, Ty::FLOAT32, Ty::FLOAT64];
         (is_number
             && self.solver.head(actual) == Some(Head::Any)
-            && numbers.into_iter().all(|number| self.fit(number, wanted).clash.is_some()))
+            && numbers.into_iter().all(|number| self.solver.fit(number, wanted).clash.is_some()))
         .then_some((Ty::INT, wanted))
     }
 
@@ -88,7 +88,7 @@ impl Finisher<'_> {
                 let form = Type::Arrow(self.solver.export(used.parts[0]), self.as_used(own.parts[1], used.parts[1]));
                 self.intern(form)
             }
-            _ if self.fit(actual, wanted).needs_guard => self.solver.export(wanted),
+            _ if self.solver.fit(actual, wanted).needs_guard => self.solver.export(wanted),
             _ => self.solver.export(actual),
         }
     }

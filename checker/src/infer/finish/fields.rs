@@ -4,8 +4,8 @@ use irisc_graph::{Builtin, Diagnostic, Field, Name, NodeId, NodeKind, Op, Record
 
 use super::Finisher;
 use crate::infer::codes;
-use crate::infer::rewrite::Edit;
 use crate::infer::solve::{FieldId, Head, Term, Ty};
+use crate::rewrite::Edit;
 
 impl Finisher<'_> {
     pub(super) fn fields(&mut self, node: NodeId, base: Ty, fields: &[FieldId]) {
@@ -148,15 +148,4 @@ fn method_hint(head: Head, name: &str) -> Option<String> {
 
 fn near_field<'a>(name: &str, known: impl Iterator<Item = &'a Name>) -> Option<String> {
     wording::closest(name, known.map(|known| &**known)).map(wording::did_you_mean)
-}
-
-/// How the fields of a record differ from those of the one that is wanted.
-pub(super) fn field_difference(found: &[Name], wanted: &[Name]) -> String {
-    let lacking = |names: &[Name], others: &[Name]| names.iter().find(|name| !others.contains(name)).cloned();
-    match (lacking(wanted, found), lacking(found, wanted)) {
-        (Some(missing), Some(extra)) => format!("It has a field `{extra}`, and lacks `{missing}`."),
-        (Some(missing), None) => format!("It lacks the field `{missing}`."),
-        (None, Some(extra)) => format!("The field `{extra}` is one too many."),
-        (None, None) => "Record types are the same only if they have their fields in the same order.".to_owned(),
-    }
 }

@@ -4,9 +4,9 @@ use irisc_graph::{Diagnostic, Literal, NodeId, NodeKind, Pattern, PatternKind, S
 
 use super::Finisher;
 use crate::infer::codes;
-use crate::infer::rewrite::{Edit, Layout};
 use crate::infer::solve::{Head, Term, Ty};
 use crate::infer::walk::TypedPattern;
+use crate::rewrite::{Edit, Layout};
 
 /// What checking the patterns of one match gathers.
 #[derive(Default)]

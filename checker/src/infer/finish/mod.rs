@@ -2,6 +2,7 @@
 
 mod edges;
 mod fields;
+mod hints;
 mod matches;
 mod messages;
 mod operations;
@@ -14,10 +15,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use self::signature_text::true_types;
 use super::Inference;
-use super::rewrite::{self, Edit};
-use super::solve::{Findings, Fit, Position, Solver, Ty};
+use super::solve::{Findings, Position, Solver, Ty};
 use super::walk::{Binding, Step, Typing, Why};
 use crate::Options;
+use crate::rewrite::Edit;
 
 struct Finisher<'a> {
     /// Its tables are out of date until the end: the solver has them.
@@ -164,10 +165,6 @@ impl Finisher<'_> {
         self.retype(node, ty);
     }
 
-    fn fit(&mut self, actual: Ty, wanted: Ty) -> Fit {
-        self.solver.fit(actual, wanted)
-    }
-
     fn fits(&mut self, sub: TypeId, sup: TypeId) -> bool {
         self.solver.relation.over(&mut self.solver.tables).fits(sub, sup)
     }
@@ -177,9 +174,7 @@ impl Finisher<'_> {
     }
 
     fn edit(&mut self, edit: Edit) {
-        let applied = rewrite::apply(self.program, &edit);
-        debug_assert!(applied.is_some(), "{edit:?} does not suit the graph");
-        self.inference.edits.push(edit);
+        self.inference.edit(self.program, edit);
     }
 
     /// Makes an edit that puts a node of the type `ty` in the place of another, which moves to the first new number.

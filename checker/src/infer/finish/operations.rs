@@ -4,10 +4,10 @@ use irisc_graph::{Diagnostic, EffectOp, NodeId, NodeKind, Op, PortId, TypeId, Va
 
 use super::Finisher;
 use crate::infer::codes;
-use crate::infer::rewrite::{self, Edit, Operand};
 use crate::infer::solve::{Head, Ty};
 use crate::infer::strict::Compared;
 use crate::infer::walk::Goal;
+use crate::rewrite::{self, Edit, Operand};
 
 impl Finisher<'_> {
     pub(super) fn narrow(&mut self, node: NodeId) {
@@ -136,11 +136,11 @@ impl Finisher<'_> {
     pub(super) fn in_out(&mut self, node: NodeId, variable: VarId, parameter: Ty) {
         let Some(declared) = self.program[variable].declared else { return };
         let own = self.solver.import(declared);
-        if self.fit(own, parameter).clash.is_some() {
+        if self.solver.fit(own, parameter).clash.is_some() {
             return;
         }
         let (given, wanted) = (self.solver.export(own), self.solver.export(parameter));
-        if given != TypeId::ANY && !self.fits(wanted, given) || self.fit(own, parameter).needs_cast {
+        if given != TypeId::ANY && !self.fits(wanted, given) || self.solver.fit(own, parameter).needs_cast {
             let message = format!(
                 "this `&mut` parameter is {}, but the `var` is {}",
                 self.describe(parameter),

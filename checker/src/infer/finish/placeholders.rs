@@ -4,12 +4,13 @@ use irisc_graph::{Diagnostic, NodeId, Span, Target, TypeId};
 use rustc_hash::FxHashMap;
 
 use super::Finisher;
-use super::signature_text::signature_span;
+use super::signature_text::{pieces, signature_span};
 use crate::Fix;
 use crate::infer::codes;
-use crate::infer::rewrite::Edit;
 use crate::infer::solve::{Cause, Head, Origin, Position, Ty};
-use crate::infer::walk::{Goal, Parts, leading_parameters};
+use crate::infer::walk::{Goal, Parts};
+use crate::queries::leading_parameters;
+use crate::rewrite::Edit;
 
 #[derive(Default)]
 pub(super) struct Placeholders {
@@ -18,10 +19,10 @@ pub(super) struct Placeholders {
     sequences: Vec<(Position, Span)>,
 }
 
-pub(super) struct Weakened {
-    pub owner: Target,
-    pub written: TypeId,
-    pub parameters: usize,
+struct Weakened {
+    owner: Target,
+    written: TypeId,
+    parameters: usize,
     positions: Vec<Position>,
 }
 
@@ -57,7 +58,7 @@ impl Finisher<'_> {
         if head.is_sequence() || head == Head::Collection {
             self.trust(node, TypeId::ANY);
             self.placeholders.sequences.push((position, self.program[node].span));
-        } else if let Some(clash) = self.fit(actual, Ty::INT).clash {
+        } else if let Some(clash) = self.solver.fit(actual, Ty::INT).clash {
             self.report_mismatch(node, actual, goal.part(Ty::INT), clash);
         }
     }
@@ -69,7 +70,8 @@ impl Finisher<'_> {
         let signatures = std::mem::take(&mut self.placeholders.signatures);
         for signature in &signatures {
             let (span, name) = (self.program.type_span(signature.owner), self.program.name_of(signature.owner).clone());
-            let mut pieces = self.pieces(signature);
+            let Weakened { owner, written, parameters, .. } = *signature;
+            let mut pieces = pieces(self.program, &self.solver.tables, owner, written, parameters);
             let mut changed = Vec::new();
             for position in &signature.positions {
                 let cause = self.findings.weakened[position];

@@ -1,10 +1,8 @@
 //! The text of a signature, position by position, from which its true one is made.
 
-use irisc_graph::{Program, Span, Target};
+use irisc_graph::{Program, Span, Tables, Target, TypeId};
 use rustc_hash::FxHashMap;
 
-use super::Finisher;
-use super::placeholders::Weakened;
 use crate::infer::solve::{Cause, Findings, Head, Position, Solver, Ty};
 use crate::infer::walk::{Parts, Typing};
 
@@ -37,18 +35,21 @@ fn spelling(solver: &mut Solver, ty: Ty) -> Option<String> {
     Some(if is_writable { text } else { "Any".to_owned() })
 }
 
-impl Finisher<'_> {
-    /// The `forall` of a signature, and then the text of each position. As far as it can be, that is the user's own.
-    pub(super) fn pieces(&self, signature: &Weakened) -> Vec<String> {
-        let tables = &self.solver.tables;
-        let positions = Parts::of(&tables.types, signature.written, signature.parameters).positions;
-        let source = signature_span(self.program, signature.owner).map(|span| self.program.sources.text(span));
-        let own = source.and_then(|source| split_signature(source, positions.len()));
-        let shown = tables.type_text(signature.written);
-        own.or_else(|| split_signature(&shown, positions.len())).unwrap_or_else(|| {
-            [String::new()].into_iter().chain(positions.iter().map(|position| tables.type_text(*position))).collect()
-        })
-    }
+/// The `forall` of the signature `written` of `owner`, and then the text of each position. As far as it can be, that is
+/// the user's own.
+pub(super) fn pieces(
+    program: &Program,
+    tables: &Tables,
+    owner: Target,
+    written: TypeId,
+    parameters: usize,
+) -> Vec<String> {
+    let positions = Parts::of(&tables.types, written, parameters).positions;
+    let source = signature_span(program, owner).map(|span| program.sources.text(span));
+    let own = source.and_then(|source| split_signature(source, positions.len()));
+    own.or_else(|| split_signature(&tables.type_text(written), positions.len())).unwrap_or_else(|| {
+        [String::new()].into_iter().chain(positions.iter().map(|position| tables.type_text(*position))).collect()
+    })
 }
 
 /// Where the signature is written. The graph keeps that only for a definition, so a local one is found by its name.

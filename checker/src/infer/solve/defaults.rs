@@ -10,9 +10,9 @@ use super::{Head, Mark, Place, Solver, Term, Ty, Use};
 /// A projection past this position takes its operand for a list.
 const MAX_PREFIX: u32 = 64;
 
-/// The order in which uses get their say: the more a use tells, the earlier.
+/// The order in which uses are consulted: the more a use tells, the earlier.
 #[derive(Clone, Copy)]
-enum Turn {
+enum Priority {
     Shape,
     Flow,
     Arithmetic,
@@ -32,30 +32,30 @@ impl Solver {
             let failed = self.failed.split_off(mark.failed);
             let (own, others): (Vec<Ty>, _) = failed.into_iter().partition(|class| self.level_of(*class) > outer);
             outer_failed.extend::<Vec<Ty>>(others);
-            let mut hopeless = self.cyclic_classes(mark, outer);
+            let mut failing = self.cyclic_classes(mark, outer);
             if !own.is_empty() {
                 let guessed = self.guessed_classes(mark, outer, types);
-                hopeless.extend(own.into_iter().filter(|class| guessed.contains(&self.find(*class))));
+                failing.extend(own.into_iter().filter(|class| guessed.contains(&self.find(*class))));
             }
-            hopeless.retain(|class| self.head(*class) != Some(Head::Any));
-            if hopeless.is_empty() {
+            failing.retain(|class| self.head(*class) != Some(Head::Any));
+            if failing.is_empty() {
                 break;
             }
-            hopeless.into_iter().for_each(|class| self.poison(class, Ty::ANY));
+            failing.into_iter().for_each(|class| self.set_to_any(class, Ty::ANY));
         }
         self.stuck.append(&mut outer_stuck);
         self.failed.append(&mut outer_failed);
     }
 
     fn assume_from_uses(&mut self, mark: Mark, outer: u32, outer_stuck: &mut Vec<(Ty, Use)>) {
-        let mut turns: [VecDeque<(Ty, Use)>; Turn::Last as usize + 1] = Default::default();
+        let mut queues: [VecDeque<(Ty, Use)>; Priority::Last as usize + 1] = Default::default();
         loop {
             for (class, usage) in self.stuck.split_off(mark.stuck) {
-                if let Some(turn) = self.turn(usage).filter(|_| self.value(class).is_none()) {
-                    turns[turn as usize].push_back((class, usage));
+                if let Some(priority) = self.priority(usage).filter(|_| self.value(class).is_none()) {
+                    queues[priority as usize].push_back((class, usage));
                 }
             }
-            let Some((class, usage)) = turns.iter_mut().find_map(VecDeque::pop_front) else { return };
+            let Some((class, usage)) = queues.iter_mut().find_map(VecDeque::pop_front) else { return };
             if self.value(class).is_some() {
                 continue;
             }
@@ -68,19 +68,19 @@ impl Solver {
         }
     }
 
-    fn turn(&self, usage: Use) -> Option<Turn> {
+    fn priority(&self, usage: Use) -> Option<Priority> {
         Some(match usage {
             Use::Need { wanted, .. } => match self.head(wanted)? {
                 Head::Any => return None,
-                Head::State => Turn::Last,
-                Head::Collection | Head::Tail | Head::Order => Turn::Field,
-                head if head.is_bound() => Turn::Bound,
-                _ => Turn::Shape,
+                Head::State => Priority::Last,
+                Head::Collection | Head::Tail | Head::Order => Priority::Field,
+                head if head.is_bound() => Priority::Bound,
+                _ => Priority::Shape,
             },
-            Use::Flow(_) => Turn::Flow,
-            Use::Arithmetic(_) => Turn::Arithmetic,
-            Use::Field { .. } | Use::Update { .. } => Turn::Field,
-            Use::Prefer(_) | Use::Compare { .. } => Turn::Guess,
+            Use::Flow(_) => Priority::Flow,
+            Use::Arithmetic(_) => Priority::Arithmetic,
+            Use::Field { .. } | Use::Update { .. } => Priority::Field,
+            Use::Prefer(_) | Use::Compare { .. } => Priority::Guess,
             Use::Mirror(_) => return None,
         })
     }
@@ -181,7 +181,7 @@ impl Solver {
             | (Some(Foldable | Prefix), Joinable) => {
                 return self.assume_place(class, Place::Index);
             }
-            _ => return self.poison(class, Ty::ANY),
+            _ => return self.set_to_any(class, Ty::ANY),
         };
         self.lower(bound, self.level_of(class));
         self.class(class).bound = Some(bound);

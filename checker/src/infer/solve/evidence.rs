@@ -1,7 +1,7 @@
 //! What one round of inference learns for the next: which signatures are not to be believed, which literals are
-//! narrow, and which port a handler is for. The terms in question carry their origin, so that they are known wherever they arrive.
+//! narrow, and which port a handler is for. The terms in question carry their origin, so that they are known wherever
+//! they arrive.
 
-use std::hash::Hash;
 use std::rc::Rc;
 
 use irisc_graph::{DefId, Name, NodeId, PortId, Target, TypeVarId, VarId};
@@ -49,7 +49,7 @@ pub(in crate::infer) struct Evidence {
     /// The variables that a `for` runs over, and that hold a String.
     pub texts: Vec<VarId>,
     pub same_width: Vec<(NodeId, NodeId)>,
-    pub(super) unfaithful: Vec<TypeVarId>,
+    pub(super) given_any: Vec<TypeVarId>,
     /// The records that are taken for tuples, and the inferred records that tuples are taken for.
     pub(super) records_as_tuples: FxHashSet<Rc<[Name]>>,
     pub(super) tuples_as_records: FxHashSet<Rc<[Name]>>,
@@ -151,7 +151,7 @@ impl Solver {
         }
         let evidence = &mut self.evidence;
         if let (Any, Var(variable)) = (from, to) {
-            evidence.unfaithful.push(variable);
+            evidence.given_any.push(variable);
         }
         if let Some(target) = target.filter(|target| target.is_int_parameter()) {
             let is_sequence = from.is_sequence() || from == Collection;

@@ -16,11 +16,11 @@ pub(in crate::infer) struct Findings {
     /// The variables that a `for` runs over, and that hold a String.
     pub texts: FxHashSet<VarId>,
     /// Written type variables that a dynamic value is given for. No check can tell whether it has that type.
-    pub unfaithful: FxHashSet<TypeVarId>,
+    pub given_any: FxHashSet<TypeVarId>,
     /// For an `inject` of a parameter, the port of the handler that a call passes.
     pub ports: FxHashMap<NodeId, PortId>,
     /// The records that inference takes no tuple for, since that may be another record.
-    pub mistakable: FxHashSet<Rc<[Name]>>,
+    pub ambiguous_records: FxHashSet<Rc<[Name]>>,
     /// The entry's parameters that take only the kind of number that was inferred, to spare a costly cast.
     pub fixed_arguments: FxHashSet<VarId>,
     /// Parameters of the entry that had one class. Each starts with its type, so that it has a class of its own.
@@ -49,11 +49,11 @@ impl Findings {
         let before = self.size();
         self.narrowed.extend(reachable(evidence.narrowed.clone(), evidence.same_width.iter().copied()));
         self.texts.extend(&evidence.texts);
-        self.unfaithful.extend(&evidence.unfaithful);
-        let is_mistakable = |names: &&Rc<[Name]>| {
+        self.given_any.extend(&evidence.given_any);
+        let is_ambiguous = |names: &&Rc<[Name]>| {
             evidence.records_as_tuples.iter().any(|other| other.len() == names.len() && other != *names)
         };
-        self.mistakable.extend(evidence.tuples_as_records.iter().filter(is_mistakable).cloned());
+        self.ambiguous_records.extend(evidence.tuples_as_records.iter().filter(is_ambiguous).cloned());
         for (node, port) in &evidence.ports {
             self.ports.entry(*node).or_insert(*port);
         }
@@ -107,10 +107,10 @@ impl Findings {
     fn size(&self) -> usize {
         self.weakened.len()
             + self.narrowed.len()
-            + self.unfaithful.len()
+            + self.given_any.len()
             + self.ports.len()
             + self.texts.len()
-            + self.mistakable.len()
+            + self.ambiguous_records.len()
     }
 
     fn with_cause(&self, cause: Cause) -> Vec<Position> {

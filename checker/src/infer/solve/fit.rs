@@ -53,7 +53,7 @@ impl Solver {
             Link::Checked => (fit.needs_cast, fit.needs_length) = (true, from == Some(Head::List)),
             Link::Never => fit.clash = Some((actual, wanted)),
         }
-        let unfolds = matches!((from, to), (Some(Head::Data(left)), Some(Head::Data(right))) if left != right);
+        let unfolds = self.are_other_sums(actual, wanted);
         if transfer.flows.is_empty() || (unfolds && self.unfoldings >= MAX_UNFOLDINGS) {
             return fit;
         }

@@ -27,7 +27,7 @@ impl Solver {
     }
 
     /// `class` is taken to be `expected`. If it is anything else, it becomes `Any`, and so does the class `follower`.
-    pub fn doubt(&mut self, class: Ty, expected: Ty, follower: Ty) {
+    pub fn expect_or_any(&mut self, class: Ty, expected: Ty, follower: Ty) {
         self.attach(class, Use::Need { wanted: expected, blame: Some(class) });
         self.attach(class, Use::Mirror(follower));
         self.run();
@@ -91,13 +91,12 @@ impl Solver {
         }
         let is_direct = transfer.link == Link::Direct && !self.mixes_up_records(actual, wanted, blame);
         if let Some(class) = blame.filter(|_| !is_direct) {
-            self.deviate(class);
+            self.loosen(class);
             self.send(actual, Ty::ANY, None);
             return true;
         }
         let mut met = transfer.link != Link::Never;
-        let heads = (self.head(actual), self.head(wanted));
-        let unfolds = matches!(heads, (Some(Head::Data(left)), Some(Head::Data(right))) if left != right);
+        let (is_cell, unfolds) = (self.head(actual) == Some(Head::Ref), self.are_other_sums(actual, wanted));
         if transfer.flows.is_empty() || (unfolds && self.unfoldings >= MAX_UNFOLDINGS) {
             return met;
         }
@@ -106,7 +105,7 @@ impl Solver {
         for (from, to, direction) in transfer.flows {
             if direction == Direction::Along {
                 met &= self.send(from, to, blame);
-            } else if heads.0 != Some(Head::Ref) || !self.contradicts(to, from) {
+            } else if !is_cell || !self.contradicts(to, from) {
                 self.send(from, to, None);
             }
         }
@@ -171,7 +170,7 @@ impl Solver {
             }
             self.send(incoming, Ty::ANY, None);
         } else if new.head == Head::Any {
-            self.poison(class, incoming);
+            self.set_to_any(class, incoming);
         } else if old.head.is_numeric() && new.head.is_numeric() {
             match self.join_numbers(current, incoming) {
                 Some(joined) if joined == current => {}
@@ -217,7 +216,7 @@ impl Solver {
     fn spread(&mut self, class: Ty, head: Head, count: usize, sources: &[Ty]) {
         let (level, budget) = (self.level_of(class), self.class(class).budget);
         if budget == 0 {
-            self.poison(class, Ty::ANY);
+            self.set_to_any(class, Ty::ANY);
             sources.iter().for_each(|source| _ = self.send(*source, Ty::ANY, None));
             return;
         }
@@ -240,12 +239,12 @@ impl Solver {
         self.class(class).conflict = Some((current, incoming));
         self.note_mixture(current, incoming);
         let loose = self.loose_join(current, incoming);
-        self.poison(class, loose);
+        self.set_to_any(class, loose);
         self.send(incoming, Ty::ANY, None);
     }
 
     /// Sets a class to the term `any`. What it held is from then on in the hands of dynamic code.
-    pub(super) fn poison(&mut self, class: Ty, any: Ty) {
+    pub(super) fn set_to_any(&mut self, class: Ty, any: Ty) {
         let old = self.value(class);
         if self.head(class) == Some(Head::Any) {
             return;

@@ -91,15 +91,15 @@ pub(super) struct Solver {
     /// The annotated function whose result the current flow gives.
     pub returning: Option<Target>,
     /// Each instance follows its function wherever that becomes `Any`.
-    pub shares_dynamism: bool,
+    pub shares_any: bool,
     /// An instance that is given an Int for what its function only knows as 0 or 1 has Ints throughout.
     pub widens_bits: bool,
     /// The written variables that a dynamic value is given for.
-    pub unfaithful: FxHashSet<TypeVarId>,
+    pub given_any: FxHashSet<TypeVarId>,
     /// The records that no tuple is taken for, unless that is written.
-    pub mistakable: FxHashSet<Rc<[Name]>>,
+    pub ambiguous_records: FxHashSet<Rc<[Name]>>,
     /// The classes that stand for each written variable, or `None` once its values reach dynamic code.
-    stand_ins: FxHashMap<TypeVarId, Option<Vec<Ty>>>,
+    variable_instances: FxHashMap<TypeVarId, Option<Vec<Ty>>>,
     fits: FxHashMap<(Ty, Ty, bool), Fit>,
     /// The written type variables that stand for what is inferred, and their classes.
     inferred_variables: FxHashSet<TypeVarId>,
@@ -140,11 +140,11 @@ impl Solver {
             fields: IndexVec::new(),
             current: None,
             returning: None,
-            shares_dynamism: false,
+            shares_any: false,
             widens_bits: false,
-            unfaithful: FxHashSet::default(),
-            mistakable: FxHashSet::default(),
-            stand_ins: FxHashMap::default(),
+            given_any: FxHashSet::default(),
+            ambiguous_records: FxHashSet::default(),
+            variable_instances: FxHashMap::default(),
             fits: FxHashMap::default(),
             named_classes: FxHashMap::default(),
             inferred_variables: program.sugar.inferred_variables.clone(),

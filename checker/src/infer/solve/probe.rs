@@ -47,20 +47,11 @@ impl Solver {
             }
             let transfer = self.transfer(actual, wanted);
             clashes.extend((transfer.link == Link::Never).then_some((actual, wanted)));
-            if !self.unfolds(actual, wanted) {
+            if !self.are_other_sums(actual, wanted) && self.as_forall(actual).is_none() {
                 let parts = transfer.flows.into_iter().filter(|flow| flow.2 == Direction::Along);
                 pending.extend(parts.map(|(from, to, _)| (from, to)));
             }
         }
         clashes
-    }
-
-    /// Two declarations of a sum are compared by their fields, which may go on without end.
-    fn unfolds(&self, actual: Ty, wanted: Ty) -> bool {
-        use super::Head::{Data, Forall};
-        match (self.head(actual), self.head(wanted)) {
-            (Some(Data(left)), Some(Data(right))) => left != right,
-            (left, _) => matches!(left, Some(Forall(_))),
-        }
     }
 }

@@ -99,7 +99,7 @@ impl Solver {
             }
             (Some(Head::Tuple), Some(record)) if blame.is_some() => self.names(record).is_some_and(|names| {
                 self.evidence.tuples_as_records.insert(names.clone());
-                self.mistakable.contains(&names)
+                self.ambiguous_records.contains(&names)
             }),
             _ => false,
         }

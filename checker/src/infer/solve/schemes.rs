@@ -35,7 +35,7 @@ pub(super) struct Instance {
     template: Rc<Template>,
     /// The class for the first slot. The others follow it.
     first: Ty,
-    deviated: bool,
+    follows_function: bool,
 }
 
 impl Template {
@@ -116,7 +116,7 @@ impl Solver {
     fn template(&mut self, ty: Ty) -> Option<Template> {
         let inputs = self.input_classes(&[ty], self.level);
         let is_final =
-            !self.shares_dynamism && inputs.iter().all(|class| self.head(*class).is_none_or(|head| head == Head::Any));
+            !self.shares_any && inputs.iter().all(|class| self.head(*class).is_none_or(|head| head == Head::Any));
         let mut copier = Copier { slots: Vec::new(), done: FxHashMap::default(), is_final };
         let body = self.copy_out(ty, &mut copier);
         (copier.done.len() <= MAX_TEMPLATE).then_some(Template { body, slots: copier.slots })
@@ -154,9 +154,13 @@ impl Solver {
         }
         let classes = self.fresh_parts(template.slots.len());
         let (instance, mut done, mut arguments) = (self.instances.len() as u32, FxHashMap::default(), Vec::new());
-        self.instances.push(Instance { template: template.clone(), first: classes[0], deviated: self.shares_dynamism });
+        self.instances.push(Instance {
+            template: template.clone(),
+            first: classes[0],
+            follows_function: self.shares_any,
+        });
         for (index, (slot, class)) in template.slots.iter().zip(&classes).enumerate() {
-            if self.shares_dynamism {
+            if self.shares_any {
                 self.attach(slot.class, Use::Mirror(*class));
             }
             if let Some(value) = slot.value {
@@ -174,7 +178,7 @@ impl Solver {
                 self.send(*class, Ty::ANY, None);
             }
         }
-        if self.shares_dynamism {
+        if self.shares_any {
             self.run();
         }
         (self.copy_in(template.body, &classes, &mut done), arguments)
@@ -211,19 +215,19 @@ impl Solver {
     }
 
     /// Something that is not of its type flows into `class`.
-    pub(super) fn deviate(&mut self, class: Ty) {
+    pub(super) fn loosen(&mut self, class: Ty) {
         let (value, seal) = (self.value(class), self.class(class).seal);
-        self.poison(class, Ty::ANY);
+        self.set_to_any(class, Ty::ANY);
         let (Some(value), Some((instance, slot))) = (value, seal) else { return };
         self.send(Ty::ANY, value, None);
         let instance = &mut self.instances[instance as usize];
         let (template, first) = (instance.template.clone(), instance.first);
-        if !std::mem::replace(&mut instance.deviated, true) {
+        if !std::mem::replace(&mut instance.follows_function, true) {
             for (index, slot) in template.slots.iter().enumerate() {
                 self.attach(slot.class, Use::Mirror(first + index));
             }
         }
-        self.poison(template.slots[slot as usize].class, Ty::ANY);
+        self.set_to_any(template.slots[slot as usize].class, Ty::ANY);
     }
 
     /// Whether some instance keeps a type that a later caller has made `Any` in its function, and so needs a cast.

@@ -100,6 +100,11 @@ impl Solver {
         self.by_variance(link, wanted.head, wanted.parts.iter().map(|part| (any, *part)))
     }
 
+    /// Whether they are two declarations of a sum. Those are compared by their fields, which may go on without end.
+    pub(super) fn are_other_sums(&self, actual: Ty, wanted: Ty) -> bool {
+        matches!((self.head(actual), self.head(wanted)), (Some(Head::Data(left)), Some(Head::Data(right))) if left != right)
+    }
+
     /// Whether values can be handed to the parts of a type with this head, as well as taken from them.
     pub fn is_invariant(&mut self, head: Head) -> bool {
         match head {

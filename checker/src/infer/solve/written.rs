@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use irisc_graph::{Bound, DataId, Name, Type, TypeId, TypeVarId};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Head, Origin, Solver, Ty};
 
@@ -91,8 +91,8 @@ impl Solver {
         let Some((variables, body)) = self.as_forall(ty) else { return (ty, Vec::new()) };
         let arguments = self.fresh_parts(variables.len());
         for (variable, class) in variables.iter().zip(&arguments) {
-            match self.stand_ins.entry(*variable).or_insert(Some(Vec::new())) {
-                _ if self.unfaithful.contains(variable) => self.supply(*class, Ty::ANY),
+            match self.variable_instances.entry(*variable).or_insert(Some(Vec::new())) {
+                _ if self.given_any.contains(variable) => self.supply(*class, Ty::ANY),
                 Some(classes) => classes.push(*class),
                 None => _ = self.send(*class, Ty::ANY, None),
             }
@@ -102,7 +102,7 @@ impl Solver {
 
     /// The values of a written variable reach dynamic code, and so do those of all its instances.
     pub(super) fn expose(&mut self, variable: TypeVarId) {
-        for class in self.stand_ins.insert(variable, None).flatten().unwrap_or_default() {
+        for class in self.variable_instances.insert(variable, None).flatten().unwrap_or_default() {
             self.send(class, Ty::ANY, None);
         }
     }
@@ -116,7 +116,7 @@ impl Solver {
 
     /// A written type with a new class for each of its free variables.
     pub fn import_generic(&mut self, written: TypeId) -> Ty {
-        let (mut pending, mut seen, mut variables) = (vec![written], rustc_hash::FxHashSet::default(), Vec::new());
+        let (mut pending, mut seen, mut variables) = (vec![written], FxHashSet::default(), Vec::new());
         while let Some(ty) = pending.pop() {
             match &self.tables.types[ty] {
                 _ if !seen.insert(ty) => {}

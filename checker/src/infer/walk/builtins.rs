@@ -28,17 +28,14 @@ impl Walk<'_> {
         let call = &mut Call { node, args, types, variables: [None; 3] };
         let info = builtin.info();
         match builtin {
-            _ if info.result.is_arithmetic() => {
-                return self.arithmetic(call, info.result);
-            }
+            _ if info.result.is_arithmetic() => return self.arithmetic(call, info.result),
             _ if info.parameters == [Sig::A, Sig::A] && info.looks => {
                 let (left, right, orders) = (call.types[0], call.types[1], matches!(builtin, Lt | Gt | Le | Ge));
                 self.solver.comparison(left, right, orders);
                 self.step(Step::Comparison { node, left, right, orders });
             }
             _ if info.parameters == [Sig::Any] && info.looks => {}
-            Format => {}
-            GraphOf => {}
+            Format | GraphOf => {}
             ListNth => {
                 let element = self.solver.part(call.types[0], Place::Index);
                 let list = self.solver.list(element);
@@ -231,7 +228,7 @@ impl Walk<'_> {
                 let (first, rest) = (self.solver.fresh(), self.solver.fresh());
                 let second = self.solver.arrow(&[element], order);
                 self.solver.flow(element, first);
-                self.solver.doubt(rest, second, first);
+                self.solver.expect_or_any(rest, second, first);
                 self.solver.arrow(&[first], rest)
             }
         };

@@ -3,8 +3,8 @@
 use irisc_graph::{Builtin, DataId, Field, Literal, NodeId, NodeKind, Op};
 
 use super::{Goal, Step, Walk, Why};
-use crate::coerce::TailCycles;
 use crate::infer::solve::{Head, Origin, Place, Ty};
+use crate::tail_calls::TailCycles;
 
 impl Walk<'_> {
     /// The type of `node`. It is that of `goal` if the goal was passed on to the node's children.
@@ -24,13 +24,9 @@ impl Walk<'_> {
             NodeKind::LetRec { bindings, body } => self.recursive(node, bindings, *body, goal),
             NodeKind::Match { scrutinee, arms } => self.matching(node, *scrutinee, arms, goal),
             NodeKind::Guard { condition, then, otherwise } => self.guard(*condition, [*then, *otherwise], goal),
-            NodeKind::Fold { stop, initial, step, input } => {
-                let args: Vec<NodeId> = stop.iter().chain([initial, step, input]).copied().collect();
-                self.builtin(node, if stop.is_some() { Builtin::FoldUntil } else { Builtin::Fold }, &args, goal)
-            }
-            NodeKind::Unfold { seed, step, count } => {
-                self.builtin(node, Builtin::Unfold, &[*seed, *step, *count], goal)
-            }
+            kind @ NodeKind::Fold { stop: None, .. } => self.builtin(node, Builtin::Fold, &kind.children(), goal),
+            kind @ NodeKind::Fold { .. } => self.builtin(node, Builtin::FoldUntil, &kind.children(), goal),
+            kind @ NodeKind::Unfold { .. } => self.builtin(node, Builtin::Unfold, &kind.children(), goal),
             NodeKind::Effect { op, args } => self.effect(node, *op, args, goal),
             NodeKind::Tuple(parts) => self.tuple(parts, goal),
             NodeKind::Inject { data, tag, fields } => self.constructor(*data, *tag, fields, goal),

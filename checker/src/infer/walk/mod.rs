@@ -27,10 +27,9 @@ use irisc_graph::{DefId, Name, NodeId, NodeKind, Program, Span, Target, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub(super) use self::signatures::Parts;
-pub(crate) use self::signatures::leading_parameters;
 pub(super) use self::steps::{Goal, Mode, Step, TypedPattern, Why};
 use super::solve::{Findings, Head, Mark, Position, Solver, Template, Ty};
-use crate::coerce::TailCycles;
+use crate::tail_calls::TailCycles;
 
 /// The type of a variable or a definition.
 #[derive(Clone, Debug)]
@@ -65,7 +64,7 @@ pub(super) struct Settings<'a> {
     /// What ARGs, `graph_eval` and edits bring in is dynamic.
     pub runs: bool,
     /// Where a caller makes a part of a function's type `Any`, it is `Any` for all callers. That spares them casts.
-    pub shares_dynamism: bool,
+    pub shares_any: bool,
     /// Found when they are first needed.
     pub tails: &'a OnceCell<TailCycles>,
 }
@@ -125,9 +124,9 @@ pub(super) fn walk(program: &Program, findings: &Findings, settings: Settings) -
         records: None,
         in_types: None,
     };
-    (walk.solver.shares_dynamism, walk.solver.widens_bits) = (settings.shares_dynamism, settings.strict);
-    (walk.solver.unfaithful, walk.editable) = (findings.unfaithful.clone(), walk.editable_nodes());
-    walk.solver.mistakable = findings.mistakable.clone();
+    (walk.solver.shares_any, walk.solver.widens_bits) = (settings.shares_any, settings.strict);
+    (walk.solver.given_any, walk.editable) = (findings.given_any.clone(), walk.editable_nodes());
+    walk.solver.ambiguous_records = findings.ambiguous_records.clone();
     walk.all_definitions();
     let costly_arguments = walk.admit_outside_callers();
     walk.predicates_in_types();

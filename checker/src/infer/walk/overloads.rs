@@ -26,11 +26,8 @@ impl Walk<'_> {
                 self.edge(*arg, ty, Goal::operand(joinable, why(index)));
             }
             // `list_concat` would append a second operand that is no list, so a dynamic one is cast.
-            self.edge(
-                *arg,
-                ty,
-                if result == Ty::STRING { Goal::operand(result, why(index)) } else { Goal::new(result, why(index)) },
-            );
+            let goal = if result == Ty::STRING { Goal::operand } else { Goal::new };
+            self.edge(*arg, ty, goal(result, why(index)));
         }
         self.claim_lists(args, &types, goal);
         self.step(Step::Overload { node, ty: result });

@@ -1,9 +1,10 @@
 //! The types of annotated functions, with their positions marked.
 
-use irisc_graph::{NodeId, Program, Target, Type, TypeId, TypeVarId, Types};
+use irisc_graph::{NodeId, Target, Type, TypeId, TypeVarId, Types};
 
 use super::{Goal, Step, Walk, Why};
 use crate::infer::solve::{Origin, Position, Ty};
+use crate::queries::leading_parameters;
 
 /// A signature, taken apart.
 pub(in crate::infer) struct Parts {
@@ -33,16 +34,6 @@ impl Parts {
         let body = self.positions.into_iter().rev().reduce(arrow).unwrap_or(TypeId::ANY);
         self.variables.map_or(body, |variables| types.intern(Type::Forall(variables, body)))
     }
-}
-
-/// How many parameters the lambdas at the top of `value` have, and the body below them.
-pub(crate) fn leading_parameters(program: &Program, mut value: NodeId) -> (usize, NodeId) {
-    let mut count = 0;
-    while let Some(lambda) = program.as_lambda(value) {
-        count += lambda.parameters.len();
-        value = lambda.body;
-    }
-    (count, value)
 }
 
 impl Walk<'_> {

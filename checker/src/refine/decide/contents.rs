@@ -4,7 +4,7 @@ use irisc_graph::Builtin;
 use irisc_kernel::logic::{Function, Term};
 use rustc_hash::FxHashMap;
 
-use super::world::{Application, Key, World};
+use super::valuation::{Application, Key, Valuation};
 
 /// Through how many operations a list is followed.
 const MAX_DEPTH: u32 = 6;
@@ -17,7 +17,7 @@ enum Piece {
 }
 
 pub(super) struct Contents<'a> {
-    world: &'a World<'a>,
+    valuation: &'a Valuation<'a>,
     /// The operation that makes each list, if there is one.
     makers: FxHashMap<Key, &'a Application>,
     lengths: FxHashMap<Key, i128>,
@@ -26,21 +26,21 @@ pub(super) struct Contents<'a> {
 }
 
 impl<'a> Contents<'a> {
-    pub fn of(world: &'a World<'a>) -> Contents<'a> {
+    pub fn of(valuation: &'a Valuation<'a>) -> Contents<'a> {
         use Builtin::{ListAppend, ListConcat, ListDrop, ListTake};
         let (makers, lengths, origins) = Default::default();
-        let mut contents = Contents { world, makers, lengths, origins };
-        for application in &world.applications {
-            let own = world.key_of(application.symbol);
+        let mut contents = Contents { valuation, makers, lengths, origins };
+        for application in &valuation.applications {
+            let own = valuation.key_of(application.symbol);
             match (&application.function, &application.operands[..]) {
                 (Function::Items | Function::Builtin(ListAppend | ListConcat | ListDrop | ListTake), _) => {
                     contents.makers.entry(own).or_insert(application);
                 }
-                (Function::Length, &[list]) => {
-                    contents.lengths.extend(world.value_of(application.symbol).map(|length| (world.key(list), length)))
-                }
+                (Function::Length, &[list]) => contents
+                    .lengths
+                    .extend(valuation.value_of(application.symbol).map(|length| (valuation.key(list), length))),
                 (Function::Element, &[list, index]) if let Some(at) = contents.number(index) => {
-                    contents.origins.entry(own).or_insert(Piece::Range(world.key(list), at, at + 1));
+                    contents.origins.entry(own).or_insert(Piece::Range(valuation.key(list), at, at + 1));
                 }
                 _ => {}
             }
@@ -52,7 +52,7 @@ impl<'a> Contents<'a> {
     pub fn alike(&self, lists: impl Iterator<Item = Term>) -> Vec<[Term; 2]> {
         let (mut first, mut seen) = (FxHashMap::default(), Vec::new());
         let pair = |list: Term| {
-            let key = Some(self.world.key(list)).filter(|key| !seen.contains(key))?;
+            let key = Some(self.valuation.key(list)).filter(|key| !seen.contains(key))?;
             seen.push(key);
             let other = *first.entry(self.pieces(key, MAX_DEPTH)?).or_insert(list);
             (other != list).then_some([other, list])
@@ -61,16 +61,16 @@ impl<'a> Contents<'a> {
     }
 
     fn number(&self, term: Term) -> Option<i128> {
-        self.world.value(self.world.logic.linear(term))
+        self.valuation.value(self.valuation.logic.linear(term))
     }
 
     fn pieces(&self, list: Key, depth: u32) -> Option<Vec<Piece>> {
         let Some(maker) = self.makers.get(&list).filter(|_| depth > 0) else {
             return Some(joined([Piece::Range(list, 0, *self.lengths.get(&list)?)]));
         };
-        let part = |term: Term| self.pieces(self.world.key(term), depth - 1);
+        let part = |term: Term| self.pieces(self.valuation.key(term), depth - 1);
         let item = |term: &Term| {
-            let key = self.world.key(*term);
+            let key = self.valuation.key(*term);
             self.origins.get(&key).copied().unwrap_or(Piece::Item(key))
         };
         Some(match (&maker.function, &maker.operands[..]) {

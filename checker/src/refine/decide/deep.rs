@@ -6,7 +6,7 @@ use irisc_kernel::obligations::Condition;
 use rustc_hash::FxHashMap;
 
 use super::instances::Chooser;
-use super::world::World;
+use super::valuation::Valuation;
 use super::{Allowance, Level, Reach, Session, products};
 use crate::solver::{Answer, Model, Query};
 
@@ -51,11 +51,11 @@ impl Session<'_> {
             let factors: Vec<_> = products.flatten().collect();
             let bounds: FxHashMap<_, _> =
                 factors.into_iter().map(|it| (it, self.goals.range(condition.point, it))).collect();
-            let world = World::new(self.goals.logic(), &query, &formula, &model);
+            let valuation = Valuation::new(self.goals.logic(), &query, &formula, &model);
             let chooser = Chooser {
                 program,
                 goals: &self.goals,
-                world,
+                valuation,
                 depths: &self.depths,
                 taken: &instances,
                 found: Vec::new(),

@@ -11,8 +11,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contents::Contents;
 use super::products;
-use super::selection::without_wrapping;
-use super::world::{Application, Key, World};
+use super::sums::{constant, variable, without_wrapping};
+use super::valuation::{Application, Key, Valuation};
 
 const MAX_INDEX_DEPTH: u32 = 6;
 const MAX_UNFOLDING_DEPTH: u32 = 3;
@@ -41,14 +41,10 @@ impl Depths {
 pub(super) struct Chooser<'a> {
     pub program: &'a Program,
     pub goals: &'a Goals<'a>,
-    pub world: World<'a>,
+    pub valuation: Valuation<'a>,
     pub depths: &'a Depths,
     pub taken: &'a [Instance],
     pub found: Vec<Candidate>,
-}
-
-fn constant(constant: i128) -> Linear {
-    Linear { terms: Vec::new(), constant }
 }
 
 impl Chooser<'_> {
@@ -73,25 +69,23 @@ impl Chooser<'_> {
     }
 
     fn signature(&self, application: &Application) -> (Function, Vec<Key>) {
-        (application.function.clone(), application.operands.iter().map(|it| self.world.key(*it)).collect())
+        (application.function.clone(), application.operands.iter().map(|it| self.valuation.key(*it)).collect())
     }
 
     fn congruences(&mut self) {
         let (mut first, mut texts) = (FxHashMap::default(), FxHashMap::default());
-        for at in 0..self.world.applications.len() {
-            let application = &self.world.applications[at];
+        for at in 0..self.valuation.applications.len() {
+            let application = &self.valuation.applications[at];
             let symbol = application.symbol;
             if let Function::Text(_) = application.function {
-                let other = *texts.entry(self.world.key_of(symbol)).or_insert(symbol);
-                self.found.extend((other != symbol).then_some(Candidate {
-                    instance: Instance::Congruence(other, symbol),
-                    rank: 0,
-                    depth: 0,
-                }));
+                let other = *texts.entry(self.valuation.key_of(symbol)).or_insert(symbol);
+                if other != symbol {
+                    self.offer(Instance::Congruence(other, symbol), 0, 0);
+                }
             } else if self.goals.is_congruent(&application.function) {
                 let other = *first.entry(self.signature(application)).or_insert(symbol);
-                if self.world.key_of(other) != self.world.key_of(symbol) {
-                    self.world.merge(symbol, other);
+                if self.valuation.key_of(other) != self.valuation.key_of(symbol) {
+                    self.valuation.merge(symbol, other);
                     self.offer(Instance::Congruence(other, symbol), 0, 0);
                 }
             }
@@ -100,36 +94,38 @@ impl Chooser<'_> {
 
     /// Values whose parts are equal are equal.
     fn equal_structures(&mut self) {
-        let world = &self.world;
+        let valuation = &self.valuation;
         let results: FxHashMap<_, Symbol> =
-            world.applications.iter().map(|it| (self.signature(it), it.symbol)).collect();
+            valuation.applications.iter().map(|it| (self.signature(it), it.symbol)).collect();
         let property = |function: Function, of: Key| results.get(&(function, vec![of])).copied();
         let tag = |of: Key| {
-            let number = usize::try_from(world.value_of(property(Function::Constructor, of)?)?).ok()?;
+            let number = usize::try_from(valuation.value_of(property(Function::Constructor, of)?)?).ok()?;
             (number < self.program.tables.constructors.len()).then(|| ConstructorId::new(number))
         };
         let (mut first, mut found, mut terms) = (FxHashMap::default(), Vec::new(), FxHashMap::default());
-        for application in &world.applications {
+        for application in &valuation.applications {
             let (Function::Constructor | Function::IsSequence, &[value]) =
                 (&application.function, &application.operands[..])
             else {
                 continue;
             };
-            let key = world.key(value);
+            let key = valuation.key(value);
             terms.entry(key).or_insert(value);
             let Some(constructor) = tag(key) else { continue };
-            let field = |at| property(Function::Field(constructor, at), key).map(|field| world.key_of(field));
+            let field = |at| property(Function::Field(constructor, at), key).map(|field| valuation.key_of(field));
             let Some(fields) = (0..self.program[constructor].arity as usize).map(field).collect::<Option<Vec<Key>>>()
             else {
                 continue;
             };
             let other = *first.entry((constructor, fields)).or_insert(value);
-            found.extend((world.key(other) != key).then_some((Instance::SameVariants([other, value], constructor), 0)));
+            found.extend(
+                (valuation.key(other) != key).then_some((Instance::SameVariants([other, value], constructor), 0)),
+            );
         }
-        for pair in &world.unequal {
-            let keys = pair.map(|it| world.key_of(it));
+        for pair in &valuation.unequal {
+            let keys = pair.map(|it| valuation.key_of(it));
             let [Some(&a), Some(&b)] = keys.map(|key| terms.get(&key)) else { continue };
-            let lengths = keys.map(|key| property(Function::Length, key).and_then(|it| world.value_of(it)));
+            let lengths = keys.map(|key| property(Function::Length, key).and_then(|it| valuation.value_of(it)));
             match keys.map(tag) {
                 [Some(own), Some(other)] if own == other => {
                     found.push((Instance::SameVariants([a, b], own), LAST_RESORT))
@@ -138,9 +134,9 @@ impl Chooser<'_> {
                 _ => {}
             }
         }
-        let calls = world.applications.iter().filter(|it| matches!(it.function, Function::Call(_)));
-        let compared = world.unequal.iter().flatten().filter_map(|it| terms.get(&world.key_of(*it)));
-        let alike = Contents::of(world).alike(calls.flat_map(|it| &it.operands).chain(compared).copied());
+        let calls = valuation.applications.iter().filter(|it| matches!(it.function, Function::Call(_)));
+        let compared = valuation.unequal.iter().flatten().filter_map(|it| terms.get(&valuation.key_of(*it)));
+        let alike = Contents::of(valuation).alike(calls.flat_map(|it| &it.operands).chain(compared).copied());
         found.extend(alike.into_iter().map(|both| (Instance::SameSequences(both), 1)));
         found.into_iter().for_each(|(instance, rank)| self.offer(instance, rank, 1));
     }
@@ -148,18 +144,19 @@ impl Chooser<'_> {
     fn universals(&mut self) {
         let (goals, mut witnesses) = (self.goals, Vec::new());
         for (position, universal) in goals.universals().iter().enumerate() {
-            if self.world.truth(universal.holds) == Some(false) && self.world.truth(universal.is_reached) == Some(true)
+            if self.valuation.truth(universal.holds) == Some(false)
+                && self.valuation.truth(universal.is_reached) == Some(true)
             {
-                witnesses.push(Linear { terms: vec![(universal.symbols.start, 1)], constant: 0 });
+                witnesses.push(variable(universal.symbols.start));
                 self.offer(Instance::Witness(position), 0, 0);
             }
         }
         for (position, universal) in goals.universals().iter().enumerate() {
-            if self.world.truth(universal.holds) != Some(true) {
+            if self.valuation.truth(universal.holds) != Some(true) {
                 continue;
             }
             let (own, is_copy) = (self.depths.of(universal.symbols.start), universal.is_reached == Prop::FALSE);
-            let [low, high] = universal.bounds.map(|it| self.world.logic.linear(it));
+            let [low, high] = universal.bounds.map(|it| self.valuation.logic.linear(it));
             let (has_patterns, matches) = self.matches(universal);
             let mut indices: Vec<(Linear, u32, u32)> = (matches.into_iter())
                 .map(|(index, depth)| (index, depth.max(own) + u32::from(!is_copy)))
@@ -178,7 +175,7 @@ impl Chooser<'_> {
             }
             indices.extend(spare.into_iter().map(|index| (index, LAST_RESORT, own + 1)));
             for (index, rank, depth) in indices.into_iter().filter(|it| it.2 <= MAX_INDEX_DEPTH) {
-                let [low, value, high] = [low, &index, high].map(|it| self.world.value(it));
+                let [low, value, high] = [low, &index, high].map(|it| self.valuation.value(it));
                 if low.zip(value).is_none_or(|(a, b)| a <= b) && value.zip(high).is_none_or(|(a, b)| a < b) {
                     self.offer(Instance::At(position, index), rank, depth);
                 }
@@ -188,7 +185,7 @@ impl Chooser<'_> {
 
     /// Whether the body applies anything to its index, and the indices at which that is something in play, with its depth.
     fn matches(&self, universal: &Universal) -> (bool, Vec<(Linear, u32)>) {
-        let (logic, witness, mut found) = (self.world.logic, universal.symbols.start, Vec::new());
+        let (logic, witness, mut found) = (self.valuation.logic, universal.symbols.start, Vec::new());
         let (is_fixed, mut has_patterns) = (|symbol: Symbol| logic.symbols[symbol as usize].age < witness, false);
         for (function, pattern) in universal.symbols.clone().filter_map(|symbol| logic.application(symbol)) {
             let (Function::Element | Function::Call(_) | Function::Builtin(_) | Function::Exact(_)) = function else {
@@ -202,9 +199,9 @@ impl Chooser<'_> {
                 }
                 has_patterns = true;
                 let agrees = |(own, other): (&Term, &Term)| {
-                    logic.age(*own) >= witness || self.world.key(*own) == self.world.key(*other)
+                    logic.age(*own) >= witness || self.valuation.key(*own) == self.valuation.key(*other)
                 };
-                for it in self.world.applications.iter().filter(|it| it.function == *function) {
+                for it in self.valuation.applications.iter().filter(|it| it.function == *function) {
                     if it.operands.len() == pattern.len() && pattern.iter().zip(&it.operands).all(agrees) {
                         let index = Linear::sum(logic.linear(it.operands[position]), sign, &rest, -sign);
                         found.extend(index.map(|index| (index, self.depths.of(it.symbol))));
@@ -217,14 +214,18 @@ impl Chooser<'_> {
 
     fn calls(&mut self) {
         let signatures: FxHashMap<Symbol, _> =
-            self.world.applications.iter().map(|it| (it.symbol, self.signature(it))).collect();
-        let reached =
-            self.goals.calls().iter().enumerate().filter(|(_, call)| self.world.truth(call.is_reached) == Some(true));
+            self.valuation.applications.iter().map(|it| (it.symbol, self.signature(it))).collect();
+        let reached = self
+            .goals
+            .calls()
+            .iter()
+            .enumerate()
+            .filter(|(_, call)| self.valuation.truth(call.is_reached) == Some(true));
         let (done, others): (Vec<_>, Vec<_>) =
             reached.partition(|(at, _)| self.taken.contains(&Instance::Unfolding(*at)));
         let mut unfolded: FxHashSet<_> = done.iter().filter_map(|(_, call)| signatures.get(&call.symbol)).collect();
         for (position, call) in others {
-            let flag = self.world.logic.as_claim(call.is_reached).map_or(0, |claim| claim.terms[0].0);
+            let flag = self.valuation.logic.as_claim(call.is_reached).map_or(0, |claim| claim.terms[0].0);
             let depth = self.depths.of(flag) + u32::from(!call.is_concrete);
             let is_wanted = signatures.get(&call.symbol).is_none_or(|signature| unfolded.insert(signature));
             if depth <= MAX_UNFOLDING_DEPTH && is_wanted {
@@ -234,13 +235,13 @@ impl Chooser<'_> {
     }
 
     fn products(&mut self, bounds: &FxHashMap<Term, Range>) {
-        let (world, mut found) = (&self.world, Vec::new());
+        let (valuation, mut found) = (&self.valuation, Vec::new());
         for Application { symbol, operands, .. } in
-            world.applications.iter().filter(|it| it.function == Function::Exact(Builtin::Mul))
+            valuation.applications.iter().filter(|it| it.function == Function::Exact(Builtin::Mul))
         {
-            let [a, b] = [0, 1].map(|at| world.value(world.logic.linear(operands[at])));
-            found.extend(products::expansion(world.logic, [operands[0], operands[1]]));
-            if a.zip(b).is_some_and(|(a, b)| a.checked_mul(b) == world.value_of(*symbol)) {
+            let [a, b] = [0, 1].map(|at| valuation.value(valuation.logic.linear(operands[at])));
+            found.extend(products::expansion(valuation.logic, [operands[0], operands[1]]));
+            if a.zip(b).is_some_and(|(a, b)| a.checked_mul(b) == valuation.value_of(*symbol)) {
                 continue;
             }
             let [xs, ys] = [0, 1].map(|at| {
@@ -250,7 +251,7 @@ impl Chooser<'_> {
             let corners = xs.flat_map(|x| ys.clone().map(move |y| [x, y]));
             let factors = [operands[0], operands[1]];
             found.extend(
-                corners.chain([[0, 0], [1, 1]]).flat_map(|point| products::tangents(world.logic, factors, point)),
+                corners.chain([[0, 0], [1, 1]]).flat_map(|point| products::tangents(valuation.logic, factors, point)),
             );
         }
         found.into_iter().for_each(|instance| self.offer(instance, 1, 0));

@@ -3,14 +3,14 @@
 
 use indexmap::IndexSet;
 use irisc_kernel::certificate::Linear;
+use irisc_kernel::logic::{Form, Point, Prop};
+use irisc_kernel::obligations::{Kept, Loop};
 use rustc_hash::FxBuildHasher;
 
 use super::products::LARGEST_FACTOR;
-use super::selection::without_wrapping;
+use super::sums::{constant, variable, without_wrapping};
 use super::{Reach, Session};
 use crate::solver::{Answer, Query};
-use irisc_kernel::logic::{Form, Point, Prop, Symbol};
-use irisc_kernel::obligations::{Kept, Loop};
 
 /// How many of a loop's measures get bounds, are compared in pairs, and are compared in threes.
 const MAX_MEASURES: [usize; 3] = [12, 6, 4];
@@ -47,8 +47,9 @@ impl Session<'_> {
 
     /// Takes the least searched of `nests` to the next level, and says whether there was one.
     pub(super) fn look_harder(&mut self, nests: &[usize]) -> bool {
-        let levels = [Level::Bounds, Level::Relations].into_iter().filter(|level| *level <= self.allowance.level);
-        levels.collect::<Vec<_>>().into_iter().any(|level| self.look_as_hard_as(nests, level))
+        let most = self.allowance.level;
+        let mut levels = [Level::Bounds, Level::Relations].into_iter().filter(|level| *level <= most);
+        levels.any(|level| self.look_as_hard_as(nests, level))
     }
 
     /// Says whether any of `nests` had been searched less.
@@ -65,12 +66,12 @@ impl Session<'_> {
         let loops = self.goals.found().loops[nest..].iter().take_while(|repeated| repeated.nest == nest);
         let mut guesses: Vec<Guesses> = (nest..nest + loops.count()).map(|at| self.guesses(at, level)).collect();
         // If the allowance runs out first, the kernel confirms none of them.
-        self.weed(nest, &mut guesses);
+        self.keep_inductive(nest, &mut guesses);
         self.goals.confirm();
     }
 
     /// Drops guesses until each way to a head keeps those that are left, given all of them.
-    fn weed(&mut self, nest: usize, guesses: &mut [Guesses]) -> Option<()> {
+    fn keep_inductive(&mut self, nest: usize, guesses: &mut [Guesses]) -> Option<()> {
         (nest..).zip(&*guesses).for_each(|(position, guesses)| self.goals.suppose(position, guesses));
         let loops = (nest..).zip(&self.goals.found().loops[nest..nest + guesses.len()]);
         let ways: Vec<(usize, usize)> =
@@ -116,9 +117,8 @@ impl Session<'_> {
     fn guesses(&self, position: usize, level: Level) -> Guesses {
         let (repeated, logic) = (&self.goals.found().loops[position], self.goals.logic());
         let sum = |a: &Linear, x, b: &Linear, y| Linear::sum(a, x, b, y).unwrap_or_default();
-        let offset = |a: &Linear, constant| sum(a, 1, &Linear { terms: Vec::new(), constant }, 1);
-        let measure = |symbol: &Symbol| Linear { terms: vec![(*symbol, 1)], constant: 0 };
-        let measures: Vec<Linear> = repeated.measures.iter().map(measure).take(MAX_MEASURES[0]).collect();
+        let offset = |a: &Linear, by| sum(a, 1, &constant(by), 1);
+        let measures: Vec<Linear> = repeated.measures.iter().copied().map(variable).take(MAX_MEASURES[0]).collect();
         let changes =
             measures.iter().zip(&repeated.entry.values).map(|(now, first)| sum(now, 1, logic.linear(*first), -1));
         let changes: Vec<Linear> = changes.collect();

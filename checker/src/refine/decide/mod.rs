@@ -7,22 +7,21 @@ mod invariants;
 mod products;
 mod prover;
 mod selection;
-mod world;
+mod sums;
+mod valuation;
 
-pub(super) use deep::Diagnosis;
 use indexmap::IndexMap;
-use instances::Depths;
-use invariants::Level;
 use irisc_graph::Builtin;
-
-pub(super) use prover::{Evidence, Prover};
-use rustc_hash::{FxBuildHasher, FxHashMap};
-use selection::{Links, Reach, Selected, Selector};
-
 use irisc_kernel::certificate::Formula;
 use irisc_kernel::logic::{Function, Point, Prop, Symbol};
 use irisc_kernel::obligations::{Check, Claim, Condition, Goals, Instance, Question};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
+pub(super) use self::deep::Diagnosis;
+use self::instances::Depths;
+use self::invariants::Level;
+pub(super) use self::prover::{Evidence, Prover};
+use self::selection::{Links, Reach, Selected, Selector};
 use crate::solver::{Answer, Budget, Model, Query};
 
 /// The work that one question may take, and what a definition may spend in all: a base, and more for each condition.

@@ -1,9 +1,10 @@
 //! The instances that say something of products: their signs, their order and what they multiply out to.
 
 use irisc_graph::Builtin;
-use irisc_kernel::certificate::Linear;
 use irisc_kernel::logic::{Factor, Function, Logic, Symbol, Term};
 use irisc_kernel::obligations::Instance;
+
+use super::sums::{constant, variable};
 
 /// How many of a query's products get lemmas.
 const MAX_PRODUCTS: usize = 6;
@@ -16,10 +17,6 @@ const MAX_PARTS: usize = 4;
 pub(super) fn factors(logic: &Logic, symbol: Symbol) -> Option<[Term; 2]> {
     let (Function::Exact(Builtin::Mul), factors) = logic.application(symbol)? else { return None };
     factors.try_into().ok()
-}
-
-fn constant(constant: i128) -> Linear {
-    Linear { terms: Vec::new(), constant }
 }
 
 /// `sign * (term - base)`.
@@ -61,9 +58,7 @@ pub(super) fn tangents(logic: &Logic, [a, b]: [Term; 2], [x, y]: [i64; 2]) -> [I
 pub(super) fn expansion(logic: &Logic, factors: [Term; 2]) -> Option<Instance> {
     let parts = |term: Term| -> Option<Factor> {
         let sum = Some(logic.linear(term)).filter(|sum| sum.terms.len() <= MAX_PARTS)?;
-        let part = |&(symbol, factor): &(Symbol, i128)| {
-            Some((Linear { terms: vec![(symbol, 1)], constant: 0 }, i64::try_from(factor).ok()?))
-        };
+        let part = |&(symbol, factor): &(Symbol, i128)| Some((variable(symbol), i64::try_from(factor).ok()?));
         sum.terms.iter().map(part).chain((sum.constant != 0).then(|| Some((constant(sum.constant), 1)))).collect()
     };
     let both: [Factor; 2] = [parts(factors[0])?, parts(factors[1])?];

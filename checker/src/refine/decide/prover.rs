@@ -56,7 +56,7 @@ impl Prover {
     }
 
     /// Whether counterexamples are wanted beside the verdicts.
-    pub fn is_thorough(&self) -> bool {
+    pub fn wants_counterexamples(&self) -> bool {
         matches!(self, Prover::Solver | Prover::Recording(_))
     }
 

@@ -4,7 +4,6 @@
 
 use std::collections::VecDeque;
 
-use irisc_kernel::certificate::Linear;
 use irisc_kernel::logic::{Form, Function, Logic, Operand, Point, Prop, Symbol};
 use irisc_kernel::obligations::{Goals, Instance};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -18,8 +17,6 @@ const MAX_DEFINITIONS: usize = 200;
 /// How many links of shared symbols may lie between the claim and a related fact.
 const MAX_LINKS: usize = 6;
 const MAX_SOURCES: usize = 6;
-/// Through how many operations that may wrap a sum is followed.
-const MAX_WRAPS: u32 = 3;
 
 /// Which facts a question takes.
 #[derive(Clone, Copy, PartialEq)]
@@ -207,18 +204,4 @@ impl Selector<'_, '_> {
             }),
         }
     }
-}
-
-/// What `sum` would be if nothing wrapped.
-pub(super) fn without_wrapping(logic: &Logic, sum: &Linear) -> Option<Linear> {
-    fn within(logic: &Logic, sum: &Linear, depth: u32) -> Option<Linear> {
-        sum.terms.iter().try_fold(Linear { terms: Vec::new(), constant: sum.constant }, |total, &(symbol, factor)| {
-            let part = match logic.symbols[symbol as usize].unwrapped {
-                Some(term) if depth > 0 => within(logic, logic.linear(term), depth - 1)?,
-                _ => Linear { terms: vec![(symbol, 1)], constant: 0 },
-            };
-            Linear::sum(&total, 1, &part, factor)
-        })
-    }
-    within(logic, sum, MAX_WRAPS)
 }

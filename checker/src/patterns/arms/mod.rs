@@ -1,11 +1,13 @@
-//! Reads the arms of a match as rows of tests, by the type of the scrutinee, and shows witnesses as patterns.
+//! Reads the arms of a match as rows of tests, by the type of the scrutinee.
+
+mod questions;
 
 use indexmap::IndexSet;
 use irisc_graph::*;
 use rustc_hash::FxHashMap;
 
 use super::lengths::Lengths;
-use super::matrix::{Alternative, Column, Domain, Head, OutOfBudget, Position, Question, Row, Search, Test, Witness};
+use super::matrix::{Alternative, Column, Domain, Head, Position, Question, Row, Search, Test};
 
 pub(super) struct Arms<'a> {
     program: &'a Program,
@@ -52,8 +54,6 @@ const WHOLE: Position = 0;
 const UNTESTED: Column = Column { domain: Domain::Known, is_closed: false };
 /// How many patterns may be copied for the lengths of lists.
 const MAX_COPIES: usize = 500_000;
-/// Where a match lacks more arms than this, beside those for whole constructors, one `_` stands for them.
-const MAX_FURTHER_ARMS: usize = 12;
 
 impl<'a> Arms<'a> {
     pub fn new(program: &'a Program, ty: TypeId, source: Option<(NodeId, &Lengths)>, arms: &[WrittenArm]) -> Arms<'a> {
@@ -85,124 +85,8 @@ impl<'a> Arms<'a> {
 
     fn empty(program: &'a Program, count: usize) -> Arms<'a> {
         let (fields, arms, longest, names, is_too_complex, has_lookups) = Default::default();
-        Arms {
-            program,
-            columns: vec![UNTESTED],
-            fields,
-            arms,
-            count,
-            longest,
-            names,
-            copies_left: MAX_COPIES,
-            is_too_complex,
-            has_lookups,
-        }
-    }
-
-    /// The indices of the arms that no value reaches.
-    pub fn unreachable(&self) -> Result<Vec<usize>, OutOfBudget> {
-        if self.has_lookups {
-            return Ok(Vec::new());
-        }
-        let (reached, _) = self.search(Question::Reachability, self.rows(true))?;
-        Ok((0..self.count).filter(|arm| reached.get(*arm) != Some(&true)).collect())
-    }
-
-    /// A pattern whose values no arm without a guard matches.
-    pub fn uncovered(&self, question: Question) -> Result<Option<String>, OutOfBudget> {
-        Ok(self.witness(question)?.map(|witness| self.show(WHOLE, &witness)))
-    }
-
-    fn witness(&self, question: Question) -> Result<Option<FxHashMap<Position, Head>>, OutOfBudget> {
-        let mut rows = self.rows(false);
-        rows.push(Row { arm: self.count, tests: Vec::new(), guarded: false, wanted: true });
-        let (reached, witness) = self.search(question, rows)?;
-        Ok(reached[self.count].then(|| witness.into_iter().collect()))
-    }
-
-    /// The patterns of further arms that make the match exhaustive.
-    pub fn completion(mut self) -> Vec<String> {
-        let (mut patterns, mut constructors) = (Vec::new(), self.missing_tags());
-        while let Ok(Some(mut witness)) = self.witness(Question::Coverage) {
-            // A number is only one example of many.
-            witness.retain(|_, head| !matches!(head, Head::Int(_)));
-            if patterns.len() >= constructors.len() + MAX_FURTHER_ARMS {
-                constructors.push((0, "_".to_owned()));
-                return constructors.into_iter().map(|(_, pattern)| pattern).collect();
-            }
-            patterns.push(self.show(WHOLE, &witness));
-            self.arms.push(LoweredArm { index: self.count, test: self.test_for(WHOLE, &witness), guarded: false });
-            self.count += 1;
-        }
-        patterns
-    }
-
-    fn test_for(&self, position: Position, witness: &FxHashMap<Position, Head>) -> Option<Test> {
-        let head = witness.get(&position)?;
-        let own = self.fields.iter().filter(|((at, key, _), _)| *at == position && *key == self.field_key(head));
-        let mut fields: Vec<Test> = own.filter_map(|(_, field)| self.test_for(*field, witness)).collect();
-        fields.sort_by_key(|test| test.position);
-        Some(Test { position, alternatives: vec![Alternative { head: head.clone(), fields }] })
-    }
-
-    /// If the scrutinee is a sum or a Bool, the tag and the pattern of each constructor that has no arm without a guard.
-    pub fn missing_tags(&self) -> Vec<(usize, String)> {
-        let tests = self.arms.iter().filter_map(|arm| Some((arm.test.as_ref()?, arm.guarded)));
-        let heads =
-            || tests.clone().flat_map(|(test, guarded)| test.alternatives.iter().map(move |it| (&it.head, guarded)));
-        let all: Vec<Head> = match heads().next() {
-            Some((&Head::Variant(family, _), _)) if family != FamilyId::EXCEPTION => {
-                let tags = 0..self.program.tables.families[family].constructors.len() as u32;
-                tags.map(|tag| Head::Variant(family, tag)).collect()
-            }
-            Some((Head::Bool(_), _)) => vec![Head::Bool(false), Head::Bool(true)],
-            _ => Vec::new(),
-        };
-        let covered: FxHashMap<&Head, bool> = heads().filter(|(_, guarded)| !guarded).collect();
-        let missing = all.into_iter().enumerate().filter(|(_, head)| !covered.contains_key(head));
-        missing.map(|(tag, head)| (tag, self.show(WHOLE, &[(WHOLE, head)].into_iter().collect()))).collect()
-    }
-
-    fn search(&self, question: Question, rows: Vec<Row>) -> Result<(Vec<bool>, Witness), OutOfBudget> {
-        if self.is_too_complex {
-            Err(OutOfBudget)
-        } else {
-            Search::run(&self.program.tables, &self.columns, question, rows)
-        }
-    }
-
-    fn rows(&self, wanted: bool) -> Vec<Row<'_>> {
-        let arms = self.arms.iter();
-        arms.map(|arm| Row { arm: arm.index, tests: arm.test.iter().collect(), guarded: arm.guarded, wanted }).collect()
-    }
-
-    fn show(&self, position: Position, witness: &FxHashMap<Position, Head>) -> String {
-        let Some(head) = witness.get(&position) else { return "_".into() };
-        let field = |index| self.fields.get(&(position, self.field_key(head), index)).map(|it| self.show(*it, witness));
-        let fields = |count| (0..count).map(|index| field(index).unwrap_or("_".into())).collect::<Vec<_>>().join(", ");
-        match head {
-            Head::Variant(family, tag) => {
-                let constructor = &self.program[self.program.tables.families[*family].constructors[*tag as usize]];
-                match constructor.arity {
-                    0 => constructor.name.to_string(),
-                    arity => format!("{}({})", constructor.name, fields(arity as usize)),
-                }
-            }
-            Head::Sequence(length) if self.longest > 0 && self.columns[position].domain != Domain::Known => {
-                format!("[{}]", fields(*length))
-            }
-            Head::Fields => {
-                let named =
-                    self.names.iter().enumerate().filter_map(|(at, name)| Some(format!("{name} = {}", field(at)?)));
-                format!("{{ {} }}", named.collect::<Vec<_>>().join(", "))
-            }
-            Head::Sequence(1) => format!("({},)", fields(1)),
-            Head::Sequence(length) | Head::AtLeast(length) => format!("({})", fields(*length)),
-            Head::Bool(value) => value.to_string(),
-            Head::Int(value) | Head::Tag(value) => value.to_string(),
-            Head::Float(bits) => format!("{:?}", f64::from_bits(*bits)),
-            Head::Text(text) => format!("{text:?}"),
-        }
+        let (columns, copies_left) = (vec![UNTESTED], MAX_COPIES);
+        Arms { program, columns, fields, arms, count, longest, names, copies_left, is_too_complex, has_lookups }
     }
 
     /// Gives nothing for a pattern that matches all.
@@ -210,13 +94,13 @@ impl<'a> Arms<'a> {
         let tables = &self.program.tables;
         at.ty = at.source.and_then(|(node, lengths)| lengths.written_array(node)).unwrap_or(at.ty);
         let at @ Scoped { ty, scope, .. } = resolve(&tables.types, at);
-        let shape = &tables.types[ty];
+        let form = &tables.types[ty];
         let alternative = match cases {
             Cases::All => return Ok(None),
             Cases::Either(alternatives) => return self.either(alternatives, position, at),
             Cases::Ends(front, back) => return self.ends(front, back, position, at).map(Some),
-            Cases::Literal(literal) => self.alternative(position, literal_head(literal, shape)?, [])?,
-            Cases::Tag(tag) => self.alternative(position, tag_head(*tag, shape, tables)?, [])?,
+            Cases::Literal(literal) => self.alternative(position, literal_head(literal, form)?, [])?,
+            Cases::Tag(tag) => self.alternative(position, tag_head(*tag, form, tables)?, [])?,
             Cases::Sequence(fields) => self.sequence(fields.len(), fields.iter().enumerate(), position, at)?,
             Cases::Lookup(fields) => {
                 self.has_lookups = true;
@@ -226,7 +110,7 @@ impl<'a> Arms<'a> {
             Cases::Constructor { data, tag, fields } => {
                 let family = tables.data[*data].family;
                 let (mut inner_scope, mut declaration, mut domain) = (None, &tables.data[*data], Domain::Dynamic);
-                if let Type::Data(data, arguments) = shape
+                if let Type::Data(data, arguments) = form
                     && tables.data[*data].family == family
                 {
                     (declaration, domain) = (&tables.data[*data], Domain::Known);
@@ -303,8 +187,8 @@ impl<'a> Arms<'a> {
         position: Position,
         at: Scoped,
     ) -> Result<Alternative, Impossible> {
-        let shape = &self.program.tables.types[at.ty];
-        let (mut domain, types) = (self.sequence_domain(shape, length)?, shape.parts());
+        let form = &self.program.tables.types[at.ty];
+        let (mut domain, types) = (self.sequence_domain(form, length)?, form.parts());
         let written_out = at.source.and_then(|(node, lengths)| lengths.elements(node)).filter(|it| it.len() == length);
         self.columns[position].is_closed |= written_out.is_some();
         if written_out.is_some() && domain == Domain::List {
@@ -312,7 +196,7 @@ impl<'a> Arms<'a> {
             domain = Domain::Dynamic;
         }
         let element = |index: usize| Scoped {
-            ty: match shape {
+            ty: match form {
                 Type::List(element) | Type::Array(element, _) => *element,
                 _ if domain == Domain::Known => types[index],
                 _ => TypeId::ANY,
@@ -366,9 +250,9 @@ impl<'a> Arms<'a> {
     }
 
     /// How a sequence pattern of this length sees a type.
-    fn sequence_domain(&self, shape: &Type, length: usize) -> Result<Domain, Impossible> {
-        Ok(match shape {
-            Type::Tuple(_) | Type::Record(_) if shape.parts().len() == length => Domain::Known,
+    fn sequence_domain(&self, form: &Type, length: usize) -> Result<Domain, Impossible> {
+        Ok(match form {
+            Type::Tuple(_) | Type::Record(_) if form.parts().len() == length => Domain::Known,
             Type::List(_) => Domain::List,
             Type::Array(_, size) => match self.program[*size].kind {
                 NodeKind::Lit(Literal::Int(size)) if size == length as i64 => Domain::Known,
@@ -402,7 +286,7 @@ fn longest_told_apart<'c>(patterns: impl Iterator<Item = &'c Cases>) -> usize {
     ends.map_or(0, |(first, last)| (first + last).max(exact + 1))
 }
 
-/// Looks through type parameters, and through what says nothing about a value's shape.
+/// Looks through type parameters, and through what says nothing about a value's form.
 fn resolve<'a>(types: &Types, mut at: Scoped<'a>) -> Scoped<'a> {
     loop {
         match &types[at.ty] {
@@ -419,7 +303,7 @@ fn resolve<'a>(types: &Types, mut at: Scoped<'a>) -> Scoped<'a> {
     }
 }
 
-fn literal_head(literal: &Literal, shape: &Type) -> Result<(Head, Domain), Impossible> {
+fn literal_head(literal: &Literal, form: &Type) -> Result<(Head, Domain), Impossible> {
     let head = match *literal {
         Literal::Int(value) => Head::Int(value),
         Literal::Int32(value) => Head::Int(value.into()),
@@ -428,27 +312,27 @@ fn literal_head(literal: &Literal, shape: &Type) -> Result<(Head, Domain), Impos
         Literal::Bool(value) => Head::Bool(value),
         Literal::String(ref text) => Head::Text(text.clone()),
     };
-    Ok(match (head, shape) {
+    Ok(match (head, form) {
         (Head::Int(value @ (0 | 1)), Type::Bool) => (Head::Bool(value == 1), Domain::Known),
         (Head::Int(_), Type::Bool) => return Err(Impossible),
         (head @ Head::Bool(_), Type::Bool) => (head, Domain::Known),
-        (Head::Bool(value), shape) if is_integer(shape) => (Head::Int(value.into()), Domain::Known),
+        (Head::Bool(value), form) if is_integer(form) => (Head::Int(value.into()), Domain::Known),
         (head, _) => (head, Domain::Dynamic),
     })
 }
 
-fn tag_head(tag: i64, shape: &Type, tables: &Tables) -> Result<(Head, Domain), Impossible> {
-    match shape {
+fn tag_head(tag: i64, form: &Type, tables: &Tables) -> Result<(Head, Domain), Impossible> {
+    match form {
         Type::Data(data, _) => {
             let data = &tables.data[*data];
             let tag = u32::try_from(tag).ok().filter(|tag| (*tag as usize) < data.fields.len()).ok_or(Impossible)?;
             Ok((Head::Variant(data.family, tag), Domain::Known))
         }
-        shape if *shape == Type::Bool || is_integer(shape) => literal_head(&Literal::Int(tag), shape),
+        form if *form == Type::Bool || is_integer(form) => literal_head(&Literal::Int(tag), form),
         _ => Ok((Head::Tag(tag), Domain::Dynamic)),
     }
 }
 
-fn is_integer(shape: &Type) -> bool {
-    matches!(shape, Type::Int | Type::Int32 | Type::Nat | Type::Exactly(_))
+fn is_integer(form: &Type) -> bool {
+    matches!(form, Type::Int | Type::Int32 | Type::Nat | Type::Exactly(_))
 }

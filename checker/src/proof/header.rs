@@ -9,7 +9,7 @@ use super::bytes::{Reader, Writer};
 /// of a form or the stating of an obligation.
 pub(super) const EDITION: usize = 2;
 
-pub(super) struct Head {
+pub(super) struct Header {
     pub edition: usize,
     /// Of everything that was loaded.
     pub address: Digest,
@@ -21,16 +21,16 @@ pub(super) struct Head {
     pub trusted: usize,
 }
 
-impl Head {
+impl Header {
     pub fn write(&self, out: &mut Writer) {
         [self.address, self.own_address, self.text].iter().for_each(|digest| out.bytes(&digest.0));
         [self.edition, self.open, self.trusted].into_iter().for_each(|number| out.number(number));
     }
 
-    pub fn read(input: &mut Reader) -> Option<Head> {
+    pub fn read(input: &mut Reader) -> Option<Header> {
         let (address, own_address, text) = (input.digest()?, input.digest()?, input.digest()?);
         let (edition, open, trusted) = (input.number()?, input.number()?, input.number()?);
-        Some(Head { edition, address, own_address, text, open, trusted })
+        Some(Header { edition, address, own_address, text, open, trusted })
     }
 }
 

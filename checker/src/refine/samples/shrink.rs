@@ -3,15 +3,11 @@
 use irisc_graph::*;
 
 use super::form::Form;
-use super::samples::{FLOATS, int, simplest};
+use super::random::{FLOATS, int, simplest};
 use crate::Sample;
 
 /// Values of the same type that are simpler than `sample`, the simplest first.
-pub(super) fn smaller<'a>(
-    program: &'a Program,
-    sample: &'a Sample,
-    form: Form,
-) -> Box<dyn Iterator<Item = Sample> + 'a> {
+pub fn smaller<'a>(program: &'a Program, sample: &'a Sample, form: Form) -> Box<dyn Iterator<Item = Sample> + 'a> {
     let towards_zero = |number: i64| {
         let steps = (0..63).map(move |shift| number / (1 << shift)).take_while(|step| *step != 0);
         let unit = Some(number.signum()).filter(|_| number.unsigned_abs() > 1);

@@ -1,4 +1,4 @@
-//! A model of a query, read as a world: which values are the same in it, and which applications it speaks of.
+//! What a model of a query says: which values are the same in it, and which applications it speaks of.
 
 use std::collections::BTreeSet;
 
@@ -26,7 +26,7 @@ pub(super) struct Application {
     pub operands: Vec<Term>,
 }
 
-pub(super) struct World<'a> {
+pub(super) struct Valuation<'a> {
     pub logic: &'a Logic,
     query: &'a Query,
     model: &'a Model,
@@ -37,8 +37,8 @@ pub(super) struct World<'a> {
     pub unequal: BTreeSet<[Symbol; 2]>,
 }
 
-impl<'a> World<'a> {
-    pub fn new(logic: &'a Logic, query: &'a Query, formula: &Formula, model: &'a Model) -> World<'a> {
+impl<'a> Valuation<'a> {
+    pub fn new(logic: &'a Logic, query: &'a Query, formula: &Formula, model: &'a Model) -> Valuation<'a> {
         let count = query.symbols.len();
         let (mut classes, mut computed, mut unequal) = (Classes::new(count), Vec::new(), BTreeSet::new());
         for part in &formula.parts {
@@ -69,7 +69,7 @@ impl<'a> World<'a> {
             }
         }
         applications.reverse();
-        World { logic, query, model, keys, applications, unequal }
+        Valuation { logic, query, model, keys, applications, unequal }
     }
 
     pub fn value(&self, sum: &Linear) -> Option<i128> {

@@ -4,7 +4,7 @@ use irisc_graph::components::strongly_connected;
 use irisc_graph::{NodeId, NodeKind, Op, Program, Target};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::infer::leading_parameters;
+use crate::queries::leading_parameters;
 
 #[derive(Default)]
 pub(crate) struct TailCycles {

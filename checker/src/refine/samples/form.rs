@@ -4,7 +4,7 @@ use irisc_graph::*;
 
 /// A type as samples see it, and the arguments of the sum that it stands in.
 #[derive(Clone)]
-pub(super) struct Form {
+pub struct Form {
     pub ty: Type,
     arguments: Vec<(TypeVarId, Form)>,
 }

@@ -1,24 +1,14 @@
 //! Tries to refute open obligations by running their definition, with its checks in place.
 
-mod form;
-mod inputs;
-mod samples;
-mod shrink;
-mod witness;
-
-pub(super) use inputs::Inputs;
 use irisc_graph::{DefId, Literal, NodeId, NodeKind, Program, TEST_PREFIX};
+use irisc_kernel::obligations::{Callee, Catalog, Check, Claim};
 use rustc_hash::{FxHashMap, FxHashSet};
-use samples::{Sampler, simplest};
-use shrink::smaller;
-pub(super) use witness::witness;
 
-use super::analysis::{Decision, Subject, Verdict, subject};
 use super::checks::Blame;
+use super::decision::{Decision, Subject, Verdict, subject};
 use super::messages::Wording;
+use super::samples::{Inputs, Sampler, simplest, smaller};
 use crate::{ContractTest, Remark, Sample, Trial, Trials};
-use irisc_kernel::obligations::Catalog;
-use irisc_kernel::obligations::{Callee, Check, Claim};
 
 /// How many of the random inputs come first and are small, and how many may be drawn for each that is wanted.
 const TIMID_INPUTS: usize = 20;
@@ -68,7 +58,7 @@ pub(super) struct Counterexample {
 }
 
 /// What the trials of all definitions share.
-pub(super) struct Bench<'a> {
+pub(super) struct Runner<'a> {
     /// The program as it was written. `trials` runs the one with the checks.
     pub program: &'a Program,
     pub catalog: &'a Catalog,
@@ -96,7 +86,7 @@ struct Failure {
 }
 
 struct Search<'a, 'b> {
-    bench: &'b mut Bench<'a>,
+    runner: &'b mut Runner<'a>,
     inputs: Inputs<'a>,
     decision: &'b Decision,
     /// The definition that is run, which checks the inputs first.
@@ -124,7 +114,7 @@ pub(super) fn is_testable(program: &Program, definition: DefId, decision: &Decis
         && decision.verdicts.values().any(|verdict| is_target(program, definition, verdict, &TESTING))
 }
 
-impl Bench<'_> {
+impl Runner<'_> {
     pub fn refute(
         &mut self,
         definition: DefId,
@@ -165,7 +155,7 @@ impl Bench<'_> {
         let (inputs, constants) = (Inputs::of(self.program, self.catalog, definition), self.constants(definition));
         let file = self.program[definition].span.file;
         let mut search = Search {
-            bench: self,
+            runner: self,
             inputs,
             decision,
             caller,
@@ -208,15 +198,15 @@ impl Search<'_, '_> {
             return Run::Inconclusive;
         }
         let arguments: Vec<Sample> = samples.iter().map(runnable).collect();
-        let blame = match self.bench.trials.call(self.caller, &arguments, fuel) {
+        let blame = match self.runner.trials.call(self.caller, &arguments, fuel) {
             Trial::Returned(_) => return Run::Returned,
             Trial::Inconclusive => return Run::Inconclusive,
-            Trial::Failed(node) => self.bench.blames.get(&node),
+            Trial::Failed(node) => self.runner.blames.get(&node),
         };
         match blame {
             Some(Blame::Inputs) => Run::RuledOut,
             Some(Blame::Check(check)) if self.can_break(self.subject(*check)) => {
-                Run::Broke { check: *check, wrapped: self.bench.trials.wrapped() }
+                Run::Broke { check: *check, wrapped: self.runner.trials.wrapped() }
             }
             _ => Run::Failed,
         }
@@ -228,7 +218,7 @@ impl Search<'_, '_> {
 
     /// Whether it has a value of another file's opaque type, which that file may never make.
     fn is_forged(&self, sample: &Sample) -> bool {
-        let program = self.bench.program;
+        let program = self.runner.program;
         match sample {
             Sample::Scalar(_) | Sample::Opaque => false,
             Sample::Variant(constructor, _)
@@ -248,7 +238,7 @@ impl Search<'_, '_> {
     }
 
     fn subject(&self, check: Check) -> Subject {
-        subject(self.bench.catalog, check)
+        subject(self.runner.catalog, check)
     }
 
     fn attempt(&mut self, samples: Vec<Sample>, fuel: u64) -> Run {
@@ -268,7 +258,7 @@ impl Search<'_, '_> {
         for witness in &self.decision.witnesses {
             if !valid.contains(witness) && self.attempt(witness.clone(), fuel) != Run::RuledOut {
                 valid.push(witness.clone());
-                fuel = self.bench.trials.fuel_left().max(self.effort.fuel);
+                fuel = self.runner.trials.fuel_left().max(self.effort.fuel);
             }
         }
         valid
@@ -322,7 +312,7 @@ impl Search<'_, '_> {
             self.inputs.fit(&mut samples, &mut |form| sampler.sample(form));
             let run = self.attempt(samples.clone(), self.effort.fuel);
             was_ruled_out = run == Run::RuledOut;
-            let used = self.effort.fuel.saturating_sub(self.bench.trials.fuel_left());
+            let used = self.effort.fuel.saturating_sub(self.runner.trials.fuel_left());
             spent += used;
             if run == Run::Inconclusive {
                 // A test goes on past inputs that soon raise, or reach an effect.

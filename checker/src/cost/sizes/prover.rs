@@ -6,20 +6,16 @@
 use std::collections::VecDeque;
 use std::mem::take;
 
-use super::form::{Atom, Fact, Form, gcd};
-use super::shared::Shared;
-use super::sizes::Sizes;
+use super::Sizes;
+use super::elimination::{MAX_ATOMS, Row, Selections, contradict, row};
+use crate::cost::form::{Atom, Fact, Form};
+use crate::cost::shared::Shared;
 
 /// How many of the innermost facts are used.
 const MAX_FACTS: usize = 32;
-const MAX_ATOMS: usize = 15;
-const MAX_ROWS: usize = 64;
 const MAX_CASES: u32 = 40;
 /// A prime, since the atoms of parameters come in fours.
 const BUCKETS: usize = 31;
-
-/// That a sum is at least 0: a factor for each atom of a case, and then the constant.
-type Row = [i64; MAX_ATOMS + 1];
 
 #[derive(Default)]
 pub(super) struct Case {
@@ -33,8 +29,7 @@ pub(super) struct Case {
     pending: VecDeque<Fact>,
     /// A bit for each fact that may mention an atom, by the atom's remainder.
     mentions: [u32; BUCKETS],
-    /// The rows that an elimination has left, and those that bound its current atom from below and from above.
-    selections: [Vec<usize>; 3],
+    selections: Selections,
 }
 
 impl Sizes {
@@ -68,13 +63,13 @@ impl Sizes {
                 Fact::All(parts) => parts.iter().for_each(|part| case.pending.push_back(part.clone())),
                 Fact::Any(cases) => case.choices.push(cases),
                 Fact::Holds(form) => {
-                    form.atoms().for_each(|atom| self.meet(atom, case));
+                    form.atoms().for_each(|atom| self.bring_in(atom, case));
                     case.rows.extend(row(&form, &case.atoms));
                 }
             }
         }
         *fuel = fuel.saturating_sub(1);
-        let is_refuted = contradict(case)
+        let is_refuted = contradict(&mut case.rows, case.atoms.len(), &mut case.selections)
             || case.choices.get(depth).cloned().is_some_and(|cases| {
                 cases.iter().all(|fact| *fuel > 0 && self.refutes(case, fact.clone(), depth + 1, fuel))
             });
@@ -86,7 +81,7 @@ impl Sizes {
     }
 
     /// Brings in what is known of an atom.
-    fn meet(&mut self, atom: Atom, case: &mut Case) {
+    fn bring_in(&mut self, atom: Atom, case: &mut Case) {
         if case.atoms.contains(&atom) || case.atoms.len() == MAX_ATOMS {
             return;
         }
@@ -102,64 +97,6 @@ impl Sizes {
             candidates &= candidates - 1;
         }
         self.definition(atom).for_each(|fact| case.pending.push_back(fact));
-        self.first_parameter(atom).into_iter().for_each(|first| self.meet(first, case));
+        self.first_parameter(atom).into_iter().for_each(|first| self.bring_in(first, case));
     }
-}
-
-fn row(form: &Form, atoms: &[Atom]) -> Option<Row> {
-    let mut row = [0; MAX_ATOMS + 1];
-    for &(atom, factor) in form.terms.iter() {
-        row[atoms.iter().position(|it| *it == atom)?] = factor.try_into().ok()?;
-    }
-    row[MAX_ATOMS] = form.constant.try_into().ok()?;
-    Some(row)
-}
-
-/// Fourier and Motzkin's elimination, which may leave rows out. The rows of the case stay as they were.
-fn contradict(Case { rows, atoms, selections: [left, lows, highs], .. }: &mut Case) -> bool {
-    let given = rows.len();
-    left.clear();
-    left.extend(0..given);
-    for column in (0..atoms.len()).rev() {
-        lows.clear();
-        highs.clear();
-        let mut kept = 0;
-        for at in 0..left.len() {
-            match rows[left[at]][column] {
-                0 => (left[kept], kept) = (left[at], kept + 1),
-                1.. => lows.push(left[at]),
-                _ => highs.push(left[at]),
-            }
-        }
-        left.truncate(kept.min(MAX_ROWS));
-        for &low in lows.iter() {
-            for &high in highs.iter() {
-                if left.len() < MAX_ROWS
-                    && let Some(sum) = combine(&rows[low], &rows[high], column)
-                {
-                    left.push(rows.len());
-                    rows.push(sum);
-                }
-            }
-        }
-    }
-    let is_contradiction = left.iter().any(|row| rows[*row][MAX_ATOMS] < 0);
-    rows.truncate(given);
-    is_contradiction
-}
-
-/// A sum of two rows without `column`, their last, with the least factors that the same integers satisfy.
-fn combine(low: &Row, high: &Row, column: usize) -> Option<Row> {
-    let (mut sum, mut common) = ([0; MAX_ATOMS + 1], 0);
-    let part = |at: usize| high[at].checked_mul(low[column])?.checked_sub(low[at].checked_mul(high[column])?);
-    for at in (0..column).filter(|at| low[*at] | high[*at] != 0) {
-        sum[at] = part(at)?;
-        let magnitude = sum[at].checked_abs()?;
-        common = if common == 1 { 1 } else { gcd(magnitude, common) };
-    }
-    sum[MAX_ATOMS] = part(MAX_ATOMS)?;
-    if common > 1 {
-        sum.iter_mut().for_each(|number| *number = number.div_euclid(common));
-    }
-    Some(sum)
 }

@@ -22,7 +22,7 @@ pub(super) fn int(number: i64) -> Sample {
     Sample::Scalar(Literal::Int(number))
 }
 
-pub(super) struct Sampler<'a> {
+pub struct Sampler<'a> {
     program: &'a Program,
     random: Rng,
     /// The integer literals of the definition.
@@ -138,7 +138,7 @@ impl<'a> Sampler<'a> {
 }
 
 /// The first value of a type that comes to mind.
-pub(super) fn simplest(program: &Program, form: &Form) -> Sample {
+pub fn simplest(program: &Program, form: &Form) -> Sample {
     simplest_within(program, form, &mut { MAX_SIZE })
 }
 

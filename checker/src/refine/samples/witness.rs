@@ -1,16 +1,16 @@
 //! Reads inputs from a model that the solver found.
 
 use irisc_graph::*;
+use irisc_kernel::logic::{Function, Logic, Operand, Symbol, Term};
 
 use super::form::Form;
 use super::inputs::{Inputs, MAX_LENGTH};
-use super::samples::{int, simplest};
+use super::random::{int, simplest};
 use crate::Sample;
 use crate::solver::{Model, Query};
-use irisc_kernel::logic::{Function, Logic, Operand, Symbol, Term};
 
 /// The inputs that a model describes, where `symbols` stand for the parameters.
-pub(in crate::refine) fn witness(
+pub fn witness(
     inputs: &Inputs,
     logic: &Logic,
     query: &Query,

@@ -1,4 +1,4 @@
-//! Every change that inference makes to the shape of the graph.
+//! Every change that inference and the placing of casts make to the shape of the graph.
 //!
 //! An edit needs no inference to be made again, so a list of them takes a new graph from the front end to the checked
 //! one. A node keeps its number when it is wrapped: the wrapper takes its place, and it moves to a new one.

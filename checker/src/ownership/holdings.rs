@@ -1,10 +1,35 @@
-//! What the declaration of a sum says about ownership, whatever its arguments.
+//! Whether a value holds something linear or borrowed, and what the declaration of a sum says about that.
 
 use irisc_graph::{DataId, Tables, Type, TypeId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::droppable::is_droppable;
-use super::usage::Holds;
+use crate::queries::has_type;
+
+/// What a value of some usage holds. A function holds nothing of its parameter and its result.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Holds {
+    pub linear: bool,
+    /// A linear value that may not be dropped.
+    pub obligation: bool,
+    pub borrow: bool,
+}
+
+impl Holds {
+    pub(super) const LINEAR: Holds = Holds { linear: true, obligation: false, borrow: false };
+
+    pub(super) fn is_any(self) -> bool {
+        self.linear || self.borrow
+    }
+
+    pub(super) fn and(self, other: Holds) -> Holds {
+        Holds {
+            linear: self.linear || other.linear,
+            obligation: self.obligation || other.obligation,
+            borrow: self.borrow || other.borrow,
+        }
+    }
+}
 
 /// The sums that have a linear field, or a field that holds such a sum.
 pub(super) fn holdings_of_sums(tables: &Tables) -> FxHashMap<DataId, Holds> {
@@ -38,20 +63,10 @@ pub(super) fn holdings_of_sums(tables: &Tables) -> FxHashMap<DataId, Holds> {
 }
 
 /// The sums that share their constructors with another, and that mention a mode at any depth.
-pub(super) fn contested_sums(tables: &Tables) -> FxHashSet<DataId> {
-    let has_mode = |data: &DataId| {
-        let (mut pending, mut seen) = (tables.data[*data].fields.concat(), FxHashSet::default());
-        while let Some(ty) = pending.pop() {
-            match &tables.types[ty] {
-                Type::Linear(_) | Type::Borrow(_) | Type::Thunk(_) => return true,
-                _ if !seen.insert(ty) => continue,
-                Type::Data(inner, _) => pending.extend(tables.data[*inner].fields.concat()),
-                _ => {}
-            }
-            pending.extend(tables.types[ty].parts());
-        }
-        false
-    };
+pub(super) fn redeclared_sums_with_modes(tables: &Tables) -> FxHashSet<DataId> {
+    let is_mode = |form: &Type| matches!(form, Type::Linear(_) | Type::Borrow(_) | Type::Thunk(_));
+    let has_mode =
+        |data: &DataId| tables.data[*data].fields.iter().flatten().any(|it| has_type(tables, *it, true, is_mode));
     let redeclared = tables.redeclared_sums();
     tables.data.indices().filter(|data| redeclared[*data]).filter(has_mode).collect()
 }

@@ -1,23 +1,22 @@
 //! The inputs of a definition: how they are made to fit its types, and how they are shown.
 
 use irisc_graph::*;
+use irisc_kernel::obligations::{Callee, Catalog};
 
 use super::form::Form;
 use crate::Sample;
-use irisc_kernel::obligations::Callee;
-use irisc_kernel::obligations::Catalog;
 
 /// No list in a trial is longer.
 pub(super) const MAX_LENGTH: usize = 5000;
 /// How many elements of a list are shown.
 const MAX_SHOWN: usize = 16;
 
-pub(in crate::refine) struct Inputs<'a> {
-    pub(super) program: &'a Program,
+pub struct Inputs<'a> {
+    pub program: &'a Program,
     /// The parameters, those of the lambdas that the definition starts with included.
-    pub(super) parameters: Vec<(VarId, TypeId)>,
+    pub parameters: Vec<(VarId, TypeId)>,
     /// The parameters that are the lengths of others.
-    pub(super) lengths: Vec<VarId>,
+    pub lengths: Vec<VarId>,
 }
 
 impl<'a> Inputs<'a> {
@@ -42,12 +41,12 @@ impl<'a> Inputs<'a> {
         Inputs { program, parameters, lengths }
     }
 
-    pub(super) fn forms(&self) -> impl Iterator<Item = Form> {
+    pub fn forms(&self) -> impl Iterator<Item = Form> {
         self.parameters.iter().map(|(_, ty)| Form::of(self.program, *ty))
     }
 
     /// Whether the parameter is a function that may give any value of its result's form. Nothing would test a claim about it.
-    pub(super) fn is_plain_function(&self, position: usize) -> bool {
+    pub fn is_plain_function(&self, position: usize) -> bool {
         fn claims_nothing(types: &Types, ty: TypeId) -> bool {
             match &types[ty] {
                 Type::Var(variable) => types.variables[*variable].bound.is_none(),
@@ -63,7 +62,7 @@ impl<'a> Inputs<'a> {
     }
 
     /// Gives each array the length that its type asks for, where that is easy to tell. `fill` makes new elements.
-    pub(super) fn fit(&self, samples: &mut [Sample], fill: &mut impl FnMut(&Form) -> Sample) {
+    pub fn fit(&self, samples: &mut [Sample], fill: &mut impl FnMut(&Form) -> Sample) {
         for (position, form) in self.forms().enumerate() {
             let mut sample = std::mem::replace(&mut samples[position], Sample::Opaque);
             self.fit_sample(&mut sample, &form, samples, fill, &mut { MAX_LENGTH });
@@ -122,7 +121,7 @@ impl<'a> Inputs<'a> {
     }
 
     /// As in `a = -1, b = 1`.
-    pub(super) fn show(&self, samples: &[Sample]) -> String {
+    pub fn show(&self, samples: &[Sample]) -> String {
         let named = self.parameters.iter().zip(self.forms()).zip(samples).map(|(((parameter, _), form), sample)| {
             format!("{} = {}", self.program[*parameter].name, self.show_sample(sample, &form))
         });
