@@ -36,7 +36,7 @@ pub struct Catalog {
     pub predicates: Vec<NodeId>,
     /// The variables that predicates mention.
     pub mentioned: FxHashSet<VarId>,
-    /// The functions and the built-ins that predicates call, but for divisions that cannot fail. It has `Element` if one
+    /// The functions and the built-ins that predicates call, but for divisions by a literal. It has `Element` if one
     /// reads a position that its operand may lack.
     pub(super) called: FxHashSet<Function>,
     /// The variables that predicates bind with `let`, and their values.
@@ -95,8 +95,7 @@ impl Catalog {
                 }
                 NodeKind::Ref(Target::Global(id)) => _ = catalog.called.insert(Function::Call(id)),
                 NodeKind::Prim { op: Op::Builtin(Builtin::Div | Builtin::Mod), ref args, .. }
-                    if matches!(program[node].ty, TypeId::FLOAT64 | TypeId::FLOAT32)
-                        || matches!(program.bare_kind(args[1]), NodeKind::Lit(Literal::Int(1..))) => {}
+                    if matches!(program.bare_kind(args[1]), NodeKind::Lit(Literal::Int(1..))) => {}
                 NodeKind::Prim { op: Op::Builtin(op), .. } => _ = catalog.called.insert(Function::Builtin(op)),
                 NodeKind::Project { base, field: Field::Position(_) } if !is_product(program, base) => {
                     catalog.called.insert(Function::Element);

@@ -43,7 +43,9 @@ impl Walker<'_> {
         if operands.iter().any(|operand| matches!(operand, Value::Int32(_))) {
             return self.narrow_arithmetic(operation, operands);
         }
-        if !operands.iter().all(|operand| matches!(operand, Value::Int(_) | Value::Bool(_) | Value::Unknown(_))) {
+        // Only on floats does a predicate compute just what code does, so only then may the two share a symbol.
+        let is_opaque = !operands.iter().all(|it| matches!(it, Value::Int(_) | Value::Bool(_) | Value::Unknown(_)));
+        if is_opaque && (!exact || self.has_float(operands)) {
             return self.opaque_arithmetic(operation, operands);
         }
         let (terms, kinds): (Vec<Term>, Vec<Prop>) = operands.iter().map(|operand| self.number(operand)).unzip();
@@ -87,11 +89,11 @@ impl Walker<'_> {
         }
     }
 
-    /// The same where the operands may be floats. Whoever knows them as integers learns from a predicate that its divisor
+    /// The same for operands of unknown kinds. Whoever knows them as integers learns from a predicate that its divisor
     /// is not zero, so that must be proved here too, or else that the same division has given a result.
     fn divides_unknown(&mut self, operation: Builtin, operands: &[Value]) {
-        let function = Function::Builtin(operation);
-        if matches!(operation, Builtin::Div | Builtin::Mod) && self.catalog.called.contains(&function) {
+        let (function, divides) = (Function::Builtin(operation), matches!(operation, Builtin::Div | Builtin::Mod));
+        if divides && !self.has_float(operands) && self.catalog.called.contains(&function) {
             let (id, (divisor, is_int)) = (self.applied(function, operands, Range::INT), self.number(&operands[1]));
             let is_not_zero = [is_int, !self.logic.is(divisor, 0)];
             let cases = [self.logic.all(is_not_zero), self.returns(id).unwrap_or(Prop::FALSE)];
@@ -102,17 +104,21 @@ impl Walker<'_> {
 
     fn opaque_arithmetic(&mut self, operation: Builtin, operands: &[Value]) -> Value {
         self.divides_unknown(operation, operands);
-        Value::Opaque(self.applied(Function::Builtin(operation), operands, Range::INT))
+        let id = self.applied(Function::Builtin(operation), operands, Range::INT);
+        self.floats.extend(self.has_float(operands).then_some(id));
+        Value::Opaque(id)
+    }
+
+    fn has_float(&self, operands: &[Value]) -> bool {
+        operands.iter().filter_map(Value::id).any(|id| self.floats.contains(&id))
     }
 
     fn narrow_arithmetic(&mut self, operation: Builtin, operands: &[Value]) -> Value {
         let terms: Option<Vec<Term>> = operands.iter().map(|operand| self.as_int32(operand)).collect();
-        let Some(terms) = terms else { return self.opaque_arithmetic(operation, operands) };
-        self.divides(operation, &terms);
-        match self.logic.exact(operation, &terms) {
-            Some(exact) => Value::Int32(self.logic.wrap(exact, Range::INT32)),
-            None => self.opaque_arithmetic(operation, operands),
-        }
+        terms.iter().for_each(|terms| self.divides(operation, terms));
+        let exact = terms.and_then(|terms| self.logic.exact(operation, &terms));
+        let Some(exact) = exact else { return self.opaque_arithmetic(operation, operands) };
+        Value::Int32(self.logic.wrap(exact, Range::INT32))
     }
 
     /// The number in an Int32, or in an Int that narrowing does not change.

@@ -27,18 +27,15 @@ impl Walker<'_> {
 
     /// Applies a function value, which comes from the node `source`, to one argument.
     pub(super) fn apply(&mut self, function: &Value, argument: NodeId, source: NodeId) -> Value {
-        let parts = if let Value::Typed(_, spec) = function {
-            self.program.tables.types.arrow(spec.ty).map(|parts| (spec, parts))
-        } else {
-            None
-        };
-        let Some((spec, (parameter, result))) = parts else {
-            let value = self.evaluate(argument);
-            self.release(&value, &Spec::bare(TypeId::ANY), argument);
-            return self.unknown();
-        };
-        let is_met = self.pass(argument, &spec.part(parameter), source, Purpose::Argument);
-        self.any_of(&Spec { bare: spec.bare || !is_met, ..spec.part(result) })
+        if let Value::Typed(_, spec) = function
+            && let Some((parameter, result)) = self.program.tables.types.arrow(spec.ty)
+        {
+            let is_met = self.pass(argument, &spec.part(parameter), source, Purpose::Argument);
+            return self.any_of(&Spec { bare: spec.bare || !is_met, ..spec.part(result) });
+        }
+        let value = self.evaluate(argument);
+        self.release(&value, &Spec::bare(TypeId::ANY), argument);
+        self.unknown()
     }
 
     /// Evaluates a node that must have a type that came with the value of `source`.

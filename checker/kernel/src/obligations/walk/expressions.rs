@@ -4,7 +4,10 @@ use super::*;
 
 impl Walker<'_> {
     pub(super) fn evaluate(&mut self, node: NodeId) -> Value {
-        self.walk(node, Tail::OPERAND)
+        let (value, ty, types) = (self.walk(node, Tail::OPERAND), self.program[node].ty, &self.program.tables.types);
+        let is_float = matches!(ty, TypeId::FLOAT64 | TypeId::FLOAT32) || types.bound(ty) == Some(&Bound::Real);
+        self.floats.extend(value.id().filter(|_| is_float));
+        value
     }
 
     pub(super) fn walk(&mut self, mut node: NodeId, tail: Tail) -> Value {

@@ -231,6 +231,8 @@ pub(super) struct Walker<'a> {
     numbers: FxHashMap<Symbol, (Term, Prop)>,
     lengths: FxHashMap<Symbol, Term>,
     literals: FxHashMap<Symbol, Literal>,
+    /// The values that are sure to be floats.
+    floats: FxHashSet<Symbol>,
     joins: Option<FxHashSet<NodeId>>,
     /// The functions of join groups, and the jumps to them that have not arrived yet.
     targets: FxHashSet<VarId>,
@@ -276,6 +278,7 @@ impl<'a> Walker<'a> {
             numbers: FxHashMap::default(),
             lengths: FxHashMap::default(),
             literals: FxHashMap::default(),
+            floats: FxHashSet::default(),
             joins: None,
             targets: FxHashSet::default(),
             jumps: Vec::new(),
