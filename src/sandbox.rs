@@ -3,32 +3,28 @@
 use std::sync::Arc;
 
 use irisc_checker::{Evaluator, Sample, Trial, Trials};
-use irisc_graph::{DefId, Literal, Program};
+use irisc_graph::{DefId, Program};
 use irisc_interpreter::{Sandbox, Stopped};
 use irisc_runtime::hosted::HostFunction;
-use irisc_runtime::{Outcome, Value, View, map};
-
-/// How many parts of a result are copied for the checker. With sharing, a small value can have any number.
-const LARGEST_SAMPLE: usize = 1000;
+use irisc_runtime::{Outcome, Value, map};
 
 pub struct Sandboxed;
 
-struct Runs<'a> {
-    program: &'a Program,
+struct Runs {
     sandbox: Sandbox,
 }
 
 impl Evaluator for Sandboxed {
     fn open<'a>(&self, program: &'a Program) -> Box<dyn Trials + 'a> {
-        Box::new(Runs { program, sandbox: Sandbox::new(Arc::new(program.clone())) })
+        Box::new(Runs { sandbox: Sandbox::new(Arc::new(program.clone())) })
     }
 }
 
-impl Trials for Runs<'_> {
+impl Trials for Runs {
     fn call(&mut self, function: DefId, arguments: &[Sample], fuel: u64) -> Trial {
         let Some(arguments) = values(arguments) else { return Trial::Inconclusive };
         match self.sandbox.call(function, arguments, fuel) {
-            Ok(result) => Trial::Returned(self.sample(&result, &mut { LARGEST_SAMPLE })),
+            Ok(_) => Trial::Returned,
             Err(Stopped::Failed(node)) => Trial::Failed(node),
             Err(Stopped::Inconclusive) => Trial::Inconclusive,
         }
@@ -70,33 +66,5 @@ impl HostFunction for Picker {
         let (results, argument) = (this.state().to_sequence()?, &arguments[0]);
         let key = argument.as_int().unwrap_or_else(|| format!("{argument:?}").bytes().map(i64::from).sum());
         Ok(results.at(key.rem_euclid(results.len() as i64))?.owned())
-    }
-}
-
-impl Runs<'_> {
-    fn sample(&self, value: &Value, room: &mut usize) -> Sample {
-        let (constructor, parts) = match value.view() {
-            View::Int(number) => return Sample::Scalar(Literal::Int(number)),
-            View::Int32(number) => return Sample::Scalar(Literal::Int32(number)),
-            View::Float(number) => return Sample::Scalar(Literal::Float64(number)),
-            View::Float32(number) => return Sample::Scalar(Literal::Float32(number)),
-            View::Bool(truth) => return Sample::Scalar(Literal::Bool(truth)),
-            View::String(bytes) => {
-                return str::from_utf8(bytes)
-                    .map_or(Sample::Opaque, |text| Sample::Scalar(Literal::String(text.into())));
-            }
-            View::Sequence(elements) => (None, elements),
-            View::Variant(variant) => {
-                (Some(variant.constructor), variant.fields(self.program[variant.constructor].arity as usize))
-            }
-            _ => return Sample::Opaque,
-        };
-        let Some(left) = room.checked_sub(parts.len()) else { return Sample::Opaque };
-        *room = left;
-        let parts = parts.iter().map(|part| self.sample(&part, room)).collect();
-        match constructor {
-            Some(constructor) => Sample::Variant(constructor, parts),
-            None => Sample::Sequence(parts),
-        }
     }
 }

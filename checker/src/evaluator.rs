@@ -1,23 +1,25 @@
 //! How the checker runs code, to try a contract on inputs.
 
-use irisc_graph::{DefId, Literal, NodeId, Program};
+use std::collections::BTreeMap;
 
-/// A value that the checker makes up to try a function on, or gets back from it.
+use irisc_graph::{ConstructorId, DefId, Literal, NodeId, Program};
+
+/// A value that the checker makes up to try a function on.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Sample {
     Scalar(Literal),
     Sequence(Vec<Sample>),
-    Map(std::collections::BTreeMap<String, Sample>),
-    Variant(irisc_graph::ConstructorId, Vec<Sample>),
+    Map(BTreeMap<String, Sample>),
+    Variant(ConstructorId, Vec<Sample>),
     /// A function of one argument, which picks one of these results by it. There is at least one.
     Function(Vec<Sample>),
-    /// A result that is none of the above.
+    /// A value of a type for which none can be made up.
     Opaque,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Trial {
-    Returned(Sample),
+    Returned,
     /// The run-time error of this node.
     Failed(NodeId),
     /// It ran out of fuel, raised an exception or reached an effect.

@@ -199,7 +199,7 @@ impl Search<'_, '_> {
         }
         let arguments: Vec<Sample> = samples.iter().map(runnable).collect();
         let blame = match self.runner.trials.call(self.caller, &arguments, fuel) {
-            Trial::Returned(_) => return Run::Returned,
+            Trial::Returned => return Run::Returned,
             Trial::Inconclusive => return Run::Inconclusive,
             Trial::Failed(node) => self.runner.blames.get(&node),
         };
