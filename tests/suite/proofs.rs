@@ -76,18 +76,20 @@ fn stored_proofs_of_version_1_are_migrated() {
 }
 
 #[test]
-fn stored_proofs_of_the_first_edition_are_migrated() {
-    for (name, counts) in STORED {
-        replay_stored(name, "v2e1", name).exits(0).shows(counts).complains("other rules").complains(ANEW);
+fn stored_proofs_of_earlier_editions_are_migrated() {
+    for edition in ["v2e1", "v2e2"] {
+        for (name, counts) in STORED {
+            replay_stored(name, edition, name).exits(0).shows(counts).complains("other rules").complains(ANEW);
+        }
+        replay_stored("shop", edition, "loops").exits(1).complains("another program");
     }
-    replay_stored("shop", "v2e1", "loops").exits(1).complains("another program");
 }
 
 /// If this fails, raise `EDITION`, keep these files for a test of the migration, and store new ones.
 #[test]
 fn stored_proofs_of_this_edition_replay_as_they_stand() {
     for (name, counts) in STORED {
-        assert_eq!(replay_stored(name, "v2e2", name).exits(0).shows(counts).stderr, "");
+        assert_eq!(replay_stored(name, "v2e3", name).exits(0).shows(counts).stderr, "");
     }
 }
 

@@ -7,7 +7,7 @@ use super::bytes::{Reader, Writer};
 
 /// Counts the changes that make older derivations unusable: to the tags, the hashes, the kernel's rules, the lowering
 /// of a form or the stating of an obligation.
-pub(super) const EDITION: usize = 2;
+pub(super) const EDITION: usize = 3;
 
 pub(super) struct Header {
     pub edition: usize,
