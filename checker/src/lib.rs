@@ -104,6 +104,9 @@ pub fn check(program: &mut Program, options: Options, evaluator: &dyn Evaluator)
 fn elaborate(program: &mut Program, options: Options, diagnostics: &mut Vec<Diagnostic>) -> Inference {
     let mut inference = infer::infer(program, options, diagnostics);
     coerce::coerce(program, &mut inference, options.strict, &[]);
+    if options.strict {
+        infer::strict_fields::check(program, &inference, diagnostics);
+    }
     inference
 }
 

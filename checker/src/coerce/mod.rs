@@ -65,6 +65,7 @@ pub(crate) fn coerce(program: &mut Program, inference: &mut Inference, is_strict
         }
     }
     coercer.program.tables = coercer.tables;
+    coercer.inference.forgotten = coercer.relation.forgotten;
 }
 
 impl Coercer<'_> {

@@ -25,11 +25,12 @@ mod lenient;
 mod parameters;
 mod solve;
 mod strict;
+pub(crate) mod strict_fields;
 mod walk;
 
 use std::cell::OnceCell;
 
-use irisc_graph::{Builtin, DefId, Diagnostic, NodeId, NodeKind, Op, Program, Target, Type, TypeVarId};
+use irisc_graph::{Builtin, DefId, Diagnostic, NodeId, NodeKind, Op, Program, Target, Type, TypeId, TypeVarId};
 use irisc_kernel::Reading;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -55,6 +56,8 @@ pub struct Inference {
     pub compared: Vec<(Option<DefId>, strict::Compared)>,
     /// Under `--strict`, the type variables whose values are ordered.
     pub ordered: FxHashSet<TypeVarId>,
+    /// The record types that serve as other types.
+    pub forgotten: FxHashSet<TypeId>,
     /// The true text of each signature that has a placeholder.
     pub fixes: Vec<Fix>,
     /// The changes to the shape of the graph, in the order in which they were made.
