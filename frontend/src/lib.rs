@@ -5,6 +5,7 @@
 
 mod codes;
 mod decode;
+mod files;
 mod format;
 mod limits;
 mod load;
@@ -15,13 +16,15 @@ pub mod stdlib;
 pub mod survey;
 mod syntax;
 mod trees;
+mod unit;
 
 pub use codes::UNKNOWN_NAME;
 pub use decode::decode;
+pub use files::{Disk, Files};
 pub use format::format;
-pub use load::{Disk, Files, Library, LoadOptions, load, load_surveyed};
+pub use load::{Library, LoadOptions, load, load_surveyed};
 pub use lower::predefined_type_names;
 pub use render::render;
-pub use syntax::entries::{ends_in_string, with_members, words};
-pub use syntax::{BLOCK_KEYWORDS, Declared, KEYWORDS, is_name_letter, outline};
+pub use syntax::queries::{ends_in_string, with_members, words};
+pub use syntax::{BLOCK_KEYWORDS, KEYWORDS, is_name_letter, outline};
 pub use trees::Trees;

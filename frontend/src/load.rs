@@ -2,45 +2,20 @@
 
 use std::borrow::Cow;
 use std::cell::OnceCell;
-use std::io::{self, Read};
-use std::path::{Component, Path, PathBuf};
+use std::io;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use irisc_graph::{Diagnostic, FileId, ModuleId, Program, Span, wording};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::lower::{self, Unit};
+use crate::files::{Files, without_dots};
 use crate::survey::Survey;
 use crate::survey::notes::Notes;
 use crate::syntax::tree::{DeclarationKind, File, Ident, Text};
 use crate::trees::{Tree, Trees};
-use crate::{codes, decode, limits, reach, stdlib, syntax};
-
-/// Where source files come from.
-pub trait Files {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>>;
-
-    /// The same for all paths that lead to one file.
-    fn identity(&self, path: &Path) -> PathBuf {
-        without_dots(path)
-    }
-}
-
-/// The file system.
-pub struct Disk;
-
-impl Files for Disk {
-    fn read(&self, path: &Path) -> io::Result<Vec<u8>> {
-        // One byte over the limit shows that a file is too large, even an endless one.
-        let mut bytes = Vec::new();
-        std::fs::File::open(path)?.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
-        Ok(bytes)
-    }
-
-    fn identity(&self, path: &Path) -> PathBuf {
-        path.canonicalize().unwrap_or_else(|_| without_dots(path))
-    }
-}
+use crate::unit::Unit;
+use crate::{codes, decode, limits, lower, reach, stdlib, syntax};
 
 #[derive(Clone, Debug, Default)]
 pub struct LoadOptions {
@@ -277,18 +252,4 @@ fn cause(error: &io::Error) -> String {
         io::ErrorKind::IsADirectory => "it is a folder".to_owned(),
         _ => error.to_string(),
     }
-}
-
-fn without_dots(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir if plain.file_name().is_some() => {
-                plain.pop();
-            }
-            other => plain.push(other),
-        }
-    }
-    plain
 }

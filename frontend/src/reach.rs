@@ -5,9 +5,9 @@
 use irisc_graph::Sources;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::lower::Unit;
-use crate::syntax::entries::words;
+use crate::syntax::queries::words;
 use crate::syntax::tree::{Declaration, DeclarationKind};
+use crate::unit::Unit;
 
 /// The last of `units` is the program's own file, which stays whole.
 pub(crate) fn drop_unreached(units: &mut [Unit], sources: &Sources) {

@@ -91,7 +91,7 @@ pub struct Rule {
 }
 
 impl Rule {
-    /// The rules that stand for a list in an address. `Native` had no `Exec` when it was released, and keeps its address.
+    /// The rules that stand for a list in an address. The group `Native` counts without `Exec`, as in the first release.
     pub fn as_written(rules: &[Rule]) -> Vec<&Rule> {
         let is_of_group = |rule: &Rule| rules.iter().any(|it| it.span == rule.span && it.capability != rule.capability);
         rules.iter().filter(|rule| rule.capability != Capability::Exec || !is_of_group(rule)).collect()

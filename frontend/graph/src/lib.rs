@@ -4,22 +4,22 @@
 
 pub mod builtins;
 pub mod components;
-pub mod cost;
+mod cost;
 pub mod decoding;
-pub mod diagnostic;
-pub mod effect;
+mod diagnostic;
+mod effect;
 pub mod hash;
 pub mod joins;
-pub mod node;
-pub mod predicate;
-pub mod program;
-pub mod records;
-pub mod source;
-pub mod sugar;
-pub mod tables;
+mod node;
+mod predicate;
+mod program;
+mod records;
+mod source;
+mod sugar;
+mod tables;
 pub mod text_format;
-pub mod types;
-pub mod walk;
+mod types;
+mod walk;
 pub mod wording;
 
 pub use builtins::Builtin;

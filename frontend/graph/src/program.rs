@@ -136,7 +136,7 @@ impl Program {
         node
     }
 
-    /// The kind of the node under those.
+    /// The kind of the node under its `TypeAbst` and `TypeApp` nodes.
     pub fn bare_kind(&self, node: NodeId) -> &NodeKind {
         &self[self.without_type_nodes(node)].kind
     }

@@ -143,7 +143,7 @@ impl Program {
         roots
     }
 
-    /// Those, and the clauses of all contracts.
+    /// The clauses of all contracts, and then the embedded predicates.
     pub fn predicates(&self) -> impl Iterator<Item = NodeId> {
         self.definitions.iter().flat_map(Definition::predicates).chain(self.embedded_predicates())
     }

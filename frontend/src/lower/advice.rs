@@ -3,7 +3,8 @@
 use irisc_graph::{Diagnostic, ModuleId, PortId, Span, wording};
 
 use super::Lowerer;
-use super::names::{Entry, Kind, Reach, exported_names};
+use super::names::Kind;
+use super::namespaces::{Entry, Reach, exported_names};
 use crate::syntax::tree::Ident;
 use crate::{codes, limits};
 

@@ -3,20 +3,10 @@
 use irisc_graph::*;
 
 use super::Lowerer;
-use super::functions::{Head, mutable_positions};
-use super::names::Global;
-use super::operations::Operation;
+use super::callees::Callee;
+use super::heads::{Head, mutable_positions};
 use crate::codes;
-use crate::syntax::tree::{Binding, Expr, ExprKind, Path};
-
-pub(super) enum Callee<'a> {
-    Operation(Operation),
-    /// A function that a `let` names, or a top-level value.
-    Named(NodeId, &'a Binding<'a>),
-    Value(NodeId),
-    /// Its error has been reported.
-    Unknown,
-}
+use crate::syntax::tree::{Binding, Expr, ExprKind};
 
 /// The arguments of a call as they are written, each with the position of its parameter.
 pub(super) type Arguments<'a> = Vec<(usize, &'a Expr<'a>)>;
@@ -60,42 +50,6 @@ impl<'a> Lowerer<'a> {
         let result = self.value(stage);
         self.scope.placeholder = outer;
         result
-    }
-
-    pub(super) fn callee(&mut self, head: &'a Expr<'a>) -> Callee<'a> {
-        let path = match &head.kind {
-            ExprKind::Name(path) => path,
-            ExprKind::Section(operator) => return Callee::Operation(Operation::of(*operator)),
-            ExprKind::Raise => return Callee::Operation(Operation::Raise),
-            _ => return Callee::Value(self.value(head)),
-        };
-        if path.name.is_capitalized() {
-            return self
-                .constructor(path)
-                .map_or(Callee::Unknown, |found| Callee::Operation(Operation::Constructor(found)));
-        }
-        if let Some(piped) = self.scope.placeholder.filter(|_| head.is_placeholder()) {
-            return Callee::Value(self.local(piped, head.span));
-        }
-        if let Some((node, binding)) = path.bare().and_then(|name| self.local_value(name)) {
-            return binding.map_or(Callee::Value(node), |binding| Callee::Named(node, binding));
-        }
-        match self.global_at(path) {
-            Some(Global::Definition(id, binding)) => {
-                Callee::Named(self.node(NodeKind::Ref(Target::Global(id)), head.span), binding)
-            }
-            Some(Global::Extern(function)) => Callee::Operation(Operation::Extern(function)),
-            Some(Global::Builtin(builtin)) => Callee::Operation(Operation::Builtin(builtin)),
-            Some(Global::Method(port, method)) => Callee::Operation(Operation::Method(port, method)),
-            None => Callee::Unknown,
-        }
-    }
-
-    fn global_at(&mut self, path: &Path) -> Option<Global<'a>> {
-        match path.bare() {
-            Some(name) => self.global(name),
-            None => self.qualified_value(path),
-        }
     }
 
     pub(super) fn call_value(&mut self, mut function: NodeId, arguments: Vec<&'a Expr<'a>>, span: Span) -> NodeId {
@@ -162,7 +116,7 @@ impl<'a> Lowerer<'a> {
     }
 
     /// Matches arguments by name to the parameters.
-    pub(super) fn positioned(&mut self, binding: &'a Binding<'a>, written: Vec<&'a Expr<'a>>) -> Option<Arguments<'a>> {
+    fn positioned(&mut self, binding: &'a Binding<'a>, written: Vec<&'a Expr<'a>>) -> Option<Arguments<'a>> {
         let Some(Expr { kind: ExprKind::NamedArguments(labelled), span }) =
             written.first().map(|first| first.unparenthesized())
         else {

@@ -3,7 +3,7 @@
 use irisc_graph::*;
 
 use super::Lowerer;
-use super::functions::Head;
+use super::heads::Head;
 use super::locals::Meaning;
 use crate::codes;
 use crate::syntax::tree::{self as ast, ClauseKind, Expr, ExprKind, Ident};

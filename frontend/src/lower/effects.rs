@@ -3,7 +3,7 @@
 use irisc_graph::*;
 
 use super::Lowerer;
-use super::names::TypeName;
+use super::namespaces::TypeName;
 use crate::codes;
 use crate::syntax::tree::{Ident, Path, Text};
 

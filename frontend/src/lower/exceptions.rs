@@ -9,26 +9,10 @@
 use irisc_graph::*;
 
 use super::Lowerer;
-use super::flow::{Destination, Frame, LabelId, PendingJump};
-use super::locals::Slot;
+use super::flow::{Capsule, Catcher, Destination, Frame, PendingJump};
 use super::matches::takes_all;
 use super::nodes::{arm, bind, outcome_pattern, tuple_pattern};
 use crate::syntax::tree::{self as ast, Expr};
-
-/// What has to learn of the `var`s' values when an exception passes.
-pub(super) enum Catcher {
-    /// The arms of a `try`, which know the versions that `slots` had at its start.
-    Handler { label: LabelId, slots: Vec<Slot>, versions: Vec<VarId> },
-    /// The caller of a function with `&mut` parameters, by way of the exception with this tag.
-    Caller(u32),
-}
-
-pub(super) struct Capsule {
-    /// The earlier labels are outside it.
-    first_label: LabelId,
-    slots: Vec<Slot>,
-    exits: Vec<(Destination, PendingJump)>,
-}
 
 impl<'a> Lowerer<'a> {
     pub(super) fn plain_try(&mut self, body: &'a Expr<'a>, arms: &'a [ast::Arm<'a>], span: Span) -> NodeId {

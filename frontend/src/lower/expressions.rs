@@ -3,8 +3,8 @@
 use irisc_graph::*;
 
 use super::Lowerer;
+use super::callees::Operation;
 use super::flow::Destination;
-use super::operations::Operation;
 use crate::codes;
 use crate::syntax::negated;
 use crate::syntax::tree::{Expr, ExprKind, Ident, Operator};

@@ -8,7 +8,6 @@ use irisc_graph::*;
 use rustc_hash::FxHashMap;
 
 use super::Lowerer;
-use super::exceptions::{Capsule, Catcher};
 use super::locals::{Meaning, Slot};
 use crate::codes;
 use crate::syntax::tree::JumpKind;
@@ -27,7 +26,7 @@ pub(super) struct Body {
     pub catcher: Option<Catcher>,
     pub capsules: Vec<Capsule>,
     /// Nothing reaches the current place. It is lowered only for its errors.
-    pub is_unreachable: bool,
+    is_unreachable: bool,
     /// The current place is in the `else` of a `let`, where `fail` and `exit` count as ways out.
     pub must_leave: bool,
     frames: Vec<Frame>,
@@ -108,6 +107,22 @@ pub(super) struct PendingJump {
     pub node: NodeId,
     pub value: Option<NodeId>,
     pub versions: Vec<VarId>,
+}
+
+/// What has to learn of the `var`s' values when an exception passes.
+pub(super) enum Catcher {
+    /// The arms of a `try`, which know the versions that `slots` had at its start.
+    Handler { label: LabelId, slots: Vec<Slot>, versions: Vec<VarId> },
+    /// The caller of a function with `&mut` parameters, by way of the exception with this tag.
+    Caller(u32),
+}
+
+/// The body of a `try` or an `inject` that jumps leave. `exceptions.rs` says how.
+pub(super) struct Capsule {
+    /// The earlier labels are outside it.
+    pub first_label: LabelId,
+    pub slots: Vec<Slot>,
+    pub exits: Vec<(Destination, PendingJump)>,
 }
 
 /// The start of a scope.

@@ -7,10 +7,10 @@ use irisc_graph::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Lowerer;
-use super::calls::{Arguments, Callee};
-use super::exceptions::Catcher;
-use super::flow::Frame;
-use super::functions::Head;
+use super::callees::Callee;
+use super::calls::Arguments;
+use super::flow::{Catcher, Frame};
+use super::heads::Head;
 use super::locals::{Meaning, Slot};
 use super::nodes::{arm, bind, bind_all, outcome_pattern, tuple_pattern};
 use crate::codes;

@@ -44,7 +44,7 @@ impl<'a> Lowerer<'a> {
             },
             (_, counter) => counter.map(|counter| {
                 let operands = self.locals(&[counter.variable, counter.high], head);
-                self.prim(Op::Builtin(Builtin::Lt), operands, head)
+                self.builtin(Builtin::Lt, operands, head)
             }),
         };
         let mut step = self.iteration(repeated, range.as_ref().zip(counter), LoopLabels { exit, again });
@@ -55,7 +55,7 @@ impl<'a> Lowerer<'a> {
         let step = self.close(mark, step);
         self.call_label(again, function, |this, span| {
             let operands = vec![this.local(counter?.variable, span), this.literal(Literal::Int(1), span)];
-            Some(this.prim(Op::Builtin(Builtin::Add), operands, span))
+            Some(this.builtin(Builtin::Add, operands, span))
         });
 
         let lambda = self.lambda(parameters, step, LambdaRole::Loop { invariants, counter }, span);

@@ -4,6 +4,7 @@ mod advice;
 mod aliases;
 mod assignments;
 mod blocks;
+mod callees;
 mod calls;
 mod clauses;
 mod cycles;
@@ -15,46 +16,39 @@ mod expressions;
 mod flow;
 mod functions;
 mod handlers;
+mod heads;
 mod in_out;
 mod lists;
 mod locals;
 mod loops;
 mod matches;
 mod names;
+mod namespaces;
 mod nodes;
 mod notes;
 mod operations;
 mod parameters;
 mod patterns;
+mod pending;
+mod predefined;
 mod quantifiers;
 mod sugared_patterns;
 mod templates;
 mod type_declarations;
 mod types;
 
-use std::borrow::Cow;
-
-use irisc_graph::{DefId, Diagnostic, FamilyId, FileId, ModuleId, Program, Span, TypeId, VarId};
+use irisc_graph::{DefId, Diagnostic, FamilyId, ModuleId, Program, Span, TypeId, VarId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::survey::notes::Notes;
 use crate::syntax::tree::{Expr, File, Ident, Jump};
+use crate::unit::Unit;
 use aliases::Alias;
 use flow::Body;
 use locals::Locals;
-use names::Namespace;
+use namespaces::Namespace;
+pub use predefined::predefined_type_names;
 use types::TypeScope;
-pub use types::predefined_type_names;
-
-/// A parsed file.
-pub(crate) struct Unit<'s> {
-    pub file: FileId,
-    pub tree: Cow<'s, File<'s>>,
-    /// The alias and the module of each import. The module is absent if it could not be loaded.
-    pub imports: Vec<(Option<Ident<'s>>, Option<ModuleId>)>,
-    /// Whether its text could be decoded.
-    pub is_readable: bool,
-}
 
 struct Lowerer<'a> {
     program: &'a mut Program,
@@ -114,7 +108,7 @@ pub(crate) fn lower<'a>(
         namespaces: Vec::new(),
         aliases: Vec::new(),
         alias_expansions: 0,
-        families: type_declarations::predefined_families(),
+        families: predefined::predefined_families(),
         records: Vec::new(),
         observed: in_out::observed_functions(files.flat_map(|file| &file.loans)),
         carriers: FxHashMap::default(),

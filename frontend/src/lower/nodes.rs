@@ -72,6 +72,19 @@ impl Lowerer<'_> {
         self.node(NodeKind::Inject { data: DataId::RESULT, tag: u32::from(!is_ok), fields: vec![value] }, span)
     }
 
+    /// A second node for an expression that binds no variable.
+    pub(super) fn copy(&mut self, node: NodeId) -> Option<NodeId> {
+        use NodeKind::{Apply, Guard, Lit, Prim, Project, Ref, Tuple};
+        let Node { mut kind, span, .. } = self.program[node].clone();
+        if !matches!(kind, Lit(_) | Ref(_) | Prim { .. } | Tuple(_) | Apply { .. } | Guard { .. } | Project { .. }) {
+            return None;
+        }
+        for child in kind.children_mut() {
+            *child = self.copy(*child)?;
+        }
+        Some(self.node(kind, span))
+    }
+
     /// Whether the node is a `raise`, a `fail` or an `exit`.
     pub(super) fn never_returns(&self, node: NodeId) -> bool {
         match &self.program[node].kind {
@@ -115,19 +128,4 @@ pub(super) fn outcome_pattern(is_ok: bool, value: Pattern) -> Pattern {
 
 pub(super) fn arm(pattern: Pattern, body: NodeId) -> Arm {
     Arm { pattern, guard: None, body }
-}
-
-impl<'a> Lowerer<'a> {
-    /// A second node for an expression that binds no variable.
-    pub(super) fn copy(&mut self, node: NodeId) -> Option<NodeId> {
-        use NodeKind::{Apply, Guard, Lit, Prim, Project, Ref, Tuple};
-        let Node { mut kind, span, .. } = self.program[node].clone();
-        if !matches!(kind, Lit(_) | Ref(_) | Prim { .. } | Tuple(_) | Apply { .. } | Guard { .. } | Project { .. }) {
-            return None;
-        }
-        for child in kind.children_mut() {
-            *child = self.copy(*child)?;
-        }
-        Some(self.node(kind, span))
-    }
 }

@@ -3,8 +3,8 @@
 use irisc_graph::{Name, NodeId, PortId, Span, TypeId};
 
 use super::Lowerer;
-use super::functions::Head;
-use super::names::Entry;
+use super::heads::Head;
+use super::namespaces::Entry;
 use crate::survey::notes::Notes;
 use crate::survey::{self, Call, FieldNames, Holder, Meaning, Mention};
 use crate::syntax::tree::{self as ast, Binding, Expr, ExprKind, Ident, TypeKind};

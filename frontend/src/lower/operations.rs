@@ -3,49 +3,10 @@
 use irisc_graph::*;
 
 use super::Lowerer;
-use super::calls::Callee;
-use super::names::Constructor;
+use super::callees::{Callee, Operation};
+use super::namespaces::Constructor;
 use crate::codes;
-use crate::syntax::tree::{Expr, ExprKind, Ident, Operator, Path};
-
-/// What becomes a node of its own once it has all its arguments.
-#[derive(Clone, Copy)]
-pub(super) enum Operation {
-    Builtin(Builtin),
-    Constructor(Constructor),
-    Extern(ExternId),
-    Method(PortId, u32),
-    Raise,
-    Not,
-    And,
-    Or,
-    Implies,
-    Pipe,
-}
-
-impl Operation {
-    pub fn of(operator: Operator) -> Operation {
-        Operation::Builtin(match operator {
-            Operator::Pipe => return Operation::Pipe,
-            Operator::Implies => return Operation::Implies,
-            Operator::Or => return Operation::Or,
-            Operator::And => return Operation::And,
-            Operator::Not => return Operation::Not,
-            Operator::Eq => Builtin::Eq,
-            Operator::Ne => Builtin::Ne,
-            Operator::Lt => Builtin::Lt,
-            Operator::Gt => Builtin::Gt,
-            Operator::Le => Builtin::Le,
-            Operator::Ge => Builtin::Ge,
-            Operator::Join => Builtin::Join,
-            Operator::Add => Builtin::Add,
-            Operator::Sub => Builtin::Sub,
-            Operator::Mul => Builtin::Mul,
-            Operator::Div => Builtin::Div,
-            Operator::Mod => Builtin::Mod,
-        })
-    }
-}
+use crate::syntax::tree::{Expr, ExprKind, Ident, Path};
 
 impl<'a> Lowerer<'a> {
     fn arity(&self, operation: Operation) -> usize {

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::Lowerer;
 use super::flow::Frame;
-use super::functions::Head;
+use super::heads::Head;
 use crate::syntax::tree::{Binding, Sigil, TypeKind};
 
 impl<'a> Lowerer<'a> {

@@ -4,7 +4,7 @@ use irisc_graph::*;
 
 use super::Lowerer;
 use super::locals::Meaning;
-use super::names::Constructor;
+use super::namespaces::Constructor;
 use super::nodes::{bind, bind_all};
 use crate::codes;
 use crate::survey::Holder;

@@ -3,8 +3,8 @@
 use irisc_graph::*;
 
 use super::Lowerer;
+use super::callees::Operation;
 use super::flow::Frame;
-use super::operations::Operation;
 use crate::syntax::tree::Quantifier;
 
 impl<'a> Lowerer<'a> {

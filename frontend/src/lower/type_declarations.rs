@@ -5,20 +5,12 @@ use rustc_hash::FxHashMap;
 
 use super::Lowerer;
 use super::aliases::Alias;
-use super::declarations::Pending;
-use super::names::{Constructor, Reach, TypeName};
+use super::namespaces::{Constructor, Reach, TypeName};
+use super::pending::{Pending, Variant};
 use crate::codes;
 use crate::syntax::tree::{
     self as ast, ArgumentStyle, DeclarationKind, Ident, TypeBody, TypeDefinition, TypeKind, Visibility,
 };
-
-/// A constructor's name and the types of its fields.
-pub(super) type Variant<'a> = (Ident<'a>, &'a [ast::Type<'a>]);
-
-pub(super) fn predefined_families() -> FxHashMap<Vec<(&'static str, usize)>, FamilyId> {
-    let result = Tables::default().data[DataId::RESULT].family;
-    [(vec![("Some", 1), ("None", 0)], FamilyId::OPTION), (vec![("Ok", 1), ("Err", 1)], result)].into_iter().collect()
-}
 
 impl<'a> Lowerer<'a> {
     pub(super) fn declare_constructor(&mut self, name: Ident<'a>, item: Constructor, visibility: Visibility) {

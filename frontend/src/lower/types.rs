@@ -6,52 +6,9 @@ use irisc_graph::*;
 
 use super::Lowerer;
 use super::locals::Meaning;
-use super::names::TypeName;
+use super::namespaces::{Predefined, TypeName};
 use crate::codes;
 use crate::syntax::tree::{self as ast, ArgumentStyle, Ident, Path, Sigil, TypeKind};
-
-#[derive(Clone, Copy)]
-pub(super) enum Predefined {
-    Plain(fn() -> Type),
-    Container(fn(TypeId) -> Type),
-}
-
-const fn plain(make: fn() -> Type) -> TypeName {
-    TypeName::Predefined(Predefined::Plain(make))
-}
-
-const fn container(make: fn(TypeId) -> Type) -> TypeName {
-    TypeName::Predefined(Predefined::Container(make))
-}
-
-pub(super) const PREDEFINED_TYPES: &[(&str, TypeName)] = &[
-    ("Int", plain(|| Type::Int)),
-    ("Int32", plain(|| Type::Int32)),
-    ("Nat", plain(|| Type::Nat)),
-    ("Bool", plain(|| Type::Bool)),
-    ("Float64", plain(|| Type::Float64)),
-    ("Float", plain(|| Type::Float64)),
-    ("Float32", plain(|| Type::Float32)),
-    ("String", plain(|| Type::String)),
-    ("Bytes", plain(|| Type::String)),
-    ("Unit", plain(|| Type::Tuple(Vec::new()))),
-    ("Program", plain(|| Type::Program)),
-    ("Any", plain(|| Type::Any)),
-    ("Value", plain(|| Type::Any)),
-    ("Tuple", plain(|| Type::Collection)),
-    ("State", plain(|| Type::Map(TypeId::ANY))),
-    ("List", container(Type::List)),
-    ("Map", container(Type::Map)),
-    ("Stream", container(Type::Stream)),
-    ("Ref", container(Type::Ref)),
-    ("Option", TypeName::Data(DataId::OPTION)),
-    ("Result", TypeName::Data(DataId::RESULT)),
-    ("Exn", TypeName::Data(DataId::EXCEPTION)),
-];
-
-pub fn predefined_type_names() -> impl Iterator<Item = &'static str> {
-    PREDEFINED_TYPES.iter().map(|known| known.0)
-}
 
 #[derive(Default)]
 pub(super) struct TypeScope<'a> {

@@ -5,9 +5,9 @@ use rustc_hash::FxHashMap;
 
 use super::notes::Notes;
 use super::{FileSurvey, Survey};
-use crate::lower::Unit;
 use crate::syntax::interpreter_line;
 use crate::syntax::tree::*;
+use crate::unit::Unit;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum ItemKind {

@@ -13,9 +13,9 @@ use irisc_graph::{Diagnostic, FileId, Name, NodeId, Program, Span, Type, TypeId,
 pub use items::{Item, ItemKind};
 use notes::Notes;
 
-use crate::lower::Unit;
 use crate::syntax::tree::DeclarationKind;
 use crate::trees::{Tree, Trees};
+use crate::unit::Unit;
 
 #[derive(Default)]
 pub struct Survey {

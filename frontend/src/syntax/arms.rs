@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::mem::take;
 
-use super::builder::{Builder, Parts};
+use super::builder::Builder;
+use super::parts::Parts;
 use super::tree::*;
 use super::{Pair, Parsed, Rule};
 

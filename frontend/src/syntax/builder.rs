@@ -5,12 +5,13 @@ use std::collections::VecDeque;
 
 use irisc_graph::{Diagnostic, FileId, Span};
 use pest::Parser;
-use pest::iterators::Pairs;
 
-use super::modifiers::MODIFIERS;
-use super::tree::{Expr, File, Ident, Jump, JumpKind, Path};
+use super::advice::expectation;
+use super::lexemes::{BLOCK_KEYWORDS, MODIFIERS};
+use super::parts::Parts;
+use super::tree::{Declaration, Expr, File, Ident, Jump, JumpKind, Path, Rival};
 use super::window::Windows;
-use super::{BLOCK_KEYWORDS, Grammar, Pair, Parsed, Rival, Rule, mistakes};
+use super::{Grammar, Pair, Parsed, Rule};
 use crate::{codes, limits};
 
 pub(super) struct Builder<'s> {
@@ -77,6 +78,11 @@ impl<'s> Builder<'s> {
         self.tree
     }
 
+    /// Parses and builds the declaration at `offset`. There is none at the end of the file.
+    pub fn declaration_at(&mut self, offset: usize) -> Parsed<Option<Declaration<'s>>> {
+        self.parse(Rule::declaration, offset).and_then(|pair| self.declaration(pair))
+    }
+
     /// Parses the phrase at `offset`. The pair that it gives holds no mistake.
     pub fn parse(&mut self, rule: Rule, offset: usize) -> Parsed<Pair<'s>> {
         self.base = offset;
@@ -99,7 +105,7 @@ impl<'s> Builder<'s> {
         if offset + pair.as_span().end() < end {
             return Ok(pair);
         }
-        if end < self.text.len() && !mistakes::has_early_mistake(&pair) {
+        if end < self.text.len() && !has_early_mistake(&pair) {
             let limit = limits::DECLARATION_TOKENS;
             let message = format!("this declaration is longer than the limit of {limit} words and symbols");
             let error = Diagnostic::error(codes::TOO_LARGE, self.span_of(end, end), message);
@@ -122,13 +128,13 @@ impl<'s> Builder<'s> {
 
     /// The children of a pair that belong to the current phrase.
     pub fn own_parts(&self, pair: Pair<'s>) -> Parts<'s> {
-        Parts { end: self.enclosure.end, ..Parts::of(pair) }
+        Parts::of(pair).until(self.enclosure.end)
     }
 
     fn parse_until(&self, rule: Rule, end: usize) -> Parsed<Pair<'s>> {
         // The grammar accepts any text, so the parser fails only when it runs out of stack.
         let pair = Grammar::parse(rule, &self.text[self.base..end]).ok().and_then(|mut pairs| pairs.next());
-        pair.ok_or_else(|| mistakes::too_deep(self.span_of(self.base, self.base)))
+        pair.ok_or_else(|| too_deep(self.span_of(self.base, self.base)))
     }
 
     pub fn span_of(&self, start: usize, end: usize) -> Span {
@@ -203,59 +209,14 @@ impl<'s> Builder<'s> {
     }
 }
 
-/// The children of a pair, without the keywords that say nothing more than their rule does.
-pub(super) struct Parts<'s> {
-    next: Option<Pair<'s>>,
-    rest: Pairs<'s, Rule>,
-    /// Those that start here or later are left out.
-    end: Option<usize>,
+pub(super) fn too_deep(span: Span) -> Diagnostic {
+    let message = format!("this is nested more deeply than the limit of {} levels", limits::NESTING);
+    Diagnostic::error(codes::TOO_DEEP, span, message).with_hint("Move the inner parts into definitions of their own.")
 }
 
-impl<'s> Parts<'s> {
-    pub fn of(pair: Pair<'s>) -> Parts<'s> {
-        let mut parts = Parts { next: None, rest: pair.into_inner(), end: None };
-        parts.next();
-        parts
-    }
-
-    pub fn peek(&self) -> Option<&Pair<'s>> {
-        self.next.as_ref()
-    }
-
-    pub fn rule(&self) -> Option<Rule> {
-        self.peek().map(Pair::as_rule)
-    }
-
-    pub fn take(&mut self, rule: Rule) -> Option<Pair<'s>> {
-        if self.rule() == Some(rule) { self.next() } else { None }
-    }
-
-    pub fn skip_if(&mut self, rule: Rule) -> bool {
-        Parts::take(self, rule).is_some()
-    }
-
-    /// A child that the grammar guarantees.
-    pub fn pop(&mut self) -> Pair<'s> {
-        self.next().expect("the grammar requires another part")
-    }
-
-    pub fn next(&mut self) -> Option<Pair<'s>> {
-        use Rule::*;
-        let is_noise = |pair: &Pair| {
-            matches!(
-                pair.as_rule(),
-                AND | AS | BREAK | CASE | CATCH | DENY | DO | ELSE | ENSURES | EXCEPTION | EXTERN | FOR | FORALL
-            ) || matches!(
-                pair.as_rule(),
-                HANDLER | IF | IMPORT | IN | INJECT | INVARIANT | LET | MATCH | MUT | PORT | REQUIRES | RETURN | THEN
-            ) || matches!(pair.as_rule(), DECREASES | TRY | TYPE | VAR | WHEN | WHILE | WITH | EOI)
-        };
-        let is_own = |pair: &Pair| self.end.is_none_or(|limit| pair.as_span().start() < limit);
-        std::mem::replace(&mut self.next, self.rest.find(|pair| !is_noise(pair)).filter(is_own))
-    }
-
-    /// Builds each of the next children that has this rule.
-    pub fn each<T>(&mut self, rule: Rule, mut build: impl FnMut(Pair<'s>) -> Parsed<T>) -> Parsed<Vec<T>> {
-        std::iter::from_fn(|| self.take(rule)).map(&mut build).collect()
-    }
+/// Whether there is a mistake other than that the text ends.
+fn has_early_mistake(root: &Pair) -> bool {
+    // A cut between the two characters of a symbol leaves the first as a mistake.
+    let is_early = |pair: Pair| expectation(pair.as_rule()).is_some() && pair.as_str().trim_end().len() > 1;
+    root.clone().into_inner().flatten().any(is_early)
 }

@@ -6,19 +6,12 @@
 
 use irisc_graph::Span;
 
-use super::builder::{Builder, Parts};
+use super::builder::Builder;
+use super::parts::Parts;
 use super::tree::*;
 use super::{Pair, Parsed, Rule};
 
 const DECREASES: &str = "decreases";
-
-/// A declaration that would make a keyword a name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Rival<'s> {
-    Value(&'s str),
-    /// A type with this many parameters, which takes the word as an argument.
-    Type(&'s str, usize),
-}
 
 impl<'s> File<'s> {
     /// Those of its rivals that it declares itself, that `own` does, or that one of the imports offers.

@@ -2,7 +2,6 @@
 
 use pest::Parser;
 
-use super::modifiers::starts_with_modifier;
 use super::{Grammar, Pair, Rule};
 
 /// The words that are never names.
@@ -44,7 +43,16 @@ pub(super) const DECLARATION_WORDS: &[&str] =
     &["let", "type", "import", "allow", "deny", "exception", "extern", "port"];
 
 /// Those that a modifier may precede.
-pub(super) const DEFINITION_WORDS: &[&str] = &["let", "type", "exception", "extern", "port"];
+const DEFINITION_WORDS: &[&str] = &["let", "type", "exception", "extern", "port"];
+
+pub(super) const MODIFIERS: [&str; 2] = ["private", "opaque"];
+
+/// Whether a line starts with a modifier and the keyword of a declaration.
+pub(super) fn starts_with_modifier(line: &str) -> bool {
+    let word = first_word(line);
+    MODIFIERS.contains(&word)
+        && DEFINITION_WORDS.contains(&first_word(line[word.len()..].trim_start_matches([' ', '\t'])))
+}
 
 pub(super) fn starts_with_declaration(text: &str) -> bool {
     DECLARATION_WORDS.contains(&first_word(text)) || starts_with_modifier(text)

@@ -3,7 +3,8 @@
 use irisc_graph::text_format::Format;
 use irisc_graph::{Diagnostic, Literal, Span};
 
-use super::builder::{Builder, Parts};
+use super::builder::Builder;
+use super::parts::Parts;
 use super::tree::{Ident, Piece, Text};
 use super::{Pair, Parsed, Rule};
 use crate::codes;
@@ -109,7 +110,7 @@ fn unescape(token: Ident) -> Parsed<String> {
             };
             let hint = match letter {
                 '(' | '$' => r#"A value goes into a string as `\{value}`. A backslash is `\\`."#,
-                _ => r#"The escapes are \n, \t, \r, \0, \", \u{1F600}, and \\ for a backslash."#,
+                _ => r#"The escapes are `\n`, `\t`, `\r`, `\0`, `\"`, `\u{1F600}`, and `\\` for a backslash."#,
             };
             return Err(Diagnostic::error(codes::BAD_STRING, span, message).with_hint(hint));
         };

@@ -70,7 +70,7 @@ impl Mended {
     pub fn parse<'s>(&self, whole: &'s str, file: FileId) -> File<'s> {
         let mut builder = Builder::new(whole, file, &[]);
         for &start in &self.starts {
-            let parsed = builder.parse(Rule::declaration, start).and_then(|pair| builder.declaration(pair));
+            let parsed = builder.declaration_at(start);
             builder.tree.declarations.extend(parsed.ok().flatten());
         }
         builder.finish()
@@ -173,7 +173,7 @@ impl Draft {
     /// A phrase that the grammar accepts, and the tree builder does not.
     fn misplaced(&self) -> Option<Range<usize>> {
         let mut builder = Builder::new(&self.text, FileId::default(), &[]);
-        let error = builder.parse(Rule::declaration, 0).and_then(|pair| builder.declaration(pair)).err()?;
+        let error = builder.declaration_at(0).err()?;
         error.span.map(|span| span.start as usize..span.end as usize)
     }
 

@@ -1,24 +1,12 @@
 //! Finds the first mistake that the grammar marks, and puts it into plain words.
 
-use irisc_graph::{Diagnostic, Span, wording};
+use irisc_graph::{Diagnostic, wording};
 
 use super::advice::{CURLY_QUOTES, expectation, habit, named_argument, phrase_habit, stray_character, unreserved_word};
-use super::builder::Builder;
+use super::builder::{Builder, too_deep};
 use super::lexemes::{DECLARATION_WORDS, KEYWORDS, Lexeme, lexemes, starts_with_declaration};
 use super::{Pair, Rule};
-use crate::{codes, limits};
-
-pub(super) fn too_deep(span: Span) -> Diagnostic {
-    let message = format!("this is nested more deeply than the limit of {} levels", limits::NESTING);
-    Diagnostic::error(codes::TOO_DEEP, span, message).with_hint("Move the inner parts into definitions of their own.")
-}
-
-/// Whether there is a mistake other than that the text ends.
-pub(super) fn has_early_mistake(root: &Pair) -> bool {
-    // A cut between the two characters of a symbol leaves the first as a mistake.
-    let is_early = |pair: Pair| expectation(pair.as_rule()).is_some() && pair.as_str().trim_end().len() > 1;
-    root.clone().into_inner().flatten().any(is_early)
-}
+use crate::codes;
 
 /// The surroundings of a mistake.
 struct Scene<'s> {

@@ -5,7 +5,6 @@ mod arms;
 mod builder;
 mod contextual;
 mod declarations;
-pub(crate) mod entries;
 mod expressions;
 mod lexemes;
 mod literals;
@@ -14,7 +13,9 @@ mod mistakes;
 mod modifiers;
 mod outline;
 mod parallel;
+mod parts;
 mod patterns;
+pub(crate) mod queries;
 mod statements;
 pub(crate) mod tree;
 mod types;
@@ -24,16 +25,15 @@ use irisc_graph::{Diagnostic, FileId};
 
 use crate::limits;
 use builder::Builder;
-pub(crate) use contextual::Rival;
 use grammar::{Grammar, Rule};
 pub use lexemes::{BLOCK_KEYWORDS, KEYWORDS, is_name_letter};
 pub(crate) use lexemes::{Lexeme, interpreter_line, lexemes};
 use lexemes::{first_word, next_declaration};
 pub(crate) use mend::Mended;
-pub use outline::{Declared, outline};
+pub use outline::outline;
 use parallel::Helpers;
 pub(crate) use patterns::negated;
-use tree::{Expr, File};
+use tree::{Expr, File, Rival};
 
 mod grammar {
     #[derive(pest_derive::Parser)]
@@ -64,7 +64,7 @@ fn parse_with<'s>(
     let mut offset = interpreter_line(text).len();
     let (mut errors, mut recovering) = (0, false);
     while offset < text.len() {
-        let parsed = builder.parse(Rule::declaration, offset).and_then(|pair| builder.declaration(pair));
+        let parsed = builder.declaration_at(offset);
         match parsed {
             Ok(None) => break,
             Ok(Some(declaration)) => {
@@ -108,7 +108,7 @@ fn parse_with<'s>(
 pub(crate) fn parse_expression<'s>(text: &'s str, file: FileId, rivals: &[Rival<'s>]) -> Parsed<(Expr<'s>, File<'s>)> {
     let mut builder = Builder::new(text, file, rivals);
     let pair = builder.parse(Rule::lone_expression, 0)?;
-    let expression = builder.expr(builder::Parts::of(pair).pop())?;
+    let expression = builder.expr(parts::Parts::of(pair).pop())?;
     Ok((expression, builder.finish()))
 }
 

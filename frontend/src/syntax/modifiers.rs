@@ -3,17 +3,8 @@
 //! They are not reserved, so the grammar takes one for the last argument of the declaration before it.
 
 use super::builder::Builder;
-use super::lexemes::{DEFINITION_WORDS, first_word};
+use super::lexemes::{MODIFIERS, first_word, starts_with_modifier};
 use super::{Pair, Rule};
-
-pub(super) const MODIFIERS: [&str; 2] = ["private", "opaque"];
-
-/// Whether a line starts with a modifier and the keyword of a declaration.
-pub(super) fn starts_with_modifier(line: &str) -> bool {
-    let word = first_word(line);
-    MODIFIERS.contains(&word)
-        && DEFINITION_WORDS.contains(&first_word(line[word.len()..].trim_start_matches([' ', '\t'])))
-}
 
 impl<'s> Builder<'s> {
     /// Where the last word of a declaration starts, if it really belongs to the next one: it starts that one's line,

@@ -1,7 +1,6 @@
 //! The declarations of a text, for tools that need only their names and places.
 
-pub use irisc_graph::Declared;
-use irisc_graph::Diagnostic;
+use irisc_graph::{Declared, Diagnostic};
 
 use super::parse_strictly;
 use super::tree::{Declaration, File, Visibility};

@@ -8,8 +8,8 @@ use std::thread::{self, Scope, ScopedJoinHandle};
 use irisc_graph::FileId;
 
 use super::builder::Builder;
-use super::tree::File;
-use super::{Rival, Rule, next_declaration};
+use super::lexemes::next_declaration;
+use super::tree::{File, Rival};
 
 /// A smaller part takes less time to parse than a thread to start.
 const SMALLEST_PART: usize = 16 << 10;
@@ -53,9 +53,7 @@ impl<'scope, 's> Helpers<'scope, 's> {
 /// The sound declarations that follow the one at `start`, and start before `end`.
 fn parse_part(mut builder: Builder<'_>, start: usize, end: usize) -> File<'_> {
     let (mut part, mut offset) = (File::default(), start);
-    while let Ok(Some(declaration)) =
-        builder.parse(Rule::declaration, offset).and_then(|pair| builder.declaration(pair))
-    {
+    while let Ok(Some(declaration)) = builder.declaration_at(offset) {
         let (span, mut found) = (declaration.span, std::mem::take(&mut builder.tree));
         if span.start as usize >= end {
             break;

@@ -4,8 +4,6 @@ use irisc_graph::text_format::Format;
 use irisc_graph::{Literal, Span};
 use rustc_hash::FxHashSet;
 
-use super::Rival;
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Ident<'s> {
     pub text: &'s str,
@@ -29,6 +27,14 @@ pub(crate) struct File<'s> {
     pub unparsed: Vec<&'s str>,
     /// What would turn a word that is not reserved from a keyword into a name.
     pub rivals: FxHashSet<Rival<'s>>,
+}
+
+/// A declaration that would make a keyword a name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Rival<'s> {
+    Value(&'s str),
+    /// A type with this many parameters, which takes the word as an argument.
+    Type(&'s str, usize),
 }
 
 /// A place where a block does what a plain expression cannot.

@@ -2,7 +2,8 @@
 
 use irisc_graph::{Diagnostic, Literal};
 
-use super::builder::{Builder, Parts};
+use super::builder::Builder;
+use super::parts::Parts;
 use super::tree::*;
 use super::{Pair, Parsed, Rule};
 use crate::codes;

@@ -3,7 +3,6 @@
 //! A signature is parametric: the values of `A`, `B` and `C` that a built-in gives, passes to a function or puts in a
 //! cell are among those that it was given. It may keep an operand of type `Any`, unless it only `looks`.
 
-mod internal;
 mod table;
 
 pub use table::Builtin;
@@ -195,6 +194,17 @@ impl Builtin {
 
     pub fn named(name: &str) -> Option<Builtin> {
         Builtin::by_first_name(name).or_else(|| Builtin::ALL.iter().copied().find(|it| it.info().alias == Some(name)))
+    }
+
+    /// Whether programs cannot name it. One that starts with `__` serves the standard library, and the others a form of
+    /// syntax, machine code or the REPL.
+    pub fn is_internal(self) -> bool {
+        !self.name().starts_with(char::is_alphabetic)
+    }
+
+    /// All that programs can name.
+    pub fn offered() -> impl Iterator<Item = Builtin> {
+        Builtin::ALL.iter().copied().filter(|builtin| !builtin.is_internal())
     }
 
     /// Whether it came after the first release. Such a name comes last in lookup.

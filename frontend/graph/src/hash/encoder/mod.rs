@@ -1,7 +1,7 @@
 //! Writes declarations, nodes and types as the bytes that are hashed.
 //!
 //! Each form starts with a word of its own and gives the length of each list, so no two share their bytes.
-//! Stored proofs hold these hashes: a change to the bytes needs a new version of the proof format.
+//! Stored proofs hold these hashes: a change to the bytes needs a new edition of the proof format.
 
 mod nodes;
 mod types;
@@ -148,7 +148,7 @@ impl<'a> Encoder<'a> {
         self.each(definition.cost.as_slice(), |this, cost| this.cost(&cost.value));
         self.each(definition.effects.as_slice(), |this, effects| {
             let mut names: Vec<String> = effects.value.iter().map(|effect| this.effect_name(*effect)).collect();
-            // `Native` had no `Exec` when it was released, and keeps its address.
+            // The group `Native` counts without `Exec`, so that it keeps the address that it has in the first release.
             let is_listed = |member: &Capability| effects.value.contains(&Effect::Capability(*member));
             if Capability::named("Native").is_some_and(|members| members.iter().all(is_listed)) {
                 names.retain(|name| name != Capability::Exec.name());

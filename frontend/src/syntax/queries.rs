@@ -1,4 +1,4 @@
-//! What the REPL and the lints ask about a piece of text.
+//! What the REPL, the lints and `reach.rs` ask about a piece of text.
 
 use irisc_graph::Span;
 
