@@ -12,6 +12,9 @@ use crate::sandbox::Sandboxed;
 use crate::status::{Failure, Outcome};
 use crate::terminal;
 
+/// An expression to give in place of the entry, so that `main` or the last definition is not checked as if it were run.
+pub const NO_ENTRY: &str = "()";
+
 /// The families of diagnostics about types and about patterns.
 const TYPES_AND_PATTERNS: [u16; 2] = [3, 4];
 
@@ -46,12 +49,6 @@ impl Checking {
         self.check(path, files, expression, Library::Whole, Options { detail, ..Options::default() })
     }
 
-    /// A proof of an accepted program that leaves out the library code which it does not reach.
-    pub fn proof_of_reached(&self, path: &Path) -> Option<Vec<u8>> {
-        let options = Options { detail: Detail::Proof, ..Options::default() };
-        self.check(path, &Disk, None, Library::Reached, options).report.proof
-    }
-
     /// The same for a program that is to be run.
     pub fn analyse_to_run(&self, path: &Path, files: &dyn Files, expression: Option<&str>, detail: Detail) -> Analysis {
         let loose =
@@ -62,6 +59,12 @@ impl Checking {
         // Its types are less exact, so the verdict is the ordinary one. But only they make an edited Program safe.
         let exact = self.analyse(path, files, expression, detail);
         if exact.report.has_errors() || !exact.program.edits_programs() { exact } else { loose }
+    }
+
+    /// A proof of an accepted program that leaves out the library code which it does not reach.
+    pub fn proof_of_reached(&self, path: &Path) -> Option<Vec<u8>> {
+        let options = Options { detail: Detail::Proof, ..Options::default() };
+        self.check(path, &Disk, None, Library::Reached, options).report.proof
     }
 
     fn check(
@@ -126,7 +129,7 @@ impl Checking {
 
     /// These options as the command line spells them.
     pub fn words(&self) -> Vec<String> {
-        let flags = [(self.strict, "--strict"), (self.lenient, "--lenient")];
+        let flags = [(self.strict, "--strict"), (self.lenient, "--lenient"), (self.skips_contracts, "--no-contracts")];
         flags.into_iter().filter(|flag| flag.0).map(|flag| flag.1.to_owned()).chain(self.limits.words()).collect()
     }
 }

@@ -1,9 +1,5 @@
 //! How a command ends.
 
-use std::fmt::Display;
-
-use crate::terminal;
-
 /// An exit status other than 0, whose cause has already been reported.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Failure {
@@ -18,12 +14,6 @@ pub enum Failure {
 pub type Outcome<T = ()> = Result<T, Failure>;
 
 impl Failure {
-    /// Reports the cause.
-    pub fn because(self, cause: impl Display) -> Failure {
-        terminal::error(cause);
-        self
-    }
-
     /// The outcome of a program that ended with this exit status.
     pub fn from_status(status: i32) -> Outcome {
         match status {

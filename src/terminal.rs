@@ -13,7 +13,7 @@ pub enum Colour {
     Green = 32,
 }
 
-pub fn takes_colour(stream: impl IsTerminal) -> bool {
+fn takes_colour(stream: impl IsTerminal) -> bool {
     let refused = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
     !refused && stream.is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
 }
@@ -45,5 +45,18 @@ pub fn error(cause: impl Display) {
 pub fn diagnostics<'a>(sources: &Sources, diagnostics: impl IntoIterator<Item = &'a Diagnostic>) {
     for diagnostic in diagnostics {
         note(format!("{}\n\n", irisc_frontend::render(sources, diagnostic, takes_colour(io::stderr())).trim_end()));
+    }
+}
+
+impl Failure {
+    /// Reports the cause.
+    pub fn because(self, cause: impl Display) -> Failure {
+        error(cause);
+        self
+    }
+
+    /// Reports the cause, and what to do about it, in whole sentences.
+    pub fn with_hint(self, cause: impl Display, hint: impl Display) -> Failure {
+        self.because(format!("{cause}\n  hint: {hint}"))
     }
 }

@@ -40,7 +40,7 @@ impl Bench {
     fn irisc(&self, engine: &str) -> Outcome<Command> {
         let Invocation { source, arguments } = &self.invocation;
         let mut command = child::command()?;
-        command.arg(engine).args(source.checking.words());
+        command.arg(engine).args(source.checking_to_run().words());
         command.args(source.expression.iter().flat_map(|expression| ["-e", expression]));
         command.arg("--").arg(&source.file).args(arguments);
         Ok(command)

@@ -49,7 +49,7 @@ fn fix(path: &Path) -> Outcome {
     let verdict = Checking::default().analyse(path, &files, None, Detail::Diagnostics);
     if verdict.report.has_errors() {
         terminal::diagnostics(&verdict.program.sources, verdict.report.errors());
-        return Err(Failure::Rejected.because(cannot_fix(path, &analysis, mended.is_some())));
+        return Err(cannot_fix(path, &analysis, mended.is_some()));
     }
     match mended {
         Some(text) => rewrite::source(path, &bytes, &text).and_then(|()| terminal::print(changes)),
@@ -57,8 +57,8 @@ fn fix(path: &Path) -> Outcome {
     }
 }
 
-/// Why `check` rejects a file in which the `lenient` analysis finds nothing more to mend.
-fn cannot_fix(path: &Path, lenient: &Analysis, is_mended: bool) -> String {
+/// Reports why `check` rejects a file in which the `lenient` analysis finds nothing more to mend.
+fn cannot_fix(path: &Path, lenient: &Analysis, is_mended: bool) -> Failure {
     let Analysis { program, report } = lenient;
     let mut imports: Vec<&str> = Vec::new();
     for file in report.fixes.iter().map(|fix| fix.span.file).filter(|file| *file != program[program.root()].file) {
@@ -66,16 +66,17 @@ fn cannot_fix(path: &Path, lenient: &Analysis, is_mended: bool) -> String {
         imports.extend((!imports.contains(&name)).then_some(name));
     }
     let hint = match imports.is_empty() {
-        true => "Mend the errors above by hand, or run it with --lenient.".to_owned(),
+        true => "Mend the errors above by hand, or run it with `--lenient`.".to_owned(),
         false => {
             format!(
-                "The signatures in {} are wrong too: fix those first, or run it with --lenient.",
+                "The signatures in {} are wrong too: fix those first, or run it with `--lenient`.",
                 imports.join(", ")
             )
         }
     };
     let state = if is_mended { "even with its true signatures" } else { "and no signature in it is to blame" };
-    format!("cannot fix {}, so it is unchanged: `check` rejects it, {state}\n  hint: {hint}", path.display())
+    let cause = format!("cannot fix {}, so it is unchanged: `check` rejects it, {state}", path.display());
+    Failure::Rejected.with_hint(cause, hint)
 }
 
 /// The root file's text with its fixes, if it has any. Each is described in `changes`.

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use irisc_graph::{Diagnostic, Sources};
+use irisc_graph::{Diagnostic, Sources, decoding};
 
 use crate::status::{Failure, Outcome};
 use crate::{files, pipeline, rewrite, terminal};
@@ -29,7 +29,7 @@ impl Fmt {
             pipeline::reject(&sources, &[diagnostic])
         };
         let bytes = files::read(path)?;
-        let text = irisc_frontend::decode(&bytes).map_err(|fault| refuse(&String::from_utf8_lossy(&bytes), fault))?;
+        let text = irisc_frontend::decode(&bytes).map_err(|fault| refuse(&decoding::lossy(&bytes).0, fault))?;
         let formatted = irisc_frontend::format(&text).map_err(|fault| refuse(&text, fault))?;
         if formatted == text {
             Ok(())

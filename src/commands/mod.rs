@@ -1,4 +1,4 @@
-//! The commands, one in each file.
+//! The commands, each in a module of its own.
 
 mod bench;
 mod build;
@@ -31,7 +31,7 @@ enum Command {
     Jit(jit::Jit),
     /// Run a program on the reference interpreter
     Interp(interp::Interp),
-    /// Write a standalone executable
+    /// Write a standalone executable, or a shared library
     Build(build::Build),
     /// Report each function's type, tier, cost, obligations and effects
     Check(check::Check),

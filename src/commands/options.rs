@@ -61,8 +61,9 @@ impl Source {
     }
 
     pub fn runnable(&self) -> Outcome<Runnable> {
-        let cause = || format!("{} has nothing to run\n  hint: Define `main`, or give -e EXPR.", self.file.display());
-        Runnable::new(self.compile()?).ok_or_else(|| Failure::Rejected.because(cause()))
+        let cause = || format!("{} has nothing to run", self.file.display());
+        Runnable::new(self.compile()?)
+            .ok_or_else(|| Failure::Rejected.with_hint(cause(), "Define `main`, or give `-e EXPR`."))
     }
 }
 

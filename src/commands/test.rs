@@ -9,7 +9,7 @@ use irisc_codegen::{Jit, Root};
 use irisc_graph::{DefId, NodeKind, Program, Sources, TEST_PREFIX, Target, TypeId, VarId, wording};
 use irisc_runtime::{Image, Value, View, cast, output, session};
 
-use crate::pipeline::{Analysis, Checking};
+use crate::pipeline::{Analysis, Checking, NO_ENTRY};
 use crate::status::{Failure, Outcome};
 use crate::terminal::{self, Colour};
 use crate::{files, watch};
@@ -38,8 +38,8 @@ impl Test {
             return watch::watch(&self.paths);
         }
         if let Some(missing) = self.paths.iter().find(|path| !path.exists()) {
-            let hint = "to choose tests by name, use `--filter TEXT`";
-            return Err(Failure::Rejected.because(format!("there is no file or folder {}; {hint}", missing.display())));
+            let hint = "To choose tests by name, use `--filter TEXT`.";
+            return Err(Failure::Rejected.with_hint(format!("there is no file or folder {}", missing.display()), hint));
         }
         let mut verdicts = Vec::new();
         for path in files::sources(&self.paths)? {
@@ -57,9 +57,8 @@ impl Test {
 
     /// Says for each test whether it passed.
     fn run_file(&self, path: &Path) -> Outcome<Vec<bool>> {
-        // An entry of `()` keeps `main` or the last helper from being checked as if it were run.
         let Analysis { program, report } =
-            Checking { tests_contracts: self.contracts, ..self.checking.clone() }.accept(path, Some("()"))?;
+            Checking { tests_contracts: self.contracts, ..self.checking.clone() }.accept(path, Some(NO_ENTRY))?;
         let (program, filter) = (Arc::new(program), self.filter.as_deref().unwrap_or(""));
         let chosen = |name: &str| name.starts_with(TEST_PREFIX) && name.contains(filter);
         let own = program.definitions.indices().filter(|&id| program[id].module == program.root());
@@ -103,7 +102,7 @@ fn run_tests(program: &Arc<Program>, image: &Image, tests: &[DefId]) -> Result<V
         let verdict = arguments.and_then(|arguments| {
             called += 1;
             let result = code.call(called - 1, arguments);
-            output::flush().and(result).map_err(|fault| fault.render(image)).and_then(|result| judge(&result))
+            output::flush().and(result).map_err(|fault| fault.render(image)).and_then(|result| verdict_on(&result))
         });
         let (file, name) = (&program.sources.files[program[test].span.file].name, &program[test].name);
         announce(&format!("{file}: {name}"), verdict)
@@ -134,7 +133,7 @@ fn arguments(program: &Program, test: DefId) -> Result<Vec<Value>, String> {
     program.as_lambda(definition.body).iter().flat_map(|lambda| &lambda.parameters).copied().map(argument).collect()
 }
 
-fn judge(result: &Value) -> Result<(), String> {
+fn verdict_on(result: &Value) -> Result<(), String> {
     match result.view() {
         View::Bool(false) => Err("it gave false".to_owned()),
         View::Int(number) if number < 0 => Err(format!("it gave {number}")),

@@ -4,7 +4,7 @@
 use std::cell::OnceCell;
 
 use irisc_frontend::{is_name_letter, words};
-use irisc_graph::{Declared, Diagnostic, ModuleId, Program, Span};
+use irisc_graph::{Declared, Diagnostic, ModuleId, Program, Span, TEST_PREFIX};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{UNUSED_IMPORT, UNUSED_PRIVATE};
@@ -34,7 +34,7 @@ pub(super) fn unused(program: &Program) -> Vec<Diagnostic> {
     }
     let entry = program.entry.map(|entry| &*program[entry].name);
     for declared in private {
-        let is_run = |name: &str| Some(name) == entry || name.starts_with("test_") || name.starts_with('_');
+        let is_run = |name: &str| Some(name) == entry || name.starts_with(TEST_PREFIX) || name.starts_with('_');
         let is_used = |name: &str| is_run(name) || mentions.has(name, 2);
         if let Some(name) = declared.names.first().filter(|_| !offered(program, declared).any(is_used)) {
             let head = source(declared).lines().next().unwrap_or_default();

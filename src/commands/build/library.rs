@@ -9,7 +9,7 @@ use irisc_runtime::native::Cpu;
 use super::{exports, header};
 use crate::commands::options::Source;
 use crate::link::{self, Product};
-use crate::pipeline::{self, Checking};
+use crate::pipeline::{self, Checking, NO_ENTRY};
 use crate::status::{Failure, Outcome};
 use crate::{files, terminal};
 
@@ -20,12 +20,11 @@ pub fn build(source: &Source, output: &Path, cpu: Cpu, options: &Options) -> Out
     let prefix = stem.strip_prefix("lib").filter(|rest| !rest.is_empty()).unwrap_or(stem).replace(['-', '+'], "_");
     if !exports::is_c_name(&prefix) || header_path == output {
         let hint = "Its functions are named after it, so call it libNAME.so, with a NAME that C allows.";
-        return Err(Failure::Usage.because(format!("a library cannot be called {}\n  hint: {hint}", output.display())));
+        return Err(Failure::Usage.with_hint(format!("a library cannot be called {}", output.display()), hint));
     }
 
-    // An entry of `()` keeps `main` or the last helper from being checked as if it were run.
     let checking = Checking { exports: Some(exports::choose), ..source.checking_to_run() };
-    let program = checking.compile(&source.file, Some("()"))?;
+    let program = checking.compile(&source.file, Some(NO_ENTRY))?;
     [output, &header_path].into_iter().try_for_each(|path| files::refuse_source(path, pipeline::paths(&program)))?;
     for (id, reason) in exports::left_out(&program) {
         let place = program.sources.place_text(program[id].span);
@@ -33,9 +32,7 @@ pub fn build(source: &Source, output: &Path, cpu: Cpu, options: &Options) -> Out
     }
     if program.exports.is_empty() {
         let hint = "Give a definition a signature of numbers, Bools, Strings and lists of numbers.";
-        return Err(
-            Failure::Rejected.because(format!("{} has nothing to export\n  hint: {hint}", source.file.display()))
-        );
+        return Err(Failure::Rejected.with_hint(format!("{} has nothing to export", source.file.display()), hint));
     }
 
     let exported = |&definition: &DefId| {

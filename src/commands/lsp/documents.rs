@@ -17,6 +17,7 @@ use super::uri::path_of;
 use super::view::View;
 use super::workspace::Workspace;
 use crate::pipeline::{self, Checking};
+use crate::stack::large_stack_bytes;
 
 /// Nobody minds waiting for a check that is expected to take at most this long.
 pub const BRIEF: Duration = Duration::from_millis(50);
@@ -203,7 +204,7 @@ impl Documents {
             && matches!(document.state, State::Loaded(_))
             && let State::Loaded(check) = std::mem::replace(&mut document.state, State::Running)
         {
-            match thread::Builder::new().stack_size(crate::large_stack_bytes()).spawn(check) {
+            match thread::Builder::new().stack_size(large_stack_bytes()).spawn(check) {
                 Ok(thread) => {
                     let Document { change, expected, .. } = *document;
                     self.running = Some(Running { document: key.to_owned(), change, expected, thread })

@@ -1,7 +1,7 @@
 //! Gathers lines into entries, and tells what kind each is.
 
-use irisc_frontend::{Declared, ends_in_string, outline};
-use irisc_graph::Diagnostic;
+use irisc_frontend::{ends_in_string, outline};
+use irisc_graph::{Declared, Diagnostic};
 
 use super::input::{Input, Line};
 use crate::status::Outcome;

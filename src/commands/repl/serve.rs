@@ -16,7 +16,7 @@ use super::numbering::Numbering;
 use super::source::{check, load};
 use super::values::{Values, kept_values};
 use super::worker::{Request, Task};
-use crate::pipeline::Checking;
+use crate::pipeline::{Checking, NO_ENTRY};
 use crate::status::{Failure, Outcome};
 use crate::terminal;
 
@@ -50,7 +50,7 @@ pub fn serve(requests: RawFd, answers: RawFd, checking: Checking) -> Outcome {
 impl Server {
     fn answer(&mut self, request: &Request) -> Outcome {
         self.interrupt.store(false, Relaxed);
-        let expression = if let Task::Print(expression) = &request.task { expression } else { "()" };
+        let expression = if let Task::Print(expression) = &request.task { expression } else { NO_ENTRY };
         let written = load(request.session.clone(), expression);
         let mut program = check(&self.checking, request.session.clone(), expression, usize::MAX)?.program;
         if !written.sources.files.iter().map(|it| &it.text).eq(program.sources.files.iter().map(|it| &it.text)) {

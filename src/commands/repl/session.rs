@@ -3,14 +3,14 @@
 use std::path::Path;
 
 use irisc_checker::Fragment;
-use irisc_frontend::{Declared, is_name_letter, with_members};
-use irisc_graph::{DefId, Span};
+use irisc_frontend::{is_name_letter, with_members};
+use irisc_graph::{Declared, DefId, Span};
 
 use super::entry::{Kind, classify};
 use super::source::{check, load};
 use super::values::needs_keeping;
 use super::worker::{Request, Task, Worker};
-use crate::pipeline::{Analysis, Checking};
+use crate::pipeline::{Analysis, Checking, NO_ENTRY};
 use crate::status::{Failure, Outcome};
 use crate::terminal;
 
@@ -129,7 +129,7 @@ impl Session {
         let [new @ Declaration { names, .. }] = &declarations(entry, declared, 0)[..] else { return None };
         let old = self.declarations.iter().find_map(|old| with_members(&old.text, |name| *names == [name]))?;
         let earlier = source(&self.beside(std::slice::from_ref(new)));
-        let program = load(format!("{earlier}{entry}\n"), "()");
+        let program = load(format!("{earlier}{entry}\n"), NO_ENTRY);
         let is_new = |id: &DefId| program[*id].module == program.root() && *names == [&*program[*id].name];
         let id = program.definitions.indices().find(is_new)?;
         let body = program[id].body;
@@ -156,8 +156,8 @@ impl Session {
         let new = declarations(entry, &declared, self.entered);
         let kept = self.beside(&new);
         let earlier = source(&kept);
-        // An entry of `()` keeps the last definition from being checked as if it were run.
-        let Analysis { program, report } = check(&self.checking, format!("{earlier}{entry}\n"), "()", earlier.len())?;
+        let Analysis { program, report } =
+            check(&self.checking, format!("{earlier}{entry}\n"), NO_ENTRY, earlier.len())?;
         let is_new = |fragment: &&Fragment| program[fragment.definition].span.start as usize >= earlier.len();
         let (fragments, all) = (Vec::from_iter(report.fragments.iter().filter(is_new)), [kept, new].concat());
 
