@@ -109,8 +109,7 @@ fn each_pass_works_until_it_is_switched_off() {
         let folder = Folder::with_main(source.replace("STEPS", &"x := x * x * x + n * x - x;\n".repeat(620)));
         let stage = if let Changes(stage) = mark { stage } else { "ir" };
         let switches: [&[&str]; 2] = [&[], &["--disable-pass", pass]];
-        let [on, off] =
-            switches.map(|it| folder.irisc(&[&["emit", stage], it, &["main.iris"]].concat()).exits(0).stdout);
+        let [on, off] = switches.map(|it| folder.emit(stage, it));
         let has_mark = match mark {
             Adds(text) => on.matches(text).count() > off.matches(text).count(),
             Removes(text) => on.matches(text).count() < off.matches(text).count(),
@@ -131,11 +130,15 @@ fn every_pass_has_a_program_here() {
     assert_eq!(PASSES.iter().map(|entry| entry.0).collect::<Vec<_>>(), irisc_codegen::Options::PASSES);
 }
 
+fn code_of(source: &str) -> String {
+    Folder::with_main(source).emit("ir", &[])
+}
+
 #[test]
 fn loose_code_is_compiled_to_plain_numbers() {
     let source = "let step state i = ((state.0.0 + i, state.0.1 * 0.5), state.1 + 1)
         let main n : Int -> Int = (fold ((0, 1.0), 0) step n).0.0";
-    let code = Folder::with_main(source).irisc(&["emit", "ir", "main.iris"]).exits(0).stdout;
+    let code = code_of(source);
     assert!(code.contains(" = add "), "{code}");
     for boxed in ["tuple", "closure", "builtin", "apply", "retain"] {
         assert!(!code.contains(boxed), "{boxed} in\n{code}");
@@ -149,7 +152,7 @@ fn showing_is_fused_with_an_effect_unless_it_may_meet_a_cell() {
             "let main n = let cell = ref_new 0 in
               n |> map (\\i -> show (i, {shown})) |> fold () (\\_ text -> print (text, cell))"
         );
-        Folder::with_main(source).irisc(&["emit", "ir", "main.iris"]).exits(0).stdout.matches("new_list").count()
+        code_of(&source).matches("new_list").count()
     };
     assert_eq!([lists("Some(1.5)"), lists("Some(cell)")], [0, 1]);
 }
@@ -161,15 +164,11 @@ fn a_function_that_cannot_raise_is_not_tested_for_it() {
             "exception Stop\nlet rec walk n = if n < 2 then {leaf} else walk (n - 1) - walk (n - 2)
             let main n = try (if n < 0 then raise Stop else walk n) catch | Stop -> 0"
         );
-        let code = Folder::with_main(source).irisc(&["emit", "ir", "main.iris"]).exits(0).stdout;
+        let code = code_of(&source);
         code.split("function ").find(|function| function.starts_with("walk")).unwrap().to_owned()
     };
     assert!(!code("n").contains("raising"));
     assert!(code("(if n < 0 then raise Stop else n)").contains("raising"));
-}
-
-fn code_of(source: &str) -> String {
-    Folder::with_main(source).irisc(&["emit", "ir", "main.iris"]).exits(0).stdout
 }
 
 #[test]

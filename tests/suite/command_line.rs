@@ -184,6 +184,14 @@ fn bench_compares_the_three_engines() {
     folder.irisc(&["bench", "main.iris", "0"]).exits(3).complains("zero");
 }
 
+#[cfg(has_runtime_archive)]
+#[test]
+fn bench_gives_its_options_to_every_engine() {
+    let folder = Folder::with_main("let main : Int ensures result == 1 = if timestamp () > 0 then 2 else 1");
+    folder.irisc(&["bench", "main.iris"]).exits(3).complains("contract broken");
+    folder.irisc(&["bench", "--no-contracts", "main.iris"]).exits(0).shows("The outputs agree");
+}
+
 #[test]
 fn paths_may_have_spaces_and_accents() {
     let folder = Folder::new();
@@ -193,6 +201,25 @@ fn paths_may_have_spaces_and_accents() {
         folder.run(engine, "mes données/é.iris", &["2"]).prints("(\"é\", 3)\n");
         folder.run(engine, "mes données/é.iris", &["0"]).exits(3).complains("mes données/ü b.iris:1:27");
     }
+}
+
+#[test]
+fn a_linked_file_finds_its_imports_beside_its_real_path() {
+    let folder = Folder::new();
+    folder.write("real/part.iris", "import \"place\" as Place\nlet found = Place.name");
+    folder.write("real/place.iris", "let name = \"real\"");
+    folder.write("place.iris", "let name = \"beside the link\"");
+    std::os::unix::fs::symlink("real/part.iris", folder.path("link.iris")).unwrap();
+    for [first, second] in [["link", "real/part"], ["real/part", "link"]] {
+        folder.write("main.iris", format!("import \"{first}\" as A\nimport \"{second}\" as B\nlet main = A.found"));
+        folder.irisc(&["interp", "main.iris"]).prints("real\n");
+    }
+    folder.irisc(&["interp", "link.iris"]).prints("real\n");
+    fs::remove_file(folder.path("real/place.iris")).unwrap();
+    folder.irisc(&["interp", "link.iris"]).exits(1).complains("cannot read `real/place");
+
+    std::os::unix::fs::symlink("place.iris", folder.path("real/place.iris")).unwrap();
+    folder.irisc(&["interp", "link.iris"]).exits(1).complains("`real/place.iris`").complains("symbolic link");
 }
 
 #[test]
@@ -219,16 +246,14 @@ fn a_closed_pipe_is_quiet_and_a_full_disk_is_an_error() {
 #[test]
 fn a_cap_on_the_address_space_leaves_room_to_run() {
     let folder = Folder::with_main("let main = 6 * 7");
-    let script = "ulimit -v 1000000 && exec \"$0\" jit main.iris";
-    finish(folder.command("sh").args(["-c", script, IRISC]), "").prints("42\n");
+    folder.irisc_after("ulimit -v 1000000", &["jit", "main.iris"]).prints("42\n");
 }
 
 #[test]
 fn passes_can_be_turned_off() {
     let folder = Folder::with_main("let double n = n * 2\nlet main n = double n + double 3");
     folder.irisc(&["jit", "--disable-pass", "all", "main.iris", "4"]).prints("14\n");
-    let ir = |options: &[&str]| folder.irisc(&[&["emit", "ir", "main.iris"], options].concat()).exits(0).stdout;
-    assert_ne!(ir(&[]), ir(&["--disable-pass", "inline,simplify"]));
+    assert_ne!(folder.emit("ir", &[]), folder.emit("ir", &["--disable-pass", "inline,simplify"]));
 }
 
 const SHAPES: &str = r#"type Shape = Dot | Box(Int)
@@ -247,7 +272,7 @@ fn the_graph_prints_as_an_outline() {
 #[test]
 fn graphviz_reads_the_drawing() {
     let folder = Folder::with_main(SHAPES);
-    let drawing = folder.irisc(&["emit", "dot", "main.iris"]).exits(0).stdout;
+    let drawing = folder.emit("dot", &[]);
     let rendered =
         finish(folder.command("dot").arg("-Tsvg"), &drawing).exits(0).shows("Box(n) when").shows("&lt;&amp;");
     assert!(!rendered.stderr.contains("Warning"), "{}", rendered.stderr);

@@ -2,7 +2,7 @@
 
 use std::net::TcpStream;
 
-use crate::outside::as_people_save;
+use crate::support::text::as_people_save;
 use crate::support::{Engine, Folder, PROJECT, Running, finish};
 
 fn example(name: &str) -> String {

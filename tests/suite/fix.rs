@@ -75,3 +75,21 @@ fn an_import_is_mended_first_if_it_is_named_and_else_is_blamed() {
     folder.irisc(&["fix", "."]).exits(0);
     folder.irisc(&["check", "main.iris"]).exits(0).shows("main : Int -> String");
 }
+
+#[test]
+fn aliases_and_true_parts_of_a_signature_are_kept() {
+    let program = |at: &str, say: &str, pair: &str| {
+        format!(
+            "type Index = Int\nlet at xs i : {at} = list_len xs + i\nlet say s : {say} = print s\n\
+             let pair n : {pair} = (n, \"n\")\nlet main = let _ = say (pair 1).1 in at (1, 2) 0\n"
+        )
+    };
+    let folder = Folder::with_main(program("Int -> Index -> Index", "String -> Int", "Index -> Int"));
+    folder.irisc(&["check", "main.iris"]).exits(1);
+    folder.irisc(&["fix", "main.iris"]).exits(0);
+    assert_eq!(
+        folder.read("main.iris"),
+        program("Tuple -> Index -> Index", "String -> Unit", "Index -> (Int, String)")
+    );
+    assert_eq!(folder.irisc(&["check", "main.iris"]).exits(0).stderr, "");
+}

@@ -4,12 +4,13 @@ use std::process::Command;
 
 use serde_json::Value;
 
-use crate::support::{PROJECT, finish};
+use crate::support::{finish, project_text};
+
+const GRAMMAR: &str = "editors/vscode/iris.tmLanguage.json";
 
 #[test]
 fn each_form_is_coloured_and_a_mere_name_is_not() {
-    let grammar = std::fs::read_to_string(format!("{PROJECT}/editors/vscode/iris.tmLanguage.json")).unwrap();
-    let grammar: Value = serde_json::from_str(&grammar).unwrap();
+    let grammar: Value = serde_json::from_str(&project_text(GRAMMAR)).unwrap();
     let rules = grammar["patterns"].as_array().unwrap().iter().filter(|rule| rule["name"].is_string());
     // PCRE reads these as Oniguruma does, but for its class of hexadecimal digits.
     let patterns: Vec<&str> = rules.filter_map(|rule| rule["match"].as_str()).collect();
@@ -26,4 +27,12 @@ fn each_form_is_coloured_and_a_mere_name_is_not() {
         let found = finish(Command::new("grep").args(["-oP", &pattern]), line).stdout;
         assert_eq!(found.lines().collect::<Vec<_>>().join(" "), coloured, "{line}");
     }
+}
+
+#[test]
+fn each_escape_is_coloured_as_one() {
+    let grammar: Value = serde_json::from_str(&project_text(GRAMMAR)).unwrap();
+    let escape = grammar["repository"]["escape"]["patterns"][0]["match"].as_str().unwrap();
+    let escape = regex_lite::Regex::new(&escape.replace("\\h", "[[:xdigit:]]")).unwrap();
+    assert_eq!(escape.replace_all(r#"\n\t\r\0\\\"\'\u{E9}\q"#, ""), r"\q");
 }

@@ -8,7 +8,6 @@ use std::time::Duration;
 use regex_lite::Regex;
 
 use crate::support::{Engine, Folder, Running};
-use crate::system::after;
 
 /// It has just the effects that serving needed in the first release.
 const SERVER: &str = r#"
@@ -46,7 +45,7 @@ struct Client(BufReader<TcpStream>);
 fn servers(setup: &str, wait: &str) -> impl Iterator<Item = Server> {
     Engine::chosen().into_iter().map(move |engine| {
         let folder = Folder::with_main(SERVER);
-        let mut program = after(&folder, setup, folder.program(engine, &[], "main.iris").unwrap().arg(wait));
+        let mut program = folder.after(setup, folder.program(engine, &[], "main.iris").unwrap().arg(wait));
         let mut process = Running::start(program.stderr(File::create(folder.path("log")).unwrap()));
         Server { port: process.line_after("").parse().unwrap(), process, folder }
     })

@@ -1,151 +1,15 @@
-//! The manual is complete, and its generated pages are current.
-
-#[path = "../../src/builtins.rs"]
-mod builtins;
+//! The manual is complete, and keeps to its style. `cases::manual` runs its examples.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
 use std::fs;
-use std::path::Path;
 
-use irisc_frontend::{Disk, Trees};
-use irisc_graph::Builtin;
-use irisc_graph::builtins::Size;
 use regex_lite::Regex;
 
 use crate::cases::case::Case;
-use crate::support::{Folder, PROJECT, project_files};
-
-/// The built-in that starts each section, in the order of the table.
-const SECTIONS: &[(&str, &str)] = &[
-    ("add", "Arithmetic, comparison and bits"),
-    ("int_to_float", "Conversions and floats"),
-    ("fold", "Folds and maps over sequences"),
-    ("list_len", "Sequences"),
-    ("state_empty", "Maps"),
-    ("str_len", "Strings and bytes"),
-    ("lazy_unfold", "Streams"),
-    ("ref_new", "Cells"),
-    ("assert", "Assertions and errors"),
-    ("self_graph", "Programs as values"),
-    ("print", "Console"),
-    ("http_get", "Network"),
-    ("file_read", "Files"),
-    ("sleep", "Clock, randomness, environment and ARGs"),
-    ("send_message", "Threads"),
-    ("mmap_exec", "Native code and processes"),
-];
+use crate::support::{Folder, project_files, project_text};
 
 /// The diagnostics that no short program can cause.
 const WITHOUT_EXAMPLES: &[&str] = &["0102", "0901", "0930", "0931", "0932"];
-
-const BUILTINS_HEAD: &str = "# Built-ins
-
-<!-- Generated from frontend/graph/src/builtins/table.rs; testing.md says how. -->
-
-These functions need no import. Their arguments come in the order that the first column shows.
-
-```iris
--- out: B-C
-let main = str_upper (str_join (list_drop [\"a\", \"b\", \"c\"] 1) \"-\")
-```
-
-In the types, `Number` is any one number type, `Integer` is Int or Int32, and `Real` is Float64 or Float32. `Key` is a
-String, or an Int that stands for its decimal text. A list may be any sequence.
-
-The last column is the time that the cost analysis assumes, apart from the functions that are passed in. It is constant where
-none is given. \"Linear in `xs`\" goes by the length of a list or a string, the size of a map, or the value of a number.
-\"All of `value`\" counts everything inside it, at any depth.
-";
-
-const STDLIB_HEAD: &str = "# The standard library
-
-<!-- Generated from frontend/stdlib; testing.md says how. -->
-
-These modules are written in IRIS and built into `irisc`. A program imports the ones that it needs.
-
-```iris
--- out: Some(36)
-import \"stdlib/dict\"
-
-let main = dict_find (dict_insert dict_empty \"Ada\" 36) \"Ada\"
-```
-
-Here alone, the type variable `number` stands for any one number type, and `map_key` for String or Int.
-";
-
-/// A quantity, by the names of the parameters.
-fn quantity(size: &Size, names: &[&str]) -> String {
-    let factor = |size: &Size| match size {
-        Size::Plus(..) | Size::Minus(..) => format!("({})", quantity(size, names)),
-        _ => quantity(size, names),
-    };
-    match size {
-        Size::Lit(number) => number.to_string(),
-        Size::Of(at) | Size::Len(at) | Size::Chars(at) => format!("`{}`", names[*at]),
-        Size::Bulk(at) => format!("all of `{}`", names[*at]),
-        Size::Plus(a, b) => format!("{} + {}", quantity(a, names), quantity(b, names)),
-        Size::Minus(a, b) => format!("{} − {}", quantity(a, names), factor(b)),
-        Size::Times(a, b) => format!("{} × {}", factor(a), factor(b)),
-        Size::Least(a, b) => format!("the lesser of {} and {}", quantity(a, names), quantity(b, names)),
-        Size::Positive(size) | Size::Sorting(size) => quantity(size, names),
-        Size::Unbounded => "unbounded".to_owned(),
-    }
-}
-
-fn growth(time: &Size, names: &[&str]) -> String {
-    match time {
-        Size::Lit(_) => String::new(),
-        Size::Unbounded => quantity(time, names),
-        Size::Sorting(size) => format!("n log n in {}", quantity(size, names)),
-        _ => format!("linear in {}", quantity(time, names)),
-    }
-}
-
-#[test]
-fn reference_of_builtins_is_current() {
-    let mut page = BUILTINS_HEAD.to_owned();
-    for builtin in Builtin::offered() {
-        let (info, names) = (builtin.info(), Vec::from_iter(builtin.parameter_names()));
-        assert_eq!(names.len() + 1, builtins::types(builtin).len(), "`{}` must name each parameter", info.name);
-        if let Some((_, title)) = SECTIONS.iter().find(|section| section.0 == info.name) {
-            write!(page, "\n## {title}\n\n| call | type | meaning | effect | time |\n|---|---|---|---|---|\n").unwrap();
-        }
-        let alias = info.alias.map(|alias| format!(", or `{alias}`")).unwrap_or_default();
-        let effect = info.effect.map(|effect| format!("{effect:?}").replace("Capability(", "").replace(')', ""));
-        let (call, ty, doc) = (builtins::call(builtin), builtins::signature(builtin), info.doc.replace('|', "\\|"));
-        let (effect, growth) = (effect.unwrap_or_default(), growth(&info.time, &names));
-        writeln!(page, "| `{call}`{alias} | `{ty}` | {doc} | {effect} | {growth} |").unwrap();
-    }
-    assert_current("docs/builtins.md", &page);
-}
-
-/// It lists what `irisc doc` does, but for the helpers that have no comment.
-#[test]
-fn reference_of_the_library_is_current() {
-    let mut page = STDLIB_HEAD.to_owned();
-    let line = |text: &str| text.split_whitespace().collect::<Vec<_>>().join(" ");
-    for path in project_files("frontend/stdlib", "iris") {
-        let (program, _, survey) = irisc_frontend::load_surveyed(&path, &Disk, &mut Trees::default());
-        let (name, file) = (path.file_stem().unwrap().display(), survey.file(program[program.root()].file));
-        write!(page, "\n## {name}\n\n{}\n\n| declaration | meaning |\n|---|---|\n", line(&file.introduction().0))
-            .unwrap();
-        for item in file.offered().filter(|item| !file.comment(item).is_empty()) {
-            let [head, meaning] =
-                [survey.text(item.signature()), &file.comment(item)].map(|it| line(it).replace('|', "\\|"));
-            writeln!(page, "| `{head}` | {meaning} |").unwrap();
-        }
-    }
-    assert_current("docs/stdlib.md", &page);
-}
-
-fn assert_current(page: &str, text: &str) {
-    let path = Path::new(PROJECT).join(page);
-    if std::env::var("INSTA_UPDATE").is_ok_and(|mode| mode == "always") {
-        fs::write(&path, text).unwrap();
-    }
-    assert!(fs::read_to_string(path).unwrap() == text, "{page} is out of date: run this test with INSTA_UPDATE=always");
-}
 
 /// Every diagnostic's number is a `u16` constant in the front end, the checker or the lints.
 #[test]
@@ -199,14 +63,34 @@ fn every_hint_is_made_of_sentences() {
 }
 
 #[test]
+fn every_page_opens_with_an_example() {
+    const OPENING_LINES: usize = 12;
+    for page in project_files("docs", "md").iter().filter(|page| page.parent().unwrap().ends_with("docs")) {
+        let text = fs::read_to_string(page).unwrap();
+        assert!(text.lines().take(OPENING_LINES).any(|line| line.starts_with("```")), "{}", page.display());
+    }
+}
+
+/// How a link names a line that is a heading.
+fn anchor_of(line: &str) -> Option<String> {
+    let title = line.strip_prefix('#')?.trim_start_matches('#').trim().to_lowercase().replace(' ', "-");
+    Some(title.replace(|letter: char| !letter.is_alphanumeric() && !"-_".contains(letter), ""))
+}
+
+#[test]
 fn links_lead_somewhere_and_the_readme_lists_every_page() {
-    let link = Regex::new(r"\]\(([\w./-]+)(#[\w-]+)?\)").unwrap();
-    let readme = fs::read_to_string(Path::new(PROJECT).join("README.md")).unwrap();
+    let link = Regex::new(r"\]\(([\w./-]*)(?:#([\w-]+))?\)").unwrap();
+    let readme = project_text("README.md");
     for page in [project_files("README.md", "md"), project_files("docs", "md")].concat() {
         let (folder, text) = (page.parent().unwrap(), fs::read_to_string(&page).unwrap());
         let prose: String = text.split('`').step_by(2).collect();
         for found in link.captures_iter(&prose) {
-            assert!(folder.join(&found[1]).exists(), "{} links to {}", page.display(), &found[1]);
+            let target = if found[1].is_empty() { page.clone() } else { folder.join(&found[1]) };
+            let has_heading = |anchor: &str| {
+                fs::read_to_string(&target).unwrap().lines().any(|line| anchor_of(line).as_deref() == Some(anchor))
+            };
+            let is_there = target.exists() && found.get(2).is_none_or(|anchor| has_heading(anchor.as_str()));
+            assert!(is_there, "{} has the link {}", page.display(), &found[0]);
         }
         let listed = format!("(docs/{})", page.file_name().unwrap().display());
         assert!(!folder.ends_with("docs") || readme.contains(&listed), "the README lacks {listed}");
@@ -221,7 +105,7 @@ fn the_sources_that_the_architecture_names_exist() {
         [project_files("build.rs", "rs"), project_files("docs", "md"), project_files("frontend", "iris")].concat(),
     );
     let path = Regex::new(r"`([\w/]+(?:\.rs|/))`").unwrap();
-    let page = fs::read_to_string(Path::new(PROJECT).join("docs/architecture.md")).unwrap();
+    let page = project_text("docs/architecture.md");
     let named: Vec<String> = path.captures_iter(&page).map(|found| format!("/{}", &found[1])).collect();
     let exists = |part: &&String| files.iter().any(|file| file.to_str().unwrap().contains(*part));
     let missing: Vec<&String> = named.iter().filter(|part| !exists(part)).collect();

@@ -1,22 +1,9 @@
 //! Data files as people save them, and the processes that a program starts.
 
+use crate::support::text::{as_people_save, utf16};
 use crate::support::{Engine, Folder, PROJECT, finish};
-use crate::system::after;
 
 const TEXT: &str = "Größe zählt\n\nzählt 😀\n";
-
-fn utf16(text: &str, unit: fn(u16) -> [u8; 2]) -> Vec<u8> {
-    text.encode_utf16().flat_map(unit).collect()
-}
-
-/// `text` with each kind of mark, line end and ending.
-pub fn as_people_save(text: &str) -> Vec<Vec<u8>> {
-    let windows = text.replace('\n', "\r\n");
-    let marked = format!("\u{FEFF}{windows}");
-    let narrow =
-        [text, text.trim_end(), &text.replace('\n', "\r"), &windows, &marked].map(|text| text.as_bytes().to_vec());
-    [&narrow[..], &[utf16(&marked, u16::to_le_bytes), utf16(&marked, u16::to_be_bytes)]].concat()
-}
 
 #[test]
 fn text_reads_alike_however_it_was_saved() {
@@ -56,7 +43,7 @@ fn what_is_no_text_is_refused_with_its_cause_and_line() {
         folder.write("data", bytes);
         folder.run(Engine::Interp, "main.iris", &[]).prints(&refusal(cause).repeat(2));
     }
-    // `read_lines` has always passed such bytes on.
+    // `read_lines` passes such bytes on, as programs for the first release expect.
     folder.write("data", b"one\r\nt\xE4o\r\n");
     let legacy = refusal("on line 2, the byte 0xE4 suggests a legacy code page such as Latin-1 or Windows-1252");
     folder.run(Engine::Interp, "main.iris", &[]).prints(&format!("{legacy}(\"one\", \"t\\xE4o\")\n"));
@@ -74,7 +61,7 @@ fn a_child_starts_with_default_signals_and_only_its_streams() {
     );
     for engine in Engine::chosen() {
         let program = folder.program(engine, &[], "main.iris").unwrap();
-        finish(&mut after(&folder, "trap '' INT HUP CHLD", &program), "")
+        finish(&mut folder.after("trap '' INT HUP CHLD", &program), "")
             .prints("SigBlk:\t0000000000000000\nSigIgn:\t0000000000000000\nfalse\n");
     }
 }

@@ -1,13 +1,11 @@
 //! The test programs of each release are still among the cases, as they were. So `cases::programs` runs them unchanged.
 
 use std::collections::HashSet;
-use std::fs;
-use std::path::Path;
 
 use irisc_graph::hash::Digest;
 
 use crate::cases::case::Case;
-use crate::support::{PROJECT, project_files};
+use crate::support::{project_files, project_text};
 
 const LIST: &str = "tests/programs/released.txt";
 
@@ -21,7 +19,7 @@ fn line(case: &Case) -> String {
 fn released_programs_are_unchanged() {
     let cases = project_files("tests/programs", "cases").into_iter().flat_map(|file| Case::listed_in(&file));
     let present: HashSet<String> = cases.map(|case| line(&case)).collect();
-    let list = fs::read_to_string(Path::new(PROJECT).join(LIST)).unwrap();
+    let list = project_text(LIST);
     let released: Vec<&str> = list.lines().filter(|line| !line.starts_with('#')).collect();
     let title = |line: &str| line.split_once(' ').map(|(_, title)| title.to_owned());
     let changes: Vec<String> = (released.iter().filter(|line| !present.contains(**line)))

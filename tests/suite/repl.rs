@@ -53,7 +53,7 @@ fn the_repl_reads_a_string_of_several_lines() {
 fn the_repl_skips_an_entry_that_is_not_utf8() {
     let folder = Folder::new();
     folder.write("input", b"let s = \"ok\"\nlet s =\n  \"caf\xE9\"\ns\n");
-    let outcome = finish(folder.command("sh").args(["-c", "exec \"$0\" repl <input", IRISC]), "");
+    let outcome = folder.irisc_after("exec <input", &["repl"]);
     outcome.prints("s : String\nok\n").complains("not UTF-8");
 }
 

@@ -1,6 +1,6 @@
 //! Large programs work on every engine, and a program past a limit gets its error.
 
-use crate::support::{Engine, Folder, IRISC, finish, numbered};
+use crate::support::{Engine, Folder, numbered};
 
 /// Runs `source` on the argument 3, which keeps the optimiser from computing it in advance.
 #[track_caller]
@@ -69,7 +69,25 @@ fn limits_give_their_error_under_a_cap_on_memory() {
         (" ".repeat(17 << 20), "E0902"),
     ];
     for (source, code) in sources {
-        let (folder, script) = (Folder::with_main(source), "ulimit -v 4000000 && exec \"$0\" jit main.iris");
-        finish(folder.command("sh").args(["-c", script, IRISC]), "").exits(1).complains(code);
+        Folder::with_main(source).irisc_after("ulimit -v 4000000", &["jit", "main.iris"]).exits(1).complains(code);
     }
+}
+
+#[test]
+fn a_match_that_encodes_a_puzzle_is_refused_unless_it_has_a_catch_all() {
+    // Each value either leaves one of 11 guests without a seat, or gives two of them the same one of 10 seats.
+    let (guests, seats) = (11, 10);
+    let arm = |columns: Vec<usize>, value: &str| {
+        let fields: Vec<&str> = (0..guests * seats).map(|at| if columns.contains(&at) { value } else { "_" }).collect();
+        format!("  | ({}) -> 0\n", fields.join(", "))
+    };
+    let mut source = "let f plan = match plan with\n".to_string();
+    for guest in 0..guests {
+        source += &arm((0..seats).map(|seat| guest * seats + seat).collect(), "false");
+        for (other, seat) in (0..guest).flat_map(|other| (0..seats).map(move |seat| (other, seat))) {
+            source += &arm(vec![guest * seats + seat, other * seats + seat], "true");
+        }
+    }
+    Folder::with_main(&source).irisc(&["check", "main.iris"]).exits(1).complains("error[E0930]");
+    Folder::with_main(source + "  | _ -> 1").irisc(&["check", "main.iris"]).exits(0);
 }

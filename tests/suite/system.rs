@@ -3,15 +3,19 @@
 use std::io::Write;
 use std::os::fd::OwnedFd;
 use std::os::unix::net::UnixStream;
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use crate::support::{Engine, Folder, finish, wait};
 
-/// `program`, started by a shell that first runs `setup`.
-pub fn after(folder: &Folder, setup: &str, program: &Command) -> Command {
-    let mut shell = folder.command("sh");
-    shell.args(["-c", &format!("{setup} && exec \"$@\""), "sh"]).arg(program.get_program()).args(program.get_args());
-    shell
+/// A folder with a program in which `kilobytes ()` reads this field of the process's status.
+fn measuring(field: &str, program: &str) -> Folder {
+    Folder::with_main(format!(
+        r#"let kilobytes _ =
+             let lines = str_split (file_read "/proc/self/status") "\n" in
+             let line = list_nth (filter (\l -> str_starts_with l "{field}:") lines) 0 in
+             str_to_int (str_slice line (str_len "{field}:") (-2))
+           {program}"#
+    ))
 }
 
 #[test]
@@ -27,7 +31,7 @@ fn a_file_does_not_take_the_place_of_a_closed_stream() {
     for engine in Engine::chosen() {
         let program = folder.program(engine, &[], "main.iris").unwrap();
         for closing in ["<&-", ">&-", "2>&-", "<&- >&-", "<&- >&- 2>&-"] {
-            finish(&mut after(&folder, &format!("exec {closing}"), &program), "").exits(0);
+            finish(&mut folder.after(&format!("exec {closing}"), &program), "").exits(0);
             assert_eq!(folder.read("data"), "()", "{engine:?} {closing}");
         }
     }
@@ -59,11 +63,9 @@ fn read_line_waits_on_a_non_blocking_input() {
 
 #[test]
 fn a_live_thread_takes_under_100_kilobytes() {
-    let folder = Folder::with_main(
-        r#"let kilobytes _ =
-             let line = list_nth (filter (\l -> str_starts_with l "VmRSS") (str_split (file_read "/proc/self/status") "\n")) 0 in
-             str_to_int (str_slice line 6 (-2))
-           let work i =
+    let folder = measuring(
+        "VmRSS",
+        r#"let work i =
              let held = (show i, [i, i], Some(i), map_insert state_empty "k" i, [i; 9], ref_new i) in
              let _ = send_message "ready" () in
              let _ = recv_message "go" in
@@ -91,18 +93,16 @@ fn a_stack_overflow_is_recovered_from() {
     );
     for engine in Engine::chosen() {
         let program = folder.program(engine, &[], "main.iris").unwrap();
-        finish(&mut after(&folder, "ulimit -v 1000000", &program), "").prints("(\"stack overflow\",)\n");
+        finish(&mut folder.after("ulimit -v 1000000", &program), "").prints("(\"stack overflow\",)\n");
     }
 }
 
 /// A leak of even one small block for each error would come to 800 kilobytes.
 #[test]
 fn recovered_errors_do_not_grow_memory() {
-    let folder = Folder::with_main(
-        r#"let kilobytes _ =
-             let line = list_nth (filter (\l -> str_starts_with l "RssAnon") (str_split (file_read "/proc/self/status") "\n")) 0 in
-             str_to_int (str_slice line 8 (-2))
-           let failures n = fold 0 (\count i -> match recover (\_ -> [show i, "x"][i + 2]) with | Err(_) -> count + 1 | Ok(_) -> count) n
+    let folder = measuring(
+        "RssAnon",
+        r#"let failures n = fold 0 (\count i -> match recover (\_ -> [show i, "x"][i + 2]) with | Err(_) -> count + 1 | Ok(_) -> count) n
            let main n : Int -> Any = do {
              failures 1000;
              let before = kilobytes ();
@@ -117,38 +117,27 @@ fn recovered_errors_do_not_grow_memory() {
 }
 
 #[test]
-fn exit_in_a_test_ends_only_that_test() {
-    let folder = Folder::with_main("let test_leaves = recover (\\_ -> exit 0)\nlet test_stays = true");
-    folder
-        .irisc(&["test", "main.iris"])
-        .exits(1)
-        .shows("`exit` was called with the status 0")
-        .shows("1 passed, 1 failed");
-}
-
-#[test]
 fn a_small_memory_is_not_overshot() {
     const MEGABYTES: usize = 96;
-    let folder = Folder::with_main(
-        r#"let peak _ = list_nth (filter (\l -> str_starts_with l "VmHWM") (str_split (file_read "/proc/self/status") "\n")) 0
-           let rec hoard held rounds =
-             let _ = print (str_slice (peak ()) 6 (-2)) in
+    let folder = measuring(
+        "VmHWM",
+        r#"let rec hoard held rounds =
+             let _ = print (kilobytes ()) in
              if rounds == 0 then (recv_message "never", held) else hoard ([rounds; 40000], held) (rounds - 1)
            let main threads = map thread_join (map (\_ -> thread_spawn (\_ -> hoard () (800 / threads))) (list_range 0 threads))"#,
     );
-    folder.write(
-        "small.c",
+    folder.write_c_library("small.so",
         format!(
             "#include <unistd.h>
              long __sysconf(int);
              long sysconf(int name) {{ return name == _SC_PHYS_PAGES ? ({MEGABYTES} << 20) / getpagesize() : __sysconf(name); }}"
         ),
     );
-    finish(folder.command("cc").args(["-shared", "-fPIC", "-o", "small.so", "small.c"]), "").exits(0);
+
     for engine in Engine::chosen() {
         let program = folder.program(engine, &[], "main.iris").unwrap();
         for threads in ["1", "20"] {
-            let outcome = finish(after(&folder, "export LD_PRELOAD=./small.so", &program).arg(threads), "");
+            let outcome = finish(folder.after("export LD_PRELOAD=./small.so", &program).arg(threads), "");
             let outcome = outcome.exits(3).complains("out of memory");
             let kilobytes = outcome.stdout.lines().map(|line| line.trim().parse::<usize>().unwrap()).max().unwrap();
             assert!((MEGABYTES / 2..MEGABYTES).contains(&(kilobytes >> 10)), "{engine:?}: {kilobytes} KB");
@@ -169,7 +158,7 @@ fn open_postconditions_keep_tail_calls_in_a_small_stack() {
     );
     for engine in Engine::chosen() {
         let program = folder.program(engine, &[], "main.iris").unwrap();
-        let outcome = finish(after(&folder, "ulimit -d 100000", &program).arg("200000"), "");
+        let outcome = finish(folder.after("ulimit -d 100000", &program).arg("200000"), "");
         // `deep` makes no tail call, and shows that there is no room for so many others.
         assert_eq!(outcome.exits(3).stdout, "(1, 1)\n", "{engine:?}");
     }

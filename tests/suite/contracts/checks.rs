@@ -1,13 +1,13 @@
 //! A contract that is proved has no check in the compiled code, and one that is open has one.
 
-use crate::support::Folder;
+use crate::support::{Engine, Folder, finish};
 
 /// The optimiser finds some ranges by itself, so it is turned off to see what the proofs do.
 const UNOPTIMISED: &[&str] = &["--disable-pass", "all"];
 
 /// The checks that `irisc emit ir` shows, each as its kind and its line.
 fn checks(source: &str, options: &[&str]) -> Vec<String> {
-    let code = Folder::with_main(source).irisc(&[&["emit", "ir"], options, &["main.iris"]].concat()).exits(0).stdout;
+    let code = Folder::with_main(source).emit("ir", options);
     assert!(code.contains("function "));
     let checks = code.lines().filter_map(|line| line.split_once("check ")?.1.split_once(':'));
     checks.map(|(check, _)| check.to_owned()).collect()
@@ -48,5 +48,21 @@ fn a_proved_obligation_has_no_check() {
             let required n : Int -> Int requires n >= 0 = n"
         );
         the_fact_removes("contract", &template, ["", "ensures result >= 0"]);
+    }
+}
+
+#[test]
+fn no_contracts_leaves_out_open_checks_but_not_those_of_indices_or_of_the_entry() {
+    let folder = Folder::with_main(
+        "let at xs i : [Int] -> Int -> Int requires i != 1 = list_nth xs i
+         let main i : Int -> Int requires i >= 0 = at [7, 8] (if timestamp () > 0 then i else 0)",
+    );
+    for engine in Engine::chosen() {
+        let run =
+            |flags: &[&str], index: &str| finish(folder.program(engine, flags, "main.iris").unwrap().arg(index), "");
+        run(&[], "1").exits(3).complains("requires i != 1");
+        run(&["--no-contracts"], "1").prints("8\n");
+        run(&["--no-contracts"], "2").exits(3).complains("out of range");
+        run(&["--no-contracts"], "-1").exits(2);
     }
 }

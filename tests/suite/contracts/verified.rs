@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::support::{Engine, Folder, PROJECT, finish, project_files};
+use crate::support::{Folder, finish, project_files, project_text};
 
 /// The example, and the text that the bug replaces.
 const BUGS: [(&str, &str, &str); 10] = [
@@ -22,28 +22,12 @@ const BUGS: [(&str, &str, &str); 10] = [
 fn each_planted_bug_is_refuted_with_inputs() {
     assert_eq!(project_files("examples/verified", "iris").len(), BUGS.len());
     BUGS.par_iter().for_each(|(name, right, wrong)| {
-        let source = std::fs::read_to_string(format!("{PROJECT}/examples/verified/{name}.iris")).unwrap();
+        let source = project_text(&format!("examples/verified/{name}.iris"));
         assert_eq!(source.matches(right).count(), 1, "{name}");
         let outcome = Folder::with_main(source.replace(right, wrong)).irisc(&["check", "main.iris"]).exits(1);
         let has_inputs = |line: &str| line.starts_with("error[E050") && line.contains(", for ");
         assert!(outcome.stderr.lines().any(has_inputs), "{name}: {}", outcome.stderr);
     });
-}
-
-#[test]
-fn no_contracts_leaves_out_open_checks_but_not_those_of_indices_or_of_the_entry() {
-    let folder = Folder::with_main(
-        "let at xs i : [Int] -> Int -> Int requires i != 1 = list_nth xs i
-         let main i : Int -> Int requires i >= 0 = at [7, 8] (if timestamp () > 0 then i else 0)",
-    );
-    for engine in Engine::chosen() {
-        let run =
-            |flags: &[&str], index: &str| finish(folder.program(engine, flags, "main.iris").unwrap().arg(index), "");
-        run(&[], "1").exits(3).complains("requires i != 1");
-        run(&["--no-contracts"], "1").prints("8\n");
-        run(&["--no-contracts"], "2").exits(3).complains("out of range");
-        run(&["--no-contracts"], "-1").exits(2);
-    }
 }
 
 #[test]

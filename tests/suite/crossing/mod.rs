@@ -50,7 +50,7 @@ fn longer(seed: u64) -> Crossing {
     Crossing { thing, steps, misuse: random.choice(thing.misuses), hidden: random.bool() }
 }
 
-fn judge(misuses: Vec<Crossing>) {
+fn hold_with_right_uses(misuses: Vec<Crossing>) {
     let twins = misuses.into_iter().flat_map(|it| [Crossing { misuse: None, ..it.clone() }, it]);
     let (mut built, mut others) = (Vec::new(), Vec::new());
     for (number, crossing) in twins.filter(Crossing::is_meaningful).enumerate() {
@@ -64,10 +64,10 @@ fn judge(misuses: Vec<Crossing>) {
 
 #[test]
 fn each_thing_is_protected_on_each_route() {
-    judge(pairs(rounds(1) as usize));
+    hold_with_right_uses(pairs(rounds(1) as usize));
 }
 
 #[test]
 fn things_are_protected_on_longer_routes() {
-    judge((0..rounds(12)).map(longer).collect());
+    hold_with_right_uses((0..rounds(12)).map(longer).collect());
 }

@@ -1,6 +1,5 @@
 //! An index or a divisor loses its check by the code generator's own analysis, and by nothing else.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use irisc_codegen::{Jit, Options, Root};
@@ -8,11 +7,11 @@ use irisc_graph::{NodeKind, Target};
 use irisc_runtime::{Image, session};
 
 use crate::support::library::load_text;
-use crate::support::{Engine, Folder, IRISC, PROJECT, finish};
+use crate::support::{Engine, Folder, IRISC, finish, project_text};
 
 /// How many checks of indices and divisors are left on the usual paths.
 fn checks(source: &str, options: &[&str]) -> usize {
-    let code = Folder::with_main(source).irisc(&[&["emit", "ir"], options, &["main.iris"]].concat()).exits(0).stdout;
+    let code = Folder::with_main(source).emit("ir", options);
     assert!(code.contains("function "));
     let mut is_cold = false;
     let is_check = |line: &&str| {
@@ -103,7 +102,7 @@ fn the_classic_loops_are_strict_and_have_no_check() {
         ("matrix-product", "[[Int]] = product n n n [[1; n]; n] [[2; n]; n]"),
     ];
     for (name, main) in programs {
-        let source = std::fs::read_to_string(Path::new(PROJECT).join(format!("examples/{name}.iris"))).unwrap();
+        let source = project_text(&format!("examples/{name}.iris"));
         let (functions, _) = source.split_once("let main").unwrap();
         assert_eq!(checks(&format!("{functions}let main n : Nat -> {main}"), &["--strict"]), 0, "{name}");
     }

@@ -22,8 +22,7 @@ fn compiling_goes_on_where_no_more_threads_can_be_started() {
     let function =
         |n| format!("-- {}\nlet rec f{n} k : Int -> Int = if k < 1 then {n} else 1 - f{n} (k - 1)\n", "x".repeat(1000));
     let folder = Folder::with_main(numbered(40, function) + "let main k = 0" + &numbered(40, |n| format!(" + f{n} k")));
-    folder.write("few.c", FEW_THREADS);
-    finish(folder.command("cc").args(["-shared", "-fPIC", "few.c", "-o", "few.so", "-ldl"]), "").exits(0);
+    folder.write_c_library("few.so", FEW_THREADS);
     let with_threads = |threads: &str, arguments: &[&str]| {
         let mut irisc = folder.command(IRISC);
         finish(irisc.env("LD_PRELOAD", folder.path("few.so")).env("THREADS", threads).args(arguments), "")

@@ -67,6 +67,31 @@ impl Folder {
         if built.status == 0 { Ok(self.command(self.path("built"))) } else { Err(built) }
     }
 
+    /// `program`, started by a shell that first runs `setup`.
+    pub fn after(&self, setup: &str, program: &Command) -> Command {
+        let mut shell = self.command("sh");
+        shell.args(["-c", &format!("{setup} && exec \"$@\""), "sh"]);
+        shell.arg(program.get_program()).args(program.get_args());
+        shell
+    }
+
+    /// Runs `irisc` from a shell that first runs `setup`.
+    pub fn irisc_after(&self, setup: &str, arguments: &[&str]) -> Outcome {
+        finish(self.after(setup, &self.command(IRISC)).args(arguments), "")
+    }
+
+    /// What `irisc emit` prints for `main.iris`.
+    #[track_caller]
+    pub fn emit(&self, stage: &str, options: &[&str]) -> String {
+        self.irisc(&[&["emit", stage, "main.iris"], options].concat()).exits(0).stdout
+    }
+
+    /// Compiles C to the shared library `name`.
+    pub fn write_c_library(&self, name: &str, source: impl AsRef<[u8]>) {
+        self.write("library.c", source);
+        finish(self.command("cc").args(["-shared", "-fPIC", "-o", name, "library.c", "-ldl"]), "").exits(0);
+    }
+
     /// Runs `irisc build`.
     #[cfg(has_runtime_archive)]
     pub fn build(&self, arguments: &[&str]) -> Outcome {

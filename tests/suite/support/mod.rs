@@ -4,6 +4,7 @@ mod folder;
 pub mod library;
 mod outcome;
 mod process;
+pub mod text;
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -54,6 +55,11 @@ pub fn project_files(folder: &str, extension: &str) -> Vec<PathBuf> {
     }
     found.sort();
     found
+}
+
+/// The text of a file, by its path from the top of the project.
+pub fn project_text(file: &str) -> String {
+    fs::read_to_string(Path::new(PROJECT).join(file)).unwrap()
 }
 
 /// The items for 0 to `count - 1`, one after another.

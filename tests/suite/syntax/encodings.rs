@@ -1,13 +1,10 @@
 //! Source files as people save them.
 
+use crate::support::text::utf16;
 use crate::support::{Engine, Folder};
 
 const CLEAN: &str = "-- größe\nlet größe n =\n  match n with\n  | 0 -> \"né\"\n  | _ -> \"a\nb\"\nlet main = (größe 0, str_len (größe 1))\n";
 const FAULTY: &str = "let a = 1\n\nlet é = (\"😀\", unknown)\n";
-
-fn utf16(text: &str, bytes: fn(u16) -> [u8; 2]) -> Vec<u8> {
-    text.encode_utf16().flat_map(bytes).collect()
-}
 
 fn variants(text: &str) -> Vec<Vec<u8>> {
     let (marked, windows) = (format!("\u{FEFF}{text}"), format!("\u{FEFF}{}", text.replace('\n', "\r\n")));
@@ -55,6 +52,14 @@ fn other_encodings_are_named() {
     ];
     for (source, cause) in faults {
         Folder::with_main(source).irisc(&["check", "main.iris"]).exits(1).complains("error[E0102]").complains(cause);
+    }
+}
+
+#[test]
+fn check_and_fmt_point_at_the_byte_that_is_not_utf8() {
+    let folder = Folder::with_main(b"\xEF\xBB\xBFlet a = 1\r\nlet b = 2\r\nlet c = \"\xE9\"\r\n");
+    for command in ["check", "fmt"] {
+        folder.irisc(&[command, "main.iris"]).exits(1).complains("main.iris:3:10");
     }
 }
 

@@ -1,4 +1,4 @@
-//! Properties of type inference on generated programs, its fixes, and its behaviour on very large programs.
+//! Properties of type inference on generated programs, and its behaviour on very large programs.
 
 mod generator;
 
@@ -73,24 +73,6 @@ fn a_planted_type_error_is_caught() {
             outcome.stderr
         );
     }
-}
-
-#[test]
-fn fix_writes_true_signatures_and_keeps_the_rest() {
-    let program = |at: &str, say: &str, pair: &str| {
-        format!(
-            "type Index = Int\nlet at xs i : {at} = list_len xs + i\nlet say s : {say} = print s\n\
-             let pair n : {pair} = (n, \"n\")\nlet main = let _ = say (pair 1).1 in at (1, 2) 0\n"
-        )
-    };
-    let folder = Folder::with_main(program("Int -> Index -> Index", "String -> Int", "Index -> Int"));
-    folder.irisc(&["check", "main.iris"]).exits(1);
-    folder.irisc(&["fix", "main.iris"]).exits(0);
-    assert_eq!(
-        folder.read("main.iris"),
-        program("Tuple -> Index -> Index", "String -> Unit", "Index -> (Int, String)")
-    );
-    assert_eq!(folder.irisc(&["check", "main.iris"]).exits(0).stderr, "");
 }
 
 /// `count` lines, each made from its number and the one before.
