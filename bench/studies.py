@@ -9,7 +9,7 @@ from generate import SHAPES, large_iris
 from idioms import idioms
 from serving import serving
 from tools import PROGRAMS, Command, Target, Workshop, print_race, print_table, tool
-from vectors import vectors
+from vectors import vectors, words
 
 #: ocamlopt recurses over a long function.
 ON_A_LARGE_STACK = ["sh", "-c", 'ulimit -s "$(ulimit -Hs)" && exec "$@"', "sh"]
@@ -102,6 +102,7 @@ STUDIES: dict[str, Callable[[Workshop, bool], list[Target]]] = {
     "lines": lines,
     "idioms": idioms,
     "vectors": vectors,
+    "words": words,
     "contracts": contracts,
     "http": serving,
     "editing": editing,
