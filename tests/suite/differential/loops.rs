@@ -74,6 +74,7 @@ const RULES: &[(&str, &[&str])] = &[
     ("divisor", &["7", "1000", "(abs k % 9 + 1)", "(i - 20 + d)"]),
     ("float", &[
         "f[i]", "f[«index»]", "g[«index»]", "g[i]", "y", "0.1", "(int_to_float i)", "(int_to_float (i + k))", "(int_to_float («int»))",
+        "(int_to_float ((i + k) * (2 * i - d) / «power»))",
         "(«float» + «float»)", "(«float» - «float»)", "(«float» * «float»)", "(«float» / «float»)", "(math_sqrt («float»))", "(abs («float»))", "(0.0 - «float»)",
         "(if «test» then «float» else «float»)", "(if «test» then 0.0 else «float»)", "(min («float») («float»))", "(to_float (to_float32 («float»)))",
     ]),

@@ -308,6 +308,10 @@ impl Batches<'_, '_, '_> {
                 let bytes = self.vector(id, Part::Bytes);
                 self.t.widened(bytes, pair, ty)
             }
+            (_, Part::Words(pair)) if let Some(steps) = self.plan.apart.get(&id) => {
+                let done = self.t.w.use_var(self.done);
+                self.t.converted_apart(graph, steps, done, WORD_LANES * pair)
+            }
             (&Node::Constant(bits), _) => self.t.all_lanes(if ty == Ty::Bool { -bits } else { bits }, lanes),
             (Node::Steady(var), _) => {
                 let scalar = self.t.value(*var);

@@ -1,7 +1,7 @@
 //! Guesses whether vectors are faster, by counting instructions. With two lanes, one that must be emulated may spoil it.
 
 use super::folds::Combine;
-use super::graph::{Lanewise, Node, NodeId};
+use super::graph::{Graph, Lanewise, Node, NodeId};
 use super::{BYTE_LANES, Plan, Role, WORD_LANES, Width};
 use crate::emit::Target;
 use crate::emit::loops::survey::Survey;
@@ -44,14 +44,14 @@ impl Prices {
         }
     }
 
-    fn of_node(&self, plan: &Plan, id: NodeId) -> usize {
-        let (op, operands) = match plan.graph.node(id) {
+    fn of_node(&self, graph: &Graph, id: NodeId, is_bytes: bool) -> usize {
+        let (op, operands) = match graph.node(id) {
             Node::Constant(_) | Node::Steady(_) => return 0,
             Node::Load(access) => return 1 + usize::from(access.step < 0),
             Node::Counter { .. } | Node::State(_) => return 1,
             Node::Apply(op, operands) => (op, operands),
         };
-        let is_on_ints = plan.graph.ty(operands[0]) != Ty::Float && plan.widths[&id] != Width::Bytes;
+        let is_on_ints = graph.ty(operands[0]) != Ty::Float && !is_bytes;
         match op {
             Lanewise::Reinterpret => 0,
             Lanewise::Div | Lanewise::Sqrt => SLOW,
@@ -60,7 +60,7 @@ impl Prices {
             Lanewise::IntToFloat => self.convert,
             Lanewise::Compare(Relation::Eq | Relation::Ne) if is_on_ints => self.compare.min(3),
             Lanewise::Compare(relation) if is_on_ints => self.compare + usize::from(*relation != Relation::Lt),
-            Lanewise::Select if operands[1..].iter().all(|arm| plan.graph.as_constant(*arm) != Some(0)) => self.select,
+            Lanewise::Select if operands[1..].iter().all(|arm| graph.as_constant(*arm) != Some(0)) => self.select,
             Lanewise::RoundFloat32 => 2,
             _ => 1,
         }
@@ -76,15 +76,30 @@ impl Prices {
     }
 }
 
+/// The instructions that compute an Int by these steps in each lane by itself, and make a vector of floats of those.
+fn apart(graph: &Graph, steps: &[NodeId]) -> usize {
+    const CONVERSION: usize = 2;
+    let work = steps.iter().filter(|id| !matches!(graph.node(**id), Node::Constant(_) | Node::Steady(_)));
+    WORD_LANES * (work.count() + CONVERSION) + 1
+}
+
+pub(super) fn is_cheaper_apart(graph: &Graph, steps: &[NodeId], target: &Target) -> bool {
+    let prices = Prices::of(target);
+    apart(graph, steps) < steps.iter().map(|id| prices.of_node(graph, *id, false)).sum::<usize>() + prices.convert
+}
+
 /// The instructions for as many rounds as a vector has bytes.
 pub(super) fn in_vectors(plan: &Plan, target: &Target) -> usize {
     const VECTORS: usize = BYTE_LANES / WORD_LANES;
     let prices = Prices::of(target);
     let is_bytes = |id: &NodeId| plan.widths[id] == Width::Bytes;
     let of_node = |id: &NodeId| match plan.graph.node(*id) {
-        _ if is_bytes(id) => prices.of_node(plan, *id),
-        Node::Apply(_, operands) if operands.iter().any(is_bytes) => VECTORS * prices.of_node(plan, *id) + WIDENING,
-        _ => VECTORS * prices.of_node(plan, *id),
+        _ if let Some(steps) = plan.apart.get(id) => VECTORS * apart(&plan.graph, steps),
+        _ if is_bytes(id) => prices.of_node(&plan.graph, *id, true),
+        Node::Apply(_, operands) if operands.iter().any(is_bytes) => {
+            VECTORS * prices.of_node(&plan.graph, *id, false) + WIDENING
+        }
+        _ => VECTORS * prices.of_node(&plan.graph, *id, false),
     };
     let of_role = |role: &Role| match role {
         Role::Fold(fold) => {

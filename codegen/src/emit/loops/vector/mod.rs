@@ -9,9 +9,10 @@ mod folds;
 mod graph;
 mod lanes;
 mod round;
+mod scalars;
 
 use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use self::folds::{Fold, fold};
 use self::graph::{Access, Graph, Lanewise, Node, NodeId};
@@ -58,6 +59,8 @@ pub(super) struct Plan {
     widths: IndexMap<NodeId, Width, FxBuildHasher>,
     /// The steady Ints that are taken for bytes, which must be tested before the loop.
     small: Vec<Var>,
+    /// The conversions whose Ints are computed in scalars, each with the steps of that.
+    apart: FxHashMap<NodeId, Vec<NodeId>>,
     /// How many rounds make a batch.
     rounds: usize,
 }
@@ -67,9 +70,10 @@ impl Plan {
         let mut round = flatten(survey).filter(|round| !round.demands.limits.is_empty())?;
         let roles = roles(survey, &mut round)?;
         let Round { graph, demands, .. } = round;
-        let mut plan = Plan { graph, demands, roles, widths: IndexMap::default(), small: Vec::new(), rounds: 0 };
+        let (widths, small, apart) = Default::default();
+        let mut plan = Plan { graph, demands, roles, widths, small, apart, rounds: 0 };
         let results: Vec<NodeId> = plan.roles.iter().flat_map(Role::results).copied().collect();
-        results.iter().for_each(|result| _ = plan.need(*result));
+        results.iter().for_each(|result| _ = plan.need(*result, target));
 
         let cost = cost::in_vectors(&plan, target);
         let has_bytes = plan.accesses().any(|access| access.is_byte);
@@ -85,7 +89,7 @@ impl Plan {
     }
 
     /// Notes a node and all that it needs, and gives its width.
-    fn need(&mut self, id: NodeId) -> Width {
+    fn need(&mut self, id: NodeId, target: &Target) -> Width {
         if let Some(known) = self.widths.get(&id) {
             return *known;
         }
@@ -96,12 +100,19 @@ impl Plan {
             Node::Load(access) if access.is_byte => Width::Bytes,
             Node::State(position) => match self.roles[position] {
                 Role::Previous(next) => {
-                    Some(self.need(next)).filter(|width| *width == Width::Bytes).unwrap_or(Width::Words)
+                    Some(self.need(next, target)).filter(|width| *width == Width::Bytes).unwrap_or(Width::Words)
                 }
                 _ => Width::Words,
             },
+            Node::Apply(Lanewise::IntToFloat, operands)
+                if let Some(steps) = scalars::steps(&self.graph, operands[0])
+                    && cost::is_cheaper_apart(&self.graph, &steps, target) =>
+            {
+                self.apart.insert(id, steps);
+                Width::Words
+            }
             Node::Apply(op, operands) => {
-                let mut widths: Vec<Width> = operands.iter().map(|operand| self.need(*operand)).collect();
+                let mut widths: Vec<Width> = operands.iter().map(|operand| self.need(*operand, target)).collect();
                 if matches!(op, Lanewise::Compare(_)) && widths.contains(&Width::Bytes) {
                     for (operand, width) in operands.iter().zip(&mut widths) {
                         if let (Node::Steady(var), Width::Words) = (self.graph.node(*operand), *width) {
