@@ -1,9 +1,10 @@
 //! Frees an object and what only it holds, in bounded stack.
 
 use std::mem::MaybeUninit;
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::count::{Object, dies};
-use super::{BUFFER, STORAGE, free_small, order, thread};
+use super::{BUFFER, STORAGE, SYSTEM_ALLOCATOR, free_small, order, thread};
 use crate::layout::{Class, kind};
 use crate::{cell, hosted, map, sequence, string};
 
@@ -11,6 +12,11 @@ use crate::{cell, hosted, map, sequence, string};
 const MAX_DEPTH: usize = 16;
 /// After freeing this many shared objects, which may have come from elsewhere, a thread hands in its free lists.
 pub(super) const DONATION_INTERVAL: usize = 1 << 14;
+
+/// The `classes` of an object with two slots, both words.
+const TWO_SLOTS: u16 = (Class::Word as u16) << 2 | Class::Word as u16;
+/// The size of such a variant, with its header.
+const TWO_SLOT_WORDS: usize = 3;
 
 /// For the kinds that have inline slots, how many words come before them.
 #[inline(always)]
@@ -28,10 +34,33 @@ fn words_before_slots(kind: u16) -> Option<usize> {
 pub(super) unsafe fn destroy(mut object: Object) {
     let mut dead = [MaybeUninit::<Object>::uninit(); 64];
     let (mut waiting, mut freed) = (0, 0);
+    let (thread, has_lists) = (thread(), !SYSTEM_ALLOCATOR.load(Relaxed));
     // SAFETY: nothing else refers to a dead object, whose header describes its slots and so its size.
     // The first `waiting` entries of `dead` are set.
     unsafe {
         loop {
+            // A node of a binary tree needs few of the tests below, and takes a third less time without them.
+            while (*object).classes == TWO_SLOTS
+                && (*object).kind >= kind::FIRST_CONSTRUCTOR
+                && waiting < dead.len()
+                && has_lists
+            {
+                let [first, second] = *object.add(1).cast::<[Object; 2]>();
+                let list = &raw mut (*thread).context.free[TWO_SLOT_WORDS];
+                *object.cast() = std::mem::replace(&mut *list, object.cast());
+                freed += 1;
+                if first.addr() & 1 == 0 && dies(first) {
+                    (dead[waiting], waiting) = (MaybeUninit::new(first), waiting + 1);
+                }
+                if second.addr() & 1 == 0 && dies(second) {
+                    object = second;
+                } else if waiting > 0 {
+                    waiting -= 1;
+                    object = dead.get_unchecked(waiting).assume_init();
+                } else {
+                    return order::after_freeing(freed);
+                }
+            }
             let mut next: Object = std::ptr::null_mut();
             if let Some(mut words) = words_before_slots((*object).kind) {
                 let mut visit = |classes: u32, words: usize| {

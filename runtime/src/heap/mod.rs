@@ -46,6 +46,8 @@ const BATCH_WORDS: (usize, usize) = (2 * MAX_SMALL_WORDS, 512);
 #[repr(C)]
 struct Thread {
     context: Context,
+    /// By size in words.
+    parked: [order::Parked; MAX_SMALL_WORDS + 1],
     /// The part of the latest chunk that no free list has had yet.
     chunk: pool::Chunk,
     /// All words that its free lists have had from chunks.
@@ -108,6 +110,16 @@ pub fn stack_is_exhausted() -> bool {
     (&raw const marker as usize) < unsafe { (*context()).stack_limit }
 }
 
+/// Starts to fetch the memory at an address, which need not be valid. It does nothing on other processors than x86-64.
+#[inline(always)]
+pub(crate) fn prefetch(_address: usize) {
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: a prefetch never faults, and every x86-64 has it.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(std::ptr::without_provenance(_address), std::arch::x86_64::_MM_HINT_T0)
+    }
+}
+
 /// Gives one block of `words` words and stocks their free list, which is empty.
 #[cold]
 pub(crate) fn refill(words: usize) -> *mut u8 {
@@ -116,10 +128,10 @@ pub(crate) fn refill(words: usize) -> *mut u8 {
         return allocate_large(words).unwrap_or_else(|_| out_of_memory());
     }
     // SAFETY: the state is this thread's own, and the blocks that are linked lie inside its chunk or came
-    // from another thread's free list for the same size.
+    // from a free list for the same size.
     unsafe {
         let thread = thread();
-        if let Some(block) = pool::adopt(words) {
+        if let Some(block) = order::unpark(words).or_else(|| pool::adopt(words)) {
             (*thread).context.free[words] = *block.cast();
             return block;
         }

@@ -3,6 +3,8 @@
 //! A program that builds and frees a large tree again and again shuffles its free list a little each time, until
 //! neighbours in the tree lie far apart and each step through it misses the cache.
 
+use std::ptr::null_mut;
+
 use rustc_hash::FxHashMap;
 
 use super::{WORD, thread};
@@ -15,39 +17,86 @@ const SAMPLE: usize = 256;
 const MAX_FAR: usize = SAMPLE / 4;
 const FAR_BYTES: usize = 1 << 10;
 
+/// A scattered free list. It is sorted only once its blocks are needed, which at the end of a run they never are.
+#[derive(Clone, Copy)]
+pub(super) struct Parked {
+    /// Null for none.
+    head: *mut u8,
+    /// How many of its first blocks are to be sorted.
+    scattered: usize,
+}
+
 /// Called when one structure of `objects` objects has been freed.
 #[inline(always)]
 pub(super) fn after_freeing(objects: usize) {
-    // Sorting takes memory.
-    if objects >= MIN_FREED && !super::is_short() {
-        (1..=MAX_SMALL_WORDS).for_each(|words| sort_if_scattered(words, objects));
+    if objects >= MIN_FREED {
+        (1..=MAX_SMALL_WORDS).for_each(|words| park_if_scattered(words, objects));
     }
 }
 
-/// Sorts the first `count` blocks of a free list.
+/// # Safety
+/// Here and below, the block is null or heads a free list, and each free block starts with the link to the next.
+unsafe fn blocks(head: *mut u8) -> impl Iterator<Item = *mut u8> {
+    let present = |block: *mut u8| Some(block).filter(|block| !block.is_null());
+    // SAFETY: the caller's promise.
+    std::iter::successors(present(head), move |block| present(unsafe { *block.cast() }))
+}
+
 #[cold]
-fn sort_if_scattered(words: usize, count: usize) {
-    // SAFETY: the list is this thread's own, and each free block starts with the link to the next.
+fn park_if_scattered(words: usize, scattered: usize) {
+    // SAFETY: the lists are this thread's own.
     unsafe {
-        let head = &raw mut (*thread()).context.free[words];
-        let next = |block: *mut u8| *block.cast::<*mut u8>();
-        let present = |block: *mut u8| Some(block).filter(|block| !block.is_null());
-        let blocks = || std::iter::successors(present(*head), |block| present(next(*block)));
-        let leads_far = |block: &*mut u8| block.addr().abs_diff(next(*block).addr()) > FAR_BYTES;
-        if blocks().take(SAMPLE).filter(leads_far).count() <= MAX_FAR {
-            return;
+        let head = (*thread()).context.free[words];
+        let leads_far = |block: &*mut u8| block.addr().abs_diff((*block.cast::<*mut u8>()).addr()) > FAR_BYTES;
+        if blocks(head).take(SAMPLE).filter(leads_far).count() > MAX_FAR {
+            (*thread()).context.free[words] = unpark(words).unwrap_or(null_mut());
+            (*thread()).parked[words] = Parked { head, scattered };
         }
-        let (mut sorted, mut rest) = (Addresses::default(), *head);
-        for block in blocks().take(count) {
-            sorted.insert(block.expose_provenance());
-            rest = next(block);
+    }
+}
+
+/// Takes the parked list for a size, sorted.
+#[inline]
+pub(super) fn unpark(words: usize) -> Option<*mut u8> {
+    // SAFETY: the list is this thread's own.
+    unsafe {
+        let Parked { head, scattered } = (*thread()).parked[words];
+        (*thread()).parked[words].head = null_mut();
+        // Sorting takes memory.
+        (!head.is_null()).then(|| if super::is_short() { head } else { sorted(head, scattered) })
+    }
+}
+
+/// Puts each parked list at the end of the free list for its size, for code that must see all free blocks.
+pub(super) fn rejoin_parked() {
+    for words in 1..=MAX_SMALL_WORDS {
+        // SAFETY: the lists are this thread's own.
+        unsafe {
+            let parked = std::mem::take(&mut (*thread()).parked[words].head);
+            if !parked.is_null() {
+                let list = &raw mut (*thread()).context.free[words];
+                *blocks(*list).last().map_or(list, <*mut u8>::cast) = parked;
+            }
         }
-        sorted.for_each_downwards(|address| {
+    }
+}
+
+/// Sorts the first `count` blocks of a list, and gives its new head.
+#[cold]
+unsafe fn sorted(head: *mut u8, count: usize) -> *mut u8 {
+    let (mut addresses, mut rest) = (Addresses::default(), head);
+    // SAFETY: the caller's promise.
+    unsafe {
+        for block in blocks(head).take(count) {
+            addresses.insert(block.expose_provenance());
+            rest = *block.cast();
+        }
+        addresses.for_each_downwards(|address| {
             let block = std::ptr::with_exposed_provenance_mut::<*mut u8>(address);
             *block = std::mem::replace(&mut rest, block.cast());
         });
-        *head = rest;
     }
+    rest
 }
 
 const REGION_WORDS: usize = 1 << 13;
@@ -79,6 +128,31 @@ impl Addresses {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::heap;
+
+    /// Frees new blocks in a random order, as one structure.
+    fn scatter(mut blocks: Vec<*mut u8>) {
+        fastrand::Rng::with_seed(1).shuffle(&mut blocks);
+        // SAFETY: each block came from `allocate_small`, and is not used again.
+        blocks.iter().for_each(|block| unsafe { heap::free_small(*block, 3) });
+        after_freeing(blocks.len());
+    }
+
+    fn allocated() -> Vec<*mut u8> {
+        (0..MIN_FREED).map(|_| heap::allocate_small(3)).collect()
+    }
+
+    #[test]
+    fn scattered_blocks_are_used_again_in_order_and_none_is_lost() {
+        let before = heap::words_in_use();
+        let (mut first, second) = (allocated(), allocated());
+        scatter(first.clone());
+        first.sort_unstable();
+        assert_eq!(allocated(), first);
+        scatter(first);
+        scatter(second);
+        assert_eq!(heap::words_in_use(), before);
+    }
 
     #[test]
     fn addresses_come_back_in_order() {

@@ -147,6 +147,7 @@ pub(super) fn adopt(words: usize) -> Option<*mut u8> {
 
 /// Hands this thread's free lists to the pool, so that a thread which only frees does not hoard them.
 pub(super) fn donate() {
+    super::order::rejoin_parked();
     for words in 1..=MAX_SMALL_WORDS {
         // SAFETY: the state is this thread's own.
         unsafe {

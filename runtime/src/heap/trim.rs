@@ -9,6 +9,7 @@ use crate::layout::MAX_SMALL_WORDS;
 /// Unmaps each huge page that this thread's free lists hold all of.
 #[cold]
 pub(crate) fn trim() {
+    super::order::rejoin_parked();
     // SAFETY: the lists are this thread's own, and each free block starts with the link to the next. Nothing refers to
     // a page that is all free blocks once those are unlinked.
     unsafe {

@@ -1,6 +1,7 @@
 //! A hash table that is updated in place.
 
 use std::cell::Cell;
+use std::ptr;
 
 use hashbrown::HashTable;
 
@@ -8,13 +9,18 @@ use super::key::{Entry, Key};
 use crate::heap::{self, Object};
 use crate::{Lent, Outcome, Value, hashing};
 
+/// Fewer entries than this stay in the cache.
+const MIN_PREFETCHED: usize = 1 << 13;
+
 /// Owns its entries.
 pub(super) struct Flat {
     entries: HashTable<Entry>,
     /// A guess at the position of the next key to be set, which spares an update its second search.
-    remembered: Cell<usize>,
+    remembered: Cell<u32>,
     /// Until a loose key has been put in, a search for one that is not loose just compares bits.
     has_loose_keys: bool,
+    /// In a table too large for the cache, the address of position 0, and else 0. It is only a hint for `prefetch`.
+    origin: usize,
 }
 
 fn rehash(entry: &Entry) -> u64 {
@@ -25,12 +31,30 @@ impl Flat {
     pub fn with_capacity(capacity: usize) -> Flat {
         // Every hash table starts here.
         hashing::prepare();
-        Flat { entries: HashTable::with_capacity(capacity), remembered: Cell::new(0), has_loose_keys: false }
+        Flat { entries: HashTable::with_capacity(capacity), remembered: Cell::new(0), has_loose_keys: false, origin: 0 }
     }
 
     #[inline(always)]
     pub fn len(&self) -> usize {
         self.entries.len()
+    }
+
+    /// A search reads a control byte and then an entry. This lets it wait for both at once, as most entries lie at
+    /// or near their first choice. Positions count downwards in memory.
+    #[inline(always)]
+    fn prefetch(&self, hash: u64) {
+        if self.origin != 0 {
+            let first_choice = hash as usize & (self.entries.num_buckets() - 1);
+            heap::prefetch(self.origin.wrapping_sub(first_choice * size_of::<Entry>()));
+        }
+    }
+
+    /// For after the entries have moved.
+    fn find_origin(&mut self) {
+        let origin =
+            |position| Some(ptr::from_ref(self.entries.get_bucket(position)?).addr() + position * size_of::<Entry>());
+        self.origin =
+            (self.len() >= MIN_PREFETCHED).then(|| origin(self.entries.iter_buckets().next()?)).flatten().unwrap_or(0);
     }
 
     #[inline(always)]
@@ -39,6 +63,7 @@ impl Flat {
         fn loosely(entries: &HashTable<Entry>, key: Key, hash: u64) -> Option<usize> {
             entries.find_bucket_index(hash, |entry| key.equals(entry.key()))
         }
+        self.prefetch(hash);
         if self.has_loose_keys || key.is_loose() {
             return loosely(&self.entries, key, hash);
         }
@@ -55,14 +80,14 @@ impl Flat {
     #[inline(always)]
     pub fn find_and_remember(&self, key: Key) -> Option<Lent<'_>> {
         let position = self.position(key, key.hash())?;
-        self.remembered.set(position);
+        self.remembered.set(position as u32);
         // SAFETY: the position has just been found.
         Some(unsafe { self.entries.get_bucket_unchecked(position) }.value())
     }
 
     #[inline(always)]
     pub fn set(&mut self, key: Key, value: Value) -> Outcome<()> {
-        match self.entries.get_bucket_mut(self.remembered.get()).filter(|entry| key.is(entry.key())) {
+        match self.entries.get_bucket_mut(self.remembered.get() as usize).filter(|entry| key.is(entry.key())) {
             // SAFETY: the table owns its entries.
             Some(entry) => unsafe { entry.replace_value(value) },
             None => return self.search_and_set(key, value),
@@ -90,6 +115,7 @@ impl Flat {
     fn grow(&mut self) -> Outcome<()> {
         heap::check_room(2 * self.entries.allocation_size())?;
         self.entries.reserve(1, rehash);
+        self.find_origin();
         Ok(())
     }
 
@@ -102,6 +128,7 @@ impl Flat {
             // Listing and copying take time by the capacity.
             if self.entries.len() + 8 < self.entries.capacity() / 16 {
                 self.entries.shrink_to(2 * self.entries.len(), rehash);
+                self.find_origin();
             }
         }
     }
@@ -123,7 +150,9 @@ impl Clone for Flat {
     fn clone(&self) -> Flat {
         // SAFETY: the entries keep their objects alive, and the copy takes references of its own.
         self.for_each_object(|object| unsafe { heap::retain(object) });
-        Flat { entries: self.entries.clone(), remembered: Cell::new(0), ..*self }
+        let mut copy = Flat { entries: self.entries.clone(), remembered: Cell::new(0), ..*self };
+        copy.find_origin();
+        copy
     }
 }
 
