@@ -23,6 +23,7 @@ passes! {
     Peel "peel",
     Simplify "simplify",
     Unbox "unbox",
+    Members "members",
     Ports "ports",
     Pack "pack",
     Fields "fields",

@@ -36,6 +36,12 @@ pub(crate) fn inspect(value: &Value, ty: Option<i64>) -> Outcome {
     string::new(&out)
 }
 
+/// Whether a string is ASCII that needs no escapes between quotes.
+#[inline(always)]
+pub(crate) fn is_plain(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| matches!(byte, b' ' | b'!' | b'#'..=b'[' | b']'..=b'~'))
+}
+
 /// The start of a value's text, for a message. A string is quoted.
 pub(crate) fn excerpt(value: &Value, limit: usize) -> String {
     Image::with_any(|image| excerpt_in(image, value, limit))
@@ -235,7 +241,7 @@ impl<'a> Writer<'a> {
         self.text("\"");
         for character in string::characters(bytes).take(self.limit) {
             match *character {
-                [plain @ (b' ' | b'!' | b'#'..=b'[' | b']'..=b'~')] => self.out.push(plain),
+                [plain] if is_plain(&[plain]) => self.out.push(plain),
                 [b'"'] => self.text("\\\""),
                 [b'\\'] => self.text("\\\\"),
                 [b'\n'] => self.text("\\n"),

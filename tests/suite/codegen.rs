@@ -54,6 +54,11 @@ const PASSES: &[(&str, Mark, &str)] = &[
         Removes("variant"),
         "type Size = Big(Int) | Small\nlet main n = match (if n > 3 then Big(n) else Small) with | Big(k) -> k | Small -> 0",
     ),
+    (
+        "members",
+        Removes("builtin show"),
+        "import \"stdlib/set_ops\"\nlet main n = fold set_empty (\\set i -> set_insert set (i % 3, 1)) n",
+    ),
     ("ports", Removes("set_scope"), COUNTER),
     ("pack", Adds("storebyte"), FILL),
     (

@@ -18,6 +18,7 @@ mod inline;
 mod interval;
 mod known;
 mod lengths;
+mod members;
 mod pack;
 mod peel;
 mod ports;
@@ -47,6 +48,7 @@ use crate::{Options, parallel};
 type LatePass = fn(&mut Function) -> bool;
 
 const LATE_PASSES: &[(Pass, LatePass)] = &[
+    (Pass::Members, members::pass_members),
     (Pass::Ports, ports::resolve_scopes),
     (Pass::Pack, pack::pack_lists),
     (Pass::Fields, fields::store_fields),

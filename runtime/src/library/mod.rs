@@ -9,9 +9,13 @@ mod time;
 
 use irisc_graph::ConstructorId;
 
-use crate::{Lent, Outcome, Value, dict};
+use crate::{Lent, Outcome, Value, dict, map};
 
 crate::register! {
+    MapInsertMember => map::insert_member,
+    MapRemoveMember => map::remove_member,
+    MapContainsMember => map::contains_member,
+
     DictFind => |table: &Value, key: &Value| dict::find(table, key).map(found),
     DictGet => |table: &Value, key: &Value, default: &Value| Ok(dict::find(table, key)?.unwrap_or(default.lend()).owned()),
     DictInsert => |table: Value, key: &Value, value: &Value| dict::insert(table, key, value),

@@ -1,6 +1,6 @@
 //! Keys, and how an entry holds one.
 //!
-//! An Int, a short string and two or three small Ints lie in the entry, so most lookups compare two words and follow
+//! An Int, a short string and a tuple of up to three small Ints lie in the entry, so most lookups compare two words and follow
 //! no pointer. Any other key is *boxed*: the entry has its value and its hash.
 
 use std::marker::PhantomData;
@@ -24,6 +24,8 @@ const INT: u64 = 0x10;
 /// The last Int is the low half of `rest`. The others are `first`, or its halves.
 const PAIR: u64 = 0x11;
 const TRIPLE: u64 = 0x12;
+/// A tuple of one Int, which is `first`. Only a map has such keys.
+const SINGLE: u64 = 0x13;
 /// It may equal a key with other bits. Together with `PAIR` or `TRIPLE` it is a record, whose number is above the Int.
 const LOOSE: u64 = 0x40 << FORM_SHIFT;
 const RECORD_SHIFT: u32 = 32;
@@ -65,6 +67,18 @@ impl<'a> Key<'a> {
     #[inline(always)]
     pub fn int(number: i64) -> Key<'a> {
         Key::new(number as u64, INT, 0)
+    }
+
+    #[inline(always)]
+    pub fn single(number: i64) -> Key<'a> {
+        Key::new(number as u64, SINGLE, 0)
+    }
+
+    /// A string that fits an entry, given as a little-endian number.
+    #[inline(always)]
+    pub fn short(bytes: u128, length: usize) -> Key<'a> {
+        debug_assert!(length <= MAX_SHORT);
+        Key::new(bytes as u64, length as u64, (bytes >> 64) as u64)
     }
 
     /// `bytes` are those of `string`.
@@ -163,6 +177,18 @@ impl<'a> Key<'a> {
         (self.form() == INT).then_some(self.first as i64)
     }
 
+    /// The Ints of a tuple that lies in the entry, and how many they are.
+    #[inline(always)]
+    pub fn as_ints(self) -> Option<([i64; 3], usize)> {
+        let half = |bits: u64| i64::from(bits as i32);
+        match self.form() {
+            SINGLE => Some(([self.first as i64, 0, 0], 1)),
+            PAIR => Some(([self.first as i64, half(self.rest), 0], 2)),
+            TRIPLE => Some(([self.first >> 32, self.first, self.rest].map(half), 3)),
+            _ => None,
+        }
+    }
+
     /// The bytes of a key that is a string. A short one is written into `buffer`.
     #[inline(always)]
     pub fn bytes<'b>(self, buffer: &'b mut [u8; 2 * WORD]) -> &'b [u8]
@@ -180,13 +206,12 @@ impl<'a> Key<'a> {
 
     pub fn value(self) -> Value {
         let record = self.is_loose().then(|| RecordId::new(usize::from((self.rest >> RECORD_SHIFT) as u16)));
-        let half = |bits: u64| Value::int((bits as i32).into());
-        match self.form() {
-            _ if let Some(value) = self.in_box() => value.owned(),
-            INT => Value::int(self.first as i64),
-            PAIR => Value::record(record, [Value::int(self.first as i64), half(self.rest)]),
-            TRIPLE => Value::record(record, [self.first >> 32, self.first, self.rest].map(half)),
-            _ => Value::string(self.bytes(&mut [0; _])),
+        match self.as_ints() {
+            Some(([a, _, _], 1)) => Value::tuple([Value::int(a)]),
+            Some(([a, b, _], 2)) => Value::record(record, [a, b].map(Value::int)),
+            Some((numbers, _)) => Value::record(record, numbers.map(Value::int)),
+            None if let Some(value) = self.in_box() => value.owned(),
+            None => self.as_int().map_or_else(|| Value::string(self.bytes(&mut [0; _])), Value::int),
         }
     }
 }

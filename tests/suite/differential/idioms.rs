@@ -126,6 +126,10 @@ pub const IDIOMS: &[(&str, &[&str])] = &[
         "(do { var $m = «mI»; for $w in «[S]» { $m := map_insert $m $w (match map_find $m $w with | Some($v) -> $v + 1 | None -> 0); } $m })",
     ]),
     ("mT", &[
+        // As a `Set` keeps its members.
+        "(map_insert «mT» (show («I»,)) «T»)", "(map_insert «mT» (show («S»,)) «T»)", "(map_insert «mT» (show («[I]»,)) «T»)",
+        "(fold «mT» (\\$m $k -> map_remove (map_insert $m (show (($k, «I k:I»),)) «T») (show (($k % 3, 1),))) «[I]»)",
+        "(let $k = «(II)» in let $m = map_insert «mT» (str_concat \"(\" (str_concat (show $k) \",)\")) «T» in if map_contains_key $m (show ($k,)) then map_remove $m (show ($k,)) else $m)",
         "(map_remove «mT» «I»)", "(map_insert «mT» (int_to_string «I») «T»)", "(map_insert «mT» (str_concat \"0\" (int_to_string «I»)) «T»)",
         "(let $c = ref_new «mT» in let _ = map (\\$k -> ref_set $c (map_insert (map_remove (ref_get $c) 1) $k «T k:I c:cmT»)) (list_take «[I]» 6) in ref_get $c)",
         "(let $m = «mT» in let $p = (map_insert $m «I» «T», map_size $m) in map_remove $p.0 $p.1)",

@@ -164,6 +164,9 @@ builtins! {
     MapValues "map_values" "m" (Map(&A)) -> List(&A), Sorting(&Len(0)), is = Len(0), picks, total => "The values, in the order of their keys.";
     MapSize "map_size" "m" (Map(&A)) -> Int, CONSTANT, looks, total, is = Len(0) => "The number of keys.";
     MapRefill "__map_refill" (Map(&A), List(&B)) -> Map(&B), Sorting(&Len(0)), added => "With other values in place of those that `map_values` gives.";
+    MapInsertMember "(member) insert" (Any, Any, Any) -> Any, CONSTANT, added, updates => "For machine code: `map_insert` with the key `show (member,)`.";
+    MapRemoveMember "(member) remove" (Any, Any) -> Any, CONSTANT, added, updates => "`map_remove` likewise.";
+    MapContainsMember "(member) contains" (Any, Any) -> Bool, CONSTANT, added => "`map_contains_key` likewise.";
 
     DictFind "__dict_find" (DICT, A) -> Maybe(&B), CONSTANT, added, reads_cells => "`Some` of the value for a key, or `None`.";
     DictGet "__dict_get" (DICT, A, B) -> B, CONSTANT, added, reads_cells => "The value for a key, or the default.";

@@ -1,12 +1,13 @@
 //! Maps: tables whose keys are text, and which are sorted only when they are listed.
-//!
-//! An Int and its decimal text are one key, which is kept as the Int.
 
+mod key;
+
+use self::key::with_text;
 use crate::heap::{self, Object, WORD};
 use crate::layout::{Header, kind};
 use crate::string::word_of;
 use crate::table::{Key, Table};
-use crate::{Fault, Lent, Outcome, Value, digits, hashing};
+use crate::{Fault, Lent, Outcome, Value, hashing};
 
 pub struct Map {
     table: Table,
@@ -19,45 +20,6 @@ struct MapObject {
 }
 
 const MAP_WORDS: usize = size_of::<MapObject>() / WORD;
-
-/// The Int whose decimal text is exactly these bytes.
-#[inline(never)]
-fn canonical_int(bytes: &[u8]) -> Option<i64> {
-    match bytes {
-        [b'0'] => Some(0),
-        [b'1'..=b'9', ..] | [b'-', b'1'..=b'9', ..] if bytes.len() <= 20 => {
-            let (negative, digits) = if bytes[0] == b'-' { (true, &bytes[1..]) } else { (false, bytes) };
-            let add = |sum: u64, byte: &u8| sum.checked_mul(10)?.checked_add(char::from(*byte).to_digit(10)?.into());
-            let magnitude = digits.iter().try_fold(0, add)?;
-            if negative { 0i64.checked_sub_unsigned(magnitude) } else { magnitude.try_into().ok() }
-        }
-        _ => None,
-    }
-}
-
-#[inline(always)]
-fn key_of(key: &Value) -> Outcome<Key<'_>> {
-    if let Some(number) = key.as_int() {
-        return Ok(Key::int(number));
-    }
-    let Some(bytes) = key.as_bytes() else {
-        return key.as_integer().map(Key::int).ok_or_else(|| Fault::not_a_key(key));
-    };
-    if bytes.first().is_some_and(|first| *first <= b'9')
-        && let Some(number) = canonical_int(bytes)
-    {
-        return Ok(Key::int(number));
-    }
-    Ok(Key::string(key, bytes))
-}
-
-#[inline(always)]
-fn with_text<T>(key: Key, work: impl FnOnce(&[u8]) -> T) -> T {
-    match key.as_int() {
-        Some(number) => work(digits::decimal(number, &mut [0; _])),
-        None => work(key.bytes(&mut [0; _])),
-    }
-}
 
 impl Map {
     /// # Safety
@@ -92,9 +54,11 @@ impl Map {
         self.table.entries().fold(0, |sum, (key, _)| sum.wrapping_add(key.hash()))
     }
 
-    /// The entries in the order of their keys, each after the first eight bytes of its key.
-    fn in_order(&self) -> Vec<(u64, Key<'_>, Lent<'_>)> {
-        let start = |key| with_text(key, |text| word_of(&text[..text.len().min(WORD)]).swap_bytes());
+    /// The entries in the order of their keys, each after the first sixteen bytes of its key.
+    fn in_order(&self) -> Vec<([u64; 2], Key<'_>, Lent<'_>)> {
+        let word_at =
+            |text: &[u8], at: usize| word_of(&text[at.min(text.len())..text.len().min(at + WORD)]).swap_bytes();
+        let start = |key| with_text(key, |text| [word_at(text, 0), word_at(text, WORD)]);
         let mut entries = Vec::with_capacity(self.len());
         self.table.entries().for_each(|(key, value)| entries.push((start(key), key, value)));
         #[inline(never)]
@@ -107,7 +71,7 @@ impl Map {
 
     /// The keys as strings, each with its value, in the order of the keys.
     pub fn sorted(&self) -> impl DoubleEndedIterator<Item = (Value, Lent<'_>)> + ExactSizeIterator {
-        let text = |key: Key| if key.as_int().is_some() { with_text(key, |it| Value::string(it)) } else { key.value() };
+        let text = |key: Key| key.in_box().map_or_else(|| with_text(key, |it| Value::string(it)), Lent::owned);
         self.in_order().into_iter().map(move |(_, key, value)| (text(key), value))
     }
 
@@ -166,7 +130,7 @@ fn unique(map: &mut Value) -> Outcome<&mut Table> {
 
 #[inline(always)]
 pub fn find<'a>(map: &'a Value, key: &Value) -> Outcome<Option<Lent<'a>>> {
-    let (Some(found), key) = (of(map)?, key_of(key)?) else { return Ok(None) };
+    let (Some(found), key) = (of(map)?, key::of(key)?) else { return Ok(None) };
     Ok(found.table.find_to_update(key, map))
 }
 
@@ -183,13 +147,33 @@ pub fn contains(map: &Value, key: &Value) -> Outcome<bool> {
 
 #[inline(always)]
 pub fn insert(mut map: Value, key: &Value, value: Value) -> Outcome {
-    unique(&mut map)?.set(key_of(key)?, value)?;
+    unique(&mut map)?.set(key::of(key)?, value)?;
     Ok(map)
 }
 
 pub fn remove(mut map: Value, key: &Value) -> Outcome {
     if map.kind() != Some(kind::MAP) || map.is_unique() || contains(&map, key)? {
-        unique(&mut map)?.remove(key_of(key)?)?;
+        unique(&mut map)?.remove(key::of(key)?)?;
+    }
+    Ok(map)
+}
+
+/// Here and below, the key is `show (member,)`.
+#[inline(always)]
+pub(crate) fn contains_member(map: &Value, member: &Value) -> Outcome<bool> {
+    let Some(found) = of(map)? else { return Ok(false) };
+    Ok(found.table.find_to_update(key::of_member(member, &mut None)?, map).is_some())
+}
+
+#[inline(always)]
+pub(crate) fn insert_member(mut map: Value, member: &Value, value: &Value) -> Outcome {
+    unique(&mut map)?.set(key::of_member(member, &mut None)?, value.clone())?;
+    Ok(map)
+}
+
+pub(crate) fn remove_member(mut map: Value, member: &Value) -> Outcome {
+    if map.kind() != Some(kind::MAP) || map.is_unique() || contains_member(&map, member)? {
+        unique(&mut map)?.remove(key::of_member(member, &mut None)?)?;
     }
     Ok(map)
 }
