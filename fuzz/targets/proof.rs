@@ -10,7 +10,7 @@ use irisc_graph::hash::Digest;
 static PROGRAM: LazyLock<Program> =
     LazyLock::new(|| irisc_fuzz::load(include_bytes!("../../tests/proofs/shop.iris")).unwrap());
 static GENUINE: LazyLock<Replayed> =
-    LazyLock::new(|| proof::replay(include_bytes!("../../tests/proofs/shop.v2e2.proof"), PROGRAM.clone()).unwrap());
+    LazyLock::new(|| proof::replay(include_bytes!("../../tests/proofs/shop.v2e3.proof"), PROGRAM.clone()).unwrap());
 
 libfuzzer_sys::fuzz_target!(|file: &[u8]| {
     irisc_fuzz::on_large_stack(|| {
