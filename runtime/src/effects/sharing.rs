@@ -7,12 +7,19 @@ use irisc_graph::Capability;
 use super::coordination::Event;
 use super::limits::permit;
 use super::world::{self, with_world};
+use crate::hashing::KeyedMap;
 use crate::sync::lock;
-use crate::{Fault, Outcome, Shared, Value, View};
+use crate::{Fault, Outcome, Shared, Value, View, heap};
 
 /// What an atomic or a lock holds before it is first written.
 fn or_zero(value: Option<Shared>) -> Value {
     value.map_or(Value::int(0), Shared::into_inner)
+}
+
+/// What a table has for a key, which is added if it is new.
+fn entry<'a, T: Default>(table: &'a mut KeyedMap<String, T>, key: &str) -> Outcome<&'a mut T> {
+    heap::fallibly(|| table.try_reserve(1))?;
+    Ok(table.entry(key.to_owned()).or_default())
 }
 
 pub(super) fn send_message(channel: &Value, message: &Value) -> Outcome {
@@ -20,10 +27,12 @@ pub(super) fn send_message(channel: &Value, message: &Value) -> Outcome {
     let (channel, message) = (channel.to_key_text()?, Shared::new(message.clone()));
     with_world(|world| {
         let mut state = world.coordinator.state();
-        state.channels.entry(channel.to_string()).or_default().push_back(message);
+        let queue = entry(&mut state.channels, &channel)?;
+        heap::fallibly(|| queue.try_reserve(1))?;
+        queue.push_back(message);
         state.wake(|| Event::Message(channel.to_string()), 1);
-    });
-    Ok(Value::unit())
+        Ok(Value::unit())
+    })
 }
 
 pub(super) fn recv_message(channel: &Value) -> Outcome {
@@ -53,7 +62,10 @@ fn update(key: &Value, change: impl FnOnce(Option<&Value>) -> Outcome<Shared>) -
                 let new = change(Some(slot.get()))?;
                 Some(std::mem::replace(slot, new))
             }
-            None => atomics.insert(key.to_string(), change(None)?),
+            None => {
+                heap::fallibly(|| atomics.try_reserve(1))?;
+                atomics.insert(key.to_string(), change(None)?)
+            }
         }))
     })
 }
@@ -96,7 +108,7 @@ pub(super) fn rwlock_read(key: &Value) -> Outcome {
     world::current().coordinator.wait(
         || Event::Release(key.to_string()),
         |state| {
-            let lock = state.locks.entry(key.to_string()).or_default();
+            let lock = entry(&mut state.locks, &key)?;
             match lock.writer {
                 Some(writer) if writer == me => Err(held_already(&key)),
                 Some(_) => Ok(None),
@@ -115,7 +127,7 @@ pub(super) fn rwlock_write(key: &Value, value: &Value) -> Outcome {
     world::current().coordinator.wait(
         || Event::Release(key.to_string()),
         |state| {
-            let lock = state.locks.entry(key.to_string()).or_default();
+            let lock = entry(&mut state.locks, &key)?;
             if lock.writer == Some(me) || lock.readers.contains(&me) {
                 return Err(held_already(&key));
             }

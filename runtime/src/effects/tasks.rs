@@ -15,7 +15,7 @@ use super::world::{self, with_world};
 use crate::cast::{self, Form};
 use crate::hosted::Opaque;
 use crate::sync::lock;
-use crate::{Fault, Outcome, Shared, Value, builtins, cell, sequence};
+use crate::{Fault, Outcome, Shared, Value, builtins, cell, heap, sequence};
 
 pub(super) fn slot(_: &Value) -> Outcome {
     Ok(cell::new(Value::unit()))
@@ -84,6 +84,7 @@ pub(super) fn send(channel: &Value, slot: &Value, value: &Value) -> Outcome<()> 
         if queue.is_closed {
             return Err(Fault::io("cannot send on a channel that is closed"));
         }
+        heap::fallibly(|| queue.values.try_reserve(1))?;
         queue.values.push_back(value);
         state.wake(|| Event::Delivery(channel.id), 1);
         Ok(())

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use super::capacity::{machine_memory, resident_memory};
+use super::shortage::is_obtainable;
 use super::thread;
 use crate::{Fault, Outcome};
 
@@ -34,7 +35,7 @@ pub fn allocated_bytes() -> usize {
 pub fn check_room(bytes: usize) -> Outcome<()> {
     let fits =
         bytes <= LARGEST_REQUEST.get() && (bytes < REPORT_INTERVAL || bytes < check_interval() || has_room(bytes));
-    if fits { Ok(()) } else { Err(Fault::out_of_memory()) }
+    if fits && is_obtainable(bytes) { Ok(()) } else { Err(Fault::out_of_memory()) }
 }
 
 #[inline]

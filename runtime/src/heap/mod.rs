@@ -18,6 +18,7 @@ use std::ptr::null_mut;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+pub(crate) use allocator::fallibly;
 pub(crate) use capacity::machine_memory;
 pub(crate) use count::{Object, count, drop_object, retain, retain_many, share, unit};
 pub(crate) use count::{release, retain_shared};

@@ -69,6 +69,20 @@ pub(crate) fn end_shortage() -> bool {
     OVERDRAFT.take().inspect(|_| unsafe { (*context()).raising = 0 }).is_some()
 }
 
+/// False if this is a library, and neither the system nor the reserve would grant such a block now. To find that out
+/// only inside the allocator would cost all that the running code holds.
+#[inline]
+pub(super) fn is_obtainable(bytes: usize) -> bool {
+    bytes < MAX_OVERDRAFT / 4 || !IS_SURVIVED.load(Relaxed) || {
+        // SAFETY: the block is freed unused, and `free` also takes null.
+        unsafe {
+            let block = std::hint::black_box(libc::malloc(bytes));
+            libc::free(block);
+            !block.is_null()
+        }
+    }
+}
+
 /// A block of `bytes` that has been refused, if the reserve allows it.
 #[cold]
 pub(super) fn overdraw(bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
@@ -87,7 +101,7 @@ pub(super) fn overdraw(bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut
 pub(crate) fn out_of_memory() -> ! {
     run_short();
     OVERDRAFT.set(Some(0));
-    // SAFETY: the frames that are left only hold memory, which then is never freed.
+    // SAFETY: what the frames that are left hold is never freed or unlocked, and nothing else refers to them.
     unsafe { native::abandon_if_entered() };
     end_process()
 }

@@ -14,7 +14,7 @@ pub(crate) use key::Key;
 use small::Small;
 use trie::{Change, Leaf, Node};
 
-use crate::heap::Object;
+use crate::heap::{self, Object};
 use crate::{Lent, Outcome, Value};
 
 /// A copy of a table is paid for by one update of it, while it is unique, for this many entries.
@@ -218,7 +218,9 @@ impl Layered {
         let mut flat = match self.holder.is_unique() {
             // SAFETY: nothing else can see the base.
             true => unsafe { self.base.replace(Flat::with_capacity(0)) },
-            false => self.base().clone(),
+            false => {
+                heap::check_room(2 * self.base().len() * size_of::<(Key, Value)>()).map(|()| self.base().clone())?
+            }
         };
         leaves(&self.changes).into_iter().try_for_each(|leaf| apply(&mut flat, leaf.entry.key(), leaf.change()))?;
         Ok(flat)

@@ -119,6 +119,25 @@ static void leaks_nothing(void) {
     CHECK(mapped_bytes() <= mapped + (512 << 10) && mallinfo2().uordblks <= allocated + (8 << 10));
 }
 
+static size_t allocated_bytes(void) { return mallinfo2().uordblks + mallinfo2().hblkhd; }
+
+/* It runs before any thread has left malloc an arena to spare. A lock that was kept would stop the last call. */
+static void outgrows_the_reserve(void) {
+    struct rlimit usual, tight;
+    int64_t number;
+    CHECK(guest_queued(10, &number, &message) == IRIS_OK);
+    size_t allocated = allocated_bytes();
+    getrlimit(RLIMIT_AS, &usual);
+    tight = (struct rlimit){mapped_bytes() + (12 << 20), usual.rlim_max};
+    CHECK(!setrlimit(RLIMIT_AS, &tight));
+    FAILS(guest_keyed(1LL << 40, &number, &message), IRIS_EXHAUSTED, "out of memory");
+    FAILS(guest_queued(1LL << 40, &number, &message), IRIS_EXHAUSTED, "out of memory");
+    FAILS(guest_raised(1 << 28, &number, &message), IRIS_EXHAUSTED, "out of memory");
+    setrlimit(RLIMIT_AS, &usual);
+    CHECK(allocated_bytes() <= allocated + (64 << 10));
+    CHECK(guest_queued(10, &number, &message) == IRIS_OK && number == 10);
+}
+
 static void runs_out_of_memory(void) {
     struct rlimit usual, tight;
     int64_t number;
@@ -177,6 +196,7 @@ int main(void) {
     signal(SIGPIPE, SIG_DFL);
     for (int signal = 1; signal < 32; signal++) sigaction(signal, NULL, &before[signal]);
     atexit(at_exit);
+    outgrows_the_reserve();
     passes_values();
     refuses_arguments();
     reports_failures();
