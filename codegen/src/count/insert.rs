@@ -20,7 +20,7 @@ pub(super) fn insert_counts(function: &mut Function, id: FuncId, versions: &mut 
     let mut lineage = Lineage::new(function, &function.borrows);
     let liveness = Liveness::new(function, &lineage);
     if options.runs(Pass::Borrow) {
-        lineage.anchor_params(function, &liveness);
+        lineage.anchor_params(function, |block, var| liveness.is_live_in(block, var));
     }
     let flow = Flow::new(function);
     let mut counter = Counter {

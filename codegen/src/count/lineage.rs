@@ -3,7 +3,6 @@
 use index_vec::IndexVec;
 use irisc_graph::builtins::Sig;
 
-use super::liveness::Liveness;
 use crate::ir::flow::Flow;
 use crate::ir::*;
 
@@ -77,7 +76,7 @@ impl Lineage {
 
     /// Lets a block parameter borrow if all its arguments hang on one value that is live in the block.
     /// A loop that walks a tree then counts nothing.
-    pub fn anchor_params(&mut self, function: &Function, liveness: &Liveness) {
+    pub fn anchor_params(&mut self, function: &Function, is_live_in: impl Fn(BlockId, Var) -> bool) {
         let flow = Flow::new(function);
         for &id in &flow.order[1..] {
             for param in function.blocks[id].params.iter().filter(|param| function.types[**param].is_counted()) {
@@ -94,7 +93,7 @@ impl Lineage {
                             return Keeper::Outside;
                         }
                         let mut ancestors = self.holder(arg).into_iter().flat_map(|holder| self.ancestry(holder));
-                        ancestors.find(|var| liveness.is_live_in(id, *var)).map_or(Keeper::Itself, Keeper::Parent)
+                        ancestors.find(|var| is_live_in(id, *var)).map_or(Keeper::Itself, Keeper::Parent)
                     };
                     let meet = |a, b| match (a, b) {
                         (Keeper::Outside, other) | (other, Keeper::Outside) => other,

@@ -6,9 +6,9 @@ use irisc_runtime::native::Helper;
 
 use super::branches::{Detour, Ends, TailCall};
 use super::functions::FunctionId;
-use super::groups::{GroupId, Member};
+use super::groups::Member;
 use super::lowering::{Lowering, Val, shapes_of};
-use super::shape::{ShapeId, kinds};
+use super::shape::{GroupId, ShapeId, kinds};
 use super::{Summary, Task};
 use crate::ir::*;
 

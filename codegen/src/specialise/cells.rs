@@ -5,9 +5,9 @@ use irisc_runtime::layout::kind;
 
 use super::Specialiser;
 use super::branches::Detour;
-use super::groups::{GroupId, GroupKey, Member};
+use super::groups::{GroupKey, Member};
 use super::lowering::{Lowering, Val};
-use super::shape::{ShapeId, kinds};
+use super::shape::{GroupId, ShapeId, kinds};
 use crate::ir::*;
 
 impl Specialiser<'_> {

@@ -9,10 +9,8 @@ use irisc_graph::{ConstructorId, DefId, FamilyId, Place, PortId};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::functions::FunctionId;
-use super::shape::ShapeId;
+use super::shape::{GroupId, ShapeId};
 use crate::ir::{FuncId, Ty};
-
-index_vec::define_index_type! { pub(super) struct GroupId = u32; }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum GroupKey {

@@ -58,9 +58,9 @@ use crate::options::{Host, Pass};
 use chains::{Chains, Reach};
 use closures::Instances;
 use functions::{FunctionId, Functions};
-use groups::{GroupId, Member};
+use groups::Member;
 use lowering::Lowering;
-use shape::ShapeId;
+use shape::{GroupId, ShapeId};
 use shapes::Shapes;
 
 /// Past this many copies of one function, further calls share a copy for the join of their shapes.

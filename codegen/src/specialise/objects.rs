@@ -5,9 +5,9 @@ use irisc_runtime::layout::{Class, MAX_SLOTS, immediate, kind, record_kind};
 use irisc_runtime::native::{Constant, Helper, Part};
 
 use super::functions::FunctionId;
-use super::groups::{GroupId, GroupKey, Member};
+use super::groups::{GroupKey, Member};
 use super::lowering::{Lowering, Val, shapes_of};
-use super::shape::{Closure, Names, Sequence, ShapeId, Storage, kinds};
+use super::shape::{Closure, GroupId, Names, Sequence, ShapeId, Storage, kinds};
 use super::{CodeKey, Specialiser};
 use crate::ir::*;
 

@@ -6,9 +6,9 @@
 use irisc_graph::{Place, PortId};
 use irisc_runtime::native::Helper;
 
-use super::groups::{GroupId, GroupKey, Member};
+use super::groups::{GroupKey, Member};
 use super::lowering::{Lowering, Val};
-use super::shape::ShapeId;
+use super::shape::{GroupId, ShapeId};
 use crate::ir::*;
 
 impl Lowering<'_, '_> {

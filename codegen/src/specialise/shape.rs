@@ -3,9 +3,9 @@
 use irisc_graph::{ConstructorId, RecordId};
 
 use super::functions::FunctionId;
-use super::groups::GroupId;
 
 index_vec::define_index_type! { pub(super) struct ShapeId = u32; }
+index_vec::define_index_type! { pub(super) struct GroupId = u32; }
 
 /// A set of the kinds of values that have no parts.
 pub(super) type Kinds = u16;

@@ -8,8 +8,8 @@ use indexmap::IndexSet;
 use irisc_graph::ConstructorId;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
-use super::groups::{GroupId, Groups, Member};
-use super::shape::{Closure, Kinds, Names, Sequence, Shape, ShapeId, Storage, kinds};
+use super::groups::{Groups, Member};
+use super::shape::{Closure, GroupId, Kinds, Names, Sequence, Shape, ShapeId, Storage, kinds};
 use crate::ir::Ty;
 
 /// Nesting beyond this weight is forgotten.

@@ -7,7 +7,7 @@ use std::hash::BuildHasher;
 
 use num_bigint::{BigInt, Sign};
 
-use super::optional;
+use crate::builtins::option;
 use crate::hashing::Keyed;
 use crate::hosted::Opaque;
 use crate::{Fault, Outcome, Value, View, heap};
@@ -114,7 +114,7 @@ pub(super) fn parse(text: &Value) -> Outcome {
     let digits = text.strip_prefix(b"-").or(text.strip_prefix(b"+")).unwrap_or(text);
     check_room(4 * digits.len() as u64)?;
     let magnitude = digits.iter().all(u8::is_ascii_digit).then(|| of_digits(digits)).flatten();
-    Ok(optional(magnitude.map(|magnitude| value(if text[0] == b'-' { -magnitude } else { magnitude }))))
+    Ok(option(magnitude.map(|magnitude| value(if text[0] == b'-' { -magnitude } else { magnitude }))))
 }
 
 /// By halves, which takes less than quadratic time.

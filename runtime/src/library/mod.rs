@@ -9,6 +9,7 @@ mod time;
 
 use irisc_graph::ConstructorId;
 
+use crate::builtins::option;
 use crate::{Lent, Outcome, Value, dict, map};
 
 crate::register! {
@@ -33,7 +34,7 @@ crate::register! {
     BigDiv => bigint::divide,
     BigMod => bigint::remainder,
     BigPow => bigint::power,
-    BigToInt => |number: &Value| Ok(optional(number.as_int().map(Value::int))),
+    BigToInt => |number: &Value| Ok(option(number.as_int().map(Value::int))),
 
     RegexCompile => regex::compile,
     RegexEscape => regex::escape,
@@ -58,15 +59,7 @@ crate::register! {
 
 #[inline(always)]
 fn found(value: Option<Lent>) -> Value {
-    optional(value.map(Lent::owned))
-}
-
-#[inline]
-fn optional(value: Option<Value>) -> Value {
-    match value {
-        Some(value) => Value::variant(ConstructorId::SOME, [value]),
-        None => Value::variant(ConstructorId::NONE, []),
-    }
+    option(value.map(Lent::owned))
 }
 
 /// `Ok` of the value, or `Err` of the cause.

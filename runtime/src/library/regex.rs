@@ -4,7 +4,8 @@ use std::any::Any;
 
 use regex::bytes::{Match, Regex};
 
-use super::{fallible, optional};
+use super::fallible;
+use crate::builtins::option;
 use crate::hosted::Opaque;
 use crate::{Fault, Outcome, Value, hashing, sequence, show, string};
 
@@ -72,7 +73,7 @@ pub(super) fn find_all(regex: &Value, text: &Value) -> Outcome {
 pub(super) fn captures(regex: &Value, text: &Value) -> Outcome {
     let part = |group: Option<Match>| string::part(text, group.map_or(0..0, |group| group.range()));
     let groups = of(regex)?.captures(text.to_bytes()?).map(|groups| sequence::collect(groups.iter().map(part)));
-    Ok(optional(groups.transpose()?))
+    Ok(option(groups.transpose()?))
 }
 
 pub(super) fn replace(regex: &Value, text: &Value, new: &Value) -> Outcome {

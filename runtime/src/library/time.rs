@@ -3,7 +3,8 @@
 use chrono::format::{Parsed, StrftimeItems};
 use chrono::{DateTime, Datelike, NaiveDate, SecondsFormat, Timelike, Utc};
 
-use super::{fallible, optional};
+use super::fallible;
+use crate::builtins::option;
 use crate::{Fault, Outcome, Value, show, string};
 
 fn of(time: &Value) -> Outcome<DateTime<Utc>> {
@@ -18,7 +19,7 @@ pub(super) fn format(time: &Value) -> Outcome {
 }
 
 pub(super) fn parse(text: &Value) -> Outcome {
-    Ok(optional(DateTime::parse_from_rfc3339(&text.to_text()?).ok().map(|time| Value::int(time.timestamp_millis()))))
+    Ok(option(DateTime::parse_from_rfc3339(&text.to_text()?).ok().map(|time| Value::int(time.timestamp_millis()))))
 }
 
 pub(super) fn format_with(time: &Value, pattern: &Value) -> Outcome {
@@ -29,7 +30,7 @@ pub(super) fn format_with(time: &Value, pattern: &Value) -> Outcome {
 }
 
 pub(super) fn parse_with(text: &Value, pattern: &Value) -> Outcome {
-    Ok(optional(read(&text.to_text()?, &pattern.to_text()?).map(Value::int)))
+    Ok(option(read(&text.to_text()?, &pattern.to_text()?).map(Value::int)))
 }
 
 fn read(text: &str, pattern: &str) -> Option<i64> {
@@ -62,5 +63,5 @@ pub(super) fn of_fields(fields: &Value) -> Outcome {
         let date = NaiveDate::from_ymd_opt((*fields.first()?).try_into().ok()?, field(1)?, field(2)?)?;
         Some(date.and_hms_opt(field(3)?, field(4)?, field(5)?)?.and_utc().timestamp_millis())
     };
-    Ok(optional(time().map(Value::int)))
+    Ok(option(time().map(Value::int)))
 }
