@@ -16,6 +16,7 @@ macro_rules! passes {
 passes! {
     Fuse "fuse",
     Spread "spread",
+    Flatten "flatten",
     Chains "chains",
     Split "split",
     Inline "inline",

@@ -54,6 +54,9 @@ struct Detours {
 }
 
 fn equal_structures(a: &Value, b: &Value) -> Outcome<bool> {
+    if let Some(same) = crate::sequence::flat::equal(a, b) {
+        return Ok(same);
+    }
     let mut detours = None;
     if !equal_parts(a.lend(), b.lend(), &mut detours)? {
         return Ok(false);

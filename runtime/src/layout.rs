@@ -1,8 +1,8 @@
 //! How values lie in memory. Machine code reads and writes them by this file alone.
 //!
 //! A value is a [`Class`] and 64 bits. Every heap object describes itself, and each of its slots holds
-//! those 64 bits at the same offset whatever the class. So what the compiler knows about a value only
-//! saves tests: it never changes the layout, and no list is ever converted.
+//! those 64 bits at the same offset whatever the class. So what the compiler knows about a value mostly
+//! just saves tests. The exception is a [`FLAT`] list, which code that wants its elements as values boxes first.
 
 /// How to read the 64 bits of a value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -35,7 +35,7 @@ pub struct Header {
     pub count: i32,
     pub kind: u16,
     /// For objects with inline slots, the [`Class`] of slot `i` in bits `2i` and `2i + 1`, and 0 after the last.
-    /// For a list or a view, the class of all elements, or [`MIXED`].
+    /// For a list or a view, the class of all elements, [`MIXED`] or [`FLAT`].
     pub classes: u16,
 }
 
@@ -45,6 +45,44 @@ pub const CLASSES_OFFSET: i32 = 6;
 
 /// The `classes` of a list whose elements differ in class, and which keeps a byte for each elsewhere.
 pub const MIXED: u16 = 0;
+
+/// The `classes` of a list or a view whose elements are tuples of one [`TupleForm`] without objects in them, and which
+/// holds their fields side by side. No other sequence has these `classes`. Its length counts elements, and its
+/// capacity fields. Any call of the runtime may box it: make it a list of pointers, in place and for good.
+pub const FLAT: u16 = 4;
+
+/// The kind and the classes of a tuple or a record with inline slots, as the upper half of its header has them.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct TupleForm(pub u32);
+
+impl TupleForm {
+    #[inline(always)]
+    pub fn new(kind: u16, classes: u16) -> TupleForm {
+        TupleForm(u32::from(kind) | u32::from(classes) << u16::BITS)
+    }
+
+    #[inline(always)]
+    pub fn kind(self) -> u16 {
+        self.0 as u16
+    }
+
+    #[inline(always)]
+    pub fn classes(self) -> u16 {
+        (self.0 >> u16::BITS) as u16
+    }
+
+    /// The number of fields.
+    #[inline(always)]
+    pub fn width(self) -> usize {
+        (u16::BITS - self.classes().leading_zeros()).div_ceil(2) as usize
+    }
+
+    #[inline(always)]
+    pub fn has(self, position: usize, class: Class) -> bool {
+        self.classes() >> (2 * position) & 3 == class as u16
+    }
+}
 
 /// The most inline slots that an object has. A variant or a closure with more fields has one slot,
 /// which holds the sequence of them all.
@@ -89,12 +127,14 @@ pub const ASCII: u16 = 1;
 
 /// In sequences and strings.
 pub const LENGTH_OFFSET: i32 = 8;
-/// In sequences and strings. The elements of a sequence are 8 bytes apart.
+/// In sequences and strings. The elements of a sequence are 8 bytes apart, unless it is [`FLAT`].
 pub const DATA_OFFSET: i32 = 16;
 /// In lists: how many elements fit from the data pointer on.
 pub const CAPACITY_OFFSET: i32 = 24;
 /// In [`MIXED`] lists and views: a pointer to the class of each element, a byte each.
 pub const MIXED_CLASSES_OFFSET: i32 = 40;
+/// In [`FLAT`] lists and views: the [`TupleForm`], as a word.
+pub const FORM_OFFSET: i32 = MIXED_CLASSES_OFFSET;
 pub const TUPLE_SLOTS_OFFSET: i32 = 24;
 pub const VARIANT_SLOTS_OFFSET: i32 = 8;
 pub const CLOSURE_CODE_OFFSET: i32 = 8;

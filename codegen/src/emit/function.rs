@@ -8,6 +8,7 @@ use irisc_runtime::native::Trail;
 use smallvec::SmallVec;
 
 use super::Symbol;
+use super::flat::read_one_tuple;
 use super::loops::Fast;
 use super::signatures::{machine_types, signature_of};
 use super::writer::{Legend, Writer};
@@ -186,7 +187,14 @@ impl<'a> Translator<'a> {
     fn body(&mut self, id: BlockId) {
         let block = &self.function.blocks[id];
         self.w.lines.enter(id);
-        block.insts.iter().for_each(|inst| self.run(inst));
+        for insts in block.insts.chunk_by(read_one_tuple) {
+            if let [inst] = insts {
+                self.run(inst);
+            } else {
+                let fields = self.flat_fields(insts);
+                self.bind_all(&insts.iter().map(|read| read.results[0]).collect::<Vars>(), &fields);
+            }
+        }
         self.w.lines.leave_for(block.exit.targets());
         self.w.continue_line();
         if let Some(depth) = self.round_ends[id] {

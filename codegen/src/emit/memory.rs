@@ -9,7 +9,7 @@ use super::Symbol;
 use super::function::Translator;
 use super::signatures::machine_types;
 use super::writer::TRUSTED;
-use crate::ir::{Container, Op, Ty, Var, pseudo_kind};
+use crate::ir::{Container, Op, Slots, Ty, Var, pseudo_kind};
 
 pub(super) fn slots_offset(container: Container) -> i32 {
     match container {
@@ -138,18 +138,20 @@ impl Translator<'_> {
         };
         let length = self.w.load_word(sequence, layout::LENGTH_OFFSET);
         self.continue_if_imm(length, IntCC::UnsignedGreaterThan, position.into(), done, &filler);
-        let (data, index) = (self.w.load_word(sequence, layout::DATA_OFFSET), self.w.word(position.into()));
+        let (data, index) = (self.pointers(sequence), self.w.word(position.into()));
         let element = self.element_at(sequence, data, index, ty);
         self.meet(done, &element)
     }
 
-    pub fn field(&mut self, object: Value, position: u32, container: Container, ty: Ty) -> Vec<Value> {
-        if container == Container::Tuple {
-            // Any sequence of the right length may stand for a tuple.
-            let (data, index) = (self.w.load_word(object, layout::DATA_OFFSET), self.w.word(position.into()));
+    pub fn field(&mut self, object: Value, position: u32, slots: &Slots, ty: Ty) -> Vec<Value> {
+        if slots.container == Container::Tuple {
+            // Any sequence of the right length may stand for a tuple, and a flat one for a tuple of objects.
+            let may_be_flat = slots.types.iter().all(|ty| ty.is_counted());
+            let data = if may_be_flat { self.pointers(object) } else { self.w.load_word(object, layout::DATA_OFFSET) };
+            let index = self.w.word(position.into());
             return self.element_at(object, data, index, ty);
         }
-        self.inline_slot(object, position, container, ty)
+        self.inline_slot(object, position, slots.container, ty)
     }
 
     pub fn inline_slot(&mut self, object: Value, position: u32, container: Container, ty: Ty) -> Vec<Value> {

@@ -11,6 +11,7 @@ mod compile;
 mod counts;
 mod dwarf;
 mod epilogue;
+mod flat;
 mod function;
 mod glue;
 pub(crate) mod jit;

@@ -27,13 +27,22 @@ impl<'a> Translator<'a> {
             }
             Op::Class => self.class(args[0]),
             Op::Kind => self.kind(args[0]),
-            Op::Data if let Some(data) = self.owned_data(args[0]) => data,
+            Op::Data | Op::Pointers if let Some(data) = self.owned_data(args[0]) => data,
+            Op::Pointers => {
+                let sequence = self.value(args[0]);
+                self.pointers(sequence)
+            }
+            Op::FlatField(..) => return self.flat_fields(std::slice::from_ref(inst)),
+            Op::BoxedElement => self.boxed_element(args[0], args[1]),
+            Op::TupleUnlessBoxed(kind) => self.tuple_unless_boxed(args[0], *kind, &args[1..]),
+            Op::FlatPush(form) => self.flat_push(args[0], *form, &args[1..]),
+            Op::FlatStore(form, positions) => self.flat_store(args, *form, positions),
             Op::Member | Op::Length | Op::Data | Op::IsAscii | Op::Byte | Op::Bytes(_) => self.read(op, args),
             Op::Element => return self.element(args, types[0]),
             Op::Peek(position) => return self.peek(args[0], *position, types[0]),
             Op::Field(position, slots) => {
                 let object = self.value(args[0]);
-                return self.field(object, *position, slots.container, types[0]);
+                return self.field(object, *position, slots, types[0]);
             }
             Op::Tuple(_) | Op::Variant(_) | Op::Closure(_) => self.new_object(op, args),
             Op::Push => self.push(args[0], args[1]),

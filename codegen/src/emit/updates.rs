@@ -28,20 +28,26 @@ impl Translator<'_> {
     pub fn push(&mut self, list: Var, element: Var) -> Value {
         let (slow, done, list) = (self.cold_block(), self.meeting(&[I64]), self.value(list));
         self.require_own_list(list, element, slow);
-        let (length, capacity) =
-            (self.w.load_word(list, layout::LENGTH_OFFSET), self.w.load_word(list, layout::CAPACITY_OFFSET));
-        let has_room = self.w.ins().icmp(IntCC::UnsignedLessThan, length, capacity);
-        self.continue_if(has_room, slow, &[]);
-        let (data, value) = (self.w.load_word(list, layout::DATA_OFFSET), self.value(element));
-        let (address, longer) = (self.element_address(data, length), self.w.ins().iadd_imm_s(length, 1));
-        self.w.store(value, address, 0);
-        self.w.store(longer, list, layout::LENGTH_OFFSET);
+        let value = self.value(element);
+        self.append_if_room(list, value, slow);
         self.jump(done, &[list]);
 
         self.w.switch_to_block(slow);
         let args = [list, self.class(element), self.bits(element)];
         let list = self.saving_result(Helper::Push, &args);
         self.meet(done, &[list])[0]
+    }
+
+    /// For a unique list whose elements have the class of `value`.
+    pub fn append_if_room(&mut self, list: Value, value: Value, otherwise: clif::Block) {
+        let (length, capacity) =
+            (self.w.load_word(list, layout::LENGTH_OFFSET), self.w.load_word(list, layout::CAPACITY_OFFSET));
+        let has_room = self.w.ins().icmp(IntCC::UnsignedLessThan, length, capacity);
+        self.continue_if(has_room, otherwise, &[]);
+        let data = self.w.load_word(list, layout::DATA_OFFSET);
+        let (address, longer) = (self.element_address(data, length), self.w.ins().iadd_imm_s(length, 1));
+        self.w.store(value, address, 0);
+        self.w.store(longer, list, layout::LENGTH_OFFSET);
     }
 
     pub fn store(&mut self, args: &[Var], old: Ty, slots: Option<&Slots>) -> Value {

@@ -139,7 +139,7 @@ impl Builder {
 
     /// The element at an index that is in range.
     pub fn element(&mut self, sequence: Var, index: Var, ty: Ty) -> Var {
-        let data = self.value(Op::Data, &[sequence], Ty::Int);
+        let data = self.value(if ty.is_counted() { Op::Pointers } else { Op::Data }, &[sequence], Ty::Int);
         self.value(Op::Element, &[sequence, data, index], ty)
     }
 

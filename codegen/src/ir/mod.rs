@@ -89,6 +89,8 @@ pub(crate) struct Module {
     pub catches: bool,
     /// The program may go on after a run-time error, so that must pass up too.
     pub recovers: bool,
+    /// It may make flat lists, so a list is tested before its elements are read as objects.
+    pub has_flat_lists: bool,
 }
 
 /// What a closure on the heap points to.

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use irisc_graph::{Builtin, ConstructorId, DefId, Place, PortId};
-use irisc_runtime::layout::Class;
+use irisc_runtime::layout::{Class, TupleForm};
 use irisc_runtime::native::Helper;
 
 use super::{CodeId, FuncId, GlobalId, Ty};
@@ -122,8 +122,10 @@ pub(crate) enum Op {
 
     /// Of a sequence, or of a string in bytes.
     Length,
-    /// The address of a sequence's elements or a string's bytes.
+    /// The address of a string's bytes, or of the elements of a sequence that is not flat.
     Data,
+    /// The `Data` of any sequence. A flat one is boxed first.
+    Pointers,
     IsAscii,
     /// Operands: a string, its `Data` and an index in range.
     Byte,
@@ -134,9 +136,15 @@ pub(crate) enum Op {
     /// The element of a sequence at this position, or a harmless value if there is none.
     Peek(u32),
     Field(u32, Slots),
+    /// A field of an element. Operands: a sequence, flat or not, and the index of a tuple of this form in it.
+    FlatField(TupleForm, u32),
+    /// For the same operands the tuple itself, or an immediate if the sequence is flat.
+    BoxedElement,
 
     /// With its kind, which tells the names of a record.
     Tuple(u16),
+    /// Operands: a `BoxedElement`, and its fields, of which a tuple is made if there is none.
+    TupleUnlessBoxed(u16),
     Variant(ConstructorId),
     Closure(CodeId),
     /// Operands: a sequence and an element.
@@ -147,6 +155,10 @@ pub(crate) enum Op {
     /// Changes numbers in a small tuple. Operands: a sequence, the tuple's index, and a value for each position.
     /// The tuple gets this kind.
     StoreFields(Vec<u32>, u16),
+    /// `Push` with the fields in place of a tuple. It may make the list flat.
+    FlatPush(TupleForm),
+    /// `StoreFields` into a list whose elements all have this form, with one index for each level. It may make that flat.
+    FlatStore(TupleForm, Vec<u32>),
     /// Operands: a string that stands for a list of bytes, an index in range and a byte.
     StoreByte,
     /// `list_take`. It has the class of the elements, if none of them is an object.
@@ -218,7 +230,7 @@ impl Op {
     /// It makes an object, or the next state of a list.
     fn builds(&self) -> bool {
         use Op::*;
-        matches!(self, Tuple(_) | Variant(_) | Closure(_) | Push | Take(_)) || self.is_store()
+        matches!(self, Tuple(_) | TupleUnlessBoxed(_) | Variant(_) | Closure(_) | Take(_)) || self.is_push() || self.is_store()
     }
 
     /// It usually takes memory, and cannot fail for another reason. A store takes some only to copy a shared list.
@@ -231,24 +243,29 @@ impl Op {
         }
     }
 
+    /// It gives its first operand with one more element.
+    pub fn is_push(&self) -> bool {
+        matches!(self, Op::Push | Op::FlatPush(_))
+    }
+
     /// It gives its first operand with one element changed.
     pub fn is_store(&self) -> bool {
-        matches!(self, Op::Store(..) | Op::StoreFields(..) | Op::StoreByte)
+        matches!(self, Op::Store(..) | Op::StoreFields(..) | Op::FlatStore(..) | Op::StoreByte)
     }
 
     /// It gives a list whose length is its second operand, or fails.
     pub fn is_repeat(&self) -> bool {
-        matches!(self, Op::Helper(Helper::Repeat | Helper::RepeatByte))
+        matches!(self, Op::Helper(Helper::Repeat | Helper::RepeatByte | Helper::RepeatFlat))
     }
 
     /// It gives a changed first operand, and cannot fail.
     pub fn is_update(&self) -> bool {
         match self {
-            Op::Push | Op::Take(_) | Op::Helper(Helper::Skip | Helper::Concat | Helper::Prepend | Helper::Splice) => {
+            Op::Take(_) | Op::Helper(Helper::Skip | Helper::Concat | Helper::Prepend | Helper::Splice) => {
                 true
             }
             Op::Builtin { builtin, total, .. } => *total && builtin.info().updates,
-            _ => self.is_store(),
+            _ => self.is_push() || self.is_store(),
         }
     }
 
@@ -274,7 +291,7 @@ impl Op {
             Const(_) | Unit | Constant(_) | Binary(_) | Unary(_) | Compare(_) | Select | Widen | Narrow | Class
             | Bits | Kind | Member | Length | Data | IsAscii | Byte | Bytes(_) | Element | Peek(_) | Field(..)
             | Check(..) | CheckStack(_) => true,
-            Handler(_) | OuterScope(_) => true,
+            Pointers | FlatField(..) | BoxedElement | Handler(_) | OuterScope(_) => true,
             Global { raises, .. } => !raises,
             _ => false,
         }
@@ -287,7 +304,7 @@ impl Op {
         match self {
             Binary(binary) => !matches!(binary, Div | Rem | UnsignedDiv | UnsignedRem),
             Const(_) | Unit | Constant(_) | Unary(_) | Compare(_) | Select | Widen | Class | Bits | Kind => true,
-            Length | Data | IsAscii | Handler(_) | OuterScope(_) => true,
+            Length | Data | Pointers | IsAscii | Handler(_) | OuterScope(_) => true,
             _ => false,
         }
     }

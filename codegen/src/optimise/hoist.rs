@@ -1,5 +1,7 @@
 //! Moves what does not change in a loop to before it.
 
+use irisc_runtime::native::Helper;
+
 use crate::ir::flow::{Dominators, Flow, loops};
 use crate::ir::*;
 
@@ -25,7 +27,7 @@ pub(super) fn hoist(function: &mut Function) -> bool {
                             || constants[inst.args[1]].is_some_and(|divisor| divisor != 0)
                     }
                     // A tuple that is used as a list would else be built in every round.
-                    Op::Tuple(_) => true,
+                    Op::Tuple(_) | Op::Helper(Helper::NewFlat) => true,
                     ref op => op.is_speculable(),
                 };
                 let is_invariant =

@@ -26,6 +26,7 @@ mod progress;
 mod ranges;
 mod recursion;
 mod reserve;
+mod reuse;
 mod rewrite;
 mod select;
 mod shorten;
@@ -66,6 +67,7 @@ const LATE_PASSES: &[(Pass, LatePass)] = &[
     (Pass::Delay, delay::delay_updates),
     (Pass::Vacate, vacate::vacate_slots),
     (Pass::Reserve, reserve::reserve_room),
+    (Pass::Flatten, reuse::reuse_tuples),
 ];
 
 pub(crate) fn optimise(module: &mut Module, options: &Options) {

@@ -111,13 +111,17 @@ impl<'a> Progress<'a> {
 fn growing_length<'a>(inst: &Inst, counted: &Counted) -> Option<Regular<'a>> {
     let (blocks, list) = (&counted.function.blocks, inst.args.first().filter(|_| inst.op == Op::Length)?);
     let position = blocks[counted.found.head].params.iter().position(|param| param == list)?;
-    counted.always_makes(position, |inst| inst.op == Op::Push)?;
+    counted.always_makes(position, |inst| inst.op.is_push())?;
     Some(Regular { step: 1, source: Source::Growing(blocks[counted.entry].exit.args()[position]) })
 }
 
 /// The states of each table that the loop changes only inside its rows, with the table before the loop.
 fn tables(counted: &Counted) -> FxHashMap<Var, Var> {
-    let keeps_rows = |inst: &Inst| matches!(inst.op, Op::Store(..)) && inst.args.len() > 3;
+    let keeps_rows = |inst: &Inst| match &inst.op {
+        Op::Store(..) => inst.args.len() > 3,
+        Op::FlatStore(_, positions) => inst.args.len() > 2 + positions.len(),
+        _ => false,
+    };
     let starts = counted.function.blocks[counted.entry].exit.args().iter().enumerate();
     let objects = starts.filter(|(_, start)| counted.function.types[**start] == Ty::Object);
     let states = |(position, start): (usize, &Var)| {

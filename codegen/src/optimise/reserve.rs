@@ -7,7 +7,7 @@ use crate::ir::flow::{Dominators, Flow};
 use crate::ir::*;
 
 pub(super) fn reserve_room(function: &mut Function) -> bool {
-    if !function.ops().any(|(op, _)| *op == Op::Push) {
+    if !function.ops().any(|(op, _)| op.is_push()) {
         return false;
     }
     let (flow, mut grown) = (Flow::new(function), Vec::new());
@@ -15,18 +15,21 @@ pub(super) fn reserve_room(function: &mut Function) -> bool {
         counted_loops(function, &flow, &Dominators::new(function, &flow)).into_iter().filter(runs_to_its_limit)
     {
         for position in 0..function.blocks[counted.found.head].params.len() {
-            let push = counted.always_makes(position, |inst| inst.op == Op::Push);
-            let class = push.and_then(|push| function.types[push.args[1]].class());
-            grown.extend(class.map(|class| (counted.entry, [counted.limit, counted.start()], position, class)));
+            let push = counted.always_makes(position, |inst| inst.op.is_push());
+            let call = push.and_then(|push| match push.op {
+                Op::FlatPush(form) => Some((Helper::ReserveFlat, form.0.into())),
+                _ => Some((Helper::Reserve, function.types[push.args[1]].class()? as i64)),
+            });
+            grown.extend(call.map(|call| (counted.entry, [counted.limit, counted.start()], position, call)));
         }
     }
-    for (entry, bounds, position, class) in grown {
+    for (entry, bounds, position, (helper, elements)) in grown {
         let [count, kind, roomy] = [Ty::Int, Ty::Int, Ty::Object].map(|ty| function.types.push(ty));
         let Block { insts, exit, .. } = &mut function.blocks[entry];
         let list = std::mem::replace(&mut exit.args_mut()[position], roomy);
         insts.push(Inst::new(Op::Binary(Binary::Sub), &bounds, &[count]));
-        insts.push(Inst::new(Op::Const(class as i64), &[], &[kind]));
-        insts.push(Inst::new(Op::Helper(Helper::Reserve), &[list, count, kind], &[roomy]));
+        insts.push(Inst::new(Op::Const(elements), &[], &[kind]));
+        insts.push(Inst::new(Op::Helper(helper), &[list, count, kind], &[roomy]));
     }
     false
 }

@@ -85,9 +85,9 @@ impl Simplifier {
     /// Sees the update of one element in the elements before it, a new one and those after it, joined.
     pub(super) fn as_splice(&mut self, inst: &Inst) -> Option<(Op, Vars)> {
         let (Op::Helper(Helper::Concat), &[first, second]) = (&inst.op, &inst.args[..]) else { return None };
-        let (before, element, after) = match (self.definition(first)?, self.definition(second)?) {
-            ((Op::Push, &[before, element]), _) => (before, element, second),
-            (_, (Op::Helper(Helper::Prepend), &[after, element])) => (first, element, after),
+        let (before, after, added) = match (self.definition(first)?, self.definition(second)?) {
+            ((op, &[before, ..]), _) if op.is_push() => (before, second, first),
+            (_, (Op::Helper(Helper::Prepend), &[after, _])) => (first, after, second),
             _ => return None,
         };
         let (Op::Take(_), &[list, index]) = self.definition(before)? else { return None };
@@ -95,6 +95,10 @@ impl Simplifier {
         if list != same || self.with_constant(Binary::Add, index, 1) != next {
             return None;
         }
+        let element = match self.definition(added)? {
+            (&Op::FlatPush(form), args) => self.tuple(form.kind(), &Vars::from_slice(&args[1..])),
+            (_, args) => args[1],
+        };
         Some((Op::Helper(Helper::Splice), [list, index, self.converted(element, Ty::Dyn)?][..].into()))
     }
 
@@ -108,7 +112,7 @@ impl Simplifier {
     /// Sees one store into a table in a store into its row, which is then put back.
     pub(super) fn as_nested_store(&self, inst: &Inst) -> Option<(Op, Vars)> {
         let (Op::Store(..), &[table, index, new_row]) = (&inst.op, &inst.args[..]) else { return None };
-        let (op @ Op::Store(..), [row, rest @ ..]) = self.definition(new_row)? else { return None };
+        let (op @ (Op::Store(..) | Op::FlatStore(..)), [row, rest @ ..]) = self.definition(new_row)? else { return None };
         let (Op::Element, &[same_table, _, same_index]) = self.definition(*row)? else { return None };
         ((table, index) == (same_table, same_index)).then(|| (op.clone(), [&[table, index], rest].concat().into()))
     }

@@ -77,6 +77,13 @@ impl Simplifier {
         self.value_as(op, args, ty, None)
     }
 
+    /// A new tuple of a kind.
+    pub fn tuple(&mut self, kind: u16, fields: &[Var]) -> Var {
+        let tuple = self.define(None, &Op::Tuple(kind), fields, Ty::Object);
+        self.output.push(Inst::new(Op::Tuple(kind), fields, &[tuple]));
+        tuple
+    }
+
     fn value_as(&mut self, op: Op, args: &[Var], ty: Ty, name: Option<Var>) -> Var {
         if op.is_constant() {
             if let Some(known) = self.constants.get(&(op.clone(), ty)) {

@@ -72,6 +72,7 @@ impl Lowering<'_, '_> {
                 }
                 Some(Val::unit())
             }
+            Zip if let Some(pair) = self.flat_pairs(args) => self.zip_flat(args, pair),
             SortBy => self.sort_by(&args[0], &args[1], place, rest),
             TupleGet => self.element_or_zero(&args[0], &args[1], rest),
             ListAppend => self.append(&args[0], &args[1], rest),

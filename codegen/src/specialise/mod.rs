@@ -23,6 +23,7 @@ mod exceptions;
 mod expressions;
 mod externs;
 mod facts;
+mod flat;
 mod functions;
 mod groups;
 mod keys;

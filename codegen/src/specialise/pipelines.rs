@@ -3,7 +3,6 @@
 //! Fusing interleaves the stages. That cannot be seen if at most one of them can fail, have an effect or run forever.
 
 use irisc_graph::{self as graph, Builtin, NodeId, NodeKind, Place};
-use irisc_runtime::layout::Class;
 use irisc_runtime::native::Helper;
 
 use super::branches::{Detour, Ends, Join};
@@ -244,8 +243,7 @@ impl Lowering<'_, '_> {
             let place = self.b.int(self.place(stages[0].node).to_bits() as i64);
             self.b.emit(Op::Helper(Helper::RangeFits), &[source.low, source.high, place], &[]);
         }
-        let class = self.b.int(self.shapes().slot_type(element).class().unwrap_or(Class::Int) as i64);
-        self.b.value(Op::Helper(Helper::NewList), &[capacity, class], Ty::Object)
+        self.list_with_room(capacity, element)
     }
 
     fn round(
@@ -267,9 +265,7 @@ impl Lowering<'_, '_> {
         }
         if !matches!(stages.last()?.action, Action::Fold { .. }) {
             round.collected = element.shape;
-            let slot = self.slot(&element);
-            element =
-                Val::new(round.accumulator.shape, self.b.value(Op::Push, &[round.accumulator.var(), slot], Ty::Object));
+            element = Val::new(round.accumulator.shape, self.push(round.accumulator.var(), &element, element.shape)?);
         }
         self.end_with(Some(element), &mut round.next);
         Some(())

@@ -37,7 +37,8 @@ impl Lowering<'_, '_> {
             return Val::unit();
         }
         let element = self.world.shapes.join_all(items.iter().map(|item| item.shape));
-        Val::new(self.world.shapes.list(element), self.new_sequence(None, &items))
+        let list = self.flat_literal(&items, element).unwrap_or_else(|| self.new_sequence(None, &items));
+        Val::new(self.world.shapes.list(element), list)
     }
 
     /// The same value in its stored form.
@@ -74,8 +75,7 @@ impl Lowering<'_, '_> {
             return None;
         }
         let object = self.slot(sequence);
-        let slot = self.b.element(object, index, self.shapes().slot_type(shape));
-        self.read_slot(slot, shape)
+        self.read_element(object, index, shape)
     }
 
     fn check_index(&mut self, sequence: &Val, index: Var, place: Place) {
@@ -100,8 +100,7 @@ impl Lowering<'_, '_> {
             _ => {
                 let (shape, index) = (self.shapes().item(sequence.shape, position), self.b.int(position as i64));
                 let object = self.slot(sequence);
-                let slot = self.b.element(object, index, self.shapes().slot_type(shape));
-                self.read_slot(slot, shape)
+                self.read_element(object, index, shape)
             }
         }
     }
@@ -113,6 +112,7 @@ impl Lowering<'_, '_> {
             let peeked = this.world.functions.traits.projected.min(MAX_SLOTS as u32);
             match this.shapes()[sequence.shape].sequence {
                 // It is used as a tuple, so read all its fields now, for the reason that `read_fields` gives.
+                Sequence::List(shape) if this.flat_form(shape).is_some() => this.item(&sequence, position as usize),
                 Sequence::List(shape) if position < peeked && this.shapes().slot_type(shape).is_counted() => {
                     let ty = this.shapes().slot_type(shape);
                     let slots: Vec<Var> =
@@ -168,15 +168,15 @@ impl Lowering<'_, '_> {
     pub fn append(&mut self, list: &Val, element: &Val, rest: &mut Detour) -> Option<Val> {
         let sequence = self.assume(list, Want::Sequence, rest)?;
         let shape = self.world.updated_list(sequence.shape, 1, element.shape);
-        let args = [self.slot(&sequence), self.slot(element)];
-        Some(Val::new(shape, self.b.value(Op::Push, &args, Ty::Object)))
+        let (list, all) = (self.slot(&sequence), self.world.shapes.element(shape));
+        Some(Val::new(shape, self.push(list, element, all)?))
     }
 
     /// The operands are a list, one index for each level and an element.
     pub fn store(&mut self, args: &[Val], place: Place, rest: &mut Detour) -> Option<Val> {
         let [list, indices @ .., element] = args else { return None };
         let outer = self.assume(list, Want::Sequence, rest)?;
-        let (mut level, mut operands) = (self.on_heap(&outer), Vec::new());
+        let (mut level, mut operands, mut element) = (self.on_heap(&outer), Vec::new(), element.clone());
         for (depth, index) in indices.iter().enumerate() {
             let (sequence, index) = (self.assume(&level, Want::Sequence, rest)?, self.assume_int(index, rest)?);
             self.check_index(&sequence, index, place);
@@ -185,9 +185,24 @@ impl Lowering<'_, '_> {
             }
             operands.push(index);
             level = self.element(&sequence, index)?;
+            // A write to a field replaces the whole tuple, which so keeps its shape.
+            if let [field] = &indices[depth + 1..]
+                && self.flat_form(level.shape).is_some()
+                && let Some(updated) = self.update_tuple(&[level.clone(), field.clone(), element.clone()], place)
+            {
+                element = updated?;
+                break;
+            }
         }
-        let shape = self.world.updated_list(outer.shape, indices.len(), element.shape);
-        operands.push(self.slot(element));
+        let depth = operands.len() - 1;
+        let shape = self.world.updated_list(outer.shape, depth, element.shape);
+        let all = (0..depth).fold(shape, |list, _| self.world.shapes.element(list));
+        if let Some(form) = self.form_to_write(all) {
+            operands.extend(self.fields_to_write(&element, form)?);
+            let op = Op::FlatStore(form, (0..form.width() as u32).collect());
+            return Some(Val::new(shape, self.b.value(op, &operands, Ty::Object)));
+        }
+        operands.push(self.slot(&element));
         let old = self.shapes()[level.shape].as_tuple().map(|tuple| tuple.0).filter(|items| items.len() <= MAX_SLOTS);
         let slots = old.map(|items| items.iter().map(|item| self.shapes().slot_type(*item)).collect());
         let op = Op::Store(
@@ -232,7 +247,8 @@ impl Lowering<'_, '_> {
 
     pub fn repeat(&mut self, element: &Val, count: &Val, place: Place) -> Option<Val> {
         let (args, shape) = ([self.dynamic(element), self.dynamic(count)], self.world.shapes.list(element.shape));
-        let list = self.call_helper(Helper::Repeat, &args, place, Ty::Object);
+        let helper = if self.form_to_write(element.shape).is_some() { Helper::RepeatFlat } else { Helper::Repeat };
+        let list = self.call_helper(helper, &args, place, Ty::Object);
         self.read_slot(list, shape)
     }
 
@@ -259,6 +275,9 @@ impl Lowering<'_, '_> {
     pub fn concat(&mut self, first: &Val, second: &Val, rest: &mut Detour) -> Option<Val> {
         if !self.shapes()[second.shape].may_be_sequence() {
             return self.append(first, second, rest);
+        }
+        if let Some(tuple) = self.only_tuple(second) {
+            return self.append(first, &tuple, rest);
         }
         let first = self.assume(first, Want::Sequence, rest)?;
         if let Some(items) = self.parts(second).filter(|items| items.len() <= 2) {

@@ -1,7 +1,6 @@
 //! `sort_by` as loops around its comparator. It asks about the same pairs, in the same order, as the runtime does.
 
 use irisc_graph::Place;
-use irisc_runtime::layout::Class;
 use irisc_runtime::native::Helper;
 
 use super::branches::Detour;
@@ -32,7 +31,7 @@ impl Lowering<'_, '_> {
             let verdict = self.ask(comparator, arity, &merge, place);
             // Then it takes two values after all, one at a time, which the runtime finds out.
             if !verdict.as_ref().is_some_and(|verdict| arity == 1 && self.may_be_function(verdict)) {
-                verdict.and_then(|verdict| self.take_first(&merge, &verdict, place));
+                verdict.inspect(|verdict| self.take_first(&merge, verdict, place));
                 self.b.function.blocks[before].exit = Exit::Jump(attempt, Vars::new());
                 self.b.block = end;
                 return self.read_slot(sorted, merge.source.shape);
@@ -54,14 +53,14 @@ impl Lowering<'_, '_> {
 
     /// Emits all but the choice between two elements, and stops there. Also gives the result, and where that is ready.
     fn merge_sort(&mut self, list: Var, element: ShapeId) -> (Merge, Var, BlockId) {
-        let (shape, ty) = (self.world.shapes.list(element), self.shapes().slot_type(element));
+        let shape = self.world.shapes.list(element);
         let b = &mut self.b;
         let (length, zero, one) = (b.value(Op::Length, &[list], Ty::Int), b.int(0), b.int(1));
         let (pass, [source, width]) = enter_loop(b, [list, one]);
         let end = leave_unless(b, Relation::Lt, width, length);
-        let class = b.int(ty.class().unwrap_or(Class::Int) as i64);
-        let empty = b.value(Op::Helper(Helper::NewList), &[length, class], Ty::Object);
+        let empty = self.list_with_room(length, element);
 
+        let b = &mut self.b;
         let (runs, [merged, low]) = enter_loop(b, [empty, zero]);
         let pass_ends = leave_unless(b, Relation::Lt, low, length);
         let mut run_end = |start: Var| {
@@ -80,8 +79,8 @@ impl Lowering<'_, '_> {
         b.block = left_ends;
         let (remainder, [next, stop, filling]) = enter_loop(b, [right, high, target]);
         let both_end = leave_unless(b, Relation::Ne, next, stop);
-        let slot = b.element(source, next, ty);
-        let again = [b.binary_with(Binary::Add, next, 1), stop, b.value(Op::Push, &[filling, slot], Ty::Object)];
+        let (filled, b) = (self.push_from(filling, source, next, element), &mut self.b);
+        let again = [b.binary_with(Binary::Add, next, 1), stop, filled];
         b.jump(remainder, &again);
         b.block = right_ends;
         b.jump(remainder, &[left, middle, target]);
@@ -102,7 +101,7 @@ impl Lowering<'_, '_> {
         self.apply(comparator, &arguments, place)
     }
 
-    fn take_first(&mut self, merge: &Merge, verdict: &Val, place: Place) -> Option<()> {
+    fn take_first(&mut self, merge: &Merge, verdict: &Val, place: Place) {
         let from_right = match verdict.shape {
             ShapeId::BOOL => verdict.var(),
             ShapeId::INT | ShapeId::FLOAT => self.b.compare_with(Relation::Lt, verdict.var(), 0),
@@ -112,36 +111,34 @@ impl Lowering<'_, '_> {
             }
         };
         let element = self.world.shapes.element(merge.source.shape);
-        if !self.shapes().slot_type(element).is_counted() {
+        if !self.shapes().slot_type(element).is_counted() || self.flat_form(element).is_some() {
             return self.advance(merge, from_right);
         }
         // A branch is often mispredicted, but lets the processor fetch the next objects in the meantime.
         let arms = [self.b.new_block(), self.b.new_block()];
         self.b.end(Exit::Branch(from_right, arms));
-        arms.into_iter().zip([true, false]).try_for_each(|(arm, from_right)| {
+        for (arm, from_right) in arms.into_iter().zip([true, false]) {
             self.b.block = arm;
             let from_right = self.b.bool(from_right);
-            self.advance(merge, from_right)
-        })
+            self.advance(merge, from_right);
+        }
     }
 
-    fn advance(&mut self, merge: &Merge, from_right: Var) -> Option<()> {
+    fn advance(&mut self, merge: &Merge, from_right: Var) {
         let index = self.b.select(from_right, merge.right, merge.left);
-        let element = self.element(&merge.source, index)?;
-        let (slot, b) = (self.slot(&element), &mut self.b);
+        let element = self.world.shapes.element(merge.source.shape);
+        let (target, b) = (self.push_from(merge.target, merge.source.var(), index, element), &mut self.b);
         let from_left = b.not(from_right);
         let [left, right] = [(merge.left, from_left), (merge.right, from_right)].map(|(position, moves)| {
             let step = b.unary(Unary::BoolToInt, moves, Ty::Int);
             b.binary(Binary::Add, position, step)
         });
-        let target = b.value(Op::Push, &[merge.target, slot], Ty::Object);
         b.jump(merge.head, &[left, right, target]);
-        Some(())
     }
 }
 
 /// Goes on in a new block that starts with these values, and gives it with its parameters.
-fn enter_loop<const N: usize>(b: &mut Builder, start: [Var; N]) -> (BlockId, [Var; N]) {
+pub(super) fn enter_loop<const N: usize>(b: &mut Builder, start: [Var; N]) -> (BlockId, [Var; N]) {
     let head = b.new_block();
     b.jump(head, &start);
     b.block = head;
@@ -149,7 +146,7 @@ fn enter_loop<const N: usize>(b: &mut Builder, start: [Var; N]) -> (BlockId, [Va
 }
 
 /// Goes on where the relation holds, and gives the block for where it does not.
-fn leave_unless(b: &mut Builder, relation: Relation, left: Var, right: Var) -> BlockId {
+pub(super) fn leave_unless(b: &mut Builder, relation: Relation, left: Var, right: Var) -> BlockId {
     let (holds, otherwise) = (b.compare(relation, left, right), b.new_block());
     b.continue_if(holds, otherwise);
     otherwise

@@ -6,6 +6,9 @@ use std::cmp::Ordering;
 use crate::{Fault, Lent, Outcome, Sequence, Value, View, compare, function, heap, sequence};
 
 pub(super) fn sort(list: Value) -> Outcome {
+    if let Some(sorted) = sequence::flat::sorted(&list)? {
+        return Ok(sorted);
+    }
     let elements = list.to_sequence()?;
     if elements.as_ints().is_some() {
         return sequence::sort_ints(list);

@@ -7,7 +7,8 @@ use smallvec::SmallVec;
 use super::{Check, Form, Role, Template, proxy, recent};
 use crate::cell::{self, Constrained};
 use crate::hosted::Table;
-use crate::layout::Class;
+use crate::layout::{Class, TupleForm, record_kind};
+use crate::sequence::flat;
 use crate::{Outcome, Sequence, Value, View, image, map, record, stream};
 
 /// A part that took this many steps is remembered, in case the walk reaches it again by another path.
@@ -22,7 +23,8 @@ pub(super) fn plainly_fits(value: &Value, template: Template) -> bool {
         Form::Float64 => value.class() == Class::Float,
         Form::Bool => value.as_bool().is_some(),
         Form::String => value.as_bytes().is_some(),
-        Form::Collection => value.as_sequence().is_some(),
+        Form::Collection => flat::is_flat(value) || value.as_sequence().is_some(),
+        Form::List(element) if let Some(form) = flat::form_of_elements(value) => form_fits(form, element),
         Form::List(element) => value.as_sequence().is_some_and(|elements| match *element {
             Form::Any => true,
             Form::Int if elements.common_class() == Some(Class::Int) => true,
@@ -30,6 +32,23 @@ pub(super) fn plainly_fits(value: &Value, template: Template) -> bool {
             _ => elements.is_empty(),
         }),
         _ => false,
+    }
+}
+
+/// Whether every tuple of a form fits as it is.
+fn form_fits(form: TupleForm, template: Template) -> bool {
+    let field_fits = |(position, field): (usize, &Template)| match **field {
+        Form::Int => form.has(position, Class::Int),
+        Form::Float64 => form.has(position, Class::Float),
+        _ => field.is_any(),
+    };
+    match template.form() {
+        Form::Naming(record) => form_fits(form, *record),
+        Form::Tuple(fields, record) => {
+            let has_names = record.as_ref().is_none_or(|it| record_kind(it.0, fields.len()) == Some(form.kind()));
+            has_names && fields.len() == form.width() && fields.iter().enumerate().all(field_fits)
+        }
+        _ => template.is_any(),
     }
 }
 

@@ -163,6 +163,7 @@ pub(crate) unsafe fn share(object: Object) {
         unsafe {
             let count = count(object);
             if count > 0 {
+                sequence::flat::box_if_flat(object);
                 (*object).count = -count;
                 if (*object).kind == kind::STRING {
                     string::prepare_to_share(object);

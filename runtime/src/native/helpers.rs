@@ -11,7 +11,8 @@ use super::crossing::*;
 use super::slot::Slot;
 use super::trampoline::Postponed;
 use super::{Shim, call_entry, escape};
-use crate::layout::Class;
+use crate::layout::{Class, TupleForm};
+use crate::sequence::flat;
 use crate::{Fault, Image, RawValue, Value, View, cast, cell, effects, exact, heap, number, record, sequence, string};
 
 /// The most room that is made in advance. The loop that would fill it may still fail, so more is no error yet.
@@ -111,6 +112,25 @@ helpers! {
     }
     OwnTuple fn own_tuple(list: Object, index: i64, kind: u64) -> Object {
         object(sequence::with_unique_tuple(Value::from_raw(word(list)), index, kind as u16))
+    }
+    BoxElements fn box_elements(list: Object) { flat::box_if_flat(list as heap::Object) }
+    #[pure] #[array] #[consumes] NewFlat fn new_flat(fields: Array, form: TupleForm) -> Object {
+        tested_object(flat::literal(form, fields.lent()))
+    }
+    #[consumes] RepeatFlat fn repeat_flat(tuple: RawValue, count: RawValue, place: u64) -> Object {
+        let (tuple, count) = (Value::from_raw(tuple), Value::from_raw(count));
+        settle(place, || flat::repeat(tuple, count.to_int()?)).into_raw().bits
+    }
+    #[pure] #[consumes] ReserveFlat fn reserve_flat(list: Object, extra: i64, form: TupleForm) -> Object {
+        let extra = extra.clamp(0, MAX_GUESS / form.width() as i64) as usize;
+        tested_object(flat::expecting(Value::from_raw(word(list)), extra, form))
+    }
+    PushFlat fn push_flat(list: Object, tuple: Object) -> Object {
+        tested_object(flat::push(Value::from_raw(word(list)), Value::from_raw(word(tuple))))
+    }
+    OwnFields fn own_fields(place: Array, form: TupleForm) -> Object {
+        let place = place.lent();
+        object(flat::with_own_tuple(Value::from_raw(place[0].as_raw()), &place[1..], form))
     }
     #[pure] #[consumes] Take fn take(list: Object, count: i64) -> Object {
         tested_object(sequence::take(Value::from_raw(word(list)), count))

@@ -5,21 +5,22 @@ use std::ops::Range;
 use super::front::tuple_of;
 use super::list::List;
 use super::named::{plain, replace_field};
-use super::{Sequence, view};
+use super::{Sequence, flat, view};
 use crate::layout::{Class, MAX_SLOTS, kind};
-use crate::{Outcome, Value};
+use crate::{Fault, Outcome, Value};
 
 #[inline]
 pub fn get(sequence: &Value, index: i64) -> Outcome {
     Ok(sequence.to_sequence()?.at(index)?.owned())
 }
 
-/// The list behind a value, if it may be changed in place.
+/// The list behind a value, if it may be changed in place. It is not flat.
 #[inline(always)]
 pub(super) fn as_unique(sequence: &mut Value) -> Option<&mut List> {
     let list = sequence.object().filter(|_| sequence.is_unique())?.cast::<List>();
     // SAFETY: the value holds the only reference, and the kind is tested.
     unsafe {
+        flat::box_if_flat(list.cast());
         let kind = (*list.cast::<crate::layout::Header>()).kind;
         (kind == kind::LIST || kind == kind::VIEW && view::reclaim(list)).then(|| &mut *list)
     }
@@ -58,7 +59,7 @@ pub(super) fn copy_of(sequence: &Value, extra: usize) -> Outcome {
 
 /// Swaps the element at an index that is in range for another. A record keeps its names.
 #[inline(always)]
-fn replace(sequence: &mut Value, index: usize, element: Value) -> Outcome {
+pub(super) fn replace(sequence: &mut Value, index: usize, element: Value) -> Outcome {
     match sequence.record_id() {
         Some(record) => replace_field(sequence, record, index, element),
         None => unique(sequence, 0)?.replace(index, element),
@@ -121,12 +122,17 @@ pub fn push(mut sequence: Value, element: Value) -> Outcome {
 
 /// Whether the first of two sequences is so much the shorter that it is better added to the second.
 #[inline(always)]
-fn is_put_in_front(head: usize, tail: usize) -> bool {
+pub(super) fn is_put_in_front(head: usize, tail: usize) -> bool {
     tail >= 4 * view::LONG && head <= tail / 16
 }
 
 /// `list_concat`: a second argument that is no sequence is appended.
 pub fn concat(mut first: Value, second: &Value) -> Outcome {
+    if (flat::is_flat(&first) || flat::is_flat(second))
+        && let Some(both) = flat::concat(&mut first, &mut second.clone())?
+    {
+        return Ok(both);
+    }
     let Some(tail) = second.as_sequence() else { return push(first, second.clone()) };
     let head = first.to_sequence()?;
     if tail.is_empty() {
@@ -145,6 +151,11 @@ pub fn concat(mut first: Value, second: &Value) -> Outcome {
 
 /// [`concat`] of two sequences. If both are unique, the elements move without a change to their counts.
 pub fn absorb(mut first: Value, mut second: Value) -> Outcome {
+    if (flat::is_flat(&first) || flat::is_flat(&second))
+        && let Some(both) = flat::concat(&mut first, &mut second)?
+    {
+        return Ok(both);
+    }
     if let Some(head) = as_unique(&mut first)
         && let Some(tail) = as_unique(&mut second)
         && (head.length > MAX_SLOTS || head.length >= tail.length)
@@ -186,18 +197,21 @@ fn joined(first: Value, tail: Sequence) -> Outcome {
 
 /// The first `count` elements, or as many as there are.
 pub fn take(sequence: Value, count: i64) -> Outcome {
-    let length = sequence.to_sequence()?.len();
+    let length = flat::length_of(&sequence).ok_or_else(|| Fault::not_a_sequence(&sequence))?;
     part(sequence, 0..count.clamp(0, length as i64) as usize)
 }
 
 /// All but the first `count` elements.
 pub fn skip(sequence: Value, count: i64) -> Outcome {
-    let length = sequence.to_sequence()?.len();
+    let length = flat::length_of(&sequence).ok_or_else(|| Fault::not_a_sequence(&sequence))?;
     part(sequence, count.clamp(0, length as i64) as usize..length)
 }
 
 #[inline]
 fn part(sequence: Value, range: Range<usize>) -> Outcome {
+    if let Some(form) = flat::form_of_elements(&sequence) {
+        return flat::part(sequence, form, range);
+    }
     let mut sequence = plain(sequence)?;
     if range.len() == sequence.to_sequence()?.len() {
         return Ok(sequence);

@@ -2,7 +2,7 @@
 
 use super::edit::{as_unique, concat};
 use super::list::{List, copy_words};
-use super::{Classes, Prefix, Sequence, view};
+use super::{Classes, Prefix, Sequence, flat, view};
 use crate::heap::{self, WORD};
 use crate::layout::{Header, MAX_SLOTS, kind};
 use crate::{Outcome, Value};
@@ -10,6 +10,9 @@ use crate::{Outcome, Value};
 /// `[element, ..sequence]`.
 #[inline]
 pub fn prepend(mut sequence: Value, element: Value) -> Outcome {
+    if flat::is_flat(&sequence) && flat::prepend(&mut sequence, &element)? {
+        return Ok(sequence);
+    }
     if let Some(list) = as_unique(&mut sequence)
         && list.front() > 0
         && list.admits(Some(element.class()))

@@ -6,7 +6,7 @@ use std::ptr::null_mut;
 use super::Sequence;
 use super::named::WIDE_WORDS;
 use crate::heap::{self, Object, WORD};
-use crate::layout::{self, Class, Header, MIXED, kind};
+use crate::layout::{self, Class, FLAT, Header, MIXED, kind};
 use crate::{Fault, Outcome, RawValue, Value};
 
 /// A list or a storage owns the elements `data[..length]`. A view owns only a reference to its owner.
@@ -18,6 +18,7 @@ pub(super) struct List {
     pub capacity: usize,
     pub behind: Behind,
     /// If the header says [`MIXED`], the class of each element. It has as much room on both sides as `data`.
+    /// If it says [`FLAT`], no pointer but the form of the elements.
     pub classes: *mut u8,
 }
 
@@ -25,7 +26,7 @@ pub(super) struct List {
 pub(super) union Behind {
     /// In a list or a storage: how many unused slots come before `data`.
     pub front: usize,
-    /// In a view: a storage, or a list that is shared between threads.
+    /// In a view: a storage, or a list that is shared between threads. A flat view has an owner of its own kind.
     pub owner: *mut List,
 }
 
@@ -262,7 +263,7 @@ pub(crate) unsafe fn copy_with(object: Object, index: Option<usize>, element: Ra
     }
 }
 
-/// Frees a dead object if it is a list of numbers, and says whether it was.
+/// Frees a dead object if it is a list of numbers or a flat one, and says whether it was.
 ///
 /// # Safety
 /// The object is dead.
@@ -270,7 +271,7 @@ pub(crate) unsafe fn copy_with(object: Object, index: Option<usize>, element: Ra
 pub(crate) unsafe fn destroy_if_flat(object: Object) -> bool {
     // SAFETY: the kind is tested before the object is read as a list, whose block starts `front` before its data.
     unsafe {
-        let is_flat = (*object).kind == kind::LIST && ((*object).classes.wrapping_sub(1)) < Class::Float as u16;
+        let is_flat = (*object).kind == kind::LIST && (*object).classes != MIXED && (*object).classes != Class::Word as u16;
         if is_flat {
             let list = &*object.cast::<List>();
             heap::free(list.data.sub(list.front()).cast(), list.front() + list.capacity);
@@ -305,6 +306,7 @@ pub(crate) unsafe fn for_each_child(object: Object, visit: &mut impl FnMut(Objec
     unsafe {
         match (*object).kind {
             kind::VIEW => visit((*object.cast::<List>()).behind.owner.cast()),
+            _ if (*object).classes == FLAT => {}
             _ => Sequence::of(object).for_each_object(visit),
         }
     }

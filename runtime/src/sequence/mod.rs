@@ -1,6 +1,7 @@
 //! Sequences: tuples with inline slots, growable lists, and views of a part of one.
 
 mod edit;
+pub(crate) mod flat;
 mod front;
 mod input;
 mod list;
@@ -22,7 +23,7 @@ pub(crate) use make::*;
 pub(crate) use named::wide_record;
 
 use crate::heap::{self, Object};
-use crate::layout::{Class, Header, MAX_SLOTS, MIXED, kind};
+use crate::layout::{Class, FLAT, Header, MAX_SLOTS, MIXED, kind};
 use crate::{Fault, Lent, Outcome, Value};
 
 /// What all kinds of sequence start with.
@@ -63,6 +64,8 @@ impl<'a> Sequence<'a> {
     pub const EMPTY: Sequence<'a> =
         Sequence { data: std::ptr::dangling(), length: 0, classes: Classes::Packed(0), owner: PhantomData };
 
+    /// A flat list is boxed first, so no reader of a `Sequence` meets one.
+    ///
     /// # Safety
     /// The object is a sequence that lives, unchanged, for `'a`.
     #[inline(always)]
@@ -72,6 +75,10 @@ impl<'a> Sequence<'a> {
             let classes = match ((*object).kind, (*object).classes) {
                 (..kind::LIST, packed) => Classes::Packed(packed),
                 (_, MIXED) => Classes::Each((*object.cast::<List>()).classes),
+                (_, FLAT) => {
+                    flat::box_elements(object.cast());
+                    Classes::Same(Class::Word)
+                }
                 (_, class) => Classes::Same(class_from(class)),
             };
             let prefix = object.cast::<Prefix>();

@@ -6,7 +6,7 @@
 
 use smallvec::SmallVec;
 
-use super::Sequence;
+use super::{Sequence, flat};
 use super::list::{Behind, LIST_WORDS, List};
 use crate::heap::{self, Object, STORAGE};
 use crate::layout::{Class, Header, kind};
@@ -166,6 +166,7 @@ unsafe fn may_reach(elements: Sequence, storage: Object, mut budget: usize) -> b
                 kind::CELL => return true,
                 kind::MAP => 1 + crate::map::Map::of(object).len(),
                 kind::OPAQUE => 1 + crate::hosted::opaque(object).size(),
+                kind::LIST if flat::is_flat_object(object) => continue,
                 kind::LIST | STORAGE => match Sequence::of(object).common_class() {
                     Some(Class::Int | Class::Float) => 1,
                     _ => 1 + Sequence::of(object).len(),

@@ -46,7 +46,7 @@ fn carried<'a>(body: Body<'a, '_>, position: usize) -> Option<Carried<'a>> {
             let stored = match (&inst.op, &inst.args[..]) {
                 (_, args) if !args.iter().any(|arg| names.contains(arg)) => continue,
                 (_, [_, rest @ ..]) if rest.iter().any(|arg| names.contains(arg)) => return None,
-                (Op::Length | Op::Data | Op::Element | Op::Byte, _) => continue,
+                (Op::Length | Op::Data | Op::Pointers | Op::Element | Op::Byte, _) => continue,
                 (Op::StoreByte, _) => None,
                 (Op::Store(..), [_, _, stored]) | (Op::Push, [_, stored]) => Some(*stored),
                 (Op::Store(..) | Op::StoreFields(..), _) => Some(list),

@@ -68,7 +68,7 @@ impl<'a> Steady<'a> {
             return false;
         }
         match (&inst.op, lists.iter().find(|list| list.names.contains(&first))) {
-            (Op::Length | Op::Data, Some(list)) => !list.grows(),
+            (Op::Length | Op::Data | Op::Pointers, Some(list)) => !list.grows(),
             (Op::Element, Some(list)) if list.keeps_rows && body.ty(inst.results[0]) == Ty::Object => {
                 self.rows.insert(inst.results[0], Row { table: first, index: inst.args[2] });
                 true
