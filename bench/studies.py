@@ -91,6 +91,17 @@ def dictionaries(shop: Workshop, tiny: bool) -> list[Target]:
     return [*targets, Target("every version kept, against Map", versions, 1)]
 
 
+def flat_lists(shop: Workshop, tiny: bool) -> list[Target]:
+    def jit(size: int, *options: str) -> Command:
+        return [shop.irisc, "jit", *options, PROGRAMS / "points/main.iris", str(size)]
+
+    size = 1000 if tiny else 4_000_000
+    best = shop.race({"flat": jit(size), "a pointer to each": jit(size, "--disable-pass", "flatten")})
+    print_race(f"{size:,} pairs of floats", best)
+    added = (best["flat"].kilobytes - shop.sample(jit(0)).kilobytes) * 1024
+    return [Target("memory of a list of pairs against its floats", added / (16 * size), 1.1)]
+
+
 STUDIES: dict[str, Callable[[Workshop, bool], list[Target]]] = {
     "dynamic": dynamic,
     "compile-time": compile_time,
@@ -98,6 +109,7 @@ STUDIES: dict[str, Callable[[Workshop, bool], list[Target]]] = {
     "start-up": start_up,
     "parallel": parallel,
     "dict": dictionaries,
+    "flat": flat_lists,
     "json": json_text,
     "lines": lines,
     "idioms": idioms,

@@ -43,6 +43,7 @@ const PASSES: &[(&str, Mark, &str)] = &[
         Removes("variant"),
         "let rec find n = if n < 2 then Some((n, 1)) else if n > 50 then None else match find (n - 1) with | Some((a, b)) -> Some((b, a + b)) | None -> find 1\nlet main n = match find n with | Some((a, _)) -> a | None -> 0",
     ),
+    ("flatten", Adds("flat_push"), "let main n = map (\\i -> (i, 0.5)) n"),
     ("chains", Removes("__check_later"), CHAIN),
     ("split", Adds("function main"), LONG),
     ("inline", Removes("call twice"), "let twice x = x + x\nlet main n = twice n * twice (n + 1)"),
@@ -64,7 +65,7 @@ const PASSES: &[(&str, Mark, &str)] = &[
     (
         "fields",
         Adds("store_fields"),
-        "let main n = fold (map (\\i -> (i, 0)) n) (\\a i -> let p = list_nth a i in list_set a i (p.0, p.1 + 1)) n",
+        "let main n = fold (map (\\i -> (show i, 0)) n) (\\a i -> let p = list_nth a i in list_set a i (p.0, p.1 + 1)) n",
     ),
     ("expand", Removes("branch"), "let main n = fold n (\\product i -> product * (n + i)) 3"),
     ("hoist", Changes("ir"), "let main n = fold 0 (\\sum i -> sum + bitxor i (n * n)) n"),
@@ -174,6 +175,19 @@ fn a_function_that_cannot_raise_is_not_tested_for_it() {
     };
     assert!(!code("n").contains("raising"));
     assert!(code("(if n < 0 then raise Stop else n)").contains("raising"));
+}
+
+#[test]
+fn a_list_of_records_of_numbers_is_built_updated_and_read_without_tuples() {
+    let code = code_of(
+        "type Spot = { x: Float, y: Float }
+let main n : Int -> Float = do {
+  var spots = map (\\i -> { x = int_to_float i, y = 0.5 }) (list_range 0 n);
+  for i in 0..n { spots := list_append spots { x = 1.5, y = int_to_float i }; }
+  for i in 0..list_len spots { spots[i].y := spots[i].x * 2.0; }
+  fold 0.0 (\\sum spot -> sum + spot.y) spots }",
+    );
+    assert!(code.contains("flat_store [1]") && !code.contains("tuple") && !code.contains("pointers"), "{code}");
 }
 
 #[test]

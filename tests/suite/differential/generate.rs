@@ -1,11 +1,11 @@
 //! Makes a program from a tape of choices. A zero picks the plainest option, so a simpler tape is a smaller program.
 
 use super::idioms::{GENERAL_IDIOMS, IDIOMS};
-use super::loops;
 use super::rules::*;
 use super::structures::{DECLARATIONS, STRUCTURES};
+use super::{flat, loops};
 
-/// One program in this many, of those without an edge, ends with two loops over long lists.
+/// One program in this many, of those without an edge, ends with two loops over long lists, and one with lists of tuples.
 const LOOPS_EVERY: u16 = 4;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -85,9 +85,12 @@ impl Generator<'_> {
         }
         // These choices come from the far end of the tape, which the rest seldom reaches.
         let mut far = tape.iter().rev().copied();
-        let has_loops = edge.is_none() && far.next().is_some_and(|choice| choice % LOOPS_EVERY == 1);
+        let ending = far.next().filter(|_| edge.is_none()).map(|choice| choice % LOOPS_EVERY);
+        let (has_loops, has_flat_lists) = (ending == Some(1), ending == Some(2));
         if has_loops {
             text += &loops::definitions(far, 2);
+        } else if has_flat_lists {
+            text += &flat::definitions(far, 1);
         }
         // The arguments keep the optimiser from computing the whole program in advance.
         this.scope
@@ -105,6 +108,8 @@ impl Generator<'_> {
         }
         if has_loops {
             text += "  let _ = loops z in\n";
+        } else if has_flat_lists {
+            text += "  let _ = flat_lists z in\n";
         }
         if let Some(edge) = edge {
             text += &format!("  let _ = print {} in\n", this.expand(edge, Vec::new(), 1));

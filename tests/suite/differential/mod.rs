@@ -2,6 +2,8 @@
 //!
 //! `IRISC_DIFFERENTIAL_SEEDS=FROM..TO` picks the programs.
 
+#[rustfmt::skip]
+mod flat;
 mod generate;
 #[rustfmt::skip]
 mod idioms;
@@ -145,6 +147,15 @@ fn engines_agree_on_generated_programs() {
     println!("{finished} ran to their end, {failed} failed alike, {rejected} were rejected");
     assert_eq!(faults, 0, "the engines disagree, or hang");
     assert!(finished > 2 * (failed + rejected), "too few programs run to their end");
+}
+
+#[test]
+fn engines_agree_on_lists_of_small_tuples() {
+    for seed in 0..crate::support::rounds(3) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let source = flat::definitions(std::iter::repeat_with(|| random.u16(..)), 2) + "let main n z x s = flat_lists z\n";
+        assert!(matches!(judge(&source, false), Verdict::Agreed(0)), "seed {seed} fails, or the engines disagree:\n{source}");
+    }
 }
 
 #[test]
