@@ -47,7 +47,9 @@ impl Lineage {
                 Op::Builtin { builtin, .. } if holds_no_reference(builtin.info().result) => Keeper::Uncounted,
                 Op::Constant(_) | Op::Global { .. } | Op::Handler(_) => Keeper::Outside,
                 Op::Widen | Op::Narrow => source().map_or(Keeper::Uncounted, Keeper::Alias),
-                Op::Field(..) | Op::Element | Op::BoxedElement | Op::Peek(_) => source().map_or(Keeper::Uncounted, Keeper::Parent),
+                Op::Field(..) | Op::Element | Op::BoxedElement | Op::Peek(_) => {
+                    source().map_or(Keeper::Uncounted, Keeper::Parent)
+                }
                 _ => Keeper::Itself,
             };
         }

@@ -1,6 +1,7 @@
 //! Expands the operations on lists of small tuples. Each tests whether the list is flat or holds pointers.
 //!
-//! Any call may box a flat list, which moves its fields. So their address never outlives one operation.
+//! Any call may box a flat list, which moves its fields. So their address outlives one operation only in a loop that
+//! cannot box the list.
 
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
@@ -20,17 +21,34 @@ pub(super) fn read_one_tuple(first: &Inst, second: &Inst) -> bool {
 }
 
 impl Translator<'_> {
-    /// Goes on if a sequence is flat, or else if it is not.
-    fn continue_if_flat(&mut self, sequence: Value, is_flat: bool, otherwise: clif::Block, words: &[Value]) {
-        let (classes, relation) = (self.load_classes(sequence), if is_flat { IntCC::Equal } else { IntCC::NotEqual });
-        self.continue_if_imm(classes, relation, FLAT.into(), otherwise, words);
+    fn is_flat(&mut self, sequence: Value) -> Value {
+        let classes = self.load_classes(sequence);
+        self.w.ins().icmp_imm_s(IntCC::Equal, classes, i64::from(FLAT))
+    }
+
+    /// Ends the block, and gives the two that follow: for a flat sequence and for an ordinary one.
+    fn fork(&mut self, sequence: Value, expects_boxed: bool) -> [clif::Block; 2] {
+        let (is_flat, usual, rare) = (self.is_flat(sequence), self.block_like_current(), self.cold_block());
+        let [flat, boxed] = if expects_boxed { [rare, usual] } else { [usual, rare] };
+        self.w.ins().brif(is_flat, flat, &[], boxed, &[]);
+        self.w.seal_block(flat);
+        self.w.seal_block(boxed);
+        [flat, boxed]
+    }
+
+    /// Goes on if a list is flat, and notes that for the fast version of a loop that does not box it.
+    pub fn require_flat(&mut self, list: Var, otherwise: clif::Block) {
+        let object = self.value(list);
+        let is_flat = self.is_flat(object);
+        self.continue_if(is_flat, otherwise, &[]);
+        self.fast.flat.insert(list, self.w.load_word(object, layout::DATA_OFFSET));
     }
 
     /// The address of a sequence's elements, a word each.
     pub fn pointers(&mut self, sequence: Value) -> Value {
         if self.module.has_flat_lists {
-            let (flat, done) = (self.cold_block(), self.meeting(&[]));
-            self.continue_if_flat(sequence, false, flat, &[]);
+            let (done, [flat, boxed]) = (self.meeting(&[]), self.fork(sequence, true));
+            self.w.switch_to_block(boxed);
             self.jump(done, &[]);
             self.w.switch_to_block(flat);
             self.call_saving(Helper::BoxElements, &[sequence]);
@@ -39,10 +57,14 @@ impl Translator<'_> {
         self.w.load_word(sequence, layout::DATA_OFFSET)
     }
 
-    fn flat_address(&mut self, list: Value, index: Value, form: TupleForm) -> Value {
-        let (data, bytes) = (self.w.load_word(list, layout::DATA_OFFSET), 8 * form.width() as i64);
-        let offset = self.w.ins().imul_imm_s(index, bytes);
+    fn address_in(&mut self, data: Value, index: Value, form: TupleForm) -> Value {
+        let offset = self.w.ins().imul_imm_s(index, 8 * form.width() as i64);
         self.w.ins().iadd(data, offset)
+    }
+
+    fn flat_address(&mut self, list: Value, index: Value, form: TupleForm) -> Value {
+        let data = self.w.load_word(list, layout::DATA_OFFSET);
+        self.address_in(data, index, form)
     }
 
     /// The element of a sequence that is not flat, and holds objects.
@@ -60,11 +82,11 @@ impl Translator<'_> {
     ) -> Value {
         let done = self.meeting(&[I64]);
         if self.module.has_flat_lists {
-            let ordinary = self.block_like_current();
-            self.continue_if_flat(sequence, true, ordinary, &[]);
+            let [first, second] = self.fork(sequence, self.fast.expects_boxed);
+            self.w.switch_to_block(first);
             let result = flat(self);
             self.jump(done, &[result]);
-            self.w.switch_to_block(ordinary);
+            self.w.switch_to_block(second);
         }
         let tuple = self.pointer_at(sequence, index);
         let result = boxed(self, tuple);
@@ -84,7 +106,10 @@ impl Translator<'_> {
         let (words, mut address) = (self.all_words(&reads[0].args), None);
         let load = |read: &Inst| {
             let Op::FlatField(form, position) = read.op else { unreachable!("{:?} reads no field", read.op) };
-            let address = *address.get_or_insert_with(|| self.fields_address(words[0], words[1], form));
+            let address = *address.get_or_insert_with(|| match self.fast.flat.get(&read.args[0]) {
+                Some(&data) => self.address_in(data, words[1], form),
+                None => self.fields_address(words[0], words[1], form),
+            });
             let ty = machine_types(self.ty(read.results[0]))[0];
             self.w.ins().load(ty, TRUSTED, address, 8 * position as i32)
         };
@@ -105,7 +130,7 @@ impl Translator<'_> {
     }
 
     /// Goes on if nothing else refers to the list, and it is flat and no view.
-    fn require_own_flat(&mut self, list: Value, otherwise: clif::Block) {
+    pub fn require_own_flat(&mut self, list: Value, otherwise: clif::Block) {
         let (count, found) = (self.load_count(list), self.w.ins().load(I32, TRUSTED, list, layout::KIND_OFFSET));
         self.continue_if_imm(count, IntCC::Equal, 1, otherwise, &[]);
         self.continue_if_imm(found, IntCC::Equal, i64::from(kind::LIST) | i64::from(FLAT) << u16::BITS, otherwise, &[]);
@@ -148,13 +173,21 @@ impl Translator<'_> {
     pub fn flat_store(&mut self, args: &[Var], form: TupleForm, positions: &[u32]) -> Value {
         let (place, fields) = args.split_at(args.len() - positions.len());
         let &[outermost, ref path @ .., index] = place else { unreachable!("a store has a list and an index") };
-        let (slow, ordinary, write) = (self.cold_block(), self.cold_block(), self.meeting(&[I64, I64]));
         let (outer, index, path) = (self.value(outermost), self.value(index), self.all_words(path));
+        // A loop that stores into a list knows it to be flat only if it also knows it to be unique.
+        if let Some(&data) = self.fast.flat.get(&outermost) {
+            let address = self.address_in(data, index, form);
+            self.write_fields(address, positions.iter().copied(), fields);
+            return outer;
+        }
+        let (slow, write) = (self.cold_block(), self.meeting(&[I64, I64]));
         let list = path.iter().fold(outer, |table, row| {
             self.require_own_list(table, outermost, slow);
             self.pointer_at(table, *row)
         });
-        self.require_own_flat(list, ordinary);
+        let [flat, ordinary] = self.fork(list, self.fast.expects_boxed);
+        self.w.switch_to_block(flat);
+        self.require_own_flat(list, slow);
         let address = self.flat_address(list, index, form);
         self.jump(write, &[outer, address]);
 

@@ -145,9 +145,9 @@ impl Translator<'_> {
 
     pub fn field(&mut self, object: Value, position: u32, slots: &Slots, ty: Ty) -> Vec<Value> {
         if slots.container == Container::Tuple {
-            // Any sequence of the right length may stand for a tuple, and a flat one for a tuple of objects.
-            let may_be_flat = slots.types.iter().all(|ty| ty.is_counted());
-            let data = if may_be_flat { self.pointers(object) } else { self.w.load_word(object, layout::DATA_OFFSET) };
+            // Any sequence of the right length may stand for a tuple.
+            let data =
+                if slots.may_be_flat() { self.pointers(object) } else { self.w.load_word(object, layout::DATA_OFFSET) };
             let index = self.w.word(position.into());
             return self.element_at(object, data, index, ty);
         }

@@ -95,6 +95,13 @@ pub(crate) struct Slots {
     pub types: Arc<[Ty]>,
 }
 
+impl Slots {
+    /// Any sequence of the right length may stand for a tuple, and a flat one for a tuple of objects.
+    pub fn may_be_flat(&self) -> bool {
+        self.container == Container::Tuple && self.types.iter().all(|ty| ty.is_counted())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Op {
     /// The bits of an Int, a Float, a Bool or a Tag.
@@ -230,7 +237,9 @@ impl Op {
     /// It makes an object, or the next state of a list.
     fn builds(&self) -> bool {
         use Op::*;
-        matches!(self, Tuple(_) | TupleUnlessBoxed(_) | Variant(_) | Closure(_) | Take(_)) || self.is_push() || self.is_store()
+        matches!(self, Tuple(_) | TupleUnlessBoxed(_) | Variant(_) | Closure(_) | Take(_))
+            || self.is_push()
+            || self.is_store()
     }
 
     /// It usually takes memory, and cannot fail for another reason. A store takes some only to copy a shared list.
@@ -261,9 +270,7 @@ impl Op {
     /// It gives a changed first operand, and cannot fail.
     pub fn is_update(&self) -> bool {
         match self {
-            Op::Take(_) | Op::Helper(Helper::Skip | Helper::Concat | Helper::Prepend | Helper::Splice) => {
-                true
-            }
+            Op::Take(_) | Op::Helper(Helper::Skip | Helper::Concat | Helper::Prepend | Helper::Splice) => true,
             Op::Builtin { builtin, total, .. } => *total && builtin.info().updates,
             _ => self.is_push() || self.is_store(),
         }

@@ -34,8 +34,12 @@ pub(super) fn store_fields(function: &mut Function) -> bool {
         for (at, inst) in function.blocks[id].insts.iter().enumerate() {
             let &[list, index, ref stored @ ..] = &inst.args[..] else { continue };
             let (kind, fields) = match (&inst.op, stored) {
-                (Op::Store(_, Some(_)), &[tuple]) if let Some((&Op::Tuple(kind), fields)) = made(tuple) => (kind, fields),
-                (Op::FlatStore(form, all), _) if all.len() == form.width() && all.len() == stored.len() => (form.kind(), stored),
+                (Op::Store(_, Some(_)), &[tuple]) if let Some((&Op::Tuple(kind), fields)) = made(tuple) => {
+                    (kind, fields)
+                }
+                (Op::FlatStore(form, all), _) if all.len() == form.width() && all.len() == stored.len() => {
+                    (form.kind(), stored)
+                }
                 _ => continue,
             };
             let changes = |&(position, field): &(u32, &Var)| {

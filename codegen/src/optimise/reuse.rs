@@ -21,7 +21,8 @@ pub(super) fn reuse_tuples(function: &mut Function) -> bool {
             })
         })
     };
-    let copies: FxHashMap<Var, Var> = function.insts().filter(is_copy).map(|inst| (inst.results[0], inst.args[0])).collect();
+    let copies: FxHashMap<Var, Var> =
+        function.insts().filter(is_copy).map(|inst| (inst.results[0], inst.args[0])).collect();
 
     // The element is read beside its first field: a later read would keep the list alive, and so force a copy.
     let mut elements: FxHashMap<Var, Var> = FxHashMap::default();

@@ -112,7 +112,9 @@ impl Simplifier {
     /// Sees one store into a table in a store into its row, which is then put back.
     pub(super) fn as_nested_store(&self, inst: &Inst) -> Option<(Op, Vars)> {
         let (Op::Store(..), &[table, index, new_row]) = (&inst.op, &inst.args[..]) else { return None };
-        let (op @ (Op::Store(..) | Op::FlatStore(..)), [row, rest @ ..]) = self.definition(new_row)? else { return None };
+        let (op @ (Op::Store(..) | Op::FlatStore(..)), [row, rest @ ..]) = self.definition(new_row)? else {
+            return None;
+        };
         let (Op::Element, &[same_table, _, same_index]) = self.definition(*row)? else { return None };
         ((table, index) == (same_table, same_index)).then(|| (op.clone(), [&[table, index], rest].concat().into()))
     }

@@ -43,7 +43,8 @@ impl Lowering<'_, '_> {
             return self.read_slot(slot, shape);
         };
         let fields = self.flat_fields(sequence, index, shape, form).into_iter().enumerate();
-        let items = fields.map(|(at, field)| self.read_slot(field, self.shapes().item(shape, at))).collect::<Option<_>>()?;
+        let items =
+            fields.map(|(at, field)| self.read_slot(field, self.shapes().item(shape, at))).collect::<Option<_>>()?;
         Some(self.record(self.shapes()[shape].names.record(), items))
     }
 

@@ -271,7 +271,8 @@ pub(crate) unsafe fn copy_with(object: Object, index: Option<usize>, element: Ra
 pub(crate) unsafe fn destroy_if_flat(object: Object) -> bool {
     // SAFETY: the kind is tested before the object is read as a list, whose block starts `front` before its data.
     unsafe {
-        let is_flat = (*object).kind == kind::LIST && (*object).classes != MIXED && (*object).classes != Class::Word as u16;
+        let is_flat =
+            (*object).kind == kind::LIST && (*object).classes != MIXED && (*object).classes != Class::Word as u16;
         if is_flat {
             let list = &*object.cast::<List>();
             heap::free(list.data.sub(list.front()).cast(), list.front() + list.capacity);

@@ -6,8 +6,8 @@
 
 use smallvec::SmallVec;
 
-use super::{Sequence, flat};
 use super::list::{Behind, LIST_WORDS, List};
+use super::{Sequence, flat};
 use crate::heap::{self, Object, STORAGE};
 use crate::layout::{Class, Header, kind};
 use crate::{Outcome, Value};

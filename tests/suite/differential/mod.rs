@@ -153,8 +153,12 @@ fn engines_agree_on_generated_programs() {
 fn engines_agree_on_lists_of_small_tuples() {
     for seed in 0..crate::support::rounds(3) {
         let mut random = fastrand::Rng::with_seed(seed);
-        let source = flat::definitions(std::iter::repeat_with(|| random.u16(..)), 2) + "let main n z x s = flat_lists z\n";
-        assert!(matches!(judge(&source, false), Verdict::Agreed(0)), "seed {seed} fails, or the engines disagree:\n{source}");
+        let source =
+            flat::definitions(std::iter::repeat_with(|| random.u16(..)), 2) + "let main n z x s = flat_lists z\n";
+        assert!(
+            matches!(judge(&source, false), Verdict::Agreed(0)),
+            "seed {seed} fails, or the engines disagree:\n{source}"
+        );
     }
 }
 

@@ -22,6 +22,11 @@ impl Carried<'_> {
     pub fn grows(&self) -> bool {
         self.updates.iter().any(|update| update.op == Op::Push)
     }
+
+    /// It may be flat. Then all its updates and reads are operations for such lists.
+    pub fn holds_tuples(&self) -> bool {
+        self.updates.iter().any(|update| matches!(update.op, Op::FlatStore(..)))
+    }
 }
 
 pub(super) fn carried_lists<'a>(body: Body<'a, '_>, host: Host) -> Vec<Carried<'a>> {
@@ -34,6 +39,7 @@ pub(super) fn carried_lists<'a>(body: Body<'a, '_>, host: Host) -> Vec<Carried<'
 fn carried<'a>(body: Body<'a, '_>, position: usize) -> Option<Carried<'a>> {
     let (function, list) = (body.function, body.params()[position]);
     let (mut names, mut updated_once, mut updates, mut element) = (vec![list], Vec::new(), Vec::new(), None::<Var>);
+    let mut wants_words = false;
     let always_gets = |names: &[Var], block, position| body.incoming(block, position).all(|arg| names.contains(&arg));
     for &id in body.blocks {
         let block = &function.blocks[id];
@@ -46,8 +52,13 @@ fn carried<'a>(body: Body<'a, '_>, position: usize) -> Option<Carried<'a>> {
             let stored = match (&inst.op, &inst.args[..]) {
                 (_, args) if !args.iter().any(|arg| names.contains(arg)) => continue,
                 (_, [_, rest @ ..]) if rest.iter().any(|arg| names.contains(arg)) => return None,
-                (Op::Length | Op::Data | Op::Pointers | Op::Element | Op::Byte, _) => continue,
+                (Op::Length | Op::FlatField(..) | Op::BoxedElement, _) => continue,
+                (Op::Data | Op::Pointers | Op::Element | Op::Byte, _) => {
+                    wants_words = true;
+                    continue;
+                }
                 (Op::StoreByte, _) => None,
+                (Op::FlatStore(_, positions), args) if args.len() == 2 + positions.len() => Some(list),
                 (Op::Store(..), [_, _, stored]) | (Op::Push, [_, stored]) => Some(*stored),
                 (Op::Store(..) | Op::StoreFields(..), _) => Some(list),
                 _ => return None,
@@ -56,6 +67,7 @@ fn carried<'a>(body: Body<'a, '_>, position: usize) -> Option<Carried<'a>> {
                 let class = body.ty(stored).class()?;
                 (body.ty(*element.get_or_insert(stored)).class() == Some(class)).then_some(())?;
             }
+            wants_words |= !matches!(inst.op, Op::FlatStore(..));
             names.push(inst.results[0]);
             updated_once.extend((inst.args[0] == list).then_some(inst.results[0]));
             updates.push(inst);
@@ -69,6 +81,7 @@ fn carried<'a>(body: Body<'a, '_>, position: usize) -> Option<Carried<'a>> {
     let keeps_rows = updates.iter().all(|update| is_in_fixed_row(body, update)) && shares_nothing(body);
     let is_updated_once = always_gets(&updated_once, body.head(), position);
     Some(Carried { names, element, updates, is_updated_once, keeps_rows })
+        .filter(|list| !(wants_words && list.holds_tuples()))
 }
 
 fn is_in_fixed_row(body: Body, update: &Inst) -> bool {

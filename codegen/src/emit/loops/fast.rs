@@ -22,6 +22,10 @@ pub(in crate::emit) struct Fast {
     owned: FxHashMap<Var, Owned>,
     /// The data of the rows that are known to be unique, by the table's parameter and the index.
     rows: FxHashMap<(Var, Var), Value>,
+    /// By each name of a list that is known to be flat, its data.
+    pub flat: FxHashMap<Var, Value>,
+    /// One of the loop's lists of tuples was not flat at its start.
+    pub expects_boxed: bool,
     /// The results that were worked out before the loop.
     hoisted: FxHashSet<Var>,
     /// By its parameter, what was last stored into a list.
@@ -79,6 +83,14 @@ impl<'a> Translator<'a> {
 
     fn own_list(&mut self, list: &Carried, slow: clif::Block) {
         let (param, object) = (list.names[0], self.value(list.names[0]));
+        if list.holds_tuples() {
+            list.names.iter().for_each(|name| self.bind_all(&[*name], &[object]));
+            if let Some(&data) = self.fast.flat.get(&param) {
+                self.require_own_flat(object, slow);
+                self.fast.flat.extend(list.names.iter().map(|name| (*name, data)));
+            }
+            return;
+        }
         match list.element {
             Some(element) => self.require_own_list(object, element, slow),
             None => self.require_own_bytes(object, slow),

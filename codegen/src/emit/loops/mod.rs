@@ -14,6 +14,7 @@ mod linear;
 mod recall;
 mod steady;
 mod survey;
+mod tuples;
 mod unroll;
 mod vector;
 
@@ -47,6 +48,8 @@ pub(super) struct Versioned<'a> {
     /// The head is the first.
     pub blocks: Vec<BlockId>,
     lists: Vec<Carried<'a>>,
+    /// If there are any, one more version is for the case that they are all flat.
+    lists_of_tuples: Vec<Var>,
     hoisted: Vec<Hoisted<'a>>,
     recalls: Vec<Recall>,
     batches: Option<Batches>,
@@ -61,7 +64,13 @@ enum Batches {
 }
 
 impl<'a> Versioned<'a> {
-    fn of(body: Body<'a, '_>, target: &Target, is_rotated: bool, may_unroll: bool) -> Option<Versioned<'a>> {
+    fn of(
+        body: Body<'a, '_>,
+        target: &Target,
+        is_rotated: bool,
+        may_unroll: bool,
+        may_be_flat: bool,
+    ) -> Option<Versioned<'a>> {
         let is_innermost = !body.blocks[1..].iter().any(|block| body.flow.is_loop_head(*block));
         (is_innermost && body.insts().map(|inst| inst.op.size()).sum::<usize>() <= MAX_VERSIONED).then_some(())?;
         let runs = |pass: Pass| target.options.runs(pass);
@@ -81,10 +90,13 @@ impl<'a> Versioned<'a> {
 
         let Survey { lists, steady, .. } = survey;
         let has_rows = steady.elements().any(|element| body.ty(element) == Ty::Object);
-        (lists.iter().any(|list| is_long || !list.grows()) || has_rows || batches.is_some()).then_some(())?;
+        let has_tuples = may_be_flat && runs(Pass::Version);
+        let lists_of_tuples = if has_tuples { tuples::lists_of_tuples(body, &lists, is_long) } else { Vec::new() };
+        let gains = has_rows || batches.is_some() || !lists_of_tuples.is_empty();
+        (gains || lists.iter().any(|list| is_long || !list.grows())).then_some(())?;
         let is_guarded = !lists.is_empty() || steady.elements().next().is_some();
         let (blocks, hoisted) = (body.blocks.to_vec(), steady.hoisted);
-        Some(Versioned { blocks, lists, hoisted, recalls, batches, is_guarded, is_rotated })
+        Some(Versioned { blocks, lists, lists_of_tuples, hoisted, recalls, batches, is_guarded, is_rotated })
     }
 }
 
@@ -115,7 +127,7 @@ impl<'a> Translator<'a> {
             let body = Body { function, flow, tables, blocks: &found.blocks };
             let is_nested = found.blocks.iter().any(|block| self.round_ends[*block] > Some(0));
             let may_unroll = is_nested || self.module.functions.len() <= MAX_FUNCTIONS;
-            if let Some(plan) = Versioned::of(body, self.w.target, is_rotated, may_unroll) {
+            if let Some(plan) = Versioned::of(body, self.w.target, is_rotated, may_unroll, self.module.has_flat_lists) {
                 found.blocks.iter().for_each(|block| versioned_at[*block] = Some(found.head));
                 self.has_floats |= matches!(&plan.batches, Some(Batches::Vectors(vectors)) if !vectors.only_copies());
                 versioned.insert(found.head, plan);
@@ -161,13 +173,36 @@ impl<'a> Translator<'a> {
         self.w.switch_to_block(choice);
         let words = self.w.block_params(choice).to_vec();
         self.bind_all(&self.function.blocks[head].params, &words);
+        if !plan.lists_of_tuples.is_empty() {
+            let boxed = self.w.create_block();
+            plan.lists_of_tuples.iter().for_each(|list| self.require_flat(*list, boxed));
+            self.fast_version(plan, &words, slow);
+            self.forget_version(plan);
+            self.w.switch_to_block(boxed);
+            self.bind_all(&self.function.blocks[head].params, &words);
+            self.fast.expects_boxed = true;
+        }
+        self.fast_version(plan, &words, slow);
+        if plan.is_guarded {
+            self.forget_version(plan);
+            (self.blocks[head], self.is_rotated[head]) = (Some(choice), false);
+            let others: Vec<clif::Block> = rest.iter().map(|block| self.block(*block)).collect();
+            others.into_iter().for_each(|block| self.w.set_cold_block(block));
+            self.w.switch_to_block(slow);
+            self.enter(head, &words);
+            rest.iter().for_each(|block| self.whole_block(*block));
+        }
+    }
+
+    fn fast_version(&mut self, plan: &Versioned<'a>, words: &[Value], slow: clif::Block) {
         self.require_fast(plan, slow);
         let left = match &plan.batches {
-            Some(Batches::Vectors(vectors)) => self.vectorised(&plan.blocks, vectors, &words),
-            Some(Batches::Unrolled(copies)) => self.unrolled(&plan.blocks, copies, &words),
-            None => words.clone(),
+            Some(Batches::Vectors(vectors)) => self.vectorised(&plan.blocks, vectors, words),
+            Some(Batches::Unrolled(copies)) => self.unrolled(&plan.blocks, copies, words),
+            None => words.to_vec(),
         };
 
+        let head = plan.blocks[0];
         (self.blocks[head], self.is_rotated[head]) = (None, plan.is_rotated);
         if plan.is_rotated {
             self.enter(head, &left);
@@ -176,19 +211,13 @@ impl<'a> Translator<'a> {
             self.jump(fast, &left);
             self.whole_block(head);
         }
-        rest.iter().for_each(|block| self.whole_block(*block));
-
+        plan.blocks[1..].iter().for_each(|block| self.whole_block(*block));
         self.fast = Fast::default();
-        if plan.is_guarded {
-            // The slow version has no say in where the function is placed.
-            plan.blocks.iter().for_each(|block| (self.blocks[*block], self.round_ends[*block]) = (None, None));
-            (self.blocks[head], self.is_rotated[head]) = (Some(choice), false);
-            let others: Vec<clif::Block> = rest.iter().map(|block| self.block(*block)).collect();
-            others.into_iter().for_each(|block| self.w.set_cold_block(block));
-            self.w.switch_to_block(slow);
-            self.enter(head, &words);
-            rest.iter().for_each(|block| self.whole_block(*block));
-        }
+    }
+
+    /// Makes way for another version, which has no say in where the function is placed.
+    fn forget_version(&mut self, plan: &Versioned<'a>) {
+        plan.blocks.iter().for_each(|block| (self.blocks[*block], self.round_ends[*block]) = (None, None));
     }
 
     /// Ends a batch of the loop with these blocks. Batches have more say than its rounds in where the function is placed.

@@ -7,9 +7,9 @@ use super::{allocate, contents, fields_of, form_of_elements, is_flat, length_of,
 use crate::layout::{Class, MAX_SLOTS, TupleForm, kind};
 use crate::sequence::edit::{self, is_put_in_front};
 use crate::sequence::list::{List, copy_words};
+use crate::sequence::make;
 use crate::sequence::named::plain;
 use crate::sequence::view::LONG;
-use crate::sequence::make;
 use crate::{Fault, Outcome, Value};
 
 /// The flat list of a form behind a value, if it may be changed in place.
@@ -198,14 +198,21 @@ pub(in crate::sequence) fn part(mut sequence: Value, form: TupleForm, range: Ran
     } else if let Some(list) = as_unique(&mut sequence, form).filter(is_worth_keeping) {
         let skipped = range.start * width;
         list.behind.front = list.front() + skipped;
-        (list.data, list.capacity, list.length) = (list.data.wrapping_add(skipped), list.capacity - skipped, range.len());
+        (list.data, list.capacity, list.length) =
+            (list.data.wrapping_add(skipped), list.capacity - skipped, range.len());
         Ok(sequence)
     } else if range.is_empty() {
         Ok(Value::unit())
     } else if range.len() <= MAX_SLOTS {
         let (result, list) = allocate(form, 0, range.len())?;
         // SAFETY: the range lies inside the flat sequence, and the new list has room for it.
-        unsafe { copy_words((*(sequence.bits() as *const List)).data.add(range.start * width), list.data, range.len() * width) };
+        unsafe {
+            copy_words(
+                (*(sequence.bits() as *const List)).data.add(range.start * width),
+                list.data,
+                range.len() * width,
+            )
+        };
         list.length = range.len();
         Ok(result)
     } else {

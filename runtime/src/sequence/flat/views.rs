@@ -49,7 +49,8 @@ pub(super) unsafe fn part(list: *mut List, range: Range<usize>) -> Value {
             ((*list).header.kind, (*list).capacity) = (kind::VIEW, 0);
         }
         heap::retain((*list).behind.owner.cast());
-        let (header, data) = (Header { count: 1, ..(*list).header }, (*list).data.add(range.start * (*list).form().width()));
+        let (header, data) =
+            (Header { count: 1, ..(*list).header }, (*list).data.add(range.start * (*list).form().width()));
         Value::from_object(List { header, length: range.len(), data, ..*list }.boxed())
     }
 }
