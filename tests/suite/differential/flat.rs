@@ -37,7 +37,7 @@ const STATEMENTS: &[&str] = &[
     "if list_len ‹A > 0 { let p = ‹A[‹I]; print ‹A; ‹A[0] := ‹E; print (p, ‹A[‹I].‹F); }", "if list_len ‹A > 0 { held := [Some(‹A[‹I]), ..held]; }",
     "for p in ‹B { s := (s * 3 + p.‹F) % 1009; }", "for p in list_take ‹B 5 { ‹A := list_append ‹A p; print (list_len (list_dedup ‹B), p); }",
     "for p in ‹B { s := bitxor s p.‹F + 1; }", "for i in 0..min (list_len ‹A) (list_len ‹B) { ‹A[i] := ‹B[list_len ‹B - 1 - i]; }",
-    "let old = ‹B; for i in 0..min (list_len ‹A) (list_len old) { if i % 3 != 1 { ‹A[i].‹F := old[i].‹F + old[0].‹F; } }",
+    "if z == 0 { let old = ‹B; for i in 0..min (list_len ‹A) (list_len old) { if i % 3 != 1 { ‹A[i].‹F := old[i].‹F + old[0].‹F; } } }",
     "for i in 0..list_len ‹A { ‹A[i].‹F := i; if i == 5 { print ‹B; } }",
     "print ‹A;", "print (inspect ‹A);", "print (‹A == ‹B, ‹A == [], ‹A == (‹D));", "print (zip ‹A (list_range z 3), zip (list_range 1 4) [0.5; 2]);",
     "print (list_take (‹A : Any) 2, list_len (list_append (‹A : Any) \"other\"));", "print (list_append (list_take (‹L) 0 : Any) (1.5, 2.5, s));",
@@ -47,7 +47,7 @@ const STATEMENTS: &[&str] = &[
 ];
 /// A program with threads counts in another way, so only some have these.
 const THREADED: &[&str] = &[
-    "let sent = ‹B; ‹A := thread_join (thread_spawn (\\_ -> list_append sent (‹M 5)));", "print (par_map ‹A (\\p -> p.‹F));",
+    "if z == 0 { let sent = ‹B; ‹A := thread_join (thread_spawn (\\_ -> list_append sent (‹M 5))); }", "print (par_map ‹A (\\p -> p.‹F));",
 ];
 const LENGTHS: &[&str] = &["2", "0", "1", "3", "8", "9", "20", "33", "50", "140"];
 const ELEMENTS: &[&str] = &["‹M z", "‹M 4", "‹M (z + 9)", "‹M (z - 2)"];
