@@ -1,6 +1,6 @@
 //! Programs of nothing but generated loops must agree too, and each pass for loops must find work in them.
 
-use super::{TAPE_LENGTH, Verdict, judge, loops};
+use super::{TAPE_LENGTH, Verdict, compare_engines, loops};
 use crate::support::{Folder, rounds};
 
 const LOOPS_EACH: usize = 4;
@@ -20,7 +20,7 @@ fn engines_agree_on_generated_loops() {
     let mut finished = 0;
     for seed in 0..rounds(5) {
         let source = program(seed);
-        match judge(&source, seed % 10 == 0 && super::can_build()) {
+        match compare_engines(&source, seed % 10 == 0 && super::can_build()) {
             Verdict::Agreed(status) => finished += u64::from(status == 0),
             Verdict::Hang(engine) => panic!("seed {seed} hangs on {engine}:\n{source}"),
             Verdict::Rejected(fault) | Verdict::Fault(fault) => panic!("seed {seed}:\n{source}\n{fault}"),

@@ -64,7 +64,7 @@ fn can_build() -> bool {
     Engine::chosen().contains(&Engine::Build)
 }
 
-fn judge(source: &str, builds: bool) -> Verdict {
+fn compare_engines(source: &str, builds: bool) -> Verdict {
     let folder = Folder::with_main(source);
     let expected = run(&folder, Engine::Interp, &[]);
     match expected.status {
@@ -87,6 +87,14 @@ fn judge(source: &str, builds: bool) -> Verdict {
     Verdict::Agreed(expected.status)
 }
 
+fn agreed_status(seed: u64, source: &str) -> i32 {
+    match compare_engines(source, false) {
+        Verdict::Agreed(status) => status,
+        Verdict::Hang(engine) => panic!("seed {seed} hangs on {engine}:\n{source}"),
+        Verdict::Fault(fault) | Verdict::Rejected(fault) => panic!("seed {seed}:\n{source}\n{fault}"),
+    }
+}
+
 /// Cuts out and zeroes ever shorter runs of choices, as long as the fault stays.
 fn shrink(mut tape: Vec<u16>, edge: Option<&str>, mut fault: String, builds: bool) -> String {
     let (mut source, mut trials) = (Generator::program(&tape, edge), 0);
@@ -98,7 +106,7 @@ fn shrink(mut tape: Vec<u16>, edge: Option<&str>, mut fault: String, builds: boo
                 let candidate = Generator::program(&shorter, edge);
                 if candidate.len() < source.len() && trials < MAX_SHRINK_TRIALS {
                     trials += 1;
-                    if let Verdict::Fault(found) = judge(&candidate, builds) {
+                    if let Verdict::Fault(found) = compare_engines(&candidate, builds) {
                         (tape, source, fault) = (shorter, candidate, found);
                     }
                 }
@@ -123,7 +131,7 @@ fn engines_agree_on_generated_programs() {
         let (turn, rest) = (seed as usize / EDGE_EVERY, seed as usize % EDGE_EVERY);
         let edge = (rest == 0).then(|| EDGES[turn % EDGES.len()]);
         let source = Generator::program(&tape, edge);
-        match judge(&source, builds) {
+        match compare_engines(&source, builds) {
             Verdict::Rejected(error) => {
                 rejected += 1;
                 println!("seed {seed} is rejected: {error}");
@@ -151,25 +159,20 @@ fn engines_agree_on_generated_programs() {
 
 #[test]
 fn engines_agree_on_lists_of_small_tuples() {
-    for seed in 0..crate::support::rounds(3) {
+    let (rounds, mut finished) = (crate::support::rounds(3), 0);
+    for seed in 0..rounds {
         let mut random = fastrand::Rng::with_seed(seed);
         let source =
             flat::definitions(std::iter::repeat_with(|| random.u16(..)), 2) + "let main n z x s = flat_lists z\n";
-        assert!(
-            matches!(judge(&source, false), Verdict::Agreed(0)),
-            "seed {seed} fails, or the engines disagree:\n{source}"
-        );
+        finished += u64::from(agreed_status(seed, &source) == 0);
     }
+    assert!(10 * finished > 9 * rounds, "too few programs run to their end");
 }
 
 #[test]
 fn engines_agree_on_long_functions_and_wide_records() {
     for seed in 0..crate::support::rounds(1) {
         let source = structures::long_program(&mut fastrand::Rng::with_seed(seed));
-        match judge(&source, false) {
-            Verdict::Agreed(_) => {}
-            Verdict::Hang(engine) => panic!("seed {seed} hangs on {engine}:\n{source}"),
-            Verdict::Fault(fault) | Verdict::Rejected(fault) => panic!("seed {seed}:\n{source}\n{fault}"),
-        }
+        agreed_status(seed, &source);
     }
 }

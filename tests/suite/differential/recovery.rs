@@ -1,6 +1,6 @@
 //! Generated programs that are cut short by an error inside `recover` must agree too, and leak nothing.
 
-use super::{EDGES, Generator, TAPE_LENGTH, Verdict, judge};
+use super::{EDGES, Generator, TAPE_LENGTH, Verdict, compare_engines};
 use crate::support::rounds;
 
 /// The later calls divide by zero, index out of range or meet a wrong type somewhere in most programs.
@@ -17,7 +17,7 @@ fn engines_agree_after_errors() {
         let tape: Vec<u16> = (0..TAPE_LENGTH).map(|_| random.u16(..)).collect();
         let edge = random.choice(EDGES).copied();
         let source = Generator::program(&tape, edge).replace("let main ", "let generated ") + MAIN;
-        match judge(&source, false) {
+        match compare_engines(&source, false) {
             Verdict::Agreed(status) => agreed += u64::from(status == 0),
             Verdict::Rejected(_) => {}
             Verdict::Hang(engine) => panic!("seed {seed} hangs on {engine}:\n{source}"),
