@@ -48,6 +48,8 @@ pub(in crate::infer) struct Evidence {
     pub narrowed: Vec<NodeId>,
     /// The variables that a `for` runs over, and that hold a String.
     pub texts: Vec<VarId>,
+    /// The literal indices of updates that turn out to be positions in a tuple.
+    pub positions: Vec<NodeId>,
     pub same_width: Vec<(NodeId, NodeId)>,
     pub(super) given_any: Vec<TypeVarId>,
     /// The records that are taken for tuples, and the inferred records that tuples are taken for.

@@ -15,6 +15,8 @@ pub(in crate::infer) struct Findings {
     pub narrowed: FxHashSet<NodeId>,
     /// The variables that a `for` runs over, and that hold a String.
     pub texts: FxHashSet<VarId>,
+    /// The literal indices of updates that are positions in a tuple.
+    pub positions: FxHashSet<NodeId>,
     /// Written type variables that a dynamic value is given for. No check can tell whether it has that type.
     pub given_any: FxHashSet<TypeVarId>,
     /// For an `inject` of a parameter, the port of the handler that a call passes.
@@ -47,7 +49,11 @@ impl Findings {
     /// Takes in what a round has shown, and says whether any of it is new.
     pub fn learn(&mut self, evidence: &Evidence, lenient: bool) -> bool {
         let before = self.size();
-        self.narrowed.extend(reachable(evidence.narrowed.clone(), evidence.same_width.iter().copied()));
+        // A position that was taken for an index has joined all parts of its tuple, which no literal's width may follow.
+        if evidence.positions.is_empty() {
+            self.narrowed.extend(reachable(evidence.narrowed.clone(), evidence.same_width.iter().copied()));
+        }
+        self.positions.extend(&evidence.positions);
         self.texts.extend(&evidence.texts);
         self.given_any.extend(&evidence.given_any);
         let is_ambiguous = |names: &&Rc<[Name]>| {
@@ -110,6 +116,7 @@ impl Findings {
             + self.given_any.len()
             + self.ports.len()
             + self.texts.len()
+            + self.positions.len()
             + self.ambiguous_records.len()
     }
 

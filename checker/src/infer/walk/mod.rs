@@ -95,6 +95,8 @@ struct Walk<'a> {
     demands: FxHashMap<VarId, Demand>,
     /// The fields that a function needs of a parameter on every call, each with its first use.
     field_demands: FxHashMap<VarId, Vec<(Name, Span)>>,
+    /// The literal indices of updates, with their value and the type of what they index, where that is not yet known.
+    literal_indices: Vec<(NodeId, u32, Ty)>,
     /// The join groups of the current definition, once they are needed.
     join_groups: Option<FxHashSet<NodeId>>,
     /// Made when a field is first looked up.
@@ -120,6 +122,7 @@ pub(super) fn walk(program: &Program, findings: &Findings, settings: Settings) -
         parameters: FxHashMap::default(),
         demands: FxHashMap::default(),
         field_demands: FxHashMap::default(),
+        literal_indices: Vec::new(),
         join_groups: None,
         records: None,
         in_types: None,
@@ -131,6 +134,7 @@ pub(super) fn walk(program: &Program, findings: &Findings, settings: Settings) -
     let costly_arguments = walk.admit_outside_callers();
     walk.predicates_in_types();
     walk.note_loops_over_text();
+    walk.note_positions();
     let Walk { solver, nodes, bindings, arities, steps, probes, .. } = walk;
     Typing { solver, nodes, bindings, arities, steps, probes, costly_arguments }
 }

@@ -46,6 +46,15 @@ impl Walk<'_> {
         self.update_from(node, args, 1, base, goal)
     }
 
+    /// Tells the next round which literal indices lead into a tuple.
+    pub(super) fn note_positions(&mut self) {
+        for &(node, at, base) in &self.literal_indices {
+            let is_position =
+                self.solver.view(base).is_some_and(|it| it.head.is_product() && (at as usize) < it.parts.len());
+            self.solver.evidence.positions.extend(is_position.then_some(node));
+        }
+    }
+
     fn update_from(&mut self, node: NodeId, args: &[NodeId], index: usize, base: Ty, goal: Option<Goal>) -> Ty {
         let place = match &self.program[args[index]].kind {
             NodeKind::Prim { op: Op::FieldPosition(name), args: record, .. } => {
@@ -58,12 +67,14 @@ impl Walk<'_> {
             }
             kind => {
                 self.operand(node, args, index, Ty::INT);
-                let is_product = self.solver.head(base).is_some_and(Head::is_product);
-                match kind {
-                    NodeKind::Lit(Literal::Int(at)) if is_product => {
-                        u32::try_from(*at).map_or(Place::Index, Place::Position)
+                let is_product = self.solver.head(base).is_some_and(Head::is_product)
+                    || self.findings.positions.contains(&args[index]);
+                match if let NodeKind::Lit(Literal::Int(at)) = kind { u32::try_from(*at).ok() } else { None } {
+                    Some(at) if is_product => Place::Position(at),
+                    at => {
+                        self.literal_indices.extend(at.map(|at| (args[index], at, base)));
+                        Place::Index
                     }
-                    _ => Place::Index,
                 }
             }
         };
