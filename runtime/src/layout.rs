@@ -108,7 +108,7 @@ pub mod kind {
     pub const HOST_FUNCTION: u16 = LIST + 6;
     /// Header, 64 bits, and what else the runtime needs. Its `classes` is the class of those bits.
     pub const CELL: u16 = LIST + 7;
-    /// A stream or a Program.
+    /// A value that only the runtime looks into, such as a stream, a Program or a `Dict`.
     pub const OPAQUE: u16 = LIST + 8;
     /// Kinds from here to [`FIRST_CONSTRUCTOR`] are the runtime's own.
     pub const FIRST_PRIVATE: u16 = LIST + 9;

@@ -1,7 +1,7 @@
 //! Keeps a tail call in constant stack when it leads from machine code through a cast and back.
 //!
 //! Machine code that would return straight to the runtime leaves such a call to it. The runtime then makes the calls
-//! in a loop, and merges the checks that wait for the result.
+//! in a loop, and merges the checks that wait for the result. Any other call of a host function starts such a loop.
 
 use std::cell::Cell;
 
